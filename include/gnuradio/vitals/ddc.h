@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/vitals/api.h>
+
+namespace gr::vitals {
+
+/*! Mixes the IF to zero and changes the rate; see kernel::basic_ddc.
+ *
+ * Tags move to the output sample nearest in time, and rx_rate is scaled to the output.
+ */
+template <typename T>
+class VITALS_API basic_ddc : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<basic_ddc<T>>;
+
+    static sptr make(double samp_rate, double if_freq, double out_rate);
+};
+
+using ddc = basic_ddc<gr_complex>;
+using ddc_real = basic_ddc<float>;
+
+} // namespace gr::vitals

@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "circle_fit.h"
+
+#include <Eigen/Eigenvalues>
+
+#include <algorithm>
+#include <numeric>
+#include <random>
+
+namespace gr::vitals::kernel {
+namespace {
+
+double median_of(std::vector<double> values)
+{
+    const auto middle = values.begin() + values.size() / 2;
+    std::nth_element(values.begin(), middle, values.end());
+    return *middle;
+}
+
+std::optional<cdouble> if_finite(cdouble z)
+{
+    return is_finite(z) ? std::optional(z) : std::nullopt;
+}
+
+std::optional<cdouble> weighted_taubin(const points& arc, const Eigen::ArrayXd& weights)
+{
+    const Eigen::ArrayXd share = weights / weights.sum();
+    const Eigen::Map<const Eigen::ArrayXcd> raw(arc.data(), share.size());
+    const cdouble mean = (raw * share).sum();
+    const double scale = std::sqrt(((raw - mean).abs2() * share).sum());
+    if (!(scale > 0)) {
+        return std::nullopt;
+    }
+    Eigen::Matrix3d moments = Eigen::Matrix3d::Zero();
+    for (Eigen::Index i = 0; i < raw.size(); ++i) {
+        const cdouble z = (raw[i] - mean) / scale;
+        const Eigen::Vector3d row((std::norm(z) - 1) / 2, z.real(), z.imag());
+        moments += share[i] * row * row.transpose();
+    }
+    const Eigen::Vector3d a =
+        Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d>(moments).eigenvectors().col(0);
+    return if_finite(mean - scale * cdouble(a[1], a[2]) / a[0]);
+}
+
+} // namespace
+
+std::optional<cdouble> centre_by_least_squares(const points& arc)
+{
+    return weighted_taubin(arc, Eigen::ArrayXd::Ones(arc.size()));
+}
+
+std::optional<cdouble> centre_by_median(const points& arc)
+{
+    constexpr std::size_t n_triangles = 900;
+    constexpr std::size_t n_kept = 150;
+
+    // Crossings of short chords are mostly noise, so only the widest triangles vote.
+    std::minstd_rand pick; // The default seed: the same arc gives the same centre.
+    std::vector<std::pair<double, cdouble>> votes;
+    for (std::size_t i = 0; i < n_triangles; ++i) {
+        const cdouble origin = arc[pick() % arc.size()];
+        const cdouble a = arc[pick() % arc.size()] - origin;
+        const cdouble b = arc[pick() % arc.size()] - origin;
+        const cdouble crossing = origin + (std::norm(a) * b - std::norm(b) * a) /
+                                              cdouble(0, 2 * (std::conj(a) * b).imag());
+        if (is_finite(crossing)) {
+            const double side =
+                std::min({ std::norm(a), std::norm(b), std::norm(a - b) });
+            votes.emplace_back(side, crossing);
+        }
+    }
+    if (votes.size() < n_kept) {
+        return std::nullopt;
+    }
+    std::partial_sort(votes.begin(),
+                      votes.begin() + n_kept,
+                      votes.end(),
+                      [](const auto& a, const auto& b) { return a.first > b.first; });
+
+    const cdouble axis = principal_axes_of(arc).direction;
+    std::vector<double> along;
+    std::vector<double> across;
+    for (std::size_t i = 0; i < n_kept; ++i) {
+        const cdouble vote = votes[i].second * std::conj(axis);
+        along.push_back(vote.real());
+        across.push_back(vote.imag());
+    }
+    return cdouble(median_of(along), median_of(across)) * axis;
+}
+
+std::optional<cdouble> centre_by_lp(const points& arc)
+{
+    constexpr double p = 0.5;
+    constexpr int iterations = 12;
+
+    // Iteratively reweighted least squares. The problem is not convex, so it starts from
+    // the median estimate, which outliers do not move far.
+    const Eigen::Map<const Eigen::ArrayXcd> z(arc.data(), arc.size());
+    auto centre = centre_by_median(arc);
+    for (int i = 0; i < iterations && centre; ++i) {
+        const Eigen::ArrayXd power = (z - *centre).abs2();
+        const double radius2 = median_of({ power.begin(), power.end() });
+        const Eigen::ArrayXd residual2 = (power / radius2 - 1).square();
+        const double floor = median_of({ residual2.begin(), residual2.end() }) + 1e-24;
+        centre = weighted_taubin(arc, (residual2 + floor).pow(p / 2 - 1));
+    }
+    return centre;
+}
+
+points inliers_of(const points& arc, cdouble centre)
+{
+    const Eigen::Map<const Eigen::ArrayXcd> z(arc.data(), arc.size());
+    const Eigen::ArrayXd radii = (z - centre).abs2().sqrt();
+    const Eigen::ArrayXd errors =
+        (radii - median_of({ radii.begin(), radii.end() })).abs();
+    const double limit = 5 * median_of({ errors.begin(), errors.end() });
+    points inliers;
+    for (Eigen::Index i = 0; i < z.size(); ++i) {
+        if (errors[i] <= limit) {
+            inliers.push_back(z[i]);
+        }
+    }
+    return inliers;
+}
+
+principal_axes principal_axes_of(const points& cloud)
+{
+    const cdouble mean =
+        std::accumulate(cloud.begin(), cloud.end(), cdouble()) / double(cloud.size());
+    double variance = 0.0;
+    cdouble pseudo_variance;
+    for (const cdouble z : cloud) {
+        variance += std::norm(z - mean) / cloud.size();
+        pseudo_variance += (z - mean) * (z - mean) / double(cloud.size());
+    }
+    return { std::polar(1.0, std::arg(pseudo_variance) / 2),
+             std::sqrt((variance + std::abs(pseudo_variance)) / 2),
+             std::sqrt(std::max(0.0, variance - std::abs(pseudo_variance)) / 2) };
+}
+
+orbit orbit_of(const points& path, cdouble centre)
+{
+    const Eigen::Map<const Eigen::ArrayXcd> z(path.data(), path.size());
+    const Eigen::ArrayXd radii = (z - centre).abs2().sqrt();
+    orbit result{};
+    result.radius = radii.mean();
+    result.radial_rms = std::sqrt((radii - result.radius).square().mean());
+    double low = 0.0;
+    double high = 0.0;
+    for (std::size_t i = 1; i < path.size(); ++i) {
+        const double step =
+            std::arg((path[i] - centre) * std::conj(path[i - 1] - centre));
+        result.net_rad += step;
+        result.travelled_rad += std::abs(step);
+        low = std::min(low, result.net_rad);
+        high = std::max(high, result.net_rad);
+    }
+    result.span_rad = high - low;
+    return result;
+}
+
+} // namespace gr::vitals::kernel

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "common.h"
+
+#include <Eigen/Core>
+
+#include <cstdint>
+#include <vector>
+
+namespace gr::vitals::kernel {
+
+/*! The ddc's second stage: a Kaiser low-pass evaluated at arbitrary positions.
+ *
+ * Output k is centred on input position first + k * step. It works in double precision,
+ * because a heartbeat can be a millionth of the leakage.
+ */
+class resampler
+{
+public:
+    resampler(double step, double first);
+
+    //! The caller appends input here.
+    std::vector<cdouble>& input() { return d_input; }
+    bool ready() const;
+    std::size_t pull(std::complex<float>* out, std::size_t capacity);
+    //! How many inputs the filter reaches ahead.
+    std::size_t reach() const { return d_reach; }
+    void reset();
+
+private:
+    double position() const;
+    std::size_t window_start() const;
+
+    double d_step;
+    double d_first;
+    std::size_t d_reach;
+    Eigen::MatrixXd d_bank; //!< A column per fractional delay, from 0 to 1 inclusive.
+    Eigen::VectorXd d_taps;
+    std::vector<cdouble> d_input;
+    std::uint64_t d_dropped = 0;
+    std::uint64_t d_outputs = 0;
+};
+
+} // namespace gr::vitals::kernel

@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "subspace.h"
+#include <gnuradio/vitals/kernel/subspace_estimator.h>
+
+#include <algorithm>
+#include <limits>
+
+namespace gr::vitals::kernel {
+namespace {
+
+using cfloat = std::complex<float>;
+
+constexpr double nan = std::numeric_limits<double>::quiet_NaN();
+constexpr double min_samples_per_order = 1.5;
+
+double to_db(double power_ratio)
+{
+    return 10 * std::log10(power_ratio);
+}
+
+Eigen::VectorXcd widened(const cfloat* samples, std::size_t n)
+{
+    return Eigen::Map<const Eigen::VectorXcf>(samples, n).cast<cdouble>();
+}
+
+//! The bottom of a dip in the noise share, by ternary search.
+double refine(const subspace& space, double low, double high)
+{
+    for (int i = 0; i < 24; ++i) {
+        const double third = (high - low) / 3;
+        if (space.noise_share(low + third) < space.noise_share(high - third)) {
+            high -= third;
+        } else {
+            low += third;
+        }
+    }
+    return (low + high) / 2;
+}
+
+} // namespace
+
+subspace_estimator::subspace_estimator(const subspace_settings& settings)
+    : d_settings(settings)
+{
+    const double rate = checked("samp_rate", settings.samp_rate, 1e-3, 1e9);
+    checked("low_hz", settings.low_hz, -rate / 2, rate / 2);
+    checked("high_hz", settings.high_hz, settings.low_hz + 1e-6 * rate, rate / 2);
+    checked("order", settings.order, 4, 1000);
+    checked("n_signals", settings.n_signals, 1, settings.order - 1);
+    checked("n_bins", settings.n_bins, 8, 65536);
+    const double shortest_s = min_samples_per_order * settings.order / rate;
+    checked("window_s", settings.window_s, shortest_s, 1e6 / rate);
+    d_window_n = static_cast<std::size_t>(std::ceil(settings.window_s * rate - 1e-6));
+    d_hop_n = samples_in(checked("hop_s", settings.hop_s, 0, 1e6 / rate), rate);
+}
+
+void subspace_estimator::check_loopback(const cfloat* loopback) const
+{
+    if (d_settings.method == subspace_method::psns && loopback == nullptr) {
+        throw std::invalid_argument(
+            "PSNS needs a loopback signal: give one, or use MUSIC");
+    }
+}
+
+std::vector<subspace_estimate>
+subspace_estimator::process(const cfloat* in, const cfloat* loopback, std::size_t n)
+{
+    check_loopback(loopback);
+    std::vector<subspace_estimate> estimates;
+    for (std::size_t i = 0; i < n; ++i) {
+        d_signal.push_back(in[i]);
+        d_loopback.push_back(loopback != nullptr ? loopback[i] : 1.0F);
+        if (d_signal.size() > d_window_n) {
+            d_signal.pop_front();
+            d_loopback.pop_front();
+        }
+        const bool is_due = samples_to_next() == 1;
+        ++d_seen;
+        if (is_due) {
+            const std::vector signal(d_signal.begin(), d_signal.end());
+            const std::vector pattern(d_loopback.begin(), d_loopback.end());
+            estimates.push_back(estimate(signal.data(), pattern.data(), d_window_n));
+            estimates.back().t = d_seen / d_settings.samp_rate;
+        }
+    }
+    return estimates;
+}
+
+subspace_estimate subspace_estimator::estimate(const cfloat* in,
+                                               const cfloat* loopback,
+                                               std::size_t n) const
+{
+    check_loopback(loopback);
+    checked("the number of samples", n, min_samples_per_order * d_settings.order, 1e9);
+    const double rate = d_settings.samp_rate;
+    subspace_estimate result{
+        n / rate, nan, nan, nan, std::vector<float>(d_settings.n_bins, nan)
+    };
+
+    Eigen::VectorXcd signal = widened(in, n);
+    signal.array() -= signal.mean();
+    const bool is_psns = d_settings.method == subspace_method::psns;
+    const Eigen::VectorXcd pattern = is_psns ? widened(loopback, n) : Eigen::VectorXcd();
+    const auto is_usable = [](const auto& x) { return x.allFinite() && !x.isZero(0); };
+    if (!is_usable(signal) || (is_psns && !is_usable(pattern))) {
+        return result;
+    }
+
+    const subspace space(signal, pattern, d_settings.order, d_settings.n_signals);
+    const auto grid_hz = frequencies_hz();
+    auto& spectrum = result.spectrum_db;
+    std::transform(grid_hz.begin(), grid_hz.end(), spectrum.begin(), [&](double hz) {
+        return -to_db(space.noise_share(hz / rate));
+    });
+
+    double strongest = space.noise_power();
+    double runner_up = strongest;
+    for (std::size_t i = 1; i + 1 < spectrum.size(); ++i) {
+        if (!(spectrum[i] > spectrum[i - 1] && spectrum[i] >= spectrum[i + 1])) {
+            continue;
+        }
+        const double frequency =
+            refine(space, grid_hz[i - 1] / rate, grid_hz[i + 1] / rate);
+        // Weighted, so that a ripple on the skirt of a strong line does not count as one.
+        const double power = space.power(frequency) * (1 - space.noise_share(frequency));
+        runner_up = std::max(runner_up, std::min(power, strongest));
+        if (power > strongest) {
+            strongest = power;
+            result.rate_bpm = 60 * frequency * rate;
+        }
+    }
+    if (!std::isnan(result.rate_bpm)) {
+        result.snr_db = to_db(strongest / space.noise_power());
+        result.margin_db = to_db(strongest / runner_up);
+    }
+    return result;
+}
+
+std::size_t subspace_estimator::samples_to_next() const
+{
+    return d_seen < d_window_n ? d_window_n - d_seen
+                               : d_hop_n - (d_seen - d_window_n) % d_hop_n;
+}
+
+std::vector<double> subspace_estimator::frequencies_hz() const
+{
+    const Eigen::VectorXd grid = Eigen::VectorXd::LinSpaced(
+        d_settings.n_bins, d_settings.low_hz, d_settings.high_hz);
+    return { grid.begin(), grid.end() };
+}
+
+void subspace_estimator::reset()
+{
+    d_seen = 0;
+    d_signal.clear();
+    d_loopback.clear();
+}
+
+} // namespace gr::vitals::kernel

@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+find_package(pybind11 REQUIRED)
+pybind11_add_module(_native NO_EXTRAS
+    bindings/arctan_demod.cc
+    bindings/clutter_canceller.cc
+    bindings/ddc.cc
+    bindings/module.cc
+    bindings/subspace_estimator.cc)
+target_link_libraries(_native PRIVATE gnuradio-vitals)
+
+# conda-forge's GNU Radio blanks pybind11's ABI tags. We must match, or its base classes
+# are unknown to us.
+file(STRINGS ${Gnuradio_DIR}/GrPybind.cmake blanks_abi REGEX "PYBIND11_BUILD_ABI=\"\"")
+if(blanks_abi)
+    target_compile_definitions(_native PRIVATE PYBIND11_COMPILER_TYPE="" PYBIND11_BUILD_ABI="")
+endif()
+
+# The build tree is importable with PYTHONPATH=<build>/python. It links to the sources, so
+# that edits to them need no rebuild, and its gnuradio package comes before an installed one.
+set(tree ${PROJECT_BINARY_DIR}/python/gnuradio)
+set_target_properties(_native PROPERTIES
+    LIBRARY_OUTPUT_DIRECTORY ${tree}/vitals
+    INSTALL_RPATH_USE_LINK_PATH ON)
+file(WRITE ${tree}/__init__.py
+     "__path__ = __import__('pkgutil').extend_path(__path__, __name__)\n")
+file(MAKE_DIRECTORY ${tree}/vitals)
+file(GLOB entries RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *)
+list(REMOVE_ITEM entries bindings CMakeLists.txt __pycache__)
+foreach(entry IN LISTS entries)
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${tree}/vitals/${entry} SYMBOLIC)
+endforeach()
+
+if(SKBUILD)
+    set(package_dir gnuradio/vitals)
+else()
+    set(package_dir ${GR_PYTHON_DIR}/gnuradio/vitals)
+    set_target_properties(_native PROPERTIES INSTALL_RPATH ${CMAKE_INSTALL_FULL_LIBDIR})
+endif()
+install(TARGETS _native DESTINATION ${package_dir})
+install(DIRECTORY ./ DESTINATION ${package_dir}
+        PATTERN bindings EXCLUDE
+        PATTERN CMakeLists.txt EXCLUDE
+        PATTERN __pycache__ EXCLUDE)

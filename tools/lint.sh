@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# ./run lint: every static check, from the project's root. $1 is the build directory.
+set -euo pipefail
+
+mapfile -t sources < <(find lib python -name '*.cc')
+mapfile -t headers < <(find include lib python -name '*.h')
+
+ruff check .
+ruff format --check .
+mypy
+PYTHONPATH=python lint-imports --no-cache
+shellcheck -x run tools/*.sh .ci/run
+clang-format --dry-run --Werror "${sources[@]}" "${headers[@]}"
+printf '%s\n' "${sources[@]}" | xargs -P "$(nproc)" -n 1 clang-tidy --quiet -p "$1" 2>&1 |
+    sed '/warnings generated/d'
+echo "lint: all checks passed"
