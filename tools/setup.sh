@@ -2,7 +2,7 @@
 # What ./run does to get ready. It sets $root, $build and $python first.
 
 debian_packages=(gnuradio gnuradio-dev cmake g++ ninja-build pkgconf libeigen3-dev
-    pybind11-dev python3-dev python3-venv)
+    pybind11-dev python3-dev python3-venv gir1.2-gtk-3.0 python3-gi-cairo)
 conda_packages=(gnuradio-core=3.10 gnuradio-grc gnuradio-qtgui cmake cxx-compiler ninja
     pkg-config eigen libboost-devel pybind11 pip scipy)
 
@@ -99,7 +99,11 @@ import sys
 toml = __import__("tomllib" if sys.version_info >= (3, 11) else "tomli")
 with open(sys.argv[1], "rb") as file:
     project = toml.load(file)["project"]
-print(*project["dependencies"], *project["optional-dependencies"].get(sys.argv[2], []), sep="\n")
+def extra(name):
+    for item in project["optional-dependencies"].get(name, []):
+        own = item.removeprefix("gr-vitals[")
+        yield from [item] if own == item else extra(own.rstrip("]"))
+print(*project["dependencies"], *extra(sys.argv[2]), sep="\n")
 PYTHON
     quietly "$python" -m pip install -c "$build/constraints.txt" -r "$build/requirements.txt"
     touch "$build/venv/has-base" "$build/venv/has-$1"

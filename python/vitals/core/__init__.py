@@ -1,0 +1,1 @@
+"""Records, units and errors, which every other folder shares."""

@@ -1,0 +1,5 @@
+"""Names that the command line must know without importing what is behind them."""
+
+METHODS = ("beats", "music", "psns", "sst", "ssm", "fft", "autocorrelation", "peaks")
+ALIGNMENTS = ("timestamps", "markers", "fit")
+CENTRE_METHODS = ("circle", "median", "lp")

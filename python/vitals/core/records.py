@@ -1,0 +1,57 @@
+"""The records that every output shares; docs/records.md defines their fields."""
+
+from typing import Any, Literal
+
+from .version import __version__
+
+Record = dict[str, Any]
+State = Literal["starting", "absent", "moving", "still", "breath_hold", "fault"]
+
+FORMAT_VERSION = 1
+TRUTH_VERSION = 1  # Of the simulator's truth files.
+
+
+def run_record(settings: dict[str, Any], start_utc: str | None) -> Record:
+    return {
+        "type": "run",
+        "version": __version__,
+        "format": FORMAT_VERSION,
+        "settings": settings,
+        "start_utc": start_utc,
+    }
+
+
+def reading_record(
+    t: int,
+    subject: int | None,
+    state: State,
+    breath_rate_bpm: float | None = None,
+    heart_rate_bpm: float | None = None,
+    heart_confidence: float | None = None,
+    reason: str | None = None,
+) -> Record:
+    return {
+        "type": "reading",
+        "t": t,
+        "subject": subject,
+        "state": state,
+        "breath_rate_bpm": _rounded(breath_rate_bpm, 2),
+        "heart_rate_bpm": _rounded(heart_rate_bpm, 2),
+        "heart_confidence": _rounded(heart_confidence, 3),
+        "range_m": None,
+        "angle_deg": None,
+        "reason": reason,
+    }
+
+
+def event_record(kind: Literal["beat", "breath"], t: float, subject: int) -> Record:
+    return {"type": kind, "t": _rounded(t, 4), "subject": subject}
+
+
+def hrv_record(t: int, subject: int, measures: dict[str, float | None]) -> Record:
+    rounded = {name: _rounded(value, 2) for name, value in measures.items()}
+    return {"type": "hrv", "t": t, "subject": subject, **rounded}
+
+
+def _rounded(value: float | None, digits: int) -> float | None:
+    return None if value is None else round(float(value), digits)

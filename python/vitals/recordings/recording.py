@@ -1,0 +1,146 @@
+"""Opens a recording in any format, and completes it from the user's options."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..core.arrays import Samples
+from ..core.errors import InputError, blaming, log
+from .binary import open_raw
+from .columns import combine
+from .containers import open_hdf5, open_matlab, open_numpy
+from .csv_reader import open_csv
+from .sigmf_reader import open_archive, open_pair
+from .stream import Hints, Stream
+from .wav import open_sound
+
+FileName = str | os.PathLike[str]
+
+MIN_SAMP_RATE = 5.0
+
+_READERS: dict[tuple[str, ...], Callable[[Path, Hints], Stream]] = {
+    (".sigmf-meta", ".sigmf-data"): open_pair,
+    (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"): open_archive,
+    (".wav", ".wave", ".w64", ".rf64", ".flac", ".aif", ".aiff"): open_sound,
+    (".csv", ".tsv", ".txt"): open_csv,
+    (".mat",): open_matlab,
+    (".h5", ".hdf5", ".hdf", ".he5"): open_hdf5,
+    (".npy", ".npz"): open_numpy,
+}
+
+
+class Recording:
+    """One channel of a file, ready to be read in chunks. open_recording() makes it."""
+
+    def __init__(self, path: Path, stream: Stream, samp_rate: float, channel: int) -> None:
+        self._path, self._stream, self._channel = path, stream, channel
+        self.samp_rate = float(samp_rate)
+        self.carrier_hz = stream.carrier_hz or 0.0  # 0 if unknown.
+        self.if_freq = stream.if_freq or 0.0
+        self.is_real = stream.is_real
+        self.n_channels = stream.n_channels
+        self.n_samples = stream.n_samples  # An estimate for text files.
+        self.start_utc = stream.start_utc
+        self.markers = [(at / samp_rate, label) for at, label in stream.markers]  # In seconds.
+
+    def chunks(self) -> Iterator[Samples]:
+        """Yield complex64 samples, or float32 if is_real. Lost samples are NaN."""
+        with blaming(self._path):
+            for chunk in self._stream.chunks():
+                yield chunk[:, self._channel].astype(np.float32 if self.is_real else np.complex64)
+
+
+def open_recording(
+    path: FileName,
+    q_path: FileName | None = None,
+    *,
+    rate: float | None = None,
+    carrier: float | None = None,
+    if_freq: float | None = None,
+    iq: str | None = None,
+    sample_type: str | None = None,
+    channel: int | None = None,
+) -> Recording:
+    """Open a file, or two that hold I and Q. The options are the command line's.
+
+    An option overrides what the file says. Raises InputError, with what the file holds and the
+    option that is needed.
+    """
+    hints = Hints(rate, iq, sample_type)
+    first = Path(path)
+    stream = _open(first, hints)
+    if q_path is not None:
+        stream = _paired(stream, _open(Path(q_path), hints))
+    with blaming(first):
+        rate = _settle_rate(stream, rate)
+        if channel is None and stream.n_channels > 1:
+            log.warning("%s has %d channels; using 0 (see --channel)", first, stream.n_channels)
+        if not 0 <= (channel or 0) < stream.n_channels:
+            raise InputError(f"--channel must be from 0 to {stream.n_channels - 1}, got {channel}")
+    stream = replace(
+        stream,
+        carrier_hz=stream.carrier_hz if carrier is None else carrier,
+        if_freq=stream.if_freq if if_freq is None else if_freq,
+    )
+    return Recording(first, stream, rate, channel or 0)
+
+
+def _open(path: Path, hints: Hints) -> Stream:
+    if not path.exists() and (meta := Path(f"{path}.sigmf-meta")).exists():
+        path = meta
+    name = path.name.lower()
+    reader = next((r for suffixes, r in _READERS.items() if name.endswith(suffixes)), open_raw)
+    with blaming(path):
+        if path.stat().st_size == 0:
+            raise InputError("it is empty; check that the recorder wrote to it")
+        stream = (open_raw if hints.sample_type else reader)(path, hints)
+        if not stream.n_samples:
+            raise InputError("it holds no samples; check that the recorder wrote to it")
+    return stream
+
+
+def _settle_rate(stream: Stream, given: float | None) -> float:
+    stated = stream.samp_rate
+    if given is not None:
+        if not MIN_SAMP_RATE <= given <= 1e10:
+            raise InputError(f"--rate must be from {MIN_SAMP_RATE:g} to 1e10, got {given:g}")
+        if stated and abs(given / stated - 1) > 0.01:
+            log.warning("the file says %g samples a second; using --rate %g", stated, given)
+        return given
+    if stated is None:
+        raise InputError(f"the sample rate is unknown; it holds {stream.contents}; give --rate HZ")
+    if not MIN_SAMP_RATE <= stated <= 1e10:
+        raise InputError(
+            f"it gives {stated:g} samples a second, and at least {MIN_SAMP_RATE:g} are needed; "
+            "if its times are not in seconds, name their unit, as in time_ms, or give --rate HZ"
+        )
+    return stated
+
+
+def _paired(i: Stream, q: Stream) -> Stream:
+    if not all(stream.is_real and stream.n_channels == 1 for stream in (i, q)):
+        raise InputError("two files must be I and Q, with one real channel each; give only one")
+    if i.samp_rate and q.samp_rate and abs(i.samp_rate / q.samp_rate - 1) > 1e-6:
+        raise InputError(
+            f"I has {i.samp_rate:g} samples a second and Q has {q.samp_rate:g}; "
+            "give the two files of one recording"
+        )
+
+    def chunks() -> Iterator[Samples]:
+        q_chunks, waiting = q.chunks(), np.empty((0, 1))
+        is_uneven = False
+        for chunk in i.chunks():
+            while len(waiting) < len(chunk) and (more := next(q_chunks, None)) is not None:
+                waiting = np.concatenate([waiting, more])
+            n = min(len(chunk), len(waiting))
+            yield combine([chunk[:n], waiting[:n]])
+            waiting = waiting[n:]
+            if is_uneven := n < len(chunk):
+                break
+        if is_uneven or len(waiting) or next(q_chunks, None) is not None:
+            log.warning("I and Q differ in length; stopping at the end of the shorter")
+
+    return replace(i, chunks=chunks, is_real=False, n_samples=min(i.n_samples, q.n_samples))

@@ -1,0 +1,80 @@
+"""Puts time-stamped samples on an even grid."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ..core.arrays import Real, Samples
+from ..core.errors import InputError
+from .columns import words_of
+from .stream import CHUNK_SAMPLES, MAX_GAP_S
+
+HEAD_SAMPLES = 4096  # The rate comes from these, so that cutting a file does not change it.
+_LONGEST_BRIDGE_S = 0.25
+
+SECONDS_PER_UNIT = {
+    unit: seconds
+    for seconds, units in {
+        60.0: "min minutes",
+        1.0: "s sec secs second seconds",
+        1e-3: "ms msec millis millisecond milliseconds",
+        1e-6: "us \N{MICRO SIGN}s \N{GREEK SMALL LETTER MU}s usec micros microseconds",
+        1e-9: "ns nsec nanoseconds",
+    }.items()
+    for unit in units.split()
+}
+
+
+def time_unit_of(name: str) -> float | None:
+    """Seconds per unit if this is the name of a time, such as t, Time or time_ms."""
+    words = words_of(name)
+    units = [SECONDS_PER_UNIT[word] for word in words if word in SECONDS_PER_UNIT]
+    is_time = words[:1] == ["t"] or bool({"time", "times", "timestamp", "timestamps"} & set(words))
+    if is_time or (units and len(words) == 1 and words != ["s"]):
+        return units[-1] if units else 1.0
+    return None
+
+
+def rate_of(times_s: Real) -> float | None:
+    steps = np.diff(times_s[np.isfinite(times_s)])
+    steps = steps[steps > 0]
+    if not steps.size:
+        return None
+    return float(f"{1 / np.mean(steps[steps <= 5 * np.median(steps)]):.7g}")
+
+
+def on_even_grid(chunks: Iterable[tuple[Real, Samples]], rate: float) -> Iterator[Samples]:
+    """Interpolate, keep the first of a repeated stamp, and fill long gaps with NaN."""
+    start, done = None, 0
+    last: tuple[Real, Samples] | None = None
+    for times, values in chunks:
+        times, values = times[np.isfinite(times)], values[np.isfinite(times)]
+        if last is not None:
+            times, values = np.concatenate([last[0], times]), np.concatenate([last[1], values])
+        if not times.size:
+            continue
+        steps = np.diff(times)
+        if (bad := np.flatnonzero((steps < 0) | (steps > MAX_GAP_S))).size:
+            raise InputError(
+                f"its time jumps from {times[bad[0]]:.10g} to {times[bad[0] + 1]:.10g} s; "
+                "correct that, or give --rate to ignore the times"
+            )
+        fresh = np.concatenate([[True], steps > 0])
+        times, values = times[fresh], values[fresh]
+        last = times[-1:], values[-1:]
+        start = times[0] if start is None else start
+        places = (times - start) * rate
+        # Stamps are printed rounded. Where they are even, the samples pass unchanged.
+        places = np.where(abs(places - places.round()) < 0.01, places.round(), places)
+        end = int(places[-1]) + 1
+        for first in range(done, end, CHUNK_SAMPLES):
+            grid = np.arange(first, min(first + CHUNK_SAMPLES, end))
+            yield _interpolate(grid, places, values, max(5, _LONGEST_BRIDGE_S * rate))
+        done = end
+
+
+def _interpolate(grid: Real, places: Real, values: Samples, longest: float) -> Samples:
+    out = np.column_stack([np.interp(grid, places, channel) for channel in values.T])
+    before = places[np.searchsorted(places, grid, "right") - 1]
+    out[places[np.searchsorted(places, grid)] - before > longest] = np.nan
+    return out

@@ -1,0 +1,153 @@
+"""Finds the signal and its rate among the named arrays of a MATLAB, HDF5 or NumPy file."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Real, Samples
+from ..core.errors import InputError
+from . import timebase
+from .columns import Column, choose, combine, listing, names_a_rate, words_of
+from .stream import CHUNK_SAMPLES, Hints, Stream
+
+_MIN_SIGNAL_LENGTH = 16
+_MAX_COLUMNS = 256
+_CARRIER_NAMES = {"fc", "carrier", "carrierhz", "carrierfrequency", "centerfreq", "centerfrequency"}
+
+
+@dataclass(frozen=True)
+class _Variable:
+    """An array on disk, or some of its columns. Time runs along its longer axis."""
+
+    name: str
+    array: Any
+    columns: range
+
+    @property
+    def length(self) -> int:
+        return int(max(self.array.shape))
+
+    @property
+    def is_complex(self) -> bool:
+        return self.array.dtype.kind in "cV"
+
+    def read(self, start: int, stop: int) -> Samples:
+        rows, columns = slice(start, stop), slice(self.columns.start, self.columns.stop)
+        if self.array.ndim == 1:
+            block = np.asarray(self.array[rows])[:, None]
+        elif self.array.shape[0] == self.length:
+            block = np.asarray(self.array[rows, columns])
+        else:
+            block = np.asarray(self.array[columns, rows]).T
+        return combine([block[part] for part in block.dtype.names]) if block.dtype.names else block
+
+    def column(self, index: int) -> "_Variable":
+        return _Variable(f"{self.name}:{index + 1}", self.array, range(index, index + 1))
+
+
+def stream_from(arrays: Mapping[str, Any], hints: Hints) -> Stream:
+    """The arrays need only a shape, a dtype and slicing, so they can stay on disk."""
+    arrays = {name: array for name, array in arrays.items() if _is_numeric(array.dtype)}
+    contents = listing([_describe(name, array) for name, array in arrays.items() if array.size])
+    variables = [
+        _Variable(name, array, range(array.size // max(array.shape)))
+        for name, array in arrays.items()
+        if array.ndim in (1, 2) and array.size and max(array.shape) >= _MIN_SIGNAL_LENGTH
+    ]
+    parts = _choose_parts(variables, hints.iq, contents)
+    length = parts[0].length
+    if parts[-1].length != length:
+        raise InputError(f"I and Q differ in length; it holds {contents}; choose others with --iq")
+
+    def blocks() -> Iterator[tuple[int, Samples]]:
+        for start in range(0, length, CHUNK_SAMPLES):
+            yield start, combine([part.read(start, start + CHUNK_SAMPLES) for part in parts])
+
+    scalars = {
+        name: float(np.ravel(array[()])[0])
+        for name, array in arrays.items()
+        if array.size == 1 and array.dtype.kind in "iuf"
+    }
+    rate = _only(scalars, [name for name in scalars if _is_rate_of(name, parts[0].name)])
+    clocks = [v for v in variables if _time_unit(v) and v.length == length]
+    clock = clocks[0] if len(clocks) == 1 and rate is None and hints.samp_rate is None else None
+    if clock:
+        rate = timebase.rate_of(_seconds(clock, 0, timebase.HEAD_SAMPLES))
+
+    def chunks() -> Iterator[Samples]:
+        if clock and rate:
+            stamped = ((_seconds(clock, at, at + len(block)), block) for at, block in blocks())
+            return timebase.on_even_grid(stamped, rate)
+        return (block for _, block in blocks())
+
+    carriers = [n for n in scalars if "".join(_last_words(n)) in _CARRIER_NAMES and scalars[n] >= 1e6]
+    is_real = len(parts) == 1 and not parts[0].is_complex
+    return Stream(
+        chunks, length, is_real, contents, len(parts[0].columns), rate, _only(scalars, carriers)
+    )
+
+
+def _choose_parts(variables: list[_Variable], iq: str | None, contents: str) -> list[_Variable]:
+    whole = [v for v in variables if len(v.columns) <= _MAX_COLUMNS]
+    singles = [v.column(i) for v in whole if len(v.columns) > 1 for i in v.columns]
+    columns = [
+        Column(v.name, v.is_complex, v_is_whole and not _time_unit(v), _aliases(v.name))
+        for group, v_is_whole in ((whole, True), (singles, False))
+        for v in group
+    ]
+    # Two unnamed variables may as well be a radar and an ECG.
+    parts = [(whole + singles)[i] for i in choose(columns, iq, contents, any_two=False)]
+    first, width = parts[0], len(parts[0].columns)
+    if len(parts[-1].columns) != width:
+        raise InputError(f"I and Q differ in shape; it holds {contents}; choose others with --iq")
+    if len(parts) == 2 or first.is_complex or width == 1:
+        return parts
+    if width > 2 and iq is None:
+        raise InputError(
+            f"cannot tell which columns are I and Q; it holds {contents}; use --iq {first.name} "
+            f"for the first two, or name them like --iq {first.name}:2,{first.name}:3"
+        )
+    return [first.column(0), first.column(1)]
+
+
+def _aliases(name: str) -> tuple[str, ...]:
+    return "/" + name, name.rpartition("/")[2], name.replace("/", ".")
+
+
+def _last_words(name: str) -> list[str]:
+    return words_of(name.rpartition("/")[2])
+
+
+def _is_rate_of(name: str, signal: str) -> bool:
+    """fs is the rate of its group, and fs_radar of radar_i, but fs_ecg and ecg/fs are not."""
+    group = name.rpartition("/")[0]
+    if group and not f"{signal.partition(':')[0]}/".startswith(f"{group}/"):
+        return False
+    return names_a_rate("_".join(w for w in _last_words(name) if w not in words_of(signal)))
+
+
+def _only(scalars: dict[str, float], names: list[str]) -> float | None:
+    values = {scalars[name] for name in names}
+    return values.pop() if len(values) == 1 else None
+
+
+def _time_unit(variable: _Variable) -> float | None:
+    if variable.is_complex or len(variable.columns) > 1:
+        return None
+    return timebase.time_unit_of(variable.name.rpartition("/")[2])
+
+
+def _seconds(clock: _Variable, start: int, stop: int) -> Real:
+    return clock.read(start, stop)[:, 0].astype(float) * (_time_unit(clock) or 1.0)
+
+
+def _is_numeric(dtype: Any) -> bool:
+    parts = [name.lower() for name in dtype.names or ()]
+    return dtype.kind in "iufc" or parts in (["real", "imag"], ["re", "im"], ["r", "i"], ["i", "q"])
+
+
+def _describe(name: str, array: Any) -> str:
+    kind = " complex" if array.dtype.kind in "cV" else ""
+    return f"{name} ({' x '.join(map(str, array.shape)) or 1}{kind})"
