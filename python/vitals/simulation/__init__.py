@@ -1,0 +1,1 @@
+"""Simulated people, rooms and radars."""

@@ -1,0 +1,117 @@
+"""The samples that a CW radar would receive from a scene, and the truth behind them."""
+
+import math
+from collections.abc import Iterator
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Complex, Real
+from ..core.errors import check_range
+from ..core.records import TRUTH_VERSION
+from ..core.units import SPEED_OF_LIGHT_M_S, radians_per_metre
+from .body import Body, Wander
+from .scene import Scene
+
+_MOTION_RATE_HZ = 4000  # Faster streams are interpolated from echoes at about this rate.
+_BELLY_SHARE = 0.3
+_LEAKAGE_RANGE_M = 0.05
+_CLUTTER_RANGE_M = 3.0
+_CLUTTER_DRIFT = 1e-3
+_PHASE_NOISE_OFFSET_HZ = 1e4
+
+
+def samples_of(scene: Scene, duration_s: float = math.inf) -> Iterator[Complex]:
+    """Yield chunks of complex64. A shorter duration gives the start of the same samples."""
+    if duration_s != math.inf:
+        check_range("the duration in seconds", duration_s, 1 / scene.samp_rate, 1e8)
+    return _chunks(scene, duration_s * scene.samp_rate)
+
+
+def truth_of(scene: Scene, duration_s: float) -> dict[str, Any]:
+    subjects = [
+        {
+            "beats": [round(t, 4) for t in body.beat_times(duration_s)],
+            "breaths": [round(t, 4) for t in body.breath_times(duration_s)],
+            "present": [0, duration_s],
+            "moving": [list(span) for span in person.moves],
+            "holds": [list(span) for span in person.holds],
+            "distance_m": person.range_m,
+        }
+        for person, body in zip(scene.people, _bodies(scene), strict=True)
+    ]
+    return {"version": TRUTH_VERSION, "duration": duration_s, "subjects": subjects}
+
+
+def _bodies(scene: Scene) -> list[Body]:
+    return [Body(person, (scene.seed, 1 + i)) for i, person in enumerate(scene.people)]
+
+
+class _Room:
+    """Adds up the echoes, each exp(-j 4 pi f R / c), and scaled to fill half the converter."""
+
+    def __init__(self, scene: Scene, rng: np.random.Generator) -> None:
+        self._scene = scene
+        self._bodies = _bodies(scene)
+        self._leakage, self._clutter = (
+            10 ** (level_db / 20) * np.exp(2j * np.pi * rng.random())
+            for level_db in (scene.leakage_db, scene.clutter_db)
+        )
+        self._belly_behind_m = rng.uniform(0, 0.03, len(scene.people))
+        self._drift = Wander(rng, 0.003, 0.03), Wander(rng, 0.003, 0.03)
+        echoes = sum((1 + _BELLY_SHARE) / person.range_m**2 for person in scene.people)
+        noise = 2 * math.sqrt(scene.samp_rate) * 10 ** (-scene.snr_db / 20)
+        self.unit = 0.5 / (abs(self._leakage) + abs(self._clutter) + echoes + noise)
+
+    def echoes(self, t: Real, frequency_error_hz: Real) -> Complex:
+        # The oscillator's noise cancels in the mixer, except for what it does during the
+        # echo's delay (range correlation; Khunti 2013, 2.3). That is a carrier error.
+        jitter_rad_m = 4 * np.pi * frequency_error_hz / SPEED_OF_LIGHT_M_S
+        carrier_rad_m = radians_per_metre(self._scene.carrier_hz) + jitter_rad_m
+        drift = 1 + _CLUTTER_DRIFT * (self._drift[0](t) + 1j * self._drift[1](t))
+        total = self._leakage * np.exp(-1j * jitter_rad_m * _LEAKAGE_RANGE_M)
+        total += self._clutter * drift * np.exp(-1j * jitter_rad_m * _CLUTTER_RANGE_M)
+        for i, person in enumerate(self._scene.people):
+            chest, belly = self._bodies[i].approach_m(t)
+            for share, approach in ((1, chest), (_BELLY_SHARE, belly - self._belly_behind_m[i])):
+                phase = -carrier_rad_m * (person.range_m - approach)
+                total += share / person.range_m**2 * np.exp(1j * phase)
+        return self.unit * total
+
+
+def _chunks(scene: Scene, n_samples: float) -> Iterator[Complex]:
+    rng = np.random.default_rng([scene.seed, 0])
+    room = _Room(scene, rng)
+    stretch = max(1, int(scene.samp_rate / _MOTION_RATE_HZ))
+    slow_rate = scene.samp_rate / stretch
+    n_slow = max(1, min(round(2 * slow_rate), 131072 // stretch))
+    n = n_slow * stretch
+    # White frequency noise, whose phase noise falls by 20 dB a decade.
+    jitter_hz = _PHASE_NOISE_OFFSET_HZ * math.sqrt(10 ** (scene.phase_noise_dbc / 10) * slow_rate)
+    noise_rms = room.unit * math.sqrt(scene.samp_rate / 2) * 10 ** (-scene.snr_db / 20)
+    tone = np.exp(2j * np.pi * scene.if_freq / scene.samp_rate * np.arange(n))
+    ramp = np.arange(stretch) / stretch
+
+    edge = room.echoes(np.zeros(1), np.zeros(1))
+    for index in count():
+        if (left := n_samples - index * n) < 0.5:
+            return
+        t = (index * n_slow + 1 + np.arange(n_slow)) / slow_rate
+        slow = np.concatenate([edge, room.echoes(t, rng.normal(0, jitter_hz, n_slow))])
+        edge = slow[-1:]
+        turns = math.fmod(index * n * scene.if_freq, scene.samp_rate) / scene.samp_rate
+        slow = slow * np.exp(2j * np.pi * turns)
+        signal = (slow[:-1, None] + np.diff(slow)[:, None] * ramp).ravel() * tone
+        signal += noise_rms * rng.standard_normal(2 * n, np.float32).view(np.complex64)
+        yield _digitise(scene, signal)[: round(min(n, left))]
+
+
+def _digitise(scene: Scene, signal: Complex) -> Complex:
+    skew = math.radians(scene.iq_phase_deg)
+    signal.imag = scene.iq_gain * (signal.imag * math.cos(skew) + signal.real * math.sin(skew))
+    if scene.bits:
+        levels = 2 ** (scene.bits - 1)
+        parts = np.clip(np.round(signal.view(float) * levels), -levels, levels - 1)
+        signal = (parts / levels).view(complex)
+    return signal.astype(np.complex64)
