@@ -3,11 +3,14 @@
 find_package(pybind11 REQUIRED)
 pybind11_add_module(_native NO_EXTRAS
     bindings/arctan_demod.cc
+    bindings/beat_search.cc
     bindings/clutter_canceller.cc
     bindings/ddc.cc
     bindings/module.cc
-    bindings/subspace_estimator.cc)
-target_link_libraries(_native PRIVATE gnuradio-vitals)
+    bindings/subspace_estimator.cc
+    ${PROJECT_SOURCE_DIR}/lib/kernel/beat_search.cc) # Private, so not in the library.
+target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_link_libraries(_native PRIVATE gnuradio-vitals Eigen3::Eigen)
 
 # conda-forge's GNU Radio blanks pybind11's ABI tags. We must match, or its base classes
 # are unknown to us.

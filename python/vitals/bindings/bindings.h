@@ -21,6 +21,9 @@ void bind_clutter_canceller(py::module& blocks, py::module& kernels);
 void bind_ddc(py::module& blocks, py::module& kernels);
 void bind_subspace_estimator(py::module& blocks, py::module& kernels);
 
+// Serves the Python beat tracker, and is not public.
+void bind_beat_search(py::module& internal);
+
 using cfloat = std::complex<float>;
 
 template <typename T>

@@ -13,4 +13,5 @@ PYBIND11_MODULE(_native, blocks)
     bind_clutter_canceller(blocks, kernels);
     bind_ddc(blocks, kernels);
     bind_subspace_estimator(blocks, kernels);
+    bind_beat_search(blocks);
 }

@@ -1,0 +1,47 @@
+"""Filters and measures for a window of recent samples. None of them delays the signal."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft
+
+from ..core.arrays import Real, Samples
+
+
+def block_means(x: Samples, size: int) -> Samples:
+    """Means of blocks that end with the last sample."""
+    return x[len(x) % size :].reshape(-1, size).mean(axis=1)
+
+
+def smooth(x: Real, sigma: float) -> Real:
+    """A Gaussian low-pass, which adds no ripples. The ends carry on along their slopes."""
+    taps = _gaussian(round(sigma, 1) or 0.1)
+    padded = np.pad(x, len(taps) // 2, mode="reflect", reflect_type="odd")
+    return np.convolve(padded, taps, "valid")
+
+
+def power_spectrum(x: Real, samp_rate: float, n_fft: int = 0) -> tuple[Real, Real]:
+    """Frequencies and one-sided power per hertz, with a Hann window."""
+    window = hann(len(x))
+    n_fft = fft.next_fast_len(max(n_fft, len(x)), real=True)
+    spectrum = fft.rfft((x - np.dot(x, window) / window.sum()) * window, n_fft)
+    scale = 2 / (samp_rate * np.dot(window, window))
+    return fft.rfftfreq(n_fft, 1 / samp_rate), scale * (spectrum.real**2 + spectrum.imag**2)
+
+
+def vertex(y: Real, index: Real | int) -> Real:
+    """Where the parabola through a local maximum and its neighbours peaks."""
+    left, middle, right = y[index - 1], y[index], y[index + 1]
+    return index + 0.5 * (right - left) / np.maximum(2 * middle - left - right, 1e-300)
+
+
+@lru_cache(16)
+def hann(n: int) -> Real:
+    return np.hanning(n + 2)[1:-1]
+
+
+@lru_cache(256)
+def _gaussian(sigma: float) -> Real:
+    reach = int(3.5 * sigma) + 1
+    taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
+    return taps / taps.sum()

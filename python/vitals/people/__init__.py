@@ -1,0 +1,1 @@
+"""Turns channels into one displacement per person."""

@@ -1,0 +1,30 @@
+"""Finds what the receiver, and not the person, did to a signal."""
+
+import numpy as np
+
+from ..core.arrays import Complex, Real
+
+_ROUNDING = 4 * float(np.finfo(np.float32).eps)
+
+
+def receiver_fault(second: Complex) -> str | None:
+    """Why about a second of a channel, at its own rate, cannot be used."""
+    if not np.isfinite(second).all():
+        return "samples are missing"
+    if (second == second[0]).all():
+        return "the signal is flat"
+    if _is_clipped(second.real) or _is_clipped(second.imag):
+        return "the receiver is clipping"
+    return None
+
+
+def _is_clipped(x: Real) -> bool:
+    """A rail is a stretch at the signal's extreme in which even the noise is gone."""
+    bends = np.abs(np.diff(x.astype(float), 2))
+    is_stuck = bends <= _ROUNDING * np.abs(x).max()
+    if len(x) < 20 or not 0.15 < is_stuck.mean() < 0.9:
+        return False
+    low, high, stuck = x.min(), x.max(), x[1:-1][is_stuck]
+    at_rail = np.minimum(stuck - low, high - stuck) < 0.02 * (high - low)
+    # A coarse converter sticks at every level, and has only a few of them.
+    return bool(at_rail.mean() > 0.95 and high - low > 10 * bends[~is_stuck].min())

@@ -1,0 +1,81 @@
+"""Tells gross movement, and steps in I and Q, from breathing."""
+
+from collections import deque
+
+import numpy as np
+
+from ..core.arrays import Complex, Real
+from ..dsp.windows import block_means
+from .trace import TRACE_RATE, Disturbance
+
+MOVING = Disturbance("moving", "the person is moving")
+_STEP = Disturbance("fault", "the signal jumped")
+
+_ONSET = 3.0  # Times the usual activity. A sigh reaches about 2.5.
+_ONSET_IF_SMALL = 6.0  # A gasp is quick, but goes no further than a breath.
+_CARRY_ON = 1.8
+_LEARN_S = 8
+_SETTLE_S = 10
+_LONGEST_BURST_S = 10  # What lasts longer is the new normal, or is caught by its size.
+_SLOW_BLOCK = TRACE_RATE // 20
+
+
+class MotionDetector:
+    """Compares each second's speed in the I/Q plane with the usual, so scale does not matter.
+
+    Speed is measured twice: below 10 Hz, where there is least noise, and in the whole band,
+    where the Doppler shift of a short wavelength lands.
+    """
+
+    def __init__(self) -> None:
+        self._calm: deque[Real] = deque(maxlen=60)
+        self._burst: list[Real] = []
+        self._last_peak = np.zeros(2)
+        self._since_burst_s = _SETTLE_S
+
+    def check(self, signal: Complex, reach: float | None) -> Disturbance | None:
+        """Judge the last second of signal. reach is its size over the largest breath's."""
+        is_large = reach is not None and reach > 1
+        onset = _ONSET if reach is None or reach > 0.5 else _ONSET_IF_SMALL
+        slow_steps = np.abs(np.diff(block_means(signal[-TRACE_RATE - _SLOW_BLOCK :], _SLOW_BLOCK)))
+        fast_steps = np.abs(np.diff(signal[-TRACE_RATE - 1 :]))
+        activity = np.sqrt([np.mean(slow_steps**2), np.mean(fast_steps**2)])
+        usual = self._usual()
+        if self._burst:
+            peak = np.max(self._burst, axis=0)
+            carries_on = (activity > np.maximum(_CARRY_ON * usual, 0.25 * peak)).any()
+            if is_large or (carries_on and len(self._burst) < _LONGEST_BURST_S):
+                self._burst = [*self._burst[-_LONGEST_BURST_S:], activity]
+                return MOVING
+            self._burst, self._last_peak, self._since_burst_s = [], peak, 0
+        elif _has_step(slow_steps, usual[0] if np.isfinite(usual[0]) else 0.0):
+            return _STEP
+        elif is_large or (activity > onset * usual).any():
+            self._burst = [activity]
+            return MOVING
+        self._calm.append(activity)
+        self._since_burst_s += 1
+        return None
+
+    def _usual(self) -> Real:
+        if len(self._calm) < _LEARN_S:
+            return np.full(2, np.inf)
+        calm = np.array(self._calm)
+        # The long memory outlasts a held breath, and the short one learns a newcomer.
+        usual = np.maximum(_busy(calm), _busy(calm[-_LEARN_S:]))
+        if self._since_burst_s < _SETTLE_S and not self._burst:
+            return np.maximum(usual, self._last_peak / _ONSET)
+        return usual
+
+
+def _busy(activities: Real) -> Real:
+    return np.sort(activities, axis=0)[int(0.85 * len(activities))]
+
+
+def _has_step(steps: Real, usual: float) -> bool:
+    """Whether a few moments, with calm after them, hold a change far above the rest.
+
+    A large step comes twice, because the clutter canceller takes it out again.
+    """
+    rest = np.sort(steps)[-5]
+    return bool(steps.max() > 8 * max(rest, steps[-1]) and steps.max() > 6 * usual)

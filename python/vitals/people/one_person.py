@@ -1,0 +1,103 @@
+"""Takes a single channel to hold at most one person."""
+
+import math
+
+import numpy as np
+
+from .._native import kernel
+from ..core.arrays import Complex, Real
+from ..core.errors import check_range
+from ..core.units import radians_per_metre
+from ..dsp.windows import block_means
+from .faults import receiver_fault
+from .motion import MotionDetector
+from .trace import TRACE_RATE, TRACE_S, Disturbance, Trace
+
+_FIT_WINDOW_S = 30.0
+_LARGEST_BREATH_M = 0.025
+_PIECE = TRACE_RATE // 5  # The demodulator refits this often.
+# A second is reported this early, so that filters do not hold back a recording's last one.
+_LEAD_S = 0.03
+
+
+class OnePerson:
+    """Cuts a channel into seconds, and gives a trace for each."""
+
+    def __init__(self, samp_rate: float, carrier_hz: float, centre_method: str) -> None:
+        check_range("the channel's sample rate", samp_rate, 5, 10_000)
+        if carrier_hz:
+            check_range("the carrier in Hz", carrier_hz, 1e6, 1e12)
+        self._samp_rate = samp_rate
+        self._resampler = kernel.ddc(samp_rate, 0.0, TRACE_RATE)
+        self._demod = kernel.arctan_demod(TRACE_RATE, 0.0, centre_method, window_s=_FIT_WINDOW_S)
+        self._motion = MotionDetector()
+        # Under half a turn, the fitted radius is too doubtful to measure a distance with.
+        largest_rad = _LARGEST_BREATH_M * radians_per_metre(carrier_hz)
+        self._largest_breath_rad = max(math.pi, largest_rad) if carrier_hz else None
+        self._pending = np.empty(0, np.complex64)
+        self._recent = np.empty(0, np.complex64)  # Since the last fault.
+        self._n_calm = 0
+        self._n_resampled = 0
+        self._t = 0
+
+    def process(self, channel: Complex) -> list[Trace]:
+        self._pending = np.concatenate([self._pending, channel], dtype=np.complex64)
+        traces = []
+        while len(self._pending) >= (n := self._end_of(self._t + 1) - self._end_of(self._t)):
+            self._t += 1
+            traces.append(self._trace(self._pending[:n]))
+            self._pending = self._pending[n:]
+        return traces
+
+    def _end_of(self, t: int) -> int:
+        return max(0, int((t - _LEAD_S) * self._samp_rate))
+
+    def _trace(self, raw: Complex) -> Trace:
+        second = self._resampler.process(raw)
+        self._n_resampled += len(second)
+        reason = receiver_fault(raw)
+        if reason is None and not np.isfinite(second).all():
+            reason = receiver_fault(second)
+        disturbance = Disturbance("fault", reason) if reason else self._follow(second)
+
+        if disturbance and disturbance.state == "fault":
+            self._recent = self._recent[:0]
+        if disturbance and disturbance.state == "fault" or not disturbance and not self._n_calm:
+            # The echo may now lie on another circle.
+            self._demod.reset()
+            self._demod.process(self._recent[len(self._recent) - len(second) :])
+        self._n_calm = 0 if disturbance else min(self._n_calm + len(second), len(self._recent))
+        calm = self._recent[len(self._recent) - self._n_calm :]
+        end_s = (self._n_resampled - 1) / TRACE_RATE
+        bandwidth_hz = 0.4 * min(self._samp_rate, TRACE_RATE)
+        return Trace(self._t, end_s, self._arc_length(calm), calm, bandwidth_hz, disturbance)
+
+    def _follow(self, second: Complex) -> Disturbance | None:
+        self._recent = np.concatenate([self._recent, second])[-TRACE_S * TRACE_RATE :]
+        if len(self._recent) < TRACE_RATE // 2:
+            return None
+        reaches = []
+        for start in range(-len(second), 0, _PIECE):
+            end = len(self._recent) + min(0, start + _PIECE)
+            self._demod.process(self._recent[start:end])
+            reaches.append(self._reach(self._recent[max(0, end - 3 * TRACE_RATE // 2) : end]))
+        known = [reach for reach in reaches if reach is not None]
+        return self._motion.check(self._recent, max(known, default=None))
+
+    def _reach(self, signal: Complex) -> float | None:
+        """How far the target went, as a share of the largest breath, if that can be told."""
+        if self._largest_breath_rad is None or self._demod.linear() or len(signal) < _PIECE:
+            return None
+        phase = self._demod.replay(signal)
+        if np.abs(np.diff(phase, 2)).mean() > 0.5:  # Noise, whose phase wanders without limit.
+            return None
+        return float(np.ptp(phase)) / self._largest_breath_rad
+
+    def _arc_length(self, signal: Complex) -> Real:
+        phase = self._demod.replay(signal).astype(float)
+        if len(signal) < TRACE_RATE // 2:
+            return phase
+        turned, travelled = (
+            np.linalg.norm(np.diff(block_means(x, TRACE_RATE // 20))) for x in (phase, signal)
+        )
+        return phase * (travelled / turned) if turned else phase

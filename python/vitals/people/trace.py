@@ -1,0 +1,35 @@
+"""What is known of one person's movement, once a second."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ..core.arrays import Complex, Real
+
+TRACE_RATE = 200  # Samples a second.
+TRACE_S = 50  # Three breaths at four a minute.
+
+
+@dataclass(frozen=True)
+class Disturbance:
+    state: Literal["moving", "fault"]
+    reason: str
+
+
+@dataclass(frozen=True)
+class Trace:
+    """The movement since the last disturbance, and at most TRACE_S of it.
+
+    Each trace is demodulated afresh with the best fit so far, so early samples gain from
+    later ones. Its sign can differ from the previous trace's.
+    """
+
+    t: int  # The second that it reports on.
+    end_s: float  # The time of its last sample.
+    movement: Real  # Distance along the arc, in the signal's units, which no refit changes.
+    signal: Complex  # What it was demodulated from.
+    bandwidth_hz: float  # The source has nothing above this.
+    disturbance: Disturbance | None = None
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.movement) / TRACE_RATE

@@ -1,0 +1,1 @@
+"""Turns displacement into breaths, beats, rates and a state."""

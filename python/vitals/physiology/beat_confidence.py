@@ -1,0 +1,34 @@
+"""The chance that a tracked heart rate is right, that is, within 5 bpm or 10 %."""
+
+import math
+
+import numpy as np
+
+from ..core.arrays import Real
+from .beat_model import Beats
+from .events import HEART_WINDOW_S, rate_bpm
+
+# A logistic regression on features_of(). benchmarks/confidence.py fits it and checks it.
+WEIGHTS = np.array([-22.0, 3.0, 1.5, 5.0, 1.0])
+
+
+def features_of(beats: Beats, margin: float, t: float) -> Real:
+    rate = rate_bpm(beats.times + beats.peak_s, t, HEART_WINDOW_S) or math.nan
+    draws = [rate_bpm(draw + beats.peak_s, t, HEART_WINDOW_S) or 0.0 for draw in beats.draws]
+    agreement = np.mean(np.abs(np.array(draws) - rate) < max(4, 0.07 * rate))
+    # The prior alone would carry a rhythm on through a stretch that holds no beats.
+    recent = beats.scores[beats.times > t - HEART_WINDOW_S]
+    support = np.mean(np.clip(recent / (beats.snr / 2 + 1), -1, 1)) if len(recent) else -1.0
+    return np.array(
+        [
+            1.0,
+            math.log(np.clip(beats.evidence, 10, 300)),
+            math.log(np.clip(margin, 3, 100)),
+            agreement,
+            support,
+        ]
+    )
+
+
+def confidence_of(features: Real) -> float:
+    return 1 / (1 + math.exp(-float(WEIGHTS @ features)))

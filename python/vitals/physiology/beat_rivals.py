@@ -1,0 +1,87 @@
+"""Keeps several accounts of the heartbeat in competition, so that a wrong start is undone."""
+
+import math
+
+import numpy as np
+
+from ..core.arrays import Real
+from ..people.trace import TRACE_RATE
+from .beat_guesses import LONGEST_S, SHORTEST_S, guess
+from .beat_model import Beats, Stretch, refine, splits_beats
+
+_N_ACCOUNTS = 3
+_N_DRAWS = 24
+_N_ROUNDS = 3
+_SAME_RATE = 0.08
+_SECURE_MARGIN = 60.0
+_SECURE_CHALLENGE_EVERY = 6
+_EAGER_S = 12
+
+
+class Rivals:
+    """Each second it refines the accounts, and tries a new guess against them."""
+
+    def __init__(self) -> None:
+        self.best: Beats | None = None
+        self.margin = 0.0  # The lead in evidence over any account with another rate.
+        self._others: list[Beats] = []
+        self._seconds = 0
+        self._guesses = 0
+
+    def update(self, samples: Real, end_s: float, breath_times: Real) -> None:
+        # A weak beat needs longer to learn; a strong one is followed more closely and cheaply.
+        snr = self.best.snr if self.best and self.margin > 0 else 20.0
+        window_s = 20 if snr > 50 else 30 if snr > 16 else 48
+        stretch = Stretch(samples[-window_s * TRACE_RATE :], end_s)
+        self._seconds += 1
+
+        best = refine(stretch, self.best.times, _N_DRAWS) if self.best else None
+        is_secure = self.margin > _SECURE_MARGIN and self._seconds > _EAGER_S
+        if best and is_secure and self._seconds % _SECURE_CHALLENGE_EVERY:
+            self.best, self.margin = best, min(self.margin, best.evidence)
+            return
+        rivals = [refine(stretch, other.times) for other in self._others[: 1 if is_secure else None]]
+        rivals += [self._challenger(stretch) for _ in range(2 if self._seconds <= _EAGER_S else 1)]
+        accounts = _ranked(stretch, [a for a in (best, *rivals) if a], breath_times)
+
+        self.best, self._others = (accounts[0] if accounts else None), accounts[1:]
+        if self.best and not self.best.draws:
+            self.best = refine(stretch, self.best.times, _N_DRAWS)
+        next_best = max([0.0, *(other.evidence for other in self._others)])
+        self.margin = self.best.evidence - next_best if self.best else 0.0
+
+    def _challenger(self, stretch: Stretch) -> Beats | None:
+        beats = refine(stretch, guess(stretch, self.best, self._guesses))
+        self._guesses += 1
+        for _ in range(_N_ROUNDS - 1):
+            beats = refine(stretch, beats.times) if beats else None
+        return beats
+
+
+def _ranked(stretch: Stretch, accounts: list[Beats], breath_times: Real) -> list[Beats]:
+    """The best account of each distinct, possible rate, best first."""
+    ranked: list[Beats] = []
+    for beats in sorted(accounts, key=lambda beats: -beats.evidence):
+        is_new = all(abs(math.log(beats.interval_s / r.interval_s)) > _SAME_RATE for r in ranked)
+        is_possible = SHORTEST_S < beats.interval_s < LONGEST_S
+        if is_new and is_possible and not _follows(beats, breath_times):
+            ranked.append(beats)
+    # Closing valves can look like a second beat, and two shapes always fit better than one.
+    for slow in ranked[1:]:
+        is_half = 1.5 < slow.interval_s / ranked[0].interval_s < 2.6
+        if is_half and slow.evidence > 0.6 * ranked[0].evidence:
+            if splits_beats(stretch, ranked[0], slow):
+                return ranked[1 : 1 + _N_ACCOUNTS]
+    return ranked[:_N_ACCOUNTS]
+
+
+def _follows(beats: Beats, breath_times: Real) -> bool:
+    """Whether these are quick breaths, or fixed points within them, and not beats."""
+    if len(breath_times) < 6:
+        return False
+    times = beats.times[(beats.times > breath_times[0]) & (beats.times < breath_times[-1])]
+    per_breath = round(float(np.median(np.diff(breath_times))) / beats.interval_s)
+    if len(times) < 8 or per_breath not in (1, 2):
+        return False
+    cycles = np.interp(times, breath_times, np.arange(len(breath_times)))
+    return bool(abs(np.mean(np.exp(2j * np.pi * per_breath * cycles))) > 0.9)

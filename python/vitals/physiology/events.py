@@ -1,0 +1,31 @@
+"""Rates from event times, and the once-only sending of events."""
+
+import numpy as np
+
+from ..core.arrays import Real
+
+BREATH_WINDOW_S = 30
+HEART_WINDOW_S = 10
+_LATEST_S = 3.0
+
+
+def rate_bpm(times: Real, t: float, window_s: float) -> float | None:
+    """60 (n - 1) / (last - first), over the n events in the window that ends at t."""
+    inside = times[np.searchsorted(times, t - window_s) : np.searchsorted(times, t, "right")]
+    return float(60 * (len(inside) - 1) / (inside[-1] - inside[0])) if len(inside) > 1 else None
+
+
+class EventGate:
+    """Each second finds the recent events again; this lets each through once."""
+
+    def __init__(self, settle_s: float) -> None:
+        self._settle_s = settle_s
+        self._last_s = -np.inf
+
+    def fresh(self, times: Real, t: float) -> Real:
+        """The events that have settled, are not too old to send, and were not sent before."""
+        spacing = np.median(np.diff(times)) if len(times) > 1 else 0.0
+        is_due = (times >= t - _LATEST_S) & (times <= t - self._settle_s)
+        fresh = times[is_due & (times > self._last_s + 0.4 * spacing)]
+        self._last_s = fresh[-1] if len(fresh) else self._last_s
+        return fresh

@@ -1,0 +1,75 @@
+"""Measures that tell a person from noise, drift and machines (after Yavari 2015, 6.2).
+
+All are ratios, so the signal's scale does not matter.
+"""
+
+import math
+
+import numpy as np
+
+from ..core.arrays import Real
+from ..dsp.windows import block_means, power_spectrum, smooth
+from ..people.trace import TRACE_RATE, Trace
+from .breathing import WAVE_RATE, Breaths, rhythm_hz
+
+_RATE = 100
+_MACHINE_WINDOW_S = 20
+_FASTEST_MACHINE_HZ = 8.0
+_TINY = 1e-300
+
+
+class Levels:
+    """Power in bands, in dB over the receiver's noise."""
+
+    def __init__(self, trace: Trace, seconds: float) -> None:
+        x = block_means(trace.movement[-int(seconds * TRACE_RATE) :], TRACE_RATE // _RATE)
+        self._hz, self._power = power_spectrum(x - np.linspace(x[0], x[-1], len(x)), _RATE)
+        top_hz = min(trace.bandwidth_hz, 30.0)
+        # The median ignores hum and heart sounds; it is ln 2 of the mean for noise.
+        self.noise = float(np.median(self._band(0.5 * top_hz, top_hz))) / math.log(2) + _TINY
+
+    def db(self, low_hz: float, high_hz: float) -> float:
+        return 10 * math.log10(self._band(low_hz, high_hz).mean() / self.noise + _TINY)
+
+    def _band(self, low_hz: float, high_hz: float) -> Real:
+        return self._power[(self._hz >= low_hz) & (self._hz <= high_hz)]
+
+
+def repeats_exactly(trace: Trace) -> bool:
+    """Whether one fixed waveform explains all the movement. People vary; machines do not."""
+    movement = trace.movement[-_MACHINE_WINDOW_S * TRACE_RATE :]
+    x = block_means(movement, TRACE_RATE // WAVE_RATE)
+    hz = rhythm_hz(x, _FASTEST_MACHINE_HZ)
+    t = (np.arange(len(x)) - (len(x) - 1) / 2) / WAVE_RATE
+    if 2 * t[-1] * hz < 2:
+        return False
+    n_harmonics = int(np.clip(0.45 * WAVE_RATE / hz, 1, 12))
+    waves = np.exp(2j * np.pi * hz * np.outer(t, np.arange(1, n_harmonics + 1)))
+    # The ramps absorb an error in the frequency, and the polynomial absorbs drift.
+    waves = np.column_stack([waves, waves[:, :3] * (t / t[-1])[:, None]])
+    basis = np.column_stack([np.polynomial.legendre.legvander(t / t[-1], 5), waves.view(float)])
+    gram = basis.T @ basis
+    weights = np.linalg.solve(gram + 1e-9 * np.eye(len(gram)), basis.T @ x)
+    rest = np.sum((x - basis @ weights) ** 2) / (len(x) - len(weights))
+    noise = Levels(trace, _MACHINE_WINDOW_S).noise * min(WAVE_RATE / 2, 1.25 * trace.bandwidth_hz)
+    return bool(rest < max(1.6 * noise, 10**-3.5 * np.var(basis[:, 6:] @ weights[6:])))
+
+
+def breath_likeness(breaths: Breaths) -> float:
+    """How much better than chance the breaths resemble one another.
+
+    Drift has peaks too, but its cycles differ in length, depth and shape.
+    """
+    edges = breaths.times[-11:]
+    if len(edges) < 3:
+        return 0.0
+    wave = smooth(breaths.wave, 0.04 * breaths.period_s * WAVE_RATE)
+    lengths = np.diff(edges)
+    grid = edges[:-1, None] + lengths[:, None] * np.linspace(0, 1, 17)
+    slopes = np.diff(np.interp(grid, breaths.wave_times, wave))
+    slopes -= slopes.mean(axis=1, keepdims=True)
+    energy = np.sum(slopes**2, axis=1)
+    shape = np.sum(np.diff(slopes, axis=0) ** 2, axis=1) / (energy[1:] + energy[:-1] + _TINY)
+    timing = np.diff(np.log(lengths)) ** 2
+    each = np.clip(-np.log((shape + 2 * timing + _TINY) / 0.25), -1.0, 2.0)
+    return float(np.max(np.cumsum(each[::-1])))  # Over the best run up to now.

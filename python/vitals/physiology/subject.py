@@ -1,0 +1,97 @@
+"""One person's state, rates, breaths and beats, from their traces."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..core.records import Record, State, event_record, hrv_record, reading_record
+from ..people.trace import Trace
+from .breathing import BreathFinder, Breaths, wave_of
+from .events import BREATH_WINDOW_S, EventGate, rate_bpm
+from .heart import Heart, HeartMethod
+from .hrv import Hrv
+from .presence import Presence
+
+_SHORTEST_TRACE_S = 6
+_HRV_EVERY_S = 30
+_UNEVEN_BREATHS = 0.5  # The intervals' spread over their mean.
+_PRESENT = ("still", "breath_hold", "moving")
+
+
+class Subject:
+    def __init__(self, subject: int, make_heart_method: Callable[[], HeartMethod]) -> None:
+        self._subject = subject
+        self._make_heart_method = make_heart_method
+        self._breath_gate, self._beat_gate = EventGate(1.0), EventGate(1.0)
+        self._hrv = Hrv()
+        self._start_afresh()
+
+    def update(self, trace: Trace) -> list[Record]:
+        """The second's events, and then its reading."""
+        if trace.disturbance:
+            return self._no_rates(trace.t, trace.disturbance.state, trace.disturbance.reason)
+        if trace.duration_s < _SHORTEST_TRACE_S:
+            return self._no_rates(trace.t, "starting", "more signal is needed")
+        presence = self._presence
+        if presence.is_quiet(trace):
+            return self._no_rates(trace.t, "absent", "nothing moves")
+
+        breaths = self._breath_finder.update(*wave_of(trace), trace.t - self._last_breath_s > 5)
+        heart = self._heart_method.update(trace, breaths)
+        presence.update(trace, breaths, heart)
+        if presence.state not in ("still", "breath_hold"):
+            self._last_breath_s = np.inf
+            self._hrv.interrupt()
+            return [self._reading(trace.t, presence.state, None, Heart(), presence.reason)]
+
+        rate, reason = None, presence.reason
+        records: list[Record] = []
+        if presence.state == "still":
+            rate, reason = self._breathing_rate(breaths, trace.t)
+            fresh = self._breath_gate.fresh(breaths.times, trace.t)
+            records += [event_record("breath", t, self._subject) for t in fresh]
+        records += self._heart_records(heart, trace.t)
+        reason = "; ".join(filter(None, (reason, heart.reason))) or None
+        return [*records, self._reading(trace.t, presence.state, rate, heart, reason)]
+
+    def _start_afresh(self) -> None:
+        self._presence = Presence()
+        self._breath_finder = BreathFinder()
+        self._heart_method = self._make_heart_method()
+        self._last_breath_s = np.inf
+
+    def _no_rates(self, t: int, state: State, reason: str) -> list[Record]:
+        self._start_afresh()
+        self._hrv.interrupt()
+        if state == "absent":  # The next person may be someone else.
+            self._hrv = Hrv()
+        return [self._reading(t, state, None, Heart(), reason)]
+
+    def _breathing_rate(self, breaths: Breaths, t: int) -> tuple[float | None, str | None]:
+        times = breaths.times[breaths.times > self._presence.hold_ended_s]
+        if len(times) < 3 or (rate := rate_bpm(times, t, BREATH_WINDOW_S)) is None:
+            return None, "too few breaths so far"
+        if t - times[-1] < 4 or self._last_breath_s == np.inf:
+            self._breath_finder.remember(breaths)
+        self._last_breath_s = times[-1]
+        intervals = np.diff(times[times >= t - BREATH_WINDOW_S])
+        if intervals.std() > _UNEVEN_BREATHS * intervals.mean():
+            return None, "the breaths are too uneven to count"
+        return rate, None
+
+    def _heart_records(self, heart: Heart, t: int) -> list[Record]:
+        if not len(heart.beats):
+            self._hrv.interrupt()
+            return []
+        fresh = self._beat_gate.fresh(heart.beats, t)
+        self._hrv.add(fresh)
+        records = [event_record("beat", beat, self._subject) for beat in fresh]
+        if t % _HRV_EVERY_S == 0 and (measures := self._hrv.measures(t)):
+            records.append(hrv_record(t, self._subject, measures))
+        return records
+
+    def _reading(
+        self, t: int, state: State, breath_bpm: float | None, heart: Heart, reason: str | None
+    ) -> Record:
+        subject = self._subject if state in _PRESENT else None
+        return reading_record(t, subject, state, breath_bpm, heart.rate_bpm, heart.confidence, reason)
