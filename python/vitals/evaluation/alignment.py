@@ -1,0 +1,126 @@
+"""Puts a reference on the radar's clock: t_radar = offset_s + (1 + drift) * t_reference."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..core.arrays import Real
+from ..core.errors import InputError, log
+from .timeline import Timeline, nearest
+
+_RUN = {"heart": 24, "breath": 10}  # Intervals that are matched at a time.
+_TOLERANCE_S = {"heart": 0.075, "breath": 0.6}
+_MAX_RUNS = 60
+_CLEAR_LEAD = 0.6  # The best match's misfit over the next one's.
+_MAX_DRIFT = 0.005
+_MARKER_DRIFT_S = 300  # Key presses are too rough to show drift over less.
+
+
+@dataclass(frozen=True)
+class Alignment:
+    method: str
+    offset_s: float = 0.0
+    drift: float | None = None  # None if it was not measured.
+
+
+def align(radar: Timeline, reference: Timeline, method: str | None, offset_s: float | None) -> Alignment:
+    if offset_s is not None:
+        return Alignment("offset", offset_s)
+    if method is not None:
+        return {"timestamps": _by_timestamps, "markers": _by_markers, "fit": _by_fit}[method](
+            radar, reference
+        )
+    if radar.start and reference.start and reference.start.tzinfo:
+        return _by_timestamps(radar, reference)
+    if not reference.is_truth:
+        log.warning("taking both to start together; if they did not, use --align or --offset")
+    return Alignment("none")
+
+
+def _by_timestamps(radar: Timeline, reference: Timeline) -> Alignment:
+    if radar.start is None or reference.start is None:
+        which = "radar's file" if radar.start is None else "reference"
+        raise InputError(f"the {which} has no start time; use --align fit, or --offset")
+    if reference.start.tzinfo is None:
+        log.warning("the reference has no time zone; taking this computer's (set TZ to change it)")
+    return Alignment("timestamps", reference.start.timestamp() - radar.start.timestamp())
+
+
+def _by_markers(radar: Timeline, reference: Timeline) -> Alignment:
+    pairs = []
+    for label in {label.casefold() for _, label in radar.markers}:
+        ours, theirs = (
+            sorted(t for t, name in side.markers if name.casefold() == label)
+            for side in (radar, reference)
+        )
+        if len(ours) == len(theirs):
+            pairs += list(zip(theirs, ours, strict=True))
+    if not pairs:
+        ours_named, theirs_named = (
+            ", ".join(sorted({label for _, label in side.markers})) or "none"
+            for side in (radar, reference)
+        )
+        raise InputError(
+            f"no marker occurs equally often in both (radar: {ours_named}; reference: "
+            f"{theirs_named}); use --align fit, or --offset"
+        )
+    x, y = np.array(pairs).T
+    if np.ptp(y - x) > 1 + _MAX_DRIFT * np.ptp(x):
+        raise InputError(f"the markers disagree by {np.ptp(y - x):.1f} s; use --align fit")
+    if np.ptp(x) < _MARKER_DRIFT_S:
+        return Alignment("markers", float(np.mean(y - x)))
+    drift, offset_s = np.polyfit(x, y - x, 1)
+    return Alignment("markers", float(offset_s), float(drift))
+
+
+def _by_fit(radar: Timeline, reference: Timeline) -> Alignment:
+    """The pattern of intervals is a fingerprint, unless the rhythm is too even to have one."""
+    for kind in ("heart", "breath"):
+        if kind in reference.events:
+            ours, theirs = radar.events[kind].times, reference.events[kind].times
+            if fit := _fit(ours, theirs, _RUN[kind], _TOLERANCE_S[kind]):
+                return fit
+    raise InputError(
+        "the fit is ambiguous: no one alignment clearly matches the rhythms; check that both "
+        "are of the same session, or use markers or --offset"
+    )
+
+
+def _fit(ours: Real, theirs: Real, run: int, tolerance_s: float) -> Alignment | None:
+    if len(ours) <= run or len(theirs) <= run + 2:
+        return None
+    x, shifts = _anchors(ours, theirs, run)
+    if not len(x):
+        return None
+    is_agreed = np.abs(shifts - np.median(shifts)) < 2 * tolerance_s + _MAX_DRIFT * np.ptp(x)
+    if is_agreed.mean() < 0.75:
+        return None
+    x, shifts = x[is_agreed], shifts[is_agreed]
+    drift, offset_s = np.polyfit(x, shifts, 1) if len(x) > 2 else (0.0, shifts.mean())
+    for _ in range(3):
+        moved = offset_s + (1 + drift) * theirs
+        shared = ours[(ours > moved[0]) & (ours < moved[-1])]
+        partners = nearest(moved, shared)
+        is_match = np.abs(partners - shared) < tolerance_s
+        if is_match.sum() < run or is_match.mean() < 0.6:
+            return None
+        x = (partners[is_match] - offset_s) / (1 + drift)
+        drift, offset_s = np.polyfit(x, shared[is_match] - x, 1)
+    return Alignment("fit", float(offset_s), float(drift)) if abs(drift) <= _MAX_DRIFT else None
+
+
+def _anchors(ours: Real, theirs: Real, run: int) -> tuple[Real, Real]:
+    """Reference times at which a run of our intervals matches uniquely, and the shift there."""
+    candidates = sliding_window_view(np.diff(theirs), run)
+    anchors = []
+    for start in range(0, len(ours) - run, max(run // 2, len(ours) // _MAX_RUNS)):
+        times = ours[start : start + run + 1]
+        misfits = np.mean(np.abs(candidates - np.diff(times)), axis=1)
+        best, second = np.argsort(misfits)[:2]
+        # The millisecond keeps two perfect matches from looking like one.
+        if misfits[best] + 1e-3 < _CLEAR_LEAD * (misfits[second] + 1e-3):
+            match = theirs[best : best + run + 1]
+            anchors.append((match.mean(), np.median(times - match)))
+    x, shifts = np.array(anchors).reshape(-1, 2).T
+    return x, shifts

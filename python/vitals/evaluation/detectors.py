@@ -1,0 +1,97 @@
+"""Finds the events in a reference signal, and the stretches in which it cannot be trusted."""
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from .._native import kernel
+from ..core.arrays import Real
+from ..core.errors import InputError, check_range, require
+from ..dsp.windows import smooth
+from ..physiology.breathing import WAVE_RATE, count_breaths, rhythm_hz
+from .timeline import Events, Span, merged
+
+_POSSIBLE_INTERVAL_S = 0.25, 2.2
+_QRS_REACH_S = 0.12
+_QRS_LIKENESS = 0.75
+_BELT_BLOCK_S, _BELT_CONTEXT_S = 10, 20
+
+
+def checked_beats(times: Real, span: Span, doubts: list[Span] | None = None) -> Events:
+    """Distrust the intervals that a missed or an extra beat would explain."""
+    if len(times) < 3:
+        raise InputError("it holds no heartbeats; check the channel, and the electrodes")
+    intervals = np.diff(times)
+    ratios = intervals / median_filter(intervals, 11, mode="mirror")
+    # In fibrillation an interval can truly double, so this rule is only for steady rhythms.
+    is_steady = median_filter(np.abs(ratios - 1), 21, mode="mirror") < 0.08
+    is_bad = is_steady & ((ratios > 1.7) | (ratios < 0.55))
+    is_bad |= (intervals < _POSSIBLE_INTERVAL_S[0]) | (intervals > _POSSIBLE_INTERVAL_S[1])
+    bad = [*zip(times[:-1][is_bad], times[1:][is_bad], strict=True), *(doubts or [])]
+    ends = (span[0], times[0]), (times[-1], span[1])
+    bad += [(start, end) for start, end in ends if end - start > _POSSIBLE_INTERVAL_S[1]]
+    return Events(times, span, merged(bad))
+
+
+def ecg_beats(ecg: Real, rate: float) -> Events:
+    """R peaks by SleepECG's Pan-Tompkins detector, each checked against the usual QRS shape."""
+    check_range("the ECG's sample rate", rate, 61, 1e5)
+    sleepecg = require("sleepecg", "finding R peaks")
+    filled, reach = _filled(ecg), int(_QRS_REACH_S * rate)
+    if np.ptp(filled) == 0:
+        raise InputError("its ECG is flat; choose another channel with --ecg")
+    # One burst of interference would raise the detector's thresholds for good.
+    swing = filled - smooth(filled, 0.1 * rate)
+    seconds = swing[: len(swing) // int(2 * rate) * int(2 * rate)].reshape(-1, int(2 * rate))
+    heights = np.abs(seconds).max(axis=1)
+    limit = 1.5 * np.median(heights[heights > 1e-3 * np.percentile(heights, 90)])
+    peaks = sleepecg.detect_heartbeats(np.clip(swing, -limit, limit), rate)
+    peaks = peaks[(peaks >= reach) & (peaks < len(ecg) - reach)]
+    if len(peaks) < 3:
+        return checked_beats(np.empty(0), (0, 0))
+
+    shapes = swing[peaks[:, None] + np.arange(-reach, reach + 1)]
+    usual = np.median(shapes, axis=0)
+    likeness = shapes @ usual / (np.linalg.norm(shapes, axis=1) * np.linalg.norm(usual) + 1e-300)
+    times, span = peaks / rate, (0.0, len(ecg) / rate)
+    neighbours = np.concatenate([[span[0]], times, [span[1]]])
+    doubts = [(neighbours[i], neighbours[i + 2]) for i in np.flatnonzero(likeness < _QRS_LIKENESS)]
+    return checked_beats(times, span, doubts + _gaps(ecg, rate))
+
+
+def belt_breaths(belt: Real, rate: float) -> Events:
+    """The peaks of a signal that rises on breathing in."""
+    check_range("the belt's sample rate", rate, 2, 1e5)
+    wave = kernel.ddc(rate, 0.0, WAVE_RATE).process(_filled(belt)).real.astype(float)
+    size, context = _BELT_BLOCK_S * WAVE_RATE, _BELT_CONTEXT_S * WAVE_RATE
+    starts = range(0, len(wave) - WAVE_RATE, size)
+    swings = np.array([wave[start : start + size].std() for start in starts])
+    if not swings.any():
+        raise InputError("its belt signal is flat; choose another channel with --belt")
+    usual = np.median(swings[swings > 1e-3 * swings.max()])
+    times: list[float] = []
+    bad = _gaps(belt, rate)
+    for start, swing in zip(starts, swings, strict=True):
+        block, span = wave[start : start + size], (start / WAVE_RATE, (start + size) / WAVE_RATE)
+        is_noise = np.std(block - smooth(block, 0.1 * WAVE_RATE)) > 0.5 * swing
+        if is_noise or not 0.15 * usual < swing < 5 * usual:
+            bad.append(span)
+            continue
+        end = min(len(wave), start + size + context)
+        around = wave[max(0, start - context) : end]
+        found = count_breaths(around, (end - 1) / WAVE_RATE, 1 / rhythm_hz(around)).times
+        # Neighbouring blocks can place a breath on either side of their border.
+        earliest = max(span[0] - 0.2, times[-1] + 0.5 if times else 0.0)
+        times.extend(found[(found >= earliest) & (found < span[1])])
+    return Events(np.array(times), (0.0, len(belt) / rate), merged(bad))
+
+
+def _filled(x: Real) -> Real:
+    known = np.flatnonzero(np.isfinite(x))
+    if not len(known):
+        return np.zeros(len(x))
+    return np.interp(np.arange(len(x)), known, x[known] - np.median(x[known]))
+
+
+def _gaps(x: Real, rate: float) -> list[Span]:
+    edges = np.flatnonzero(np.diff(~np.isfinite(x), prepend=False, append=False)) / rate
+    return list(zip(edges[::2], edges[1::2], strict=True))

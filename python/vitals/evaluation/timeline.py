@@ -1,0 +1,63 @@
+"""Beats and breaths on one instrument's clock."""
+
+import re
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from ..core.arrays import Mask, Real
+
+Span = tuple[float, float]
+Marker = tuple[float, str]
+
+
+@dataclass(frozen=True)
+class Events:
+    times: Real
+    span: Span  # When the instrument was recording.
+    bad: tuple[Span, ...] = ()  # When it cannot be trusted. Sorted and disjoint.
+
+    def covers(self, starts: Real, ends: Real) -> Mask:
+        """Whether each window lies in the span, and clear of the bad stretches."""
+        bad_starts, bad_ends = np.array([*self.bad, (np.inf, np.inf)]).T
+        is_clear = bad_starts[np.searchsorted(bad_ends, starts)] > ends
+        return is_clear & (starts >= self.span[0]) & (ends <= self.span[1])
+
+    def moved(self, offset_s: float, drift: float) -> "Events":
+        def move(span: Span) -> Span:
+            return offset_s + (1 + drift) * span[0], offset_s + (1 + drift) * span[1]
+
+        return Events(offset_s + (1 + drift) * self.times, move(self.span), (*map(move, self.bad),))
+
+
+@dataclass(frozen=True)
+class Timeline:
+    events: dict[str, Events]  # Under "heart" and "breath".
+    start: datetime | None = None  # Of time zero. It is naive if the file gives no zone.
+    markers: list[Marker] = field(default_factory=list)
+    is_truth: bool = False  # The simulator's, which shares the radar's clock.
+
+
+def merged(spans: list[Span]) -> tuple[Span, ...]:
+    result: list[Span] = []
+    for start, end in sorted(spans):
+        if result and start <= result[-1][1] + 1:
+            result[-1] = result[-1][0], max(result[-1][1], float(end))
+        else:
+            result.append((float(start), float(end)))
+    return tuple(result)
+
+
+def nearest(times: Real, targets: Real) -> Real:
+    """For each target, the closest of the sorted times."""
+    return times[np.searchsorted((times[1:] + times[:-1]) / 2, targets)]
+
+
+def parse_datetime(text: str | None) -> datetime | None:
+    """ISO 8601, with any number of decimals, which Python 3.10 cannot read by itself."""
+    text = re.sub(r"(?<=:\d\d)[.,](\d+)", lambda m: "." + m[1][:6].ljust(6, "0"), text or "")
+    try:
+        return datetime.fromisoformat(text.replace("Z", "+00:00")) if ":" in text else None
+    except ValueError:
+        return None

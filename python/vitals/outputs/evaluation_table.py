@@ -1,0 +1,37 @@
+"""An evaluation record as a table for people."""
+
+from ..core.records import Record
+
+_ROWS = (
+    ("seconds compared", "seconds", "{:d}"),
+    ("coverage", "coverage", "{:.1%}"),
+    ("mean error (/min)", "error_bpm", "{:.2f}"),
+    ("within 3/min", "within_3_bpm", "{:.1%}"),
+    ("bias (/min)", "bias_bpm", "{:+.2f}"),
+    ("lower limit of agreement", "lower_limit_bpm", "{:+.2f}"),
+    ("upper limit of agreement", "upper_limit_bpm", "{:+.2f}"),
+    ("rates without events (s)", "invented_s", "{:d}"),
+    ("beat F1", "beat_f1", "{:.3f}"),
+    ("beat delay (ms)", "beat_delay_ms", "{:.0f}"),
+    ("interval error (ms)", "interval_error_ms", "{:.1f}"),
+)
+_MAX_LISTED = 10
+
+
+def evaluation_text(record: Record) -> str:
+    kinds = [kind for kind in ("heart", "breath") if record[kind]]
+    lines = [f"{'':26}" + "".join(f"{kind:>9}" for kind in kinds)]
+    for title, key, form in _ROWS:
+        values = [record[kind][key] for kind in kinds if key in record[kind]]
+        cells = ["-" if value is None else form.format(value) for value in values]
+        lines += [f"{title:26}" + "".join(f"{cell:>9}" for cell in cells)] if cells else []
+
+    alignment = record["alignment"]
+    drift = "" if alignment["drift_ppm"] is None else f", drift {alignment['drift_ppm']:+.0f} ppm"
+    lines += ["", f"Alignment: {alignment['method']}, offset {alignment['offset_s']:+.3f} s{drift}"]
+    for kind in kinds:
+        if spans := record[kind]["left_out"]:
+            listed = ", ".join(f"{start:.0f} to {end:.0f}" for start, end in spans[:_MAX_LISTED])
+            more = f", and {len(spans) - _MAX_LISTED} more" if len(spans) > _MAX_LISTED else ""
+            lines.append(f"Left out, where the {kind} reference is bad (s): {listed}{more}")
+    return "\n".join(lines) + "\n"
