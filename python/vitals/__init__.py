@@ -1,0 +1,39 @@
+"""gr-vitals: an SDR as a radar for breathing and heartbeat. For research, not medicine.
+
+The names in __all__ are the public interface; the subpackages are private. Each name is
+imported on first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from .core.version import __version__
+
+_HOMES = {
+    "._native": "arctan_demod clutter_canceller ddc ddc_real kernel subspace_estimator",
+    ".api": "analyze",
+    ".blocks.cw_radar": "cw_radar",
+    ".blocks.estimators": "autocorrelation_rate fft_rate peak_rate ssm_rate",
+    ".blocks.messages": "record_from_pmt",
+    ".blocks.record_sink": "record_sink",
+    ".blocks.recording_source": "recording_source",
+    ".blocks.separators": "breath_subtractor synchrosqueezer",
+    ".blocks.simulated_source": "simulated_source",
+    ".blocks.vital_signs": "vital_signs",
+    ".core.errors": "InputError",
+    ".recordings.recording": "open_recording",
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
+
+__all__ = ["__version__"]
+__all__ += _HOME_OF
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOME_OF[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

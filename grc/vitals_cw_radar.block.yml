@@ -1,0 +1,86 @@
+id: vitals_cw_radar
+label: CW Radar
+category: '[Vitals]'
+
+parameters:
+-   id: type
+    label: Input type
+    dtype: enum
+    default: complex
+    options: [complex, float]
+    option_labels: [Complex, Real]
+    hide: part
+-   id: samp_rate
+    label: Sample rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: carrier_hz
+    label: Carrier (Hz)
+    dtype: real
+    default: '0'
+-   id: if_freq
+    label: IF (Hz)
+    dtype: real
+    default: '0'
+-   id: method
+    label: Heart method
+    dtype: enum
+    default: beats
+    options: [beats, music, sst, ssm, fft, autocorrelation, peaks, psns]
+    option_labels: [Beat tracker, MUSIC, Synchrosqueezing, ST-SSM, FFT, Autocorrelation, Peak counting, PSNS]
+-   id: loopback
+    label: Loopback
+    dtype: raw
+    default: None
+    hide: ${ 'none' if method == 'psns' else 'all' }
+-   id: centre_method
+    label: Centre
+    dtype: enum
+    default: circle
+    options: [circle, median, lp]
+    option_labels: [Circle fit, Median, lp minimisation]
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: ${ type }
+
+outputs:
+-   domain: message
+    id: records
+    optional: true
+
+asserts:
+- ${ 5 <= samp_rate <= 1e10 }
+- ${ carrier_hz == 0 or 1e6 <= carrier_hz <= 1e12 }
+- ${ if_freq != 0 if type == 'float' else abs(if_freq) <= samp_rate / 2 }
+
+templates:
+    imports: from gnuradio import vitals
+    make: |-
+        vitals.cw_radar(
+            ${samp_rate},
+            ${carrier_hz},
+            ${if_freq},
+            method='${method}',
+            centre_method='${centre_method}',
+            is_real=${str(type) == 'float'},
+            loopback=${loopback if str(method) == 'psns' else None},
+        )
+
+documentation: |-
+    Reads one person's breathing and heartbeat from a continuous-wave radar. It holds the down-converter, the clutter canceller and Vital Signs. For research; not a medical device.
+
+    Input: the receiver's samples, at any scale. NaN marks a lost sample. An rx_rate tag that contradicts the sample rate stops the block.
+
+    Output: records, as PMT dictionaries: one run record, a reading each second with a state and the rates, and each beat, breath and HRV summary. A rate that cannot be trusted is nil, with a reason. Connect a Record Sink.
+
+    Parameters:
+        Sample rate (Hz): 5 to 1e10.
+        IF (Hz): where the transmitted tone lies in the samples. Real input needs one.
+        Carrier (Hz): the transmit frequency, or 0 if unknown. Rates do not need it, but it helps to recognise movement.
+        Heart method: the beat tracker is by far the most accurate, and alone gives beats and HRV. The others are the published estimators.
+        Centre: how the centre of the I/Q arc is found.
+        Loopback: for PSNS, an array of 13 s or more of the transmitter alone, recorded like the input.
+
+file_format: 1

@@ -1,0 +1,58 @@
+id: vitals_ddc
+label: Digital Down-Converter
+category: '[Vitals]'
+
+parameters:
+-   id: type
+    label: Input type
+    dtype: enum
+    default: complex
+    options: [complex, float]
+    option_labels: [Complex, Real]
+    hide: part
+    option_attributes:
+        block: [ddc, ddc_real]
+-   id: samp_rate
+    label: Sample rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: if_freq
+    label: IF (Hz)
+    dtype: real
+    default: '100e3'
+-   id: out_rate
+    label: Output rate (Hz)
+    dtype: real
+    default: '500'
+
+inputs:
+-   domain: stream
+    dtype: ${ type }
+
+outputs:
+-   domain: stream
+    dtype: complex
+
+asserts:
+- ${ samp_rate > 0 }
+- ${ samp_rate / 1e8 <= out_rate <= samp_rate * 1e3 }
+- ${ type == 'float' or abs(if_freq) <= samp_rate / 2 }
+
+templates:
+    imports: from gnuradio import vitals
+    make: |-
+        vitals.${type.block}(${samp_rate}, ${if_freq}, ${out_rate})
+
+documentation: |-
+    Mixes the IF to zero and changes the sample rate by any ratio. The band out to 0.2 times the lower rate is flat to 0.1 dB, and whatever would alias into it is 90 dB down.
+
+    Input: complex samples, or real ones, which may be band-pass sampled.
+
+    Output: complex baseband. The filter delay is taken out, so sample k is the signal at k / output rate; it is ready about 6 samples later. Tags move to the nearest output sample, and rx_rate is scaled.
+
+    Parameters:
+        Sample rate (Hz): of the input.
+        IF (Hz): the frequency to move to zero. For complex input it lies within half the sample rate. For real input it is the true IF, such as 75e6 at 100e6, and at least half the output rate from every multiple of half the sample rate.
+        Output rate (Hz): from 1e-8 to 1000 times the sample rate.
+
+file_format: 1

@@ -1,0 +1,1 @@
+"""GNU Radio blocks. They wire stages together and hold no maths."""

@@ -1,0 +1,36 @@
+"""The one converter between records and PMT dictionaries."""
+
+from typing import Any
+
+import numpy as np
+import pmt
+
+from ..core.records import Record
+
+
+def to_pmt(value: Any) -> Any:
+    """None becomes nil. pmt.to_pmt alone would reject NumPy's scalars."""
+    if isinstance(value, dict):
+        message = pmt.make_dict()
+        for key in reversed(value):  # Each goes to the front.
+            message = pmt.dict_add(message, pmt.intern(key), to_pmt(value[key]))
+        return message
+    return pmt.to_pmt(value.item() if isinstance(value, np.generic) else value)
+
+
+def record_from_pmt(message: Any) -> Record:
+    """Turn a message from any of our blocks into a dict, with None for what is unknown."""
+    if not _is_dict(message):
+        raise TypeError(f"a record must be a PMT dictionary, got {pmt.write_string(message)}")
+    record = {}
+    while pmt.is_pair(message):
+        key, value = pmt.caar(message), pmt.cdar(message)
+        record[pmt.write_string(key)] = (
+            record_from_pmt(value) if _is_dict(value) else pmt.to_python(value)
+        )
+        message = pmt.cdr(message)
+    return record
+
+
+def _is_dict(value: Any) -> bool:
+    return pmt.is_dict(value) and pmt.is_pair(value) and pmt.is_pair(pmt.car(value))

@@ -1,0 +1,52 @@
+"""Run a simulated radio and person through the whole chain, beside the truth."""
+
+import argparse
+import sys
+
+from ..core.records import Record
+from . import options
+from .console import printer, reserve_stdout
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--duration", type=float, default=60, metavar="S", help="seconds to simulate (default: 60)"
+    )
+    options.add_method(parser)
+    options.add_jsonl(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    reserve_stdout()
+    import numpy as np
+
+    from ..blocks.cw_radar import cw_radar
+    from ..blocks.runner import run_radar
+    from ..blocks.simulated_source import SceneSource
+    from ..core.errors import check_range
+    from ..physiology.events import BREATH_WINDOW_S, HEART_WINDOW_S, rate_bpm
+    from ..simulation.radar import truth_of
+    from ..simulation.scene import Scene
+
+    check_range("--duration", args.duration, 1, 86400)
+    scene = Scene(samp_rate=1e6, carrier_hz=2.45e9, if_freq=100e3, snr_db=85, bits=12)
+    truth = truth_of(scene, args.duration)["subjects"][0]
+    events = {
+        "true_breath_rate_bpm": (np.array(truth["breaths"]), BREATH_WINDOW_S),
+        "true_heart_rate_bpm": (np.array(truth["beats"]), HEART_WINDOW_S),
+    }
+    show = printer(args.jsonl)
+
+    def show_with_truth(record: Record) -> None:
+        if record["type"] == "reading":
+            for key, (times, window_s) in events.items():
+                rate = rate_bpm(times, record["t"], window_s)
+                record[key] = rate and round(rate, 2)
+        show(record)
+
+    print(
+        "Simulation: a person 1 m from a 2.45 GHz radar, at 1 MS/s with a 100 kHz IF.",
+        file=sys.stderr,
+    )
+    radar = cw_radar(scene.samp_rate, scene.carrier_hz, scene.if_freq, method=args.method)
+    run_radar(SceneSource(scene, args.duration, speed=0), radar, show_with_truth)

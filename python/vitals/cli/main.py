@@ -1,0 +1,53 @@
+"""Parses the command line, and turns every failure into one message and an exit code."""
+
+import logging
+import os
+import sys
+
+from ..core.errors import InputError
+from ..core.version import __version__
+from . import analyze, companion, demo, evaluate, simulate
+from .options import Parser
+
+
+def main() -> int:
+    parser = Parser(
+        prog="gr-vitals",
+        description="Breathing and heart rate by radar. For research; not a medical device.",
+    )
+    parser.add_argument("--version", action="version", version=f"gr-vitals {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for command in (demo, analyze, simulate, evaluate, companion):
+        name = command.__name__.rpartition(".")[2]
+        subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
+        command.add_arguments(subparser)
+        subparser.set_defaults(run=command.run)
+    if len(sys.argv) == 1:
+        parser.print_help(sys.stderr)
+        return 2
+    args = parser.parse_args()
+
+    logging.basicConfig(format="gr-vitals: warning: %(message)s")
+    # The matrices are small, and more threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        args.run(args)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # The reader, such as head, has all that it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        if os.environ.get("GR_VITALS_TRACEBACK"):
+            raise
+        print(f"gr-vitals: error: {_describe(error)}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    return 0
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, InputError | RuntimeError):
+        return str(error)
+    if isinstance(error, OSError):
+        return f"{error}; check the path, its permissions and the free space"
+    return f"{type(error).__name__}: {error}; set GR_VITALS_TRACEBACK=1 to see where"

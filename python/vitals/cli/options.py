@@ -1,0 +1,58 @@
+"""Options that several commands share."""
+
+import argparse
+import re
+from typing import Any, NoReturn
+
+from ..core.choices import CENTRE_METHODS, METHODS
+from ..core.errors import InputError
+from ..core.units import parse_hz
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when an option is added.
+        super().__init__(allow_abbrev=False, **settings)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # So that --if -100k parses.
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message}; see '{self.prog} --help'\n")
+
+
+def hertz(text: str) -> float:
+    try:
+        return parse_hz(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
+
+
+def add_jsonl(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--jsonl", action="store_true", help="print one JSON object a line")
+
+
+def add_method(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--method", choices=METHODS, default="beats", help="heart-rate estimator (default: beats)"
+    )
+
+
+def add_recording_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("what the recording does not say").add_argument
+    add("--rate", type=hertz, metavar="HZ", help="samples a second")
+    add("--carrier", type=hertz, metavar="HZ", help="radio frequency, such as 2.4G; optional")
+    add("--if", dest="if_freq", type=hertz, metavar="HZ", help="where the tone lies in the samples")
+    add("--iq", metavar="A[,B]", help="the columns or variables that hold I and Q")
+    add("--sample-type", metavar="TYPE", help="of a raw file, such as cf32_le, ci16_le or cu8")
+    add("--channel", type=int, metavar="N", help="which of several to use, from 0")
+
+    methods = parser.add_argument_group("methods")
+    add_method(methods)
+    methods.add_argument(
+        "--centre-method",
+        choices=CENTRE_METHODS,
+        default="circle",
+        help="how the centre of the I/Q arc is found (default: circle)",
+    )
+    methods.add_argument(
+        "--loopback", metavar="FILE", help="for psns: 13 s or more of the transmitter alone"
+    )
