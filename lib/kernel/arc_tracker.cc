@@ -76,7 +76,10 @@ bool arc_tracker::add(cdouble sample)
     if (++d_seen % d_slot_n != 0) {
         return false;
     }
-    d_slots.push_back(d_slot_sum / double(d_slot_n));
+    // A mean would cut the corner of a quick turn, and land inside the circle.
+    const cdouble mean = d_slot_sum / double(d_slot_n);
+    const bool is_quick = d_centre && std::abs(sample - mean) > rough * d_fitted_radius;
+    d_slots.push_back(is_quick ? sample : mean);
     d_slot_sum = 0.0;
     if (d_slots.size() > d_max_slots) {
         d_slots.pop_front();
@@ -92,7 +95,7 @@ bool arc_tracker::refit()
     if (const auto from_turns = centre_of_turns()) {
         const auto agrees = [&](const std::optional<cdouble>& other) {
             return other && std::abs(*other - *from_turns) <
-                                rough * std::abs(d_recent.back() - *from_turns);
+                                2 * rough * std::abs(d_recent.back() - *from_turns);
         };
         const bool is_news = !agrees(d_centre);
         if (agrees(from_arc)) {
@@ -175,9 +178,13 @@ bool arc_tracker::centre_still_fits(const points& arc) const
     if (!d_centre) {
         return false;
     }
+    const orbit path = orbit_of(arc, *d_centre);
+    if (path.span_rad > two_pi && path.radial_rms < rough * path.radius &&
+        !goes_one_way(path)) {
+        return true; // No line can stand in for whole turns.
+    }
     // A centre that was found in a large movement stays good for a small one on the same
     // circle, whose own curvature is lost in noise.
-    const orbit path = orbit_of(arc, *d_centre);
     return path.radial_rms < clean * path.radius &&
            path.radial_rms <= 1.5 * principal_axes_of(arc).minor_rms;
 }

@@ -39,11 +39,14 @@ std::vector<candidate> candidates_in(const Eigen::VectorXd& signal,
 {
     const Eigen::VectorXd weighted = signal.cwiseProduct(weights);
     const Eigen::VectorXd cost = shape.cwiseAbs2() / 2;
-    const auto room = [&](Eigen::Index at) { return std::min(shape.size(), signal.size() - at); };
+    const auto room = [&](Eigen::Index at) {
+        return std::min(shape.size(), signal.size() - at);
+    };
     Eigen::VectorXd match(span);
     for (Eigen::Index at = 0; at < span; ++at) {
         const Eigen::Index n = room(at);
-        match[at] = weighted.segment(at, n).dot(shape.head(n)) - weights.segment(at, n).dot(cost.head(n));
+        match[at] = weighted.segment(at, n).dot(shape.head(n)) -
+                    weights.segment(at, n).dot(cost.head(n));
     }
     std::vector<candidate> found;
     for (Eigen::Index at = 1; at + 1 < span; ++at) {
@@ -52,15 +55,18 @@ std::vector<candidate> candidates_in(const Eigen::VectorXd& signal,
         if (rise > 0 && fall >= 0) {
             std::vector<double> scores(room(at) + 1);
             for (Eigen::Index i = 0; i < room(at); ++i) {
-                scores[i + 1] = scores[i] + weighted[at + i] * shape[i] - weights[at + i] * cost[i];
+                scores[i + 1] =
+                    scores[i] + weighted[at + i] * shape[i] - weights[at + i] * cost[i];
             }
-            found.push_back({ at + (rise - fall) / (2 * (rise + fall)), std::move(scores) });
+            found.push_back(
+                { at + (rise - fall) / (2 * (rise + fall)), std::move(scores) });
         }
     }
     return found;
 }
 
-//! Two beats in a row, and the best and the total log weight of the paths up to the second.
+//! Two beats in a row, and the best and the total log weight of the paths up to the
+//! second.
 struct state {
     std::size_t from;
     std::size_t to;
@@ -84,13 +90,18 @@ double accumulate(std::vector<double>& terms)
 class trellis
 {
 public:
-    trellis(std::vector<candidate> candidates, double span, const rhythm_prior& prior, bool with_totals)
+    trellis(std::vector<candidate> candidates,
+            double span,
+            const rhythm_prior& prior,
+            bool with_totals)
         : d_candidates(std::move(candidates)),
           d_span(span),
           d_prior(prior),
           d_log_usual(std::log(prior.usual)),
-          d_log_close(std::log((1 - prior.fresh_share) * candidate_width / (std::sqrt(2.0) * prior.step_sd))),
-          d_log_fresh(std::log(prior.fresh_share * candidate_width / (std::sqrt(two_pi) * fresh_sd)))
+          d_log_close(std::log((1 - prior.fresh_share) * candidate_width /
+                               (std::sqrt(2.0) * prior.step_sd))),
+          d_log_fresh(std::log(prior.fresh_share * candidate_width /
+                               (std::sqrt(two_pi) * fresh_sd)))
     {
         for (std::size_t to = 0; to < d_candidates.size(); ++to) {
             d_first_state.push_back(d_states.size());
@@ -104,7 +115,8 @@ public:
         std::vector<double> terms;
         for (const state& last : d_states) {
             const candidate& beat = d_candidates[last.to];
-            terms.push_back(last.*weight + beat.scores.back() + open_end(d_span - beat.place, last));
+            terms.push_back(last.*weight + beat.scores.back() +
+                            open_end(d_span - beat.place, last));
         }
         return terms;
     }
@@ -118,7 +130,8 @@ public:
         while (at != nullptr) {
             places.push_back(d_candidates[at->from].place);
             const std::size_t way = choose(ways_into(*at, weight));
-            at = way + 1 < d_terms.size() ? &d_states[d_first_state[at->from] + way] : nullptr;
+            at = way + 1 < d_terms.size() ? &d_states[d_first_state[at->from] + way]
+                                          : nullptr;
         }
         std::reverse(places.begin(), places.end());
         return places;
@@ -129,8 +142,12 @@ public:
         std::vector<double> scores;
         auto beat = d_candidates.begin();
         for (std::size_t i = 0; i < places.size(); ++i) {
-            beat = std::find_if(beat, d_candidates.end(), [&](const candidate& c) { return c.place >= places[i]; });
-            scores.push_back(i + 1 < places.size() ? beat->score(places[i + 1] - places[i]) : beat->scores.back());
+            beat = std::find_if(beat, d_candidates.end(), [&](const candidate& c) {
+                return c.place >= places[i];
+            });
+            scores.push_back(i + 1 < places.size()
+                                 ? beat->score(places[i + 1] - places[i])
+                                 : beat->scores.back());
         }
         return scores;
     }
@@ -149,13 +166,18 @@ private:
                 state next{ from, to, std::log(interval), score, score };
                 const auto& terms = ways_into(next, &state::best);
                 next.best += *std::max_element(terms.begin(), terms.end());
-                next.total += with_totals ? accumulate(ways_into(next, &state::total)) : 0.0;
+                next.total +=
+                    with_totals ? accumulate(ways_into(next, &state::total)) : 0.0;
                 top = std::max(top, next.best);
                 d_states.push_back(next);
             }
         }
-        const auto is_hopeless = [top](const state& s) { return !(s.best > top - negligible); };
-        d_states.erase(std::remove_if(d_states.begin() + d_first_state[to], d_states.end(), is_hopeless),
+        const auto is_hopeless = [top](const state& s) {
+            return !(s.best > top - negligible);
+        };
+        d_states.erase(std::remove_if(d_states.begin() + d_first_state[to],
+                                      d_states.end(),
+                                      is_hopeless),
                        d_states.end());
     }
 
@@ -168,9 +190,11 @@ private:
         const double close = d_log_close - z * z / 8 - next.log_interval;
         const double slope = std::sqrt(2.0) / d_prior.step_sd;
         d_terms.clear();
-        for (std::size_t i = d_first_state[next.from]; i < d_first_state[next.from + 1]; ++i) {
+        for (std::size_t i = d_first_state[next.from]; i < d_first_state[next.from + 1];
+             ++i) {
             const double change = std::abs(next.log_interval - d_states[i].log_interval);
-            d_terms.push_back(d_states[i].*weight + std::max(close - slope * change, fresh));
+            d_terms.push_back(d_states[i].*weight +
+                              std::max(close - slope * change, fresh));
         }
         d_terms.push_back(fresh + open_end(d_candidates[next.from].place, next));
         return d_terms;
@@ -183,7 +207,8 @@ private:
             return impossible;
         }
         const double overdue = gap / std::exp(pair.log_interval) - 1.1;
-        return -std::clamp(overdue / d_prior.step_sd, 0.0, 2 - std::log(d_prior.fresh_share));
+        return -std::clamp(
+            overdue / d_prior.step_sd, 0.0, 2 - std::log(d_prior.fresh_share));
     }
 
     std::vector<candidate> d_candidates;
@@ -207,7 +232,8 @@ beat_paths search_beats(const Eigen::VectorXd& signal,
 {
     checked("the number of weights", weights.size(), signal.size(), signal.size());
     checked("the length of the shape", shape.size(), 3, signal.size());
-    const auto span = static_cast<Eigen::Index>(signal.size() - visible_share * shape.size());
+    const auto span =
+        static_cast<Eigen::Index>(signal.size() - visible_share * shape.size());
     trellis graph(candidates_in(signal, weights, shape, span), span, prior, n_draws > 0);
 
     const auto pick_best = [](const std::vector<double>& terms) -> std::size_t {
@@ -223,7 +249,8 @@ beat_paths search_beats(const Eigen::VectorXd& signal,
     paths.scores = graph.scores_of(paths.best);
 
     std::minstd_rand random;
-    const auto pick_from_sums = [&random](const std::vector<double>& sums) -> std::size_t {
+    const auto pick_from_sums =
+        [&random](const std::vector<double>& sums) -> std::size_t {
         const double target = sums.back() * random() / (std::minstd_rand::max() + 1.0);
         return std::lower_bound(sums.begin(), sums.end(), target) - sums.begin();
     };
@@ -232,10 +259,11 @@ beat_paths search_beats(const Eigen::VectorXd& signal,
         accumulate(endings);
     }
     while (paths.draws.size() < n_draws) {
-        paths.draws.push_back(graph.trace(pick_from_sums(endings), &state::total, [&](auto& terms) {
-            accumulate(terms);
-            return pick_from_sums(terms);
-        }));
+        paths.draws.push_back(
+            graph.trace(pick_from_sums(endings), &state::total, [&](auto& terms) {
+                accumulate(terms);
+                return pick_from_sums(terms);
+            }));
     }
     return paths;
 }

@@ -19,9 +19,9 @@ struct rhythm_prior {
 };
 
 struct beat_paths {
-    std::vector<double> best;  //!< Where each beat starts, in fractional samples.
+    std::vector<double> best;   //!< Where each beat starts, in fractional samples.
     std::vector<double> scores; //!< Each of those beats' log-likelihood ratio.
-    double log_weight = 0.0;   //!< The best path's log-likelihood ratio plus log prior.
+    double log_weight = 0.0;    //!< The best path's log-likelihood ratio plus log prior.
     std::vector<std::vector<double>> draws; //!< From the posterior, with a fixed seed.
 };
 

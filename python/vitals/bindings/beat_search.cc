@@ -28,13 +28,15 @@ py::tuple search(const samples<double>& signal,
     kernel::beat_paths paths;
     {
         const py::gil_scoped_release release;
-        paths = kernel::search_beats(inputs[0], inputs[1], inputs[2], { usual, step_sd, fresh_share }, n_draws);
+        paths = kernel::search_beats(
+            inputs[0], inputs[1], inputs[2], { usual, step_sd, fresh_share }, n_draws);
     }
     py::list draws;
     for (const auto& draw : paths.draws) {
         draws.append(array_of(draw));
     }
-    return py::make_tuple(array_of(paths.best), array_of(paths.scores), paths.log_weight, draws);
+    return py::make_tuple(
+        array_of(paths.best), array_of(paths.scores), paths.log_weight, draws);
 }
 
 } // namespace

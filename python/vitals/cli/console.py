@@ -36,7 +36,9 @@ def progress(label: str) -> Iterator[Callable[[float], None]]:
     def show(share: float) -> None:
         nonlocal bar
         if bar is None and sys.stderr.isatty() and time.monotonic() - started > _BAR_AFTER_S:
-            console = require("rich.console", "the progress bar").Console(stderr=True, soft_wrap=True)
+            console = require("rich.console", "the progress bar").Console(
+                stderr=True, soft_wrap=True
+            )
             bar = require("rich.progress", "the progress bar").Progress(
                 console=console, transient=True, redirect_stdout=sys.stdout.isatty()
             )

@@ -18,6 +18,8 @@ _PERSON_KEYS = {
     "range": "range_m",
     "breath_mm": "breath_mm",
     "heart_mm": "heart_mm",
+    "sound_um": "sound_um",
+    "irregularity": "irregularity",
 }
 _SPAN_KEYS = {"hold": "holds", "move": "moves"}
 _SCENE_OPTIONS: dict[str, tuple[str, Any, str, str]] = {
@@ -45,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         metavar="KEY=VALUE,...",
         help="one for each person; the keys are heart and breath (per minute), range (m), "
-        "breath_mm, heart_mm, hold=FROM-TO and move=FROM-TO (s)",
+        "breath_mm, heart_mm, sound_um, irregularity, hold=FROM-TO and move=FROM-TO (s)",
     )
     people.add_argument("--empty", action="store_true", help="nobody in the room")
     for flag, (field, kind, metavar, text) in _SCENE_OPTIONS.items():

@@ -27,7 +27,9 @@ def blaming(path: Path) -> Iterator[None]:
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
-        raise InputError(f"{error.filename or path}: {error.strerror}; name a readable file") from error
+        raise InputError(
+            f"{error.filename or path}: {error.strerror}; name a readable file"
+        ) from error
     except Exception as error:
         if isinstance(error, MemoryError) or isinstance(error.__cause__, ImportError):
             raise

@@ -53,7 +53,9 @@ class Squeezed:
         strength = uniform_filter1d(uniform_filter1d(np.abs(self.transform), cycles), 3, axis=0)
         strength[(self.hz < low_hz) | (self.hz > high_hz)] = -1
         near = np.abs(np.arange(len(self.hz))[:, None] - strength.argmax(axis=0)) <= _RIDGE_VOICES
-        hz = (self._moment * near).sum(axis=0) / np.maximum((self._power * near).sum(axis=0), 1e-300)
+        hz = (self._moment * near).sum(axis=0) / np.maximum(
+            (self._power * near).sum(axis=0), 1e-300
+        )
         return Ridge(hz, (self.transform * near).sum(axis=0).real)
 
 

@@ -31,7 +31,9 @@ def timeline_of(records: Sequence[Record], markers: Sequence[Marker] = ()) -> Ti
     )
 
 
-def evaluation_record(records: Sequence[Record], reference: Timeline, alignment: Alignment) -> Record:
+def evaluation_record(
+    records: Sequence[Record], reference: Timeline, alignment: Alignment
+) -> Record:
     readings = [record for record in records if record["type"] == "reading"]
     drift_ppm = None if alignment.drift is None else 1e6 * alignment.drift
     result: Record = {
@@ -103,7 +105,11 @@ def _beats(ours: Events, theirs: Events) -> Record:
     is_hit = np.abs(misses) <= _SAME_BEAT_S
     is_pair = is_hit[1:] & is_hit[:-1] & theirs.covers(truth[:-1], truth[1:])
     n_ours = max(len(scored(ours.times - delay)), is_hit.sum())
-    values = 2 * is_hit.sum() / (len(truth) + n_ours), 1e3 * delay, 1e3 * _mean(np.abs(np.diff(misses))[is_pair])
+    values = (
+        2 * is_hit.sum() / (len(truth) + n_ours),
+        1e3 * delay,
+        1e3 * _mean(np.abs(np.diff(misses))[is_pair]),
+    )
     return dict(zip(figures, values, strict=True))
 
 

@@ -24,7 +24,9 @@ class Alignment:
     drift: float | None = None  # None if it was not measured.
 
 
-def align(radar: Timeline, reference: Timeline, method: str | None, offset_s: float | None) -> Alignment:
+def align(
+    radar: Timeline, reference: Timeline, method: str | None, offset_s: float | None
+) -> Alignment:
     if offset_s is not None:
         return Alignment("offset", offset_s)
     if method is not None:

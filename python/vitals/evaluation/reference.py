@@ -37,7 +37,9 @@ def read_reference(path: Path, names: dict[str, str | None], rate: float | None)
             if kind == "belt":
                 events["breath"] = _detected(kind, channel, rate)
             elif "heart" not in events:
-                events["heart"] = _detected(kind, channel, rate) if kind == "ecg" else _listed(kind, channel)
+                events["heart"] = (
+                    _detected(kind, channel, rate) if kind == "ecg" else _listed(kind, channel)
+                )
         return Timeline(events, file.start, file.markers)
 
 
@@ -106,9 +108,13 @@ def _listed(kind: str, channel: Channel) -> Events:
     elif channel.times is None:
         times = np.append(0.0, np.cumsum(_in_seconds(values, values)))
     else:
-        times = _stamped_beats(channel.times[np.isfinite(channel.values)], _in_seconds(values, values))
+        times = _stamped_beats(
+            channel.times[np.isfinite(channel.values)], _in_seconds(values, values)
+        )
     if len(times) < 3 or not np.all(np.diff(times) > 0):
-        raise InputError(f"{channel.name} does not hold beats in order; check --beats or --intervals")
+        raise InputError(
+            f"{channel.name} does not hold beats in order; check --beats or --intervals"
+        )
     if not _are_intervals(np.full(1, np.median(np.diff(times)))):
         raise InputError(f"{channel.name} is not in seconds or milliseconds; convert it to one")
     return checked_beats(times, (times[0], times[-1]))

@@ -53,7 +53,11 @@ class CwFrontEnd:
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {"waveform": "cw", "samp_rate": float(self.samp_rate), "if_freq": float(self.if_freq)}
+        return {
+            "waveform": "cw",
+            "samp_rate": float(self.samp_rate),
+            "if_freq": float(self.if_freq),
+        }
 
     def stages(self, maker: ModuleType) -> list[Any]:
         """Build the chain from a module of kernels or of blocks, which have the same names."""
@@ -65,7 +69,9 @@ class CwFrontEnd:
     def to_baseband(self, samples: Samples) -> Complex:
         """Bring a whole signal to the channel's rate, and leave its carrier in."""
         if np.iscomplexobj(samples) == self.is_real:
-            raise InputError("the loopback must be recorded like the signal: both real, or both I/Q")
+            raise InputError(
+                "the loopback must be recorded like the signal: both real, or both I/Q"
+            )
         return self._ddc(kernel).process(samples)
 
     def _ddc(self, maker: ModuleType) -> Any:

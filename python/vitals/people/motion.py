@@ -5,7 +5,8 @@ from collections import deque
 import numpy as np
 
 from ..core.arrays import Complex, Real
-from ..dsp.windows import block_means
+from ..core.units import radians_per_metre
+from ..dsp.windows import block_means, hann
 from .trace import TRACE_RATE, Disturbance
 
 MOVING = Disturbance("moving", "the person is moving")
@@ -17,6 +18,8 @@ _CARRY_ON = 1.8
 _LEARN_S = 8
 _SETTLE_S = 10
 _LONGEST_BURST_S = 10  # What lasts longer is the new normal, or is caught by its size.
+_WALKING_M_S = 0.12  # Faster than a chest.
+_HIGHEST_CARRIER_HZ = 61e9  # Assumed when it is unknown.
 _SLOW_BLOCK = TRACE_RATE // 20
 
 
@@ -27,7 +30,11 @@ class MotionDetector:
     where the Doppler shift of a short wavelength lands.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, carrier_hz: float) -> None:
+        doppler_hz = (
+            _WALKING_M_S * radians_per_metre(carrier_hz or _HIGHEST_CARRIER_HZ) / (2 * np.pi)
+        )
+        self._walking_hz = max(3.0, doppler_hz)
         self._calm: deque[Real] = deque(maxlen=60)
         self._burst: list[Real] = []
         self._last_peak = np.zeros(2)
@@ -35,7 +42,7 @@ class MotionDetector:
 
     def check(self, signal: Complex, reach: float | None) -> Disturbance | None:
         """Judge the last second of signal. reach is its size over the largest breath's."""
-        is_large = reach is not None and reach > 1
+        is_large = (reach is not None and reach > 1) or _is_walking(signal, self._walking_hz)
         onset = _ONSET if reach is None or reach > 0.5 else _ONSET_IF_SMALL
         slow_steps = np.abs(np.diff(block_means(signal[-TRACE_RATE - _SLOW_BLOCK :], _SLOW_BLOCK)))
         fast_steps = np.abs(np.diff(signal[-TRACE_RATE - 1 :]))
@@ -70,6 +77,20 @@ class MotionDetector:
 
 def _busy(activities: Real) -> Real:
     return np.sort(activities, axis=0)[int(0.85 * len(activities))]
+
+
+def _is_walking(signal: Complex, lowest_hz: float) -> bool:
+    """Whether most of the signal has a large Doppler shift to one side. Hum has both sides."""
+    if len(signal) < TRACE_RATE:
+        return False
+    second = signal[-TRACE_RATE:].astype(complex)
+    power = np.abs(np.fft.fft((second - second.mean()) * hann(TRACE_RATE))) ** 2
+    hz = np.fft.fftfreq(TRACE_RATE, 1 / TRACE_RATE)
+    is_mains = np.abs(np.abs(np.abs(hz) - 55) - 5) <= 2
+    toward, away = (power[(side * hz >= lowest_hz) & ~is_mains].sum() for side in (1, -1))
+    # A spur stands out in the pause between two breaths, but not against a whole one.
+    total = max(power[~is_mains].sum(), 0.05 * TRACE_RATE**2 * np.var(signal[-8 * TRACE_RATE :]))
+    return bool(abs(toward - away) > 0.5 * total)
 
 
 def _has_step(steps: Real, usual: float) -> bool:

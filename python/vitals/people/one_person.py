@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from .._native import kernel
-from ..core.arrays import Complex, Real
+from ..core.arrays import Complex
 from ..core.errors import check_range
 from ..core.units import radians_per_metre
-from ..dsp.windows import block_means
 from .faults import receiver_fault
 from .motion import MotionDetector
 from .trace import TRACE_RATE, TRACE_S, Disturbance, Trace
@@ -30,7 +29,7 @@ class OnePerson:
         self._samp_rate = samp_rate
         self._resampler = kernel.ddc(samp_rate, 0.0, TRACE_RATE)
         self._demod = kernel.arctan_demod(TRACE_RATE, 0.0, centre_method, window_s=_FIT_WINDOW_S)
-        self._motion = MotionDetector()
+        self._motion = MotionDetector(carrier_hz)
         # Under half a turn, the fitted radius is too doubtful to measure a distance with.
         largest_rad = _LARGEST_BREATH_M * radians_per_metre(carrier_hz)
         self._largest_breath_rad = max(math.pi, largest_rad) if carrier_hz else None
@@ -62,7 +61,7 @@ class OnePerson:
 
         if disturbance and disturbance.state == "fault":
             self._recent = self._recent[:0]
-        if disturbance and disturbance.state == "fault" or not disturbance and not self._n_calm:
+        if (disturbance and disturbance.state == "fault") or (not disturbance and not self._n_calm):
             # The echo may now lie on another circle.
             self._demod.reset()
             self._demod.process(self._recent[len(self._recent) - len(second) :])
@@ -70,7 +69,8 @@ class OnePerson:
         calm = self._recent[len(self._recent) - self._n_calm :]
         end_s = (self._n_resampled - 1) / TRACE_RATE
         bandwidth_hz = 0.4 * min(self._samp_rate, TRACE_RATE)
-        return Trace(self._t, end_s, self._arc_length(calm), calm, bandwidth_hz, disturbance)
+        path = self._straightened(calm)
+        return Trace(self._t, end_s, path.real.copy(), path.imag, calm, bandwidth_hz, disturbance)
 
     def _follow(self, second: Complex) -> Disturbance | None:
         self._recent = np.concatenate([self._recent, second])[-TRACE_S * TRACE_RATE :]
@@ -93,11 +93,16 @@ class OnePerson:
             return None
         return float(np.ptp(phase)) / self._largest_breath_rad
 
-    def _arc_length(self, signal: Complex) -> Real:
+    def _straightened(self, signal: Complex) -> Complex:
+        """Distance along the arc as the real part, and across it as the imaginary part."""
         phase = self._demod.replay(signal).astype(float)
-        if len(signal) < TRACE_RATE // 2:
-            return phase
-        turned, travelled = (
-            np.linalg.norm(np.diff(block_means(x, TRACE_RATE // 20))) for x in (phase, signal)
-        )
-        return phase * (travelled / turned) if turned else phase
+        if not len(signal):
+            return phase + 0j
+        if self._demod.linear():
+            centred = signal.astype(complex) - signal.mean()
+            # The phase is a projection of the signal, so a regression finds its direction.
+            points = centred.view(float).reshape(-1, 2)
+            x, y = np.linalg.lstsq(points.T @ points, points.T @ phase, rcond=None)[0]
+            return centred * np.exp(-1j * np.arctan2(y, x))
+        radii = np.abs(signal.astype(complex) - self._demod.centre())
+        return radii.mean() * phase + 1j * radii

@@ -26,7 +26,8 @@ class Trace:
     t: int  # The second that it reports on.
     end_s: float  # The time of its last sample.
     movement: Real  # Distance along the arc, in the signal's units, which no refit changes.
-    signal: Complex  # What it was demodulated from.
+    across: Real  # Distance across the arc, which noise changes and movement hardly does.
+    signal: Complex  # What these were demodulated from.
     bandwidth_hz: float  # The source has nothing above this.
     disturbance: Disturbance | None = None
 

@@ -9,13 +9,21 @@ from .beat_model import Beats
 from .events import HEART_WINDOW_S, rate_bpm
 
 # A logistic regression on features_of(). benchmarks/confidence.py fits it and checks it.
-WEIGHTS = np.array([-22.0, 3.0, 1.5, 5.0, 1.0])
+WEIGHTS = np.array([-11.33, 0.58, 0.52, 3.73, 3.58, -4.37, 0.96])
+
+_SLIP_S = 0.3
 
 
 def features_of(beats: Beats, margin: float, t: float) -> Real:
     rate = rate_bpm(beats.times + beats.peak_s, t, HEART_WINDOW_S) or math.nan
-    draws = [rate_bpm(draw + beats.peak_s, t, HEART_WINDOW_S) or 0.0 for draw in beats.draws]
+    # Which beats fall inside the window is in doubt too, and matters if the rhythm is uneven.
+    slips = np.linspace(-_SLIP_S, _SLIP_S, len(beats.draws))
+    draws = [
+        rate_bpm(draw + beats.peak_s + slip, t, HEART_WINDOW_S) or 0.0
+        for draw, slip in zip(beats.draws, slips, strict=True)
+    ]
     agreement = np.mean(np.abs(np.array(draws) - rate) < max(4, 0.07 * rate))
+    uneven = np.mean(np.abs(np.diff(np.log(np.diff(beats.times)))) > 0.15)
     # The prior alone would carry a rhythm on through a stretch that holds no beats.
     recent = beats.scores[beats.times > t - HEART_WINDOW_S]
     support = np.mean(np.clip(recent / (beats.snr / 2 + 1), -1, 1)) if len(recent) else -1.0
@@ -26,6 +34,8 @@ def features_of(beats: Beats, margin: float, t: float) -> Real:
             math.log(np.clip(margin, 3, 100)),
             agreement,
             support,
+            uneven,
+            math.log(np.clip(beats.snr, 2, 100)),
         ]
     )
 

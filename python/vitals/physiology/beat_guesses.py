@@ -10,7 +10,7 @@ from scipy.signal import find_peaks
 from ..core.arrays import Real
 from .beat_model import RATE, Beats, Stretch
 
-SHORTEST_S, LONGEST_S = 60 / 190, 60 / 38
+SHORTEST_S, LONGEST_S = 60 / 215, 60 / 34
 _RECENT_S = 12
 
 
@@ -23,17 +23,18 @@ def guess(stretch: Stretch, best: Beats | None, turn: int) -> Real:
     return _loudest(stretch) if kind % 4 == 1 else _steady(stretch, rank=(0, 0, 1, 2)[kind % 4])
 
 
+def multiples(best: Beats) -> Iterator[Real]:
+    """The same rhythm at twice, three times and half the rate, where a heart could have it."""
+    count = len(best.times)
+    for factor in (2, 3, 0.5):
+        if SHORTEST_S < best.interval_s / factor < LONGEST_S:
+            yield np.interp(np.arange(0, count - 0.99, 1 / factor), np.arange(count), best.times)
+
+
 def _variants(best: Beats) -> Iterator[Real]:
-    times, interval_s = best.times, best.interval_s
-    if interval_s / 2 > SHORTEST_S:
-        yield np.sort(np.append(times, (times[1:] + times[:-1]) / 2))
-    yield times - 0.15 * interval_s
-    if 2 * interval_s < LONGEST_S:
-        yield times[::2]
-    yield times + 0.15 * interval_s
-    yield times + 0.5 * interval_s
-    if interval_s / 3 > SHORTEST_S:
-        yield np.interp(np.arange(3 * len(times) - 2) / 3, np.arange(len(times)), times)
+    yield from multiples(best)
+    for share in (-0.15, 0.15, 0.5):
+        yield best.times + share * best.interval_s
 
 
 def _steady(stretch: Stretch, rank: int) -> Real:
@@ -64,7 +65,9 @@ def _loudest(stretch: Stretch) -> Real:
     peaks = find_peaks(likeness, distance=0.4 * RATE)[0]
     if not len(peaks):
         return np.empty(0)
-    return stretch.start_s + peaks[likeness[peaks] > 0.5 * np.percentile(likeness[peaks], 75)] / RATE
+    return (
+        stretch.start_s + peaks[likeness[peaks] > 0.5 * np.percentile(likeness[peaks], 75)] / RATE
+    )
 
 
 def _autocorrelation(x: Real) -> Real:

@@ -16,7 +16,7 @@ from scipy.signal import firwin
 
 from .._native import search_beats
 from ..core.arrays import Real
-from ..people.trace import TRACE_RATE
+from ..people.trace import TRACE_RATE, TRACE_S
 
 RATE = 100  # Samples a second. The signal is band-limited to a quarter of that.
 
@@ -25,6 +25,9 @@ _LOW_PASS = firwin(33, RATE / _OVERSAMPLING / 2, fs=TRACE_RATE)
 _ORDER = 16
 _LONGEST_SHAPE_S = 0.9
 _TINY = 1e-300
+# Without any noise, whitening would raise rounding errors until they looked like beats.
+_DITHER = 1e-3
+_NOISE = np.random.default_rng(0).standard_normal(TRACE_S * TRACE_RATE)
 
 
 class Stretch:
@@ -32,6 +35,7 @@ class Stretch:
 
     def __init__(self, samples: Real, end_s: float) -> None:
         step = TRACE_RATE // RATE
+        samples = samples + _DITHER * samples.std() * _NOISE[-len(samples) :]
         x = np.diff(np.convolve(samples, _LOW_PASS, "valid")[::-step][::-1])
         x /= np.sqrt(np.mean(x**2)) + _TINY
         # Each row is a sample and then its past.

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.arrays import Real
 from ..people.trace import TRACE_RATE
-from .beat_guesses import LONGEST_S, SHORTEST_S, guess
+from .beat_guesses import LONGEST_S, SHORTEST_S, guess, multiples
 from .beat_model import Beats, Stretch, refine, splits_beats
 
 _N_ACCOUNTS = 3
@@ -16,6 +16,7 @@ _SAME_RATE = 0.08
 _SECURE_MARGIN = 60.0
 _SECURE_CHALLENGE_EVERY = 6
 _EAGER_S = 12
+_WORTH_VETTING = 40.0
 
 
 class Rivals:
@@ -27,6 +28,7 @@ class Rivals:
         self._others: list[Beats] = []
         self._seconds = 0
         self._guesses = 0
+        self._vetted_s = math.inf  # The interval whose multiples were last tried.
 
     def update(self, samples: Real, end_s: float, breath_times: Real) -> None:
         # A weak beat needs longer to learn; a strong one is followed more closely and cheaply.
@@ -40,9 +42,18 @@ class Rivals:
         if best and is_secure and self._seconds % _SECURE_CHALLENGE_EVERY:
             self.best, self.margin = best, min(self.margin, best.evidence)
             return
-        rivals = [refine(stretch, other.times) for other in self._others[: 1 if is_secure else None]]
-        rivals += [self._challenger(stretch) for _ in range(2 if self._seconds <= _EAGER_S else 1)]
+        rivals = [
+            refine(stretch, other.times) for other in self._others[: 1 if is_secure else None]
+        ]
+        for _ in range(2 if self._seconds <= _EAGER_S else 1):
+            rivals.append(_polished(stretch, guess(stretch, self.best, self._guesses)))
+            self._guesses += 1
         accounts = _ranked(stretch, [a for a in (best, *rivals) if a], breath_times)
+        leader = accounts[0] if accounts and accounts[0].evidence > _WORTH_VETTING else None
+        if leader and not 0.8 < self._vetted_s / leader.interval_s < 1.25:
+            self._vetted_s = leader.interval_s
+            others = (_polished(stretch, times) for times in multiples(leader))
+            accounts = _ranked(stretch, [*accounts, *filter(None, others)], breath_times)
 
         self.best, self._others = (accounts[0] if accounts else None), accounts[1:]
         if self.best and not self.best.draws:
@@ -50,12 +61,12 @@ class Rivals:
         next_best = max([0.0, *(other.evidence for other in self._others)])
         self.margin = self.best.evidence - next_best if self.best else 0.0
 
-    def _challenger(self, stretch: Stretch) -> Beats | None:
-        beats = refine(stretch, guess(stretch, self.best, self._guesses))
-        self._guesses += 1
-        for _ in range(_N_ROUNDS - 1):
-            beats = refine(stretch, beats.times) if beats else None
-        return beats
+
+def _polished(stretch: Stretch, times: Real) -> Beats | None:
+    beats = refine(stretch, times)
+    for _ in range(_N_ROUNDS - 1):
+        beats = refine(stretch, beats.times) if beats else None
+    return beats
 
 
 def _ranked(stretch: Stretch, accounts: list[Beats], breath_times: Real) -> list[Beats]:

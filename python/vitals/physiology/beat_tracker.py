@@ -1,5 +1,8 @@
 """Follows the heart beat by beat, in the chest's movement or in the heart's sounds."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
 from ..core.arrays import Real
@@ -16,34 +19,40 @@ MIN_CONFIDENCE = 0.95
 
 _SILENCE_S = 4.0  # No rate outlives the last clear beat by longer.
 _SAME_BEAT_S = 0.03
+_LEAST_BANDWIDTH_HZ = 3.9
+_SURE = 0.99
+_TRUST_IN_SOUNDS = 0.5  # An envelope's noise is not Gaussian, which inflates its evidence.
+
+
+class Offer(NamedTuple):
+    confidence: float
+    rate_bpm: float
+    features: Real
+    beats: Beats
 
 
 class BeatTracker:
     def __init__(self) -> None:
         self._movement, self._sounds = Rivals(), Rivals()
         self._marks = np.empty(0)
-        self.candidate: tuple[float, Real] | None = None  # The last rate and its features.
+        self.offer: Offer | None = None  # The last one, whether it was taken or not.
 
     def update(self, trace: Trace, breaths: Breaths) -> Heart:
+        if trace.bandwidth_hz < _LEAST_BANDWIDTH_HZ:
+            return Heart(reason="the sample rate is too low for the heart")
         self._movement.update(trace.movement, trace.end_s, breaths.times)
-        if sounds := loudness(trace):
+        offers = _offers(self._movement, trace.t)
+        if not (offers and offers[0].confidence >= _SURE) and (sounds := loudness(trace)):
             self._sounds.update(*sounds, breaths.times)
+            offers += _offers(self._sounds, trace.t, _TRUST_IN_SOUNDS)
         else:
             self._sounds = Rivals()
 
-        offers = []
-        for source in (self._movement, self._sounds):
-            beats = source.best
-            if beats and (rate := rate_bpm(beats.times + beats.peak_s, trace.t, HEART_WINDOW_S)):
-                features = features_of(beats, source.margin, trace.t)
-                offers.append((confidence_of(features), rate, features, beats))
-        self.candidate = None
-        if not offers:
+        self.offer = max(offers, key=lambda offer: offer.confidence, default=None)
+        if self.offer is None:
             return Heart(reason="no heartbeat was found")
-        confidence, rate, features, beats = max(offers, key=lambda offer: offer[0])
-        self.candidate = rate, features
-
-        if any(sure >= MIN_CONFIDENCE and abs(other - rate) > 0.1 * rate for sure, other, *_ in offers):
+        confidence, rate, _, beats = self.offer
+        if any(o.confidence >= MIN_CONFIDENCE and abs(o.rate_bpm / rate - 1) > 0.1 for o in offers):
             return Heart(reason="the heart's sounds and its movement disagree")
         is_beating = beats.scores[beats.times > trace.t - _SILENCE_S].sum() > 0
         if confidence < MIN_CONFIDENCE or not is_beating:
@@ -60,8 +69,21 @@ class BeatTracker:
         earlier = self._marks[self._marks > marks[0]][-12:-1]
         if len(earlier) < 3:
             return marks
-        shifts = earlier - marks[np.abs(marks - earlier[:, None]).argmin(axis=1)]
-        shift = np.median(shifts)
-        agreed = shifts[np.abs(shifts - shift) < _SAME_BEAT_S]
+        # The old point lies between two new marks, and keeps a fixed distance from one of them.
+        after = np.searchsorted(marks, earlier).clip(1, len(marks) - 1)
+        options = earlier - marks[np.array([after - 1, after])]
+        shifts = np.median(options, axis=1)
+        spreads = np.median(np.abs(options - shifts[:, None]), axis=1)
+        best = np.argmin(spreads + 0.01 * np.abs(shifts))
         # The slight leak keeps the mark from wandering over hours.
-        return marks + 0.999 * np.median(agreed) if 2 * len(agreed) > len(shifts) else marks
+        return marks + 0.999 * shifts[best] if spreads[best] < _SAME_BEAT_S else marks
+
+
+def _offers(source: Rivals, t: int, trust: float = 1.0) -> list[Offer]:
+    beats = source.best
+    if not beats or not (rate := rate_bpm(beats.times + beats.peak_s, t, HEART_WINDOW_S)):
+        return []
+    features = features_of(
+        replace(beats, evidence=trust * beats.evidence), trust * source.margin, t
+    )
+    return [Offer(confidence_of(features), rate, features, beats)]

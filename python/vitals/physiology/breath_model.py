@@ -1,14 +1,16 @@
 """Fits a model of breathing and subtracts it (Boric-Lubecke et al. 2008, [0076])."""
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
-from ..core.arrays import Samples
-from .breathing import Breaths
+from ..core.arrays import Real, Samples
+from ..dsp.windows import smooth
+from .breathing import WAVE_RATE, Breaths
 
 _TOP_HZ = 3.0
 _MAX_HARMONICS = 10
 _SWAY_S = 4.0
+_QUICKEST_CHANGE_S = 2.0  # Depth and timing may not change faster, or they would fit beats.
+_N_ROUNDS = 3
 
 
 def without_breathing(x: Samples, breaths: Breaths) -> Samples:
@@ -17,19 +19,49 @@ def without_breathing(x: Samples, breaths: Breaths) -> Samples:
     x, real or complex, is sampled at the last of breaths.wave_times. Unlike a filter, this
     removes breathing's harmonics from inside the heart's band.
     """
-    t = breaths.wave_times[-len(x) :]
-    span = (t - t.mean()) / (t[-1] - t[0]) * 2
-    basis = np.polynomial.legendre.legvander(span, int((t[-1] - t[0]) / _SWAY_S) + 1)
+    t, wave = breaths.wave_times[-len(x) :], breaths.wave[-len(x) :]
+    x, wave = x - x.mean(), wave - wave.mean()
+    sway = _bumps(t, _SWAY_S)
     peaks = breaths.times
-    if len(peaks) >= 3:
-        # The rhythm is carried on past the first and the last breath.
-        before, after = peaks[1] - peaks[0], peaks[-1] - peaks[-2]
-        knots = np.concatenate([[peaks[0] - 99 * before], peaks, [peaks[-1] + 99 * after]])
-        counts = np.concatenate([[-99], np.arange(len(peaks)), [len(peaks) + 98]])
-        phase = 2 * np.pi * PchipInterpolator(knots, counts)(t)
-        depth = np.interp(t, peaks, breaths.depths / breaths.depths.mean())
-        orders = np.arange(1, int(np.clip(_TOP_HZ * breaths.period_s, 2, _MAX_HARMONICS)) + 1)
-        waves = depth[:, None] * np.exp(1j * np.outer(phase, orders))
-        basis = np.column_stack([basis, waves.view(float)])
+    if len(peaks) < 3:
+        return x - sway @ _least_squares(sway, x)
+
+    # The rhythm is carried on past the first and the last breath.
+    before, after = peaks[1] - peaks[0], peaks[-1] - peaks[-2]
+    knots = np.concatenate([[peaks[0] - 99 * before], peaks, [peaks[-1] + 99 * after]])
+    counts = np.concatenate([[-99], np.arange(len(peaks)), [len(peaks) + 98]])
+    phase, depth = 2 * np.pi * np.interp(t, knots, counts), np.ones(len(t))
+    phase = smooth(phase, 0.2 * breaths.period_s * WAVE_RATE)
+    orders = np.arange(1, int(np.clip(_TOP_HZ * breaths.period_s, 2, _MAX_HARMONICS)) + 1)
+    bumps = _bumps(t, max(_QUICKEST_CHANGE_S, breaths.period_s / 2))
+
+    def basis() -> Real:
+        return np.column_stack(
+            [(depth[:, None] * np.exp(1j * np.outer(phase, orders))).view(float), sway]
+        )
+
+    # Gauss-Newton: fit the shape, and then how each breath's depth and timing depart from it.
+    for _ in range(_N_ROUNDS):
+        weights = _least_squares(basis(), wave)[: 2 * len(orders)].copy().view(complex)
+        terms = np.exp(1j * np.outer(phase, orders)) * weights.conj()
+        shape, slope = terms.sum(axis=1).real, depth * (terms * 1j * orders).sum(axis=1).real
+        scale = shape.std() or 1.0
+        changes = np.column_stack(
+            [bumps * shape[:, None] / scale, bumps * slope[:, None] / scale, sway]
+        )
+        steps = _least_squares(changes, (wave - depth * shape) / scale, 1e-4)
+        deeper, later = (bumps @ part for part in np.split(steps[: 2 * bumps.shape[1]], 2))
+        depth, phase = depth + deeper, phase + np.clip(later, -0.5, 0.5)
+    model = basis()
+    return x - model @ _least_squares(model, x)
+
+
+def _bumps(t: Real, spacing_s: float) -> Real:
+    """Overlapping Gaussians, from which any curve that is smooth on that scale can be made."""
+    centres = np.arange(t[-1] + spacing_s, t[0] - 2 * spacing_s, -spacing_s)
+    return np.exp(-0.5 * ((t[:, None] - centres) / (0.9 * spacing_s)) ** 2)
+
+
+def _least_squares(basis: Real, x: Samples, ridge: float = 1e-9) -> Samples:
     gram = basis.T @ basis
-    return x - basis @ np.linalg.solve(gram + 1e-9 * len(t) * np.eye(len(gram)), basis.T @ x)
+    return np.linalg.solve(gram + ridge * len(x) * np.eye(len(gram)), basis.T @ x)

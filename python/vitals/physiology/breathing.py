@@ -73,10 +73,10 @@ def wave_of(trace: Trace) -> tuple[Real, float]:
     return block_means(trace.movement, size), trace.end_s - (size - 1) / 2 / TRACE_RATE
 
 
-def rhythm_hz(wave: Real, fastest_hz: float = _FASTEST_HZ) -> float:
+def rhythm_hz(wave: Real) -> float:
     """The strongest rhythm. Slow lines are discounted, so that sway and drift do not win."""
     hz, power = power_spectrum(wave - np.linspace(wave[0], wave[-1], len(wave)), WAVE_RATE, 4096)
-    band = np.flatnonzero((hz >= _SLOWEST_HZ) & (hz <= fastest_hz))
+    band = np.flatnonzero((hz >= _SLOWEST_HZ) & (hz <= _FASTEST_HZ))
     peak = band[np.argmax(power[band] * np.minimum(hz[band] / 0.2, 1) ** 2)]
     if power[peak] <= max(power[peak - 1], power[peak + 1]):
         return float(hz[peak])

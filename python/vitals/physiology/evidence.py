@@ -1,4 +1,4 @@
-"""Measures that tell a person from noise, drift and machines (after Yavari 2015, 6.2).
+"""Measures that tell a person from noise and drift.
 
 All are ratios, so the signal's scale does not matter.
 """
@@ -10,11 +10,9 @@ import numpy as np
 from ..core.arrays import Real
 from ..dsp.windows import block_means, power_spectrum, smooth
 from ..people.trace import TRACE_RATE, Trace
-from .breathing import WAVE_RATE, Breaths, rhythm_hz
+from .breathing import WAVE_RATE, Breaths
 
 _RATE = 100
-_MACHINE_WINDOW_S = 20
-_FASTEST_MACHINE_HZ = 8.0
 _TINY = 1e-300
 
 
@@ -33,26 +31,6 @@ class Levels:
 
     def _band(self, low_hz: float, high_hz: float) -> Real:
         return self._power[(self._hz >= low_hz) & (self._hz <= high_hz)]
-
-
-def repeats_exactly(trace: Trace) -> bool:
-    """Whether one fixed waveform explains all the movement. People vary; machines do not."""
-    movement = trace.movement[-_MACHINE_WINDOW_S * TRACE_RATE :]
-    x = block_means(movement, TRACE_RATE // WAVE_RATE)
-    hz = rhythm_hz(x, _FASTEST_MACHINE_HZ)
-    t = (np.arange(len(x)) - (len(x) - 1) / 2) / WAVE_RATE
-    if 2 * t[-1] * hz < 2:
-        return False
-    n_harmonics = int(np.clip(0.45 * WAVE_RATE / hz, 1, 12))
-    waves = np.exp(2j * np.pi * hz * np.outer(t, np.arange(1, n_harmonics + 1)))
-    # The ramps absorb an error in the frequency, and the polynomial absorbs drift.
-    waves = np.column_stack([waves, waves[:, :3] * (t / t[-1])[:, None]])
-    basis = np.column_stack([np.polynomial.legendre.legvander(t / t[-1], 5), waves.view(float)])
-    gram = basis.T @ basis
-    weights = np.linalg.solve(gram + 1e-9 * np.eye(len(gram)), basis.T @ x)
-    rest = np.sum((x - basis @ weights) ** 2) / (len(x) - len(weights))
-    noise = Levels(trace, _MACHINE_WINDOW_S).noise * min(WAVE_RATE / 2, 1.25 * trace.bandwidth_hz)
-    return bool(rest < max(1.6 * noise, 10**-3.5 * np.var(basis[:, 6:] @ weights[6:])))
 
 
 def breath_likeness(breaths: Breaths) -> float:

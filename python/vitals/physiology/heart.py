@@ -9,7 +9,7 @@ from ..core.arrays import Real
 from ..people.trace import Trace
 from .breathing import Breaths
 
-SLOWEST_BPM, FASTEST_BPM = 37.0, 195.0  # 40 to 180 is promised, and a rate varies.
+SLOWEST_BPM, FASTEST_BPM = 35.0, 210.0  # 40 to 180 is promised, and a rate varies.
 
 
 @dataclass(frozen=True)

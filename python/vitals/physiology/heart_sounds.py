@@ -10,9 +10,8 @@ from ..people.trace import TRACE_RATE, Trace
 _LOW_HZ, _HIGH_HZ = 16.0, 80.0
 _N_TAPS = 61
 _CHECK_S = 10
-# The loudness of noise varies by about 0.25 of its mean over these blocks.
 _BLOCK = TRACE_RATE // 10
-_BURSTY = 0.42
+_BURSTY = 1.0  # The spread of the blocks' loudness over its median. Noise has 0.5.
 
 _HALF_BAND = firwin(_N_TAPS, (_HIGH_HZ - _LOW_HZ) / 2 + 2, window=("kaiser", 9), fs=TRACE_RATE)
 _TO_ANALYTIC = _HALF_BAND * np.exp(
@@ -26,9 +25,10 @@ def loudness(trace: Trace) -> tuple[Real, float] | None:
         return None
     blocks = block_means(_envelope(trace.movement[-_CHECK_S * TRACE_RATE :]), _BLOCK)
     low, middle, high = np.percentile(blocks, [16, 50, 90])
-    if not high - low > 2.3 * _BURSTY * middle:
+    if not high - low > _BURSTY * middle > 0:
         return None
-    return _envelope(trace.movement), trace.end_s - _N_TAPS / 2 / TRACE_RATE
+    # Compressed, so that a click counts for no more than a beat.
+    return np.log(_envelope(trace.movement) + middle), trace.end_s - _N_TAPS / 2 / TRACE_RATE
 
 
 def _envelope(movement: Real) -> Real:

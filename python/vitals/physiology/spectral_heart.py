@@ -93,6 +93,4 @@ def _may_be_harmonic(hz: float, x: Real, breaths: Breaths) -> bool:
     multiple = hz * (recent.mean() if len(recent) else math.inf)
     if multiple < 2.4 or (multiple < 4.5 and abs(multiple - round(multiple)) < 0.15):
         return True
-    return any(
-        hz / k > _LOW_HZ and rates.purity(x, WAVE_RATE, hz / k) > 0.2 for k in (2, 3)
-    )
+    return any(hz / k > _LOW_HZ and rates.purity(x, WAVE_RATE, hz / k) > 0.2 for k in (2, 3))

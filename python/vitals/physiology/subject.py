@@ -15,6 +15,7 @@ from .presence import Presence
 _SHORTEST_TRACE_S = 6
 _HRV_EVERY_S = 30
 _UNEVEN_BREATHS = 0.5  # The intervals' spread over their mean.
+_LIKE_A_HEART_BPM = 42
 _PRESENT = ("still", "breath_hold", "moving")
 
 
@@ -37,7 +38,7 @@ class Subject:
             return self._no_rates(trace.t, "absent", "nothing moves")
 
         breaths = self._breath_finder.update(*wave_of(trace), trace.t - self._last_breath_s > 5)
-        heart = self._heart_method.update(trace, breaths)
+        heart = Heart() if presence.is_machine(trace) else self._heart_method.update(trace, breaths)
         presence.update(trace, breaths, heart)
         if presence.state not in ("still", "breath_hold"):
             self._last_breath_s = np.inf
@@ -47,7 +48,8 @@ class Subject:
         rate, reason = None, presence.reason
         records: list[Record] = []
         if presence.state == "still":
-            rate, reason = self._breathing_rate(breaths, trace.t)
+            rate, reason = self._breathing_rate(breaths, heart, trace.t)
+        if rate is not None:
             fresh = self._breath_gate.fresh(breaths.times, trace.t)
             records += [event_record("breath", t, self._subject) for t in fresh]
         records += self._heart_records(heart, trace.t)
@@ -67,10 +69,14 @@ class Subject:
             self._hrv = Hrv()
         return [self._reading(t, state, None, Heart(), reason)]
 
-    def _breathing_rate(self, breaths: Breaths, t: int) -> tuple[float | None, str | None]:
+    def _breathing_rate(
+        self, breaths: Breaths, heart: Heart, t: int
+    ) -> tuple[float | None, str | None]:
         times = breaths.times[breaths.times > self._presence.hold_ended_s]
         if len(times) < 3 or (rate := rate_bpm(times, t, BREATH_WINDOW_S)) is None:
             return None, "too few breaths so far"
+        if rate > _LIKE_A_HEART_BPM and heart.rate_bpm is None:
+            return None, "the breaths are too fast to tell from a heartbeat"
         if t - times[-1] < 4 or self._last_breath_s == np.inf:
             self._breath_finder.remember(breaths)
         self._last_breath_s = times[-1]
@@ -94,4 +100,6 @@ class Subject:
         self, t: int, state: State, breath_bpm: float | None, heart: Heart, reason: str | None
     ) -> Record:
         subject = self._subject if state in _PRESENT else None
-        return reading_record(t, subject, state, breath_bpm, heart.rate_bpm, heart.confidence, reason)
+        return reading_record(
+            t, subject, state, breath_bpm, heart.rate_bpm, heart.confidence, reason
+        )

@@ -88,7 +88,9 @@ def _usual_numbers(rows: list[_Row]) -> tuple[int, ...]:
 
 def _fitness(rows: list[_Row]) -> float:
     """The right delimiter leaves the most numbers and the least text."""
-    return sum(1.9 * len(_numbers_in(row)) - sum(map(bool, row)) for row in rows if _numbers_in(row))
+    return sum(
+        1.9 * len(_numbers_in(row)) - sum(map(bool, row)) for row in rows if _numbers_in(row)
+    )
 
 
 def _header(rows: list[_Row], positions: Sequence[int]) -> tuple[_Row, _Row]:

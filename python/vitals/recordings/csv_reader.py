@@ -69,7 +69,7 @@ def _rows(path: Path, layout: Layout, fields: Sequence[Field]) -> Iterator[list[
     with open_text(path) as file:
         numbered = enumerate(split_rows(file, layout.delimiter), 1)
         for number, row in islice(numbered, len(layout.preamble), None):
-            if not any(row) or row[0].startswith("#") and not is_missing(row[0]):
+            if not any(row) or (row[0].startswith("#") and not is_missing(row[0])):
                 continue
             try:
                 values = _parse(row, layout, fields)

@@ -82,7 +82,9 @@ def stream_from(arrays: Mapping[str, Any], hints: Hints) -> Stream:
             return timebase.on_even_grid(stamped, rate)
         return (block for _, block in blocks())
 
-    carriers = [n for n in scalars if "".join(_last_words(n)) in _CARRIER_NAMES and scalars[n] >= 1e6]
+    carriers = [
+        n for n in scalars if "".join(_last_words(n)) in _CARRIER_NAMES and scalars[n] >= 1e6
+    ]
     is_real = len(parts) == 1 and not parts[0].is_complex
     return Stream(
         chunks, length, is_real, contents, len(parts[0].columns), rate, _only(scalars, carriers)

@@ -38,7 +38,7 @@ class Wander:
 class Body:
     """Breaths vary in length and depth, and beats with the breath and over tens of seconds."""
 
-    def __init__(self, person: Person, seed: tuple[int, ...]) -> None:
+    def __init__(self, person: Person, samp_rate: float, seed: tuple[int, ...]) -> None:
         self._person, self._seed = person, seed
         rng = np.random.default_rng([*seed, 0])
         self._sway = Wander(rng, 0.01, 0.08)
@@ -46,14 +46,19 @@ class Body:
         self._breath_trend = Wander(rng, 0.005, 0.02)
         self._heart_trend = Wander(rng, 0.01, 0.12)
         # A beat is a push and a recoil, and the chest wall rings when the valves act.
+        beat_m, sound_m = 1e-3 * person.heart_mm, 1e-6 * person.sound_um
+        systole = min(1.0, (72 / person.heart_bpm) ** 0.5)  # It shortens as the rate rises.
         self._lobes = [
-            (gain * rng.uniform(0.8, 1.2), at_s * rng.uniform(0.9, 1.1), width_s, ring_hz)
-            for gain, at_s, width_s, ring_hz in (
-                (1.0, 0.13, 0.045, 0.0),
-                (-0.35, 0.28, 0.07, 0.0),
-                (0.2, 0.09, 0.035, rng.uniform(7, 12)),
-                (0.08, 0.38, 0.03, rng.uniform(9, 14)),
+            (size_m * rng.uniform(0.8, 1.2), at_s * systole * rng.uniform(0.9, 1.1), width_s, hz)
+            for size_m, at_s, width_s, hz in (
+                (beat_m, 0.13, 0.045, 0.0),
+                (-0.35 * beat_m, 0.28, 0.07, 0.0),
+                (0.2 * beat_m, 0.09, 0.035, rng.uniform(7, 12)),
+                (0.08 * beat_m, 0.38, 0.03, rng.uniform(9, 14)),
+                (sound_m, 0.06, 0.02, rng.uniform(28, 40)),
+                (0.6 * sound_m, 0.38, 0.015, rng.uniform(40, 55)),
             )
+            if hz < 0.4 * samp_rate  # A receiver would filter out the rest.
         ]
         self._more_breaths, self._more_beats = self._all_breaths(), self._all_beats()
         self._breaths = deque([next(self._more_breaths)])
@@ -83,7 +88,7 @@ class Body:
             envelope = np.clip(np.minimum(t - start, end - t) / 0.5, 0, 1)
             whole_body += _SHIFT_M * envelope * self._shift(t)
         depth_m = 1e-3 * self._person.breath_mm
-        chest = depth_m * self._volume(t) + 1e-3 * self._person.heart_mm * self._pulses(t)
+        chest = depth_m * self._volume(t) + self._pulses(t)
         return whole_body + chest, whole_body + depth_m * self._volume(t - _BELLY_LAG_S)
 
     def _volume(self, t: Real) -> Real:
@@ -99,9 +104,11 @@ class Body:
     def _pulses(self, t: Real) -> Real:
         pulses = np.zeros_like(t)
         for beat in self._beats:
-            for gain, at_s, width_s, ring_hz in self._lobes:
+            for size_m, at_s, width_s, ring_hz in self._lobes:
                 x = t - beat - at_s
-                pulses += gain * np.exp(-0.5 * (x / width_s) ** 2) * np.cos(2 * np.pi * ring_hz * x)
+                pulses += (
+                    size_m * np.exp(-0.5 * (x / width_s) ** 2) * np.cos(2 * np.pi * ring_hz * x)
+                )
         return pulses
 
     def _all_breaths(self) -> Iterator[_Breath]:
@@ -129,4 +136,5 @@ class Body:
                 breath = next(breaths)
             cycle = max(0.0, t - breath.start) / (breath.end - breath.start)
             sinus = -0.03 * math.sin(2 * math.pi * cycle)  # Faster while breathing in.
-            t += usual_s * math.exp(sinus + 0.02 * self._heart_trend(t) + rng.normal(0, 0.008))
+            chance = rng.normal(0, self._person.irregularity)
+            t += usual_s * math.exp(sinus + 0.02 * self._heart_trend(t) + chance)

@@ -45,7 +45,9 @@ def truth_of(scene: Scene, duration_s: float) -> dict[str, Any]:
 
 
 def _bodies(scene: Scene) -> list[Body]:
-    return [Body(person, (scene.seed, 1 + i)) for i, person in enumerate(scene.people)]
+    return [
+        Body(person, scene.samp_rate, (scene.seed, 1 + i)) for i, person in enumerate(scene.people)
+    ]
 
 
 class _Room:

@@ -16,6 +16,8 @@ class Person:
     range_m: float = 1.0
     breath_mm: float = 5.0
     heart_mm: float = 0.25
+    sound_um: float = 5.0
+    irregularity: float = 0.008  # Random change of each beat interval; fibrillation has 0.2.
     holds: tuple[Span, ...] = ()
     moves: tuple[Span, ...] = ()
 
@@ -25,6 +27,8 @@ class Person:
         check_range("the range in metres", self.range_m, 0.1, 100)
         check_range("the depth of breath in mm", self.breath_mm, 0, 50)
         check_range("the size of the beat in mm", self.heart_mm, 0, 5)
+        check_range("the size of the heart sounds in um", self.sound_um, 0, 1000)
+        check_range("the irregularity", self.irregularity, 0, 0.4)
         for start, end in (*self.holds, *self.moves):
             if not 0 <= start < end < 1e9:
                 raise InputError(f"a span must start before it ends, got {start:g} to {end:g}")
