@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "tags.h"
 #include <gnuradio/io_signature.h>
 #include <gnuradio/vitals/ddc.h>
 #include <gnuradio/vitals/kernel/ddc.h>
 
 #include <algorithm>
 #include <cmath>
+#include <type_traits>
 
 namespace gr::vitals {
 namespace {
@@ -18,7 +20,7 @@ class ddc_impl : public basic_ddc<T>
 {
 public:
     ddc_impl(double samp_rate, double if_freq, double out_rate)
-        : gr::block("ddc",
+        : gr::block(std::is_same_v<T, float> ? "ddc_real" : "ddc",
                     io_signature::make(1, 1, sizeof(T)),
                     io_signature::make(1, 1, sizeof(gr_complex))),
           d_kernel(samp_rate, if_freq, out_rate),
@@ -59,16 +61,13 @@ private:
         this->get_tags_in_window(d_tags, 0, 0, n);
         for (auto& tag : d_tags) {
             tag.offset = std::llround(tag.offset * d_ratio);
-            if (pmt::eq(tag.key, d_rx_rate) && pmt::is_real(tag.value)) {
-                tag.value = pmt::from_double(pmt::to_double(tag.value) * d_ratio);
-            }
+            scale_rx_rate(tag, d_ratio);
             this->add_item_tag(0, tag);
         }
     }
 
     kernel::basic_ddc<T> d_kernel;
     const double d_ratio;
-    const pmt::pmt_t d_rx_rate = pmt::mp("rx_rate");
     std::vector<tag_t> d_tags;
 };
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "kernel/common.h"
 #include "message.h"
+#include "tags.h"
 #include <gnuradio/io_signature.h>
 #include <gnuradio/vitals/subspace_estimator.h>
 
@@ -20,7 +22,8 @@ public:
                                  2,
                                  sizeof(gr_complex)),
               io_signature::make(0, 1, sizeof(float) * settings.n_bins)),
-          d_kernel(std::move(estimator))
+          d_kernel(std::move(estimator)),
+          d_ratio(1.0 / kernel::samples_in(settings.hop_s, settings.samp_rate))
     {
         message_port_register_out(d_port);
         set_tag_propagation_policy(TPP_DONT);
@@ -73,11 +76,13 @@ private:
         get_tags_in_window(d_tags, 0, 0, n);
         for (auto& tag : d_tags) {
             tag.offset = nitems_written(0);
+            scale_rx_rate(tag, d_ratio);
             add_item_tag(0, tag);
         }
     }
 
     kernel::subspace_estimator d_kernel;
+    const double d_ratio;
     const pmt::pmt_t d_port = pmt::mp("rate");
     std::vector<tag_t> d_tags;
 };

@@ -63,18 +63,20 @@ double arc_tracker::step_rad(cdouble from, cdouble to) const
                     : ((to - from) * std::conj(d_line)).real();
 }
 
-bool arc_tracker::add(cdouble sample)
+std::size_t arc_tracker::add(cdouble sample)
 {
     d_recent.push_back(sample);
     if (d_recent.size() > turn_searches.back().seconds * d_samp_rate) {
         d_recent.pop_front();
     }
     if (d_method == centre_method::offset) {
-        return false;
+        return 0;
     }
+    d_line_age = d_centre ? d_line_age + 1 : 0;
+    ++d_turn_age;
     d_slot_sum += sample;
     if (++d_seen % d_slot_n != 0) {
-        return false;
+        return 0;
     }
     // A mean would cut the corner of a quick turn, and land inside the circle.
     const cdouble mean = d_slot_sum / double(d_slot_n);
@@ -84,10 +86,10 @@ bool arc_tracker::add(cdouble sample)
     if (d_slots.size() > d_max_slots) {
         d_slots.pop_front();
     }
-    return d_seen % (d_slot_n * d_slots_per_fit) == 0 && refit();
+    return d_seen % (d_slot_n * d_slots_per_fit) == 0 ? refit() : 0;
 }
 
-bool arc_tracker::refit()
+std::size_t arc_tracker::refit()
 {
     const points arc(d_slots.begin(), d_slots.end());
     const auto from_arc = centre_of_arc(arc);
@@ -97,7 +99,10 @@ bool arc_tracker::refit()
             return other && std::abs(*other - *from_turns) <
                                 2 * rough * std::abs(d_recent.back() - *from_turns);
         };
-        const bool is_news = !agrees(d_centre);
+        // What earlier turns vouched for stays: a fainter echo needs their own centre.
+        const std::size_t doubtful = std::min(d_turn_age, d_recent.size());
+        const bool is_news = !agrees(d_centre) || d_line_age < doubtful;
+        d_turn_age = 0;
         if (agrees(from_arc)) {
             adopt(*from_arc);
         } else {
@@ -105,14 +110,14 @@ bool arc_tracker::refit()
             adopt(*from_turns);
             d_slots.clear();
         }
-        return is_news;
+        return is_news ? doubtful : 0;
     }
     if (from_arc) {
         adopt(*from_arc);
     } else if (arc.size() >= min_slots && !centre_still_fits(arc)) {
         fall_back_to_line(arc);
     }
-    return false;
+    return 0;
 }
 
 std::optional<cdouble> arc_tracker::fit(const points& arc) const

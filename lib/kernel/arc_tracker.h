@@ -14,9 +14,9 @@ class arc_tracker
 public:
     arc_tracker(double samp_rate, centre_method method, cdouble offset, double window_s);
 
-    /*! Takes a finite sample. Returns true when fast movement has just revealed a new
-     * centre, which means that recent() was read with the wrong one. */
-    bool add(cdouble sample);
+    /*! Takes a finite sample. When whole turns have just shown that the end of recent()
+     * was read with the wrong centre, or with none, returns how many samples; else 0. */
+    std::size_t add(cdouble sample);
 
     //! The phase change between two samples, by the present fit.
     double step_rad(cdouble from, cdouble to) const;
@@ -25,7 +25,7 @@ public:
     const std::deque<cdouble>& recent() const { return d_recent; }
 
 private:
-    bool refit();
+    std::size_t refit();
     std::optional<cdouble> fit(const points& arc) const;
     std::optional<cdouble> centre_of_arc(const points& arc) const;
     std::optional<cdouble> centre_of_turns() const;
@@ -41,6 +41,8 @@ private:
 
     std::size_t d_seen = 0;
     std::deque<cdouble> d_recent;
+    std::size_t d_line_age = 0; //!< Samples since one was read along the line.
+    std::size_t d_turn_age = 0; //!< Samples since whole turns showed the centre.
     cdouble d_slot_sum;
     std::deque<cdouble> d_slots; //!< The window, averaged down.
 

@@ -3,6 +3,7 @@
 #include "arc_tracker.h"
 #include <gnuradio/vitals/kernel/arctan_demod.h>
 
+#include <algorithm>
 #include <limits>
 
 namespace gr::vitals::kernel {
@@ -30,14 +31,15 @@ struct arctan_demod::state {
             phases.empty() ? 0.0 : phases.back() + arc.step_rad(recent.back(), sample));
         const double phase = phases.back() - (owed_rad *= owed_decay);
 
-        const bool misread = arc.add(sample);
+        const std::size_t misread = arc.add(sample);
         if (phases.size() > recent.size()) {
             phases.pop_front();
         }
-        if (misread) {
+        if (misread > 0) {
             // The start of a walk went by before its circle could be seen. Read it again,
             // and let the output catch up smoothly.
-            for (std::size_t i = 1; i < recent.size(); ++i) {
+            const auto first = std::max<std::size_t>(recent.size() - misread, 1);
+            for (std::size_t i = first; i < recent.size(); ++i) {
                 phases[i] = phases[i - 1] + arc.step_rad(recent[i - 1], recent[i]);
             }
             owed_rad = phases.back() - phase;

@@ -12,16 +12,17 @@ namespace {
 
 /*! The mixer's share of a ratio of rates.
  *
- * A triangle rejects aliases by (band / its output rate)^2, which is 92 dB when the
- * resampler is left a factor of 40. Very short triangles do worse, and leave it 64.
+ * A triangle passes (f / its output rate)^2 of what it folds on to f. The worst f lies on
+ * the resampler's skirt, and is 92 dB down when that is left a factor of 80. Very short
+ * triangles do worse, and leave it 128.
  */
 std::size_t mixer_decimation(double ratio)
 {
-    if (ratio < 16 * 40) {
-        return static_cast<std::size_t>(std::max(1.0, ratio / 64));
+    if (ratio < 16 * 80) {
+        return static_cast<std::size_t>(std::max(1.0, ratio / 128));
     }
     const double cache_limit = std::max(512.0, ratio / 4096);
-    return static_cast<std::size_t>(std::min(ratio / 40, cache_limit)) / 4 * 4;
+    return static_cast<std::size_t>(std::min(ratio / 80, cache_limit)) / 8 * 8;
 }
 
 void check_mirror_is_rejected(double samp_rate, double if_freq, double out_rate)

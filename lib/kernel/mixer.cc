@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "mixer.h"
-
-#include <volk/volk.h>
+#include "dot_product.h"
 
 #include <algorithm>
 #include <type_traits>
@@ -15,21 +14,6 @@ using cfloat = std::complex<float>;
 //! The phasor is recomputed from the sample count this often, so rounding cannot add up.
 constexpr std::uint64_t outputs_per_resync = 256;
 
-// Always the unaligned kernels: the order of the sum must not depend on the address.
-cfloat dot(const cfloat* in, const std::vector<cfloat>& taps)
-{
-    cfloat sum;
-    volk_32fc_x2_dot_prod_32fc_u(&sum, in, taps.data(), taps.size());
-    return sum;
-}
-
-cfloat dot(const float* in, const std::vector<cfloat>& taps)
-{
-    cfloat sum;
-    volk_32fc_32f_dot_prod_32fc_u(&sum, taps.data(), in, taps.size());
-    return sum;
-}
-
 } // namespace
 
 template <typename T>
@@ -38,14 +22,20 @@ mixer<T>::mixer(double samp_rate, double if_freq, std::size_t decimation)
       d_if_freq(if_freq),
       d_decimation(decimation),
       // The triangle's closing zero is kept, so that the length fills whole vectors.
-      d_taps(decimation == 1 ? 1 : 2 * decimation),
+      d_length(decimation == 1 ? 1 : 2 * decimation),
       d_turn(oscillator(decimation))
 {
     const double width = decimation;
     const double gain = std::is_same_v<T, float> ? 2.0 : 1.0;
-    for (std::size_t i = 0; i < d_taps.size(); ++i) {
+    for (std::size_t i = 0; i < d_length; ++i) {
         const double height = width - std::abs(static_cast<double>(i) - (width - 1));
-        d_taps[i] = cfloat(gain * height / (width * width) * oscillator(i));
+        const cfloat tap(gain * height / (width * width) * oscillator(i));
+        d_real_taps.push_back(tap.real());
+        d_imag_taps.push_back(tap.imag());
+        if constexpr (std::is_same_v<T, cfloat>) {
+            d_real_taps.push_back(-tap.imag());
+            d_imag_taps.push_back(tap.real());
+        }
     }
 }
 
@@ -67,27 +57,28 @@ cdouble mixer<T>::next_output(const T* window)
     d_phasor = d_outputs % outputs_per_resync == 0 ? oscillator(d_outputs * d_decimation)
                                                    : d_phasor * d_turn;
     ++d_outputs;
-    return d_phasor *
-           cdouble(d_decimation == 1 ? d_taps[0] * *window : dot(window, d_taps));
+    return d_phasor * cdouble(dot_product(reinterpret_cast<const float*>(window),
+                                          d_real_taps.data(),
+                                          d_imag_taps.data(),
+                                          d_real_taps.size()));
 }
 
 template <typename T>
 void mixer<T>::process(const T* in, std::size_t n, std::vector<cdouble>& out)
 {
-    const std::size_t length = d_taps.size();
     const std::size_t carried = d_carry.size();
 
     // Only the windows that straddle two calls are copied.
-    d_carry.insert(d_carry.end(), in, in + std::min(n, length));
+    d_carry.insert(d_carry.end(), in, in + std::min(n, d_length));
     std::size_t start = 0;
-    for (; start < carried && start + length <= d_carry.size(); start += d_decimation) {
+    for (; start < carried && start + d_length <= d_carry.size(); start += d_decimation) {
         out.push_back(next_output(&d_carry[start]));
     }
     if (start < carried) {
         d_carry.erase(d_carry.begin(), d_carry.begin() + start);
         return;
     }
-    for (start -= carried; start + length <= n; start += d_decimation) {
+    for (start -= carried; start + d_length <= n; start += d_decimation) {
         out.push_back(next_output(in + start));
     }
     d_carry.assign(in + start, in + n);

@@ -32,7 +32,10 @@ private:
     double d_samp_rate;
     double d_if_freq;
     std::size_t d_decimation;
-    std::vector<std::complex<float>> d_taps;
+    std::size_t d_length;
+    //! What each float of a window adds to the output's real and imaginary parts.
+    std::vector<float> d_real_taps;
+    std::vector<float> d_imag_taps;
     cdouble d_turn;
     cdouble d_phasor;
     std::uint64_t d_outputs = 0;

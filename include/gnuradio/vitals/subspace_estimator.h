@@ -12,7 +12,7 @@ namespace gr::vitals {
  * Complex input, and for PSNS a second input, the loopback. The optional output is one
  * vector of n_bins floats per estimate. The "rate" port publishes a dictionary for each:
  * type "rate", t, rate_bpm, snr_db and margin_db, with nil for unknown. Tags move to the
- * first spectrum whose window holds their sample.
+ * first spectrum whose window holds their sample, and rx_rate is scaled to the output.
  */
 class VITALS_API subspace_estimator : virtual public gr::block
 {

@@ -5,6 +5,8 @@
 #include <gnuradio/vitals/kernel/ddc.h>
 
 #include <algorithm>
+#include <array>
+#include <type_traits>
 
 namespace gr::vitals::bindings {
 namespace {
@@ -12,8 +14,12 @@ namespace {
 using namespace py::literals;
 
 template <typename T>
-samples<cfloat> process(kernel::basic_ddc<T>& self, const samples<T>& in)
+samples<cfloat> process(kernel::basic_ddc<T>& self, const py::object& given)
 {
+    if (std::is_same_v<T, float> && py::array(given).dtype().kind() == 'c') {
+        throw py::value_error("ddc_real takes real samples; use ddc for complex ones");
+    }
+    const samples<T> in(given);
     constexpr std::size_t piece = 65536; // Bounds the kernel's backlog.
     const std::size_t n = length_of(in);
     std::vector<cfloat> out;

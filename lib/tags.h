@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/tags.h>
+
+namespace gr::vitals {
+
+//! Keeps an rx_rate tag true across a change of rate, and leaves other tags alone.
+inline void scale_rx_rate(tag_t& tag, double ratio)
+{
+    static const pmt::pmt_t key = pmt::mp("rx_rate");
+    if (!pmt::eq(tag.key, key)) {
+        return;
+    }
+    if (pmt::is_real(tag.value) || pmt::is_integer(tag.value)) {
+        tag.value = pmt::from_double(pmt::to_double(tag.value) * ratio);
+    } else if (pmt::is_uint64(tag.value)) {
+        tag.value = pmt::from_double(pmt::to_uint64(tag.value) * ratio);
+    }
+}
+
+} // namespace gr::vitals
