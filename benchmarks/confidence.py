@@ -5,6 +5,7 @@ those of the check.
 """
 
 import argparse
+from itertools import pairwise
 from multiprocessing import Pool
 
 import numpy as np
@@ -77,7 +78,7 @@ def check() -> None:
     right, features = gather(range(120))
     confidence = np.array([confidence_of(row) for row in features])
     print("confidence     seconds   stated   measured")
-    for low, high in zip(EDGES, EDGES[1:], strict=False):
+    for low, high in pairwise(EDGES):
         inside = (confidence > low) & (confidence <= high)
         stated, measured = confidence[inside].mean(), right[inside].mean()
         print(f"{low:.2f} to {high:.2f}  {inside.sum():8}  {stated:7.3f}  {measured:9.3f}")

@@ -1,4 +1,4 @@
-"""The synchrosqueezed wavelet transform, its ridges and their waveforms (Zhao et al. 2017, IV-B)."""
+"""The synchrosqueezed wavelet transform, its ridges and waveforms (Zhao et al. 2017, IV-B)."""
 
 from dataclasses import dataclass
 from functools import lru_cache

@@ -17,8 +17,9 @@ _ONSET_IF_SMALL = 6.0  # A gasp is quick, but goes no further than a breath.
 _CARRY_ON = 1.8
 _LEARN_S = 8
 _SETTLE_S = 10
+_LULL_S = 2  # Movement may pause this long and still be the same burst.
 _LONGEST_BURST_S = 10  # What lasts longer is the new normal, or is caught by its size.
-_WALKING_M_S = 0.12  # Faster than a chest.
+_WALKING_M_S = 0.07  # Faster than a chest.
 _HIGHEST_CARRIER_HZ = 61e9  # Assumed when it is unknown.
 _SLOW_BLOCK = TRACE_RATE // 20
 
@@ -37,13 +38,12 @@ class MotionDetector:
         self._walking_hz = max(3.0, doppler_hz)
         self._calm: deque[Real] = deque(maxlen=60)
         self._burst: list[Real] = []
-        self._last_peak = np.zeros(2)
+        self._allowed = np.zeros(2)  # While the usual is learned again after a burst.
         self._since_burst_s = _SETTLE_S
 
     def check(self, signal: Complex, reach: float | None) -> Disturbance | None:
         """Judge the last second of signal. reach is its size over the largest breath's."""
         is_large = (reach is not None and reach > 1) or _is_walking(signal, self._walking_hz)
-        onset = _ONSET if reach is None or reach > 0.5 else _ONSET_IF_SMALL
         slow_steps = np.abs(np.diff(block_means(signal[-TRACE_RATE - _SLOW_BLOCK :], _SLOW_BLOCK)))
         fast_steps = np.abs(np.diff(signal[-TRACE_RATE - 1 :]))
         activity = np.sqrt([np.mean(slow_steps**2), np.mean(fast_steps**2)])
@@ -54,10 +54,13 @@ class MotionDetector:
             if is_large or (carries_on and len(self._burst) < _LONGEST_BURST_S):
                 self._burst = [*self._burst[-_LONGEST_BURST_S:], activity]
                 return MOVING
-            self._burst, self._last_peak, self._since_burst_s = [], peak, 0
-        elif _has_step(slow_steps, usual[0] if np.isfinite(usual[0]) else 0.0):
+            # A newcomer's breaths come as one burst after another, and must be let through.
+            is_lasting = carries_on or self._since_burst_s < _SETTLE_S
+            self._allowed = peak if is_lasting else 0.5 * peak
+            self._burst, self._since_burst_s = [], 0
+        elif _has_step(slow_steps, min(usual[0], max((calm[0] for calm in self._calm), default=0))):
             return _STEP
-        elif is_large or (activity > onset * usual).any():
+        elif is_large or (activity > self._threshold(usual, reach)).any():
             self._burst = [activity]
             return MOVING
         self._calm.append(activity)
@@ -69,10 +72,13 @@ class MotionDetector:
             return np.full(2, np.inf)
         calm = np.array(self._calm)
         # The long memory outlasts a held breath, and the short one learns a newcomer.
-        usual = np.maximum(_busy(calm), _busy(calm[-_LEARN_S:]))
-        if self._since_burst_s < _SETTLE_S and not self._burst:
-            return np.maximum(usual, self._last_peak / _ONSET)
-        return usual
+        return np.maximum(_busy(calm), _busy(calm[-_LEARN_S:]))
+
+    def _threshold(self, usual: Real, reach: float | None) -> Real:
+        onset = _ONSET if reach is None or reach > 0.5 else _ONSET_IF_SMALL
+        if self._since_burst_s <= _LULL_S:
+            onset = _CARRY_ON
+        return np.maximum(onset * usual, self._allowed * (self._since_burst_s < _SETTLE_S))
 
 
 def _busy(activities: Real) -> Real:

@@ -86,7 +86,7 @@ class OnePerson:
 
     def _reach(self, signal: Complex) -> float | None:
         """How far the target went, as a share of the largest breath, if that can be told."""
-        if self._largest_breath_rad is None or self._demod.linear() or len(signal) < _PIECE:
+        if self._largest_breath_rad is None or self._demod.linear() or len(signal) < TRACE_RATE:
             return None
         phase = self._demod.replay(signal)
         if np.abs(np.diff(phase, 2)).mean() > 0.5:  # Noise, whose phase wanders without limit.

@@ -9,7 +9,7 @@ from .beat_model import Beats
 from .events import HEART_WINDOW_S, rate_bpm
 
 # A logistic regression on features_of(). benchmarks/confidence.py fits it and checks it.
-WEIGHTS = np.array([-11.33, 0.58, 0.52, 3.73, 3.58, -4.37, 0.96])
+WEIGHTS = np.array([-4.39, 0.65, 4.89, -3.12, 1.34, -0.56])
 
 _SLIP_S = 0.3
 
@@ -26,16 +26,15 @@ def features_of(beats: Beats, margin: float, t: float) -> Real:
     uneven = np.mean(np.abs(np.diff(np.log(np.diff(beats.times)))) > 0.15)
     # The prior alone would carry a rhythm on through a stretch that holds no beats.
     recent = beats.scores[beats.times > t - HEART_WINDOW_S]
-    support = np.mean(np.clip(recent / (beats.snr / 2 + 1), -1, 1)) if len(recent) else -1.0
+    weakest = np.percentile(recent, 15) / (beats.snr / 2 + 1) if len(recent) else -1.0
     return np.array(
         [
             1.0,
-            math.log(np.clip(beats.evidence, 10, 300)),
-            math.log(np.clip(margin, 3, 100)),
-            agreement,
-            support,
+            np.clip(beats.evidence, 0, 150) / 50,
+            np.clip(weakest, -1, 1),
             uneven,
-            math.log(np.clip(beats.snr, 2, 100)),
+            np.clip(margin, 0, 80) / 40,
+            math.log(1.04 - agreement),
         ]
     )
 

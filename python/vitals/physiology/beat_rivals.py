@@ -32,7 +32,7 @@ class Rivals:
 
     def update(self, samples: Real, end_s: float, breath_times: Real) -> None:
         # A weak beat needs longer to learn; a strong one is followed more closely and cheaply.
-        snr = self.best.snr if self.best and self.margin > 0 else 20.0
+        snr = self.best.snr if self.best and self.best.evidence > 0 else 20.0
         window_s = 20 if snr > 50 else 30 if snr > 16 else 48
         stretch = Stretch(samples[-window_s * TRACE_RATE :], end_s)
         self._seconds += 1
@@ -77,13 +77,23 @@ def _ranked(stretch: Stretch, accounts: list[Beats], breath_times: Real) -> list
         is_possible = SHORTEST_S < beats.interval_s < LONGEST_S
         if is_new and is_possible and not _follows(beats, breath_times):
             ranked.append(beats)
-    # Closing valves can look like a second beat, and two shapes always fit better than one.
-    for slow in ranked[1:]:
-        is_half = 1.5 < slow.interval_s / ranked[0].interval_s < 2.6
-        if is_half and slow.evidence > 0.6 * ranked[0].evidence:
-            if splits_beats(stretch, ranked[0], slow):
-                return ranked[1 : 1 + _N_ACCOUNTS]
-    return ranked[:_N_ACCOUNTS]
+    return _with_multiples_settled(stretch, ranked)[:_N_ACCOUNTS]
+
+
+def _with_multiples_settled(stretch: Stretch, ranked: list[Beats]) -> list[Beats]:
+    """Between a rate and its half, evidence is close. What decides is whether all beats are alike.
+
+    Closing valves can look like a second beat, and two weak beats are easier to find as one.
+    """
+    for other in ranked[1:]:
+        first = ranked[0]
+        ratio, share = other.interval_s / first.interval_s, other.evidence / (first.evidence or 1)
+        if 1.5 < ratio < 2.6 and share > 0.6 and splits_beats(stretch, first, other):
+            return ranked[1:]
+        is_multiple = min(abs(k * ratio - 1) for k in (2, 3)) < 0.1
+        if is_multiple and 0.75 < share <= 1 and not splits_beats(stretch, other, first):
+            return [other, *(beats for beats in ranked if beats is not other)]
+    return ranked
 
 
 def _follows(beats: Beats, breath_times: Real) -> bool:

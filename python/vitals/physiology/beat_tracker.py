@@ -15,8 +15,9 @@ from .events import HEART_WINDOW_S, rate_bpm
 from .heart import FASTEST_BPM, SLOWEST_BPM, Heart
 from .heart_sounds import loudness
 
-MIN_CONFIDENCE = 0.95
-
+# A rate must be surer to appear than to stay: noise gets lucky for moments, not for long.
+_TO_APPEAR, _TO_STAY = 0.93, 0.7
+_STAYS_S = 3
 _SILENCE_S = 4.0  # No rate outlives the last clear beat by longer.
 _SAME_BEAT_S = 0.03
 _LEAST_BANDWIDTH_HZ = 3.9
@@ -35,6 +36,7 @@ class BeatTracker:
     def __init__(self) -> None:
         self._movement, self._sounds = Rivals(), Rivals()
         self._marks = np.empty(0)
+        self._given_s, self._given_bpm = -np.inf, np.nan
         self.offer: Offer | None = None  # The last one, whether it was taken or not.
 
     def update(self, trace: Trace, breaths: Breaths) -> Heart:
@@ -52,15 +54,17 @@ class BeatTracker:
         if self.offer is None:
             return Heart(reason="no heartbeat was found")
         confidence, rate, _, beats = self.offer
-        if any(o.confidence >= MIN_CONFIDENCE and abs(o.rate_bpm / rate - 1) > 0.1 for o in offers):
+        if any(o.confidence >= _TO_APPEAR and abs(o.rate_bpm / rate - 1) > 0.1 for o in offers):
             return Heart(reason="the heart's sounds and its movement disagree")
         is_beating = beats.scores[beats.times > trace.t - _SILENCE_S].sum() > 0
-        if confidence < MIN_CONFIDENCE or not is_beating:
+        stays = trace.t - self._given_s <= _STAYS_S and abs(rate / self._given_bpm - 1) < 0.15
+        if confidence < (_TO_STAY if stays else _TO_APPEAR) or not is_beating:
             return Heart(reason="the heartbeat is too weak")
         self._marks = self._marked(beats)
         given = rate_bpm(self._marks, trace.t, HEART_WINDOW_S)
         if given is None or not SLOWEST_BPM <= given <= FASTEST_BPM:
             return Heart(reason="the heart rate is out of range")
+        self._given_s, self._given_bpm = trace.t, given
         return Heart(given, None, confidence, self._marks)
 
     def _marked(self, beats: Beats) -> Real:

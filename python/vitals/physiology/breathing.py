@@ -15,6 +15,7 @@ _SLOWEST_HZ, _FASTEST_HZ = 3.5 / 60, 66 / 60
 _CLEAR_DEPTH = 0.3  # Of the usual breath.
 _SHALLOW_DEPTH = 0.12  # Enough for a breath that comes when one is due.
 _FIRST_FALL = 0.08  # The newest breath counts once it has begun to fall.
+_LARGEST_SIGH = 4.0
 _CLEAR_SKEW = 0.25
 
 
@@ -90,7 +91,9 @@ def _count(level: Real, period: float, usual_depth: float) -> tuple[Indices, Rea
     peaks, depths = peaks[inside], shape["prominences"][inside]
     if not len(peaks):
         return peaks, depths
-    usual = usual_depth or np.median(np.sort(depths)[-max(1, int(0.8 * len(level) / period)) :])
+    usual = np.median(np.sort(depths)[-max(1, int(0.8 * len(level) / period)) :])
+    # Beside a real breath, the ripples of a held one are not usual, however many they are.
+    usual = usual_depth or max(usual, depths.max() / _LARGEST_SIGH)
     falls = level[peaks] - np.minimum.accumulate(level[::-1])[::-1][peaks]
     is_candidate = (depths >= _SHALLOW_DEPTH * usual) & (falls >= _FIRST_FALL * usual)
     peaks, depths = peaks[is_candidate], depths[is_candidate]

@@ -51,3 +51,13 @@ def breath_likeness(breaths: Breaths) -> float:
     timing = np.diff(np.log(lengths)) ** 2
     each = np.clip(-np.log((shape + 2 * timing + _TINY) / 0.25), -1.0, 2.0)
     return float(np.max(np.cumsum(each[::-1])))  # Over the best run up to now.
+
+
+def along_track_db(trace: Trace, period_s: float) -> float:
+    """Movement along the arc over movement across it, on the time scale of a breath."""
+    size = max(1, int(period_s * TRACE_RATE / 4))
+    along, across = (
+        np.sum(np.diff(block_means(x[-20 * size :], size)) ** 2) + _TINY
+        for x in (trace.movement, trace.across)
+    )
+    return 10 * math.log10(along / across)

@@ -1,4 +1,4 @@
-"""Heart rate variability, under the names of Shaffer and Ginsberg 2017, Front. Public Health 5:258."""
+"""Heart rate variability, named as in Shaffer and Ginsberg 2017, Front. Public Health 5:258."""
 
 from collections import deque
 from collections.abc import Iterable

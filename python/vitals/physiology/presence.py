@@ -1,22 +1,27 @@
 """Decides whether an undisturbed signal comes from a person, and whether they breathe."""
 
+import math
+
 import numpy as np
 
 from ..core.records import State
 from ..people.trace import Trace
 from .breathing import Breaths
-from .evidence import Levels, breath_likeness
+from .evidence import Levels, along_track_db, breath_likeness
 from .heart import Heart
 from .machines import repeats_exactly
 
 _QUIET_DB = 8.0
 _RESTLESS_DB = 26.0
-_LIKE_BREATHING = 1.9  # Hours of coloured noise reach 1.4.
-_SURE_BEAT = 0.98
+_ENOUGH_SIGNS = 1.9
+_BEAT_BY_LUCK = 2.6  # The log odds that the beats found in noise can reach.
+_ON_TRACK_DB = 8.0
+_OFF_TRACK_DOUBT = 1.5
 _UNDECIDED_S = 29
 _DOUBT_S = 45  # How long a person is believed in without a fresh sign of one.
 _HOLD_S = 10.0  # The clinical threshold for an apnoea.
 _MACHINE_S = 8  # How many seconds the suspicion of a machine builds up over, and fades over.
+_CREDIT_S = 15  # Someone who was seen to vary may be even for this much longer.
 
 
 class Presence:
@@ -38,9 +43,8 @@ class Presence:
     def is_machine(self, trace: Trace) -> bool:
         """Call this each second. A heart alone, in a held breath, may be as even as a machine."""
         repeats = self.state != "breath_hold" and repeats_exactly(trace)
-        self._suspicion = (
-            min(_MACHINE_S, self._suspicion + 1) if repeats else max(0, self._suspicion - 1)
-        )
+        least = 0 if self._last_sign_s is None else -_CREDIT_S
+        self._suspicion = int(np.clip(self._suspicion + (1 if repeats else -1), least, _MACHINE_S))
         if self._suspicion == _MACHINE_S:
             self._last_sign_s = None
         return self._last_sign_s is None and self._suspicion > 0
@@ -49,11 +53,9 @@ class Presence:
         pause_s = trace.t - breaths.times[-1] if len(breaths.times) else trace.duration_s
         is_breathing = pause_s < max(_HOLD_S + 1, min(1.5 * breaths.period_s, 25))
         is_known = self._last_sign_s is not None
-        has_beat = heart.rate_bpm is not None and (
-            is_known or (heart.confidence or 0) >= _SURE_BEAT
-        )
-        has_breath = is_breathing and breath_likeness(breaths) > _LIKE_BREATHING
-        if (has_beat or has_breath) and (is_known or not self._suspicion):
+        signs = _beat_sign(heart) + (_breath_sign(trace, breaths) if is_breathing else 0.0)
+        is_confirmed = is_known and heart.rate_bpm is not None
+        if is_confirmed or (signs > _ENOUGH_SIGNS and (is_known or self._suspicion <= 0)):
             self._last_sign_s = trace.t
         elif trace.t - (self._last_sign_s or 0) > _DOUBT_S:
             self._last_sign_s = None
@@ -67,10 +69,23 @@ class Presence:
             self.hold_ended_s = trace.t - 2
 
     def _without_person(self, trace: Trace) -> tuple[State, str]:
-        if self._suspicion == _MACHINE_S or (self._suspicion and trace.duration_s >= _UNDECIDED_S):
+        if self._suspicion >= (_MACHINE_S if trace.duration_s < _UNDECIDED_S else 1):
             return "absent", "the movement repeats exactly, like a machine's"
         if trace.duration_s < _UNDECIDED_S:
             return "starting", "more signal is needed"
         if Levels(trace, 10).db(1, 5) > _RESTLESS_DB:
             return "moving", "the movement has no rhythm"
         return "absent", "nothing breathes or beats"
+
+
+def _beat_sign(heart: Heart) -> float:
+    confidence = min(heart.confidence or 0.5, 0.9999)
+    return max(0.0, math.log(confidence / (1 - confidence)) - _BEAT_BY_LUCK)
+
+
+def _breath_sign(trace: Trace, breaths: Breaths) -> float:
+    """A chest moves to and fro along one track, and drift goes every way."""
+    likeness = breath_likeness(breaths)
+    if likeness > 0 and along_track_db(trace, breaths.period_s) < _ON_TRACK_DB:
+        likeness -= _OFF_TRACK_DOUBT
+    return max(0.0, likeness)

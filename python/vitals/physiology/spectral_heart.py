@@ -56,7 +56,7 @@ class SpectralHeart:
         hz = self._estimate(x, trace, breaths)
         is_clear = _LOW_HZ <= hz <= _HIGH_HZ and rates.purity(x, WAVE_RATE, hz) >= MIN_PURITY
         self._recent_hz.append(hz if is_clear else math.nan)
-        if len(self._recent_hz) < _STEADY_S or not np.ptp(self._recent_hz) < _STEADY_SHARE * hz:
+        if len(self._recent_hz) < _STEADY_S or not np.ptp([*self._recent_hz]) < _STEADY_SHARE * hz:
             return Heart(reason="no steady line stands out in the heart's band")
         if _may_be_harmonic(hz, x, breaths):
             return Heart(reason="the strongest line may be a harmonic")

@@ -25,6 +25,7 @@ class Subject:
         self._make_heart_method = make_heart_method
         self._breath_gate, self._beat_gate = EventGate(1.0), EventGate(1.0)
         self._hrv = Hrv()
+        self._last_breath_s = np.inf
         self._start_afresh()
 
     def update(self, trace: Trace) -> list[Record]:
@@ -75,7 +76,7 @@ class Subject:
         times = breaths.times[breaths.times > self._presence.hold_ended_s]
         if len(times) < 3 or (rate := rate_bpm(times, t, BREATH_WINDOW_S)) is None:
             return None, "too few breaths so far"
-        if rate > _LIKE_A_HEART_BPM and heart.rate_bpm is None:
+        if rate > _LIKE_A_HEART_BPM and (heart.rate_bpm is None or len(times) < 10):
             return None, "the breaths are too fast to tell from a heartbeat"
         if t - times[-1] < 4 or self._last_breath_s == np.inf:
             self._breath_finder.remember(breaths)
