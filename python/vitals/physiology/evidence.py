@@ -38,10 +38,10 @@ def breath_likeness(breaths: Breaths) -> float:
 
     Drift has peaks too, but its cycles differ in length, depth and shape.
     """
-    edges = breaths.times[-11:]
-    if len(edges) < 3:
+    if len(breaths.times) < 3:
         return 0.0
     wave = smooth(breaths.wave, 0.04 * breaths.period_s * WAVE_RATE)
+    edges = _middles(breaths, wave)[-11:]
     lengths = np.diff(edges)
     grid = edges[:-1, None] + lengths[:, None] * np.linspace(0, 1, 17)
     slopes = np.diff(np.interp(grid, breaths.wave_times, wave))
@@ -51,6 +51,25 @@ def breath_likeness(breaths: Breaths) -> float:
     timing = np.diff(np.log(lengths)) ** 2
     each = np.clip(-np.log((shape + 2 * timing + _TINY) / 0.25), -1.0, 2.0)
     return float(np.max(np.cumsum(each[::-1])))  # Over the best run up to now.
+
+
+def _middles(breaths: Breaths, wave: Real) -> Real:
+    """The middle of each crest. On a flat one, the highest point is a matter of chance."""
+    reach_s = min(0.3 * breaths.period_s, 0.45 * np.diff(breaths.times).min())
+    grid = breaths.times[:, None] + reach_s * np.linspace(-1, 1, 15)
+    crests = np.interp(grid, breaths.wave_times, wave)
+    weights = np.maximum(crests - crests[:, 7:8] + 0.3 * breaths.depths[:, None], _TINY)
+    return np.sum(grid * weights, axis=1) / weights.sum(axis=1)
+
+
+def rest_likeness(breaths: Breaths) -> float:
+    """How much better than chance the wave returns to one level, as a chest does after a sigh."""
+    if len(breaths.times) < 5:
+        return 0.0
+    peaks = np.searchsorted(breaths.wave_times, breaths.times[-13:])
+    troughs = np.minimum.reduceat(breaths.wave, peaks)[:-1]
+    changes = np.abs(np.diff(troughs)) / np.median(breaths.depths)
+    return float(np.sum(np.clip(-np.log(changes / 0.3 + _TINY), -1.5, 0.8)))
 
 
 def along_track_db(trace: Trace, period_s: float) -> float:

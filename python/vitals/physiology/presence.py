@@ -7,13 +7,13 @@ import numpy as np
 from ..core.records import State
 from ..people.trace import Trace
 from .breathing import Breaths
-from .evidence import Levels, along_track_db, breath_likeness
+from .evidence import Levels, along_track_db, breath_likeness, rest_likeness
 from .heart import Heart
 from .machines import repeats_exactly
 
 _QUIET_DB = 8.0
 _RESTLESS_DB = 26.0
-_ENOUGH_SIGNS = 1.9
+_ENOUGH_SIGNS = 1.9  # Strong drift along one line gets there about once in four hours.
 _BEAT_BY_LUCK = 2.6  # The log odds that the beats found in noise can reach.
 _ON_TRACK_DB = 8.0
 _OFF_TRACK_DOUBT = 1.5
@@ -85,7 +85,7 @@ def _beat_sign(heart: Heart) -> float:
 
 def _breath_sign(trace: Trace, breaths: Breaths) -> float:
     """A chest moves to and fro along one track, and drift goes every way."""
-    likeness = breath_likeness(breaths)
+    likeness = max(0.0, breath_likeness(breaths)) + 0.3 * max(0.0, rest_likeness(breaths))
     if likeness > 0 and along_track_db(trace, breaths.period_s) < _ON_TRACK_DB:
         likeness -= _OFF_TRACK_DOUBT
     return max(0.0, likeness)

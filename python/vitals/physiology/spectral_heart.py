@@ -7,11 +7,11 @@ from collections.abc import Callable
 import numpy as np
 
 from .._native import kernel
-from ..core.arrays import Complex, Real
+from ..core.arrays import Complex, Real, Samples
 from ..dsp import rates
 from ..dsp.state_space import state_space_hz
 from ..dsp.synchrosqueeze import synchrosqueezed_hz
-from ..dsp.windows import block_means
+from ..dsp.windows import block_means, power_spectrum
 from ..people.trace import TRACE_RATE, Trace
 from .breath_model import without_breathing
 from .breathing import WAVE_RATE, Breaths
@@ -25,7 +25,9 @@ LOOPBACK_RATE = 10
 _LOW_HZ, _HIGH_HZ = 40 / 60, 180 / 60
 _WINDOW_S = 12
 _MODEL_S = 30
-_STEADY_S = 5
+_BREATH_HARMONICS = 4.4
+_SUBHARMONIC = 0.15
+_STEADY_S = 7
 _STEADY_SHARE = 0.05
 
 
@@ -52,18 +54,26 @@ class SpectralHeart:
     def update(self, trace: Trace, breaths: Breaths) -> Heart:
         if trace.duration_s < _WINDOW_S:
             return Heart(reason="more signal is needed for the heart")
-        x = _heart_band(breaths.wave, breaths)
-        hz = self._estimate(x, trace, breaths)
-        is_clear = _LOW_HZ <= hz <= _HIGH_HZ and rates.purity(x, WAVE_RATE, hz) >= MIN_PURITY
+        # No model removes breathing's first harmonics fully, so the search starts above them.
+        recent = np.diff(breaths.times[-6:])
+        harmonic_hz = _BREATH_HARMONICS / recent.mean() if len(recent) else 0.0
+        low_hz = max(_LOW_HZ, round(harmonic_hz, 1))
+        if low_hz > 0.8 * _HIGH_HZ:
+            self._recent_hz.clear()
+            return Heart(reason="breathing's harmonics fill the heart's band")
+        rest = _without_breathing(breaths.wave, breaths)
+        x = _band(rest, low_hz)
+        hz = self._estimate(x, low_hz, trace, breaths)
+        is_clear = low_hz <= hz <= _HIGH_HZ and rates.purity(x, WAVE_RATE, hz) >= MIN_PURITY
         self._recent_hz.append(hz if is_clear else math.nan)
         if len(self._recent_hz) < _STEADY_S or not np.ptp([*self._recent_hz]) < _STEADY_SHARE * hz:
             return Heart(reason="no steady line stands out in the heart's band")
-        if _may_be_harmonic(hz, x, breaths):
+        if _may_be_harmonic(hz, _band(rest, _LOW_HZ)):
             return Heart(reason="the strongest line may be a harmonic")
         return Heart(60 * hz)
 
-    def _estimate(self, x: Real, trace: Trace, breaths: Breaths) -> float:
-        return self._estimator(x, WAVE_RATE, _LOW_HZ, _HIGH_HZ)
+    def _estimate(self, x: Real, low_hz: float, trace: Trace, breaths: Breaths) -> float:
+        return self._estimator(x, WAVE_RATE, low_hz, _HIGH_HZ)
 
 
 class PsnsHeart(SpectralHeart):
@@ -72,25 +82,26 @@ class PsnsHeart(SpectralHeart):
     def __init__(self, loopback: Complex) -> None:
         super().__init__(music_hz)
         self._loopback = loopback[-_WINDOW_S * LOOPBACK_RATE :]
-        order = len(self._loopback) // 3
-        self._psns = kernel.subspace_estimator(
-            LOOPBACK_RATE, _LOW_HZ, _HIGH_HZ, "psns", order=order, n_signals=10
+
+    def _estimate(self, x: Real, low_hz: float, trace: Trace, breaths: Breaths) -> float:
+        wave = block_means(trace.signal, TRACE_RATE // WAVE_RATE)
+        iq = _band(_without_breathing(wave, breaths), low_hz)[:: WAVE_RATE // LOOPBACK_RATE]
+        psns = kernel.subspace_estimator(
+            LOOPBACK_RATE, low_hz, _HIGH_HZ, "psns", order=len(iq) // 3, n_signals=10
         )
-
-    def _estimate(self, x: Real, trace: Trace, breaths: Breaths) -> float:
-        iq = _heart_band(block_means(trace.signal, TRACE_RATE // WAVE_RATE), breaths)
-        return self._psns.estimate(iq[:: WAVE_RATE // LOOPBACK_RATE], self._loopback).rate_bpm / 60
+        return psns.estimate(iq, self._loopback).rate_bpm / 60
 
 
-def _heart_band(wave: Real, breaths: Breaths) -> Real:
-    rest = without_breathing(wave[-_MODEL_S * WAVE_RATE :], breaths)
-    return rates.band_pass(rest, WAVE_RATE, _LOW_HZ, _HIGH_HZ)[-_WINDOW_S * WAVE_RATE :]
+def _without_breathing(wave: Samples, breaths: Breaths) -> Samples:
+    return without_breathing(wave[-_MODEL_S * WAVE_RATE :], breaths)
 
 
-def _may_be_harmonic(hz: float, x: Real, breaths: Breaths) -> bool:
-    """Of breathing, whose low harmonics no model removes fully, or of a slower heart."""
-    recent = np.diff(breaths.times[-5:])
-    multiple = hz * (recent.mean() if len(recent) else math.inf)
-    if multiple < 2.4 or (multiple < 4.5 and abs(multiple - round(multiple)) < 0.15):
-        return True
-    return any(hz / k > _LOW_HZ and rates.purity(x, WAVE_RATE, hz / k) > 0.2 for k in (2, 3))
+def _band(x: Samples, low_hz: float) -> Samples:
+    return rates.band_pass(x, WAVE_RATE, low_hz, _HIGH_HZ)[-_WINDOW_S * WAVE_RATE :]
+
+
+def _may_be_harmonic(hz: float, x: Real) -> bool:
+    """Whether a slower heart, with a line at a half or a third of this one, would explain it."""
+    grid, power = power_spectrum(x, WAVE_RATE, 4 * len(x))
+    line, *below = np.interp([hz, hz / 2, hz / 3], grid, power)
+    return any(hz / k > _LOW_HZ and p > _SUBHARMONIC * line for k, p in enumerate(below, 2))
