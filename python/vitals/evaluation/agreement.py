@@ -9,8 +9,9 @@ from ..core.arrays import Real
 from ..core.errors import InputError
 from ..core.records import FORMAT_VERSION, Record
 from ..physiology.events import BREATH_WINDOW_S, HEART_WINDOW_S, rate_bpm
+from ..recordings.dates import parse_utc
 from .alignment import Alignment
-from .timeline import Events, Marker, Timeline, nearest, parse_datetime
+from .timeline import Events, Marker, Timeline, nearest
 
 _WINDOWS_S = {"heart": HEART_WINDOW_S, "breath": BREATH_WINDOW_S}
 _CLOSE_BPM = 3
@@ -26,7 +27,7 @@ def timeline_of(records: Sequence[Record], markers: Sequence[Marker] = ()) -> Ti
     start = next((r.get("start_utc") for r in records if r["type"] == "run"), None)
     return Timeline(
         {"heart": Events(times("beat"), span), "breath": Events(times("breath"), span)},
-        parse_datetime(start),
+        parse_utc(start),
         [*markers, *((r["t"], r["label"]) for r in records if r["type"] == "marker")],
     )
 
@@ -35,6 +36,11 @@ def evaluation_record(
     records: Sequence[Record], reference: Timeline, alignment: Alignment
 ) -> Record:
     readings = [record for record in records if record["type"] == "reading"]
+    if len({reading["t"] for reading in readings}) < len(readings):
+        raise InputError(
+            "the records have several readings for one second, and a reference is of one person; "
+            "keep only that subject's records"
+        )
     drift_ppm = None if alignment.drift is None else 1e6 * alignment.drift
     result: Record = {
         "type": "evaluation",
@@ -47,7 +53,8 @@ def evaluation_record(
     n_compared = 0
     for kind, events in reference.events.items():
         events = events.moved(alignment.offset_s, alignment.drift or 0.0)
-        figures = _rates(readings, kind, events)
+        source, channel = reference.sources[kind]
+        figures = {"reference": source, "channel": channel, **_rates(readings, kind, events)}
         n_compared += figures["seconds"] + figures["eventless_s"]
         if kind == "heart":
             figures |= _beats(timeline_of(records).events["heart"], events)
@@ -95,7 +102,8 @@ def _beats(ours: Events, theirs: Events) -> Record:
 
     truth = scored(theirs.times)
     if not len(truth) or not len(ours.times):
-        return figures
+        is_anything = len(truth) or len(scored(ours.times))
+        return figures | {"beat_f1": 0.0 if is_anything else math.nan}
     lags = np.sort(nearest(ours.times, truth) - truth)
     crowding = np.searchsorted(lags, lags + _SAME_BEAT_S) - np.arange(len(lags))
     first = int(np.argmax(crowding))
@@ -104,7 +112,10 @@ def _beats(ours: Events, theirs: Events) -> Record:
     misses = nearest(ours.times - delay, truth) - truth
     is_hit = np.abs(misses) <= _SAME_BEAT_S
     is_pair = is_hit[1:] & is_hit[:-1] & theirs.covers(truth[:-1], truth[1:])
-    n_ours = max(len(scored(ours.times - delay)), is_hit.sum())
+    # A beat just inside a border may have its partner just outside, and is no extra then.
+    partners = nearest(ours.times - delay, theirs.times)
+    partners = partners[np.abs(partners - theirs.times) <= _SAME_BEAT_S]
+    n_ours = is_hit.sum() + np.isin(scored(ours.times - delay), partners, invert=True).sum()
     values = (
         2 * is_hit.sum() / (len(truth) + n_ours),
         1e3 * delay,

@@ -1,18 +1,20 @@
 """Puts a reference on the radar's clock: t_radar = offset_s + (1 + drift) * t_reference."""
 
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..core.arrays import Real
+from ..core.arrays import Mask, Real
 from ..core.errors import InputError, log
-from .timeline import Timeline, nearest
+from .timeline import Events, Timeline, nearest
 
 _RUN = {"heart": 24, "breath": 10}  # Intervals that are matched at a time.
 _TOLERANCE_S = {"heart": 0.075, "breath": 0.6}
 _MAX_RUNS = 60
 _CLEAR_LEAD = 0.6  # The best match's misfit over the next one's.
+_SIGNIFICANCE = 5.5  # Fisher's z. High, because the best of many shifts is tested.
 _MAX_DRIFT = 0.005
 _MARKER_DRIFT_S = 300  # Key presses are too rough to show drift over less.
 
@@ -43,7 +45,10 @@ def align(
 def _by_timestamps(radar: Timeline, reference: Timeline) -> Alignment:
     if radar.start is None or reference.start is None:
         which = "radar's file" if radar.start is None else "reference"
-        raise InputError(f"the {which} has no start time; use --align fit, or --offset")
+        raise InputError(
+            f"the {which} has no start time, such as 2024-03-05T14:00:00Z; use --align fit, "
+            "or --offset"
+        )
     if reference.start.tzinfo is None:
         log.warning("the reference has no time zone; taking this computer's (set TZ to change it)")
     return Alignment("timestamps", reference.start.timestamp() - radar.start.timestamp())
@@ -51,9 +56,9 @@ def _by_timestamps(radar: Timeline, reference: Timeline) -> Alignment:
 
 def _by_markers(radar: Timeline, reference: Timeline) -> Alignment:
     pairs = []
-    for label in {label.casefold() for _, label in radar.markers}:
+    for label in {_plain(label) for _, label in radar.markers}:
         ours, theirs = (
-            sorted(t for t, name in side.markers if name.casefold() == label)
+            sorted(t for t, name in side.markers if _plain(name) == label)
             for side in (radar, reference)
         )
         if len(ours) == len(theirs):
@@ -76,11 +81,15 @@ def _by_markers(radar: Timeline, reference: Timeline) -> Alignment:
     return Alignment("markers", float(offset_s), float(drift))
 
 
+def _plain(label: str) -> str:
+    return unicodedata.normalize("NFKC", label).strip().casefold()
+
+
 def _by_fit(radar: Timeline, reference: Timeline) -> Alignment:
     """The pattern of intervals is a fingerprint, unless the rhythm is too even to have one."""
     for kind in ("heart", "breath"):
         if kind in reference.events:
-            ours, theirs = radar.events[kind].times, reference.events[kind].times
+            ours, theirs = radar.events[kind].times, reference.events[kind]
             if fit := _fit(ours, theirs, _RUN[kind], _TOLERANCE_S[kind]):
                 return fit
     raise InputError(
@@ -89,7 +98,8 @@ def _by_fit(radar: Timeline, reference: Timeline) -> Alignment:
     )
 
 
-def _fit(ours: Real, theirs: Real, run: int, tolerance_s: float) -> Alignment | None:
+def _fit(ours: Real, reference: Events, run: int, tolerance_s: float) -> Alignment | None:
+    theirs = reference.times
     if len(ours) <= run or len(theirs) <= run + 2:
         return None
     x, shifts = _anchors(ours, theirs, run)
@@ -102,14 +112,28 @@ def _fit(ours: Real, theirs: Real, run: int, tolerance_s: float) -> Alignment | 
     drift, offset_s = np.polyfit(x, shifts, 1) if len(x) > 2 else (0.0, shifts.mean())
     for _ in range(3):
         moved = offset_s + (1 + drift) * theirs
-        shared = ours[(ours > moved[0]) & (ours < moved[-1])]
+        shared = ours[reference.moved(offset_s, drift).covers(ours, ours)]
         partners = nearest(moved, shared)
         is_match = np.abs(partners - shared) < tolerance_s
         if is_match.sum() < run or is_match.mean() < 0.6:
             return None
         x = (partners[is_match] - offset_s) / (1 + drift)
         drift, offset_s = np.polyfit(x, shared[is_match] - x, 1)
-    return Alignment("fit", float(offset_s), float(drift)) if abs(drift) <= _MAX_DRIFT else None
+    if abs(drift) > _MAX_DRIFT or not _vary_together(shared, moved, is_match):
+        return None
+    return Alignment("fit", float(offset_s), float(drift))
+
+
+def _vary_together(ours: Real, theirs: Real, is_match: Mask) -> bool:
+    """Two people with the same rate pair up by chance, but their intervals do not correlate."""
+    partners = nearest(theirs, ours)
+    is_next = np.diff(np.searchsorted(theirs, partners)) == 1
+    is_pair = is_match[1:] & is_match[:-1] & is_next
+    a, b = np.diff(ours)[is_pair], np.diff(partners)[is_pair]
+    if len(a) < 4 or not a.std() or not b.std():
+        return False
+    correlation = np.clip(np.corrcoef(a, b)[0, 1], 0, 0.999)
+    return bool(np.arctanh(correlation) * np.sqrt(len(a) - 3) > _SIGNIFICANCE)
 
 
 def _anchors(ours: Real, theirs: Real, run: int) -> tuple[Real, Real]:

@@ -1,11 +1,13 @@
 """Finds the events in a reference signal, and the stretches in which it cannot be trusted."""
 
+import warnings
+
 import numpy as np
 from scipy.ndimage import median_filter
 
 from .._native import kernel
 from ..core.arrays import Real
-from ..core.errors import InputError, check_range, require
+from ..core.errors import InputError, require
 from ..dsp.windows import smooth
 from ..physiology.breathing import WAVE_RATE, count_breaths, rhythm_hz
 from .timeline import Events, Span, merged
@@ -25,6 +27,9 @@ def checked_beats(times: Real, span: Span, doubts: list[Span] | None = None) -> 
     # In fibrillation an interval can truly double, so this rule is only for steady rhythms.
     is_steady = median_filter(np.abs(ratios - 1), 21, mode="mirror") < 0.08
     is_bad = is_steady & ((ratios > 1.7) | (ratios < 0.55))
+    for i in np.flatnonzero(is_bad & (ratios < 1)):  # An extra beat splits an interval in two.
+        others = [k for k in (i - 1, i + 1) if 0 <= k < len(intervals)]
+        is_bad[min(others, key=lambda k: intervals[k])] = True
     is_bad |= (intervals < _POSSIBLE_INTERVAL_S[0]) | (intervals > _POSSIBLE_INTERVAL_S[1])
     bad = [*zip(times[:-1][is_bad], times[1:][is_bad], strict=True), *(doubts or [])]
     ends = (span[0], times[0]), (times[-1], span[1])
@@ -34,7 +39,6 @@ def checked_beats(times: Real, span: Span, doubts: list[Span] | None = None) -> 
 
 def ecg_beats(ecg: Real, rate: float) -> Events:
     """R peaks by SleepECG's Pan-Tompkins detector, each checked against the usual QRS shape."""
-    check_range("the ECG's sample rate", rate, 61, 1e5)
     sleepecg = require("sleepecg", "finding R peaks")
     filled, reach = _filled(ecg), int(_QRS_REACH_S * rate)
     if np.ptp(filled) == 0:
@@ -44,6 +48,8 @@ def ecg_beats(ecg: Real, rate: float) -> Events:
     seconds = swing[: len(swing) // int(2 * rate) * int(2 * rate)].reshape(-1, int(2 * rate))
     heights = np.abs(seconds).max(axis=1)
     limit = 1.5 * np.median(heights[heights > 1e-3 * np.percentile(heights, 90)])
+    if np.mean(seconds.max(axis=1) + seconds.min(axis=1) < 0) > 0.5:
+        swing = -swing  # The detector looks for peaks that point up.
     peaks = sleepecg.detect_heartbeats(np.clip(swing, -limit, limit), rate)
     peaks = peaks[(peaks >= reach) & (peaks < len(ecg) - reach)]
     if len(peaks) < 3:
@@ -60,7 +66,6 @@ def ecg_beats(ecg: Real, rate: float) -> Events:
 
 def belt_breaths(belt: Real, rate: float) -> Events:
     """The peaks of a signal that rises on breathing in."""
-    check_range("the belt's sample rate", rate, 2, 1e5)
     wave = kernel.ddc(rate, 0.0, WAVE_RATE).process(_filled(belt)).real.astype(float)
     size, context = _BELT_BLOCK_S * WAVE_RATE, _BELT_CONTEXT_S * WAVE_RATE
     starts = range(0, len(wave) - WAVE_RATE, size)
@@ -78,7 +83,9 @@ def belt_breaths(belt: Real, rate: float) -> Events:
             continue
         end = min(len(wave), start + size + context)
         around = wave[max(0, start - context) : end]
-        found = count_breaths(around, (end - 1) / WAVE_RATE, 1 / rhythm_hz(around)).times
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "some peaks have")  # Of a flat stretch nearby.
+            found = count_breaths(around, (end - 1) / WAVE_RATE, 1 / rhythm_hz(around)).times
         # Neighbouring blocks can place a breath on either side of their border.
         earliest = max(span[0] - 0.2, times[-1] + 0.5 if times else 0.0)
         times.extend(found[(found >= earliest) & (found < span[1])])

@@ -1,141 +1,141 @@
 """Turns a reference file of any kind into a timeline."""
 
-import json
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
-from ..core.arrays import Real
-from ..core.errors import InputError, blaming
-from ..core.records import TRUTH_VERSION
+from ..core.errors import InputError, blaming, check_range, log
 from ..recordings import timebase
 from ..recordings.columns import Column, find, listing, words_of
-from .channels import Channel, read_channels
-from .detectors import belt_breaths, checked_beats, ecg_beats
-from .timeline import Events, Timeline
+from .beat_lists import are_intervals, from_intervals, from_times
+from .biosignal_files import read_edf, read_wfdb, read_wfdb_beats, read_xdf
+from .channels import Channel, Channels
+from .detectors import belt_breaths, ecg_beats
+from .text_files import read_text
+from .timeline import Events, Source, Timeline
+from .truth_file import read_truth
 
+_READERS: dict[tuple[str, ...], Callable[[Path], Channels]] = {
+    (".edf", ".bdf"): read_edf,
+    (".hea", ".dat"): read_wfdb,
+    (".atr", ".qrs"): read_wfdb_beats,
+    (".xdf", ".xdfz"): read_xdf,
+}
 # Each is an option that names a channel, and the words by which one is recognised without it.
+# For the heart, the first that is found is used.
 _KINDS = {
     "ecg": re.compile(r"e[ck]g|ii|mlii"),
     "intervals": re.compile(r"rri?|ibi|nn|intervals?"),
     "beats": re.compile(r"beats?|peaks?|rpeaks?"),
     "belt": re.compile(r"resp\w*|rsp|breath(ing)?|belt|thor\w*|abd\w*|chest"),
 }
-_MILLISECONDS_FROM = 100  # No interval between beats is 100 s long, or under 100 ms.
+_NOT_A_SIGNAL = {"rate", "bpm", "hr", "quality", "status"}
+_SHORTEST_S = 10
 
 
 def read_reference(path: Path, names: dict[str, str | None], rate: float | None) -> Timeline:
     """names holds, for each kind of channel, the one that the user named."""
+    if rate is not None:
+        check_range("--ref-rate", rate, 2, 1e5)
+    suffix, is_named = path.suffix.lower(), any(names.values())
     with blaming(path):
-        if path.suffix.lower() == ".json":
-            return _truth(json.loads(path.read_bytes()))
-        path.stat()
-        file = read_channels(path)
-        events = {}
-        for kind, channel in _picked(file.channels, names).items():
-            if kind == "belt":
-                events["breath"] = _detected(kind, channel, rate)
-            elif "heart" not in events:
-                events["heart"] = (
-                    _detected(kind, channel, rate) if kind == "ecg" else _listed(kind, channel)
-                )
-        return Timeline(events, file.start, file.markers)
+        if not path.stat().st_size:
+            raise InputError("it is empty; check that the recorder wrote to it")
+        if suffix.startswith((".sigmf", ".jsonl")):
+            raise InputError("it is the radar's file; name that first, and the reference second")
+        if suffix == ".json":
+            if is_named or rate:
+                raise InputError("a truth file has no channels; leave out the options for them")
+            return read_truth(path)
+        reader = next((r for suffixes, r in _READERS.items() if suffix in suffixes), read_text)
+        if suffix == ".dat" and not path.with_suffix(".hea").exists():
+            reader = read_text
+        file = reader(path)
+
+        picked = _named(file.channels, names) if is_named else _recognised(file.channels, rate)
+        events: dict[str, Events] = {}
+        sources: dict[str, Source] = {}
+        for kind, channel in picked.items():
+            target = "breath" if kind == "belt" else "heart"
+            try:
+                events[target] = _events(kind, channel, rate)
+                sources[target] = kind, channel.name
+            except InputError as error:
+                if is_named or not events:
+                    raise
+                log.warning("%s: %s; comparing the heart alone", path, error)
+        return Timeline(events, file.start, file.markers, sources)
 
 
-def _truth(truth: object) -> Timeline:
-    if not isinstance(truth, dict) or not {"subjects", "duration"} <= truth.keys():
-        raise InputError("it is not a truth file; name the .truth.json that simulate wrote")
-    if truth.get("version", 1) > TRUTH_VERSION:
-        raise InputError(f"it has format version {truth['version']}; upgrade gr-vitals")
-    if len(truth["subjects"]) > 1:
-        raise InputError("it holds several people, and one CW channel can be scored against one")
-    subject = (truth["subjects"] or [{"beats": [], "breaths": []}])[0]
-    span = 0.0, float(truth["duration"])
-    events = {
-        name: Events(np.array(subject[key], float), span)
-        for name, key in (("heart", "beats"), ("breath", "breaths"))
-    }
-    return Timeline(events, is_truth=True)
-
-
-def _picked(channels: list[Channel], names: dict[str, str | None]) -> dict[str, Channel]:
+def _named(channels: list[Channel], names: dict[str, str | None]) -> dict[str, Channel]:
     contents = listing([channel.name for channel in channels])
-    if any(names.values()):
-        columns = [Column(c.name, aliases=tuple(c.name.split("/"))) for c in channels]
-        return {
-            kind: channels[find(columns, name, contents, f"--{kind}")]
-            for kind, name in names.items()
-            if name
-        }
-    picked = {}
-    for kind, words in _KINDS.items():
-        matches = [c for c in channels if any(map(words.fullmatch, words_of(c.name)))]
-        # A monitor's RR is the respiratory rate, which is told from intervals by its size.
-        matches = [c for c in matches if kind != "intervals" or _are_intervals(c.values)]
-        if matches:
+    columns = [Column(c.name, aliases=tuple(c.name.split("/"))) for c in channels]
+    return {
+        kind: channels[find(columns, name, contents, f"--{kind}")]
+        for kind, name in names.items()
+        if name
+    }
+
+
+def _recognised(channels: list[Channel], rate: float | None) -> dict[str, Channel]:
+    picked: dict[str, Channel] = {}
+    usable = [c for c in channels if not c.is_counter]
+    for kind in _KINDS:
+        matches = [c for c in usable if _is_kind(c, kind) and c is not picked.get("intervals")]
+        if matches and (kind == "belt" or not picked):
             picked[kind] = matches[0]
-    if not picked and len(channels) == 1:
-        values = channels[0].values
-        if np.all(np.diff(values) > 0):
-            picked["beats"] = channels[0]
-        elif _are_intervals(values) and channels[0].rate is None:
-            picked["intervals"] = channels[0]
+    if not picked and len(usable) == 1:
+        if _rises(usable[0]):
+            picked["beats"] = usable[0]
+        elif not (rate or usable[0].rate) and are_intervals(usable[0]):
+            picked["intervals"] = usable[0]
     if not picked:
         raise InputError(
-            f"cannot tell what it holds: {contents}; name one with --ecg, --belt, --beats or "
-            "--intervals"
+            f"cannot tell which is the reference; it holds {listing([c.name for c in channels])}; "
+            "name one with --ecg, --belt, --beats or --intervals"
         )
     return picked
 
 
-def _in_seconds(values: Real, step: Real) -> Real:
-    return values / 1e3 if np.median(step) > _MILLISECONDS_FROM else values
-
-
-def _are_intervals(values: Real) -> bool:
-    values = values[np.isfinite(values)]
-    if not len(values):
+def _is_kind(channel: Channel, kind: str) -> bool:
+    words = words_of(channel.name.rpartition("/")[2])
+    if not any(map(_KINDS[kind].fullmatch, words)) or _NOT_A_SIGNAL & set(words):
         return False
-    low, high = np.percentile(_in_seconds(values, values), [5, 95])
-    return bool(low > 0.25 and high < 2.5)
-
-
-def _listed(kind: str, channel: Channel) -> Events:
-    values = channel.values[np.isfinite(channel.values)]
     if kind == "beats":
-        times = _in_seconds(values, np.diff(values))
-    elif channel.times is None:
-        times = np.append(0.0, np.cumsum(_in_seconds(values, values)))
-    else:
-        times = _stamped_beats(
-            channel.times[np.isfinite(channel.values)], _in_seconds(values, values)
-        )
-    if len(times) < 3 or not np.all(np.diff(times) > 0):
-        raise InputError(
-            f"{channel.name} does not hold beats in order; check --beats or --intervals"
-        )
-    if not _are_intervals(np.full(1, np.median(np.diff(times)))):
-        raise InputError(f"{channel.name} is not in seconds or milliseconds; convert it to one")
-    return checked_beats(times, (times[0], times[-1]))
+        return _rises(channel)
+    # A monitor's RR is the respiratory rate, which is told from intervals by its size.
+    return not channel.is_clock and (kind != "intervals" or are_intervals(channel))
 
 
-def _stamped_beats(stamps: Real, intervals: Real) -> Real:
-    """Intervals are exact and their stamps are coarse, but only the stamps show a dropout."""
-    times = stamps[0] + np.cumsum(intervals) - intervals[0]
-    lost = np.diff(stamps) - intervals[1:]
-    return times + np.append(0.0, np.cumsum(np.where(lost > 2.0, lost, 0.0)))
+def _rises(channel: Channel) -> bool:
+    steps = np.diff(channel.values[np.isfinite(channel.values)])
+    return bool(len(steps) and np.mean(steps > 0) > 0.9)
 
 
-def _detected(kind: str, channel: Channel, rate: float | None) -> Events:
+def _events(kind: str, channel: Channel, rate: float | None) -> Events:
+    if kind == "beats":
+        return from_times(channel, rate)
+    if kind == "intervals":
+        return from_intervals(channel)
     values, start_s = channel.values, 0.0
-    if rate is None and channel.times is not None:
-        rate, start_s = timebase.rate_of(channel.times), channel.times[0]
-        if rate:
-            chunks = timebase.on_even_grid([(channel.times, values[:, None])], rate)
-            values = np.concatenate(list(chunks))[:, 0]
+    if channel.times is not None:
+        start_s = channel.times[np.isfinite(channel.times)][0]
+        if rate is None and (rate := timebase.rate_of(channel.times)):
+            stamped = [(channel.times, values[:, None])]
+            values = np.concatenate(list(timebase.on_even_grid(stamped, rate, "--ref-rate")))[:, 0]
     if not (rate := rate or channel.rate):
         raise InputError(f"the sample rate of {channel.name} is unknown; give --ref-rate HZ")
-    if len(values) < 10 * rate:
-        raise InputError(f"{channel.name} lasts under 10 s; check --ref-rate")
+    if len(values) < _SHORTEST_S * rate:
+        raise InputError(
+            f"{channel.name} lasts {len(values) / rate:.3g} s, and {_SHORTEST_S} s are needed; "
+            "check --ref-rate, or record for longer"
+        )
+    lowest = 61 if kind == "ecg" else 2
+    if not lowest <= rate <= 1e5:
+        raise InputError(
+            f"{channel.name} has {rate:g} samples a second, and {lowest} to 1e5 are needed; "
+            "if its times are not in seconds, name their unit, as in time_ms, or give --ref-rate"
+        )
     return (ecg_beats if kind == "ecg" else belt_breaths)(values, rate).moved(start_s, 0.0)

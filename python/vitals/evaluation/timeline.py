@@ -1,6 +1,5 @@
 """Beats and breaths on one instrument's clock."""
 
-import re
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -10,6 +9,7 @@ from ..core.arrays import Mask, Real
 
 Span = tuple[float, float]
 Marker = tuple[float, str]
+Source = tuple[str, str | None]  # The kind of reference, and its channel's name.
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Timeline:
     events: dict[str, Events]  # Under "heart" and "breath".
     start: datetime | None = None  # Of time zero. It is naive if the file gives no zone.
     markers: list[Marker] = field(default_factory=list)
+    sources: dict[str, Source] = field(default_factory=dict)  # Of a reference's events.
     is_truth: bool = False  # The simulator's, which shares the radar's clock.
 
 
@@ -52,12 +53,3 @@ def merged(spans: list[Span]) -> tuple[Span, ...]:
 def nearest(times: Real, targets: Real) -> Real:
     """For each target, the closest of the sorted times."""
     return times[np.searchsorted((times[1:] + times[:-1]) / 2, targets)]
-
-
-def parse_datetime(text: str | None) -> datetime | None:
-    """ISO 8601, with any number of decimals, which Python 3.10 cannot read by itself."""
-    text = re.sub(r"(?<=:\d\d)[.,](\d+)", lambda m: "." + m[1][:6].ljust(6, "0"), text or "")
-    try:
-        return datetime.fromisoformat(text.replace("Z", "+00:00")) if ":" in text else None
-    except ValueError:
-        return None

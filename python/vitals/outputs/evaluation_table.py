@@ -30,6 +30,8 @@ def evaluation_text(record: Record) -> str:
     drift = "" if alignment["drift_ppm"] is None else f", drift {alignment['drift_ppm']:+.0f} ppm"
     lines += ["", f"Alignment: {alignment['method']}, offset {alignment['offset_s']:+.3f} s{drift}"]
     for kind in kinds:
+        channel = f", from {record[kind]['channel']}" if record[kind]["channel"] else ""
+        lines.append(f"{kind.capitalize()} reference: {record[kind]['reference']}{channel}")
         if spans := record[kind]["left_out"]:
             listed = ", ".join(f"{start:.0f} to {end:.0f}" for start, end in spans[:_MAX_LISTED])
             more = f", and {len(spans) - _MAX_LISTED} more" if len(spans) > _MAX_LISTED else ""

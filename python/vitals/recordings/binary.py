@@ -70,7 +70,19 @@ def count_frames(path: Path, n_bytes: int, frame: int) -> int:
     return max(0, n_bytes // frame)
 
 
+def has_raw_suffix(path: Path) -> bool:
+    return path.suffix.lower() in _TYPE_OF_SUFFIX
+
+
 def open_raw(path: Path, hints: Hints) -> Stream:
+    with path.open("rb") as file:
+        if b"\0\x07rx_rate" in file.read(256):
+            raise InputError(
+                "it has the headers of a File Meta Sink among its samples; copy it through a "
+                "File Meta Source into a File Sink"
+            )
+    if hints.iq is not None:
+        raise InputError("a raw file has no columns for --iq; use --sample-type, such as ci16_le")
     name = hints.sample_type or _TYPE_OF_SUFFIX.get(path.suffix.lower())
     if name is None:
         name = "cf32_le"  # What GNU Radio's File Sink writes, under any name.
@@ -79,6 +91,7 @@ def open_raw(path: Path, hints: Hints) -> Stream:
                 "it is in no known format, and does not hold 32-bit floats; if it is raw "
                 "samples, give their type with --sample-type, such as ci16_le or cu8"
             )
+        log.warning("taking %s to hold cf32_le samples; --sample-type names the type", path)
     kind = SampleType(name)
     count = count_frames(path, path.stat().st_size, kind.size)
 

@@ -9,6 +9,7 @@ from ..core.errors import InputError
 
 _IQ_WORDS = {"i": "q", "re": "im", "real": "imag", "inphase": "quadrature"}
 _RATE_NAMES = re.compile(r"fs|sr|rate|samp(le|ling)?(rate|freq|frequency)")
+_NOT_I_OR_Q = re.compile(r"(?i)e[ck]g|ppg|belt|trigger|^(mag|magnitude|amplitude|phase|angle)$")
 _MAX_LISTED = 30
 
 
@@ -22,11 +23,19 @@ class Column:
 
 def words_of(name: str) -> list[str]:
     """radar_I, radarI and "Radar I" all give radar, i."""
+    name = re.sub("(?i)in[ _-]?phase", " inphase ", name)
     return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", name)]
 
 
 def names_a_rate(name: str) -> bool:
     return bool(_RATE_NAMES.fullmatch("".join(words_of(name)).removesuffix("hz")))
+
+
+def partner_of(name: str) -> list[str] | None:
+    """The words of Q's name, if this is a name for I."""
+    words = words_of(name)
+    partner = [_IQ_WORDS.get(word, word) for word in words]
+    return partner if partner != words else None
 
 
 def describe(columns: Sequence[Column]) -> str:
@@ -81,9 +90,9 @@ def _obvious(columns: Sequence[Column], any_two: bool) -> list[int] | None:
     signals = [i for i, column in enumerate(columns) if column.is_signal]
     reals = [(i, words_of(columns[i].name)) for i in signals if not columns[i].is_complex]
     options = [[i] for i in signals if columns[i].is_complex]
-    for i, words in reals:
-        partner = [_IQ_WORDS.get(word, word) for word in words]
-        options += [[i, q] for q, other in reals if other == partner != words]
+    for i, _ in reals:
+        options += [[i, q] for q, words in reals if words == partner_of(columns[i].name)]
     if not options and (len(signals) == 1 or (len(signals) == 2 and any_two)):
-        return signals
+        names = [columns[i].name for i in signals]
+        return None if len(names) == 2 and any(map(_NOT_I_OR_Q.search, names)) else signals
     return options[0] if len(options) == 1 else None

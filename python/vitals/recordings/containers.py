@@ -1,5 +1,7 @@
 """Opens the formats that hold named arrays: HDF5, MATLAB and NumPy."""
 
+import math
+import os
 import shutil
 import tempfile
 import zipfile
@@ -9,7 +11,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..core.errors import require
+from ..core.errors import InputError, log, require
 from .stream import Hints, Stream
 from .variables import stream_from
 
@@ -57,14 +59,14 @@ def open_numpy(path: Path, hints: Hints) -> Stream:
     with path.open("rb") as file:
         if file.read(2) != b"PK":
             file.seek(0)
-            arrays["data"] = _map_npy(file)
+            arrays["data"] = _map_npy(file, path)
         else:
             with zipfile.ZipFile(file) as archive:
                 for name in (n for n in archive.namelist() if n.endswith(".npy")):
                     with archive.open(name) as member, tempfile.TemporaryFile() as unpacked:
                         shutil.copyfileobj(member, unpacked)
                         unpacked.seek(0)
-                        arrays[name.removesuffix(".npy")] = _map_npy(unpacked)
+                        arrays[name.removesuffix(".npy")] = _map_npy(unpacked, path)
     for name, array in list(arrays.items()):
         if array.dtype.names:
             arrays |= {field: array[field] for field in array.dtype.names}
@@ -72,7 +74,7 @@ def open_numpy(path: Path, hints: Hints) -> Stream:
     return stream_from(arrays, hints)
 
 
-def _map_npy(file: IO[bytes]) -> Any:
+def _map_npy(file: IO[bytes], path: Path) -> Any:
     """Map an array from disk. Python objects are left out, because they are pickles."""
     npy = np.lib.format
     is_first_version = npy.read_magic(file) == (1, 0)
@@ -80,4 +82,14 @@ def _map_npy(file: IO[bytes]) -> Any:
     shape, fortran_order, dtype = read_header(file)
     if dtype.hasobject or 0 in shape or not dtype.itemsize:
         return np.empty(0)
-    return np.memmap(file, dtype, "r", file.tell(), shape or (1,), "F" if fortran_order else "C")
+    shape, start = shape or (1,), file.tell()
+    n_items = (file.seek(0, os.SEEK_END) - start) // dtype.itemsize
+    if n_items < math.prod(shape):
+        axis = len(shape) - 1 if fortran_order else 0  # The one that is stored last.
+        length = n_items // (math.prod(shape) // shape[axis])
+        cut_shape = (*shape[:axis], length, *shape[axis + 1 :])
+        if shape[axis] < max(shape) or length < max(cut_shape):
+            raise InputError("it is cut short, and lacks whole columns; copy or save it again")
+        log.warning("%s is cut short; reading what it holds", path)
+        shape = cut_shape
+    return np.memmap(file, dtype, "r", start, shape, "F" if fortran_order else "C")

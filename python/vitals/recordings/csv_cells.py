@@ -3,24 +3,35 @@
 import codecs
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import IO
+from typing import TextIO
 
 DELIMITERS = (";", "\t", ",", "|", " ")
 
 _CLOCK = re.compile(
-    r"(?:.*?[ T])??(\d\d?):(\d\d)(?::(\d\d))?([.,]\d+)? ?([AP]M)?(?:Z|[+-]\d\d:?\d\d)?", re.I
+    r"\[?(?:[^:]*?\d[ T]+)??(\d\d?):(\d\d)(?::(\d\d))?([.,]\d+)? ?([AP]M)?"
+    r"(?:Z|UTC|([+-])(\d\d):?(\d\d))?\]?",
+    re.I,
 )
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
+_WEAK_VOTE = 1e-6  # Any number of them lose to one of the next strength.
+_OTHER_MARK = {".": ",", ",": "."}
 _NOISE = str.maketrans(
-    {"\N{MINUS SIGN}": "-"}
+    {"\N{MINUS SIGN}": "-", "\N{FULLWIDTH FULL STOP}": "."}
     | dict.fromkeys("'\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}")
 )
-_MISSING = {"", "-", "na", "n/a", "#n/a", "null", "none"}
+_MISSING = {"", "-", "na", "n/a", "null", "none", "#n/a", "#div/0!", "#value!", "#num!", "#ref!"}
 
 
-def open_text(path: Path) -> IO[str]:
+def is_text(path: Path) -> bool:
+    with open_text(path) as file:
+        head = file.read(4096)
+    is_plain = sum(c in "\t\n" or " " <= c <= "~" for c in head) > 0.9 * len(head)
+    return is_plain and "\0" not in head and ("\n" in head or " " in head or "," in head)
+
+
+def open_text(path: Path) -> TextIO:
     with path.open("rb") as file:
         head = file.read(65536)
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -44,19 +55,26 @@ def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
             cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
         else:
             cells = text.split(delimiter)
-        yield [cell.strip() for cell in cells]
+        yield [cell.strip().strip("'") for cell in cells]
 
 
-def decimal_mark(cells: Iterable[str]) -> str:
+def decimal_mark(columns: Iterable[Sequence[str]], default: str = ".") -> str:
     """Comma or point, by the cells in which it cannot be a thousands separator."""
-    votes = {".": 0, ",": 0}
-    for cell in cells:
-        marks = re.findall(r"[.,]", cell)
-        if not marks or not re.fullmatch(r"[-+\d.,eE]+", cell.translate(_NOISE)):
-            continue
-        if len(set(marks)) == 2 or not _GROUPED.fullmatch(cell):
-            votes[marks[-1]] += 1
-    return max(votes, key=lambda mark: votes[mark])
+    votes = {".": 0.0, ",": 0.0}
+    for cells in columns:
+        # Beside 987, 1.012 is a thousand and twelve.
+        has_hundreds = any(re.fullmatch(r"[-+]?[1-9]\d\d", cell) for cell in cells)
+        for cell in cells:
+            marks = re.findall(r"[.,]", cell)
+            if not marks or not re.fullmatch(r"[-+\d.,eEij()]+", cell.translate(_NOISE)):
+                continue
+            if len(set(marks)) == 2 or not _GROUPED.fullmatch(cell):
+                votes[marks[-1]] += 1
+            elif len(marks) > 1 or has_hundreds:
+                votes[_OTHER_MARK[marks[0]]] += _WEAK_VOTE
+            else:
+                votes[marks[0]] += _WEAK_VOTE**2
+    return max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else default
 
 
 def parse_number(cell: str, decimal: str) -> complex | None:
@@ -67,10 +85,10 @@ def parse_number(cell: str, decimal: str) -> complex | None:
         except ValueError:
             pass
     text = cell.translate(_NOISE).replace(" ", "")
-    thousands = "," if decimal == "." else "."
+    thousands = _OTHER_MARK[decimal]
     if thousands in text and _GROUPED.fullmatch(text):
         text = text.replace(thousands, "")
-    if decimal == ",":
+    if decimal == "," and not text.endswith(","):
         text = text.replace(",", ".")
     try:
         if re.search(r"[\d.][ij]\)?$", text):
@@ -81,7 +99,7 @@ def parse_number(cell: str, decimal: str) -> complex | None:
 
 
 def parse_clock(cell: str) -> float | None:
-    """Seconds since midnight. The date is ignored, so its order does not matter."""
+    """Seconds since midnight, in UTC if a zone is given. Any date is ignored."""
     match = _CLOCK.fullmatch(cell)
     if not match or not (match[3] or match[4]):
         return None
@@ -89,6 +107,8 @@ def parse_clock(cell: str) -> float | None:
     hours, minutes, seconds = [0, *fields][-3:]
     if match[5]:
         hours = hours % 12 + 12 * (match[5].upper() == "PM")
+    if match[6]:
+        minutes -= int(match[6] + "1") * (60 * int(match[7]) + int(match[8]))
     return 3600 * hours + 60 * minutes + seconds + float((match[4] or "0").replace(",", "."))
 
 

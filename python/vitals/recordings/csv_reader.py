@@ -10,9 +10,10 @@ import numpy as np
 from ..core.arrays import Real, Samples
 from ..core.errors import InputError, log
 from . import timebase
-from .columns import choose, combine, describe
+from .columns import choose, combine, describe, partner_of, words_of
 from .csv_cells import is_missing, open_text, parse_clock, parse_number, split_rows
 from .csv_layout import Field, Layout, find_layout
+from .dates import utc_text
 from .stream import Hints, Stream
 
 _HEAD_LINES = 1000
@@ -25,23 +26,33 @@ def open_csv(path: Path, hints: Hints) -> Stream:
     columns = [field.column for field in layout.fields]
     contents = f"columns {describe(columns)}"
     signal = [layout.fields[i] for i in choose(columns, hints.iq, contents)]
-    times = [field for field in layout.fields if field.is_time and field not in signal][:1]
+    is_real = len(signal) == 1 and not signal[0].column.is_complex
+    q_words = partner_of(signal[0].column.name) if is_real and hints.iq is None else None
+    if any(words_of(name) == q_words for name in layout.names):
+        raise InputError(
+            f"its Q column holds no numbers; repair it, or use --iq {signal[0].column.name} alone"
+        )
+    clocks = [field for field in layout.fields if field.is_time and field not in signal]
+    use_times = bool(clocks) and hints.samp_rate is None
+    fields = [*signal, clocks[0]] if use_times else signal
 
-    def stamped() -> Iterator[tuple[Real, Samples]]:
-        for table in tables(path, layout, [*signal, *times]):
+    def stamped(warn: bool = True) -> Iterator[tuple[Real, Samples]]:
+        rows = (values for _, values in sample_rows(path, layout, fields, warn))
+        for table in tables(rows, fields):
             yield table[:, -1].real, combine([table[:, [i]] for i in range(len(signal))])
 
-    use_times = bool(times) and hints.samp_rate is None
-    rate = timebase.rate_of(next(stamped())[0]) if use_times else layout.stated_rate
+    rate = timebase.rate_of(next(stamped(warn=False))[0]) if use_times else layout.stated_rate
 
     def chunks() -> Iterator[Samples]:
         if use_times and rate:
             return timebase.on_even_grid(stamped(), rate)
         return (samples for _, samples in stamped())
 
-    n_rows = round(path.stat().st_size / np.mean([len(line) for line in head]))
-    is_real = len(signal) == 1 and not signal[0].column.is_complex
-    return Stream(chunks, n_rows, is_real, contents, samp_rate=rate)
+    n_rows = len(head) - len(layout.preamble)
+    if len(head) == _HEAD_LINES:
+        n_rows = _count_lines(path) - len(layout.preamble)
+    start_utc = next(filter(None, (utc_text(clock.start) for clock in clocks)), None)
+    return Stream(chunks, n_rows, is_real, contents, samp_rate=rate, start_utc=start_utc)
 
 
 def head_of(path: Path) -> list[str]:
@@ -49,22 +60,27 @@ def head_of(path: Path) -> list[str]:
         return list(islice(file, _HEAD_LINES))
 
 
-def tables(path: Path, layout: Layout, fields: Sequence[Field]) -> Iterator[Samples]:
+def tables(rows: Iterator[list[complex]], fields: Sequence[Field]) -> Iterator[Samples]:
     """Yield blocks of rows, in seconds and volts. A time must be the last field."""
-    rows = _rows(path, layout, fields)
-    clock_s = 0.0
+    clock_s: list[float] = []
     while block := list(islice(rows, timebase.HEAD_SAMPLES)):
-        table = np.array(block) * [field.scale for field in fields]
+        table = np.array(block)
+        table[~np.isfinite(table)] = np.nan
+        table *= [field.scale for field in fields]
         if fields[-1].is_clock:  # It starts again at midnight.
             known = np.isfinite(table[:, -1])
-            ticks = np.append(clock_s, table[known, -1].real)
-            ticks = np.unwrap(ticks, period=_DAY_S)
-            table[known, -1], clock_s = ticks[1:], ticks[-1]
+            ticks = np.unwrap(np.append(clock_s, table[known, -1].real), period=_DAY_S)
+            table[known, -1], clock_s = ticks[len(clock_s) :], list(ticks[-1:])
         yield table
 
 
-def _rows(path: Path, layout: Layout, fields: Sequence[Field]) -> Iterator[list[complex]]:
-    """Text after the last sample is a footer. Text between samples is an error."""
+def sample_rows(
+    path: Path, layout: Layout, fields: Sequence[Field], warn: bool = True
+) -> Iterator[tuple[list[str], list[complex]]]:
+    """Each row's cells, and its numbers.
+
+    Text after the last sample is a footer. Text between samples is an error.
+    """
     problem = None
     with open_text(path) as file:
         numbered = enumerate(split_rows(file, layout.delimiter), 1)
@@ -79,9 +95,18 @@ def _rows(path: Path, layout: Layout, fields: Sequence[Field]) -> Iterator[list[
                 continue
             if problem:
                 raise InputError(f"{problem}; correct or remove that line")
-            yield values
-    if problem:
+            yield row, values
+    if problem and warn:
         log.warning("%s: %s; the samples end there", path, problem)
+
+
+def _count_lines(path: Path) -> int:
+    """Estimated from the first megabyte."""
+    with open_text(path) as file:
+        text = file.read(1 << 20)
+        is_whole = not file.read(1)
+        n_bytes = len(text.encode(file.encoding, "replace"))
+    return round(text.count("\n") * (1 if is_whole else path.stat().st_size / n_bytes))
 
 
 def _parse(row: list[str], layout: Layout, fields: Sequence[Field]) -> list[complex]:

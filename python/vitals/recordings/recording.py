@@ -1,35 +1,21 @@
 """Opens a recording in any format, and completes it from the user's options."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ..core.arrays import Samples
-from ..core.errors import InputError, blaming, log
-from .binary import open_raw
+from ..core.errors import InputError, blaming, check_range, log
 from .columns import combine
-from .containers import open_hdf5, open_matlab, open_numpy
-from .csv_reader import open_csv
-from .sigmf_reader import open_archive, open_pair
+from .formats import reader_for
 from .stream import Hints, Stream
-from .wav import open_sound
 
 FileName = str | os.PathLike[str]
 
 MIN_SAMP_RATE = 5.0
-
-_READERS: dict[tuple[str, ...], Callable[[Path, Hints], Stream]] = {
-    (".sigmf-meta", ".sigmf-data"): open_pair,
-    (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"): open_archive,
-    (".wav", ".wave", ".w64", ".rf64", ".flac", ".aif", ".aiff"): open_sound,
-    (".csv", ".tsv", ".txt"): open_csv,
-    (".mat",): open_matlab,
-    (".h5", ".hdf5", ".hdf", ".he5"): open_hdf5,
-    (".npy", ".npz"): open_numpy,
-}
 
 
 class Recording:
@@ -47,7 +33,10 @@ class Recording:
         self.markers = [(at / samp_rate, label) for at, label in stream.markers]  # In seconds.
 
     def chunks(self) -> Iterator[Samples]:
-        """Yield complex64 samples, or float32 if is_real. Lost samples are NaN."""
+        """Yield complex64 samples, or float32 if is_real. Lost samples are NaN.
+
+        Each call starts again from the first sample.
+        """
         with blaming(self._path):
             for chunk in self._stream.chunks():
                 yield chunk[:, self._channel].astype(np.float32 if self.is_real else np.complex64)
@@ -73,13 +62,14 @@ def open_recording(
     first = Path(path)
     stream = _open(first, hints)
     if q_path is not None:
+        if Path(q_path).resolve() == first.resolve():
+            raise InputError(f"{first} is given as both I and Q; name Q's file second")
         stream = _paired(stream, _open(Path(q_path), hints))
     with blaming(first):
         rate = _settle_rate(stream, rate)
         if channel is None and stream.n_channels > 1:
             log.warning("%s has %d channels; using 0 (see --channel)", first, stream.n_channels)
-        if not 0 <= (channel or 0) < stream.n_channels:
-            raise InputError(f"--channel must be from 0 to {stream.n_channels - 1}, got {channel}")
+        check_range("--channel", channel or 0, 0, stream.n_channels - 1)
     stream = replace(
         stream,
         carrier_hz=stream.carrier_hz if carrier is None else carrier,
@@ -91,12 +81,13 @@ def open_recording(
 def _open(path: Path, hints: Hints) -> Stream:
     if not path.exists() and (meta := Path(f"{path}.sigmf-meta")).exists():
         path = meta
-    name = path.name.lower()
-    reader = next((r for suffixes, r in _READERS.items() if name.endswith(suffixes)), open_raw)
     with blaming(path):
-        if path.stat().st_size == 0:
+        size = path.stat().st_size
+        if not path.is_file():
+            raise InputError("it is a folder, a pipe or a device; name a file")
+        if not size:
             raise InputError("it is empty; check that the recorder wrote to it")
-        stream = (open_raw if hints.sample_type else reader)(path, hints)
+        stream = reader_for(path, hints)(path, hints)
         if not stream.n_samples:
             raise InputError("it holds no samples; check that the recorder wrote to it")
     return stream
@@ -114,7 +105,7 @@ def _settle_rate(stream: Stream, given: float | None) -> float:
         raise InputError(f"the sample rate is unknown; it holds {stream.contents}; give --rate HZ")
     if not MIN_SAMP_RATE <= stated <= 1e10:
         raise InputError(
-            f"it gives {stated:g} samples a second, and at least {MIN_SAMP_RATE:g} are needed; "
+            f"it gives {stated:g} samples a second, and {MIN_SAMP_RATE:g} to 1e10 are needed; "
             "if its times are not in seconds, name their unit, as in time_ms, or give --rate HZ"
         )
     return stated

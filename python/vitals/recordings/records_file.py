@@ -1,44 +1,60 @@
 """Reads records that were saved as JSON lines."""
 
 import json
+import re
 from pathlib import Path
+from typing import Any
 
 from ..core.errors import InputError, blaming, log
 from ..core.records import FORMAT_VERSION, Record
 from .csv_cells import open_text
+from .dates import parse_utc
+from .json_fields import field_of
 
-_TIMED = ("reading", "beat", "breath", "marker")
+_NEEDED: dict[str, dict[str, type]] = {
+    "reading": {"t": float},
+    "beat": {"t": float},
+    "breath": {"t": float},
+    "marker": {"t": float, "label": str},
+}
+_REMEDY = "save the records with analyze --jsonl"
 
 
 def read_records(path: Path) -> list[Record]:
+    """One run's records. Types and fields that this version does not know are kept."""
     with blaming(path), open_text(path) as file:
         records = []
         for number, line in enumerate(file, 1):
             if not line.strip():
                 continue
-            if (record := _parsed(line)) is not None:
-                records.append(record)
-            elif line.endswith("\n"):
-                raise InputError(f"line {number} is not a record; save them with analyze --jsonl")
-            else:
+            try:
+                records.append(_checked(json.loads(line)))
+            except InputError as error:
+                raise InputError(f"line {number}: {error}") from error
+            except ValueError as error:
+                if line.endswith("\n") or not records:
+                    raise InputError(f"line {number} is not JSON; {_REMEDY}") from error
                 log.warning("%s ends in the middle of a record; reading what is complete", path)
-        runs = [record for record in records if record["type"] == "run"]
-        if len(runs) > 1:
-            raise InputError(f"it holds {len(runs)} runs; split it at each run record")
-        if runs and runs[0].get("format", 1) > FORMAT_VERSION:
-            raise InputError(f"it has format version {runs[0]['format']}; upgrade gr-vitals")
+        if (n_runs := sum(record["type"] == "run" for record in records)) > 1:
+            raise InputError(f"it holds {n_runs} runs; split it at each run record")
         if not any(record["type"] == "reading" for record in records):
-            raise InputError("it holds no readings; save them with analyze --jsonl")
+            raise InputError(f"it holds no readings; {_REMEDY}")
     return records
 
 
-def _parsed(line: str) -> Record | None:
-    try:
-        record = json.loads(line)
-    except ValueError:
-        return None
-    if not isinstance(record, dict) or "type" not in record:
-        return None
-    numbers = [record.get(key) or 0 for key in ("heart_rate_bpm", "breath_rate_bpm")]
-    numbers += [record.get("t")] if record["type"] in _TIMED else []
-    return record if all(isinstance(number, int | float) for number in numbers) else None
+def _checked(record: Any) -> Record:
+    kind = record.get("type") if isinstance(record, dict) else None
+    if not isinstance(kind, str) or not re.fullmatch("[a-z][a-z0-9_]*", kind):
+        raise InputError(f"it is not a record, with a type such as reading; {_REMEDY}")
+    for key, wanted in _NEEDED.get(kind, {}).items():
+        if field_of(record, key, wanted) is None:
+            raise InputError(f"the {kind} has no {key}; correct or remove that line")
+    if kind == "reading":
+        for key in ("heart_rate_bpm", "breath_rate_bpm"):
+            field_of(record, key, float)
+    elif kind == "run":
+        if (version := field_of(record, "format", int, 1)) > FORMAT_VERSION:
+            raise InputError(f"it has format version {version}; upgrade gr-vitals")
+        if (start := field_of(record, "start_utc", str)) and not parse_utc(start):
+            raise InputError(f"start_utc is '{start}'; write it like 2024-03-05T14:00:00Z")
+    return record

@@ -1,25 +1,22 @@
-"""SigMF recordings and archives.
+"""SigMF recordings and archives."""
 
-The sigmf package is not used here: it needs an undamaged data file, and does not turn
-core:global_index into gaps. The tests use it as a peer.
-"""
-
-import json
 import tarfile
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
 from ..core.arrays import Samples
-from ..core.errors import InputError, check_range, log
+from ..core.errors import InputError, log
 from .binary import SampleType, count_frames, read_frames
-from .stream import CHUNK_SAMPLES, MAX_GAP_S, Hints, Stream
+from .columns import Column, choose, combine, describe, listing
+from .dates import utc_text
+from .sigmf_meta import Meta, parse_meta
+from .stream import CHUNK_SAMPLES, Hints, Stream
 
-EXTENSION_VERSION = "1.0.0"
 _META, _DATA = ".sigmf-meta", ".sigmf-data"
 
 _Opener = Callable[[], AbstractContextManager[IO[bytes]]]
@@ -29,19 +26,20 @@ def open_pair(path: Path, hints: Hints) -> Stream:
     meta_path = path if path.suffix.lower() == _META else path.with_suffix(_META)
     if not meta_path.exists():
         raise InputError(f"{meta_path.name} is missing; keep a recording's two files together")
-    meta = _parse(meta_path.read_bytes())
-    name = _field(meta["global"], "core:dataset", str, meta_path.with_suffix(_DATA).name)
+    meta = parse_meta(meta_path.read_bytes())
+    name = meta.dataset or meta_path.with_suffix(_DATA).name
     if Path(name).name != name:
         raise InputError(f"core:dataset must name a file in the same folder, got '{name}'")
     data = meta_path.with_name(name)
     if not data.is_file():
         raise InputError(f"{name} is missing; keep a recording's two files together")
-    return _stream(path, meta, lambda: data.open("rb"), data.stat().st_size)
+    return _stream(path, meta, hints, lambda: data.open("rb"), data.stat().st_size)
 
 
 def open_archive(path: Path, hints: Hints) -> Stream:
     """Members are read in place, so nothing is ever extracted."""
-    is_zip = not tarfile.is_tarfile(path) and zipfile.is_zipfile(path)
+    with path.open("rb") as archive:
+        is_zip = archive.read(4) == b"PK\3\4"
 
     @contextmanager
     def member(name: str) -> Iterator[IO[bytes]]:
@@ -50,7 +48,9 @@ def open_archive(path: Path, hints: Hints) -> Stream:
                 yield file
         else:
             with tarfile.open(path) as tar:
-                extracted = tar.extractfile(name)
+                entry = next(entry for entry in tar if entry.name == name)
+                entry.size = sizes[name]
+                extracted = tar.extractfile(entry)
                 assert extracted is not None  # Only regular files are listed.
                 yield extracted
 
@@ -58,117 +58,91 @@ def open_archive(path: Path, hints: Hints) -> Stream:
         with zipfile.ZipFile(path) as zipped:
             sizes = {entry.filename: entry.file_size for entry in zipped.infolist()}
     else:
-        with tarfile.open(path) as tar:
-            sizes = {entry.name: entry.size for entry in tar if entry.isfile()}
+        sizes = _tar_sizes(path)
     # macOS adds a ._ twin of each file.
     metas = [n for n in sizes if n.endswith(_META) and not Path(n).name.startswith("._")]
     if len(metas) != 1 or (data := metas[0].removesuffix(_META) + _DATA) not in sizes:
         raise InputError(
-            f"the archive must hold one SigMF recording, but holds {', '.join(sizes) or 'nothing'};"
-            " unpack it and name a .sigmf-meta file"
+            f"the archive must hold one whole SigMF recording, but holds "
+            f"{listing(list(sizes)) if sizes else 'nothing'}; unpack it and name one file"
         )
     with member(metas[0]) as file:
-        meta = _parse(file.read())
-    return _stream(path, meta, lambda: member(data), sizes[data])
+        meta = parse_meta(file.read())
+    return _stream(path, meta, hints, lambda: member(data), sizes[data])
 
 
-def _parse(text: bytes) -> dict[str, Any]:
-    try:
-        meta = json.loads(text)
-    except ValueError as error:
-        raise InputError(f"its metadata is not valid JSON ({error}); repair that place") from error
-    if not isinstance(meta, dict) or not isinstance(meta.get("global"), dict):
-        raise InputError("its metadata has no 'global' object, so it is not SigMF")
-    for extension in _field(meta["global"], "core:extensions", list, []):
-        if _field(extension, "name", str) == "vitals":
-            version = _field(extension, "version", str, EXTENSION_VERSION)
-            if version.split(".")[0] != EXTENSION_VERSION.split(".")[0]:
-                raise InputError(f"it uses vitals extension {version}; upgrade gr-vitals")
-    return meta
+def _tar_sizes(path: Path) -> dict[str, int]:
+    """How much of each member is there."""
+    if not tarfile.is_tarfile(path):
+        raise InputError("it is no tar or zip archive; check that it is complete, and is SigMF")
+    entries = []
+    with tarfile.open(path) as tar:
+        try:
+            for entry in tar:
+                entries.append(entry)
+        except (tarfile.ReadError, EOFError):
+            entries[-1].size = _readable_bytes(path, entries[-1])
+            if any(entry.name.endswith(_META) for entry in entries):
+                log.warning("%s is cut short; reading what it holds", path)
+    return {entry.name: entry.size for entry in entries if entry.isfile()}
 
 
-def _field(section: Any, key: str, kind: type, default: Any = None) -> Any:
-    if not isinstance(section, dict):
-        raise InputError(f"its metadata has {section!r} where SigMF needs an object")
-    value = section.get(key)
-    if value is None:
-        return default
-    if kind in (int, float) and type(value) in (int, float):
-        if kind is float or (value >= 0 and float(value).is_integer()):
-            return kind(value)
-    elif type(value) is kind:
-        return value
-    wanted = {int: "a whole number", float: "a number", str: "text", list: "a list"}[kind]
-    raise InputError(f"{key} must be {wanted}, got {value!r}; correct the metadata")
+def _readable_bytes(path: Path, entry: tarfile.TarInfo) -> int:
+    n_bytes = 0
+    with tarfile.open(path) as tar, suppress(EOFError):  # A compressed stream ends with that.
+        assert tar.fileobj is not None
+        tar.fileobj.seek(entry.offset_data)
+        while n_bytes < entry.size and (block := tar.fileobj.read(tarfile.BLOCKSIZE)):
+            n_bytes += len(block)
+    return min(n_bytes, entry.size)
 
 
-def _stream(path: Path, meta: dict[str, Any], open_data: _Opener, n_bytes: int) -> Stream:
-    top = meta["global"]
-    datatype = _field(top, "core:datatype", str)
-    if datatype is None:
-        raise InputError("its metadata has no core:datatype; add one, such as cf32_le")
-    kind = SampleType(datatype)
-    channels = _field(top, "core:num_channels", int, 1)
-    check_range("core:num_channels", channels, 1, 4096)
-    rate = _field(top, "core:sample_rate", float)
-
-    captures = _field(meta, "captures", list) or [{}]
-    headers = [_field(capture, "core:header_bytes", int, 0) for capture in captures]
-    n_bytes -= sum(headers) + _field(top, "core:trailing_bytes", int, 0)
-    count = count_frames(path, n_bytes, kind.size * channels)
-    starts = [_field(capture, "core:sample_start", int, 0) for capture in captures]
-    if starts != sorted(starts):
-        raise InputError("its captures are out of order; sort them by core:sample_start")
-    offset = _field(top, "core:offset", int, 0)
-    edges = [0, *(min(max(start - offset, 0), count) for start in starts[1:]), count]
-    gaps = _gaps(captures, starts, MAX_GAP_S * (rate or 1e6))
-    carriers = [_field(capture, "core:frequency", float) for capture in captures]
-    if len(set(carriers) - {None}) > 1:
+def _stream(path: Path, meta: Meta, hints: Hints, open_data: _Opener, n_bytes: int) -> Stream:
+    kind, width = SampleType(meta.datatype), meta.n_channels
+    n_bytes -= sum(capture.header_bytes for capture in meta.captures) + meta.trailing_bytes
+    count = count_frames(path, max(n_bytes, 0), kind.size * width)
+    last_named = max([meta.captures[-1].start, *(at for at, _ in meta.labels)])
+    if 0 < count < last_named and not n_bytes % (kind.size * width):
+        log.warning("%s is shorter than its metadata says; reading what it holds", path)
+    captures = [meta.captures[0], *(c for c in meta.captures[1:] if c.start < count)]
+    edges = [0, *(capture.start for capture in captures[1:]), count]
+    if len({capture.frequency for capture in captures} - {None}) > 1:
         log.warning("%s changes frequency between captures; using the first", path)
 
-    def chunks() -> Iterator[Samples]:
-        with open_data() as file:
-            for i, (header, gap) in enumerate(zip(headers, gaps, strict=True)):
-                for done in range(0, gap, CHUNK_SAMPLES):
-                    yield np.full((min(CHUNK_SAMPLES, gap - done), channels), np.nan, np.float32)
-                file.seek(header, 1)
-                yield from read_frames(file, kind, channels, edges[i + 1] - edges[i])
+    contents = f"{count} {meta.datatype} samples"
+    chosen = None
+    if hints.iq is not None:
+        if not kind.is_real or width == 1:
+            raise InputError("--iq picks among real channels, and it has no two; leave --iq out")
+        columns = [Column(str(number + 1)) for number in range(width)]
+        chosen = choose(columns, hints.iq, f"channels {describe(columns)}")
 
+    def frames() -> Iterator[Samples]:
+        with open_data() as file:
+            for i, capture in enumerate(captures):
+                for done in range(0, capture.lost, CHUNK_SAMPLES):
+                    shape = min(CHUNK_SAMPLES, capture.lost - done), width
+                    yield np.full(shape, np.nan, np.float32)
+                file.seek(capture.header_bytes, 1)
+                yield from read_frames(file, kind, width, edges[i + 1] - edges[i])
+
+    def chunks() -> Iterator[Samples]:
+        for block in frames():
+            yield combine([block[:, [index]] for index in chosen]) if chosen else block
+
+    carrier_hz = captures[0].frequency
     return Stream(
         chunks,
-        count + sum(gaps),
-        kind.is_real,
-        f"{count} {datatype} samples",
-        channels,
-        rate,
-        carriers[0] if (carriers[0] or 0) >= 1e6 else None,  # Baseband files say 0.
-        _field(top, "vitals:if_freq", float),
-        _field(captures[0], "core:datetime", str),
-        tuple(_markers(meta, starts, gaps, offset)),
+        count + sum(capture.lost for capture in captures),
+        len(chosen) == 1 if chosen else kind.is_real,
+        contents,
+        1 if chosen else width,
+        meta.samp_rate,
+        carrier_hz if (carrier_hz or 0) >= 1e6 else None,  # Baseband files say 0.
+        meta.if_freq,
+        utc_text(meta.start),
+        tuple(
+            (at + sum(c.lost for c in captures if c.start <= at), label)
+            for at, label in meta.labels
+        ),
     )
-
-
-def _markers(
-    meta: dict[str, Any], starts: list[int], gaps: list[int], offset: int
-) -> Iterator[tuple[float, str]]:
-    for note in _field(meta, "annotations", list, []):
-        if label := _field(note, "core:label", str):
-            at = _field(note, "core:sample_start", int, 0)
-            lost = sum(gap for start, gap in zip(starts, gaps, strict=True) if start <= at)
-            yield at - offset + lost, label
-
-
-def _gaps(captures: list[Any], starts: list[int], limit: float) -> list[int]:
-    """How many samples were lost before each capture."""
-    gaps: list[int] = []
-    lead = 0
-    for capture, start in zip(captures, starts, strict=True):
-        new_lead = _field(capture, "core:global_index", int, start + lead) - start
-        gaps.append(new_lead - lead if gaps else 0)
-        lead = new_lead
-        if not 0 <= gaps[-1] <= limit:
-            raise InputError(
-                f"core:global_index at sample {start} goes backwards or skips more than a day;"
-                " correct it, or split the recording there"
-            )
-    return gaps

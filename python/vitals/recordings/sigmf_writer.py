@@ -8,7 +8,7 @@ import numpy as np
 from ..core.arrays import Complex
 from ..core.errors import require
 from ..core.version import __version__
-from .sigmf_reader import EXTENSION_VERSION
+from .sigmf_meta import EXTENSION_VERSION
 
 
 def write_sigmf(

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ..core.arrays import Real, Samples
-from ..core.errors import InputError
+from ..core.errors import InputError, log
 from .columns import words_of
 from .stream import CHUNK_SAMPLES, MAX_GAP_S
 
@@ -36,14 +36,25 @@ def time_unit_of(name: str) -> float | None:
 
 
 def rate_of(times_s: Real) -> float | None:
-    steps = np.diff(times_s[np.isfinite(times_s)])
-    steps = steps[steps > 0]
+    """The usual rate of the stamps, gaps aside."""
+    all_steps = np.diff(times_s[np.isfinite(times_s)])
+    steps = all_steps[all_steps > 0]
     if not steps.size:
         return None
-    return float(f"{1 / np.mean(steps[steps <= 5 * np.median(steps)]):.7g}")
+    usual = np.median(steps)
+    if np.mean(all_steps == 0) > 0.05 and usual < _LONGEST_BRIDGE_S:
+        log.warning(
+            "time stamps repeat, and only the first sample of each is used; "
+            "if the samples are evenly spaced, give their rate"
+        )
+    # A few double steps are lost samples. Many are jitter, which the short steps make up for.
+    longest = 1.5 * usual if np.mean(steps > 1.5 * usual) < 0.01 else 5 * usual
+    return float(f"{1 / np.mean(steps[steps <= longest]):.7g}")
 
 
-def on_even_grid(chunks: Iterable[tuple[Real, Samples]], rate: float) -> Iterator[Samples]:
+def on_even_grid(
+    chunks: Iterable[tuple[Real, Samples]], rate: float, option: str = "--rate"
+) -> Iterator[Samples]:
     """Interpolate, keep the first of a repeated stamp, and fill long gaps with NaN."""
     start, done = None, 0
     last: tuple[Real, Samples] | None = None
@@ -57,7 +68,7 @@ def on_even_grid(chunks: Iterable[tuple[Real, Samples]], rate: float) -> Iterato
         if (bad := np.flatnonzero((steps < 0) | (steps > MAX_GAP_S))).size:
             raise InputError(
                 f"its time jumps from {times[bad[0]]:.10g} to {times[bad[0] + 1]:.10g} s; "
-                "correct that, or give --rate to ignore the times"
+                f"correct that, or give {option} to ignore the times"
             )
         fresh = np.concatenate([[True], steps > 0])
         times, values = times[fresh], values[fresh]

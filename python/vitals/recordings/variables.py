@@ -10,6 +10,7 @@ from ..core.arrays import Real, Samples
 from ..core.errors import InputError
 from . import timebase
 from .columns import Column, choose, combine, listing, names_a_rate, words_of
+from .dates import from_unix, utc_text
 from .stream import CHUNK_SAMPLES, Hints, Stream
 
 _MIN_SIGNAL_LENGTH = 16
@@ -75,6 +76,7 @@ def stream_from(arrays: Mapping[str, Any], hints: Hints) -> Stream:
     clock = clocks[0] if len(clocks) == 1 and rate is None and hints.samp_rate is None else None
     if clock:
         rate = timebase.rate_of(_seconds(clock, 0, timebase.HEAD_SAMPLES))
+    start = from_unix(_seconds(clocks[0], 0, 1)[0]) if len(clocks) == 1 else None
 
     def chunks() -> Iterator[Samples]:
         if clock and rate:
@@ -86,8 +88,9 @@ def stream_from(arrays: Mapping[str, Any], hints: Hints) -> Stream:
         n for n in scalars if "".join(_last_words(n)) in _CARRIER_NAMES and scalars[n] >= 1e6
     ]
     is_real = len(parts) == 1 and not parts[0].is_complex
+    width, carrier_hz = len(parts[0].columns), _only(scalars, carriers)
     return Stream(
-        chunks, length, is_real, contents, len(parts[0].columns), rate, _only(scalars, carriers)
+        chunks, length, is_real, contents, width, rate, carrier_hz, start_utc=utc_text(start)
     )
 
 
@@ -110,6 +113,11 @@ def _choose_parts(variables: list[_Variable], iq: str | None, contents: str) -> 
         raise InputError(
             f"cannot tell which columns are I and Q; it holds {contents}; use --iq {first.name} "
             f"for the first two, or name them like --iq {first.name}:2,{first.name}:3"
+        )
+    if iq is None and np.all(np.diff(first.column(0).read(0, CHUNK_SAMPLES).T.astype(float)) > 0):
+        raise InputError(
+            f"its first column rises like a time; it holds {contents}; use --iq {first.name}:2 "
+            f"for the second alone, or --iq {first.name} if they are I and Q"
         )
     return [first.column(0), first.column(1)]
 

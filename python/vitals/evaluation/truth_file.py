@@ -1,0 +1,40 @@
+"""Reads the truth that the simulator writes."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Real
+from ..core.errors import InputError
+from ..core.records import TRUTH_VERSION
+from ..recordings.json_fields import field_of, is_number, parse_json
+from .timeline import Events, Timeline
+
+_KEYS = {"heart": "beats", "breath": "breaths"}
+
+
+def read_truth(path: Path) -> Timeline:
+    truth = parse_json(path.read_bytes())
+    if isinstance(truth, dict) and (version := field_of(truth, "version", int, 1)) > TRUTH_VERSION:
+        raise InputError(f"it has format version {version}; upgrade gr-vitals")
+    if not isinstance(truth, dict) or None in (truth.get("subjects"), truth.get("duration")):
+        raise InputError(
+            "it lacks the subjects or the duration of a truth file; name the .truth.json that "
+            "simulate wrote"
+        )
+    subjects, span = field_of(truth, "subjects", list), (0.0, field_of(truth, "duration", float))
+    if len(subjects) > 1:
+        raise InputError(f"it holds {len(subjects)} people; simulate a scene with one")
+    events = {
+        kind: Events(_times(subjects[0], key) if subjects else np.empty(0), span)
+        for kind, key in _KEYS.items()
+    }
+    return Timeline(events, sources=dict.fromkeys(events, ("truth", None)), is_truth=True)
+
+
+def _times(subject: Any, key: str) -> Real:
+    times = field_of(subject, key, list)
+    if times is None or not all(map(is_number, times)) or np.any(np.diff(times) <= 0):
+        raise InputError(f"{key} must be a list of rising times in seconds; correct that")
+    return np.array(times, float)

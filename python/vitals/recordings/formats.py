@@ -1,0 +1,49 @@
+"""Picks the reader for a file: by its extension, or failing that by its first bytes."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from ..core.errors import InputError
+from .binary import has_raw_suffix, open_raw
+from .containers import open_hdf5, open_matlab, open_numpy
+from .csv_cells import is_text
+from .csv_reader import open_csv
+from .sigmf_reader import open_archive, open_pair
+from .stream import Hints, Stream
+from .wav import open_sound
+
+Reader = Callable[[Path, Hints], Stream]
+
+_BY_SUFFIX: dict[tuple[str, ...], Reader] = {
+    (".sigmf-meta", ".sigmf-data"): open_pair,
+    (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"): open_archive,
+    (".wav", ".wave", ".w64", ".rf64", ".flac", ".aif", ".aiff"): open_sound,
+    (".csv", ".tsv", ".txt"): open_csv,
+    (".mat",): open_matlab,
+    (".h5", ".hdf5", ".hdf", ".he5"): open_hdf5,
+    (".npy", ".npz"): open_numpy,
+}
+_BY_MAGIC: dict[tuple[bytes, ...], Reader] = {
+    (b"RIFF", b"RF64", b"fLaC"): open_sound,
+    (b"MATLAB",): open_matlab,
+    (b"\x89HDF",): open_hdf5,
+    (b"\x93NUMPY",): open_numpy,
+}
+
+
+def reader_for(path: Path, hints: Hints) -> Reader:
+    name = path.name.lower()
+    if has_raw_suffix(path) or (hints.sample_type and name.endswith(".sigmf-data")):
+        return open_raw
+    if name.endswith((".xlsx", ".xls", ".ods")):
+        raise InputError("it is a workbook; save the sheet as CSV")
+    if name.endswith((".json", ".jsonl", ".ndjson")):
+        raise InputError("it is JSON, and not samples; name the radar's recording")
+    reader = next((r for suffixes, r in _BY_SUFFIX.items() if name.endswith(suffixes)), None)
+    if reader is None:
+        with path.open("rb") as file:
+            head = file.read(8)
+        reader = next((r for magic, r in _BY_MAGIC.items() if head.startswith(magic)), None)
+    if reader and hints.sample_type:
+        raise InputError("--sample-type is for raw files, and this states its own; leave it out")
+    return reader or (open_csv if not hints.sample_type and is_text(path) else open_raw)

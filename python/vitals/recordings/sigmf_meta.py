@@ -1,0 +1,131 @@
+"""What SigMF metadata says about a data file.
+
+The sigmf package is not used here: it needs an undamaged data file, and does not turn
+core:global_index into gaps. The tests use it as a peer.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from ..core.errors import InputError, check_range
+from .dates import parse_utc
+from .json_fields import field_of, parse_json
+from .stream import MAX_GAP_S
+
+EXTENSION_VERSION = "1.0.0"
+_SIGMF_MAJOR = 1
+_STAMP_SLACK_S = 0.05
+
+
+@dataclass(frozen=True)
+class Capture:
+    start: int  # In the data file's samples.
+    header_bytes: int
+    lost: int  # Samples that are missing before it.
+    frequency: float | None
+
+
+@dataclass(frozen=True)
+class Meta:
+    datatype: str
+    n_channels: int
+    samp_rate: float | None
+    if_freq: float | None
+    dataset: str | None
+    trailing_bytes: int
+    start: datetime | None
+    captures: list[Capture]  # At least one.
+    labels: list[tuple[int, str]]  # In the data file's samples.
+
+
+def parse_meta(text: bytes) -> Meta:
+    meta = parse_json(text)
+    if not isinstance(meta, dict) or not isinstance(top := meta.get("global"), dict):
+        raise InputError("it has no 'global' object, so it is not SigMF; name the right file")
+    _check_version("SigMF", field_of(top, "core:version", str), _SIGMF_MAJOR)
+    for extension in field_of(top, "core:extensions", list, []):
+        if field_of(extension, "name", str) == "vitals":
+            version = field_of(extension, "version", str)
+            _check_version("vitals extension", version, int(EXTENSION_VERSION.split(".")[0]))
+    if (datatype := field_of(top, "core:datatype", str)) is None:
+        raise InputError("it has no core:datatype; add one, such as cf32_le")
+    n_channels = field_of(top, "core:num_channels", int, 1)
+    check_range("core:num_channels", n_channels, 1, 4096)
+    rate = field_of(top, "core:sample_rate", float)
+    if rate is not None and rate <= 0:
+        raise InputError(f"core:sample_rate must be over 0, got {rate:g}; correct that")
+
+    offset = field_of(top, "core:offset", int, 0)
+    sections = field_of(meta, "captures", list) or [{}]
+    captures = _captures(sections, offset, rate)
+    start = _stamp(sections[0])
+    if start and rate:
+        start -= timedelta(seconds=captures[0].start / rate)
+    labels = [
+        (field_of(note, "core:sample_start", int, 0) - offset, label)
+        for note in field_of(meta, "annotations", list, [])
+        if (label := field_of(note, "core:label", str))
+    ]
+    return Meta(
+        datatype,
+        n_channels,
+        rate,
+        field_of(top, "vitals:if_freq", float),
+        field_of(top, "core:dataset", str),
+        field_of(top, "core:trailing_bytes", int, 0),
+        start,
+        captures,
+        labels,
+    )
+
+
+def _check_version(name: str, version: str | None, newest_major: int) -> None:
+    major = (version or "0").lstrip("v").split(".")[0]
+    if not major.isdecimal() or int(major) > newest_major:
+        raise InputError(
+            f"it uses {name} {version}, and versions up to {newest_major}.x can be read; "
+            "upgrade gr-vitals"
+        )
+
+
+def _stamp(section: Any) -> datetime | None:
+    text = field_of(section, "core:datetime", str)
+    if text and not parse_utc(text):
+        raise InputError(f"core:datetime is '{text}'; write it like 2024-03-05T14:00:00Z")
+    return parse_utc(text)
+
+
+def _captures(sections: list[Any], offset: int, rate: float | None) -> list[Capture]:
+    """Lost samples show in core:global_index or, without it, in core:datetime."""
+    captures: list[Capture] = []
+    lead = 0  # Of the radio's count over the file's.
+    stamped: tuple[datetime, int] | None = None  # The last stamp, and the radio's count then.
+    for section in sections:
+        start = field_of(section, "core:sample_start", int, 0)
+        if captures and max(start - offset, 0) < captures[-1].start:
+            raise InputError("its captures are out of order; sort them by core:sample_start")
+        index, stamp = field_of(section, "core:global_index", int), _stamp(section)
+        lost = 0
+        if index is not None:
+            lost = index - start - lead
+        elif stamp and stamped and rate:
+            late_s = (stamp - stamped[0]).total_seconds() - (start + lead - stamped[1]) / rate
+            is_fine = stamp.microsecond or stamped[0].microsecond
+            lost = round(late_s * rate) if late_s >= (_STAMP_SLACK_S if is_fine else 1) else 0
+        lead += lost
+        stamped = (stamp, start + lead) if stamp else stamped
+        if captures and not 0 <= lost <= MAX_GAP_S * (rate or 1e6):
+            raise InputError(
+                f"the capture at sample {start} goes backwards or skips more than a day; correct "
+                "its core:global_index or core:datetime, or split the recording there"
+            )
+        captures.append(
+            Capture(
+                max(start - offset, 0),
+                field_of(section, "core:header_bytes", int, 0),
+                lost if captures else 0,
+                field_of(section, "core:frequency", float),
+            )
+        )
+    return captures

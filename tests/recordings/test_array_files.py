@@ -1,0 +1,145 @@
+"""MATLAB, HDF5 and NumPy files."""
+
+import h5py
+import numpy as np
+import pytest
+from gnuradio.vitals import open_recording
+from reading_support import RATE, assert_same, complaint, cut_short, pairs, samples, tone
+from scipy.io import savemat
+
+X, TIME = tone(), np.arange(500) / RATE
+
+
+def save_hdf5(path, variables):
+    with h5py.File(path, "w") as file:
+        file.update(variables)
+
+
+def save_matlab_7_3(path, variables):
+    """HDF5 behind a 512-byte header, with 2-D transposed arrays and real and imag fields."""
+    with h5py.File(path, "w", userblock_size=512) as file:
+        for name, value in variables.items():
+            array = np.atleast_2d(value).T
+            if np.iscomplexobj(array):
+                array = np.rec.fromarrays([array.real, array.imag], names="real,imag")
+            file.create_dataset(name, data=array).attrs["MATLAB_class"] = np.bytes_("double")
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM")
+
+
+WRITERS = {
+    "v4.mat": lambda path, variables: savemat(path, variables, format="4"),
+    "v7.mat": lambda path, variables: savemat(path, variables, do_compression=True),
+    "v73.mat": save_matlab_7_3,
+    "x.h5": save_hdf5,
+    "x.npz": lambda path, variables: np.savez_compressed(path, **variables),
+}
+
+
+@pytest.fixture(params=WRITERS)
+def saved(request, tmp_path):
+    def save(**variables):
+        WRITERS[request.param](tmp_path / request.param, variables)
+        return tmp_path / request.param
+
+    return save
+
+
+@pytest.mark.parametrize(
+    "variables",
+    [
+        {"x": X, "fs": RATE},
+        {"radar_I": X.real, "radar_Q": X.imag, "ecg": TIME**2, "fs_radar": RATE, "fs_ecg": 2e3},
+        {"data": pairs(X), "sample_rate": RATE},
+        {"data": pairs(X).T, "Fs": RATE},
+        {"x": X, "time_ms": 1e3 * TIME},
+    ],
+    ids=["complex", "named", "columns", "rows", "times"],
+)
+def test_the_signal_and_its_rate_are_found(saved, variables):
+    path = saved(**variables, fc=24e9)
+    recording = open_recording(path)
+    assert (recording.samp_rate, recording.carrier_hz) == (RATE, 24e9)
+    assert_same(samples(path), X)
+
+
+def test_a_missing_rate_lists_the_variables(saved):
+    message = complaint(saved(echo=X, fs_ecg=500.0))
+    assert all(word in message for word in ("echo (", "500", "fs_ecg", "--rate"))
+
+
+def test_two_unnamed_signals_are_not_guessed(saved):
+    path = saved(a=X.imag, b=X.real, fs=RATE)
+    assert all(word in complaint(path) for word in ("a (", "b (", "--iq"))
+    assert "'c' was not found" in complaint(path, iq="a,c")
+    assert_same(samples(path, iq="b,a"), X)
+
+
+def test_columns_of_a_wide_matrix_must_be_named(saved):
+    path = saved(m=np.hstack([pairs(X), pairs(-X)]), fs=RATE)
+    assert "use --iq m " in complaint(path)
+    assert_same(samples(path, iq="m"), X)
+    assert_same(samples(path, iq="m:3,m:4"), -X)
+
+
+def test_a_column_of_times_is_not_taken_for_i(saved):
+    path = saved(m=np.column_stack([TIME, X.real]), fs=RATE)
+    assert "rises like a time" in complaint(path)
+    assert_same(samples(path, iq="m:2"), X.real)
+
+
+def test_complex_columns_are_channels(saved):
+    path = saved(x=X[:, None] * [1, 1j, -1], fs=RATE)
+    assert_same(samples(path, channel=1), 1j * X)
+
+
+def test_i_and_q_of_different_lengths_are_refused(saved):
+    assert "differ in length" in complaint(saved(i=X.real, q=X.imag[:-1], fs=RATE))
+
+
+def test_a_cut_container_is_refused(saved):
+    path = saved(x=X, fs=RATE)
+    cut_short(path, 0.5)
+    assert "check that it is complete" in complaint(path)
+
+
+def test_matlab_structs_are_searched(tmp_path):
+    savemat(tmp_path / "x.mat", {"radar": {"iq": X, "fs": RATE}, "ecg": {"fs": 500}, "who": "A"})
+    assert open_recording(tmp_path / "x.mat").samp_rate == RATE
+    assert_same(samples(tmp_path / "x.mat", iq="radar.iq"), X)
+
+
+def test_hdf5_groups_and_attributes_are_searched(tmp_path):
+    with h5py.File(tmp_path / "x.h5", "w") as file:
+        file["radar/adc"] = np.round(2000 * pairs(X) + 2048).astype("u2")
+        file["radar/adc"].attrs.update(sample_rate=RATE, unit="counts")
+    assert open_recording(tmp_path / "x.h5").samp_rate == RATE
+    assert_same(samples(tmp_path / "x.h5"), 2000 * X + 2048 + 2048j, 1)
+
+
+@pytest.mark.parametrize(
+    "array",
+    [X, X.astype(">c8"), pairs(X), pairs(X).T, np.rec.fromarrays(pairs(X).T, names="I,Q")],
+    ids=["complex", "big-endian", "columns", "fortran", "fields"],
+)
+def test_a_cut_npy_file_gives_what_it_holds(tmp_path, caplog, array):
+    np.save(tmp_path / "x.npy", array)
+    assert_same(samples(tmp_path / "x.npy", rate=RATE), X)
+
+    cut_short(tmp_path / "x.npy", 0.5)
+    got = samples(tmp_path / "x.npy", rate=RATE)
+
+    assert 235 < len(got) < 250
+    assert_same(got, X[: len(got)])
+    assert "cut short" in caplog.text
+
+
+def test_a_cut_npy_file_that_lost_q_is_refused(tmp_path):
+    np.save(tmp_path / "x.npy", np.array([X.real, X.imag]))
+    cut_short(tmp_path / "x.npy", 0.6)
+    assert "lacks whole columns" in complaint(tmp_path / "x.npy", rate=RATE)
+
+
+def test_pickles_are_left_unread(tmp_path):
+    np.savez(tmp_path / "x.npz", settings={"fs": RATE}, x=X)
+    assert "it holds x (500 complex); give --rate" in complaint(tmp_path / "x.npz")

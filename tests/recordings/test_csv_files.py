@@ -1,0 +1,198 @@
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+from gnuradio.vitals import open_recording
+from reading_support import RATE, assert_same, complaint, samples, tone
+
+X = tone()
+PLAIN = "{t:.2f},{i:.6f},{q:.6f}"
+
+
+def rows(form=PLAIN, signal=X, times=None):
+    times = np.arange(len(signal)) / RATE if times is None else times
+    midnight = datetime(2024, 3, 6)
+    return [
+        form.format(
+            n=n,
+            t=t,
+            ms=1e3 * t,
+            unix_ms=1709647200e3 + 1e3 * t,
+            i=x.real,
+            q=x.imag,
+            x=x,
+            mv=1e3 * x,
+            date=midnight + timedelta(seconds=t - 2),
+        )
+        for n, (t, x) in enumerate(zip(times, signal, strict=True))
+    ]
+
+
+@pytest.fixture
+def table(tmp_path):
+    def write(*lines, encoding="utf-8", newline="\n", name="x.csv"):
+        (tmp_path / name).write_bytes((newline.join(lines) + newline).encode(encoding))
+        return tmp_path / name
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("time,I,Q", PLAIN),
+        ("", PLAIN),
+        ("Q,I,t", "{q:.6f},{i:.6f},{t:.2f}"),
+        ("time,Quadrature,In-phase", "{t:.2f},{q:.6f},{i:.6f}"),
+        ("Session 4\n\ntime\tI\tQ", "{t:.2f}\t{i:.6f}\t{q:.6f}"),
+        ("# t i q", "  {t:.6e}  {i: .6e}  {q: .6e}"),
+        ('"time","I","Q","note"', '"{t:.2f}","{i:.6f}","{q:.6f}","at rest, seated"'),
+        (",time,re,im", "{n}," + PLAIN),
+        ("time_ms,I,Q", "{ms:.0f},{i:.6f},{q:.6f}"),
+        ("timestamp,I,Q", "{unix_ms:.0f},{i:.6f},{q:.6f}"),
+        ("time,I,Q", "{date:%d/%m/%Y %H:%M:%S.%f},{i:.6f},{q:.6f}"),
+        ("time,I,Q\n-,-,-", PLAIN),
+        ("time,iq", "{t:.2f},({x:.6f})"),
+        ("# Sample rate: 0.1 kHz\nI,Q", "{i:.6f},{q:.6f}"),
+        ("Sample rate (kHz),0.1\n\nI,Q", "{i:.6f},{q:.6f}"),
+        ("Sample interval: 10 ms\nI,Q", "{i:.6f},{q:.6f}"),
+        pytest.param(
+            "Model,MDO\nSample Interval,0.01,\nVertical Scale,1,0.5\n,,\nTIME,CH1,CH2",
+            PLAIN,
+            id="tektronix",
+        ),
+        pytest.param("x-axis,1,2\nsecond,Volt,Volt", "{t:+.5E},{i:+.6E},{q:+.6E}", id="keysight"),
+        pytest.param(
+            "X,CH1,CH2,Start,Increment,\nSequence,Volt,Volt,-2.5e+00,1.0e-02",
+            "{n},{i:.6e},{q:.6e},",
+            id="rigol",
+        ),
+        pytest.param(
+            "Time,Channel A,Channel B\n(ms),(V),(mV)\n",
+            "{ms:.3f},{i:.6f},{mv.imag:.4f}",
+            id="picoscope",
+        ),
+    ],
+)
+def test_layouts_give_the_same_samples(table, caplog, header, form):
+    path = table(header, *rows(form))
+    assert open_recording(path).samp_rate == pytest.approx(RATE)
+    assert_same(samples(path), X, 1e-5)
+    assert not caplog.text
+
+
+def test_settings_may_stand_beside_the_samples(table):
+    lines = rows(",,,{t:.2f},{i:.6f},")
+    lines[0] = "Record Length,5.0e+02" + lines[0][1:]
+    lines[1] = "Sample Interval,1.0e-02" + lines[1][1:]
+    assert_same(samples(table(*lines)), X.real)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("newline", ["\r\n", "\r"])
+def test_a_european_spreadsheet_is_read(table, encoding, newline):
+    lines = [line.replace(",", ";").replace(".", ",") for line in rows()]
+    path = table(
+        "sep=;", "Müller;;", "Zeit (s);I;Q", *lines, ";;", encoding=encoding, newline=newline
+    )
+    assert_same(samples(path), X)
+
+
+@pytest.mark.parametrize("mark", [",", "."])
+def test_thousands_separators_are_not_decimals(table, mark):
+    counts = np.round(1000 * X + 1200 + 1200j)
+    lines = [line.replace(",", mark) for line in rows("{i:,.0f};{q:,.0f}", counts)]
+    assert_same(samples(table("I;Q", *lines), rate=RATE), counts)
+
+
+def test_one_column_with_decimal_commas_is_not_two(table):
+    lines = [line.replace(".", ",") for line in rows("{i:.6f}")]
+    assert_same(samples(table(*lines), rate=RATE), X.real)
+
+
+def test_text_is_recognised_under_another_extension(table):
+    assert_same(samples(table(*rows("{i:.18e} {q:.18e}"), name="x.dat"), rate=RATE), X)
+
+
+@pytest.mark.parametrize(
+    ("form", "start"),
+    [
+        ("{unix_ms:.0f}", "2024-03-05T14:00:00Z"),
+        ("{date:%Y-%m-%dT%H:%M:%S.%f}+0100", "2024-03-05T22:59:58Z"),
+        ("{date:%Y-%m-%d %H:%M:%S.%f}", None),
+    ],
+)
+def test_stamps_with_a_zone_give_the_start(table, form, start):
+    assert open_recording(table("time,I,Q", *rows(form + ",{i},{q}"))).start_utc == start
+
+
+def test_uneven_stamps_are_put_on_an_even_grid(table):
+    times = np.cumsum(np.random.default_rng(0).uniform(0.007, 0.013, 500))
+    path = table("time,I,Q", *rows("{t:.6f},{i},{q}", np.exp(2j * np.pi * times), times))
+
+    got, rate = samples(path), open_recording(path).samp_rate
+
+    assert_same(got, np.exp(2j * np.pi * (times[0] + np.arange(len(got)) / rate)), 1e-3)
+
+
+def test_missing_rows_keep_their_time(table):
+    lines = rows()
+    got = samples(table("time,I,Q", *lines[:50], *lines[51:200], *lines[300:]))
+    assert_same(got, np.where((np.arange(500) // 100) == 2, np.nan, X), 0.005)
+
+
+def test_repeated_stamps_give_a_warning(table, caplog):
+    path = table("time,I,Q", *rows("{t:.1f},{i},{q}"))
+    assert open_recording(path).samp_rate == 10
+    assert "time stamps repeat" in caplog.text
+    assert_same(samples(path, rate=RATE), X)
+
+
+@pytest.mark.parametrize("at", [0, 1, 250])
+@pytest.mark.parametrize("cell", ["", "NaN", "inf", "n/a", "#DIV/0!"])
+def test_a_cell_without_a_number_is_a_lost_sample(table, at, cell):
+    lines = rows("{i:.6f},{q:.6f}")
+    lines[at] = f"{cell},0.25"
+    got = samples(table("I,Q", *lines), rate=RATE)
+    assert_same(got, np.where(np.arange(500) == at, np.nan, X))
+
+
+def test_text_among_the_samples_names_its_line(table):
+    lines = rows()
+    lines[98] = "0.98,oops,0.1"
+    assert "line 100 has 'oops' for I" in complaint(table("time,I,Q", *lines))
+
+
+def test_a_cut_last_line_gives_one_warning(table, caplog):
+    assert_same(samples(table("time,I,Q", *rows(), "5.00,0.1")), X)
+    assert [("line 502" in message) for message in caplog.messages] == [True]
+
+
+def test_a_time_that_goes_back_is_refused(table):
+    path = table("time,I,Q", *rows(), *rows())
+    assert "jumps from 4.99 to 0 s" in complaint(path)
+    assert len(samples(path, rate=RATE)) == 1000
+
+
+def test_ambiguous_columns_are_listed(table):
+    path = table("TIME,CH1,CH2,CH3", *rows("{t:.2f},{q},{i},{q}"))
+    assert "columns TIME, CH1, CH2, CH3; use --iq" in complaint(path)
+    assert "'CH4' was not found" in complaint(path, iq="CH3,CH4")
+    assert "two different" in complaint(path, iq="CH2,CH2")
+    assert_same(samples(path, iq="ch2, ch3"), X)
+    assert_same(samples(path, iq="3,4"), X)
+
+
+@pytest.mark.parametrize(
+    ("header", "form", "words"),
+    [
+        ("I,Q", "{i},{q}", "columns I, Q; give --rate"),
+        ("time,I,Q", "{ms:.0f},{i},{q}", "as in time_ms"),
+        ("time,I,Q", "{t:.2f},{i},", "Q column holds no numbers"),
+        ("time,radar,ECG", PLAIN, "use --iq"),
+        ("time,magnitude,phase", PLAIN, "use --iq"),
+        ("time,I,Q", "", "no table of numbers"),
+    ],
+)
+def test_what_cannot_be_known_is_asked_for(table, header, form, words):
+    assert words in complaint(table(header, *rows(form)))
