@@ -25,7 +25,7 @@ add_library(gnuradio-vitals ${linkage}
 target_include_directories(gnuradio-vitals PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(gnuradio-vitals
     PUBLIC gnuradio::gnuradio-runtime
-    PRIVATE Eigen3::Eigen)
+    PRIVATE Volk::volk Eigen3::Eigen)
 set_target_properties(gnuradio-vitals PROPERTIES
     DEFINE_SYMBOL gnuradio_vitals_EXPORTS
     SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}

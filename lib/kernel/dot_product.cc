@@ -3,57 +3,76 @@
 #include "dot_product.h"
 
 #include <array>
+#include <cstring>
 
 // Elsewhere there is no loader to choose, or, as on 64-bit ARM, little to choose from.
-#if defined(__x86_64__) && defined(__GLIBC__) && __has_attribute(target_clones)
-#define FOR_EACH_VECTOR_UNIT __attribute__((target_clones("avx512f", "avx2", "default")))
+#if defined(__x86_64__) && defined(__GLIBC__)
+#define FOR_EACH_VECTOR_UNIT __attribute__((target_clones("fma", "default")))
+#define VECTOR_BYTES 32
 #else
 #define FOR_EACH_VECTOR_UNIT
+#define VECTOR_BYTES 16
 #endif
 
 namespace gr::vitals::kernel {
 namespace {
 
-//! Enough separate sums to fill the widest registers twice, so that none waits.
-constexpr std::size_t lanes = 32;
+// Written with the compilers' vector type, because plain arrays of sums are spilled.
+using pack = float __attribute__((vector_size(VECTOR_BYTES)));
+constexpr std::size_t lanes = sizeof(pack) / sizeof(float);
+//! Separate sums, so that no addition waits for the one before.
+constexpr std::size_t packs = 4;
 
-FOR_EACH_VECTOR_UNIT
-void add_products(
-    const float* x, const float* real, const float* imag, std::size_t n, float* sum)
+inline void add_product(pack& sum, const float* a, const float* b)
 {
-    std::array<float, lanes> real_sums{};
-    std::array<float, lanes> imag_sums{};
-    for (std::size_t i = 0; i < n; i += lanes) {
-        for (std::size_t lane = 0; lane < lanes; ++lane) {
-            real_sums[lane] += x[i + lane] * real[i + lane];
-            imag_sums[lane] += x[i + lane] * imag[i + lane];
-        }
+    pack first;
+    pack second;
+    std::memcpy(&first, a, sizeof(pack));
+    std::memcpy(&second, b, sizeof(pack));
+    sum += first * second;
+}
+
+inline float total_of(const std::array<pack, packs>& sums)
+{
+    const pack sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    float total = 0.0F;
+    for (std::size_t lane = 0; lane < lanes; lane += 4) {
+        total += (sum[lane] + sum[lane + 1]) + (sum[lane + 2] + sum[lane + 3]);
     }
-    for (std::size_t half = lanes / 2; half > 0; half /= 2) {
-        for (std::size_t lane = 0; lane < half; ++lane) {
-            real_sums[lane] += real_sums[lane + half];
-            imag_sums[lane] += imag_sums[lane + half];
-        }
-    }
-    sum[0] += real_sums[0];
-    sum[1] += imag_sums[0];
+    return total;
 }
 
 } // namespace
 
-std::complex<float>
-dot_product(const float* x, const float* real, const float* imag, std::size_t n)
+FOR_EACH_VECTOR_UNIT
+void dot_products(const float* x,
+                  std::size_t stride,
+                  const split_taps& taps,
+                  std::complex<double>* out,
+                  std::size_t count)
 {
-    const std::size_t whole = n / lanes * lanes;
-    std::array<float, 2> sum{};
-    for (std::size_t i = whole; i < n; ++i) {
-        sum[0] += x[i] * real[i];
-        sum[1] += x[i] * imag[i];
+    const float* real = taps.real.data();
+    const float* imag = taps.imag.data();
+    const std::size_t n = taps.real.size();
+    const std::size_t whole = n - n % (packs * lanes);
+    for (std::size_t k = 0; k < count; ++k, x += stride) {
+        std::array<pack, packs> real_sums{};
+        std::array<pack, packs> imag_sums{};
+        for (std::size_t i = 0; i < whole; i += packs * lanes) {
+            for (std::size_t p = 0; p < packs; ++p) {
+                const std::size_t at = i + p * lanes;
+                add_product(real_sums[p], x + at, real + at);
+                add_product(imag_sums[p], x + at, imag + at);
+            }
+        }
+        float real_sum = total_of(real_sums);
+        float imag_sum = total_of(imag_sums);
+        for (std::size_t i = whole; i < n; ++i) {
+            real_sum += x[i] * real[i];
+            imag_sum += x[i] * imag[i];
+        }
+        out[k] = { real_sum, imag_sum };
     }
-    if (whole > 0) {
-        add_products(x, real, imag, whole, sum.data());
-    }
-    return { sum[0], sum[1] };
 }
 
 } // namespace gr::vitals::kernel

@@ -1,18 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <volk/volk_alloc.hh>
+
 #include <complex>
 #include <cstddef>
 
 namespace gr::vitals::kernel {
 
-/*! The sum of x[i] * (real[i] + j imag[i]), with vector code chosen at run time.
+//! Complex taps for real samples. I/Q samples count as two real ones each.
+struct split_taps {
+    volk::vector<float> real;
+    volk::vector<float> imag;
+};
+
+/*! out[k] is the sum of x[k * stride + i] * taps[i], with vector code chosen at run time.
  *
- * The pointers need no alignment, and the order of the sum does not depend on them.
- * VOLK's complex-by-real product cannot serve: in VOLK 2.5 its unaligned form crashes on
- * unaligned data.
+ * The order of the sum does not depend on the address. VOLK cannot serve: in 2.5 its
+ * unaligned complex-by-real product crashes on unaligned data.
  */
-std::complex<float>
-dot_product(const float* x, const float* real, const float* imag, std::size_t n);
+void dot_products(const float* x,
+                  std::size_t stride,
+                  const split_taps& taps,
+                  std::complex<double>* out,
+                  std::size_t count);
 
 } // namespace gr::vitals::kernel

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "mixer.h"
-#include "dot_product.h"
 
 #include <algorithm>
 #include <type_traits>
@@ -22,19 +21,21 @@ mixer<T>::mixer(double samp_rate, double if_freq, std::size_t decimation)
       d_if_freq(if_freq),
       d_decimation(decimation),
       // The triangle's closing zero is kept, so that the length fills whole vectors.
-      d_length(decimation == 1 ? 1 : 2 * decimation),
-      d_turn(oscillator(decimation))
+      d_length(decimation == 1 ? 1 : 2 * decimation)
 {
+    for (std::size_t k = 0; k < outputs_per_resync; ++k) {
+        d_turns.push_back(oscillator(k * decimation));
+    }
     const double width = decimation;
     const double gain = std::is_same_v<T, float> ? 2.0 : 1.0;
     for (std::size_t i = 0; i < d_length; ++i) {
         const double height = width - std::abs(static_cast<double>(i) - (width - 1));
         const cfloat tap(gain * height / (width * width) * oscillator(i));
-        d_real_taps.push_back(tap.real());
-        d_imag_taps.push_back(tap.imag());
+        d_taps.real.push_back(tap.real());
+        d_taps.imag.push_back(tap.imag());
         if constexpr (std::is_same_v<T, cfloat>) {
-            d_real_taps.push_back(-tap.imag());
-            d_imag_taps.push_back(tap.real());
+            d_taps.real.push_back(-tap.imag());
+            d_taps.imag.push_back(tap.real());
         }
     }
 }
@@ -52,35 +53,39 @@ cdouble mixer<T>::oscillator(std::uint64_t sample) const
 }
 
 template <typename T>
-cdouble mixer<T>::next_output(const T* window)
+std::size_t mixer<T>::mix_windows(const T* in, std::size_t n, std::vector<cdouble>& out)
 {
-    d_phasor = d_outputs % outputs_per_resync == 0 ? oscillator(d_outputs * d_decimation)
-                                                   : d_phasor * d_turn;
-    ++d_outputs;
-    return d_phasor * cdouble(dot_product(reinterpret_cast<const float*>(window),
-                                          d_real_taps.data(),
-                                          d_imag_taps.data(),
-                                          d_real_taps.size()));
+    const std::size_t count = n < d_length ? 0 : (n - d_length) / d_decimation + 1;
+    out.resize(out.size() + count);
+    cdouble* mixed = out.data() + out.size() - count;
+    dot_products(reinterpret_cast<const float*>(in),
+                 d_decimation * sizeof(T) / sizeof(float),
+                 d_taps,
+                 mixed,
+                 count);
+    for (std::size_t k = 0; k < count; ++k, ++d_outputs) {
+        const std::size_t turn = d_outputs % outputs_per_resync;
+        if (turn == 0) {
+            d_phasor = oscillator(d_outputs * d_decimation);
+        }
+        mixed[k] *= d_phasor * d_turns[turn];
+    }
+    return count * d_decimation;
 }
 
 template <typename T>
 void mixer<T>::process(const T* in, std::size_t n, std::vector<cdouble>& out)
 {
-    const std::size_t carried = d_carry.size();
-
     // Only the windows that straddle two calls are copied.
-    d_carry.insert(d_carry.end(), in, in + std::min(n, d_length));
-    std::size_t start = 0;
-    for (; start < carried && start + d_length <= d_carry.size(); start += d_decimation) {
-        out.push_back(next_output(&d_carry[start]));
-    }
+    const std::size_t carried = d_carry.size();
+    d_carry.insert(d_carry.end(), in, in + std::min(n, d_length - 1));
+    std::size_t start = mix_windows(d_carry.data(), d_carry.size(), out);
     if (start < carried) {
         d_carry.erase(d_carry.begin(), d_carry.begin() + start);
         return;
     }
-    for (start -= carried; start + d_length <= n; start += d_decimation) {
-        out.push_back(next_output(in + start));
-    }
+    start -= carried;
+    start += mix_windows(in + start, n - start, out);
     d_carry.assign(in + start, in + n);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common.h"
+#include "dot_product.h"
 
 #include <cstdint>
 #include <vector>
@@ -27,16 +28,15 @@ public:
 
 private:
     cdouble oscillator(std::uint64_t sample) const;
-    cdouble next_output(const T* window);
+    //! Appends an output for each whole window, and returns where the next one starts.
+    std::size_t mix_windows(const T* in, std::size_t n, std::vector<cdouble>& out);
 
     double d_samp_rate;
     double d_if_freq;
     std::size_t d_decimation;
     std::size_t d_length;
-    //! What each float of a window adds to the output's real and imaginary parts.
-    std::vector<float> d_real_taps;
-    std::vector<float> d_imag_taps;
-    cdouble d_turn;
+    split_taps d_taps;
+    std::vector<cdouble> d_turns; //!< From d_phasor to each output until the next resync.
     cdouble d_phasor;
     std::uint64_t d_outputs = 0;
     std::vector<T> d_carry; //!< Input from the start of the next window on.

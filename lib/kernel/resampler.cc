@@ -3,6 +3,7 @@
 #include "resampler.h"
 
 #include <algorithm>
+#include <array>
 
 namespace gr::vitals::kernel {
 namespace {
@@ -69,6 +70,26 @@ bool resampler::ready() const
     return window_start() + 2 * d_reach <= d_input.size();
 }
 
+cdouble resampler::filter(const cdouble* window, Eigen::Index below, double blend) const
+{
+    // Two taps of two columns at a time, which makes four sums that need not wait.
+    using pair = Eigen::Array2d;
+    std::array<pair, 4> sums;
+    sums.fill(pair::Zero());
+    const double* early = &d_bank(0, below);
+    const double* late = &d_bank(0, below + 1);
+    for (std::size_t i = 0; i < 2 * d_reach; i += 2) {
+        const pair first(window[i].real(), window[i].imag());
+        const pair second(window[i + 1].real(), window[i + 1].imag());
+        sums[0] += first * early[i];
+        sums[1] += second * early[i + 1];
+        sums[2] += first * late[i];
+        sums[3] += second * late[i + 1];
+    }
+    const pair sum = (1 - blend) * (sums[0] + sums[1]) + blend * (sums[2] + sums[3]);
+    return { sum[0], sum[1] };
+}
+
 std::size_t resampler::pull(std::complex<float>* out, std::size_t capacity)
 {
     std::size_t count = 0;
@@ -76,10 +97,8 @@ std::size_t resampler::pull(std::complex<float>* out, std::size_t capacity)
         const double phase = (position() - std::floor(position())) * (d_bank.cols() - 1);
         const auto below = std::min(static_cast<Eigen::Index>(phase), d_bank.cols() - 2);
         const double blend = phase - below;
-        d_taps = (1 - blend) * d_bank.col(below) + blend * d_bank.col(below + 1);
-        const Eigen::Map<const Eigen::VectorXcd> window(&d_input[window_start()],
-                                                        d_taps.size());
-        out[count] = std::complex<float>(window.cwiseProduct(d_taps).sum());
+        const cdouble* window = &d_input[window_start()];
+        out[count] = std::complex<float>(filter(window, below, blend));
     }
     const std::size_t used = std::min(window_start(), d_input.size());
     d_input.erase(d_input.begin(), d_input.begin() + used);

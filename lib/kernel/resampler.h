@@ -31,12 +31,12 @@ public:
 private:
     double position() const;
     std::size_t window_start() const;
+    cdouble filter(const cdouble* window, Eigen::Index below, double blend) const;
 
     double d_step;
     double d_first;
     std::size_t d_reach;
     Eigen::MatrixXd d_bank; //!< A column per fractional delay, from 0 to 1 inclusive.
-    Eigen::VectorXd d_taps;
     std::vector<cdouble> d_input;
     std::uint64_t d_dropped = 0;
     std::uint64_t d_outputs = 0;
