@@ -47,7 +47,9 @@ def test_the_robust_fits_ignore_outliers(method):
     robust.process(x)
     plain.process(x)
 
-    assert figure(f"{method}: centre error with outliers, %", 100 * abs(robust.centre() - CENTRE)) < 1
+    assert (
+        figure(f"{method}: centre error with outliers, %", 100 * abs(robust.centre() - CENTRE)) < 1
+    )
     assert not abs(plain.centre() - CENTRE) < 0.05
 
 
@@ -130,24 +132,49 @@ def test_the_null_point_of_either_channel_does_no_harm(method, start_rad):
     assert figure(f"{method}: error at a null point, %", 100 * error) < 2
 
 
-@pytest.mark.parametrize("method", [*FITS, "offset"])
-@pytest.mark.parametrize(
-    ("carrier_hz", "speed_m_s", "direction", "standing_s"),
-    [(2.4e9, 0.5, 1, 0), (2.4e9, 1, -1, 5), (2.4e9, 0.2, 1, 5), (5.8e9, 1, 1, 5), (24e9, 0.5, -1, 2)],
-)
-def test_a_2_m_walk_is_followed_to_1_percent(method, carrier_hz, speed_m_s, direction, standing_s):
-    # Between 3 m and 1 m, over which the echo's amplitude changes ninefold.
+def walk_error_percent(method, carrier_hz, speed_m_s, direction, standing_s, snr_db=40, seed=0):
+    """Between 3 m and 1 m, over which the amplitude changes ninefold. The SNR is at 3 m."""
     walk_s = 2 / speed_m_s
     t = times(standing_s + walk_s + 2, 500)
     progress = np.clip((t - standing_s) / walk_s, 0, 1)
     toward_m = direction * (1 - np.cos(np.pi * progress)) + chest_m(t, 2e-3)
     range_m = 2 + direction - toward_m
-    x = CENTRE + echo(toward_m, carrier_hz) / range_m**2 + 1e-3 * noise(len(t))
+    x = np.exp(1j * seed) * echo(toward_m, carrier_hz) * (3 / range_m) ** 2
+    x += CENTRE + 10 ** (-snr_db / 20) * noise(len(t), seed)
 
     out = kernel.arctan_demod(500, carrier_hz, method, CENTRE).process(x)
 
-    error_m = (out[-1] - out[0]) - (toward_m[-1] - toward_m[0])
-    assert figure(f"{method}: walk error, %", 100 * abs(error_m) / 2) < 1
+    return 100 * abs((out[-1] - out[0]) - (toward_m[-1] - toward_m[0])) / 2
+
+
+def random_walk_errors(method, snr_db):
+    rng = np.random.default_rng(0)
+    errors = []
+    for seed in range(50):
+        carrier_hz, direction = rng.choice([2.4e9, 5.8e9, 24e9]), rng.choice([-1, 1])
+        # Faster, and the echo would turn by more than half a turn per sample.
+        speed_m_s = rng.uniform(0.1, 0.8 if carrier_hz == 24e9 else 1.2)
+        walk = carrier_hz, speed_m_s, direction, rng.choice([0, rng.uniform(0, 8)])
+        errors.append(walk_error_percent(method, *walk, snr_db, seed))
+    return np.array(errors)
+
+
+@pytest.mark.parametrize("method", [*FITS, "offset"])
+def test_a_2_m_walk_is_followed_to_1_percent(method):
+    assert figure(f"{method}: worst walk error, %", random_walk_errors(method, 40).max()) < 1
+
+
+@pytest.mark.parametrize("method", [*FITS, "offset"])
+def test_most_walks_are_followed_to_1_percent_even_in_heavy_noise(method):
+    errors = random_walk_errors(method, 20)
+
+    figure(f"{method}: worst walk error at 20 dB, %", errors.max())
+    assert figure(f"{method}: walks of 50 within 1 % at 20 dB", np.sum(errors < 1)) >= 40
+
+
+@pytest.mark.parametrize("method", FITS)
+def test_the_start_of_a_walk_counts_though_no_centre_was_known_yet(method):
+    assert walk_error_percent(method, 2.4e9, 0.5, 1, standing_s=0) < 1
 
 
 def test_replay_reads_the_start_with_the_centre_found_later():

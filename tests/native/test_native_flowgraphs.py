@@ -127,4 +127,10 @@ def test_tags_move_to_the_first_spectrum_that_holds_their_sample():
 
     run_block(vitals.subspace_estimator(10, hop_s=2), [source_of(noise(250), tags)], sink)
 
-    assert tags_in(sink) == [(0, "a", 1), (0, "rx_rate", 0.5), (1, "b", 2), (1, "c", 3), (2, "d", 4)]
+    assert tags_in(sink) == [
+        (0, "a", 1),
+        (0, "rx_rate", 0.5),
+        (1, "b", 2),
+        (1, "c", 3),
+        (2, "d", 4),
+    ]
