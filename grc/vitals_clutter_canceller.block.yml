@@ -47,11 +47,11 @@ documentation: |-
 
     Input: the received signal, with its tone at zero. If the reference input has the transmitted signal, the tone may be anywhere, and noise that both share is removed too.
 
-    Output: in - weight * reference, with no delay and the first input's tags. Once a second, weights gives a dictionary with t (s) and weights (a complex vector of length 1).
+    Output: in - weight * reference, with no delay and the first input's tags. Once a second, weights gives a dictionary with type, t (s) and weights (a complex vector of length 1).
 
     Parameters:
         Sample rate (Hz): 1 to 1e9.
         Converge (s): how long the weight is a plain mean at the start, 0 to 3600.
-        Tracking (s): the time constant for drift after that. A breath at f Hz changes by 1 / (2 pi f Tracking). Use 600 or more in front of the Arctangent Demodulator, because a moving weight bends the arc.
+        Tracking (s): the time constant for drift after that, 0.01 to 1e9. A breath at f Hz changes by 1 / (2 pi f Tracking). Use 600 or more in front of the Arctangent Demodulator, because a moving weight bends the arc.
 
 file_format: 1

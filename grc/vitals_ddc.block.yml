@@ -34,9 +34,10 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ samp_rate > 0 }
+- ${ 1e-3 <= samp_rate <= 1e11 }
 - ${ samp_rate / 1e8 <= out_rate <= samp_rate * 1e3 }
 - ${ type == 'float' or abs(if_freq) <= samp_rate / 2 }
+- ${ type == 'complex' or out_rate <= 2 * if_freq % samp_rate <= samp_rate - out_rate }
 
 templates:
     imports: from gnuradio import vitals
@@ -48,10 +49,10 @@ documentation: |-
 
     Input: complex samples, or real ones, which may be band-pass sampled.
 
-    Output: complex baseband. The filter delay is taken out, so sample k is the signal at k / output rate; it is ready about 6 samples later. Tags move to the nearest output sample, and rx_rate is scaled.
+    Output: complex baseband. The filter delay is taken out, so sample k is the signal at k / output rate; it is ready about 6 periods of the lower rate later. Tags move to the nearest output sample, and rx_rate is scaled.
 
     Parameters:
-        Sample rate (Hz): of the input.
+        Sample rate (Hz): of the input, 1e-3 to 1e11.
         IF (Hz): the frequency to move to zero. For complex input it lies within half the sample rate. For real input it is the true IF, such as 75e6 at 100e6, and at least half the output rate from every multiple of half the sample rate.
         Output rate (Hz): from 1e-8 to 1000 times the sample rate.
 

@@ -66,12 +66,13 @@ outputs:
     optional: true
 
 asserts:
+- ${ 1e-3 <= samp_rate <= 1e9 }
 - ${ -samp_rate / 2 <= low_hz < high_hz <= samp_rate / 2 }
 - ${ 4 <= order <= 1000 }
 - ${ 1 <= n_signals < order }
 - ${ 8 <= n_bins <= 65536 }
-- ${ window_s * samp_rate >= 1.5 * order }
-- ${ hop_s >= 0 }
+- ${ 1.5 * order <= window_s * samp_rate <= 1e6 }
+- ${ 0 <= hop_s * samp_rate <= 1e6 }
 
 templates:
     imports: from gnuradio import vitals
@@ -89,11 +90,11 @@ templates:
         )
 
 documentation: |-
-    Finds the strongest line in a band. MUSIC searches for pure tones. PSNS (Khunti 2013) searches for shifted copies of the loopback's spectrum, so the oscillator's sidebands are not taken for lines. It always reports its best line: judge it by snr_db and margin_db.
+    Finds the strongest line in a band. MUSIC searches for pure tones. PSNS (Khunti 2013) searches for shifted copies of the loopback's spectrum, so the oscillator's sidebands are not taken for lines. Against random phase noise it beats MUSIC only if the loopback is recorded at the same time. It always reports its best line: judge it by snr_db and margin_db.
 
     Input: a complex signal at about 10 samples a second; pass a displacement through Float To Complex. PSNS also needs the loopback: the transmitter's own signal, at the same rate.
 
-    Output: one pseudo-spectrum in dB per hop, once the window is full. Tags move to the next spectrum. For each, rate gives a dictionary with t (s, the window's end), rate_bpm, snr_db and margin_db (the lead over the next line); unknown is nil.
+    Output: one pseudo-spectrum in dB per hop, once the window is full. Tags move to the next spectrum, and rx_rate is scaled. For each, rate gives a dictionary with type, t (s, the window's end), rate_bpm, snr_db and margin_db (the lead over the next line); unknown is nil.
 
     Parameters:
         From, To (Hz): the band, within half the sample rate.
@@ -101,6 +102,6 @@ documentation: |-
         Hop (s): the time between estimates.
         Order: rows of the covariance matrix, 4 to 1000.
         Signals: size of the signal subspace. A real tone takes two.
-        Bins: points in the spectrum, both ends included.
+        Bins: points in the spectrum, both ends included, 8 to 65536.
 
 file_format: 1
