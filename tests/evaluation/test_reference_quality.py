@@ -49,6 +49,14 @@ def test_slow_fast_and_irregular_hearts_are_not_bad_stretches(interval_s, spread
     assert_times(ecg_beats(ecg(beats=beats), ECG_RATE), beats, 0.012)
 
 
+def test_ectopic_beats_of_another_shape_are_beats():
+    signal, t = ecg(beats=np.delete(BEATS, np.s_[10::7])), np.arange(120 * ECG_RATE) / ECG_RATE
+    for beat in BEATS[10::7]:
+        signal += 1.5 * np.exp(-(((t - beat) / 0.03) ** 2))
+        signal -= 1.5 * np.exp(-(((t - beat - 0.06) / 0.03) ** 2))
+    assert_times(ecg_beats(signal, ECG_RATE), BEATS, 0.075)
+
+
 @pytest.mark.parametrize(("rate", "gain"), [(4, 1), (1000, 1e-6)])
 def test_breaths_do_not_depend_on_rate_or_scale(rate, gain):
     assert_times(belt_breaths(gain * belt(rate), rate), BREATHS, 0.2)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from .._native import kernel
-from ..core.arrays import Real
+from ..core.arrays import Mask, Real
 from ..core.errors import InputError, require
 from ..dsp.windows import smooth
 from ..physiology.breathing import WAVE_RATE, count_breaths, rhythm_hz
@@ -15,6 +15,8 @@ from .timeline import Events, Span, merged
 _POSSIBLE_INTERVAL_S = 0.25, 2.2
 _QRS_REACH_S = 0.12
 _QRS_LIKENESS = 0.75
+_ECTOPIC_LIKENESS, _ECTOPIC_COUNT = 0.85, 5
+_MAX_ODD_COMPARED = 500
 _BELT_BLOCK_S, _BELT_CONTEXT_S = 10, 20
 
 
@@ -55,13 +57,24 @@ def ecg_beats(ecg: Real, rate: float) -> Events:
     if len(peaks) < 3:
         return checked_beats(np.empty(0), (0, 0))
 
-    shapes = swing[peaks[:, None] + np.arange(-reach, reach + 1)]
-    usual = np.median(shapes, axis=0)
-    likeness = shapes @ usual / (np.linalg.norm(shapes, axis=1) * np.linalg.norm(usual) + 1e-300)
+    is_odd = _odd_beats(swing[peaks[:, None] + np.arange(-reach, reach + 1)])
     times, span = peaks / rate, (0.0, len(ecg) / rate)
     neighbours = np.concatenate([[span[0]], times, [span[1]]])
-    doubts = [(neighbours[i], neighbours[i + 2]) for i in np.flatnonzero(likeness < _QRS_LIKENESS)]
+    doubts = [(neighbours[i], neighbours[i + 2]) for i in np.flatnonzero(is_odd)]
     return checked_beats(times, span, doubts + _gaps(ecg, rate))
+
+
+def _odd_beats(shapes: Real) -> Mask:
+    """Unlike the usual QRS, and unlike each other. Ectopic beats repeat; artefacts do not."""
+    units = shapes / (np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-300)
+    usual = np.median(shapes, axis=0)
+    is_odd = units @ usual < _QRS_LIKENESS * (np.linalg.norm(usual) + 1e-300)
+    odd = np.flatnonzero(is_odd)
+    for first in range(0, len(odd), _MAX_ODD_COMPARED):
+        group = odd[first : first + _MAX_ODD_COMPARED]
+        n_alike = np.sum(units[group] @ units[group].T > _ECTOPIC_LIKENESS, axis=1)
+        is_odd[group] = n_alike < _ECTOPIC_COUNT
+    return is_odd
 
 
 def belt_breaths(belt: Real, rate: float) -> Events:
