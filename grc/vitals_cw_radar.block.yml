@@ -76,6 +76,7 @@ documentation: |-
     Output: records, as PMT dictionaries: one run record, a reading each second with a state and the rates, and each beat, breath and HRV summary. A rate that cannot be trusted is nil, with a reason. Connect a Record Sink.
 
     Parameters:
+        Input type: I/Q, or one real converter's samples at an IF.
         Sample rate (Hz): 5 to 1e10.
         IF (Hz): where the transmitted tone lies in the samples. Real input needs one.
         Carrier (Hz): the transmit frequency, or 0 if unknown. Rates do not need it, but it helps to recognise movement.

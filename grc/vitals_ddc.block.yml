@@ -52,6 +52,7 @@ documentation: |-
     Output: complex baseband. The filter delay is taken out, so sample k is the signal at k / output rate; it is ready about 6 periods of the lower rate later. Tags move to the nearest output sample, and rx_rate is scaled.
 
     Parameters:
+        Input type: I/Q, or one real converter's samples.
         Sample rate (Hz): of the input, 1e-3 to 1e11.
         IF (Hz): the frequency to move to zero. For complex input it lies within half the sample rate. For real input it is the true IF, such as 75e6 at 100e6, and at least half the output rate from every multiple of half the sample rate.
         Output rate (Hz): from 1e-8 to 1000 times the sample rate.

@@ -135,6 +135,9 @@ documentation: |-
     Output: complex samples within full scale of 1. The first has rx_rate and rx_freq.
 
     Parameters:
+        Sample rate (Hz): 5 to 1e8.
+        Carrier (Hz): 1e8 to 3e11.
+        Person present: without one, the room is empty.
         IF (Hz): where the tone lies in the samples.
         Heart rate, Breathing rate (/min): the means, 25 to 240 and 2 to 90.
         Range (m): 0.1 to 100. The echo falls by 12 dB when it doubles.

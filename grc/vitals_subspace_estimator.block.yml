@@ -97,6 +97,8 @@ documentation: |-
     Output: one pseudo-spectrum in dB per hop, once the window is full. Tags move to the next spectrum, and rx_rate is scaled. For each, rate gives a dictionary with type, t (s, the window's end), rate_bpm, snr_db and margin_db (the lead over the next line); unknown is nil.
 
     Parameters:
+        Method: MUSIC, or PSNS with its loopback input.
+        Sample rate (Hz): of both inputs.
         From, To (Hz): the band, within half the sample rate.
         Window (s): the signal behind each estimate; at least 1.5 times Order samples.
         Hop (s): the time between estimates.

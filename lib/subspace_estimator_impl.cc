@@ -7,6 +7,7 @@
 #include <gnuradio/vitals/subspace_estimator.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace gr::vitals {
 namespace {
@@ -56,9 +57,11 @@ public:
         }
         const auto& estimate = estimates.front();
         if (!output_items.empty()) {
-            std::copy(estimate.spectrum_db.begin(),
-                      estimate.spectrum_db.end(),
-                      static_cast<float*>(output_items[0]));
+            // A NaN would stay in the running average of a plot for ever.
+            std::transform(estimate.spectrum_db.begin(),
+                           estimate.spectrum_db.end(),
+                           static_cast<float*>(output_items[0]),
+                           [](float db) { return std::isnan(db) ? 0.0F : db; });
         }
         message_port_pub(
             d_port,

@@ -36,13 +36,22 @@ def main() -> int:
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # The reader, such as head, has all that it wants.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_unwritable_output()
     except Exception as error:
         if os.environ.get("GR_VITALS_TRACEBACK"):
             raise
+        _drop_unwritable_output()
         print(f"gr-vitals: error: {_describe(error)}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     return 0
+
+
+def _drop_unwritable_output() -> None:
+    """Python would try again on its way out, and print a second error."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _describe(error: Exception) -> str:

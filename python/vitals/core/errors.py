@@ -34,7 +34,7 @@ def blaming(path: Path) -> Iterator[None]:
         if isinstance(error, MemoryError) or isinstance(error.__cause__, ImportError):
             raise
         raise InputError(
-            f"{path}: cannot be read ({error}); check that it is complete, and that its "
+            f"{path}: cannot be read ({' '.join(str(error).split())}); check that it is complete, and that its "
             "extension fits its format"
         ) from error
 

@@ -30,7 +30,14 @@ def autocorrelation_hz(x: Real, samp_rate: float, low_hz: float, high_hz: float)
     x = x * np.kaiser(len(x), 2)
     crests = np.where(np.abs(x) > _CLIP_LEVEL * np.percentile(np.abs(x), 98), x, 0.0)
     likeness = signal.correlate(crests, crests)[len(x) - 1 :]
-    return samp_rate / _highest_peak(likeness, samp_rate / high_hz, samp_rate / low_hz)
+    shortest = samp_rate / high_hz
+    lag = _highest_peak(likeness, shortest, samp_rate / low_hz)
+    # What repeats with one period also does with two, and the samples may fit that better.
+    for k in (4, 3, 2):
+        part = _highest_peak(likeness, max(shortest, 0.9 * lag / k), 1.1 * lag / k)
+        if part > 0 and likeness[round(part)] > 0.75 * likeness[round(lag)]:
+            return samp_rate * k / lag
+    return samp_rate / lag
 
 
 def peak_count_hz(x: Real, samp_rate: float, low_hz: float, high_hz: float) -> float:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..core.arrays import Complex, Real
 
+_FLAT = 1e-5
 _ROUNDING = 4 * float(np.finfo(np.float32).eps)
 
 
@@ -11,7 +12,9 @@ def receiver_fault(second: Complex) -> str | None:
     """Why about a second of a channel, at its own rate, cannot be used."""
     if not np.isfinite(second).all():
         return "samples are missing"
-    if (second == second[0]).all():
+    # The clutter canceller turns a constant into a slow, straight decay.
+    line = np.linspace(second[0], second[-1], len(second))
+    if np.abs(second - line).max() <= _FLAT * np.abs(second).max():
         return "the signal is flat"
     if _is_clipped(second.real) or _is_clipped(second.imag):
         return "the receiver is clipping"

@@ -9,7 +9,7 @@ from .beat_model import Beats
 from .events import HEART_WINDOW_S, rate_bpm
 
 # A logistic regression on features_of(). benchmarks/confidence.py fits it and checks it.
-WEIGHTS = np.array([-4.39, 0.65, 4.89, -3.12, 1.34, -0.56])
+WEIGHTS = np.array([-4.86, 1.69, 3.15, -3.56, 0.39, -0.8])
 
 _SLIP_S = 0.3
 

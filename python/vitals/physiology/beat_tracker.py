@@ -59,7 +59,7 @@ class BeatTracker:
         is_beating = beats.scores[beats.times > trace.t - _SILENCE_S].sum() > 0
         stays = trace.t - self._given_s <= _STAYS_S and abs(rate / self._given_bpm - 1) < 0.15
         if confidence < (_TO_STAY if stays else _TO_APPEAR) or not is_beating:
-            return Heart(reason="the heartbeat is too weak")
+            return Heart(reason="the heartbeat is too weak", confidence=confidence)
         self._marks = self._marked(beats)
         given = rate_bpm(self._marks, trace.t, HEART_WINDOW_S)
         if given is None or not SLOWEST_BPM <= given <= FASTEST_BPM:

@@ -86,7 +86,10 @@ def rhythm_hz(wave: Real) -> float:
 
 def _count(level: Real, period: float, usual_depth: float) -> tuple[Indices, Real]:
     # The fall after the last sample is unknown, so there only the rise makes the depth.
-    peaks, shape = find_peaks(np.append(level, level.min()), prominence=0, wlen=int(3 * period))
+    # The bound on plateaus keeps SciPy from warning about a stretch that is flat.
+    peaks, shape = find_peaks(
+        np.append(level, level.min()), prominence=0, wlen=int(3 * period), plateau_size=(0, period)
+    )
     inside = peaks < len(level) - 1
     peaks, depths = peaks[inside], shape["prominences"][inside]
     if not len(peaks):

@@ -16,7 +16,7 @@ SLOWEST_BPM, FASTEST_BPM = 35.0, 210.0  # 40 to 180 is promised, and a rate vari
 class Heart:
     rate_bpm: float | None = None
     reason: str | None = None  # Why there is no rate.
-    confidence: float | None = None
+    confidence: float | None = None  # Of the best rate, even if it is withheld.
     beats: Real = field(default_factory=lambda: np.empty(0))  # Only when there is a rate.
 
 

@@ -39,7 +39,7 @@ def repeats_exactly(trace: Trace) -> bool:
 
 
 def _velocity(signal: Complex, scale_s: float) -> Complex:
-    edge = int(2 * scale_s * _RATE) + 1
+    edge = int(3.5 * scale_s * _RATE) + 1
     return np.diff(smooth(signal, scale_s * _RATE))[edge:-edge]
 
 

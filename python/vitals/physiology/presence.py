@@ -14,7 +14,7 @@ from .machines import repeats_exactly
 _QUIET_DB = 8.0
 _RESTLESS_DB = 26.0
 _ENOUGH_SIGNS = 1.9  # Strong drift along one line gets there about once in four hours.
-_BEAT_BY_LUCK = 2.6  # The log odds that the beats found in noise can reach.
+_BEAT_ODDS_TO_SIGN = (1.0, 2.0, 3.5, 5.5), (0.0, 1.0, 1.0, 3.0)
 _ON_TRACK_DB = 8.0
 _OFF_TRACK_DOUBT = 1.5
 _UNDECIDED_S = 29
@@ -79,8 +79,9 @@ class Presence:
 
 
 def _beat_sign(heart: Heart) -> float:
+    """Likely beats are half of what is needed. Alone they must be surer than clicks can seem."""
     confidence = min(heart.confidence or 0.5, 0.9999)
-    return max(0.0, math.log(confidence / (1 - confidence)) - _BEAT_BY_LUCK)
+    return float(np.interp(math.log(confidence / (1 - confidence)), *_BEAT_ODDS_TO_SIGN))
 
 
 def _breath_sign(trace: Trace, breaths: Breaths) -> float:

@@ -17,6 +17,7 @@ from .breath_model import without_breathing
 from .breathing import WAVE_RATE, Breaths
 from .heart import Heart
 
+Band = tuple[float, float]
 Estimator = Callable[[Real, float, float, float], float]
 
 MIN_PURITY = 0.6
@@ -62,18 +63,19 @@ class SpectralHeart:
             self._recent_hz.clear()
             return Heart(reason="breathing's harmonics fill the heart's band")
         rest = _without_breathing(breaths.wave, breaths)
-        x = _band(rest, low_hz)
-        hz = self._estimate(x, low_hz, trace, breaths)
-        is_clear = low_hz <= hz <= _HIGH_HZ and rates.purity(x, WAVE_RATE, hz) >= MIN_PURITY
+        band = _below_harmonics(rest, low_hz)
+        x = _band(rest, band)
+        hz = self._estimate(x, band, trace, breaths)
+        is_clear = band[0] <= hz <= band[1] and rates.purity(x, WAVE_RATE, hz) >= MIN_PURITY
         self._recent_hz.append(hz if is_clear else math.nan)
         if len(self._recent_hz) < _STEADY_S or not np.ptp([*self._recent_hz]) < _STEADY_SHARE * hz:
             return Heart(reason="no steady line stands out in the heart's band")
-        if _may_be_harmonic(hz, _band(rest, _LOW_HZ)):
+        if _fundamental_hz(hz, _band(rest, (_LOW_HZ, _HIGH_HZ)), _LOW_HZ) < hz:
             return Heart(reason="the strongest line may be a harmonic")
         return Heart(60 * hz)
 
-    def _estimate(self, x: Real, low_hz: float, trace: Trace, breaths: Breaths) -> float:
-        return self._estimator(x, WAVE_RATE, low_hz, _HIGH_HZ)
+    def _estimate(self, x: Real, band: Band, trace: Trace, breaths: Breaths) -> float:
+        return self._estimator(x, WAVE_RATE, *band)
 
 
 class PsnsHeart(SpectralHeart):
@@ -83,11 +85,11 @@ class PsnsHeart(SpectralHeart):
         super().__init__(music_hz)
         self._loopback = loopback[-_WINDOW_S * LOOPBACK_RATE :]
 
-    def _estimate(self, x: Real, low_hz: float, trace: Trace, breaths: Breaths) -> float:
+    def _estimate(self, x: Real, band: Band, trace: Trace, breaths: Breaths) -> float:
         wave = block_means(trace.signal, TRACE_RATE // WAVE_RATE)
-        iq = _band(_without_breathing(wave, breaths), low_hz)[:: WAVE_RATE // LOOPBACK_RATE]
+        iq = _band(_without_breathing(wave, breaths), band)[:: WAVE_RATE // LOOPBACK_RATE]
         psns = kernel.subspace_estimator(
-            LOOPBACK_RATE, low_hz, _HIGH_HZ, "psns", order=len(iq) // 3, n_signals=10
+            LOOPBACK_RATE, *band, "psns", order=len(iq) // 3, n_signals=10
         )
         return psns.estimate(iq, self._loopback).rate_bpm / 60
 
@@ -96,12 +98,21 @@ def _without_breathing(wave: Samples, breaths: Breaths) -> Samples:
     return without_breathing(wave[-_MODEL_S * WAVE_RATE :], breaths)
 
 
-def _band(x: Samples, low_hz: float) -> Samples:
-    return rates.band_pass(x, WAVE_RATE, low_hz, _HIGH_HZ)[-_WINDOW_S * WAVE_RATE :]
+def _band(x: Samples, band: Band) -> Samples:
+    return rates.band_pass(x, WAVE_RATE, *band)[-_WINDOW_S * WAVE_RATE :]
 
 
-def _may_be_harmonic(hz: float, x: Real) -> bool:
-    """Whether a slower heart, with a line at a half or a third of this one, would explain it."""
+def _below_harmonics(rest: Real, low_hz: float) -> Band:
+    """A beat is a pulse, and its second harmonic can be stronger than its first."""
+    x = _band(rest, (low_hz, _HIGH_HZ))
+    strongest_hz = rates.fft_hz(x, WAVE_RATE, low_hz, _HIGH_HZ)
+    hz = _fundamental_hz(strongest_hz, x, low_hz)
+    return low_hz, round(1.4 * hz, 1) if hz < strongest_hz else _HIGH_HZ
+
+
+def _fundamental_hz(hz: float, x: Real, low_hz: float) -> float:
+    """A half or a third of hz if there is a line there too, and else hz."""
     grid, power = power_spectrum(x, WAVE_RATE, 4 * len(x))
     line, *below = np.interp([hz, hz / 2, hz / 3], grid, power)
-    return any(hz / k > _LOW_HZ and p > _SUBHARMONIC * line for k, p in enumerate(below, 2))
+    parts = (hz / k for k, p in enumerate(below, 2) if p > _SUBHARMONIC * line)
+    return next((part for part in parts if part > low_hz), hz)

@@ -101,6 +101,5 @@ class Subject:
         self, t: int, state: State, breath_bpm: float | None, heart: Heart, reason: str | None
     ) -> Record:
         subject = self._subject if state in _PRESENT else None
-        return reading_record(
-            t, subject, state, breath_bpm, heart.rate_bpm, heart.confidence, reason
-        )
+        confidence = heart.confidence if heart.rate_bpm else None
+        return reading_record(t, subject, state, breath_bpm, heart.rate_bpm, confidence, reason)
