@@ -7,7 +7,7 @@ from gnuradio import vitals
 from gnuradio.vitals.simulation.radar import samples_of
 from gnuradio.vitals.simulation.scene import Person, Scene
 
-DURATION_S = 300
+DURATION_S = 600
 SCENES = {
     "one person": Scene(),
     "one person, 25 dB more noise": Scene(snr_db=50),

@@ -74,7 +74,7 @@ def fit() -> None:
     print(minimize(loss, np.zeros(features.shape[1])).x.round(2).tolist())
 
 
-def check() -> None:
+def main() -> None:
     right, features = gather(range(120))
     confidence = np.array([confidence_of(row) for row in features])
     print("confidence     seconds   stated   measured")
@@ -87,4 +87,4 @@ def check() -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--fit", action="store_true")
-    fit() if parser.parse_args().fit else check()
+    fit() if parser.parse_args().fit else main()

@@ -33,8 +33,9 @@ def blaming(path: Path) -> Iterator[None]:
     except Exception as error:
         if isinstance(error, MemoryError) or isinstance(error.__cause__, ImportError):
             raise
+        cause = " ".join(str(error).split())
         raise InputError(
-            f"{path}: cannot be read ({' '.join(str(error).split())}); check that it is complete, and that its "
+            f"{path}: cannot be read ({cause}); check that it is complete, and that its "
             "extension fits its format"
         ) from error
 

@@ -18,6 +18,8 @@ from .heart_sounds import loudness
 # A rate must be surer to appear than to stay: noise gets lucky for moments, not for long.
 _TO_APPEAR, _TO_STAY = 0.93, 0.7
 _STAYS_S = 3
+# Searching costs the most where there is nothing to find, so after a while it is done less often.
+_EAGER_S, _TO_HOPE, _IDLE_EVERY = 60, 0.6, 5
 _SILENCE_S = 4.0  # No rate outlives the last clear beat by longer.
 _SAME_BEAT_S = 0.03
 _LEAST_BANDWIDTH_HZ = 3.9
@@ -36,12 +38,16 @@ class BeatTracker:
     def __init__(self) -> None:
         self._movement, self._sounds = Rivals(), Rivals()
         self._marks = np.empty(0)
+        self._hope_s = -np.inf
         self._given_s, self._given_bpm = -np.inf, np.nan
         self.offer: Offer | None = None  # The last one, whether it was taken or not.
 
     def update(self, trace: Trace, breaths: Breaths) -> Heart:
         if trace.bandwidth_hz < _LEAST_BANDWIDTH_HZ:
             return Heart(reason="the sample rate is too low for the heart")
+        self.offer = None
+        if trace.duration_s > _EAGER_S and trace.t > self._hope_s and trace.t % _IDLE_EVERY:
+            return Heart(reason="the heartbeat is too weak")
         self._movement.update(trace.movement, trace.end_s, breaths.times)
         offers = _offers(self._movement, trace.t)
         if not (offers and offers[0].confidence >= _SURE) and (sounds := loudness(trace)):
@@ -54,6 +60,8 @@ class BeatTracker:
         if self.offer is None:
             return Heart(reason="no heartbeat was found")
         confidence, rate, _, beats = self.offer
+        if confidence > _TO_HOPE:
+            self._hope_s = trace.t + _IDLE_EVERY
         if any(o.confidence >= _TO_APPEAR and abs(o.rate_bpm / rate - 1) > 0.1 for o in offers):
             return Heart(reason="the heart's sounds and its movement disagree")
         is_beating = beats.scores[beats.times > trace.t - _SILENCE_S].sum() > 0
