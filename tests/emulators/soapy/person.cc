@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "person.h"
+
+#include "common.h"
+
+#include <algorithm>
+
+namespace emulated {
+
+namespace {
+
+constexpr double rest_m = 0.8, breath_m = 5e-3, beat_m = 0.3e-3;
+
+//! Rises smoothly from 0 at start to 1 at peak, and is back at 0 from end on.
+double hump(double x, double start, double peak, double end)
+{
+    if (x <= start || x >= end)
+        return 0;
+    const double height =
+        x < peak ? (x - start) / (peak - start) : (end - x) / (end - peak);
+    return 0.5 - 0.5 * std::cos(pi * height);
+}
+
+} // namespace
+
+person::person(double breath_bpm, double heart_bpm, unsigned seed)
+    : d_breath{ 60 / breath_bpm, std::mt19937(2 * seed) },
+      d_beat{ 60 / heart_bpm, std::mt19937(2 * seed + 1) }
+{
+}
+
+double person::rhythm::seek(double time_s)
+{
+    while (time_s >= start_s + length_s) {
+        std::uniform_real_distribution<double> spread(-1, 1);
+        start_s += length_s;
+        length_s = mean_s * (1 + 0.045 * spread(random));
+        size = 1 + 0.07 * spread(random);
+    }
+    return (time_s - start_s) / length_s;
+}
+
+double person::range_m(double time_s)
+{
+    // In, more slowly out, then a pause.
+    const double breath = hump(d_breath.seek(time_s), 0, 0.38, 0.9);
+    // A beat keeps its duration when the next one comes early or late.
+    const double beat_part = d_beat.seek(time_s);
+    const double age = beat_part * d_beat.length_s / std::min(d_beat.mean_s, 0.85);
+    const double beat = hump(age, 0, 0.12, 0.45) + 0.25 * hump(age, 0.36, 0.48, 0.75);
+    return rest_m - breath_m * d_breath.size * breath - beat_m * d_beat.size * beat;
+}
+
+} // namespace emulated
