@@ -3,14 +3,14 @@
 set -euo pipefail
 
 mapfile -t sources < <(find lib python -name '*.cc')
-mapfile -t headers < <(find include lib python -name '*.h')
+mapfile -t others < <(find include lib python tests -name '*.h' -o -path 'tests/*.cc')
 
 ruff check .
 ruff format --check .
 mypy
 PYTHONPATH=python lint-imports --no-cache
 shellcheck -x run tools/*.sh .ci/run
-clang-format --dry-run --Werror "${sources[@]}" "${headers[@]}"
+clang-format --dry-run --Werror "${sources[@]}" "${others[@]}"
 printf '%s\n' "${sources[@]}" | xargs -P "$(nproc)" -n 1 clang-tidy --quiet -p "$1" 2>&1 |
     sed '/warnings generated/d'
 echo "lint: all checks passed"

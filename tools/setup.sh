@@ -4,7 +4,7 @@
 debian_packages=(gnuradio gnuradio-dev cmake g++ ninja-build pkgconf libeigen3-dev
     pybind11-dev python3-dev python3-venv gir1.2-gtk-3.0 python3-gi-cairo)
 conda_packages=(gnuradio-core=3.10 gnuradio-grc gnuradio-qtgui cmake cxx-compiler ninja
-    pkg-config eigen libboost-devel pybind11 pip scipy)
+    pkg-config eigen libboost-devel pybind11 pip scipy gnuradio-iio gnuradio-soapy soapysdr)
 
 say() { echo "run: $*" >&2; }
 die() {
@@ -38,6 +38,10 @@ python_with_gnuradio() {
 assert gr.version().lstrip("v").startswith("3.10"); print(sys.executable)' 2>/dev/null && return
     done
     return 1
+}
+
+is_from_debian() {
+    dpkg-query -S "$("$1" -c 'from gnuradio import gr; print(gr.__file__)')" &>/dev/null
 }
 
 can_use_apt() { command -v apt-get >/dev/null && { ((EUID == 0)) || command -v sudo >/dev/null; }; }
@@ -80,7 +84,7 @@ make_environment() {
         install_gnuradio
         base=$(python_with_gnuradio) || die "the GNU Radio that was installed is not 3.10"
     fi
-    if dpkg-query -S "$("$base" -c 'import gnuradio; print(gnuradio.__file__)')" &>/dev/null; then
+    if is_from_debian "$base"; then
         apt_install "${debian_packages[@]}"
     fi
     rm -rf "$build"/{built,CMakeCache.txt,python,venv}
@@ -130,6 +134,9 @@ prepare() {
     [[ -x $python && -f $build/root && $(<"$build/root") == "$root" ]] || make_environment
     if [[ $1 == lint ]] && ! hash clang-format clang-tidy shellcheck 2>/dev/null; then
         apt_install clang-format clang-tidy shellcheck
+    fi
+    if [[ $1 == radio || $1 == test ]] && is_from_debian "$python"; then
+        apt_install libiio0 libsoapysdr-dev python3-soapysdr
     fi
     has_packages "$1" || install_packages "$1"
     is_built || build_blocks

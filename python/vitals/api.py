@@ -4,10 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._native import kernel
-from .core.arrays import Complex, Samples
+from .core.arrays import Samples
 from .core.errors import InputError
 from .core.records import Record
 from .frontends.cw import CwFrontEnd
+from .frontends.reference import against_reference
 from .physiology.vital_signs import VitalSigns
 
 _CHUNK_S = 10
@@ -21,26 +22,36 @@ def analyze(
     *,
     method: str = "beats",
     centre_method: str = "circle",
+    reference: ArrayLike | None = None,
     loopback: ArrayLike | None = None,
 ) -> list[Record]:
     """Return the records of a CW radar's samples, exactly as `gr-vitals analyze` gives them.
 
-    samples are complex, or real if they were taken at an IF; NaN marks a lost one. loopback,
-    for the psns method, is a recording of the transmitter alone, made in the same way.
+    samples are complex, or real if they were taken at an IF; NaN marks a lost one. reference is
+    a second receiver's sample of the transmitter, which corrects the phase. Without one, the psns
+    method takes loopback: a recording of the transmitter alone, made in the same way.
     Raises InputError, a ValueError, for anything that cannot be used.
     """
     signal = _as_signal(samples, "samples")
     front_end = CwFrontEnd(samp_rate, if_freq, is_real=not np.iscomplexobj(signal))
     pattern = None if loopback is None else _as_signal(loopback, "loopback")
-    vital_signs = VitalSigns.behind(front_end, carrier_hz or 0.0, method, centre_method, pattern)
-    stages = front_end.stages(kernel)
+    signals = [signal] if reference is None else [signal, _as_signal(reference, "reference")]
+    if len(signals[-1]) != len(signal) or np.iscomplexobj(signals[-1]) == front_end.is_real:
+        raise InputError("reference must be like samples: as long, and both real or both complex")
+    vital_signs = VitalSigns.behind(
+        front_end, carrier_hz or 0.0, method, centre_method, pattern, reference is not None
+    )
+    converters = [front_end.converter(kernel) for _ in signals]
+    canceller = front_end.canceller(kernel)
     records = []
     size = int(_CHUNK_S * samp_rate)
     for start in range(0, len(signal), size):
-        channel: Complex = signal[start : start + size]
-        for stage in stages:
-            channel = stage.process(channel)
-        records += vital_signs.process(channel)
+        channels = [
+            ddc[0].process(x[start : start + size]) if ddc else x[start : start + size].astype("c8")
+            for ddc, x in zip(converters, signals, strict=True)
+        ]
+        channel, *rest = against_reference(*channels) if channels[1:] else channels
+        records += vital_signs.process(canceller.process(channel), *rest)
     return records
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import sigmf
 from gnuradio.vitals import open_recording
-from gnuradio.vitals.recordings.sigmf_writer import write_sigmf
+from gnuradio.vitals.recordings.sigmf_writer import SigmfWriter
 from reading_support import RATE, assert_same, complaint, cut_short, pairs, samples, tone
 
 PARTS = [
@@ -211,7 +211,10 @@ def test_options_that_do_not_apply_are_refused(plain):
 
 def test_what_we_write_is_valid_to_the_sigmf_package(tmp_path):
     path = tmp_path / "ours.sigmf-meta"
-    write_sigmf(path, np.split(tone(), 5), RATE, 2.4e9, 12.5, "a tone")
+    writer = SigmfWriter(path, RATE, 2.4e9, 12.5)
+    for chunk in np.split(tone(), 5):
+        writer.write(chunk)
+    writer.close()
 
     peer = sigmf.sigmffile.fromfile(str(path))
     peer.validate()

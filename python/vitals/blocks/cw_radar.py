@@ -7,14 +7,17 @@ from .. import _native
 from ..core.arrays import Samples
 from ..frontends.cw import CwFrontEnd
 from ..physiology.vital_signs import VitalSigns
+from .base import Block
+from .phase_reference import phase_reference
 from .vital_signs import PORT, RecordPublisher
 
 
 class cw_radar(gr.hier_block2):
     """A radio's samples in; records out of the message port "records".
 
-    carrier_hz is 0 if unknown. loopback, for the psns method, is an array of the
-    transmitter's own signal, recorded like the input. start_utc goes into the run record.
+    carrier_hz is 0 if unknown. With reference, a second input takes a sample of the transmitter,
+    which corrects the phase and is the psns method's loopback. Without, loopback may be an array
+    of the transmitter alone, recorded like the input. start_utc goes into the run record.
     """
 
     def __init__(
@@ -24,21 +27,32 @@ class cw_radar(gr.hier_block2):
         if_freq: float = 0.0,
         *,
         is_real: bool = False,
+        reference: bool = False,
         method: str = "beats",
         centre_method: str = "circle",
         loopback: Samples | None = None,
         start_utc: str | None = None,
     ) -> None:
-        size = np.dtype(np.float32 if is_real else np.complex64).itemsize
-        super().__init__("cw_radar", gr.io_signature(1, 1, size), gr.io_signature(0, 0, 0))
+        size, width = np.dtype(np.float32 if is_real else np.complex64).itemsize, 1 + reference
+        super().__init__("cw_radar", gr.io_signature(width, width, size), gr.io_signature(0, 0, 0))
         front_end = CwFrontEnd(samp_rate, if_freq, is_real)
-        stage = VitalSigns.behind(front_end, carrier_hz, method, centre_method, loopback, start_utc)
-        self._publisher = RecordPublisher(stage, front_end.channel_rate)
+        stage = VitalSigns.behind(front_end, carrier_hz, method, centre_method, loopback, reference)
+        stage.start_utc = start_utc
+        publisher = RecordPublisher(stage, front_end.channel_rate, width)
+        self._python_blocks: list[Block] = [publisher]
+
+        chains = [[(self, port), *front_end.converter(_native)] for port in range(width)]
+        if reference:
+            self._python_blocks.append(corrector := phase_reference())
+            for port, chain in enumerate(chains):
+                self.connect(*chain, (corrector, port))
+            chains = [[(corrector, 0)]]
+            self.connect((corrector, 1), (publisher, 1))
+        self.connect(*chains[0], front_end.canceller(_native), publisher)
         self.message_port_register_hier_out(PORT)
-        self.connect(self, *front_end.stages(_native), self._publisher)
-        self.msg_connect(self._publisher, PORT, self, PORT)
+        self.msg_connect(publisher, PORT, self, PORT)
 
     @property
     def error(self) -> Exception | None:
         """What stopped the block, if anything did."""
-        return self._publisher.error
+        return next((block.error for block in self._python_blocks if block.error), None)

@@ -1,4 +1,4 @@
-"""The one converter between records and PMT dictionaries."""
+"""The one converter between PMT and our records and tags."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import numpy as np
 import pmt
 
 from ..core.records import Record
+from ..core.tags import Tag
 
 
 def to_pmt(value: Any) -> Any:
@@ -34,3 +35,18 @@ def record_from_pmt(message: Any) -> Record:
 
 def _is_dict(value: Any) -> bool:
     return pmt.is_dict(value) and pmt.is_pair(value) and pmt.is_pair(pmt.car(value))
+
+
+def tag_pmt(tag: Tag) -> Any:
+    if tag.key == "rx_time":
+        seconds, fraction = tag.value
+        return pmt.make_tuple(pmt.from_uint64(int(seconds)), pmt.from_double(fraction))
+    return to_pmt(tag.value)
+
+
+def tag_value(value: Any) -> Any:
+    """Anyone's tag may hold anything, so what has no Python form becomes its text."""
+    try:
+        return record_from_pmt(value) if _is_dict(value) else pmt.to_python(value)
+    except (TypeError, ValueError, RuntimeError):
+        return pmt.write_string(value)

@@ -2,15 +2,18 @@
 
 from ..core.errors import InputError
 from ..recordings.recording import Recording
-from .base import ChunkSource
+from .chunk_source import ChunkSource
 
 
 class recording_source(ChunkSource):
-    """Streams what open_recording() opened: complex, or float if the recording is real."""
+    """Streams what open_recording() opened: complex, or float if the recording is real.
+
+    If it has a reference channel, that is the second output.
+    """
 
     def __init__(self, recording: Recording) -> None:
         if not isinstance(recording, Recording):
             raise InputError(f"no recording is open: got {recording!r}, not open_recording(FILE)")
-        super().__init__(
-            recording.chunks(), recording.is_real, recording.samp_rate, recording.carrier_hz
-        )
+        width = 1 + recording.has_reference
+        super().__init__(recording.samp_rate, recording.carrier_hz, recording.is_real, width)
+        self._play(recording._tagged_chunks())

@@ -1,12 +1,13 @@
 """Runs source -> radar -> function, for the commands."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from gnuradio import gr
 
 from ..core.records import Record
-from .base import ChunkSource
+from .base import Block
 from .cw_radar import cw_radar
 from .record_sink import RecordConsumer
 from .vital_signs import PORT
@@ -14,32 +15,39 @@ from .vital_signs import PORT
 _POLL_S = 0.1
 
 
-def run_radar(
-    source: ChunkSource,
-    radar: cw_radar,
-    deliver: Callable[[Record], None],
-    on_tick: Callable[[], None] = lambda: None,
-) -> None:
-    """Run to the end, and raise whatever stopped a block."""
-    sink = RecordConsumer(deliver)
-    blocks = source, radar._publisher, sink
-    for block in blocks:
-        block._logs_errors = False
-    flowgraph = gr.top_block()
-    flowgraph.connect(source, radar)
-    flowgraph.msg_connect(radar, PORT, sink, PORT)
+class Run:
+    """A flowgraph that ends when a block fails, and then raises its error."""
 
-    flowgraph.start()
-    waiter = threading.Thread(target=flowgraph.wait)
-    waiter.start()
-    try:
-        # A failed source just ends, so that what it did read is still reported.
-        while waiter.is_alive() and not (radar.error or sink.error):
-            waiter.join(_POLL_S)
-            on_tick()
-    finally:
-        flowgraph.stop()
-        waiter.join()
-    for block in blocks:
-        if block.error:
-            raise block.error
+    def __init__(self, source: Block, radar: cw_radar, deliver: Callable[[Record], None]) -> None:
+        self._flowgraph = gr.top_block()
+        self._source, self._radar = source, radar
+        self._sink = RecordConsumer(deliver)
+        self._others = [*radar._python_blocks, self._sink]
+        self._flowgraph.msg_connect(radar, PORT, self._sink, PORT)
+
+    def feed(self, ports: Sequence[Any], block: Any = None) -> None:
+        """Connect outputs to the inputs of a block, which is the radar unless one is given."""
+        if isinstance(block, Block):
+            self._others.append(block)
+        block = self._radar if block is None else block
+        for index, port in enumerate(ports):
+            self._flowgraph.connect(port, (block, index))
+
+    def to_the_end(self, on_tick: Callable[[], None] = lambda: None) -> None:
+        blocks = [self._source, *self._others]
+        for block in blocks:
+            block._logs_errors = False
+        self._flowgraph.start()
+        waiter = threading.Thread(target=self._flowgraph.wait)
+        waiter.start()
+        try:
+            # A failed source just ends, so that what it did read is still reported.
+            while waiter.is_alive() and not any(block.error for block in self._others):
+                waiter.join(_POLL_S)
+                on_tick()
+        finally:
+            self._flowgraph.stop()
+            waiter.join()
+        for block in blocks:
+            if block.error:
+                raise block.error

@@ -8,7 +8,7 @@ from ..core.arrays import Complex
 from ..core.errors import check_range
 from ..simulation.radar import samples_of
 from ..simulation.scene import Person, Scene
-from .base import ChunkSource
+from .chunk_source import ChunkSource
 
 _PACE_S = 0.05
 
@@ -19,7 +19,8 @@ class SceneSource(ChunkSource):
         chunks = samples_of(scene, duration_s or math.inf)
         if speed:
             chunks = _paced(chunks, scene.samp_rate * speed)
-        super().__init__(chunks, False, scene.samp_rate, scene.carrier_hz)
+        super().__init__(scene.samp_rate, scene.carrier_hz)
+        self._play(chunks)
 
 
 class simulated_source(SceneSource):

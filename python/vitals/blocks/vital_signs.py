@@ -4,9 +4,11 @@ import numpy as np
 import pmt
 
 from ..core.arrays import Samples
+from ..core.tags import GAP, MARKER, SETTINGS, Tag
 from ..physiology.vital_signs import VitalSigns
 from .base import Block
 from .messages import to_pmt
+from .stream_clock import StreamClock
 
 PORT = "records"
 
@@ -14,15 +16,35 @@ PORT = "records"
 class RecordPublisher(Block):
     """The only producer of records, so that their order is repeatable and none is lost."""
 
-    def __init__(self, stage: VitalSigns, samp_rate: float) -> None:
-        super().__init__([np.complex64])
+    def __init__(self, stage: VitalSigns, samp_rate: float, n_inputs: int = 1) -> None:
+        super().__init__([np.complex64] * n_inputs)
         self._stage, self._samp_rate = stage, samp_rate
+        self._clock = StreamClock(samp_rate)
         self.message_port_register_out(pmt.intern(PORT))
 
+    def start(self) -> bool:
+        self._clock.restart()
+        return True
+
     def _work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
-        for record in self._stage.process(self._take(inputs, self._samp_rate)):
-            self.message_port_pub(pmt.intern(PORT), to_pmt(record))
+        for piece in self._clock.follow(self._pieces(inputs, self._samp_rate), len(inputs)):
+            if isinstance(piece, Tag):
+                self._heed(piece)
+                continue
+            self._stage.start_utc = self._stage.start_utc or self._clock.start_utc
+            for record in self._stage.process(*piece):
+                self.message_port_pub(pmt.intern(PORT), to_pmt(record))
         return 0
+
+    def _heed(self, tag: Tag) -> None:
+        if tag.key == GAP:
+            self._stage.interrupt(
+                tag.value if isinstance(tag.value, str) else "samples are missing"
+            )
+        elif tag.key == MARKER:
+            self._stage.mark(str(tag.value))
+        elif tag.key == SETTINGS and isinstance(tag.value, dict):
+            self._stage.settings = tag.value | self._stage.settings
 
 
 class vital_signs(RecordPublisher):

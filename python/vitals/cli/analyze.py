@@ -49,13 +49,14 @@ def analyze_recording(
 ) -> None:
     from ..blocks.cw_radar import cw_radar
     from ..blocks.recording_source import recording_source
-    from ..blocks.runner import run_radar
+    from ..blocks.runner import Run
 
     radar = cw_radar(
         recording.samp_rate,
         recording.carrier_hz,
         recording.if_freq,
         is_real=recording.is_real,
+        reference=recording.has_reference,
         method=args.method,
         centre_method=args.centre_method,
         loopback=_loopback(args, recording) if args.loopback else None,
@@ -71,8 +72,11 @@ def analyze_recording(
         done_s = max(done_s, record.get("t", 0.0))
         deliver(record)
 
+    source = recording_source(recording)
+    run = Run(source, radar, count)
+    run.feed([(source, port) for port in range(1 + recording.has_reference)])
     with progress("analysing") as show:
-        run_radar(recording_source(recording), radar, count, lambda: show(done_s / duration_s))
+        run.to_the_end(lambda: show(done_s / duration_s))
 
 
 def _loopback(args: argparse.Namespace, recording: "Recording") -> "Samples":

@@ -21,7 +21,7 @@ def run(args: argparse.Namespace) -> None:
     import numpy as np
 
     from ..blocks.cw_radar import cw_radar
-    from ..blocks.runner import run_radar
+    from ..blocks.runner import Run
     from ..blocks.simulated_source import SceneSource
     from ..core.errors import check_range
     from ..physiology.events import BREATH_WINDOW_S, HEART_WINDOW_S, rate_bpm
@@ -49,4 +49,7 @@ def run(args: argparse.Namespace) -> None:
         file=sys.stderr,
     )
     radar = cw_radar(scene.samp_rate, scene.carrier_hz, scene.if_freq, method=args.method)
-    run_radar(SceneSource(scene, args.duration, speed=0), radar, show_with_truth)
+    source = SceneSource(scene, args.duration, speed=0)
+    run = Run(source, radar, show_with_truth)
+    run.feed([source])
+    run.to_the_end()

@@ -45,6 +45,12 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
     add("--sample-type", metavar="TYPE", help="of a raw file, such as cf32_le, ci16_le or cu8")
     add("--channel", type=int, metavar="N", help="which of several to use, from 0")
 
+    add_methods(parser).add_argument(
+        "--loopback", metavar="FILE", help="for psns: 13 s or more of the transmitter alone"
+    )
+
+
+def add_methods(parser: argparse.ArgumentParser) -> argparse._ActionsContainer:
     methods = parser.add_argument_group("methods")
     add_method(methods)
     methods.add_argument(
@@ -53,6 +59,4 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
         default="circle",
         help="how the centre of the I/Q arc is found (default: circle)",
     )
-    methods.add_argument(
-        "--loopback", metavar="FILE", help="for psns: 13 s or more of the transmitter alone"
-    )
+    return methods

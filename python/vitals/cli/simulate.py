@@ -3,7 +3,7 @@
 import argparse
 import json
 import sys
-from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -58,34 +58,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from ..core.arrays import Complex
-    from ..recordings.sigmf_writer import write_sigmf
+    from ..recordings.sigmf_writer import SigmfWriter, sigmf_paths
     from ..simulation.radar import samples_of, truth_of
 
     check_range("--duration", args.duration, 1, 1e6)
     people = () if args.empty else tuple(map(_person, args.person or [""]))
     scene = Scene(people=people, **{o[0]: getattr(args, o[0]) for o in _SCENE_OPTIONS.values()})
 
-    stem = args.file.removesuffix(".sigmf-meta").removesuffix(".sigmf-data").removesuffix(".sigmf")
-    meta, data, truth = (Path(stem + end) for end in (".sigmf-meta", ".sigmf-data", ".truth.json"))
-    if not meta.parent.is_dir():
-        raise InputError(f"the folder {meta.parent} does not exist; create it first")
-    for path in (meta, data, truth):
-        if path.exists() and not args.force:
-            raise InputError(f"{path} exists; choose another name, or replace it with --force")
+    meta, data, truth = sigmf_paths(Path(args.file), args.force, ".truth.json")
+    facts = {"file": meta.name, "args": [], **truth_of(scene, args.duration)}
+    truth.write_text(json.dumps(facts) + "\n", encoding="utf-8")
 
-    with progress("simulating") as show:
-
-        def chunks() -> Iterator[Complex]:
-            done = 0
-            for chunk in samples_of(scene, args.duration):
-                show((done := done + len(chunk)) / (args.duration * scene.samp_rate))
-                yield chunk
-
-        facts = {"file": meta.name, "args": [], **truth_of(scene, args.duration)}
-        truth.write_text(json.dumps(facts) + "\n", encoding="utf-8")
-        description = f"Simulated: {scene}"
-        write_sigmf(meta, chunks(), scene.samp_rate, scene.carrier_hz, scene.if_freq, description)
+    radio = scene.samp_rate, scene.carrier_hz, scene.if_freq
+    writer = SigmfWriter(meta, *radio, overwrite=args.force, description=f"Simulated: {scene}")
+    with progress("simulating") as show, closing(writer):
+        done = 0
+        for chunk in samples_of(scene, args.duration):
+            writer.write(chunk)
+            show((done := done + len(chunk)) / (args.duration * scene.samp_rate))
     print(f"Wrote {meta}, {data.name} and {truth.name}.", file=sys.stderr)
 
 

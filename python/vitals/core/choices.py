@@ -3,3 +3,4 @@
 METHODS = ("beats", "music", "psns", "sst", "ssm", "fft", "autocorrelation", "peaks")
 ALIGNMENTS = ("timestamps", "markers", "fit")
 CENTRE_METHODS = ("circle", "median", "lp")
+RX2_ROLES = ("off", "reference", "antenna")

@@ -40,10 +40,11 @@ def blaming(path: Path) -> Iterator[None]:
         ) from error
 
 
-def require(package: str, purpose: str) -> ModuleType:
+def require(package: str, purpose: str, remedy: str = "") -> ModuleType:
     """Import a package that is optional, or that a CMake install does not bring along."""
     try:
         return importlib.import_module(package)
     except ImportError as error:
         name = package.partition(".")[0]
-        raise RuntimeError(f"{purpose} needs {name}: run 'pip install {name}'") from error
+        remedy = remedy or f"pip install {name}"
+        raise RuntimeError(f"{purpose} needs {name}: run '{remedy}'") from error

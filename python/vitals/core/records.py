@@ -48,6 +48,10 @@ def event_record(kind: Literal["beat", "breath"], t: float, subject: int) -> Rec
     return {"type": kind, "t": _rounded(t, 4), "subject": subject}
 
 
+def marker_record(t: float, label: str) -> Record:
+    return {"type": "marker", "t": _rounded(t, 4), "label": label}
+
+
 def hrv_record(t: int, subject: int, measures: dict[str, float | None]) -> Record:
     rounded = {name: _rounded(value, 2) for name, value in measures.items()}
     return {"type": "hrv", "t": t, "subject": subject, **rounded}

@@ -59,12 +59,13 @@ class CwFrontEnd:
             "if_freq": float(self.if_freq),
         }
 
-    def stages(self, maker: ModuleType) -> list[Any]:
-        """Build the chain from a module of kernels or of blocks, which have the same names."""
-        canceller = maker.clutter_canceller(self.channel_rate, _CONVERGE_S, _TRACKING_S)
-        if self.channel_rate == self.samp_rate and self.if_freq == 0:
-            return [canceller]
-        return [self._ddc(maker), canceller]
+    def converter(self, maker: ModuleType) -> list[Any]:
+        """A ddc, if one is needed. maker is a module of kernels or of blocks, with the same names."""
+        is_slow = self.channel_rate == self.samp_rate and self.if_freq == 0
+        return [] if is_slow else [self._ddc(maker)]
+
+    def canceller(self, maker: ModuleType) -> Any:
+        return maker.clutter_canceller(self.channel_rate, _CONVERGE_S, _TRACKING_S)
 
     def to_baseband(self, samples: Samples) -> Complex:
         """Bring a whole signal to the channel's rate, and leave its carrier in."""

@@ -26,6 +26,8 @@ class Table:
                 known = [name for name in _HRV_UNITS if record[name] is not None]
                 measures = (f"{name} {record[name]:.0f} {_HRV_UNITS[name]}" for name in known)
                 return f"{'':8}HRV: {', '.join(measures)}\n"
+            case "marker":
+                return f"{record['t']:6.1f}  marker: {record['label']}\n"
             case "rate":
                 return f"{record['t']:6.0f}  {_number(record['rate_bpm']):>6} per minute\n"
             case "evaluation":

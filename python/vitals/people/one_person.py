@@ -38,6 +38,11 @@ class OnePerson:
         self._n_calm = 0
         self._n_resampled = 0
         self._t = 0
+        self._told: str | None = None  # Why the signal breaks, until it is whole again.
+        self._is_interrupted = False
+
+    def interrupt(self, reason: str) -> None:
+        self._told, self._is_interrupted = reason, True
 
     def process(self, channel: Complex) -> list[Trace]:
         self._pending = np.concatenate([self._pending, channel], dtype=np.complex64)
@@ -57,6 +62,8 @@ class OnePerson:
         reason = receiver_fault(raw)
         if reason is None and not np.isfinite(second).all():
             reason = receiver_fault(second)
+        reason = (self._told or reason) if reason or self._is_interrupted else None
+        self._told, self._is_interrupted = self._told if reason else None, False
         disturbance = Disturbance("fault", reason) if reason else self._follow(second)
 
         if disturbance and disturbance.state == "fault":

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._native import kernel
-from ..core.arrays import Complex, Real, Samples
+from ..core.arrays import Real, Samples
 from ..dsp import rates
 from ..dsp.state_space import state_space_hz
 from ..dsp.synchrosqueeze import synchrosqueezed_hz
@@ -16,12 +16,12 @@ from ..people.trace import TRACE_RATE, Trace
 from .breath_model import without_breathing
 from .breathing import WAVE_RATE, Breaths
 from .heart import Heart
+from .loopback import LOOPBACK_RATE, Loopback
 
 Band = tuple[float, float]
 Estimator = Callable[[Real, float, float, float], float]
 
 MIN_PURITY = 0.6
-LOOPBACK_RATE = 10
 
 _LOW_HZ, _HIGH_HZ = 40 / 60, 180 / 60
 _WINDOW_S = 12
@@ -81,17 +81,19 @@ class SpectralHeart:
 class PsnsHeart(SpectralHeart):
     """Searches I and Q themselves, as Khunti does: phase noise multiplies only those."""
 
-    def __init__(self, loopback: Complex) -> None:
+    def __init__(self, loopback: Loopback) -> None:
         super().__init__(music_hz)
-        self._loopback = loopback[-_WINDOW_S * LOOPBACK_RATE :]
+        self._loopback = loopback
 
     def _estimate(self, x: Real, band: Band, trace: Trace, breaths: Breaths) -> float:
         wave = block_means(trace.signal, TRACE_RATE // WAVE_RATE)
         iq = _band(_without_breathing(wave, breaths), band)[:: WAVE_RATE // LOOPBACK_RATE]
+        pattern = self._loopback.pattern
+        iq = iq[-len(pattern) :]
         psns = kernel.subspace_estimator(
             LOOPBACK_RATE, *band, "psns", order=len(iq) // 3, n_signals=10
         )
-        return psns.estimate(iq, self._loopback).rate_bpm / 60
+        return psns.estimate(iq, pattern[-len(iq) :]).rate_bpm / 60
 
 
 def _without_breathing(wave: Samples, breaths: Breaths) -> Samples:

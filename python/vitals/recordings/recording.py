@@ -1,6 +1,7 @@
 """Opens a recording in any format, and completes it from the user's options."""
 
 import os
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 
 from ..core.arrays import Samples
 from ..core.errors import InputError, blaming, check_range, log
+from ..core.tags import GAP, MARKER, SETTINGS, Tag
 from .columns import combine
 from .formats import reader_for
 from .stream import Hints, Stream
@@ -31,6 +33,9 @@ class Recording:
         self.n_samples = stream.n_samples  # An estimate for text files.
         self.start_utc = stream.start_utc
         self.markers = [(at / samp_rate, label) for at, label in stream.markers]  # In seconds.
+        references = [i for i, role in enumerate(stream.roles) if role == "reference"]
+        self._references = [] if channel in references else references[:1]
+        self.has_reference = bool(self._references)
 
     def chunks(self) -> Iterator[Samples]:
         """Yield complex64 samples, or float32 if is_real. Lost samples are NaN.
@@ -40,6 +45,26 @@ class Recording:
         with blaming(self._path):
             for chunk in self._stream.chunks():
                 yield chunk[:, self._channel].astype(np.float32 if self.is_real else np.complex64)
+
+    def _tagged_chunks(self) -> Iterator[Samples | Tag]:
+        """The channel beside its reference, split wherever there is a gap or a marker."""
+        stream = self._stream
+        if stream.settings:
+            yield Tag(SETTINGS, stream.settings)
+        tags = [(int(at), Tag(GAP, reason)) for at, reason in stream.gaps]
+        tags += [(int(at), Tag(MARKER, label)) for at, label in stream.markers]
+        waiting, done = deque(sorted(tags, key=lambda pair: pair[0])), 0
+        with blaming(self._path):
+            for frames in stream.chunks():
+                chunk, start = frames[:, [self._channel, *self._references]], done
+                while waiting and waiting[0][0] < start + len(chunk):
+                    at, tag = waiting.popleft()
+                    if at > done:
+                        yield chunk[done - start : at - start]
+                    yield tag
+                    done = max(done, at)
+                yield chunk[done - start :]
+                done = start + len(chunk)
 
 
 def open_recording(
@@ -67,15 +92,21 @@ def open_recording(
         stream = _paired(stream, _open(Path(q_path), hints))
     with blaming(first):
         rate = _settle_rate(stream, rate)
-        if channel is None and stream.n_channels > 1:
-            log.warning("%s has %d channels; using 0 (see --channel)", first, stream.n_channels)
-        check_range("--channel", channel or 0, 0, stream.n_channels - 1)
+        antennas = [
+            i for i in range(stream.n_channels) if stream.roles[i : i + 1] != ("reference",)
+        ]
+        if channel is None:
+            channel = antennas[0] if antennas else 0
+            if antennas[1:]:
+                count = stream.n_channels
+                log.warning("%s has %d channels; using %d (see --channel)", first, count, channel)
+        check_range("--channel", channel, 0, stream.n_channels - 1)
     stream = replace(
         stream,
         carrier_hz=stream.carrier_hz if carrier is None else carrier,
         if_freq=stream.if_freq if if_freq is None else if_freq,
     )
-    return Recording(first, stream, rate, channel or 0)
+    return Recording(first, stream, rate, channel)
 
 
 def _open(path: Path, hints: Hints) -> Stream:

@@ -37,6 +37,9 @@ class Meta:
     start: datetime | None
     captures: list[Capture]  # At least one.
     labels: list[tuple[int, str]]  # In the data file's samples.
+    gaps: list[tuple[int, str]]
+    roles: tuple[str, ...]
+    settings: dict[str, Any] | None
 
 
 def parse_meta(text: bytes) -> Meta:
@@ -62,11 +65,17 @@ def parse_meta(text: bytes) -> Meta:
     start = _stamp(sections[0])
     if start and rate:
         start -= timedelta(seconds=captures[0].start / rate)
-    labels = [
-        (field_of(note, "core:sample_start", int, 0) - offset, label)
-        for note in field_of(meta, "annotations", list, [])
-        if (label := field_of(note, "core:label", str))
-    ]
+    labels, gaps = (
+        [
+            (field_of(note, "core:sample_start", int, 0) - offset, text)
+            for note in field_of(meta, "annotations", list, [])
+            if (text := field_of(note, key, str))
+        ]
+        for key in ("core:label", "vitals:gap")
+    )
+    roles = tuple(field_of(top, "vitals:roles", list, []))
+    if roles and (len(roles) != n_channels or not all(isinstance(role, str) for role in roles)):
+        raise InputError(f"vitals:roles must be {n_channels} words, one a channel; correct that")
     return Meta(
         datatype,
         n_channels,
@@ -77,7 +86,18 @@ def parse_meta(text: bytes) -> Meta:
         start,
         captures,
         labels,
+        gaps,
+        roles,
+        _plain(field_of(top, "vitals:settings", dict)),
     )
+
+
+def _plain(value: Any, depth: int = 4) -> Any:
+    """Settings travel as PMT, which holds less than JSON can."""
+    if isinstance(value, dict) and depth:
+        return {key: _plain(item, depth - 1) for key, item in value.items()}
+    is_number = isinstance(value, int | float) and abs(value) < 2**63
+    return value if is_number or value is None else str(value)
 
 
 def _check_version(name: str, version: str | None, newest_major: int) -> None:

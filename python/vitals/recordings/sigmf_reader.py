@@ -130,6 +130,9 @@ def _stream(path: Path, meta: Meta, hints: Hints, open_data: _Opener, n_bytes: i
         for block in frames():
             yield combine([block[:, [index]] for index in chosen]) if chosen else block
 
+    def placed(notes: list[tuple[int, str]]) -> tuple[tuple[int, str], ...]:
+        return tuple((at + sum(c.lost for c in captures if c.start <= at), s) for at, s in notes)
+
     carrier_hz = captures[0].frequency
     return Stream(
         chunks,
@@ -141,8 +144,8 @@ def _stream(path: Path, meta: Meta, hints: Hints, open_data: _Opener, n_bytes: i
         carrier_hz if (carrier_hz or 0) >= 1e6 else None,  # Baseband files say 0.
         meta.if_freq,
         utc_text(meta.start),
-        tuple(
-            (at + sum(c.lost for c in captures if c.start <= at), label)
-            for at, label in meta.labels
-        ),
+        placed(meta.labels),
+        placed(meta.gaps),
+        () if chosen else meta.roles,
+        meta.settings,
     )

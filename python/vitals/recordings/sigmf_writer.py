@@ -1,39 +1,128 @@
-"""Writes SigMF recordings."""
+"""Writes SigMF so that the recording opens whenever the writing stops."""
 
-from collections.abc import Iterable
+import json
+import os
+import time
+from collections.abc import Sequence
 from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
 
 from ..core.arrays import Complex
-from ..core.errors import require
+from ..core.errors import InputError, check_range
+from ..core.tags import GAP, MARKER, SETTINGS, Tag
 from ..core.version import __version__
 from .sigmf_meta import EXTENSION_VERSION
 
+_SYNC_S = 0.5
 
-def write_sigmf(
-    meta_path: Path,
-    chunks: Iterable[Complex],
-    samp_rate: float,
-    carrier_hz: float,
-    if_freq: float,
-    description: str,
-) -> None:
-    """Write the metadata first, so that an interrupted recording still opens."""
-    sigmf = require("sigmf", "writing SigMF")
-    meta = sigmf.SigMFFile(
-        global_info={
+
+def sigmf_paths(name: Path, overwrite: bool, *other_endings: str) -> list[Path]:
+    """The metadata file, the data file and any others, once it is clear that they may be made."""
+    stem = str(name).removesuffix(".sigmf-meta").removesuffix(".sigmf-data").removesuffix(".sigmf")
+    paths = [Path(stem + ending) for ending in (".sigmf-meta", ".sigmf-data", *other_endings)]
+    if not name.name or name.is_dir():
+        raise InputError(f"'{name}' is a folder; name a file, such as rest.sigmf-meta")
+    if not name.parent.is_dir():
+        raise InputError(f"the folder {name.parent} does not exist; create it first")
+    if not os.access(name.parent, os.W_OK):
+        raise InputError(f"the folder {name.parent} cannot be written to; choose another")
+    for path in paths:
+        if os.path.lexists(path) and not overwrite:
+            raise InputError(f"{path} exists; choose another name, or replace it with --force")
+    return paths
+
+
+class SigmfWriter:
+    """No file is touched before the first samples. The metadata is only ever replaced whole.
+
+    The sigmf package writes metadata once, for a finished file. The tests validate ours with it.
+    """
+
+    def __init__(
+        self,
+        name: Path,
+        samp_rate: float,
+        carrier_hz: float,
+        if_freq: float,
+        roles: Sequence[str] = ("antenna",),
+        overwrite: bool = False,
+        description: str | None = None,
+    ) -> None:
+        check_range("the sample rate", samp_rate, 5, 1e10)
+        self._meta_path, self._data_path = sigmf_paths(name, overwrite)
+        self._mode = "wb" if overwrite else "xb"
+        self._global: dict[str, Any] = {
+            "core:version": "1.2.0",
             "core:datatype": "cf32_le",
             "core:sample_rate": float(samp_rate),
-            "core:description": description,
+            "core:num_channels": len(roles),
             "core:recorder": f"gr-vitals {__version__}",
             "core:extensions": [{"name": "vitals", "version": EXTENSION_VERSION, "optional": True}],
             "vitals:if_freq": float(if_freq),
+            "vitals:roles": list(roles),
+            **({"core:description": description} if description else {}),
         }
-    )
-    meta.add_capture(0, {"core:frequency": float(carrier_hz)})
-    meta.validate()
-    meta_path.write_text(meta.dumps() + "\n", encoding="utf-8")
-    with meta_path.with_suffix(".sigmf-data").open("wb") as file:
-        for chunk in chunks:
-            file.write(np.asarray(chunk, "<c8").tobytes())
+        self._capture: dict[str, Any] = {"core:sample_start": 0}
+        self._capture |= {"core:frequency": float(carrier_hz)} if carrier_hz else {}
+        self._annotations: list[dict[str, Any]] = []
+        self._gap: dict[str, Any] | None = None  # The annotation of one that has not ended.
+        self._file: IO[bytes] | None = None
+        self._count, self._sync_at_s = 0, 0.0
+        self._is_stale = True
+        self.start_utc: str | None = None
+
+    def note(self, tag: Tag) -> None:
+        """Keep a gap, a marker or settings, at the next sample."""
+        annotation: dict[str, Any] = {"core:sample_start": self._count, "core:sample_count": 0}
+        if tag.key == MARKER:
+            self._annotations.append(annotation | {"core:label": str(tag.value)})
+        elif tag.key == GAP:
+            self._gap = annotation | {"vitals:gap": str(tag.value)}
+            self._annotations.append(self._gap)
+        elif tag.key == SETTINGS and isinstance(tag.value, dict):
+            self._global.setdefault("vitals:settings", tag.value)
+        else:
+            return
+        self._is_stale = True
+
+    def write(self, samples: Complex) -> None:
+        """samples are [n] or [n, channels]."""
+        if self._file is None:
+            self._file, self._mode = self._data_path.open(self._mode), "ab"
+        if self._gap:
+            is_good = np.isfinite(samples.reshape(len(samples), -1)[:, 0])
+            self._gap["core:sample_count"] += int(np.append(is_good, True).argmax())
+            if is_good.any():
+                self._gap, self._is_stale = None, True
+        if self._is_stale:
+            self._write_meta()
+        self._file.write(np.ascontiguousarray(samples, "<c8").tobytes())
+        self._file.flush()
+        self._count += len(samples)
+        if time.monotonic() > self._sync_at_s:  # Against a power cut.
+            os.fdatasync(self._file.fileno())
+            self._sync_at_s = time.monotonic() + _SYNC_S
+
+    def close(self) -> None:
+        """A later write() carries on."""
+        if self._file:
+            file, self._file = self._file, None
+            file.close()
+            if self._is_stale or self._gap:
+                self._write_meta()
+
+    def _write_meta(self) -> None:
+        capture = self._capture | ({"core:datetime": self.start_utc} if self.start_utc else {})
+        meta = {"global": self._global, "captures": [capture], "annotations": self._annotations}
+        draft = self._meta_path.with_name(f".{self._meta_path.name}.{os.getpid()}")
+        try:
+            with draft.open("w", encoding="utf-8") as file:
+                file.write(json.dumps(meta, indent=2, default=str) + "\n")
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(self._meta_path)
+        finally:
+            draft.unlink(missing_ok=True)
+        self._is_stale = False

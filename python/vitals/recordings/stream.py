@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from ..core.arrays import Samples
 
@@ -32,3 +33,6 @@ class Stream:
     if_freq: float | None = None
     start_utc: str | None = None
     markers: tuple[tuple[float, str], ...] = ()  # Sample number and label.
+    gaps: tuple[tuple[float, str], ...] = ()  # Sample number and reason.
+    roles: tuple[str, ...] = ()  # Of each channel, if known.
+    settings: dict[str, Any] | None = None

@@ -50,7 +50,7 @@ def _bodies(scene: Scene) -> list[Body]:
     ]
 
 
-class _Room:
+class Room:
     """Adds up the echoes, each exp(-j 4 pi f R / c), and scaled to fill half the converter."""
 
     def __init__(self, scene: Scene, rng: np.random.Generator) -> None:
@@ -84,7 +84,7 @@ class _Room:
 
 def _chunks(scene: Scene, n_samples: float) -> Iterator[Complex]:
     rng = np.random.default_rng([scene.seed, 0])
-    room = _Room(scene, rng)
+    room = Room(scene, rng)
     stretch = max(1, int(scene.samp_rate / _MOTION_RATE_HZ))
     slow_rate = scene.samp_rate / stretch
     n_slow = max(1, min(round(2 * slow_rate), 131072 // stretch))

@@ -1,0 +1,57 @@
+"""The base of the sources."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+import pmt
+from gnuradio.gr.gateway import py_io_signature
+
+from ..core.arrays import Samples
+from ..core.tags import Tag
+from .base import WORK_DONE, Block
+from .messages import tag_pmt
+
+
+class ChunkSource(Block):
+    """Streams chunks of [samples] or [samples, channels], and the tags between them.
+
+    Every output but the first may be left unconnected.
+    """
+
+    def __init__(
+        self, samp_rate: float, carrier_hz: float, is_real: bool = False, width: int = 1
+    ) -> None:
+        super().__init__(
+            out_sig=py_io_signature(1, width, [np.float32 if is_real else np.complex64])
+        )
+        self._facts = [Tag("rx_rate", float(samp_rate))]
+        self._facts += [Tag("rx_freq", float(carrier_hz))] if carrier_hz else []
+        # A Python block downstream can hold the GIL; the buffer rides that out.
+        for port in range(width):
+            self.set_min_output_buffer(port, int(np.clip(0.5 * samp_rate, 16384, 2**22)))
+
+    def _play(self, items: Iterator[Samples | Tag]) -> None:
+        """An empty chunk hands control back to the scheduler for a moment."""
+        self._items = chain(self._facts, items)
+        self._rest: Samples = np.empty(0)
+
+    def _work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
+        while not len(self._rest):
+            if (item := next(self._items, None)) is None:
+                return WORK_DONE
+            if isinstance(item, Tag):
+                self._tag(item, len(outputs))
+            elif len(item):
+                self._rest = item.reshape(len(item), -1)
+            else:
+                return 0
+        n = min(len(self._rest), *map(len, outputs))
+        for output, channel in zip(outputs, self._rest.T, strict=False):
+            output[:n] = channel[:n]
+        self._rest = self._rest[n:]
+        return n
+
+    def _tag(self, tag: Tag, n_ports: int) -> None:
+        for port in range(n_ports):
+            self.add_item_tag(port, self.nitems_written(port), pmt.intern(tag.key), tag_pmt(tag))

@@ -1,0 +1,58 @@
+"""The block that records SigMF."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from ..core.arrays import Samples
+from ..core.choices import RX2_ROLES
+from ..core.errors import InputError
+from ..core.tags import Tag
+from ..recordings.sigmf_writer import SigmfWriter
+from .base import Block
+from .stream_clock import StreamClock
+
+
+class recording_sink(Block):
+    """Records complex samples with their gaps, markers and settings, for `analyze`.
+
+    With rx2 "reference" or "antenna" it has a second input.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        samp_rate: float,
+        carrier_hz: float = 0.0,
+        if_freq: float = 0.0,
+        *,
+        rx2: str = "off",
+        overwrite: bool = False,
+    ) -> None:
+        if rx2 not in RX2_ROLES:
+            raise InputError(f"rx2 must be one of {', '.join(RX2_ROLES)}, got '{rx2}'")
+        roles = ["antenna"] if rx2 == "off" else ["antenna", rx2]
+        super().__init__([np.complex64] * len(roles))
+        self._writer = SigmfWriter(Path(path), samp_rate, carrier_hz, if_freq, roles, overwrite)
+        self._samp_rate, self._clock = samp_rate, StreamClock(samp_rate)
+
+    def start(self) -> bool:
+        self._clock.restart()
+        return True
+
+    def stop(self) -> bool:
+        try:
+            self._writer.close()
+        except OSError as error:
+            self._fail(error)
+        return True
+
+    def _work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
+        for piece in self._clock.follow(self._pieces(inputs, self._samp_rate), len(inputs)):
+            if isinstance(piece, Tag):
+                self._writer.note(piece)
+            else:
+                self._writer.start_utc = self._clock.start_utc
+                self._writer.write(np.column_stack(piece))
+        return 0

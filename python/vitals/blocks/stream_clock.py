@@ -1,0 +1,66 @@
+"""Reads the tags with which GNU Radio's own sources tell of time and tuning."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime, timezone
+
+import numpy as np
+
+from ..core.arrays import Samples
+from ..core.tags import GAP, Tag
+from ..recordings.dates import utc_text
+from ..recordings.stream import CHUNK_SAMPLES, MAX_GAP_S
+
+_UNIX_TIMES_S = 1e9, 1e10  # Others count from when the radio was switched on.
+
+
+class StreamClock:
+    """Turns a jump in rx_time into lost samples, and a retune or a restart into a gap tag."""
+
+    def __init__(self, samp_rate: float) -> None:
+        self._samp_rate = samp_rate
+        self._count = 0
+        self._origin_s: float | None = None
+        self._frequency: float | None = None
+        self._is_restarted = False
+        self.start_utc: str | None = None
+
+    def restart(self) -> None:
+        self._is_restarted = self._count > 0
+
+    def follow(
+        self, pieces: Iterable[list[Samples] | Tag], width: int
+    ) -> Iterator[list[Samples] | Tag]:
+        if self._is_restarted:
+            self._is_restarted = False
+            yield Tag(GAP, "the flowgraph was restarted")
+        for piece in pieces:
+            if not isinstance(piece, Tag):
+                self._count += len(piece[0])
+            elif piece.key == "rx_time" and _is_time(piece.value):
+                yield from self._catch_up(sum(piece.value), width)
+            elif piece.key == "rx_freq" and isinstance(piece.value, int | float):
+                if self._count and piece.value != self._frequency:
+                    yield Tag(GAP, "the radio was retuned")
+                self._frequency = piece.value
+            yield piece
+
+    def _catch_up(self, now_s: float, width: int) -> Iterator[list[Samples] | Tag]:
+        origin_s = now_s - self._count / self._samp_rate
+        if self._origin_s is None:
+            if _UNIX_TIMES_S[0] < origin_s < _UNIX_TIMES_S[1]:
+                self.start_utc = utc_text(datetime.fromtimestamp(origin_s, timezone.utc))
+            self._origin_s = origin_s
+        lost = round((origin_s - self._origin_s) * self._samp_rate)
+        if abs(lost) <= 1:  # A tag has moved to the nearest sample.
+            return
+        yield Tag(GAP, "the radio lost samples")
+        if not 0 < lost <= MAX_GAP_S * self._samp_rate:  # Its clock was set.
+            self._origin_s, lost = origin_s, 0
+        self._count += lost
+        for done in range(0, lost, CHUNK_SAMPLES):
+            yield [np.full(min(CHUNK_SAMPLES, lost - done), np.nan, np.complex64)] * width
+
+
+def _is_time(value: object) -> bool:
+    is_pair = isinstance(value, tuple) and len(value) == 2
+    return is_pair and all(isinstance(part, int | float) and 0 <= part < 1e12 for part in value)  # type: ignore[attr-defined]

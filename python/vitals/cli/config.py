@@ -1,0 +1,46 @@
+"""Options from a TOML file."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NoReturn
+
+from ..core.errors import InputError, blaming, require
+from .options import Parser
+
+_VERSION = 1
+
+
+class _FileParser(Parser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; its keys are the options in --help, without the dashes")
+
+
+def with_config(path: Path, add_arguments: Callable[[Parser], None]) -> argparse.Namespace:
+    """The file's options, and over them the command line's."""
+    parser = _FileParser(add_help=False)
+    add_arguments(parser)
+    toml = require("tomllib" if sys.version_info >= (3, 11) else "tomli", "--config")
+    with blaming(path):
+        try:
+            table = toml.loads(path.read_text(encoding="utf-8-sig"))
+        except (toml.TOMLDecodeError, UnicodeError) as error:
+            raise InputError(f'{error}; write UTF-8 TOML, with lines like radio = "sim"') from error
+        if (version := table.pop("version", _VERSION)) != _VERSION:
+            raise InputError(
+                f"it has version {version}, and {_VERSION} is known; upgrade gr-vitals"
+            )
+        if "config" in table:
+            raise InputError("it names another configuration file; put everything in one")
+        args = parser.parse_args([word for item in table.items() for word in _words(*item)])
+    return parser.parse_args(sys.argv[2:], args)
+
+
+def _words(key: str, value: Any) -> list[str]:
+    flag = "--" + key.replace("_", "-")
+    if isinstance(value, bool):
+        return [flag] if value else []
+    if isinstance(value, dict):
+        return [f"{flag}={name}={text}" for name, text in value.items()]
+    return [f"{flag}={item}" for item in (value if isinstance(value, list) else [value])]

@@ -1,0 +1,121 @@
+"""Give live readings from a radio."""
+
+import argparse
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..core.errors import InputError
+from ..core.records import Record
+from . import options
+from .config import with_config
+from .console import printer, reserve_stdout
+from .controls import interrupt, listen_for_markers, stop_on_signals
+from .radio_options import add_radio_options, setup_from
+
+if TYPE_CHECKING:
+    from ..blocks.radio_source import RadioSource
+    from ..blocks.runner import Run
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "For a marker, type its label and press Enter, or send SIGUSR1."
+    add_radio_options(parser)
+    add = parser.add_argument_group("recording").add_argument
+    add("--record", metavar="FILE.sigmf-meta", help="{time} in the name becomes the start time")
+    add("--record-raw", action="store_true", help="record at the radio's rate, not at 500 S/s")
+    add("--force", action="store_true", help="replace a recording that exists")
+    add("--meta", action="append", type=_pair, metavar="KEY=VALUE", help="a note; may be repeated")
+    options.add_methods(parser)
+    add = parser.add_argument
+    add("--waveform", choices=["cw"], default="cw", help="(default: cw)")
+    add("--duration", type=float, metavar="S", help="stop after this long (default: never)")
+    add("--config", type=Path, metavar="FILE", help="TOML that holds any of these options")
+    options.add_jsonl(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    args = with_config(args.config, add_arguments) if args.config else args
+    _check(args)
+    reserve_stdout()
+    stop_on_signals(interrupt)
+    from ..blocks.radio_source import RadioSource
+    from ..recordings.sigmf_writer import sigmf_paths
+
+    if args.record:
+        args.record = args.record.replace("{time}", time.strftime("%Y%m%dT%H%M%SZ", time.gmtime()))
+        sigmf_paths(Path(args.record), args.force)
+    source = RadioSource(setup_from(args), args.duration or 0, dict(args.meta or []))
+    stop_on_signals(source._finish)
+    listen_for_markers(source.mark)
+    show = printer(args.jsonl)
+
+    def deliver(record: Record) -> None:
+        if record["type"] == "run":
+            print(_summary(record["settings"]["radio"]), file=sys.stderr)
+        show(record)
+
+    flowgraph(source, args, deliver).to_the_end()
+
+
+def flowgraph(
+    source: "RadioSource", args: argparse.Namespace, deliver: Callable[[Record], None]
+) -> "Run":
+    """Behind the ddc, this is exactly what `analyze` builds for the recording."""
+    from .._native import ddc
+    from ..blocks.cw_radar import cw_radar
+    from ..blocks.recording_sink import recording_sink
+    from ..blocks.runner import Run
+    from ..frontends.cw import CwFrontEnd
+
+    rate = CwFrontEnd(source.samp_rate, source.if_freq).channel_rate
+    has_reference = args.rx2 == "reference"
+    methods = {"method": args.method, "centre_method": args.centre_method}
+    run = Run(
+        source, cw_radar(rate, source.carrier_hz, reference=has_reference, **methods), deliver
+    )
+    raw = [(source, port) for port in range(1 if args.rx2 == "off" else 2)]
+    is_slow_recorded = args.record and not args.record_raw
+    used = raw if has_reference or is_slow_recorded else raw[:1]
+    slow = [ddc(source.samp_rate, source.if_freq, rate) for _ in used]
+    for port, converter in zip(used, slow, strict=True):
+        run.feed([port], converter)
+    run.feed(slow[: 1 + has_reference])
+    if args.record:
+        samp_rate, if_freq = (source.samp_rate, source.if_freq) if args.record_raw else (rate, 0.0)
+        sink = recording_sink(
+            args.record, samp_rate, source.carrier_hz, if_freq, rx2=args.rx2, overwrite=args.force
+        )
+        run.feed(raw if args.record_raw else slow, sink)
+    return run
+
+
+def _check(args: argparse.Namespace) -> None:
+    if not args.radio:
+        raise InputError("name a radio: --radio sim, ad936x:ip:HOST or soapy:driver=NAME")
+    if args.record_raw and not args.record:
+        raise InputError("--record-raw needs a file; add --record FILE.sigmf-meta")
+    if args.duration is not None and not 0 < args.duration <= 1e9:
+        raise InputError(f"--duration must be over 0 and at most 1e9, got {args.duration:g}")
+
+
+def _pair(text: str) -> tuple[str, str]:
+    key, has_value, value = text.partition("=")
+    if not key.strip() or not has_value:
+        raise argparse.ArgumentTypeError(f"write it like posture=seated, not '{text}'")
+    return key.strip(), value
+
+
+def _summary(radio: Record) -> str:
+    tx = (
+        "not transmitting" if radio["tx_gain_db"] is None else f"TX gain {radio['tx_gain_db']:g} dB"
+    )
+    text = (
+        f"Radio: {radio['hardware']}, {radio['carrier_hz'] / 1e6:g} MHz, "
+        f"{radio['samp_rate'] / 1e6:g} MS/s, {tx}, RX gain {radio['rx_gain_db']:g} dB"
+    )
+    if radio["cancellation"]:
+        text += f", leakage cancelled by {radio['cancellation']['depth_db']:.0f} dB"
+    return text + "."

@@ -1,0 +1,14 @@
+"""Facts about samples. docs/blocks.md defines their values."""
+
+from typing import Any, NamedTuple
+
+GAP = "vitals_gap"
+MARKER = "vitals_marker"
+SETTINGS = "vitals_settings"
+
+
+class Tag(NamedTuple):
+    """In a stream of chunks, it belongs to the next sample."""
+
+    key: str
+    value: Any

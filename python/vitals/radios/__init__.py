@@ -1,0 +1,1 @@
+"""Radios that transmit a tone and receive its echo."""

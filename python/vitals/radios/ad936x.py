@@ -1,0 +1,141 @@
+"""PlutoSDR and other AD936x radios, through pyadi-iio."""
+
+from contextlib import ExitStack, suppress
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Complex
+from ..core.errors import InputError, require
+from .iio_context import connect
+from .radio import BUFFER_S, Direction, Knob, Overflow, Radio
+
+_RX_SCALE, _TX_SCALE = 2048, 32767
+_SLOWEST_HZ, _FASTEST_HZ = 521e3, 61.44e6  # With the FIR filter that pyadi-iio loads.
+_MUTE_DB = -89.75
+_KERNEL_BUFFERS = 4
+_STATUS, _OVERFLOWED = 0x80000088, 4
+_TRACKING = "quadrature_tracking_en", "rf_dc_offset_tracking_en", "bb_dc_offset_tracking_en"
+_DEVICES = "ad9361-phy", "cf-ad9361-lpc", "cf-ad9361-dds-core-lpc"
+
+
+class Ad936x(Radio):
+    def __init__(self, uri: str) -> None:
+        context = connect(uri)
+        self._phy, self._adc, self._dac = devices = [context.find_device(n) for n in _DEVICES]
+        if any(device is None for device in devices):
+            raise InputError(f"{uri} is an IIO device, but no AD936x radio; check the address")
+        self.hardware = context.attrs.get("hw_model", "AD936x")
+        self.n_rx = 2 if self._adc.find_channel("voltage2") else 1
+        self.n_tx = 2 if self._dac.find_channel("voltage2", True) else 1
+        adi = require("adi", "an AD936x radio", "pip install pyadi-iio 'pylibiio<1'")
+        self._sdr = (adi.ad9361 if max(self.n_rx, self.n_tx) == 2 else adi.ad9364)(context)
+        self._buffer: Any = None
+        self._width = 1
+
+    def prepare(self, n_rx: int, n_tx: int) -> None:
+        self._width = n_rx
+        self._sdr.tx_enabled_channels = list(range(n_tx))
+        self._sdr.tx_cyclic_buffer = True
+        # The chip calibrates its transmitter when it is tuned, and needs the oscillator for that.
+        self._attribute("altvoltage1", "powerdown", True).value = "0"
+        for channel in range(n_rx):
+            setattr(self._sdr, f"gain_control_mode_chan{channel}", "manual")
+        for name in _TRACKING:
+            self._attribute("voltage0", name).value = "0"
+
+    def samp_rate(self) -> Knob:
+        def write(hz: float) -> None:
+            self._sdr.sample_rate = round(hz)
+            # Another program may have left the FPGA's decimator and interpolator on.
+            actual = str(self._sdr.sample_rate)
+            for channel in (
+                self._adc.find_channel("voltage0"),
+                self._dac.find_channel("voltage0", 1),
+            ):
+                if "sampling_frequency_available" in channel.attrs:
+                    channel.attrs["sampling_frequency"].value = actual
+
+        ranges = [(_SLOWEST_HZ, _FASTEST_HZ)]
+        return Knob("sample rate in Hz", ranges, write, lambda: self._sdr.sample_rate)
+
+    def bandwidth(self) -> Knob:
+        def write(hz: float) -> None:
+            self._sdr.rx_rf_bandwidth = self._sdr.tx_rf_bandwidth = round(hz)
+
+        ranges = self._ranges("voltage0", "rf_bandwidth", True, (200e3, 40e6))
+        return Knob("bandwidth in Hz", ranges, write, lambda: self._sdr.rx_rf_bandwidth)
+
+    def frequency(self, direction: Direction) -> Knob:
+        channel = "altvoltage1" if direction == "tx" else "altvoltage0"
+        return Knob(
+            "carrier in Hz",
+            self._ranges(channel, "frequency", True, (70e6, 6e9)),
+            lambda hz: setattr(self._sdr, f"{direction}_lo", round(hz)),
+            lambda: getattr(self._sdr, f"{direction}_lo"),
+        )
+
+    def gain(self, direction: Direction, channel: int) -> Knob:
+        is_tx, name = direction == "tx", f"{direction}_hardwaregain_chan{channel}"
+        return Knob(
+            f"{direction.upper()} gain in dB",
+            self._ranges("voltage0", "hardwaregain", is_tx, (_MUTE_DB, 0) if is_tx else (0, 62)),
+            lambda db: setattr(self._sdr, name, float(db)),
+            lambda: getattr(self._sdr, name),
+        )
+
+    def transmit(self, cycle: Complex) -> None:
+        self._sdr.tx_destroy_buffer()
+        rows = list(np.round(_TX_SCALE * cycle.T))
+        self._sdr.tx(rows if len(rows) > 1 else rows[0])
+
+    def silence(self) -> None:
+        # Each step is taken even if another fails. They run from the last one up.
+        with ExitStack() as steps:
+            powerdown = self._attribute("altvoltage1", "powerdown", True)
+            steps.callback(setattr, powerdown, "value", "1")
+            steps.callback(self._sdr.tx_destroy_buffer)
+            # Without a buffer, the converter plays the FPGA's own test tones.
+            steps.callback(setattr, self._sdr, "dds_scales", [0] * 4 * self.n_tx)
+            for channel in range(self.n_tx):
+                steps.callback(setattr, self._sdr, f"tx_hardwaregain_chan{channel}", _MUTE_DB)
+
+    def flush(self) -> None:
+        self._buffer = None
+        for index in range(2 * self.n_rx):
+            self._adc.find_channel(f"voltage{index}").enabled = index < 2 * self._width
+        self._adc.set_kernel_buffers_count(_KERNEL_BUFFERS)
+        size = 8 * round(BUFFER_S * self._sdr.sample_rate / 8)
+        # pyadi-iio's rx() converts a sample at a time, which costs more than all the rest.
+        self._buffer = require("iio", "an AD936x radio").Buffer(self._adc, size)
+        self._buffer.refill()  # The filters settle in this one.
+        self._adc.reg_write(_STATUS, _OVERFLOWED)
+
+    def read(self) -> Complex:
+        self._buffer.refill()
+        if self._adc.reg_read(_STATUS) & _OVERFLOWED:
+            # The break lies somewhere behind the buffers that are queued.
+            self.flush()
+            raise Overflow
+        levels = np.frombuffer(self._buffer.read(), "<i2")
+        parts = np.multiply(levels, np.float32(1 / _RX_SCALE), dtype=np.float32)
+        return parts.view(np.complex64).reshape(-1, self._width)
+
+    def close(self) -> None:
+        self._buffer = None
+        with suppress(AttributeError):  # It is closed already.
+            self._sdr.tx_destroy_buffer()
+        self._sdr = self._phy = self._adc = self._dac = None
+
+    def _attribute(self, channel: str, name: str, is_output: bool = False) -> Any:
+        return self._phy.find_channel(channel, is_output).attrs[name]
+
+    def _ranges(
+        self, channel: str, name: str, is_output: bool, usual: tuple[float, float]
+    ) -> list[tuple[float, float]]:
+        """The driver gives "[low step high]". Old firmware does not, and gets the data sheet's."""
+        try:
+            words = self._attribute(channel, f"{name}_available", is_output).value.strip("[]\n ")
+        except KeyError:
+            return [usual]
+        return [(float(words.split()[0]), float(words.split()[-1]))]

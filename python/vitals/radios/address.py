@@ -1,0 +1,24 @@
+"""From the name of a radio to its driver."""
+
+from ..core.errors import InputError
+from .radio import Radio
+
+FORMS = "sim[:heart=BPM,breath=BPM,speed=X], ad936x:URI or soapy:ARGS"
+
+
+def open_radio(address: str) -> Radio:
+    """Open exactly the radio that is named. Nothing is searched for, and nothing is sent yet."""
+    kind, _, rest = address.strip().partition(":")
+    if kind == "sim":
+        from .simulated import SimulatedRadio
+
+        return SimulatedRadio(rest)
+    if kind == "ad936x":
+        from .ad936x import Ad936x
+
+        return Ad936x(rest.strip())
+    if kind == "soapy":
+        from .soapy import SoapyRadio
+
+        return SoapyRadio(rest.strip())
+    raise InputError(f"name a radio as {FORMS}; got '{address}'")

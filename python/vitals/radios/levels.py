@@ -1,0 +1,58 @@
+"""How full the converter is, and the receive gain that leaves it room."""
+
+import math
+
+import numpy as np
+
+from ..core.arrays import Complex, Real
+from .radio import BUFFER_S, Overflow, Radio, RadioError
+
+PEAK_DBFS = -12.0
+
+_RAIL = 0.99
+_CLIPPED_SHARE = 0.01  # A packet from someone's Wi-Fi may clip; the tone may not.
+_STRIDE = 13
+_STEP_DOWN_DB = 15.0
+_N_TRIES = 10
+
+
+def listen(radio: Radio, seconds: float = BUFFER_S) -> Complex:
+    """An unbroken stretch of samples from after the last change."""
+    radio.flush()
+    buffers: list[Complex] = []
+    for _ in range(_N_TRIES):
+        try:
+            while len(buffers) < round(seconds / BUFFER_S):
+                buffers.append(radio.read())
+            return np.concatenate(buffers)
+        except Overflow:
+            buffers = []
+    raise RadioError("the radio keeps losing samples; lower --rate, or use a faster connection")
+
+
+def is_clipped(samples: Complex) -> bool:
+    some = samples[::_STRIDE]
+    at_rail = np.maximum(np.abs(some.real), np.abs(some.imag)) >= _RAIL
+    return bool(at_rail.mean(axis=0).max() > _CLIPPED_SHARE)
+
+
+def peak_dbfs(samples: Complex) -> Real:
+    """For each channel, leaving out rare bursts."""
+    return 20 * np.log10(np.percentile(np.abs(samples[::_STRIDE]), 99, axis=0) + 1e-9)
+
+
+def set_headroom(radio: Radio, n_channels: int) -> list[float]:
+    """Bring each channel's peaks to PEAK_DBFS, as far as its gain allows. Returns the gains."""
+    knobs = [radio.gain("rx", channel) for channel in range(n_channels)]
+    wanted = [float((knob.low + knob.high) // 2) for knob in knobs]
+    for _ in range(_N_TRIES):
+        gains = [knob.set(db, math.inf) for knob, db in zip(knobs, wanted, strict=True)]
+        samples, previous = listen(radio), list(wanted)
+        for i, knob in enumerate(knobs):
+            channel = samples[:, i : i + 1]
+            change = -_STEP_DOWN_DB if is_clipped(channel) else PEAK_DBFS - peak_dbfs(channel)[0]
+            if abs(change) > 3:
+                wanted[i] = float(np.clip(round(gains[i] + change), knob.low, knob.high))
+        if wanted == previous:
+            break
+    return gains

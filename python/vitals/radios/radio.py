@@ -1,0 +1,111 @@
+"""What every radio driver provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from ..core.arrays import Complex
+from ..core.errors import InputError
+
+Direction = Literal["rx", "tx"]
+
+BUFFER_S = 0.05
+
+
+class RadioError(RuntimeError):
+    """The radio cannot be reached, or does not do as it is told."""
+
+
+class Overflow(Exception):
+    """The stream broke between the last read and the next, which will work."""
+
+
+@dataclass(frozen=True)
+class Knob:
+    """One setting. Drivers clamp or ignore bad values silently, so it is checked both ways."""
+
+    name: str
+    ranges: Sequence[tuple[float, float]]  # Empty if the driver does not say.
+    write: Callable[[float], None]
+    read: Callable[[], float]
+
+    @property
+    def low(self) -> float:
+        return min((low for low, _ in self.ranges), default=0.0)
+
+    @property
+    def high(self) -> float:
+        return max((high for _, high in self.ranges), default=0.0)
+
+    def check(self, value: float) -> None:
+        if self.ranges and not any(low <= value <= high for low, high in self.ranges):
+            spans = (f"{a:g}" if a == b else f"{a:g} to {b:g}" for a, b in self.ranges)
+            raise InputError(f"this radio's {self.name} can be {', '.join(spans)}; got {value:g}")
+
+    def set(self, value: float, tolerance: float) -> float:
+        """Return what the radio made of it."""
+        self.check(value)
+        self.write(value)
+        actual = float(self.read())
+        if not abs(actual - value) <= tolerance:
+            raise RadioError(
+                f"the {self.name} was set to {value:g} and reads back as {actual:g}; choose "
+                "another value, and check that no other program uses the radio"
+            )
+        return actual
+
+
+class Radio(ABC):
+    """An open radio. Samples are [n, channels], with full scale 1.
+
+    Any call may raise OSError or RuntimeError once the radio is unplugged.
+    """
+
+    hardware: str
+    n_rx: int
+    n_tx: int
+    is_full_duplex = True
+    is_real_time = True  # Whether samples are lost when nobody reads them.
+    usual_samp_rate = 1e6
+    quiet_db = 30.0  # How far under its highest gain it transmits, unless told otherwise.
+
+    @abstractmethod
+    def prepare(self, n_rx: int, n_tx: int) -> None:
+        """Use the first channels, with every automatic gain and correction loop off."""
+
+    @abstractmethod
+    def samp_rate(self) -> Knob:
+        """In Hz, for both directions."""
+
+    @abstractmethod
+    def bandwidth(self) -> Knob | None:
+        """Of the analogue filters, in Hz."""
+
+    @abstractmethod
+    def frequency(self, direction: Direction) -> Knob:
+        """Of the local oscillator, in Hz."""
+
+    @abstractmethod
+    def gain(self, direction: Direction, channel: int) -> Knob:
+        """In dB. Its range can depend on the frequency."""
+
+    @abstractmethod
+    def transmit(self, cycle: Complex) -> None:
+        """Repeat these samples until further notice. Each call shifts their phase."""
+
+    @abstractmethod
+    def silence(self) -> None:
+        """Stop transmitting, in every way that the radio offers."""
+
+    @abstractmethod
+    def flush(self) -> None:
+        """Start receiving, and drop whatever is older than the last change."""
+
+    @abstractmethod
+    def read(self) -> Complex:
+        """The next BUFFER_S or so. Raises Overflow."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Let go of the radio. This never fails."""

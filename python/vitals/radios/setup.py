@@ -1,0 +1,58 @@
+"""What the user asks of a radio."""
+
+from dataclasses import dataclass
+
+from ..core.choices import RX2_ROLES
+from ..core.errors import InputError
+from .radio import Radio
+
+ISM_BANDS_HZ = (902e6, 928e6), (2400e6, 2483.5e6), (5725e6, 5875e6), (24e9, 24.25e9), (61e9, 61.5e9)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """None leaves the choice to us."""
+
+    address: str
+    carrier_hz: float = 2.45e9
+    samp_rate: float | None = None
+    if_freq: float | None = None
+    tx_gain_db: float | None = None
+    rx_gain_db: float | None = None
+    rx2: str = "off"
+    cancel_leakage: bool = False
+    outside_tone: bool = False
+
+    def __post_init__(self) -> None:
+        if self.rx2 not in RX2_ROLES:
+            raise InputError(f"rx2 must be one of {', '.join(RX2_ROLES)}, got '{self.rx2}'")
+        if self.outside_tone and (self.cancel_leakage or self.tx_gain_db is not None):
+            raise InputError(
+                "with --outside-tone the radio does not transmit; leave out --tx-gain and "
+                "--cancel-leakage"
+            )
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        """How each receive channel is wired."""
+        return ("antenna",) if self.rx2 == "off" else ("antenna", self.rx2)
+
+    @property
+    def n_tx(self) -> int:
+        return 0 if self.outside_tone else 1 + self.cancel_leakage
+
+    def check_against(self, radio: Radio) -> None:
+        name = f"this radio ({radio.hardware})"
+        if self.n_tx and not (radio.n_tx and radio.is_full_duplex):
+            kind = "is half duplex" if radio.n_tx else "is receive-only"
+            raise InputError(
+                f"{name} {kind}, and a radar must transmit while it receives; use another, or "
+                "light the room with a signal generator and give --outside-tone"
+            )
+        if self.n_tx > radio.n_tx:
+            raise InputError(
+                f"{name} has one transmitter, so it cannot cancel leakage; leave out "
+                "--cancel-leakage, and separate the antennas or lower --tx-gain"
+            )
+        if len(self.roles) > radio.n_rx:
+            raise InputError(f"{name} has {radio.n_rx} receive channel; leave out --rx2")

@@ -1,0 +1,169 @@
+"""Any radio with a SoapySDR driver."""
+
+import time
+from contextlib import ExitStack, suppress
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Complex
+from ..core.errors import InputError, require
+from .radio import BUFFER_S, Direction, Knob, Overflow, Radio, RadioError
+from .soapy_feeder import Feeder
+
+_TIMEOUT_US = 100_000
+_DEAD_S = 1.5
+_STALE_S = 0.4  # Longer than a driver's queues, there and back.
+
+
+class SoapyRadio(Radio):
+    quiet_db = 40.0  # Some of these radios reach 20 dBm.
+
+    def __init__(self, args: str) -> None:
+        pairs = dict(_pair(item) for item in args.split(",") if item.strip())
+        if not pairs.get("driver"):  # Without it, every driver would search, some on the network.
+            raise InputError(f"name the driver, as in soapy:driver=lime; got 'soapy:{args}'")
+        self._soapy = require(
+            "SoapySDR", "a SoapySDR radio", "apt-get install python3-soapysdr (conda: soapysdr)"
+        )
+        self._ways = {"rx": self._soapy.SOAPY_SDR_RX, "tx": self._soapy.SOAPY_SDR_TX}
+        try:
+            # Some builds of the bindings lose a dict's entries, so it gets a string.
+            self._device = self._soapy.Device(",".join(map("=".join, pairs.items())))
+        except RuntimeError as error:
+            raise RadioError(
+                f"cannot open the radio {args} ({error}); check its cable and power, and that "
+                "its SoapySDR module is installed"
+            ) from error
+        self.hardware = self._device.getHardwareKey()
+        self.n_rx, self.n_tx = (self._device.getNumChannels(way) for way in self._ways.values())
+        self.is_full_duplex = bool(self.n_tx) and self._device.getFullDuplex(self._ways["tx"], 0)
+        self._used: list[tuple[int, int]] = []  # Direction and channel.
+        self._streams: dict[Direction, Any] = {}
+        self._feeder: Feeder | None = None
+        self._size = self._width = 0
+
+    def prepare(self, n_rx: int, n_tx: int) -> None:
+        rx, tx = self._ways.values()
+        self._width = n_rx
+        self._used = [(rx, c) for c in range(n_rx)] + [(tx, c) for c in range(n_tx)]
+        for channel in range(n_rx):
+            for loop in "GainMode", "DCOffsetMode", "IQBalanceMode":
+                if getattr(self._device, f"has{loop}", lambda *_: False)(rx, channel):
+                    getattr(self._device, f"set{loop}")(rx, channel, False)
+
+    def samp_rate(self) -> Knob:
+        return self._knob("sample rate in Hz", "SampleRate", self._used)
+
+    def bandwidth(self) -> Knob | None:
+        knob = self._knob("bandwidth in Hz", "Bandwidth", self._used)
+        return knob if knob.ranges else None
+
+    def frequency(self, direction: Direction) -> Knob:
+        places = [place for place in self._used if place[0] == self._ways[direction]]
+        return self._knob("carrier in Hz", "Frequency", places)
+
+    def gain(self, direction: Direction, channel: int) -> Knob:
+        name = f"{direction.upper()} gain in dB"
+        return self._knob(name, "Gain", [(self._ways[direction], channel)])
+
+    def transmit(self, cycle: Complex) -> None:
+        if self._feeder:
+            self._feeder.stop()
+        stream = self._stream("tx", cycle.shape[1])
+        self._feeder = Feeder(self._soapy, self._device, stream, cycle, self._buffer_size())
+
+    def silence(self) -> None:
+        # Each step is taken even if another fails. They run from the last one up.
+        with ExitStack() as steps:
+            steps.callback(self._end_stream, "tx")
+            steps.callback(self._stop_feeding)
+            for channel in range(self.n_tx):
+                steps.callback(self._mute, channel)
+
+    def flush(self) -> None:
+        self._stream("rx", self._width)
+        self._size = self._buffer_size()
+        until, n_reads = time.monotonic() + _STALE_S, 0
+        while n_reads < _STALE_S / BUFFER_S or time.monotonic() < until:
+            with suppress(Overflow):
+                self.read()
+            n_reads += 1
+
+    def read(self) -> Complex:
+        rows = np.empty((self._width, self._size), np.complex64)
+        done, deadline = 0, time.monotonic() + _DEAD_S
+        while done < self._size:
+            rests = [row[done:] for row in rows]
+            result = self._device.readStream(
+                self._streams["rx"], rests, self._size - done, timeoutUs=_TIMEOUT_US
+            )
+            if result.ret == self._soapy.SOAPY_SDR_OVERFLOW:
+                raise Overflow
+            if result.ret > 0:
+                done += result.ret
+            elif (
+                result.ret not in (0, self._soapy.SOAPY_SDR_TIMEOUT) or time.monotonic() > deadline
+            ):
+                raise RadioError(f"receiving failed: {self._soapy.errToStr(result.ret)}")
+        if self._feeder:
+            self._feeder.check()
+        return rows.T
+
+    def close(self) -> None:
+        self._stop_feeding()
+        for direction in "tx", "rx":
+            with suppress(RuntimeError):
+                self._end_stream(direction)
+        with suppress(RuntimeError):
+            self._device.close()
+
+    def _knob(self, name: str, what: str, places: list[tuple[int, int]]) -> Knob:
+        def write(value: float) -> None:
+            for place in places:
+                getattr(self._device, f"set{what}")(*place, float(value))
+
+        def read() -> float:
+            first, *others = (getattr(self._device, f"get{what}")(*place) for place in places)
+            if what == "SampleRate" and not np.allclose(others, first, rtol=1e-9):
+                raise RadioError(f"its channels run at {[first, *others]} Hz; choose another rate")
+            return first
+
+        found = getattr(self._device, f"get{what}Range")(*places[0])
+        spans = [found] if hasattr(found, "minimum") else found
+        return Knob(name, [(span.minimum(), span.maximum()) for span in spans], write, read)
+
+    def _buffer_size(self) -> int:
+        return round(BUFFER_S * self._device.getSampleRate(self._ways["rx"], 0))
+
+    def _stream(self, direction: Direction, width: int) -> Any:
+        if direction not in self._streams:
+            stream = self._device.setupStream(self._ways[direction], "CF32", list(range(width)))
+            self._streams[direction] = stream
+            if code := self._device.activateStream(stream):
+                raise RadioError(
+                    f"{direction.upper()} does not start: {self._soapy.errToStr(code)}"
+                )
+        return self._streams[direction]
+
+    def _end_stream(self, direction: Direction) -> None:
+        if (stream := self._streams.pop(direction, None)) is not None:
+            try:
+                if code := self._device.deactivateStream(stream):
+                    raise RadioError(f"a stream does not stop: {self._soapy.errToStr(code)}")
+            finally:
+                self._device.closeStream(stream)
+
+    def _stop_feeding(self) -> None:
+        if self._feeder:
+            self._feeder.stop()
+        self._feeder = None
+
+    def _mute(self, channel: int) -> None:
+        knob = self.gain("tx", channel)
+        knob.write(knob.low)
+
+
+def _pair(item: str) -> tuple[str, str]:
+    key, _, value = item.partition("=")
+    return key.strip(), value.strip()

@@ -1,0 +1,116 @@
+"""Reads a radio without end, and reopens it when it is lost."""
+
+import atexit
+import queue
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from ..core.arrays import Complex
+from ..core.errors import log
+from ..core.tags import SETTINGS, Tag
+from .radio import BUFFER_S, Overflow, RadioError
+from .timeline import DISCONNECTED, Timeline
+from .transceiver import LOST, Transceiver
+
+_OVERFLOW = "the radio lost samples"
+_ABANDONED_S = 10.0
+_RETRY_S = 0.5
+_QUEUE_S = 1.0
+
+Item = Complex | Tag | str | Exception  # A string is the reason for a break.
+
+
+class RadioStream:
+    """A thread does everything that can block on the radio, and alone touches it."""
+
+    def __init__(self, transceiver: Transceiver) -> None:
+        self._transceiver = transceiver
+        self._is_real_time = transceiver.radio.is_real_time
+        self._thread: threading.Thread | None = None
+        self.stop_error: Exception | None = None
+        atexit.register(self.stop)
+
+    def start(self) -> Iterator[Complex | Tag]:
+        """Transmit, and return chunks and tags. An empty chunk means that nothing came in time."""
+        self._items: queue.Queue[tuple[float, Item]] = queue.Queue(round(_QUEUE_S / BUFFER_S))
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="radio", daemon=True)
+        self._thread.start()
+        return self._chunks()
+
+    def stop(self) -> None:
+        """Return once the transmitter is off."""
+        if self._thread:
+            self._stopping.set()
+            self._thread.join()
+        else:
+            self._shut_down()
+
+    def _run(self) -> None:
+        try:
+            self._transceiver.start()
+            self._put(Tag(SETTINGS, {"radio": self._transceiver.settings}))
+            self._put(Tag("rx_time", divmod(time.time(), 1)))
+            while not self._stopping.is_set():
+                self._put(self._read())
+        except Exception as error:
+            self._shut_down()
+            self._put(error)
+        finally:
+            self._shut_down()
+
+    def _shut_down(self) -> None:
+        if self.stop_error is None:
+            try:
+                self._transceiver.stop()
+            except LOST as error:
+                self.stop_error = error
+
+    def _read(self) -> Item:
+        try:
+            return self._transceiver.radio.read()
+        except Overflow:
+            return _OVERFLOW
+        except LOST as error:
+            log.warning("the radio is lost (%s); trying to reopen it", error)
+        self._put(DISCONNECTED)
+        self._transceiver.drop()
+        while not self._stopping.wait(_RETRY_S):
+            with suppress(*LOST):
+                self._transceiver.start()
+                log.warning("the radio is back")
+                break
+        return DISCONNECTED
+
+    def _put(self, item: Item) -> None:
+        stamped = time.monotonic(), item
+        while not self._stopping.is_set():
+            with suppress(queue.Full):
+                return self._items.put(stamped, timeout=BUFFER_S)
+            # An exception in someone's Python block hangs a flowgraph without stopping it.
+            is_abandoned = time.monotonic() - stamped[0] > _ABANDONED_S
+            if is_abandoned and self._is_real_time and not isinstance(item, Exception):
+                raise RadioError("nothing takes the radio's samples, so it was switched off")
+
+    def _chunks(self) -> Iterator[Complex | Tag]:
+        timeline = Timeline(self._transceiver.samp_rate, len(self._transceiver.setup.roles))
+        while True:
+            try:
+                at_s, item = self._items.get(timeout=BUFFER_S)
+            except queue.Empty:
+                if self._is_real_time:
+                    yield from timeline.wait(time.monotonic())
+                yield np.empty(0, np.complex64)
+                continue
+            if isinstance(item, Exception):
+                raise item
+            if isinstance(item, Tag):
+                yield item
+            elif isinstance(item, str):
+                yield from timeline.interrupt(item, at_s)
+            else:
+                yield from timeline.add(item, at_s)

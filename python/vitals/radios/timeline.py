@@ -1,0 +1,61 @@
+"""Keeps a radio's sample count equal to its time, by putting NaN where samples are lost."""
+
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..core.arrays import Complex
+from ..core.tags import GAP, Tag
+from .levels import is_clipped
+from .radio import BUFFER_S
+
+DISCONNECTED = "the radio does not answer"
+
+_CLIPPING = "the receiver is clipping; lower its gain or the transmitter's"
+_STALL_S = 0.6  # Longer than the radio's queue, so samples are surely lost by then.
+_LAG_S = 0.2  # Filling keeps this far behind, because it cannot be taken back.
+
+
+class Timeline:
+    """Not every radio says how much it lost, so there the wall clock gives the count."""
+
+    def __init__(self, samp_rate: float, width: int) -> None:
+        self._samp_rate, self._width = samp_rate, width
+        self._count = 0
+        self._origins_s: deque[float] = deque(maxlen=100)  # When sample 0 came, by each buffer.
+        self._last_s = np.inf
+        self._break: str | None = None  # Why samples are not coming.
+        self._tagged: str | None = None
+
+    def add(self, samples: Complex, at_s: float) -> Iterator[Complex | Tag]:
+        if self._break:
+            yield from self._gap(self._break, self._missing(at_s) - len(samples))
+        if is_clipped(samples):
+            yield from self._gap(_CLIPPING, len(samples))
+        else:
+            self._count, self._tagged = self._count + len(samples), None
+            yield samples
+        self._origins_s.append(at_s - self._count / self._samp_rate)
+        self._last_s, self._break = at_s, None
+
+    def interrupt(self, reason: str, at_s: float) -> Iterator[Complex | Tag]:
+        least, self._break = 0 if self._break else 1, reason
+        yield from self._gap(reason, max(least, self._missing(at_s - _LAG_S)))
+
+    def wait(self, now_s: float) -> Iterator[Complex | Tag]:
+        """Nothing has come. Readings go on even so."""
+        if self._break or now_s - self._last_s > _STALL_S:
+            yield from self.interrupt(self._break or DISCONNECTED, now_s)
+
+    def _missing(self, at_s: float) -> int:
+        return round((at_s - min(self._origins_s, default=at_s)) * self._samp_rate) - self._count
+
+    def _gap(self, reason: str, n_samples: int) -> Iterator[Complex | Tag]:
+        size = round(BUFFER_S * self._samp_rate)
+        for start in range(0, n_samples, size):
+            if reason != self._tagged:
+                self._tagged = reason
+                yield Tag(GAP, reason)
+            self._count += (n := min(size, n_samples - start))
+            yield np.full((n, self._width), np.nan, np.complex64)

@@ -1,0 +1,216 @@
+"""Sets any radio up as a CW radar, and takes it down again."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import InputError, check_range, log
+from ..dsp.tone import nearest_repeating
+from .address import open_radio
+from .leakage import LeakageLoop, cycle_of
+from .levels import PEAK_DBFS, listen, peak_dbfs, set_headroom
+from .outside_tone import outside_if
+from .radio import Radio, RadioError
+from .setup import ISM_BANDS_HZ, Setup
+
+LOST = (OSError, RuntimeError)  # What a driver raises when its radio is gone.
+
+_USUAL_IF_HZ = 100e3  # Clear of DC tracking and of flicker noise.
+_SHORTEST_CYCLE = 8192
+_BREATH_S = 3.0
+_MOST_RAISE_DB = 20.0
+
+
+class Transceiver:
+    """Making one opens and tunes the radio, and transmits nothing. start() does."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+        self._radio: Radio | None = None
+        self._rx_gains_db: list[float] = []  # Found once, and then held.
+        self._loop: LeakageLoop | None = None
+        self._may_be_on = False
+        with self._explained():
+            self._open()
+            self.if_freq = float(self._turns * self.samp_rate) + self._lo_offset_hz
+            if setup.outside_tone:
+                self._set_rx_gains()
+                samples = listen(self.radio, 0.5)[:, -1]
+                is_referred = setup.rx2 == "reference"
+                self.if_freq = outside_if(samples, self.samp_rate, self.if_freq, is_referred)
+        is_in_band = any(low < self.carrier_hz + self.if_freq < high for low, high in ISM_BANDS_HZ)
+        if setup.n_tx and self.radio.is_real_time and not is_in_band:
+            log.warning("%g Hz is in no ISM band; check that you may transmit", self.carrier_hz)
+
+    @property
+    def radio(self) -> Radio:
+        if self._radio is None:
+            raise RadioError("the radio is closed")
+        return self._radio
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """As read back."""
+        calibration = self._loop and {
+            "weight_real": self._loop.weight.real,
+            "weight_imag": self._loop.weight.imag,
+            "tx2_gain_db": self._tx_gains_db[1],
+            "depth_db": round(self._loop.depth_db, 1),
+        }
+        return {
+            "address": self.setup.address,
+            "hardware": self._hardware,
+            "samp_rate": self.samp_rate,
+            "bandwidth_hz": self._bandwidth_hz,
+            "carrier_hz": self.carrier_hz,
+            "if_freq": self.if_freq,
+            "tx_gain_db": self._tx_gains_db[0] if self._tx_gains_db else None,
+            "rx_gain_db": self._rx_gains_db[0],
+            "rx2": self.setup.rx2,
+            "rx2_gain_db": self._rx_gains_db[1] if self._rx_gains_db[1:] else None,
+            "cancellation": calibration,
+        }
+
+    def start(self) -> None:
+        """Transmit and receive. A later start reopens the radio with the same gains and weight."""
+        with self._explained():
+            if self._radio is None:
+                self._open()
+            if self.setup.n_tx:
+                self._transmit()
+            self._set_rx_gains()
+            self.radio.flush()
+
+    def drop(self) -> None:
+        """Let go of a radio that may no longer answer."""
+        if self._radio:
+            self._radio.close()
+        self._radio = None
+
+    def stop(self) -> None:
+        """Stop transmitting, over a new connection if need be, and close."""
+        for _ in range(2):
+            try:
+                if self._may_be_on:
+                    self._radio = self._radio or open_radio(self.setup.address)
+                    self.radio.silence()
+                    self._may_be_on = False
+                return
+            except LOST:
+                if self._radio is None:
+                    break
+            finally:
+                self.drop()
+        raise RadioError("the radio is gone, and may still be transmitting; switch it off")
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException as error:
+            self._abandon()
+            is_explained = isinstance(error, RadioError) or isinstance(error.__cause__, ImportError)
+            if isinstance(error, LOST) and not is_explained:
+                raise RadioError(f"the radio failed ({error}); check its cable") from error
+            raise
+
+    def _abandon(self) -> None:
+        try:
+            if self._radio and self._may_be_on:
+                self._radio.silence()
+                self._may_be_on = False
+        except LOST:
+            pass  # stop() tries again, and reports it.
+        finally:
+            self.drop()
+
+    def _open(self) -> None:
+        setup = self.setup
+        self._radio = radio = open_radio(setup.address)
+        setup.check_against(radio)
+        self._hardware = radio.hardware
+        rate = setup.samp_rate or radio.usual_samp_rate
+        if_freq = min(_USUAL_IF_HZ, rate / 10) if setup.if_freq is None else setup.if_freq
+        if setup.n_tx:
+            radio.silence()  # Whatever used it last may have left it on.
+            self._may_be_on = True
+        radio.prepare(len(setup.roles), setup.n_tx)
+
+        self.samp_rate = radio.samp_rate().set(rate, 0.25 * rate)
+        check_range("the size of the IF in Hz", abs(if_freq), max(400, rate / 1000), 0.4 * rate)
+        self._turns = nearest_repeating(if_freq, rate)
+        self._bandwidth_hz = None
+        if knob := radio.bandwidth():
+            choices = (float(np.clip(rate, low, high)) for low, high in knob.ranges)
+            wide_enough = [hz for hz in choices if hz >= rate] or [knob.high]
+            self._bandwidth_hz = knob.set(min(wide_enough), math.inf)
+        self._tune()
+        self._tx_gains_db = [self._first_tx_gain()] if setup.n_tx else []
+        if setup.rx_gain_db is not None:
+            radio.gain("rx", 0).check(setup.rx_gain_db)
+
+    def _tune(self) -> None:
+        # Tuning the receiver can disturb the transmitter, so that comes last.
+        wanted, tolerance = self.setup.carrier_hz, 1e-4 * self.setup.carrier_hz
+        self.carrier_hz = tx_hz = self.radio.frequency("rx").set(wanted, tolerance)
+        if self.setup.n_tx:
+            tx_hz = self.radio.frequency("tx").set(wanted, tolerance)
+        self._lo_offset_hz = tx_hz - self.carrier_hz
+
+    def _first_tx_gain(self) -> float:
+        knob = self.radio.gain("tx", 0)
+        if self.setup.tx_gain_db is None:
+            return max(knob.low, knob.high - self.radio.quiet_db)
+        knob.check(self.setup.tx_gain_db)
+        return self.setup.tx_gain_db
+
+    def _transmit(self) -> None:
+        period = 4 * self._turns.denominator  # Converters move several samples at a time.
+        n_samples = period * math.ceil(_SHORTEST_CYCLE / period)
+        gain_db = self._first_tx_gain()
+        if self.setup.cancel_leakage and self._loop is None:
+            loop = LeakageLoop(self.radio, self._turns, n_samples, self.samp_rate)
+            loop.converge(gain_db)
+            self._loop = loop
+        gains_db = [gain_db, gain_db + self._loop.extra_db] if self._loop else [gain_db]
+        self.radio.transmit(cycle_of(self._turns, n_samples, self._loop and self._loop.weight))
+        knobs = [self.radio.gain("tx", channel) for channel in range(len(gains_db))]
+        self._tx_gains_db = [
+            knob.read() if abs(knob.read() - db) < 0.2 else knob.set(max(knob.low, db), 1.0)
+            for knob, db in zip(knobs, gains_db, strict=True)
+        ]
+
+    def _set_rx_gains(self) -> None:
+        wanted = self._rx_gains_db or self._first_rx_gains()
+        self._rx_gains_db = [
+            self.radio.gain("rx", channel).set(db, 3.0) for channel, db in enumerate(wanted)
+        ]
+
+    def _first_rx_gains(self) -> list[float]:
+        setup, knob = self.setup, self.radio.gain("rx", 0)
+        fixed_db = setup.rx_gain_db
+        if fixed_db is None and self._loop:
+            # The loop has just cancelled the echo too, and it comes back with the next breath.
+            room_db = PEAK_DBFS - 6 - peak_dbfs(listen(self.radio, _BREATH_S))[0]
+            fixed_db = round(knob.read() + min(room_db, _MOST_RAISE_DB))
+            fixed_db = float(np.clip(fixed_db, knob.low, knob.high))
+        if fixed_db is not None and setup.rx2 != "reference":
+            return [fixed_db] * len(setup.roles)
+        gains_db = set_headroom(self.radio, len(setup.roles))
+        if setup.rx2 == "antenna":
+            return [min(gains_db)] * 2
+        if setup.rx2 == "reference" and not setup.outside_tone:
+            self._check_reference()
+        return gains_db if fixed_db is None else [fixed_db, gains_db[1]]
+
+    def _check_reference(self) -> None:
+        """Dividing by noise would ruin a good signal."""
+        envelope = np.abs(listen(self.radio)[:, 1])
+        if envelope.std() > 0.4 * envelope.mean():  # Noise alone has 0.52.
+            raise InputError(
+                "the second receiver hears no tone; feed it from the transmitter through an "
+                "attenuator, or leave out --rx2 reference"
+            )
