@@ -1,10 +1,10 @@
-"""Runs the benchmarks. Every figure is from simulation, on this machine."""
+"""Runs the benchmarks. Every figure is from simulation or an emulated radio."""
 
 import argparse
 import os
 from importlib import import_module
 
-QUICK = ("ddc", "analysis")
+QUICK = ("ddc", "analysis", "live")
 SLOW = ("methods", "confidence")
 
 

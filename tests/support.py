@@ -15,7 +15,10 @@ SPEED_OF_LIGHT = 299_792_458
 
 
 def command(*args, **options):
-    return subprocess.run([*COMMAND, *map(str, args)], capture_output=True, text=True, **options)
+    words = [*COMMAND, *map(str, args)]
+    return subprocess.run(
+        words, stdin=subprocess.DEVNULL, capture_output=True, text=True, **options
+    )
 
 
 def records_from(*args):
@@ -24,9 +27,9 @@ def records_from(*args):
     return [json.loads(line) for line in result.stdout.splitlines()]
 
 
-def refusal(*args):
+def refusal(*args, **options):
     """The message for bad input, which must be one line, with exit code 2."""
-    result = command(*args)
+    result = command(*args, **options)
     assert result.returncode == 2, result.stderr
     assert len(result.stderr.splitlines()) == 1, result.stderr
     return result.stderr

@@ -24,10 +24,16 @@ def run(args: argparse.Namespace) -> None:
     if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys():
         raise RuntimeError("there is no display; start this from a desktop, or use ssh -X")
 
-    # pip puts the block definitions under the prefix of the package, where GRC does not look.
-    folders = [prefix / "share/gnuradio/grc/blocks" for prefix in Path(__file__).parents]
-    installed = [str(folder) for folder in folders if (folder / "vitals_ddc.block.yml").exists()]
-    paths = filter(None, [*installed[:1], os.environ.get("GRC_BLOCKS_PATH")])
-    os.environ["GRC_BLOCKS_PATH"] = os.pathsep.join(paths)
+    paths = filter(None, [*block_folders()[:1], os.environ.get("GRC_BLOCKS_PATH")])
+    os.environ["GRC_BLOCKS_PATH"] = os.pathsep.join(dict.fromkeys(paths))
     # GRC runs flowgraphs with the interpreter that started it.
     os.execv(sys.executable, [sys.executable, script, *args.flowgraphs])
+
+
+def block_folders() -> list[str]:
+    """Where our definitions are. pip puts them under its own prefix, where GRC does not look."""
+    folders = [
+        Path(name) for name in os.environ.get("GRC_BLOCKS_PATH", "").split(os.pathsep) if name
+    ]
+    folders += [prefix / "share/gnuradio/grc/blocks" for prefix in Path(__file__).parents]
+    return [str(folder) for folder in folders if (folder / "vitals_ddc.block.yml").exists()]

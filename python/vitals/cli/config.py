@@ -33,6 +33,8 @@ def with_config(path: Path, add_arguments: Callable[[Parser], None]) -> argparse
             )
         if "config" in table:
             raise InputError("it names another configuration file; put everything in one")
+        switched_off = [key for key, value in table.items() if value is False]
+        parser.parse_args([word for key in switched_off for word in _words(key, True)])
         args = parser.parse_args([word for item in table.items() for word in _words(*item)])
     return parser.parse_args(sys.argv[2:], args)
 

@@ -6,7 +6,7 @@ import sys
 
 from ..core.errors import InputError
 from ..core.version import __version__
-from . import analyze, companion, demo, evaluate, monitor, simulate
+from . import analyze, companion, demo, doctor, evaluate, monitor, simulate
 from .options import Parser
 
 
@@ -17,7 +17,7 @@ def main() -> int:
     )
     parser.add_argument("--version", action="version", version=f"gr-vitals {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (demo, analyze, monitor, simulate, evaluate, companion):
+    for command in (demo, analyze, monitor, doctor, simulate, evaluate, companion):
         name = command.__name__.rpartition(".")[2]
         subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
         command.add_arguments(subparser)

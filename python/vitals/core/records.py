@@ -52,6 +52,10 @@ def marker_record(t: float, label: str) -> Record:
     return {"type": "marker", "t": _rounded(t, 4), "label": label}
 
 
+def check_record(name: str, status: str, detail: str, advice: str | None = None) -> Record:
+    return {"type": "check", "name": name, "status": status, "detail": detail, "advice": advice}
+
+
 def hrv_record(t: int, subject: int, measures: dict[str, float | None]) -> Record:
     rounded = {name: _rounded(value, 2) for name, value in measures.items()}
     return {"type": "hrv", "t": t, "subject": subject, **rounded}

@@ -60,7 +60,7 @@ class CwFrontEnd:
         }
 
     def converter(self, maker: ModuleType) -> list[Any]:
-        """A ddc, if one is needed. maker is a module of kernels or of blocks, with the same names."""
+        """A ddc, if one is needed. maker is the module of kernels, or that of blocks."""
         is_slow = self.channel_rate == self.samp_rate and self.if_freq == 0
         return [] if is_slow else [self._ddc(maker)]
 

@@ -28,6 +28,9 @@ class Table:
                 return f"{'':8}HRV: {', '.join(measures)}\n"
             case "marker":
                 return f"{record['t']:6.1f}  marker: {record['label']}\n"
+            case "check":
+                advice = f"{'':27}-> {record['advice']}\n" if record["advice"] else ""
+                return f"{record['status']:<10}{record['name']:<17}{record['detail']}\n{advice}"
             case "rate":
                 return f"{record['t']:6.0f}  {_number(record['rate_bpm']):>6} per minute\n"
             case "evaluation":

@@ -37,8 +37,8 @@ class Ad936x(Radio):
         self._width = n_rx
         self._sdr.tx_enabled_channels = list(range(n_tx))
         self._sdr.tx_cyclic_buffer = True
-        # The chip calibrates its transmitter when it is tuned, and needs the oscillator for that.
-        self._attribute("altvoltage1", "powerdown", True).value = "0"
+        if n_tx:  # The chip calibrates its transmitter when it is tuned, and needs the oscillator.
+            self._attribute("altvoltage1", "powerdown", True).value = "0"
         for channel in range(n_rx):
             setattr(self._sdr, f"gain_control_mode_chan{channel}", "manual")
         for name in _TRACKING:

@@ -14,7 +14,7 @@ import numpy as np
 from .._native import kernel
 from ..core.arrays import Complex
 from ..dsp.tone import tone
-from .levels import is_clipped, listen, set_headroom
+from .levels import is_clipped, listen, peak_dbfs, set_headroom
 from .radio import Radio, RadioError
 
 AMPLITUDE = 0.5  # Of the tone, in full scales.
@@ -26,6 +26,7 @@ _MOST_EXTRA_DB = 10.0  # The second transmitter's gain over the first's.
 _BACK_OFF_DB = 20.0
 _SETTLED = 0.003
 _N_STEPS = 5
+_BREATH_S = 3.0
 
 
 def cycle_of(turns: Fraction, n_samples: int, weight: complex | None) -> Complex:
@@ -40,7 +41,9 @@ class LeakageLoop:
         self._turns = [turns + k * (step if turns > 0 else -step) for k in range(3)]
         self.weight = 0j
         self.extra_db = 0.0
-        self.depth_db = 0.0  # The leakage over what was left of it, as last measured.
+        self.depth_db = 0.0  # The leakage over all that is left, which includes the echo.
+        self.peak_dbfs = 0.0  # Of what is left, at the receive gain that the loop chose.
+        self._path = 0j
 
     def converge(self, tx_gain_db: float) -> None:
         """Find the weight, and leave both transmitters at their gains."""
@@ -61,6 +64,16 @@ class LeakageLoop:
         if gain_db != tx_gain_db:
             self._set_gains(tx_gain_db)
             self._settle()
+        self._assess()
+
+    def _assess(self) -> None:
+        """The weight has cancelled the echo of one moment too, so listen for a whole breath."""
+        self._radio.transmit(cycle_of(self._turns[0], self._n_samples, self.weight))
+        ddc = kernel.ddc(self._samp_rate, float(self._turns[0] * self._samp_rate), 100)
+        samples = listen(self._radio, _BREATH_S)[:, :1]
+        left = np.mean(np.abs(ddc.process(samples[:, 0])) ** 2) + 1e-30
+        self.depth_db = 10 * math.log10(abs(self.weight * self._path) ** 2 / left + 1e-30)
+        self.peak_dbfs = float(peak_dbfs(samples)[0])
 
     def _clips_at(self, gain_db: float) -> bool:
         self._set_gains(gain_db)
@@ -83,7 +96,6 @@ class LeakageLoop:
                     "weak at the receiver to cancel the leakage; couple TX2 into RX1, with less "
                     "attenuation"
                 )
-            self.depth_db = 20 * math.log10(abs(self.weight) / (abs(correction) + 1e-9) + 1e-9)
             if abs(correction) < _SETTLED * abs(self.weight):
                 return
 
@@ -97,10 +109,10 @@ class LeakageLoop:
         self._send()
         samples = listen(self._radio)[:, 0]
         # A taper keeps each line, and the receiver's DC offset, out of the others' fits.
-        samples = samples * np.hanning(len(samples))
+        samples = samples * 2 * np.hanning(len(samples))
         residue, near, far = (self._fit(samples, turns) for turns in self._turns)
-        path = near * np.exp(1j * np.angle(near * np.conj(far))) / _PILOT
-        return complex(-residue / (path or 1e-30))
+        self._path = near * np.exp(1j * np.angle(near * np.conj(far))) / _PILOT
+        return complex(-residue / (self._path or 1e-30))
 
     def _fit(self, samples: Complex, turns: Fraction) -> complex:
         canceller = kernel.clutter_canceller(self._samp_rate, converge_s=3600)

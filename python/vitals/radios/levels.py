@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..core.arrays import Complex, Real
-from .radio import BUFFER_S, Overflow, Radio, RadioError
+from .radio import BUFFER_S, Cancelled, Overflow, Radio, RadioError
 
 PEAK_DBFS = -12.0
 
@@ -23,6 +23,8 @@ def listen(radio: Radio, seconds: float = BUFFER_S) -> Complex:
     for _ in range(_N_TRIES):
         try:
             while len(buffers) < round(seconds / BUFFER_S):
+                if radio.stopping.is_set():
+                    raise Cancelled
                 buffers.append(radio.read())
             return np.concatenate(buffers)
         except Overflow:

@@ -1,5 +1,6 @@
 """What every radio driver provides."""
 
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -19,6 +20,10 @@ class RadioError(RuntimeError):
 
 class Overflow(Exception):
     """The stream broke between the last read and the next, which will work."""
+
+
+class Cancelled(Exception):
+    """A stop was asked for in the middle of a measurement."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,7 @@ class Radio(ABC):
     is_real_time = True  # Whether samples are lost when nobody reads them.
     usual_samp_rate = 1e6
     quiet_db = 30.0  # How far under its highest gain it transmits, unless told otherwise.
+    stopping = threading.Event()  # Its owner puts its own here, to cut measurements short.
 
     @abstractmethod
     def prepare(self, n_rx: int, n_tx: int) -> None:

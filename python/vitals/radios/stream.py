@@ -30,6 +30,7 @@ class RadioStream:
     def __init__(self, transceiver: Transceiver) -> None:
         self._transceiver = transceiver
         self._is_real_time = transceiver.radio.is_real_time
+        self._stopping = transceiver.stopping
         self._thread: threading.Thread | None = None
         self.stop_error: Exception | None = None
         atexit.register(self.stop)
@@ -37,7 +38,7 @@ class RadioStream:
     def start(self) -> Iterator[Complex | Tag]:
         """Transmit, and return chunks and tags. An empty chunk means that nothing came in time."""
         self._items: queue.Queue[tuple[float, Item]] = queue.Queue(round(_QUEUE_S / BUFFER_S))
-        self._stopping = threading.Event()
+        self._stopping.clear()
         self._thread = threading.Thread(target=self._run, name="radio", daemon=True)
         self._thread.start()
         return self._chunks()

@@ -1,6 +1,7 @@
 """Sets any radio up as a CW radar, and takes it down again."""
 
 import math
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -11,7 +12,7 @@ from ..core.errors import InputError, check_range, log
 from ..dsp.tone import nearest_repeating
 from .address import open_radio
 from .leakage import LeakageLoop, cycle_of
-from .levels import PEAK_DBFS, listen, peak_dbfs, set_headroom
+from .levels import PEAK_DBFS, listen, set_headroom
 from .outside_tone import outside_if
 from .radio import Radio, RadioError
 from .setup import ISM_BANDS_HZ, Setup
@@ -20,7 +21,6 @@ LOST = (OSError, RuntimeError)  # What a driver raises when its radio is gone.
 
 _USUAL_IF_HZ = 100e3  # Clear of DC tracking and of flicker noise.
 _SHORTEST_CYCLE = 8192
-_BREATH_S = 3.0
 _MOST_RAISE_DB = 20.0
 
 
@@ -33,6 +33,7 @@ class Transceiver:
         self._rx_gains_db: list[float] = []  # Found once, and then held.
         self._loop: LeakageLoop | None = None
         self._may_be_on = False
+        self.stopping = threading.Event()
         with self._explained():
             self._open()
             self.if_freq = float(self._turns * self.samp_rate) + self._lo_offset_hz
@@ -130,6 +131,7 @@ class Transceiver:
     def _open(self) -> None:
         setup = self.setup
         self._radio = radio = open_radio(setup.address)
+        radio.stopping = self.stopping
         setup.check_against(radio)
         self._hardware = radio.hardware
         rate = setup.samp_rate or radio.usual_samp_rate
@@ -176,7 +178,8 @@ class Transceiver:
             loop.converge(gain_db)
             self._loop = loop
         gains_db = [gain_db, gain_db + self._loop.extra_db] if self._loop else [gain_db]
-        self.radio.transmit(cycle_of(self._turns, n_samples, self._loop and self._loop.weight))
+        weight = self._loop.weight if self._loop else None
+        self.radio.transmit(cycle_of(self._turns, n_samples, weight))
         knobs = [self.radio.gain("tx", channel) for channel in range(len(gains_db))]
         self._tx_gains_db = [
             knob.read() if abs(knob.read() - db) < 0.2 else knob.set(max(knob.low, db), 1.0)
@@ -193,8 +196,8 @@ class Transceiver:
         setup, knob = self.setup, self.radio.gain("rx", 0)
         fixed_db = setup.rx_gain_db
         if fixed_db is None and self._loop:
-            # The loop has just cancelled the echo too, and it comes back with the next breath.
-            room_db = PEAK_DBFS - 6 - peak_dbfs(listen(self.radio, _BREATH_S))[0]
+            # What is left is mostly the echo, which grows if the person leans forward.
+            room_db = PEAK_DBFS - 6 - self._loop.peak_dbfs
             fixed_db = round(knob.read() + min(room_db, _MOST_RAISE_DB))
             fixed_db = float(np.clip(fixed_db, knob.low, knob.high))
         if fixed_db is not None and setup.rx2 != "reference":
