@@ -46,6 +46,5 @@ def main() -> None:
     n_rates = sum(reading["heart_rate_bpm"] is not None for reading in readings)
     print("live: the whole monitor process at 4 MS/s, with an emulated radio on loopback")
     print(f"{share:.1%} of one core (target: under 10%)  {'met' if share < 0.1 else 'MISSED'}")
-    print(
-        f"readings lag by at most {max(lags_s):.2f} s; {n_rates} of {len(readings)} have a heart rate"
-    )
+    print(f"readings lag by at most {max(lags_s):.2f} s")
+    print(f"{n_rates} of {len(readings)} readings have a heart rate")

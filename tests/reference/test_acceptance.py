@@ -11,14 +11,14 @@ from support import COMMAND
 AT_LEAST = {
     "clean": {"heart_coverage": 0.99, "beat_f1": 0.99},
     "weak": {"heart_coverage": 0.86},
-    "irregular": {"heart_coverage": 0.8},
+    "irregular": {"heart_coverage": 0.7},
     "empty": {"state_right": 1},
     "events": {"heart_coverage": 0.95, "breath_coverage": 0.98, "state_right": 0.98},
 }
 AT_MOST = {
     "clean": {"heart_error": 0.2, "heart_wrong": 0.001, "breath_error": 0.15},
     "weak": {"heart_error": 0.3, "heart_wrong": 0.003, "breath_error": 0.15},
-    "irregular": {"heart_error": 2.0},
+    "irregular": {"heart_error": 1.2, "heart_wrong": 0.025},
     "empty": {},
     "events": {"heart_error": 0.2, "heart_wrong": 0.002, "breath_error": 0.15},
 }

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from ..core.errors import InputError, blaming, require
 from .options import Parser
 
-_VERSION = 1
+_VERSION = "1"
 
 
 class _FileParser(Parser):
@@ -27,7 +27,7 @@ def with_config(path: Path, add_arguments: Callable[[Parser], None]) -> argparse
             table = toml.loads(path.read_text(encoding="utf-8-sig"))
         except (toml.TOMLDecodeError, UnicodeError) as error:
             raise InputError(f'{error}; write UTF-8 TOML, with lines like radio = "sim"') from error
-        if (version := table.pop("version", _VERSION)) != _VERSION:
+        if (version := str(table.pop("version", _VERSION))) != _VERSION:
             raise InputError(
                 f"it has version {version}, and {_VERSION} is known; upgrade gr-vitals"
             )

@@ -23,7 +23,6 @@ def features_of(beats: Beats, margin: float, t: float) -> Real:
         for draw, slip in zip(beats.draws, slips, strict=True)
     ]
     agreement = np.mean(np.abs(np.array(draws) - rate) < max(4, 0.07 * rate))
-    uneven = np.mean(np.abs(np.diff(np.log(np.diff(beats.times)))) > 0.15)
     # The prior alone would carry a rhythm on through a stretch that holds no beats.
     recent = beats.scores[beats.times > t - HEART_WINDOW_S]
     weakest = np.percentile(recent, 15) / (beats.snr / 2 + 1) if len(recent) else -1.0
@@ -32,7 +31,7 @@ def features_of(beats: Beats, margin: float, t: float) -> Real:
             1.0,
             np.clip(beats.evidence, 0, 150) / 50,
             np.clip(weakest, -1, 1),
-            uneven,
+            beats.unevenness,
             np.clip(margin, 0, 80) / 40,
             math.log(1.04 - agreement),
         ]

@@ -18,6 +18,7 @@ from .heart_sounds import loudness
 # A rate must be surer to appear than to stay: noise gets lucky for moments, not for long.
 _TO_APPEAR, _TO_STAY = 0.93, 0.7
 _STAYS_S = 3
+_UNEVEN = 0.3
 # Searching costs the most where there is nothing to find, so after a while it is done less often.
 _EAGER_S, _TO_HOPE, _IDLE_EVERY = 60, 0.6, 5
 _SILENCE_S = 4.0  # No rate outlives the last clear beat by longer.
@@ -38,7 +39,7 @@ class BeatTracker:
     def __init__(self) -> None:
         self._movement, self._sounds = Rivals(), Rivals()
         self._marks = np.empty(0)
-        self._hope_s = -np.inf
+        self._eager_until_s = 0
         self._given_s, self._given_bpm = -np.inf, np.nan
         self.offer: Offer | None = None  # The last one, whether it was taken or not.
 
@@ -46,7 +47,8 @@ class BeatTracker:
         if trace.bandwidth_hz < _LEAST_BANDWIDTH_HZ:
             return Heart(reason="the sample rate is too low for the heart")
         self.offer = None
-        if trace.duration_s > _EAGER_S and trace.t > self._hope_s and trace.t % _IDLE_EVERY:
+        self._eager_until_s = self._eager_until_s or trace.t + _EAGER_S
+        if trace.t > self._eager_until_s and trace.t % _IDLE_EVERY:
             return Heart(reason="the heartbeat is too weak")
         self._movement.update(trace.movement, trace.end_s, breaths.times)
         offers = _offers(self._movement, trace.t)
@@ -61,11 +63,12 @@ class BeatTracker:
             return Heart(reason="no heartbeat was found")
         confidence, rate, _, beats = self.offer
         if confidence > _TO_HOPE:
-            self._hope_s = trace.t + _IDLE_EVERY
+            self._eager_until_s = max(self._eager_until_s, trace.t + _IDLE_EVERY)
         if any(o.confidence >= _TO_APPEAR and abs(o.rate_bpm / rate - 1) > 0.1 for o in offers):
             return Heart(reason="the heart's sounds and its movement disagree")
         is_beating = beats.scores[beats.times > trace.t - _SILENCE_S].sum() > 0
         stays = trace.t - self._given_s <= _STAYS_S and abs(rate / self._given_bpm - 1) < 0.15
+        stays = stays and beats.unevenness < _UNEVEN  # Or one second says little about the next.
         if confidence < (_TO_STAY if stays else _TO_APPEAR) or not is_beating:
             return Heart(reason="the heartbeat is too weak", confidence=confidence)
         self._marks = self._marked(beats)
