@@ -35,6 +35,13 @@ public:
         return d_kernel.centre();
     }
 
+    bool start() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_kernel.reset();
+        return true;
+    }
+
     int work(int noutput_items,
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& output_items) override

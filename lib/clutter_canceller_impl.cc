@@ -39,6 +39,12 @@ public:
         d_kernel.reset();
     }
 
+    bool start() override
+    {
+        reset();
+        return true;
+    }
+
     int work(int noutput_items,
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& output_items) override

@@ -37,6 +37,13 @@ public:
         this->set_tag_propagation_policy(gr::block::TPP_DONT);
     }
 
+    //! The scheduler drops its buffers and counts from 0 again, also on unlock().
+    bool start() override
+    {
+        d_kernel.reset();
+        return true;
+    }
+
     void forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required) override
     {
         ninput_items_required[0] = d_kernel.ready() ? 0 : 1;

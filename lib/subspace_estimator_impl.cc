@@ -30,6 +30,12 @@ public:
         set_tag_propagation_policy(TPP_DONT);
     }
 
+    bool start() override
+    {
+        d_kernel.reset();
+        return true;
+    }
+
     void forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required) override
     {
         std::fill(ninput_items_required.begin(), ninput_items_required.end(), 1);

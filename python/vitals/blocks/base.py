@@ -8,10 +8,12 @@ from gnuradio import gr
 
 from ..core.arrays import Samples
 from ..core.errors import InputError, log
-from ..core.tags import Tag
+from ..core.tags import GAP, MARKER, SETTINGS, Tag
 from .messages import tag_value
 
 WORK_DONE = -1
+
+_HEEDED = GAP, MARKER, SETTINGS, "rx_freq", "rx_time"
 
 
 class Block(gr.basic_block):
@@ -49,12 +51,14 @@ class Block(gr.basic_block):
         return samples
 
     def _pieces(self, inputs: Sequence[Samples], samp_rate: float) -> Iterator[list[Samples] | Tag]:
-        """Consume all inputs, in stretches that end where the first one has a tag."""
+        """Consume all inputs, in stretches that end at the first one's known tags."""
         n, first = min(map(len, inputs)), self.nitems_read(0)
         self._check_rate(n, samp_rate)
         tags = [
-            (tag.offset - first, Tag(pmt.write_string(tag.key), tag_value(tag.value)))
+            (tag.offset - first, Tag(key, tag_value(tag.value)))
             for tag in self.get_tags_in_window(0, 0, n)
+            for key in _HEEDED
+            if pmt.eq(tag.key, pmt.intern(key))
         ]
         done = 0
         for at, tag in [*sorted(tags, key=lambda pair: pair[0]), (n, None)]:

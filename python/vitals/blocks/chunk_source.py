@@ -1,7 +1,6 @@
 """The base of the sources."""
 
 from collections.abc import Iterator
-from itertools import chain
 
 import numpy as np
 import pmt
@@ -11,6 +10,8 @@ from ..core.arrays import Samples
 from ..core.tags import Tag
 from .base import WORK_DONE, Block
 from .messages import tag_pmt
+
+_IDLE_MS = 5
 
 
 class ChunkSource(Block):
@@ -30,13 +31,26 @@ class ChunkSource(Block):
         # A Python block downstream can hold the GIL; the buffer rides that out.
         for port in range(width):
             self.set_min_output_buffer(port, int(np.clip(0.5 * samp_rate, 16384, 2**22)))
+        # After an empty chunk the scheduler would otherwise sleep for 250 ms.
+        self.set_blkd_input_timer_value(_IDLE_MS)
+
+    def start(self) -> bool:
+        self._untold = self._facts.copy()
+        return True
+
+    def stop(self) -> bool:
+        # GNU Radio has put a maximum here, and would ignore the minimum at the next start.
+        self.set_max_output_buffer(-1)
+        return True
 
     def _play(self, items: Iterator[Samples | Tag]) -> None:
         """An empty chunk hands control back to the scheduler for a moment."""
-        self._items = chain(self._facts, items)
+        self._items = items
         self._rest: Samples = np.empty(0)
 
     def _work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
+        while self._untold:
+            self._tag(self._untold.pop(0), len(outputs))
         while not len(self._rest):
             if (item := next(self._items, None)) is None:
                 return WORK_DONE

@@ -45,8 +45,8 @@ def tag_pmt(tag: Tag) -> Any:
 
 
 def tag_value(value: Any) -> Any:
-    """Anyone's tag may hold anything, so what has no Python form becomes its text."""
+    """Anyone's tag may hold anything. What has no Python form becomes None."""
     try:
         return record_from_pmt(value) if _is_dict(value) else pmt.to_python(value)
     except (TypeError, ValueError, RuntimeError):
-        return pmt.write_string(value)
+        return None

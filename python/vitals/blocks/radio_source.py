@@ -6,13 +6,14 @@ from typing import Any
 
 import pmt
 
-from ..core.arrays import Complex
+from ..core.arrays import Complex, Samples
 from ..core.errors import check_range, log
 from ..core.tags import MARKER, SETTINGS, Tag
 from ..radios.setup import Setup
 from ..radios.stream import RadioStream
 from ..radios.transceiver import Transceiver
 from .chunk_source import ChunkSource
+from .fatal_signals import before_fatal_signals
 from .messages import tag_value
 
 
@@ -28,6 +29,7 @@ class RadioSource(ChunkSource):
         self._meta = {"meta": meta} if meta else {}
         self._labels: deque[str] = deque()
         self._is_finishing = False
+        self._is_hardware = transceiver.radio.is_real_time
         self.message_port_register_in(pmt.intern("marker"))
         self.set_msg_handler(pmt.intern("marker"), self._on_marker)
 
@@ -37,13 +39,17 @@ class RadioSource(ChunkSource):
 
     def start(self) -> bool:
         self._play(self._marked(self._stream.start()))
-        return True
+        return super().start()
 
     def stop(self) -> bool:
         self._stream.stop()
         if self._stream.stop_error:
             self._fail(self._stream.stop_error)
-        return True
+        return super().stop()
+
+    def _work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
+        self.clear_finished()  # GNU Radio would end a source along with the sender of its markers.
+        return super()._work(inputs, outputs)
 
     def _finish(self) -> None:
         """End the stream, so that all that was received is still analysed and recorded."""
@@ -53,7 +59,8 @@ class RadioSource(ChunkSource):
         value = tag_value(message)
         if isinstance(value, tuple) and value:  # GNU Radio's buttons and edit boxes send pairs.
             value = value[-1]
-        self.mark(value.get("label", "marker") if isinstance(value, dict) else value)
+        label = value.get("label") if isinstance(value, dict) else value
+        self.mark(str(label) if isinstance(label, str | int | float) else "marker")
 
     def _marked(self, items: Iterator[Complex | Tag]) -> Iterator[Complex | Tag]:
         left = self._n_samples
@@ -94,6 +101,8 @@ class radio_source(RadioSource):
             radio, carrier_hz, samp_rate, if_freq, *gains, rx2, cancel_leakage, outside_tone
         )
         super().__init__(setup, duration_s, {})
+        if self._is_hardware:
+            before_fatal_signals(self._stream.stop)
         # The next block needs only the right ratio of the two.
         if abs((actual := self.if_freq * samp_rate / self.samp_rate) - if_freq) > 1e-4:
             log.warning("the tone is at %.6f Hz; give the next block that as its IF", actual)

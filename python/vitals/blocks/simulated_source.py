@@ -11,6 +11,7 @@ from ..simulation.scene import Person, Scene
 from .chunk_source import ChunkSource
 
 _PACE_S = 0.05
+_MOST_BEHIND_S = 0.5  # Time for which the flowgraph was stopped is not made up for.
 
 
 class SceneSource(ChunkSource):
@@ -61,6 +62,6 @@ def _paced(chunks: Iterator[Complex], samples_per_s: float) -> Iterator[Complex]
     for chunk in chunks:
         for start in range(0, len(chunk), size):
             piece = chunk[start : start + size]
-            due += len(piece) / samples_per_s
+            due = max(due, time.monotonic() - _MOST_BEHIND_S) + len(piece) / samples_per_s
             time.sleep(max(0.0, due - time.monotonic()))
             yield piece

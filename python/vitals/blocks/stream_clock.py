@@ -11,6 +11,7 @@ from ..recordings.dates import utc_text
 from ..recordings.stream import CHUNK_SAMPLES, MAX_GAP_S
 
 _UNIX_TIMES_S = 1e9, 1e10  # Others count from when the radio was switched on.
+_MOST_LOST = 2**26  # At a radio's own rate, a clock that is set forward could fill a disk.
 
 
 class StreamClock:
@@ -19,7 +20,8 @@ class StreamClock:
     def __init__(self, samp_rate: float) -> None:
         self._samp_rate = samp_rate
         self._count = 0
-        self._origin_s: float | None = None
+        # Whole seconds are kept apart, because a Unix time as one double is only good to 0.2 us.
+        self._origin_s: tuple[float, float] | None = None
         self._frequency: float | None = None
         self._is_restarted = False
         self.start_utc: str | None = None
@@ -37,24 +39,25 @@ class StreamClock:
             if not isinstance(piece, Tag):
                 self._count += len(piece[0])
             elif piece.key == "rx_time" and _is_time(piece.value):
-                yield from self._catch_up(sum(piece.value), width)
+                yield from self._catch_up(piece.value[0], piece.value[1], width)
             elif piece.key == "rx_freq" and isinstance(piece.value, int | float):
                 if self._count and piece.value != self._frequency:
                     yield Tag(GAP, "the radio was retuned")
                 self._frequency = piece.value
             yield piece
 
-    def _catch_up(self, now_s: float, width: int) -> Iterator[list[Samples] | Tag]:
-        origin_s = now_s - self._count / self._samp_rate
+    def _catch_up(self, whole: float, part: float, width: int) -> Iterator[list[Samples] | Tag]:
+        origin_s = whole, part - self._count / self._samp_rate
         if self._origin_s is None:
-            if _UNIX_TIMES_S[0] < origin_s < _UNIX_TIMES_S[1]:
-                self.start_utc = utc_text(datetime.fromtimestamp(origin_s, timezone.utc))
+            if _UNIX_TIMES_S[0] < sum(origin_s) < _UNIX_TIMES_S[1]:
+                self.start_utc = utc_text(datetime.fromtimestamp(sum(origin_s), timezone.utc))
             self._origin_s = origin_s
-        lost = round((origin_s - self._origin_s) * self._samp_rate)
+        late_s = (whole - self._origin_s[0]) + (origin_s[1] - self._origin_s[1])
+        lost = round(late_s * self._samp_rate)
         if abs(lost) <= 1:  # A tag has moved to the nearest sample.
             return
         yield Tag(GAP, "the radio lost samples")
-        if not 0 < lost <= MAX_GAP_S * self._samp_rate:  # Its clock was set.
+        if not 0 < lost <= min(MAX_GAP_S * self._samp_rate, _MOST_LOST):  # Its clock was set.
             self._origin_s, lost = origin_s, 0
         self._count += lost
         for done in range(0, lost, CHUNK_SAMPLES):
