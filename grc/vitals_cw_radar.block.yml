@@ -3,11 +3,11 @@ label: CW Radar
 category: '[Vitals]'
 
 parameters:
--   id: type
+-   id: is_real
     label: Input type
-    dtype: enum
-    default: complex
-    options: [complex, float]
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
     option_labels: [Complex, Real]
     hide: part
 -   id: samp_rate
@@ -22,6 +22,11 @@ parameters:
     label: IF (Hz)
     dtype: real
     default: '0'
+-   id: reference
+    label: Reference
+    dtype: bool
+    default: 'False'
+    hide: ${ 'none' if reference else 'part' }
 -   id: method
     label: Heart method
     dtype: enum
@@ -32,7 +37,7 @@ parameters:
     label: Loopback
     dtype: raw
     default: None
-    hide: ${ 'none' if method == 'psns' else 'all' }
+    hide: ${ 'none' if method == 'psns' and not reference else 'all' }
 -   id: centre_method
     label: Centre
     dtype: enum
@@ -40,10 +45,19 @@ parameters:
     options: [circle, median, lp]
     option_labels: [Circle fit, Median, lp minimisation]
     hide: part
+-   id: start_utc
+    label: Start time
+    dtype: raw
+    default: None
+    hide: part
 
 inputs:
 -   domain: stream
-    dtype: ${ type }
+    dtype: ${ 'float' if is_real else 'complex' }
+-   domain: stream
+    label: ref
+    dtype: ${ 'float' if is_real else 'complex' }
+    hide: ${ not reference }
 
 outputs:
 -   domain: message
@@ -53,7 +67,8 @@ outputs:
 asserts:
 - ${ 5 <= samp_rate <= 1e10 }
 - ${ carrier_hz == 0 or 1e6 <= carrier_hz <= 1e12 }
-- ${ if_freq != 0 if type == 'float' else abs(if_freq) <= samp_rate / 2 }
+- ${ if_freq != 0 if is_real else abs(if_freq) <= samp_rate / 2 }
+- ${ start_utc is None or isinstance(start_utc, str) }
 
 templates:
     imports: from gnuradio import vitals
@@ -64,24 +79,30 @@ templates:
             ${if_freq},
             method='${method}',
             centre_method='${centre_method}',
-            is_real=${str(type) == 'float'},
-            loopback=${loopback if str(method) == 'psns' else None},
+            is_real=${is_real},
+            reference=${reference},
+            loopback=${f'None if ({reference}) else {loopback}' if str(method) == 'psns' else None},
+            start_utc=${start_utc},
         )
 
 documentation: |-
     Reads one person's breathing and heartbeat from a continuous-wave radar. It holds the down-converter, the clutter canceller and Vital Signs. For research; not a medical device.
 
-    Input: the receiver's samples, at any scale. NaN marks a lost sample. An rx_rate tag that contradicts the sample rate stops the block.
+    Input: the receiver's samples, at any scale. NaN marks a lost sample. With a reference, ref takes a sample of the transmitter from a second receiver on the same oscillator.
 
-    Output: records, as PMT dictionaries: one run record, a reading each second with a state and the rates, and each beat, breath and HRV summary. A rate that cannot be trusted is nil, with a reason. Connect a Record Sink.
+    Tags: vitals_gap, a new rx_freq or a jump in rx_time gives the fault state, and time that rx_time skips is counted. vitals_marker becomes a marker record, and vitals_settings goes into the run record. An rx_rate that contradicts the sample rate stops the block.
+
+    Output: records, as PMT dictionaries: one run record, a reading each second with a state and the rates, and each beat, breath, marker and HRV summary. A rate that cannot be trusted is nil, with a reason. Connect a Record Sink.
 
     Parameters:
         Input type: I/Q, or one real converter's samples at an IF.
         Sample rate (Hz): 5 to 1e10.
         IF (Hz): where the transmitted tone lies in the samples. Real input needs one.
         Carrier (Hz): the transmit frequency, or 0 if unknown. Rates do not need it, but it helps to recognise movement.
+        Reference: adds the ref input, which takes the oscillators' phase out of the signal and is the loopback for PSNS.
         Heart method: the beat tracker is by far the most accurate, and alone gives beats and HRV. The others are the published estimators.
         Centre: how the centre of the I/Q arc is found.
-        Loopback: for PSNS, an array of 13 s or more of the transmitter alone, recorded like the input.
+        Loopback: for PSNS without a reference, an array of 13 s or more of the transmitter alone, recorded like the input.
+        Start time: the first sample's UTC time for the run record, such as '2025-01-31T12:00:00Z'. With None it comes from an rx_time tag, if there is one.
 
 file_format: 1

@@ -3,13 +3,6 @@ label: Recording Source
 category: '[Vitals]'
 
 parameters:
--   id: type
-    label: Output type
-    dtype: enum
-    default: complex
-    options: [complex, float]
-    option_labels: [Complex, Real]
-    hide: part
 -   id: recording
     label: Recording
     dtype: raw
@@ -17,10 +10,15 @@ parameters:
 
 outputs:
 -   domain: stream
-    dtype: ${ type }
+    dtype: ${ 'float' if recording and recording.is_real else 'complex' }
+-   domain: stream
+    label: ref
+    dtype: ${ 'float' if recording and recording.is_real else 'complex' }
+    hide: ${ not (recording and recording.has_reference) }
+    optional: true
 
 asserts:
-- ${ recording is None or recording.is_real == (type == 'float') }
+- ${ recording is None or hasattr(recording, 'has_reference') }
 
 templates:
     imports: from gnuradio import vitals
@@ -32,10 +30,11 @@ documentation: |-
 
     Input: none.
 
-    Output: the samples, with NaN for lost ones. The first has rx_rate and, if it is known, rx_freq.
+    Output: the samples, complex or real as the recording is, with NaN for lost ones. If it has a reference channel, that is ref.
+
+    Tags: the first sample has rx_rate and, if they are known, rx_freq and vitals_settings. Gaps and markers that were recorded come back as vitals_gap and vitals_marker.
 
     Parameters:
-        Output type: Real for a recording that has no Q.
-        Recording: vitals.open_recording('file'), with rate=, carrier=, if_freq= or iq= for what the file does not say. Keep it in a Variable, and other blocks can use recording.samp_rate, recording.carrier_hz and recording.if_freq.
+        Recording: vitals.open_recording('file'), with rate=, carrier=, if_freq= or iq= for what the file does not say. Keep it in a Variable, and other blocks can use recording.samp_rate, recording.carrier_hz, recording.if_freq, recording.is_real, recording.has_reference and recording.start_utc.
 
 file_format: 1

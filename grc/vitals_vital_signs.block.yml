@@ -51,9 +51,11 @@ templates:
 documentation: |-
     Reads one person's breathing and heartbeat from a slow complex channel. Use it behind your own front end; CW Radar includes one. For research; not a medical device.
 
-    Input: complex baseband with the tone at zero, at any scale. NaN marks a lost sample. An rx_rate tag that contradicts the sample rate stops the block.
+    Input: complex baseband with the tone at zero, at any scale. NaN marks a lost sample.
 
-    Output: records, as PMT dictionaries: one run record, a reading each second with a state and the rates, and each beat, breath and HRV summary. A rate that cannot be trusted is nil, with a reason. Connect a Record Sink.
+    Tags: vitals_gap, a new rx_freq or a jump in rx_time gives the fault state, and time that rx_time skips is counted. vitals_marker becomes a marker record, and vitals_settings goes into the run record. An rx_rate that contradicts the sample rate stops the block.
+
+    Output: records, as PMT dictionaries: one run record, a reading each second with a state and the rates, and each beat, breath, marker and HRV summary. A rate that cannot be trusted is nil, with a reason. Connect a Record Sink.
 
     Parameters:
         Sample rate (Hz): 5 to 10000. The beat tracker wants 50 or more, and heart sounds 200.
