@@ -10,8 +10,8 @@ from typing import Any
 from .core.version import __version__
 
 _HOMES = {
-    "._native": "arctan_demod clutter_canceller ddc ddc_real kernel subspace_estimator",
-    ".api": "analyze",
+    "._native": "arctan_demod clutter_canceller ddc ddc_real kernel sfcw_stepper subspace_estimator",
+    ".api": "analyze analyze_sweeps",
     ".blocks.cw_radar": "cw_radar",
     ".blocks.estimators": "autocorrelation_rate fft_rate peak_rate ssm_rate",
     ".blocks.messages": "record_from_pmt",
@@ -21,11 +21,21 @@ _HOMES = {
     ".blocks.recording_sink": "recording_sink",
     ".blocks.recording_source": "recording_source",
     ".blocks.separators": "breath_subtractor synchrosqueezer",
+    ".blocks.sfcw_radar": "sfcw_radar",
     ".blocks.simulated_source": "simulated_source",
+    ".blocks.simulated_sweeps": "simulated_sweep_source",
+    ".blocks.step_aligner": "step_aligner",
+    ".blocks.stepped_radio_source": "stepped_radio_source",
+    ".blocks.sweep_resampler": "sweep_resampler",
+    ".blocks.sweep_sink": "sweep_sink",
+    ".blocks.sweep_source": "sweep_source",
+    ".blocks.sweep_vital_signs": "sweep_vital_signs",
     ".blocks.tone_source": "tone_source",
     ".blocks.vital_signs": "vital_signs",
     ".core.errors": "InputError",
     ".recordings.recording": "open_recording",
+    ".recordings.sweeps": "open_sweeps",
+    ".frontends.range_calibration": "load_range_calibration",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 

@@ -1,0 +1,75 @@
+"""What a stream of sweeps or range profiles holds. Frames are [n, channels, steps].
+
+A frame that is lost or broken is NaN, so that frame k is always at the time k / frame_rate_hz.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Real
+from .errors import InputError, check_range
+from .units import SPEED_OF_LIGHT_M_S
+
+MAX_STEPS, MAX_CHANNELS = 4096, 64
+
+
+@dataclass(frozen=True, eq=False)
+class SweepFormat:
+    """Sweeps have freqs_hz. Profiles have ranges_m instead."""
+
+    frame_rate_hz: float
+    n_channels: int
+    carrier_hz: float  # The middle of a sweep; 0 if unknown.
+    freqs_hz: Real | None = None
+    ranges_m: Real | None = None
+
+    def __post_init__(self) -> None:
+        check_range("the frame rate in Hz", self.frame_rate_hz, 1, 10_000)
+        check_range("the number of channels", self.n_channels, 1, MAX_CHANNELS)
+
+    @classmethod
+    def of_sweeps(
+        cls, freqs_hz: ArrayLike, frame_rate_hz: float, n_channels: int = 1
+    ) -> "SweepFormat":
+        freqs = _axis("freqs_hz", freqs_hz)
+        check_range("the lowest of freqs_hz", freqs.min(), 1e3, 1e12)
+        middle = float(freqs.min() + freqs.max()) / 2
+        return cls(float(frame_rate_hz), n_channels, middle, freqs_hz=freqs)
+
+    @classmethod
+    def of_profiles(
+        cls, ranges_m: ArrayLike, frame_rate_hz: float, carrier_hz: float, n_channels: int = 1
+    ) -> "SweepFormat":
+        ranges = _axis("ranges_m", ranges_m)
+        return cls(float(frame_rate_hz), n_channels, float(carrier_hz), ranges_m=ranges)
+
+    @property
+    def n_steps(self) -> int:
+        """Frequencies, or range bins."""
+        axis = self.ranges_m if self.freqs_hz is None else self.freqs_hz
+        assert axis is not None
+        return len(axis)
+
+
+def resolution_m(freqs_hz: Real) -> float:
+    return unambiguous_range_m(freqs_hz) * _step_hz(freqs_hz) / (np.ptp(freqs_hz) + _step_hz(freqs_hz))
+
+
+def unambiguous_range_m(freqs_hz: Real) -> float:
+    return SPEED_OF_LIGHT_M_S / (2 * _step_hz(freqs_hz))
+
+
+def _step_hz(freqs_hz: Real) -> float:
+    return float(np.median(np.diff(np.sort(freqs_hz))))
+
+
+def _axis(name: str, values: ArrayLike) -> Real:
+    axis = np.squeeze(values)
+    if axis.ndim != 1 or axis.dtype.kind not in "iuf" or not np.isfinite(axis).all():
+        raise InputError(f"{name} must be a list of real numbers; got shape {axis.shape}")
+    check_range(f"the length of {name}", len(axis), 4, MAX_STEPS)
+    if len(np.unique(axis)) < len(axis):
+        raise InputError(f"{name} holds a value twice; give each step once")
+    return axis.astype(float)
