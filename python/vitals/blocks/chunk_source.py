@@ -17,20 +17,27 @@ _IDLE_MS = 5
 class ChunkSource(Block):
     """Streams chunks of [samples] or [samples, channels], and the tags between them.
 
-    Every output but the first may be left unconnected.
+    Every output but the first may be left unconnected. With a vlen, the one output is of
+    vectors, and each row of a chunk is one of them.
     """
 
     def __init__(
-        self, samp_rate: float, carrier_hz: float, is_real: bool = False, width: int = 1
+        self,
+        samp_rate: float,
+        carrier_hz: float,
+        is_real: bool = False,
+        width: int = 1,
+        vlen: int = 1,
     ) -> None:
-        super().__init__(
-            out_sig=py_io_signature(1, width, [np.float32 if is_real else np.complex64])
-        )
+        kind = np.float32 if is_real else np.complex64
+        super().__init__(out_sig=py_io_signature(1, width, [kind if vlen == 1 else (kind, vlen)]))
+        self._vlen = vlen
         self._facts = [Tag("rx_rate", float(samp_rate))]
         self._facts += [Tag("rx_freq", float(carrier_hz))] if carrier_hz else []
         # A Python block downstream can hold the GIL; the buffer rides that out.
+        n_items = max(4, int(np.clip(0.5 * samp_rate * vlen, 16384, 2**22)) // vlen)
         for port in range(width):
-            self.set_min_output_buffer(port, int(np.clip(0.5 * samp_rate, 16384, 2**22)))
+            self.set_min_output_buffer(port, n_items)
         # After an empty chunk the scheduler would otherwise sleep for 250 ms.
         self.set_blkd_input_timer_value(_IDLE_MS)
 
@@ -61,7 +68,8 @@ class ChunkSource(Block):
             else:
                 return 0
         n = min(len(self._rest), *map(len, outputs))
-        for output, channel in zip(outputs, self._rest.T, strict=False):
+        channels = self._rest.T if self._vlen == 1 else self._rest[None]
+        for output, channel in zip(outputs, channels, strict=False):
             output[:n] = channel[:n]
         self._rest = self._rest[n:]
         return n

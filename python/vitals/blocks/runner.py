@@ -8,7 +8,6 @@ from gnuradio import gr
 
 from ..core.records import Record
 from .base import Block
-from .cw_radar import cw_radar
 from .record_sink import RecordConsumer
 from .vital_signs import PORT
 
@@ -16,18 +15,23 @@ _POLL_S = 0.1
 
 
 class Run:
-    """A flowgraph that ends when a block fails, and then raises its error."""
+    """A flowgraph that ends when a block fails, and then raises its error.
 
-    def __init__(self, source: Block, radar: cw_radar, deliver: Callable[[Record], None]) -> None:
+    The radar publishes records. It is one of our Python blocks, or a hierarchical block that
+    lists those inside it as _python_blocks.
+    """
+
+    def __init__(self, source: Block, radar: Any, deliver: Callable[[Record], None]) -> None:
         self._flowgraph = gr.top_block()
         self._source, self._radar = source, radar
         self._sink = RecordConsumer(deliver)
-        self._others = [*radar._python_blocks, self._sink]
+        inner = [radar] if isinstance(radar, Block) else radar._python_blocks
+        self._others = [*inner, self._sink]
         self._flowgraph.msg_connect(radar, PORT, self._sink, PORT)
 
     def feed(self, ports: Sequence[Any], block: Any = None) -> None:
         """Connect outputs to the inputs of a block, which is the radar unless one is given."""
-        if isinstance(block, Block):
+        if isinstance(block, Block) and block not in self._others:
             self._others.append(block)
         block = self._radar if block is None else block
         for index, port in enumerate(ports):

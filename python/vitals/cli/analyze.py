@@ -2,7 +2,8 @@
 
 import argparse
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from ..core.errors import InputError, log
 from ..core.records import Record
@@ -12,6 +13,7 @@ from .console import printer, progress, reserve_stdout
 if TYPE_CHECKING:
     from ..core.arrays import Samples
     from ..recordings.recording import Recording
+    from ..recordings.sweeps import Sweeps
 
 _LOOPBACK_S = 15
 _SHORT_S = 10
@@ -29,29 +31,60 @@ def run(args: argparse.Namespace) -> None:
     analyze_recording(open_with(args, args.file, args.q_file), args, printer(args.jsonl))
 
 
-def open_with(args: argparse.Namespace, path: str, q_path: str | None = None) -> "Recording":
-    from ..recordings.recording import open_recording
+def open_with(
+    args: argparse.Namespace, path: str, q_path: str | None = None
+) -> "Recording | Sweeps":
+    """What the file holds decides which it is."""
+    from ..recordings.recording import open_files, recording_of
+    from ..recordings.stream import Hints
+    from ..recordings.sweeps import Sweeps
 
-    return open_recording(
-        path,
-        q_path,
-        rate=args.rate,
-        carrier=args.carrier,
-        if_freq=args.if_freq,
-        iq=args.iq,
-        sample_type=args.sample_type,
-        channel=args.channel,
-    )
+    stream = open_files(path, q_path, Hints(args.rate, args.iq, args.sample_type))
+    if stream.axis is None:
+        if args.calibration:
+            raise InputError(f"{path} holds no sweeps, and so no ranges; leave --calibration out")
+        return recording_of(Path(path), stream, args.rate, args.carrier, args.if_freq, args.channel)
+    for option, value in (("--if", args.if_freq), ("--loopback", args.loopback)):
+        if value is not None:
+            raise InputError(f"{path} holds sweeps, and {option} is for CW; leave it out")
+    return Sweeps(Path(path), stream, args.rate, args.carrier, args.channel)
 
 
 def analyze_recording(
-    recording: "Recording", args: argparse.Namespace, deliver: Callable[[Record], None]
+    recording: "Recording | Sweeps", args: argparse.Namespace, deliver: Callable[[Record], None]
 ) -> None:
-    from ..blocks.cw_radar import cw_radar
     from ..blocks.recording_source import recording_source
     from ..blocks.runner import Run
+    from ..blocks.sweep_source import sweep_source
+    from ..recordings.sweeps import Sweeps
 
-    radar = cw_radar(
+    source: sweep_source | recording_source
+    if isinstance(recording, Sweeps):
+        radar, source, width = _sweep_radar(recording, args), sweep_source(recording), 1
+        duration_s = recording.n_frames / recording.format.frame_rate_hz
+    else:
+        radar, source = _cw_radar(recording, args), recording_source(recording)
+        width = 1 + recording.has_reference
+        duration_s = recording.n_samples / recording.samp_rate
+    if duration_s < _SHORT_S:
+        log.warning("the recording lasts %.3g s, and a rate needs 10 s or more", duration_s)
+    done_s = 0.0
+
+    def count(record: Record) -> None:
+        nonlocal done_s
+        done_s = max(done_s, record.get("t", 0.0))
+        deliver(record)
+
+    run = Run(source, radar, count)
+    run.feed([(source, port) for port in range(width)])
+    with progress("analysing") as show:
+        run.to_the_end(lambda: show(done_s / duration_s))
+
+
+def _cw_radar(recording: "Recording", args: argparse.Namespace) -> Any:
+    from ..blocks.cw_radar import cw_radar
+
+    return cw_radar(
         recording.samp_rate,
         recording.carrier_hz,
         recording.if_freq,
@@ -62,27 +95,27 @@ def analyze_recording(
         loopback=_loopback(args, recording) if args.loopback else None,
         start_utc=recording.start_utc,
     )
-    duration_s = recording.n_samples / recording.samp_rate
-    if duration_s < _SHORT_S:
-        log.warning("the recording lasts %.3g s, and a rate needs 10 s or more", duration_s)
-    done_s = 0.0
 
-    def count(record: Record) -> None:
-        nonlocal done_s
-        done_s = max(done_s, record.get("t", 0.0))
-        deliver(record)
 
-    source = recording_source(recording)
-    run = Run(source, radar, count)
-    run.feed([(source, port) for port in range(1 + recording.has_reference)])
-    with progress("analysing") as show:
-        run.to_the_end(lambda: show(done_s / duration_s))
+def _sweep_radar(sweeps: "Sweeps", args: argparse.Namespace) -> Any:
+    from ..blocks.sweep_vital_signs import SweepPublisher
+
+    form, correction = sweeps.format, None
+    if args.calibration:
+        from ..frontends.range_calibration import load_range_calibration
+
+        calibration = load_range_calibration(args.calibration)
+        correction = calibration._fitted_to(form.freqs_hz, form.n_channels, args.channel)
+    return SweepPublisher(form, args.method, args.centre_method, correction, sweeps.start_utc)
 
 
 def _loopback(args: argparse.Namespace, recording: "Recording") -> "Samples":
     import numpy as np
 
+    from ..recordings.recording import Recording
+
     loopback = open_with(args, args.loopback)
+    assert isinstance(loopback, Recording)  # With --loopback, sweeps are refused.
     if loopback.samp_rate != recording.samp_rate:
         raise InputError(f"{args.loopback} has another sample rate; record both in the same way")
     chunks, n = [], 0

@@ -38,15 +38,23 @@ def add_method(parser: argparse._ActionsContainer) -> None:
 
 def add_recording_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what the recording does not say").add_argument
-    add("--rate", type=hertz, metavar="HZ", help="samples a second")
+    add("--rate", type=hertz, metavar="HZ", help="samples, or sweeps, a second")
     add("--carrier", type=hertz, metavar="HZ", help="radio frequency, such as 2.4G; optional")
     add("--if", dest="if_freq", type=hertz, metavar="HZ", help="where the tone lies in the samples")
     add("--iq", metavar="A[,B]", help="the columns or variables that hold I and Q")
     add("--sample-type", metavar="TYPE", help="of a raw file, such as cf32_le, ci16_le or cu8")
     add("--channel", type=int, metavar="N", help="which of several to use, from 0")
 
-    add_methods(parser).add_argument(
+    methods = add_methods(parser)
+    methods.add_argument(
         "--loopback", metavar="FILE", help="for psns: 13 s or more of the transmitter alone"
+    )
+    add_calibration(methods)
+
+
+def add_calibration(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--calibration", metavar="FILE", help="for sweeps: what 'calibrate range' saved"
     )
 
 

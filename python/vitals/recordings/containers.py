@@ -13,6 +13,7 @@ import numpy as np
 
 from ..core.errors import InputError, log, require
 from .stream import Hints, Stream
+from .sweep_arrays import holds_sweeps, sweep_stream_from
 from .variables import stream_from
 
 
@@ -71,6 +72,8 @@ def open_numpy(path: Path, hints: Hints) -> Stream:
         if array.dtype.names:
             arrays |= {field: array[field] for field in array.dtype.names}
             del arrays[name]
+    if hints.wants_sweeps or holds_sweeps(arrays):
+        return sweep_stream_from(arrays, hints)
     return stream_from(arrays, hints)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from ..core.errors import InputError
+from ..core.errors import InputError, blaming
 from .binary import has_raw_suffix, open_raw
 from .containers import open_hdf5, open_matlab, open_numpy
 from .csv_cells import is_text
@@ -27,8 +27,26 @@ _BY_MAGIC: dict[tuple[bytes, ...], Reader] = {
     (b"RIFF", b"RF64", b"fLaC"): open_sound,
     (b"MATLAB",): open_matlab,
     (b"\x89HDF",): open_hdf5,
-    (b"\x93NUMPY",): open_numpy,
+    (b"\x93NUMPY", b"PK\3\4"): open_numpy,
 }
+
+
+def open_stream(path: Path, hints: Hints) -> Stream:
+    if not path.exists() and (meta := Path(f"{path}.sigmf-meta")).exists():
+        path = meta
+    with blaming(path):
+        size = path.stat().st_size
+        if not path.is_file():
+            raise InputError("it is a folder, a pipe or a device; name a file")
+        if not size:
+            raise InputError("it is empty; check that the recorder wrote to it")
+        reader = reader_for(path, hints)
+        if hints.wants_sweeps and reader not in (open_pair, open_archive, open_numpy):
+            raise InputError("it is no file of sweeps; name a .npz file or a SigMF recording")
+        stream = reader(path, hints)
+        if not stream.n_samples:
+            raise InputError("it holds no samples; check that the recorder wrote to it")
+    return stream
 
 
 def reader_for(path: Path, hints: Hints) -> Reader:

@@ -1,7 +1,6 @@
 """Opens a recording in any format, and completes it from the user's options."""
 
 import os
-from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -10,9 +9,9 @@ import numpy as np
 
 from ..core.arrays import Samples
 from ..core.errors import InputError, blaming, check_range, log
-from ..core.tags import GAP, MARKER, SETTINGS, Tag
+from ..core.tags import Tag
 from .columns import combine
-from .formats import reader_for
+from .formats import open_stream
 from .stream import Hints, Stream
 
 FileName = str | os.PathLike[str]
@@ -48,23 +47,9 @@ class Recording:
 
     def _tagged_chunks(self) -> Iterator[Samples | Tag]:
         """The channel beside its reference, split wherever there is a gap or a marker."""
-        stream = self._stream
-        if stream.settings:
-            yield Tag(SETTINGS, stream.settings)
-        tags = [(int(at), Tag(GAP, reason)) for at, reason in stream.gaps]
-        tags += [(int(at), Tag(MARKER, label)) for at, label in stream.markers]
-        waiting, done = deque(sorted(tags, key=lambda pair: pair[0])), 0
+        columns = [self._channel, *self._references]
         with blaming(self._path):
-            for frames in stream.chunks():
-                chunk, start = frames[:, [self._channel, *self._references]], done
-                while waiting and waiting[0][0] < start + len(chunk):
-                    at, tag = waiting.popleft()
-                    if at > done:
-                        yield chunk[done - start : at - start]
-                    yield tag
-                    done = max(done, at)
-                yield chunk[done - start :]
-                done = start + len(chunk)
+            yield from self._stream.with_tags(chunk[:, columns] for chunk in self._stream.chunks())
 
 
 def open_recording(
@@ -83,14 +68,34 @@ def open_recording(
     An option overrides what the file says. Raises InputError, with what the file holds and the
     option that is needed.
     """
-    hints = Hints(rate, iq, sample_type)
-    first = Path(path)
-    stream = _open(first, hints)
-    if q_path is not None:
-        if Path(q_path).resolve() == first.resolve():
-            raise InputError(f"{first} is given as both I and Q; name Q's file second")
-        stream = _paired(stream, _open(Path(q_path), hints))
+    stream = open_files(path, q_path, Hints(rate, iq, sample_type))
+    return recording_of(Path(path), stream, rate, carrier, if_freq, channel)
+
+
+def open_files(path: FileName, q_path: FileName | None, hints: Hints) -> Stream:
+    """One file, which may hold sweeps, or two that hold I and Q."""
+    stream = open_stream(Path(path), hints)
+    if q_path is None:
+        return stream
+    if Path(q_path).resolve() == Path(path).resolve():
+        raise InputError(f"{path} is given as both I and Q; name Q's file second")
+    return _paired(stream, open_stream(Path(q_path), hints))
+
+
+def recording_of(
+    first: Path,
+    stream: Stream,
+    rate: float | None,
+    carrier: float | None,
+    if_freq: float | None,
+    channel: int | None,
+) -> Recording:
     with blaming(first):
+        if stream.axis:
+            raise InputError(
+                "it holds sweeps, and one signal is needed here; name a CW recording, or in "
+                "Python use open_sweeps"
+            )
         rate = _settle_rate(stream, rate)
         antennas = [
             i for i in range(stream.n_channels) if stream.roles[i : i + 1] != ("reference",)
@@ -107,21 +112,6 @@ def open_recording(
         if_freq=stream.if_freq if if_freq is None else if_freq,
     )
     return Recording(first, stream, rate, channel)
-
-
-def _open(path: Path, hints: Hints) -> Stream:
-    if not path.exists() and (meta := Path(f"{path}.sigmf-meta")).exists():
-        path = meta
-    with blaming(path):
-        size = path.stat().st_size
-        if not path.is_file():
-            raise InputError("it is a folder, a pipe or a device; name a file")
-        if not size:
-            raise InputError("it is empty; check that the recorder wrote to it")
-        stream = reader_for(path, hints)(path, hints)
-        if not stream.n_samples:
-            raise InputError("it holds no samples; check that the recorder wrote to it")
-    return stream
 
 
 def _settle_rate(stream: Stream, given: float | None) -> float:

@@ -9,8 +9,9 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from ..core.errors import InputError, check_range
+from ..core.sweeps import MAX_CHANNELS, MAX_STEPS
 from .dates import parse_utc
-from .json_fields import field_of, parse_json
+from .json_fields import field_of, is_number, parse_json
 from .stream import MAX_GAP_S
 
 EXTENSION_VERSION = "1.0.0"
@@ -40,6 +41,7 @@ class Meta:
     gaps: list[tuple[int, str]]
     roles: tuple[str, ...]
     settings: dict[str, Any] | None
+    axis: tuple[str, list[float]] | None  # Of sweeps, as in Stream.
 
 
 def parse_meta(text: bytes) -> Meta:
@@ -54,7 +56,8 @@ def parse_meta(text: bytes) -> Meta:
     if (datatype := field_of(top, "core:datatype", str)) is None:
         raise InputError("it has no core:datatype; add one, such as cf32_le")
     n_channels = field_of(top, "core:num_channels", int, 1)
-    check_range("core:num_channels", n_channels, 1, 4096)
+    axis = _axis(top, n_channels)
+    check_range("core:num_channels", n_channels, 1, MAX_CHANNELS * MAX_STEPS if axis else 4096)
     rate = field_of(top, "core:sample_rate", float)
     if rate is not None and rate <= 0:
         raise InputError(f"core:sample_rate must be over 0, got {rate:g}; correct that")
@@ -89,7 +92,23 @@ def parse_meta(text: bytes) -> Meta:
         gaps,
         roles,
         _plain(field_of(top, "vitals:settings", dict)),
+        axis,
     )
+
+
+def _axis(top: dict[str, Any], width: int) -> tuple[str, list[float]] | None:
+    for name in ("freqs_hz", "ranges_m"):
+        if (values := field_of(top, f"vitals:{name}", list)) is None:
+            continue
+        if not values or not all(map(is_number, values)):
+            raise InputError(f"vitals:{name} must be a list of numbers; correct that")
+        if width % len(values):
+            raise InputError(
+                f"core:num_channels is {width}, and must be a multiple of the {len(values)} "
+                f"values of vitals:{name}; correct that"
+            )
+        return name, values
+    return None
 
 
 def _plain(value: Any, depth: int = 4) -> Any:

@@ -110,6 +110,10 @@ def _stream(path: Path, meta: Meta, hints: Hints, open_data: _Opener, n_bytes: i
         log.warning("%s changes frequency between captures; using the first", path)
 
     contents = f"{count} {meta.datatype} samples"
+    if meta.axis:
+        hints.refuse_for_sweeps()
+        if kind.is_real:
+            raise InputError(f"its sweeps are {meta.datatype}, with no phase; save them as cf32_le")
     chosen = None
     if hints.iq is not None:
         if not kind.is_real or width == 1:
@@ -118,11 +122,11 @@ def _stream(path: Path, meta: Meta, hints: Hints, open_data: _Opener, n_bytes: i
         chosen = choose(columns, hints.iq, f"channels {describe(columns)}")
 
     def frames() -> Iterator[Samples]:
+        size = max(1, CHUNK_SAMPLES // width)
         with open_data() as file:
             for i, capture in enumerate(captures):
-                for done in range(0, capture.lost, CHUNK_SAMPLES):
-                    shape = min(CHUNK_SAMPLES, capture.lost - done), width
-                    yield np.full(shape, np.nan, np.float32)
+                for done in range(0, capture.lost, size):
+                    yield np.full((min(size, capture.lost - done), width), np.nan, np.float32)
                 file.seek(capture.header_bytes, 1)
                 yield from read_frames(file, kind, width, edges[i + 1] - edges[i])
 
@@ -148,4 +152,5 @@ def _stream(path: Path, meta: Meta, hints: Hints, open_data: _Opener, n_bytes: i
         placed(meta.gaps),
         () if chosen else meta.roles,
         meta.settings,
+        meta.axis,
     )

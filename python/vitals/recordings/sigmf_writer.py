@@ -34,7 +34,7 @@ def sigmf_paths(name: Path, overwrite: bool, *other_endings: str) -> list[Path]:
     return paths
 
 
-class SigmfWriter:
+class SigmfFiles:
     """No file is touched before the first samples. The metadata is only ever replaced whole.
 
     The sigmf package writes metadata once, for a finished file. The tests validate ours with it.
@@ -45,23 +45,22 @@ class SigmfWriter:
         name: Path,
         samp_rate: float,
         carrier_hz: float,
-        if_freq: float,
-        roles: Sequence[str] = ("antenna",),
-        overwrite: bool = False,
-        description: str | None = None,
+        width: int,
+        fields: dict[str, Any],
+        overwrite: bool,
+        description: str | None,
     ) -> None:
-        check_range("the sample rate", samp_rate, 5, 1e10)
+        self._width = width
         self._meta_path, self._data_path = sigmf_paths(name, overwrite)
         self._mode = "wb" if overwrite else "xb"
         self._global: dict[str, Any] = {
             "core:version": "1.2.0",
             "core:datatype": "cf32_le",
             "core:sample_rate": float(samp_rate),
-            "core:num_channels": len(roles),
+            "core:num_channels": width,
             "core:recorder": f"gr-vitals {__version__}",
             "core:extensions": [{"name": "vitals", "version": EXTENSION_VERSION, "optional": True}],
-            "vitals:if_freq": float(if_freq),
-            "vitals:roles": list(roles),
+            **fields,
             **({"core:description": description} if description else {}),
         }
         self._capture: dict[str, Any] = {"core:sample_start": 0}
@@ -88,11 +87,12 @@ class SigmfWriter:
         self._is_stale = True
 
     def write(self, samples: Complex) -> None:
-        """samples are [n] or [n, channels]."""
+        """Time runs along the first axis."""
+        samples = samples.reshape(len(samples), self._width)
         if self._file is None:
             self._file, self._mode = self._data_path.open(self._mode), "ab"
         if self._gap:
-            is_good = np.isfinite(samples.reshape(len(samples), -1)[:, 0])
+            is_good = np.isfinite(samples[:, 0])
             self._gap["core:sample_count"] += int(np.append(is_good, True).argmax())
             if is_good.any():
                 self._gap, self._is_stale = None, True
@@ -126,3 +126,21 @@ class SigmfWriter:
         finally:
             draft.unlink(missing_ok=True)
         self._is_stale = False
+
+
+class SigmfWriter(SigmfFiles):
+    """A CW recording. write() takes samples as [n] or [n, channels]."""
+
+    def __init__(
+        self,
+        name: Path,
+        samp_rate: float,
+        carrier_hz: float,
+        if_freq: float,
+        roles: Sequence[str] = ("antenna",),
+        overwrite: bool = False,
+        description: str | None = None,
+    ) -> None:
+        check_range("the sample rate", samp_rate, 5, 1e10)
+        fields = {"vitals:if_freq": float(if_freq), "vitals:roles": list(roles)}
+        super().__init__(name, samp_rate, carrier_hz, len(roles), fields, overwrite, description)

@@ -1,10 +1,13 @@
 """What a reader is given, and what it returns."""
 
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from ..core.arrays import Samples
+from ..core.errors import InputError
+from ..core.tags import GAP, MARKER, SETTINGS, Tag
 
 CHUNK_SAMPLES = 65536
 MAX_GAP_S = 86400.0
@@ -17,6 +20,11 @@ class Hints:
     samp_rate: float | None = None
     iq: str | None = None
     sample_type: str | None = None
+    wants_sweeps: bool = False
+
+    def refuse_for_sweeps(self) -> None:
+        if self.iq is not None:
+            raise InputError("it holds sweeps, which have no columns to pick; leave --iq out")
 
 
 @dataclass(frozen=True)
@@ -36,3 +44,23 @@ class Stream:
     gaps: tuple[tuple[float, str], ...] = ()  # Sample number and reason.
     roles: tuple[str, ...] = ()  # Of each channel, if known.
     settings: dict[str, Any] | None = None
+    # Of sweeps: "freqs_hz" or "ranges_m", and the values. A sample is then a whole frame.
+    axis: tuple[str, Any] | None = None
+
+    def with_tags(self, chunks: Iterable[Samples]) -> Iterator[Samples | Tag]:
+        """The settings, and then the chunks, split wherever there is a gap or a marker."""
+        if self.settings:
+            yield Tag(SETTINGS, self.settings)
+        tags = [(int(at), Tag(GAP, reason)) for at, reason in self.gaps]
+        tags += [(int(at), Tag(MARKER, label)) for at, label in self.markers]
+        waiting, done = deque(sorted(tags, key=lambda pair: pair[0])), 0
+        for chunk in chunks:
+            start = done
+            while waiting and waiting[0][0] < start + len(chunk):
+                at, tag = waiting.popleft()
+                if at > done:
+                    yield chunk[done - start : at - start]
+                yield tag
+                done = max(done, at)
+            yield chunk[done - start :]
+            done = start + len(chunk)
