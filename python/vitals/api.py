@@ -7,8 +7,10 @@ from ._native import kernel
 from .core.arrays import Samples
 from .core.errors import InputError
 from .core.records import Record
+from .core.sweeps import SweepFormat
 from .frontends.cw import CwFrontEnd
 from .frontends.reference import against_reference
+from .physiology.room_signs import RoomSigns
 from .physiology.vital_signs import VitalSigns
 
 _CHUNK_S = 10
@@ -53,6 +55,48 @@ def analyze(
         channel, *rest = against_reference(*channels) if channels[1:] else channels
         records += vital_signs.process(canceller.process(channel), *rest)
     return records
+
+
+def analyze_sweeps(
+    frames: ArrayLike,
+    frame_rate_hz: float,
+    *,
+    freqs_hz: ArrayLike | None = None,
+    ranges_m: ArrayLike | None = None,
+    carrier_hz: float | None = None,
+    method: str = "beats",
+    centre_method: str = "circle",
+    correction: ArrayLike | None = None,
+) -> list[Record]:
+    """Return the records of everyone in complex frames [n, steps] or [n, channels, steps].
+
+    Give freqs_hz if they are sweeps, or ranges_m and carrier_hz if they are range profiles.
+    correction, from a range calibration, multiplies each step. NaN marks a lost frame.
+    """
+    array = np.asarray(frames)
+    if array.ndim not in (2, 3) or array.dtype.kind != "c" or not array.size:
+        raise InputError(
+            "frames must be complex, and [n, steps] or [n, channels, steps]; "
+            f"got shape {array.shape} and type {array.dtype}"
+        )
+    n_channels = array.shape[1] if array.ndim == 3 else 1
+    if freqs_hz is not None and ranges_m is None:
+        form = SweepFormat.of_sweeps(freqs_hz, frame_rate_hz, n_channels)
+    elif ranges_m is not None and freqs_hz is None:
+        form = SweepFormat.of_profiles(ranges_m, frame_rate_hz, carrier_hz or 0.0, n_channels)
+    else:
+        raise InputError("give either freqs_hz, for sweeps, or ranges_m, for profiles")
+    if form.n_steps != array.shape[-1]:
+        raise InputError(f"a frame has {array.shape[-1]} values, and its axis {form.n_steps}")
+    stage = RoomSigns(
+        form, method, centre_method, None if correction is None else np.asarray(correction)
+    )
+    size = int(_CHUNK_S * frame_rate_hz)
+    return [
+        r
+        for start in range(0, len(array), size)
+        for r in stage.process(array[start : start + size])
+    ]
 
 
 def _as_signal(samples: ArrayLike, name: str) -> Samples:

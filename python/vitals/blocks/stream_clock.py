@@ -1,5 +1,6 @@
 """Reads the tags with which GNU Radio's own sources tell of time and tuning."""
 
+import math
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timezone
 
@@ -20,6 +21,7 @@ class StreamClock:
     def __init__(self, samp_rate: float) -> None:
         self._samp_rate = samp_rate
         self._count = 0
+        self._item_shape: tuple[int, ...] = ()
         # Whole seconds are kept apart, because a Unix time as one double is only good to 0.2 us.
         self._origin_s: tuple[float, float] | None = None
         self._frequency: float | None = None
@@ -38,6 +40,7 @@ class StreamClock:
         for piece in pieces:
             if not isinstance(piece, Tag):
                 self._count += len(piece[0])
+                self._item_shape = piece[0].shape[1:]
             elif piece.key == "rx_time" and _is_time(piece.value):
                 yield from self._catch_up(piece.value[0], piece.value[1], width)
             elif piece.key == "rx_freq" and isinstance(piece.value, int | float):
@@ -60,8 +63,10 @@ class StreamClock:
         if not 0 < lost <= min(MAX_GAP_S * self._samp_rate, _MOST_LOST):  # Its clock was set.
             self._origin_s, lost = origin_s, 0
         self._count += lost
-        for done in range(0, lost, CHUNK_SAMPLES):
-            yield [np.full(min(CHUNK_SAMPLES, lost - done), np.nan, np.complex64)] * width
+        size = max(1, CHUNK_SAMPLES // math.prod(self._item_shape))
+        for done in range(0, lost, size):
+            shape = min(size, lost - done), *self._item_shape
+            yield [np.full(shape, np.nan, np.complex64)] * width
 
 
 def _is_time(value: object) -> bool:

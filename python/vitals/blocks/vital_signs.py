@@ -1,10 +1,13 @@
 """The block that turns a channel into records."""
 
+from typing import Any
+
 import numpy as np
 import pmt
 
 from ..core.arrays import Samples
 from ..core.tags import GAP, MARKER, SETTINGS, Tag
+from ..physiology.record_stage import RecordStage
 from ..physiology.vital_signs import VitalSigns
 from .base import Block
 from .messages import to_pmt
@@ -16,8 +19,10 @@ PORT = "records"
 class RecordPublisher(Block):
     """The only producer of records, so that their order is repeatable and none is lost."""
 
-    def __init__(self, stage: VitalSigns, samp_rate: float, n_inputs: int = 1) -> None:
-        super().__init__([np.complex64] * n_inputs)
+    def __init__(
+        self, stage: RecordStage, samp_rate: float, n_inputs: int = 1, item: Any = np.complex64
+    ) -> None:
+        super().__init__([item] * n_inputs)
         self._stage, self._samp_rate = stage, samp_rate
         self._clock = StreamClock(samp_rate)
         self.message_port_register_out(pmt.intern(PORT))

@@ -54,7 +54,9 @@ class SweepFormat:
 
 
 def resolution_m(freqs_hz: Real) -> float:
-    return unambiguous_range_m(freqs_hz) * _step_hz(freqs_hz) / (np.ptp(freqs_hz) + _step_hz(freqs_hz))
+    return (
+        unambiguous_range_m(freqs_hz) * _step_hz(freqs_hz) / (np.ptp(freqs_hz) + _step_hz(freqs_hz))
+    )
 
 
 def unambiguous_range_m(freqs_hz: Real) -> float:

@@ -12,6 +12,8 @@ def receiver_fault(second: Complex) -> str | None:
     """Why about a second of a channel, at its own rate, cannot be used."""
     if not np.isfinite(second).all():
         return "samples are missing"
+    if len(second) < 4:
+        return None
     # The clutter canceller turns a constant into a slow, straight decay.
     line = np.linspace(second[0], second[-1], len(second))
     if np.abs(second - line).max() <= _FLAT * np.abs(second).max():
@@ -19,6 +21,13 @@ def receiver_fault(second: Complex) -> str | None:
     if _is_clipped(second.real) or _is_clipped(second.imag):
         return "the receiver is clipping"
     return None
+
+
+def frames_fault(frames: Complex) -> str | None:
+    """The same for about a second of sweeps."""
+    if not np.isfinite(frames).all():
+        return "samples are missing"
+    return "the signal is flat" if len(frames) > 1 and (frames == frames[0]).all() else None
 
 
 def _is_clipped(x: Real) -> bool:

@@ -40,14 +40,19 @@ class MotionDetector:
         self._burst: list[Real] = []
         self._allowed = np.zeros(2)  # While the usual is learned again after a burst.
         self._since_burst_s = _SETTLE_S
+        self._has_learned = False
+        self.calm_s: int | None = None  # Set for one second, if less was calm than was said.
 
     def check(self, signal: Complex, reach: float | None) -> Disturbance | None:
         """Judge the last second of signal. reach is its size over the largest breath's."""
-        is_large = (reach is not None and reach > 1) or _is_walking(signal, self._walking_hz)
+        self.calm_s = None
         slow_steps = np.abs(np.diff(block_means(signal[-TRACE_RATE - _SLOW_BLOCK :], _SLOW_BLOCK)))
         fast_steps = np.abs(np.diff(signal[-TRACE_RATE - 1 :]))
         activity = np.sqrt([np.mean(slow_steps**2), np.mean(fast_steps**2)])
         usual = self._usual()
+        # A circle that was fitted to noise gives a large reach without any more speed.
+        is_calm = not self._burst and len(self._calm) >= _LEARN_S and (activity < usual).all()
+        is_large = ((reach or 0) > 1 and not is_calm) or _is_walking(signal, self._walking_hz)
         if self._burst:
             peak = np.max(self._burst, axis=0)
             carries_on = (activity > np.maximum(_CARRY_ON * usual, 0.25 * peak)).any()
@@ -64,8 +69,18 @@ class MotionDetector:
             self._burst = [activity]
             return MOVING
         self._calm.append(activity)
+        if not self._has_learned and len(self._calm) == _LEARN_S:
+            self._look_back()
         self._since_burst_s += 1
         return None
+
+    def _look_back(self) -> None:
+        """Someone who was still sitting down could not be told from breathing until now."""
+        self._has_learned = True
+        calm = np.array(self._calm)
+        is_burst = (calm > _ONSET * np.sort(calm, axis=0)[-3]).any(axis=1)[: _LEARN_S // 2]
+        if is_burst.any():
+            self.calm_s = _LEARN_S - 1 - int(np.flatnonzero(is_burst)[-1])
 
     def _usual(self) -> Real:
         if len(self._calm) < _LEARN_S:

@@ -10,20 +10,19 @@ from ..core.errors import check_range
 from ..core.units import radians_per_metre
 from .faults import receiver_fault
 from .motion import MotionDetector
+from .seconds import Second
 from .trace import TRACE_RATE, TRACE_S, Disturbance, Trace
+from .winding import LOWEST_CARRIER_HZ, unwound
 
 _FIT_WINDOW_S = 30.0
 _LARGEST_BREATH_M = 0.025
 _PIECE = TRACE_RATE // 5  # The demodulator refits this often.
-# A second is reported this early, so that filters do not hold back a recording's last one.
-_LEAD_S = 0.03
 
 
 class OnePerson:
-    """Cuts a channel into seconds, and gives a trace for each."""
+    """Gives a trace for each second of a channel."""
 
     def __init__(self, samp_rate: float, carrier_hz: float, centre_method: str) -> None:
-        check_range("the channel's sample rate", samp_rate, 5, 10_000)
         if carrier_hz:
             check_range("the carrier in Hz", carrier_hz, 1e6, 1e12)
         self._samp_rate = samp_rate
@@ -33,37 +32,22 @@ class OnePerson:
         # Under half a turn, the fitted radius is too doubtful to measure a distance with.
         largest_rad = _LARGEST_BREATH_M * radians_per_metre(carrier_hz)
         self._largest_breath_rad = max(math.pi, largest_rad) if carrier_hz else None
-        self._pending = np.empty(0, np.complex64)
+        self._can_wind = carrier_hz >= LOWEST_CARRIER_HZ
         self._recent = np.empty(0, np.complex64)  # Since the last fault.
         self._n_calm = 0
         self._n_resampled = 0
-        self._t = 0
-        self._told: str | None = None  # Why the signal breaks, until it is whole again.
-        self._is_interrupted = False
+        self._first_s: float | None = None
 
-    def interrupt(self, reason: str) -> None:
-        self._told, self._is_interrupted = reason, True
-
-    def process(self, channel: Complex) -> list[Trace]:
-        self._pending = np.concatenate([self._pending, channel], dtype=np.complex64)
-        traces = []
-        while len(self._pending) >= (n := self._end_of(self._t + 1) - self._end_of(self._t)):
-            self._t += 1
-            traces.append(self._trace(self._pending[:n]))
-            self._pending = self._pending[n:]
-        return traces
-
-    def _end_of(self, t: int) -> int:
-        return max(0, int((t - _LEAD_S) * self._samp_rate))
-
-    def _trace(self, raw: Complex) -> Trace:
-        second = self._resampler.process(raw)
+    def trace(self, raw: Second) -> Trace:
+        """Seconds must follow each other, and may start anywhere."""
+        self._first_s = raw.first / self._samp_rate if self._first_s is None else self._first_s
+        second = self._resampler.process(raw.samples)
         self._n_resampled += len(second)
-        reason = receiver_fault(raw)
+        reason = receiver_fault(raw.samples)
         if reason is None and not np.isfinite(second).all():
             reason = receiver_fault(second)
-        reason = (self._told or reason) if reason or self._is_interrupted else None
-        self._told, self._is_interrupted = self._told if reason else None, False
+        if reason or raw.is_interrupted:
+            reason = raw.told or reason
         disturbance = Disturbance("fault", reason) if reason else self._follow(second)
 
         if disturbance and disturbance.state == "fault":
@@ -73,11 +57,13 @@ class OnePerson:
             self._demod.reset()
             self._demod.process(self._recent[len(self._recent) - len(second) :])
         self._n_calm = 0 if disturbance else min(self._n_calm + len(second), len(self._recent))
+        if self._motion.calm_s:
+            self._n_calm = min(self._n_calm, self._motion.calm_s * TRACE_RATE)
         calm = self._recent[len(self._recent) - self._n_calm :]
-        end_s = (self._n_resampled - 1) / TRACE_RATE
+        end_s = self._first_s + (self._n_resampled - 1) / TRACE_RATE
         bandwidth_hz = 0.4 * min(self._samp_rate, TRACE_RATE)
         path = self._straightened(calm)
-        return Trace(self._t, end_s, path.real.copy(), path.imag, calm, bandwidth_hz, disturbance)
+        return Trace(raw.t, end_s, path.real.copy(), path.imag, calm, bandwidth_hz, disturbance)
 
     def _follow(self, second: Complex) -> Disturbance | None:
         self._recent = np.concatenate([self._recent, second])[-TRACE_S * TRACE_RATE :]
@@ -106,6 +92,8 @@ class OnePerson:
         if not len(signal):
             return phase + 0j
         if self._demod.linear():
+            if self._can_wind and (path := unwound(signal)) is not None:
+                return path
             centred = signal.astype(complex) - signal.mean()
             # The phase is a projection of the signal, so a regression finds its direction.
             points = centred.view(float).reshape(-1, 2)

@@ -23,7 +23,6 @@ _UNEVEN = 0.3
 _EAGER_S, _TO_HOPE, _IDLE_EVERY = 60, 0.6, 5
 _SILENCE_S = 4.0  # No rate outlives the last clear beat by longer.
 _SAME_BEAT_S = 0.03
-_LEAST_BANDWIDTH_HZ = 3.9
 _SURE = 0.99
 _TRUST_IN_SOUNDS = 0.5  # An envelope's noise is not Gaussian, which inflates its evidence.
 
@@ -44,8 +43,6 @@ class BeatTracker:
         self.offer: Offer | None = None  # The last one, whether it was taken or not.
 
     def update(self, trace: Trace, breaths: Breaths) -> Heart:
-        if trace.bandwidth_hz < _LEAST_BANDWIDTH_HZ:
-            return Heart(reason="the sample rate is too low for the heart")
         self.offer = None
         self._eager_until_s = self._eager_until_s or trace.t + _EAGER_S
         if trace.t > self._eager_until_s and trace.t % _IDLE_EVERY:

@@ -13,6 +13,7 @@ from .hrv import Hrv
 from .presence import Presence
 
 _SHORTEST_TRACE_S = 6
+_LEAST_HEART_BANDWIDTH_HZ = 3.9
 _HRV_EVERY_S = 30
 _UNEVEN_BREATHS = 0.5  # The intervals' spread over their mean.
 _LIKE_A_HEART_BPM = 42
@@ -39,7 +40,12 @@ class Subject:
             return self._no_rates(trace.t, "absent", "nothing moves")
 
         breaths = self._breath_finder.update(*wave_of(trace), trace.t - self._last_breath_s > 5)
-        heart = Heart() if presence.is_machine(trace) else self._heart_method.update(trace, breaths)
+        if presence.is_machine(trace):
+            heart = Heart()
+        elif trace.bandwidth_hz < _LEAST_HEART_BANDWIDTH_HZ:
+            heart = Heart(reason="the sample rate is too low for the heart")
+        else:
+            heart = self._heart_method.update(trace, breaths)
         presence.update(trace, breaths, heart)
         if presence.state not in ("still", "breath_hold"):
             self._last_breath_s = np.inf

@@ -1,21 +1,18 @@
 """From a channel to records: the one stage behind the block, the commands and the NumPy API."""
 
-from typing import Any
-
 from ..core.arrays import Complex, Samples
-from ..core.choices import CENTRE_METHODS
-from ..core.errors import InputError
-from ..core.records import Record, marker_record, run_record
+from ..core.errors import InputError, check_range
+from ..core.records import Record
 from ..frontends.cw import CwFrontEnd
 from ..people.one_person import OnePerson
+from ..people.seconds import Second
 from .loopback import Loopback
 from .methods import heart_method
+from .record_stage import RecordStage
 from .subject import Subject
 
 
-class VitalSigns:
-    """What is told between two calls of process() belongs to the next sample."""
-
+class VitalSigns(RecordStage):
     def __init__(
         self,
         samp_rate: float,
@@ -25,26 +22,13 @@ class VitalSigns:
         loopback: Complex | None = None,
         has_reference: bool = False,
     ) -> None:
-        if centre_method not in CENTRE_METHODS:
-            raise InputError(
-                f"the centre method must be one of {', '.join(CENTRE_METHODS)}, "
-                f"got '{centre_method}'"
-            )
+        check_range("the channel's sample rate", samp_rate, 5, 10_000)
+        super().__init__(samp_rate, carrier_hz, method, centre_method)
         if loopback is not None and method != "psns":
             raise InputError("only the psns method uses a loopback; add --method psns")
-        self._people = OnePerson(samp_rate, carrier_hz, centre_method)
+        self._person = OnePerson(samp_rate, carrier_hz, centre_method)
         self._loopback = Loopback(samp_rate, loopback, has_reference) if method == "psns" else None
         self._subject = Subject(0, heart_method(method, self._loopback))
-        self._samp_rate, self._n_samples = samp_rate, 0
-        self._markers: list[Record] = []
-        # These two go into the run record, which comes with the first sample.
-        self.start_utc: str | None = None
-        self.settings: dict[str, Any] = {
-            "channel_rate": float(samp_rate),
-            "carrier_hz": float(carrier_hz) or None,
-            "method": method,
-            "centre_method": centre_method,
-        }
 
     @classmethod
     def behind(
@@ -64,23 +48,13 @@ class VitalSigns:
         stage.settings = front_end.settings | stage.settings | {"reference": has_reference}
         return stage
 
-    def interrupt(self, reason: str) -> None:
-        """Do not join the signal across this moment."""
-        self._people.interrupt(reason)
-
-    def mark(self, label: str) -> None:
-        self._markers.append(marker_record(self._n_samples / self._samp_rate, label))
-
-    def process(self, channel: Complex, reference: Complex | None = None) -> list[Record]:
-        if not len(channel):
-            return []
-        records = [] if self._n_samples else [run_record(self.settings, self.start_utc)]
-        records, self._markers = records + self._markers, []
-        self._n_samples += len(channel)
+    def process(self, samples: Complex, reference: Complex | None = None) -> list[Record]:
         if self._loopback and reference is not None:
             self._loopback.add(reference)
-        for trace in self._people.process(channel):
-            if self._loopback:
-                self._loopback.move_to(trace.end_s)
-            records += self._subject.update(trace)
-        return records
+        return super().process(samples)
+
+    def _records_of(self, second: Second) -> list[Record]:
+        trace = self._person.trace(second)
+        if self._loopback:
+            self._loopback.move_to(trace.end_s)
+        return self._subject.update(trace)

@@ -1,0 +1,122 @@
+"""Finds the ranges at which something moves (after Foroughian 7.1).
+
+A wall's ghost and a sidelobe are copies of a nearer or stronger echo. So each mover that is found
+is subtracted from every range, and the search goes on in what is left.
+"""
+
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import find_peaks
+
+from ..core.arrays import Complex, Real
+from ..dsp.windows import vertex
+from ..frontends.range_bins import RangeBins
+from .ghosts import main_part
+
+_RATE = 20  # Profiles a second, at most.
+_LAG_S = 0.4  # Change over this long is breathing, and hardly ever the drift of furniture.
+_POWER_S, _COMPARE_S, _SHORTEST_S = 10, 30, 3
+_OVER_NOISE, _PROMINENCE = 4.0, 2.0  # As power ratios.
+_DYNAMIC_RANGE = 10**-4.5
+_MOST_ROUNDS = 14
+_LEFT_OF_A_COPY = 0.03
+_TINY = 1e-300
+
+
+@dataclass(frozen=True)
+class Mover:
+    range_m: float
+    power: float
+    is_ghost: bool  # Or a sidelobe, or leakage.
+
+
+class MoverFinder:
+    def __init__(self, bins: RangeBins, frame_rate_hz: float) -> None:
+        self._bins = bins
+        self._stride = max(1, int(frame_rate_hz / _RATE))
+        self._rate = frame_rate_hz / self._stride
+        self._lag = max(1, round(_LAG_S * self._rate))
+        self._last: Complex | None = None
+        self._steps: deque[Complex] = deque(maxlen=_COMPARE_S)  # [n, channels, bins] a second.
+        self.noise: Real = np.ones(1)  # Each channel's, in any one unit.
+
+    @property
+    def is_ready(self) -> bool:
+        return len(self._steps) > _SHORTEST_S
+
+    def interrupt(self) -> None:
+        self._last = None
+
+    def update(self, frames: Complex) -> list[Mover]:
+        """Take a second of whole frames."""
+        means = frames[len(frames) % self._stride :].reshape(-1, self._stride, *frames.shape[1:])
+        slow = means.mean(axis=1, dtype=complex)
+        slow = slow if self._last is None else np.concatenate([self._last, slow])
+        self._last = slow[-1:]
+        if len(slow) > 1:
+            self._steps.append(self._bins.profiles(np.diff(slow, axis=0)))
+        return self._movers() if self.is_ready else []
+
+    def _movers(self) -> list[Mover]:
+        path = np.cumsum(np.concatenate(self._steps), axis=0)
+        changes = path[self._lag :] - path[: -self._lag]
+        powers = self._powers(changes)
+        self.noise = np.percentile(powers, 20, axis=1) + 1e-12 * powers.max() + _TINY
+        changes = (changes / np.sqrt(self.noise)[:, None]).astype(np.complex64)
+        first = level = np.mean(powers / self.noise[:, None], axis=0) + 1e-12
+        least = max(_OVER_NOISE, _DYNAMIC_RANGE * first.max())
+
+        ranges_m, near_m = self._bins.ranges_m, 1.5 * self._bins.resolution_m
+        found: dict[int, Mover] = {}
+        visits = np.zeros(len(level))
+        for _ in range(_MOST_ROUNDS):
+            # Chest and belly are two movements, so each place is subtracted twice.
+            peaks = [i for i in _peaks(level, least) if visits[i] < 2]
+            if not peaks:
+                break
+            peak = max(peaks, key=level.__getitem__)
+            copies = _copies(changes, main_part(changes[:, :, peak]))
+            if not visits[peak]:
+                peak = self._nearest_copy(peak, level, changes, copies)
+                range_m = np.interp(vertex(np.log(level), peak), np.arange(len(level)), ranges_m)
+                is_ghost = (
+                    not self._bins.usable_m[0] < range_m < self._bins.usable_m[1]
+                    or level[peak] < _LEFT_OF_A_COPY * first[peak]
+                )
+                found[peak] = Mover(float(range_m), float(level[peak]), is_ghost)
+            visits += np.abs(ranges_m - ranges_m[peak]) < near_m
+            changes = changes - copies
+            level = self._powers(changes).mean(axis=0) + 1e-12
+
+        gone = [i for i in _peaks(first, least) if not visits[i]]
+        return [*found.values(), *(Mover(float(ranges_m[i]), first[i], True) for i in gone)]
+
+    def _powers(self, changes: Complex) -> Real:
+        """A percentile of the last seconds forgets a burst of movement sooner than a mean."""
+        size = max(1, round(self._rate))
+        count = max(1, min(_POWER_S, len(changes) // size))
+        recent = changes[-count * size :]
+        powers = (recent.real**2 + recent.imag**2).reshape(count, -1, *changes.shape[1:])
+        return np.sort(powers.mean(axis=1), axis=0)[int(0.65 * count)].astype(float)
+
+    def _nearest_copy(self, peak: int, level: Real, changes: Complex, copies: Complex) -> int:
+        """A ghost can be stronger than its person, but it has always come a longer way."""
+        for i in _peaks(level, 0.1 * level[peak]):
+            is_copy = np.sum(np.abs(copies[:, :, i]) ** 2) > 0.95 * np.sum(
+                np.abs(changes[:, :, i]) ** 2
+            )
+            if i < peak and is_copy and self._bins.ranges_m[i] > self._bins.usable_m[0]:
+                return i
+        return peak
+
+
+def _peaks(level: Real, least: float) -> list[int]:
+    return find_peaks(np.log(level), np.log(least), prominence=np.log(_PROMINENCE))[0].tolist()
+
+
+def _copies(changes: Complex, source: Complex) -> Complex:
+    """The part of each bin that the source explains."""
+    unit = source / (np.linalg.norm(source) + 1e-30)
+    return np.multiply.outer(unit, np.tensordot(unit.conj(), changes, 1))
