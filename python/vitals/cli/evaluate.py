@@ -21,6 +21,9 @@ _CHANNELS = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a recording, or its records as .jsonl")
     parser.add_argument("reference", metavar="REFERENCE", help=".truth.json, CSV, EDF, WFDB or XDF")
+    parser.add_argument(
+        "--subject", type=int, metavar="N", help="whom the reference is of, if several were seen"
+    )
     reference = parser.add_argument_group("what the reference does not say")
     heart = reference.add_mutually_exclusive_group()
     for kind, text in _CHANNELS.items():
@@ -41,6 +44,7 @@ def run(args: argparse.Namespace) -> None:
     from ..evaluation.agreement import evaluation_record, timeline_of
     from ..evaluation.alignment import align
     from ..evaluation.reference import read_reference
+    from ..evaluation.subjects import records_of_one
     from ..recordings.records_file import read_records
 
     check_range("--offset", args.offset or 0, -1e10, 1e10)
@@ -56,6 +60,7 @@ def run(args: argparse.Namespace) -> None:
         recording = open_with(args, args.file)
         analyze_recording(recording, args, records.append)
         markers = recording.markers
+    records = records_of_one(records, args.subject)
     alignment = align(timeline_of(records, markers), reference, args.align, args.offset)
     printer(args.jsonl)(evaluation_record(records, reference, alignment))
 

@@ -18,6 +18,7 @@ _PACKAGES = {
     "AD936x radios": (("iio", "adi"), "pip install pyadi-iio 'pylibiio<1'; it needs libiio 0.x"),
     "SoapySDR radios": (("SoapySDR",), "apt-get install python3-soapysdr (conda: soapysdr)"),
     "evaluate": (("edfio", "pyxdf", "sleepecg", "wfdb"), "pip install edfio pyxdf sleepecg wfdb"),
+    "Touchstone": (("skrf",), "pip install scikit-rf"),
 }
 
 

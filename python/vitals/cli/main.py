@@ -6,8 +6,10 @@ import sys
 
 from ..core.errors import InputError
 from ..core.version import __version__
-from . import analyze, companion, demo, doctor, evaluate, monitor, simulate
+from . import analyze, calibrate, companion, demo, doctor, evaluate, monitor, profile, simulate
 from .options import Parser
+
+_COMMANDS = demo, analyze, monitor, profile, calibrate, doctor, simulate, evaluate, companion
 
 
 def main() -> int:
@@ -17,7 +19,7 @@ def main() -> int:
     )
     parser.add_argument("--version", action="version", version=f"gr-vitals {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (demo, analyze, monitor, doctor, simulate, evaluate, companion):
+    for command in _COMMANDS:
         name = command.__name__.rpartition(".")[2]
         subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
         command.add_arguments(subparser)

@@ -2,11 +2,15 @@
 
 import argparse
 import re
-from typing import Any, NoReturn
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from ..core.choices import CENTRE_METHODS, METHODS
 from ..core.errors import InputError
 from ..core.units import parse_hz
+
+if TYPE_CHECKING:
+    from ..recordings.measurement import Measurement
 
 
 class Parser(argparse.ArgumentParser):
@@ -56,6 +60,21 @@ def add_calibration(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
         "--calibration", metavar="FILE", help="for sweeps: what 'calibrate range' saved"
     )
+
+
+def add_measurement_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="Touchstone (.s1p, .s2p, .ts), or sweeps as .npz or SigMF")
+    add("--background", metavar="FILE", help="the same scene without the target, to subtract")
+    add("--parameter", metavar="SIJ", help="of a Touchstone file (default: S21, or a lone S11)")
+    add("--channel", type=int, metavar="N", help="of sweeps, from 0 (default: all)")
+
+
+def measurement_from(args: argparse.Namespace) -> "Measurement":
+    from ..recordings.measurement import read_measurement
+
+    background = Path(args.background) if args.background else None
+    return read_measurement(Path(args.file), background, args.parameter, args.channel)
 
 
 def add_methods(parser: argparse.ArgumentParser) -> argparse._ActionsContainer:

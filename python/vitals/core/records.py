@@ -52,6 +52,23 @@ def marker_record(t: float, label: str) -> Record:
     return {"type": "marker", "t": _rounded(t, 4), "label": label}
 
 
+def echo_record(range_m: float, level_db: float) -> Record:
+    return {"type": "echo", "range_m": _rounded(range_m, 4), "level_db": _rounded(level_db, 2)}
+
+
+def range_calibration_record(
+    channel: int, delay_s: float, offset_m: float, ripple_db: float, snr_db: float
+) -> Record:
+    return {
+        "type": "range_calibration",
+        "channel": channel,
+        "delay_ns": _rounded(1e9 * delay_s, 4),
+        "offset_m": _rounded(offset_m, 4),
+        "ripple_db": _rounded(ripple_db, 2),
+        "snr_db": _rounded(snr_db, 1),
+    }
+
+
 def check_record(name: str, status: str, detail: str, advice: str | None = None) -> Record:
     return {"type": "check", "name": name, "status": status, "detail": detail, "advice": advice}
 
@@ -62,4 +79,4 @@ def hrv_record(t: int, subject: int, measures: dict[str, float | None]) -> Recor
 
 
 def _rounded(value: float | None, digits: int) -> float | None:
-    return None if value is None else round(float(value), digits)
+    return None if value is None else round(float(value), digits) + 0.0  # Never -0.0.

@@ -15,7 +15,7 @@ _HRV_UNITS = {"MeanNN": "ms", "SDNN": "ms", "RMSSD": "ms", "pNN50": "%", "LF": "
 
 class Table:
     def __init__(self) -> None:
-        self._has_heading = False
+        self._has_heading = self._has_ranges = False
 
     def lines(self, record: Record) -> str:
         """The text for a record. Single beats and breaths have none."""
@@ -25,7 +25,8 @@ class Table:
             case "hrv":
                 known = [name for name in _HRV_UNITS if record[name] is not None]
                 measures = (f"{name} {record[name]:.0f} {_HRV_UNITS[name]}" for name in known)
-                return f"{'':8}HRV: {', '.join(measures)}\n"
+                whose = f" of subject {record['subject']}" if self._has_ranges else ""
+                return f"{'':8}HRV{whose}: {', '.join(measures)}\n"
             case "marker":
                 return f"{record['t']:6.1f}  marker: {record['label']}\n"
             case "check":
@@ -35,23 +36,43 @@ class Table:
                 return f"{record['t']:6.0f}  {_number(record['rate_bpm']):>6} per minute\n"
             case "evaluation":
                 return evaluation_text(record)
-            case "run" | "beat" | "breath":
+            case "echo":
+                row = f"{record['range_m']:8.3f}  {record['level_db']:8.1f}\n"
+                return self._heading(f"{'range/m':>8}  {'level/dB':>8}\n") + row
+            case "range_calibration":
+                return (
+                    f"channel {record['channel']}: delay {record['delay_ns']:.3f} ns "
+                    f"({record['offset_m']:.3f} m of range), ripple {record['ripple_db']:.1f} dB, "
+                    f"signal to noise {record['snr_db']:.0f} dB\n"
+                )
+            case "run":
+                waveform = (record.get("settings") or {}).get("waveform")
+                self._has_ranges = waveform in ("sfcw", "profiles")
+                return ""
+            case "beat" | "breath":
                 return ""
         return json_line(record)
 
     def _reading(self, record: Record) -> str:
         columns = {key: title for key, title in _RATE_COLUMNS.items() if key in record}
         rates = [_number(record[key]).rjust(len(title)) for key, title in columns.items()]
+        titles = list(columns.values())
+        if self._has_ranges:
+            subject = "-" if record["subject"] is None else record["subject"]
+            rates = [f"{subject:>7}", f"{_number(record['range_m'], 2):>7}", *rates]
+            titles = ["subject", "range/m", *titles]
         text = _row(record["t"], record["state"].replace("_", " "), rates, record["reason"] or "")
-        if not self._has_heading:
-            self._has_heading = True
-            return _row("t/s", "state", list(columns.values()), "why a rate is missing") + text
-        return text
+        return self._heading(_row("t/s", "state", titles, "why a rate is missing")) + text
+
+    def _heading(self, text: str) -> str:
+        """It is shown once."""
+        is_shown, self._has_heading = self._has_heading, True
+        return "" if is_shown else text
 
 
 def _row(t: object, state: str, rates: list[str], reason: str) -> str:
     return f"{t:>6}  {state:<11}  {'  '.join(rates)}  {reason}".rstrip() + "\n"
 
 
-def _number(value: float | None) -> str:
-    return "-" if value is None else f"{value:.1f}"
+def _number(value: float | None, digits: int = 1) -> str:
+    return "-" if value is None else f"{value:.{digits}f}"

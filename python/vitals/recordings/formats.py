@@ -10,6 +10,7 @@ from .csv_cells import is_text
 from .csv_reader import open_csv
 from .sigmf_reader import open_archive, open_pair
 from .stream import Hints, Stream
+from .touchstone import is_touchstone
 from .wav import open_sound
 
 Reader = Callable[[Path, Hints], Stream]
@@ -42,7 +43,10 @@ def open_stream(path: Path, hints: Hints) -> Stream:
             raise InputError("it is empty; check that the recorder wrote to it")
         reader = reader_for(path, hints)
         if hints.wants_sweeps and reader not in (open_pair, open_archive, open_numpy):
-            raise InputError("it is no file of sweeps; name a .npz file or a SigMF recording")
+            raise InputError(
+                "it is no file of sweeps; name a .npz file or a SigMF recording, or for profile "
+                "and calibrate a Touchstone file, which ends like .s2p"
+            )
         stream = reader(path, hints)
         if not stream.n_samples:
             raise InputError("it holds no samples; check that the recorder wrote to it")
@@ -53,6 +57,8 @@ def reader_for(path: Path, hints: Hints) -> Reader:
     name = path.name.lower()
     if has_raw_suffix(path) or (hints.sample_type and name.endswith(".sigmf-data")):
         return open_raw
+    if is_touchstone(path):
+        raise InputError("it is one sweep of a network analyser; list its echoes with 'profile'")
     if name.endswith((".xlsx", ".xls", ".ods")):
         raise InputError("it is a workbook; save the sheet as CSV")
     if name.endswith((".json", ".jsonl", ".ndjson")):

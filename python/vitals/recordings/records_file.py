@@ -50,6 +50,7 @@ def _checked(record: Any) -> Record:
         if field_of(record, key, wanted) is None:
             raise InputError(f"the {kind} has no {key}; correct or remove that line")
     if kind == "reading":
+        field_of(record, "subject", int)
         for key in ("heart_rate_bpm", "breath_rate_bpm"):
             field_of(record, key, float)
     elif kind == "run":

@@ -1,0 +1,157 @@
+"""One S-parameter of a network analyser's Touchstone file.
+
+scikit-rf's Touchstone class parses it. Its Network class is avoided, because that tries to
+unpickle whatever file it is given.
+"""
+
+import io
+import math
+import re
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from ..core.arrays import Complex, Real
+from ..core.errors import InputError, log, require
+from .csv_cells import open_text, parse_number
+
+_SUFFIX = re.compile(r"\.(?:s(\d+)p|ts)", re.I)
+# The words of an option line may come in any order. The first of each kind is its default.
+_OPTIONS = ("ghz", "hz", "khz", "mhz"), ("s", "y", "z", "h", "g"), ("ma", "db", "ri")
+_NOISE_WIDTH = 5
+_UNMEASURED = 1e-9  # Analysers write 0 or -200 dB for what they did not measure.
+_EXPORT = "export it again as Touchstone"
+
+
+def is_touchstone(path: Path) -> bool:
+    return bool(_SUFFIX.fullmatch(path.suffix))
+
+
+def read_touchstone(path: Path, parameter: str | None) -> tuple[Real, Complex, str]:
+    """Rising frequencies, the values at them, and their name: by default S21, or a lone S11."""
+    touchstone = require("skrf.io.touchstone", "a Touchstone file", "pip install scikit-rf")
+    with open_text(path) as file:
+        text = io.StringIO("\n".join(_standard_lines(path, file)))
+    text.name = path.name  # type: ignore[misc]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # What overflows is refused below.
+        parsed = touchstone.Touchstone(text)
+        freqs_hz, matrices = parsed.get_sparameter_arrays()
+    if parsed.frequency_nb not in (None, len(freqs_hz)):
+        raise InputError(
+            f"it announces {parsed.frequency_nb} frequencies and holds {len(freqs_hz)}; {_EXPORT}"
+        )
+    if not np.all((freqs_hz >= 0) & (freqs_hz <= 1e13)):
+        raise InputError(
+            f"its frequencies run from {freqs_hz.min():g} to {freqs_hz.max():g} Hz; correct them, "
+            "or the unit in its option line"
+        )
+    name, values = _pick(matrices, parameter)
+    if not np.all(is_sound := np.abs(values) < 1e12):
+        raise InputError(f"{name} has no usable value at {freqs_hz[~is_sound][0]:g} Hz; {_EXPORT}")
+    # Where two segments of a sweep meet, a frequency comes twice.
+    unique, places, counts = np.unique(freqs_hz, return_inverse=True, return_counts=True)
+    if len(unique) < 4:
+        raise InputError(f"it holds {len(unique)} frequencies; measure at least 4")
+    sums = np.bincount(places, values.real) + 1j * np.bincount(places, values.imag)
+    return unique, sums / counts, name
+
+
+def _pick(matrices: Complex, parameter: str | None) -> tuple[str, Complex]:
+    n_ports = matrices.shape[1]
+    measured = {
+        f"S{i + 1}{'_' * (max(i, j) > 8)}{j + 1}": matrices[:, i, j]
+        for i, j in np.ndindex(n_ports, n_ports)
+        if not np.all(np.abs(matrices[:, i, j]) < _UNMEASURED)
+    }
+    name = (parameter or ("S21" if n_ports > 1 else "S11")).upper()
+    if not measured:
+        raise InputError("all of its values are zero; measure again")
+    if name not in measured:
+        raise InputError(f"it holds no {name}; choose among {', '.join(measured)} with --parameter")
+    return name, measured[name]
+
+
+def _standard_lines(path: Path, file: Iterable[str]) -> list[str]:
+    """The file as the standard has it, so that a fault is named by its line and never misread."""
+    lines: list[str] = []
+    rows: list[tuple[int, list[float]]] = []
+    for number, line in enumerate(file, 1):
+        text = line.partition("!")[0].strip(" \t\n\x1a\0\N{NO-BREAK SPACE}\N{BOM}")
+        if text.lower() == "[end]":
+            break
+        if text.startswith("#"):
+            has_options = any(other.startswith("#") for other in lines)
+            lines += [] if has_options else [_option_line(number, text)]
+        elif text.startswith("["):
+            lines.append(text)
+        elif text:
+            rows.append((number, _numbers(number, text)))
+            lines.append(" ".join(map(repr, rows[-1][1])))
+    if not rows:
+        raise InputError(f"it holds no measurements; {_EXPORT}")
+    if not (options := [line for line in lines if line.startswith("#")]):
+        raise InputError(
+            "it has no option line to give its units; put one such as '# Hz S RI R 50' first"
+        )
+    if lines[0].lower().startswith("[version]"):
+        return lines
+    if not (n_ports := int(re.sub(r"\D", "", path.suffix) or 0)):
+        raise InputError("it has no [Version] line; name it by its ports, such as .s1p or .s2p")
+    return options + [" ".join(map(repr, point)) for point in _points(path, rows, n_ports)]
+
+
+def _option_line(number: int, text: str) -> str:
+    head, resistance = [*re.split(r"\br\s*(?=\d)", text[1:].lower(), maxsplit=1), "50"][:2]
+    ohms, words = re.findall(r"\d[\d.,e+-]*", resistance), head.split()
+    words += [word for word in resistance.split() if word.isalpha() and word != "ohm"]
+    chosen = [next((word for word in words if word in kind), kind[0]) for kind in _OPTIONS]
+    if set(words) - {*chosen, "r"}:
+        raise InputError(
+            f"line {number} is {text!r:.40}, which is no option line; write it like "
+            "'# Hz S RI R 50', and start a comment with !"
+        )
+    return f"# {' '.join(chosen)} r {' '.join(ohms).replace(',', '.')}"
+
+
+def _numbers(number: int, text: str) -> list[float]:
+    """Some programs write the decimal commas of their language."""
+    values = []
+    for word in text.split():
+        value = parse_number(word, "." if "." in text else ",")
+        if not isinstance(value, float) or math.isnan(value):
+            raise InputError(
+                f"line {number} has {word!r:.30} where a number belongs; correct that line, or "
+                "start it with ! if it is a comment"
+            )
+        values.append(value)
+    return values
+
+
+def _points(path: Path, rows: list[tuple[int, list[float]]], n_ports: int) -> list[list[float]]:
+    """Version 1's points, sorted: scikit-rf takes a falling frequency to start noise figures."""
+    width = 1 + 2 * n_ports**2
+    points: list[list[float]] = []
+    point: list[float] = []
+    for index, (number, values) in enumerate(rows):
+        is_noise = n_ports == 2 and points and not point and values[0] <= points[-1][0]
+        if is_noise and all(len(rest) == _NOISE_WIDTH for _, rest in rows[index:]):
+            break
+        # Only the first line of a point has a frequency beside its pairs.
+        is_whole = len(values) % 2 == (not point) or index == len(rows) - 1
+        point = point + values
+        if len(point) > width or not is_whole:
+            raise InputError(
+                f"line {number} or the one before does not fit a {n_ports}-port file, which has "
+                f"{width} numbers a frequency; correct that, or the file's extension"
+            )
+        if len(point) == width:
+            points.append(point)
+            point = []
+    if not points:
+        raise InputError(f"it holds no whole measurement; {_EXPORT}")
+    if point:
+        log.warning("%s is cut short; reading what is complete", path)
+    return sorted(points)
