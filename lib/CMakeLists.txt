@@ -11,6 +11,7 @@ add_library(gnuradio-vitals ${linkage}
     arctan_demod_impl.cc
     clutter_canceller_impl.cc
     ddc_impl.cc
+    sfcw_stepper_impl.cc
     subspace_estimator_impl.cc
     kernel/arc_tracker.cc
     kernel/arctan_demod.cc
@@ -18,8 +19,10 @@ add_library(gnuradio-vitals ${linkage}
     kernel/clutter_canceller.cc
     kernel/ddc.cc
     kernel/dot_product.cc
+    kernel/dwell.cc
     kernel/mixer.cc
     kernel/resampler.cc
+    kernel/sfcw_stepper.cc
     kernel/subspace.cc
     kernel/subspace_estimator.cc)
 target_include_directories(gnuradio-vitals PUBLIC ${PROJECT_SOURCE_DIR}/include)

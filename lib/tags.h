@@ -3,7 +3,19 @@
 
 #include <gnuradio/tags.h>
 
+#include <limits>
+
 namespace gr::vitals {
+
+//! Anyone's tag may hold anything. What is not a real number is NaN.
+inline double number_in(const pmt::pmt_t& value)
+{
+    if (pmt::is_real(value) || pmt::is_integer(value)) {
+        return pmt::to_double(value);
+    }
+    return pmt::is_uint64(value) ? pmt::to_uint64(value)
+                                 : std::numeric_limits<double>::quiet_NaN();
+}
 
 //! Keeps an rx_rate tag true across a change of rate, and leaves other tags alone.
 inline void scale_rx_rate(tag_t& tag, double ratio)

@@ -7,6 +7,7 @@ pybind11_add_module(_native NO_EXTRAS
     bindings/clutter_canceller.cc
     bindings/ddc.cc
     bindings/module.cc
+    bindings/sfcw_stepper.cc
     bindings/subspace_estimator.cc
     ${PROJECT_SOURCE_DIR}/lib/kernel/beat_search.cc) # Private, so not in the library.
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)

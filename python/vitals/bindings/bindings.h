@@ -19,6 +19,7 @@ namespace gr::vitals::bindings {
 void bind_arctan_demod(py::module& blocks, py::module& kernels);
 void bind_clutter_canceller(py::module& blocks, py::module& kernels);
 void bind_ddc(py::module& blocks, py::module& kernels);
+void bind_sfcw_stepper(py::module& blocks, py::module& kernels);
 void bind_subspace_estimator(py::module& blocks, py::module& kernels);
 
 // Serves the Python beat tracker, and is not public.
@@ -51,7 +52,8 @@ second_input(const std::optional<samples<cfloat>>& array, const char* name, std:
 //! Python names a method with a string.
 template <typename Enum>
 Enum method_named(const std::string& name,
-                  std::initializer_list<std::pair<const char*, Enum>> choices)
+                  std::initializer_list<std::pair<const char*, Enum>> choices,
+                  const std::string& parameter = "method")
 {
     std::string names;
     for (const auto& [choice, value] : choices) {
@@ -60,7 +62,8 @@ Enum method_named(const std::string& name,
         }
         names += (names.empty() ? "" : ", ") + std::string(choice);
     }
-    throw py::value_error("method must be one of " + names + ", got '" + name + "'");
+    throw py::value_error(parameter + " must be one of " + names + ", got '" + name +
+                          "'");
 }
 
 } // namespace gr::vitals::bindings

@@ -12,6 +12,7 @@ PYBIND11_MODULE(_native, blocks)
     bind_arctan_demod(blocks, kernels);
     bind_clutter_canceller(blocks, kernels);
     bind_ddc(blocks, kernels);
+    bind_sfcw_stepper(blocks, kernels);
     bind_subspace_estimator(blocks, kernels);
     bind_beat_search(blocks);
 }

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 GAP = "vitals_gap"
 MARKER = "vitals_marker"
 SETTINGS = "vitals_settings"
+TIME = "vitals_time"
 
 
 class Tag(NamedTuple):
