@@ -12,13 +12,13 @@ from ..core.errors import check_range
 from ..core.records import TRUTH_VERSION
 from ..core.units import SPEED_OF_LIGHT_M_S, radians_per_metre
 from .body import Body, Wander
-from .scene import Scene
+from .scene import Person, Scene
 
 _MOTION_RATE_HZ = 4000  # Faster streams are interpolated from echoes at about this rate.
-_BELLY_SHARE = 0.3
-_LEAKAGE_RANGE_M = 0.05
+BELLY_SHARE = 0.3
+LEAKAGE_RANGE_M = 0.05
 _CLUTTER_RANGE_M = 3.0
-_CLUTTER_DRIFT = 1e-3
+CLUTTER_DRIFT = 1e-3
 _PHASE_NOISE_OFFSET_HZ = 1e4
 
 
@@ -31,17 +31,21 @@ def samples_of(scene: Scene, duration_s: float = math.inf) -> Iterator[Complex]:
 
 def truth_of(scene: Scene, duration_s: float) -> dict[str, Any]:
     subjects = [
-        {
-            "beats": [round(t, 4) for t in body.beat_times(duration_s)],
-            "breaths": [round(t, 4) for t in body.breath_times(duration_s)],
-            "present": [0, duration_s],
-            "moving": [list(span) for span in person.moves],
-            "holds": [list(span) for span in person.holds],
-            "distance_m": person.range_m,
-        }
+        subject_truth(person, body, duration_s)
         for person, body in zip(scene.people, _bodies(scene), strict=True)
     ]
     return {"version": TRUTH_VERSION, "duration": duration_s, "subjects": subjects}
+
+
+def subject_truth(person: Person, body: Body, duration_s: float) -> dict[str, Any]:
+    return {
+        "beats": [round(t, 4) for t in body.beat_times(duration_s)],
+        "breaths": [round(t, 4) for t in body.breath_times(duration_s)],
+        "present": [0, duration_s],
+        "moving": [list(span) for span in person.moves],
+        "holds": [list(span) for span in person.holds],
+        "distance_m": person.range_m,
+    }
 
 
 def _bodies(scene: Scene) -> list[Body]:
@@ -62,7 +66,7 @@ class Room:
         )
         self._belly_behind_m = rng.uniform(0, 0.03, len(scene.people))
         self._drift = Wander(rng, 0.003, 0.03), Wander(rng, 0.003, 0.03)
-        echoes = sum((1 + _BELLY_SHARE) / person.range_m**2 for person in scene.people)
+        echoes = sum((1 + BELLY_SHARE) / person.range_m**2 for person in scene.people)
         noise = 2 * math.sqrt(scene.samp_rate) * 10 ** (-scene.snr_db / 20)
         self.unit = 0.5 / (abs(self._leakage) + abs(self._clutter) + echoes + noise)
 
@@ -71,12 +75,12 @@ class Room:
         # echo's delay (range correlation; Khunti 2013, 2.3). That is a carrier error.
         jitter_rad_m = 4 * np.pi * frequency_error_hz / SPEED_OF_LIGHT_M_S
         carrier_rad_m = radians_per_metre(self._scene.carrier_hz) + jitter_rad_m
-        drift = 1 + _CLUTTER_DRIFT * (self._drift[0](t) + 1j * self._drift[1](t))
-        total = self._leakage * np.exp(-1j * jitter_rad_m * _LEAKAGE_RANGE_M)
+        drift = 1 + CLUTTER_DRIFT * (self._drift[0](t) + 1j * self._drift[1](t))
+        total = self._leakage * np.exp(-1j * jitter_rad_m * LEAKAGE_RANGE_M)
         total += self._clutter * drift * np.exp(-1j * jitter_rad_m * _CLUTTER_RANGE_M)
         for i, person in enumerate(self._scene.people):
             chest, belly = self._bodies[i].approach_m(t)
-            for share, approach in ((1, chest), (_BELLY_SHARE, belly - self._belly_behind_m[i])):
+            for share, approach in ((1, chest), (BELLY_SHARE, belly - self._belly_behind_m[i])):
                 phase = -carrier_rad_m * (person.range_m - approach)
                 total += share / person.range_m**2 * np.exp(1j * phase)
         return self.unit * total

@@ -1,0 +1,78 @@
+"""The whole stepped-frequency chain as one block."""
+
+from gnuradio import gr
+
+from .. import _native
+from ..core.arrays import Complex
+from ..core.errors import InputError
+from .base import Block
+from .sweep_resampler import sweep_resampler
+from .sweep_vital_signs import sweep_vital_signs
+from .vital_signs import PORT
+
+COMMAND_PORT = "command"
+
+
+class sfcw_radar(gr.hier_block2):
+    """A radio's samples in; tuning commands out of "command", and records out of "records".
+
+    The plan is that of sfcw_stepper. sweep_rate is the even rate at which sweeps are analysed;
+    make it about what the radio reaches, which stepper.sweep_rate() measures.
+    """
+
+    def __init__(
+        self,
+        samp_rate: float,
+        start_hz: float,
+        step_hz: float,
+        n_steps: int,
+        dwell_s: float,
+        settle_s: float,
+        sweep_rate: float,
+        if_freq: float = 0.0,
+        *,
+        reference: bool = False,
+        style: str = "vitals",
+        min_hz: float = 0.0,
+        max_hz: float = 1e12,
+        timeout_s: float = 1.0,
+        method: str = "beats",
+        centre_method: str = "circle",
+        correction: Complex | None = None,
+    ) -> None:
+        width = 1 + reference
+        inputs = gr.io_signature(width, width, gr.sizeof_gr_complex)
+        super().__init__("sfcw_radar", inputs, gr.io_signature(0, 0, 0))
+        plan = samp_rate, start_hz, step_hz, n_steps, dwell_s, settle_s, if_freq, reference, style
+        try:
+            self.stepper = _native.sfcw_stepper(
+                *plan, min_hz=min_hz, max_hz=max_hz, timeout_s=timeout_s
+            )
+        except ValueError as error:
+            raise InputError(str(error)) from error
+        if sweep_rate > 1.01 * self.stepper.sweep_rate():
+            raise InputError(
+                f"the plan allows at most {self.stepper.sweep_rate():.4g} sweeps a second, but "
+                f"sweep_rate is {sweep_rate:g}; lower it, or use fewer or shorter steps"
+            )
+        resampler = sweep_resampler(n_steps, sweep_rate)
+        signs = sweep_vital_signs(
+            self.stepper.frequencies_hz(),
+            sweep_rate,
+            method=method,
+            centre_method=centre_method,
+            correction=correction,
+        )
+        self._python_blocks: list[Block] = [resampler, signs]
+
+        for port in range(width):
+            self.connect((self, port), (self.stepper, port))
+        self.connect(self.stepper, resampler, signs)
+        for block, name in (self.stepper, COMMAND_PORT), (signs, PORT):
+            self.message_port_register_hier_out(name)
+            self.msg_connect(block, name, self, name)
+
+    @property
+    def error(self) -> Exception | None:
+        """What stopped the block, if anything did."""
+        return next((block.error for block in self._python_blocks if block.error), None)

@@ -1,0 +1,121 @@
+"""The sweeps that a stepped-frequency radar would measure in a scene, and their truth."""
+
+import math
+from collections.abc import Iterator
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Complex, Real
+from ..core.errors import check_range
+from ..core.records import TRUTH_VERSION
+from ..core.units import SPEED_OF_LIGHT_M_S
+from .body import Body, Wander
+from .radar import BELLY_SHARE, CLUTTER_DRIFT, LEAKAGE_RANGE_M, subject_truth
+from .sweep_scene import WALK_S, SweepScene, Visitor
+
+_DOOR_BEHIND_M = 1.5
+_CHUNK_VALUES = 2**16
+_RIPPLE_CYCLES = 3
+
+
+def sweeps_of(scene: SweepScene, duration_s: float = math.inf) -> Iterator[Complex]:
+    """Yield complex64 [n, channels, steps]. A shorter duration gives the start of the same.
+
+    Sweep k shows the one moment k / sweep_rate.
+    """
+    if duration_s != math.inf:
+        check_range("the duration in seconds", duration_s, 1 / scene.sweep_rate, 1e8)
+    return _chunks(scene, duration_s * scene.sweep_rate)
+
+
+def sweep_truth_of(scene: SweepScene, duration_s: float) -> dict[str, Any]:
+    subjects = []
+    for person, body in _people(scene):
+        if (start := person.enters_s) >= duration_s:
+            continue
+        end = min(person.leaves_s, duration_s)
+        truth = subject_truth(person, body, duration_s)
+        for events in "beats", "breaths":
+            truth[events] = [t for t in truth[events] if start <= t < end]
+        walks = [[begin, finish] for begin, finish, _ in person.shifts]
+        walks += [[start, start + WALK_S]] * (start > 0)
+        walks += [[person.leaves_s - WALK_S, person.leaves_s]]
+        truth["moving"] = sorted(truth["moving"] + [w for w in walks if w[0] < duration_s])
+        truth |= {"present": [start, end], "range_m": person.range_m}
+        subjects.append(truth | {"shifts": [list(shift) for shift in person.shifts]})
+    return {"version": TRUTH_VERSION, "duration": duration_s, "subjects": subjects}
+
+
+def _people(scene: SweepScene) -> list[tuple[Visitor, Body]]:
+    return [
+        (Visitor(**vars(person)), Body(person, scene.sweep_rate, (scene.seed, 1 + i)))
+        for i, person in enumerate(scene.people)
+    ]
+
+
+def _whereabouts(person: Visitor, t: Real) -> tuple[Real, Real]:
+    """The range, and the share of the echo that the doorway lets through."""
+    range_m = np.full_like(t, person.range_m)
+    for start, end, new_m in person.shifts:
+        range_m += (new_m - range_m) * _eased((t - start) / (end - start))
+    inside = (person.leaves_s - t) / WALK_S
+    if person.enters_s:
+        inside = np.minimum(inside, (t - person.enters_s) / WALK_S)
+    return range_m + _DOOR_BEHIND_M * (1 - _eased(inside)), _eased(4 * inside)
+
+
+def _eased(progress: Real) -> Real:
+    return np.sin(np.pi / 2 * np.clip(progress, 0, 1)) ** 2
+
+
+class _Room:
+    """Adds up the echoes, each exp(-j 4 pi f R / c), as seen through the cables."""
+
+    def __init__(self, scene: SweepScene, rng: np.random.Generator) -> None:
+        freqs_hz = scene.start_hz + scene.step_hz * np.arange(scene.n_steps)
+        self._rad_m = 4 * np.pi * freqs_hz / SPEED_OF_LIGHT_M_S
+        self._people = _people(scene)
+        self._paths = [(0.0, 1.0), *((far_m, 10 ** (db / 20)) for far_m, db in scene.ghosts)]
+        self._leakage = 10 ** (scene.leakage_db / 20) * self._echo(LEAKAGE_RANGE_M)
+        self._furniture = [
+            (10 ** (db / 20) * self._echo(range_m), [Wander(rng, 0.003, 0.03) for _ in "IQ"])
+            for range_m, db in scene.furniture
+        ]
+        self._belly_behind_m = rng.uniform(0, 0.03, len(scene.people))
+        # A mismatch turns the phase by as many radians as it changes the gain in nepers.
+        turns = _RIPPLE_CYCLES * np.arange(scene.n_steps) / scene.n_steps
+        ripple = np.exp(math.log(10) * scene.ripple_db / 20 * np.exp(-2j * np.pi * turns))
+        self._response = np.outer(scene.gains, ripple * self._echo(scene.cable_m))
+
+    def _echo(self, range_m: Real | float) -> Complex:
+        return np.exp(-1j * np.multiply.outer(range_m, self._rad_m))
+
+    def sweeps(self, t: Real) -> Complex:
+        total = np.tile(self._leakage, (len(t), 1))
+        for echo, (real, imag) in self._furniture:
+            total += np.outer(1 + CLUTTER_DRIFT * (real(t) + 1j * imag(t)), echo)
+        walls = sum(size * self._echo(farther_m) for farther_m, size in self._paths)
+        for (person, body), behind_m in zip(self._people, self._belly_behind_m, strict=True):
+            range_m, share = _whereabouts(person, t)
+            chest, belly = body.approach_m(t)
+            echo = self._echo(range_m - chest) + BELLY_SHARE * self._echo(
+                range_m + behind_m - belly
+            )
+            total += (share / range_m**2)[:, None] * echo * walls
+        return total[:, None] * self._response
+
+
+def _chunks(scene: SweepScene, n_sweeps: float) -> Iterator[Complex]:
+    rng = np.random.default_rng([scene.seed, 0])
+    room = _Room(scene, rng)
+    shape = len(scene.gains), scene.n_steps
+    n = max(1, min(round(2 * scene.sweep_rate), _CHUNK_VALUES // math.prod(shape)))
+    noise_rms = math.sqrt(scene.sweep_rate * scene.n_steps / 2) * 10 ** (-scene.snr_db / 20)
+    for index in count():
+        if (left := n_sweeps - index * n) < 0.5:
+            return
+        sweeps = room.sweeps((index * n + np.arange(n)) / scene.sweep_rate)
+        sweeps += noise_rms * rng.standard_normal((n, *shape, 2)).view(complex)[..., 0]
+        yield sweeps[: round(min(n, left))].astype(np.complex64)
