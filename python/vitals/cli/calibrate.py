@@ -55,4 +55,6 @@ def _calibrate_range(args: argparse.Namespace) -> None:
     save_text(Path(args.output), calibration_text(calibration, source), args.force)
     show = printer(args.jsonl)
     for channel, fit in enumerate(fits, args.channel or 0):
-        show(range_calibration_record(channel, fit.delay_s, fit.offset_m, fit.ripple_db, fit.snr_db))
+        show(
+            range_calibration_record(channel, fit.delay_s, fit.offset_m, fit.ripple_db, fit.snr_db)
+        )

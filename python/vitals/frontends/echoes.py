@@ -11,6 +11,7 @@ from .range_profile import RangeTransform, echo_of
 
 _FALSE_ALARMS = 1e-3  # For each profile.
 _SIDELOBE_MARGIN = 2.0  # A real echo is not quite a point, and nor are its sidelobes a point's.
+_CLEAR_MARGIN = 10.0  # Two echoes that merge can all but cancel, while their sidelobes add.
 _MOST_FITTED = 8
 _PRECISION = 1e-7  # Of 32-bit floats.
 _MOST_LOOKS = 4  # Frames share their clutter, so more of them do not steady the floor.
@@ -36,22 +37,29 @@ def decibels(amplitude: Real | float) -> Real:
 def profile_of_sweeps(transform: RangeTransform, sweeps: Complex) -> Profile:
     """sweeps are [..., steps], and are averaged in power."""
     amplitudes = transform.amplitudes(sweeps)
-    noise = max(_noise_in(amplitudes), _PRECISION * amplitudes.max())
+    noise = max(noise_in(amplitudes), _PRECISION * amplitudes.max())
     skirt, bins = transform.skirt(), _peaks(amplitudes)
-    sidelobes, peaks = np.zeros(len(bins)), []
+    sidelobes = np.zeros(len(bins))
+    peaks: list[tuple[Echo, float]] = []  # Each with the sidelobes that may lie under it.
     margin = _noise_margin(transform)
     for index, at in enumerate(bins):
         if len(peaks) >= _MOST_FITTED and amplitudes[at] < margin * noise:
             break
-        if amplitudes[at] > _SIDELOBE_MARGIN * sidelobes[index]:
+        hidden = _from_shoulders(amplitudes, at, skirt, transform.lobe_bins)
+        if amplitudes[at] > _SIDELOBE_MARGIN * max(sidelobes[index], hidden):
             peaks.append((_interpolated(transform.ranges_m, amplitudes, at), sidelobes[index]))
             sidelobes += amplitudes[at] * skirt[np.abs(bins - at)]
             if len(peaks) <= min(_MOST_FITTED, len(transform.freqs_hz) // 4):
                 # In a short sweep, the echoes themselves fill most of the profile.
                 rest = _without([echo.range_m for echo, _ in peaks], transform, sweeps)
-                lower = max(_noise_in(transform.amplitudes(rest)), _PRECISION * amplitudes.max())
+                lower = max(noise_in(transform.amplitudes(rest)), _PRECISION * amplitudes.max())
                 noise = min(noise, lower) if amplitudes[at] > margin * lower else noise
-    echoes = [echo for echo, lobes in peaks if echo.amplitude > lobes + margin * noise]
+    echoes = [
+        echo
+        for echo, lobes in peaks
+        if echo.amplitude > lobes + margin * noise
+        and (echo.amplitude > _CLEAR_MARGIN * lobes or _persists(echo, transform, sweeps))
+    ]
     return Profile(transform.ranges_m, amplitudes, _strongest_first(echoes), noise)
 
 
@@ -77,6 +85,20 @@ def _peaks(amplitudes: Real) -> Indices:
     return bins[np.argsort(-amplitudes[bins])]
 
 
+def _from_shoulders(amplitudes: Real, at: int, skirt: Real, lobe_bins: int) -> float:
+    """An echo that is only a shoulder on another makes no peak, but still has sidelobes."""
+    apart = np.arange(lobe_bins, min(2 * lobe_bins, len(amplitudes) // 2))
+    near = amplitudes.take([at - apart, at + apart], mode="wrap")
+    return float(np.max(near * skirt[apart] * (near > 2 * amplitudes[at]), initial=0))
+
+
+def _persists(echo: Echo, transform: RangeTransform, sweeps: Complex) -> bool:
+    """Under the window's square, an echo keeps its strength and a sidelobe fades."""
+    weights = transform.weights**2 / np.sum(transform.weights**2)
+    values = np.sum(sweeps * weights * echo_of(transform.freqs_hz, -echo.range_m), axis=-1)
+    return bool(np.sqrt(np.mean(np.abs(values) ** 2)) > echo.amplitude / 2)
+
+
 def _interpolated(ranges_m: Real, amplitudes: Real, at: int) -> Echo:
     """The top of a parabola through the logarithms of a peak and its neighbours."""
     near = slice(at - 1, at + 2)
@@ -87,7 +109,7 @@ def _interpolated(ranges_m: Real, amplitudes: Real, at: int) -> Echo:
     return Echo(float(ranges_m[at] + shift_m), float(amplitudes[at] * np.exp(slope * shift_m / 2)))
 
 
-def _noise_in(amplitudes: Real) -> float:
+def noise_in(amplitudes: Real) -> float:
     """From the median, by Rayleigh's distribution."""
     return float(np.median(amplitudes) / np.sqrt(np.log(2)))
 

@@ -96,7 +96,7 @@ def load_range_calibration(path: str | os.PathLike[str]) -> RangeCalibration:
             text = file.read(4096).lstrip()
             content = parse_json((text + file.read()).encode()) if text[:1] == "{" else {}
         if content.get("type") != _TYPE:
-            raise InputError(f"it is no range calibration; {_REMEDY}")
+            raise InputError(f"it is no range calibration in plain JSON; {_REMEDY}")
         if (version := _needed(content, "version", int)) > _VERSION:
             raise InputError(f"it has format version {version}; upgrade gr-vitals")
         freqs_hz = _numbers(content, "freqs_hz", 1e13)

@@ -8,7 +8,7 @@ from ..core.arrays import Complex, Real
 from ..core.errors import InputError, check_range, log
 from ..core.units import SPEED_OF_LIGHT_M_S
 from ..recordings.measurement import Measurement
-from .echoes import Echo, decibels, profile_of_sweeps
+from .echoes import Echo, decibels, noise_in, profile_of_sweeps
 from .range_calibration import RangeCalibration
 from .range_profile import RangeTransform, echo_of
 
@@ -96,13 +96,19 @@ def _fit(
         )
     _check_identity(echo, others, standard, transform.cell_m)
 
-    response, share_kept = mean * unwind, 1.0
+    response, gate_m = mean * unwind, _gate_m(transform, standard)
+    gated = _gated(
+        transform, response, gate_m, np.array([e.range_m for e in others]) - echo.range_m
+    )
+    # The ripple's own sidelobes can lie over the noise, until they are taken away.
+    rest = transform.amplitudes(response - gated)
+    rest = rest[_apart_m(transform, transform.ranges_m) > gate_m + transform.cell_m]
+    is_enough = 4 * len(rest) > len(transform.ranges_m)
+    floor = min(profile.noise, noise_in(rest)) if is_enough else profile.noise
+    noise = floor / np.sqrt(np.sum(transform.weights**2))
     if not standard.is_through:
-        gate_m = _gate_m(transform, standard)
-        others_m = np.array([other.range_m - echo.range_m for other in others])
-        response = _gated(transform, response, gate_m, others_m)
-        share_kept = min(1.0, (2 * gate_m + transform.cell_m) / transform.span_m)
-    noise = profile.noise * np.sqrt(share_kept / np.sum(transform.weights**2))
+        response = gated
+        noise *= np.sqrt(min(1.0, (2 * gate_m + transform.cell_m) / transform.span_m))
     if (snr_db := float(decibels(echo.amplitude / noise))) < _LEAST_SNR_DB:
         raise InputError(
             f"the echo is {snr_db:.0f} dB above the noise, and {_LEAST_SNR_DB} dB is needed; "
@@ -154,12 +160,17 @@ def _gate_m(transform: RangeTransform, standard: Standard) -> float:
     return min(usual_m, _WIDEST_GATE_CELLS * transform.cell_m, transform.span_m / 4)
 
 
+def _apart_m(transform: RangeTransform, ranges_m: Real) -> Real:
+    """From zero, either way round the span."""
+    return np.minimum(np.abs(ranges_m), transform.span_m - np.abs(ranges_m))
+
+
 def _gated(transform: RangeTransform, response: Complex, gate_m: float, others_m: Real) -> Complex:
     """The part within gate_m of zero range. A fit, unlike a filter, holds up to the band's ends."""
     n_side = int(np.ceil(2 * gate_m / transform.cell_m))
     inside_m = np.linspace(-gate_m, gate_m, 2 * n_side + 1)
-    apart_m = np.minimum(np.abs(others_m), transform.span_m - np.abs(others_m))
-    outside_m = others_m[apart_m > gate_m + transform.cell_m / 2][:_MOST_OTHERS]
+    is_outside = _apart_m(transform, others_m) > gate_m + transform.cell_m / 2
+    outside_m = others_m[is_outside][:_MOST_OTHERS]
     # The other echoes are fitted too, each with some width, so that they do not leak in.
     outside_m = np.add.outer(outside_m, np.array([-0.1, 0.1]) * transform.cell_m).ravel()
     shapes = echo_of(transform.freqs_hz, np.concatenate([inside_m, outside_m]))

@@ -50,6 +50,8 @@ class RangeTransform:
 
         self._size = fft.next_fast_len(_BINS_PER_CELL * (n_gaps + 1))
         self.bin_m = self.span_m / self._size
+        # From here on, the skirt holds sidelobes alone.
+        self.lobe_bins = round((len(_COSINES[window]) + 0.5) * self.cell_m / self.bin_m)
         self._bins = np.arange(self._size + 2) - _BINS_PER_CELL - 1
         self.ranges_m: Real = self._bins * self.bin_m
 

@@ -118,7 +118,7 @@ def _option_line(number: int, text: str) -> str:
 
 def _numbers(number: int, text: str) -> list[float]:
     """Some programs write the decimal commas of their language."""
-    values = []
+    values: list[float] = []
     for word in text.split():
         value = parse_number(word, "." if "." in text else ",")
         if not isinstance(value, float) or math.isnan(value):
