@@ -4,7 +4,7 @@ import argparse
 import os
 from importlib import import_module
 
-QUICK = ("ddc", "analysis", "live")
+QUICK = ("ddc", "analysis", "sweeps", "live")
 SLOW = ("methods", "confidence")
 
 

@@ -14,6 +14,7 @@ AT_LEAST = {
     "irregular": {"heart_coverage": 0.7},
     "empty": {"state_right": 1},
     "events": {"heart_coverage": 0.95, "breath_coverage": 0.98, "state_right": 0.98},
+    "sweep": {"heart_coverage": 0.97, "breath_coverage": 0.98, "count_right": 0.99},
 }
 AT_MOST = {
     "clean": {"heart_error": 0.2, "heart_wrong": 0.001, "breath_error": 0.15},
@@ -21,6 +22,7 @@ AT_MOST = {
     "irregular": {"heart_error": 1.2, "heart_wrong": 0.025},
     "empty": {},
     "events": {"heart_error": 0.2, "heart_wrong": 0.002, "breath_error": 0.15},
+    "sweep": {"heart_error": 0.25, "heart_wrong": 0.002, "range_error_m": 0.005, "ghosts": 0},
 }
 
 

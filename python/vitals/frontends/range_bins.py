@@ -29,7 +29,10 @@ class SweepBins:
         self._to_bins = (self._echoes(self.ranges_m).conj() * taper[:, None]).astype(np.complex64)
 
     def profiles(self, frames: Complex) -> Complex:
-        return frames @ self._to_bins
+        rows = frames.reshape(-1, frames.shape[-1])
+        # With a spare row it is a matrix product; see dsp/products.py.
+        bins = np.vstack([rows, rows[:1]]) @ self._to_bins
+        return bins[:-1].reshape(*frames.shape[:-1], -1)
 
     def around(self, range_m: float, others_m: Sequence[float]) -> Complex:
         """Orthonormal columns that span a body at this range, and nothing at the others."""

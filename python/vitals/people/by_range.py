@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.arrays import Complex
 from ..core.sweeps import SweepFormat
+from ..dsp.products import mix
 from ..frontends.range_bins import range_bins
 from .combining import combined, combining_weights
 from .faults import frames_fault
@@ -107,7 +108,7 @@ class PeopleByRange:
             if nearer and steps is not None and len(steps) > 100:
                 # A nearer person's ghost may lie at this very range.
                 others = np.column_stack([combined(steps, other) for other in nearer])
-                weights -= np.tensordot(ghost_shares(combined(steps, weights), others), nearer, 1)
+                weights -= mix(np.stack(nearer, -1), ghost_shares(combined(steps, weights), others))
             nearer.append(weights)
             track.weigh(weights, past, changes)
 

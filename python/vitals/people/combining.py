@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..core.arrays import Complex, Real
+from ..dsp.products import mix
 
 
 def combining_weights(changes: Complex, columns: Complex, noise: Real) -> Complex:
@@ -13,13 +14,15 @@ def combining_weights(changes: Complex, columns: Complex, noise: Real) -> Comple
     echo over its noise, and turns them all to one phase.
     """
     scales = 1 / np.sqrt(noise / noise.min())[:, None]
-    branches = (changes @ columns.conj() * scales).reshape(len(changes), -1)
+    branches = (np.einsum("ncs,sk->nck", changes, columns.conj()) * scales).reshape(
+        len(changes), -1
+    )
     # A burst of movement has another direction than breathing, and must not decide.
     sizes = np.linalg.norm(branches, axis=1, keepdims=True)
     branches = branches / np.maximum(sizes, np.percentile(sizes, 80) + 1e-300)
     direction = np.linalg.eigh(branches.conj().T @ branches)[1][:, -1]
-    return (direction.reshape(len(noise), -1) * scales) @ columns.conj().T
+    return np.einsum("ck,sk->cs", direction.reshape(len(noise), -1) * scales, columns.conj())
 
 
 def combined(frames: Complex, weights: Complex) -> Complex:
-    return frames.reshape(len(frames), weights.size) @ weights.ravel()
+    return mix(frames.reshape(len(frames), weights.size), weights.ravel())

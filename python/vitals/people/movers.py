@@ -119,4 +119,4 @@ def _peaks(level: Real, least: float) -> list[int]:
 def _copies(changes: Complex, source: Complex) -> Complex:
     """The part of each bin that the source explains."""
     unit = source / (np.linalg.norm(source) + 1e-30)
-    return np.multiply.outer(unit, np.tensordot(unit.conj(), changes, 1))
+    return np.multiply.outer(unit, np.einsum("n,n...->...", unit.conj(), changes))

@@ -62,8 +62,18 @@ class OnePerson:
         calm = self._recent[len(self._recent) - self._n_calm :]
         end_s = self._first_s + (self._n_resampled - 1) / TRACE_RATE
         bandwidth_hz = 0.4 * min(self._samp_rate, TRACE_RATE)
-        path = self._straightened(calm)
-        return Trace(raw.t, end_s, path.real.copy(), path.imag, calm, bandwidth_hz, disturbance)
+        wound = unwound(calm) if self._can_wind and self._demod.linear() else None
+        path = self._straightened(calm) if wound is None else wound
+        return Trace(
+            raw.t,
+            end_s,
+            path.real.copy(),
+            path.imag,
+            calm,
+            bandwidth_hz,
+            disturbance,
+            wound is not None,
+        )
 
     def _follow(self, second: Complex) -> Disturbance | None:
         self._recent = np.concatenate([self._recent, second])[-TRACE_S * TRACE_RATE :]
@@ -92,8 +102,6 @@ class OnePerson:
         if not len(signal):
             return phase + 0j
         if self._demod.linear():
-            if self._can_wind and (path := unwound(signal)) is not None:
-                return path
             centred = signal.astype(complex) - signal.mean()
             # The phase is a projection of the signal, so a regression finds its direction.
             points = centred.view(float).reshape(-1, 2)

@@ -30,6 +30,7 @@ class Trace:
     signal: Complex  # What these were demodulated from.
     bandwidth_hz: float  # The source has nothing above this.
     disturbance: Disturbance | None = None
+    is_wound: bool = False  # Whether it was read from whole turns, which blurs its shape.
 
     @property
     def duration_s(self) -> float:

@@ -7,14 +7,14 @@ rates, so the radius keeps changing.
 import numpy as np
 
 from ..core.arrays import Complex
-from ..dsp.windows import smooth
 from .trace import TRACE_RATE
 
 LOWEST_CARRIER_HZ = 15e9
 
 _BREATH = 4 * TRACE_RATE
+_FADE = 0.3
 _ROUND = 0.5  # The signal's narrowest spread over its widest.
-_LEAST_TURN_RAD = 2.5
+_LEAST_TURN_RAD = 2.0
 _STEADY = 0.9  # How alike two samples must be, 15 ms apart. Noise's are not.
 
 
@@ -29,14 +29,11 @@ def unwound(signal: Complex) -> Complex | None:
     is_round = abs(np.sum(centred**2)) < power * (1 - _ROUND**2) / (1 + _ROUND**2)
     if not is_round or abs(np.vdot(centred[:-3], centred[3:])) < _STEADY * power:
         return None
-    # Near the centre the phase means little, so each step counts by its power.
+    # Near the centre the phase means little, so a step there counts for less.
     products = centred[1:] * centred[:-1].conj()
-    steps = (
-        np.abs(products)
-        * np.angle(products)
-        / smooth(np.abs(products), TRACE_RATE / 2).clip(0.1 * power / len(signal))
-    )
-    phase = np.append(0, np.cumsum(steps))
+    sizes = np.abs(products)
+    steps = np.angle(products) * sizes / (sizes + _FADE * sizes.mean())
+    phase = np.append(0, np.cumsum(steps - steps.mean()))  # Fades add up to a false drift.
     spans = np.ptp(phase[len(phase) % _BREATH :].reshape(-1, _BREATH), axis=1)
     radii = np.abs(centred)
     return radii.mean() * phase + 1j * radii if np.median(spans) > _LEAST_TURN_RAD else None

@@ -12,6 +12,7 @@ from .heart import Heart
 from .machines import repeats_exactly
 
 _QUIET_DB = 8.0
+_NOISE_FROM_HZ = 1.9  # A narrower signal has no band that holds noise alone.
 _RESTLESS_DB = 26.0
 _ENOUGH_SIGNS = 1.9  # Strong drift along one line gets there about once in four hours.
 _BEAT_ODDS_TO_SIGN = (1.0, 2.0, 3.5, 5.5), (0.0, 1.0, 1.0, 3.0)
@@ -36,6 +37,8 @@ class Presence:
 
     def is_quiet(self, trace: Trace) -> bool:
         """Whether there is only noise, and nobody is known to be holding still in it."""
+        if trace.bandwidth_hz < _NOISE_FROM_HZ:
+            return False
         return self._last_sign_s is None and (
             Levels(trace, 6).db(0.3, 3) < _QUIET_DB and Levels(trace, 20).db(0.1, 2) < 2 * _QUIET_DB
         )

@@ -16,6 +16,7 @@ _SHORTEST_TRACE_S = 6
 _LEAST_HEART_BANDWIDTH_HZ = 3.9
 _HRV_EVERY_S = 30
 _UNEVEN_BREATHS = 0.5  # The intervals' spread over their mean.
+_MISSED = 1.6
 _LIKE_A_HEART_BPM = 42
 _PRESENT = ("still", "breath_hold", "moving")
 
@@ -55,7 +56,7 @@ class Subject:
         rate, reason = None, presence.reason
         records: list[Record] = []
         if presence.state == "still":
-            rate, reason = self._breathing_rate(breaths, heart, trace.t)
+            rate, reason = self._breathing_rate(breaths, heart, trace)
         if rate is not None:
             fresh = self._breath_gate.fresh(breaths.times, trace.t)
             records += [event_record("breath", t, self._subject) for t in fresh]
@@ -77,9 +78,13 @@ class Subject:
         return [self._reading(t, state, None, Heart(), reason)]
 
     def _breathing_rate(
-        self, breaths: Breaths, heart: Heart, t: int
+        self, breaths: Breaths, heart: Heart, trace: Trace
     ) -> tuple[float | None, str | None]:
+        t = trace.t
         times = breaths.times[breaths.times > self._presence.hold_ended_s]
+        if trace.is_wound and len(times) > 2:  # A fade can hide a breath, so count from the last.
+            gaps = np.flatnonzero(np.diff(times) > _MISSED * np.median(np.diff(times)))
+            times = times[gaps.max(initial=-1) + 1 :]
         if len(times) < 3 or (rate := rate_bpm(times, t, BREATH_WINDOW_S)) is None:
             return None, "too few breaths so far"
         if rate > _LIKE_A_HEART_BPM and (heart.rate_bpm is None or len(times) < 10):
