@@ -116,7 +116,7 @@ def _whole(text):
 def _oscillator(chip, side):
     # A fastlock profile is 16 opaque bytes. Here they hold the frequency.
     profiles = {}
-    chosen = {"save": 0, "recall": 0}
+    chosen = {"save": 0, "recall": 0, "playing": None}
 
     def choose(purpose, text):
         chosen[purpose] = among(int(text), profiles)
@@ -127,6 +127,13 @@ def _oscillator(chip, side):
     def recall(text):
         choose("recall", text)
         chip.set_lo(side, profiles[chosen["recall"]])
+        chosen["playing"] = chosen["recall"]
+        chip.fastlock_recalls += 1
+
+    def tune(text):
+        chip.set_lo(side, int(text))
+        chosen["playing"] = None
+        chip.lo_writes += 1
 
     def save():
         values = profiles.get(chosen["save"], 0).to_bytes(16, "little")
@@ -135,13 +142,15 @@ def _oscillator(chip, side):
     def load(text):
         slot, values = text.split()
         hz = int.from_bytes(bytes(map(int, values.split(","))), "little")
+        if int(slot) == chosen["playing"]:
+            raise ValueError("the oscillator is running from that slot")
         profiles[within(int(slot), (0, 7))] = hz
 
     attributes = [
         Attribute(
             "frequency",
             lambda: int(chip.lo_hz[side]) // 2 * 2,  # The driver counts in units of 2 Hz.
-            lambda text: chip.set_lo(side, int(text)),
+            tune,
         ),
         Attribute("frequency_available", lambda: _span(chip.model.lo_hz)),
         Attribute(

@@ -63,6 +63,9 @@ class Board:
     def set_leakage_db(self, leakage_db):
         self._world.leakage_db = leakage_db
 
+    def set_rx2(self, rx2):
+        self._world.rx2 = rx2
+
     def state(self):
         chip = self.chip
         return {
@@ -84,6 +87,9 @@ class Board:
             "rx_gain_writes": chip.rx_gain_writes,
             "tx_buffer_opens": self.transmitter.opens,
             "tx_calibrations": chip.tx_calibrations,
+            "calib_mode": chip.calib_mode,
+            "lo_writes": chip.lo_writes,
+            "fastlock_recalls": chip.fastlock_recalls,
             "overflows": self.receiver.overflows,
             "cancellation_db": self._cancellation_db(),
             "clipped_share": round(max(end.clipped_share for end in self._front_ends), 6),

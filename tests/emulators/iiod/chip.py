@@ -56,7 +56,7 @@ class Chip:
         self.rate = 30.72e6
         self.fir_taps = self.fir_factor = self.fir_enabled = 0
         self.calib_mode = "auto"
-        self.rx_gain_writes = self.tx_calibrations = 0
+        self.rx_gain_writes = self.tx_calibrations = self.lo_writes = self.fastlock_recalls = 0
         self._calibrated_hz = self.lo_hz[TX]
         self._scramble()
 

@@ -13,9 +13,11 @@ class EmulatedIiod:
     """A radio at `uri`, on a free loopback port, for the length of a `with` block.
 
     model: "pluto" (1 RX, 1 TX) or "ad9361" (2 RX, 2 TX).
+    second_person: (range_m, heart_bpm, breath_bpm), with an echo as strong as the first's.
     leakage_db: the static path from TX1 to RX1, above the person's echo.
     speed: radio seconds per wall second. Above 1, the radio's clock waits for a slow client.
     rx2: "reference" (a sample of TX1), "antenna" or "none".
+    rx2_delay_s: of the cable to RX2; None is 1 to 3 ns.
     tx2_path_db: the path from TX2 to RX1, above the initial leakage; None if unconnected.
     phase_wander_rad: RMS wander of the oscillators. At 0.1 or more only a reference helps.
     """
@@ -27,9 +29,12 @@ class EmulatedIiod:
         heart_bpm=72,
         breath_bpm=15,
         person=True,
+        range_m=0.8,
+        second_person=None,
         leakage_db=30,
         speed=1.0,
         rx2="reference",
+        rx2_delay_s=None,
         tx2_path_db=1.0,
         phase_wander_rad=2e-5,
         seed=0,
@@ -40,10 +45,10 @@ class EmulatedIiod:
             raise ValueError(f"rx2 must be reference, antenna or none, got {rx2!r}")
         if not speed > 0:
             raise ValueError(f"speed must be above 0, got {speed}")
+        first = range_m, heart_bpm, breath_bpm
         scene = {
-            "heart_bpm": heart_bpm,
-            "breath_bpm": breath_bpm,
-            "person": person,
+            "people": [each for each in (person and first, second_person) if each],
+            "rx2_delay_s": rx2_delay_s,
             "leakage_db": leakage_db,
             "rx2": rx2,
             "tx2_path_db": tx2_path_db,
@@ -94,6 +99,10 @@ class EmulatedIiod:
     def set_leakage_db(self, leakage_db):
         """Change the path from TX1 to RX1. The path from TX2 stays as it is."""
         self._ask("set_leakage_db", leakage_db)
+
+    def set_rx2(self, rx2):
+        """Rewire the second receiver."""
+        self._ask("set_rx2", rx2)
 
     def _ask(self, *request):
         with self._lock:

@@ -1,4 +1,4 @@
-"""What lies between the radio's ports: leakage, cables and a person.
+"""What lies between the radio's ports: leakage, cables and people.
 
 Amplitudes are relative to the converters' full scale, with both gains at 0 dB.
 """
@@ -11,7 +11,6 @@ ECHO = 10 ** (-41 / 20)
 # That echo is 80 dB over the noise in 1 Hz.
 NOISE_PER_HZ = (0.5 * 10 ** (-30 / 20) * ECHO) ** 2 * 1e-8
 REFERENCE = ECHO * 10 ** (30 / 20)
-RANGE_M = 0.8
 TX2_LAG_S = 5e-9  # Behind the leakage.
 
 
@@ -55,13 +54,14 @@ class Rhythm:
 
 
 class Person:
-    def __init__(self, rng, heart_bpm, breath_bpm):
+    def __init__(self, rng, range_m, heart_bpm, breath_bpm):
+        self._rest_m = range_m
         self._breaths = Rhythm(rng, breath_bpm, 0.04)
         self._beats = Rhythm(rng, heart_bpm, 0.025)
 
     def range_m(self, t):
         return (
-            RANGE_M
+            self._rest_m
             - 5e-3 * _swell(*self._breaths(t), peak=0.4, end=0.92)
             - 0.3e-3 * _swell(*self._beats(t), peak=0.12, end=0.5)
         )
@@ -73,15 +73,15 @@ def _swell(share, height, peak, end):
 
 
 class World:
-    def __init__(
-        self, rng, heart_bpm, breath_bpm, person, leakage_db, rx2, tx2_path_db, phase_wander_rad
-    ):
+    def __init__(self, rng, people, leakage_db, rx2, rx2_delay_s, tx2_path_db, phase_wander_rad):
         self.leakage_db = leakage_db
-        self._rx2 = rx2
+        self.rx2 = rx2
         self._tx2 = 0 if tx2_path_db is None else ECHO * amplitude(leakage_db + tx2_path_db)
         self._leakage_s, self._rx2_s = rng.uniform(1e-9, 3e-9, 2)
+        if rx2_delay_s is not None:
+            self._rx2_s = rx2_delay_s
         self._wander, self._wander_rad = Wander(rng), phase_wander_rad
-        self._person = Person(rng, heart_bpm, breath_bpm) if person else None
+        self._people = [Person(rng, *person) for person in people]
 
     def leakage(self, carrier_hz):
         """The static path from TX1 to RX1."""
@@ -96,17 +96,16 @@ class World:
         if receiver == 0:
             return self.leakage(carrier_hz) + self._echo(carrier_hz, t)
         turn = _delay(carrier_hz, self._rx2_s)
-        if self._rx2 == "antenna":
+        if self.rx2 == "antenna":
             return 0.7 * (self.leakage(carrier_hz) * turn + self._echo(carrier_hz, t) / turn)
-        return REFERENCE * turn if self._rx2 == "reference" else 0
+        return REFERENCE * turn if self.rx2 == "reference" else 0
 
     def wander_rad(self, t):
         return self._wander_rad * self._wander(t)
 
     def _echo(self, carrier_hz, t):
-        if self._person is None:
-            return 0
-        return ECHO * _delay(carrier_hz, 2 * self._person.range_m(t) / LIGHT_M_PER_S)
+        delays_s = (2 * person.range_m(t) / LIGHT_M_PER_S for person in self._people)
+        return ECHO * sum(_delay(carrier_hz, delay_s) for delay_s in delays_s)
 
 
 def _delay(carrier_hz, delay_s):

@@ -40,7 +40,8 @@ class EmulatedSoapy:
     leakage_db is the static path from TX1 to RX1, over the person's echo. tx2_path_db is the
     path from TX2 to RX1, over that first leakage. The outside tone takes TX1's paths, at the
     level of a half-scale tone at TX gain 49.75 dB. A half-duplex radio receives nothing while
-    its transmitter is active.
+    its transmitter is active. second_person is (range_m, heart_bpm, breath_bpm). The leakage
+    and the reference have no delay.
     """
 
     def __init__(
@@ -59,6 +60,8 @@ class EmulatedSoapy:
         timestamps=False,
         outside_tone_hz=None,
         seed=0,
+        range_m=0.8,
+        second_person=None,
     ):
         if duplex not in ("full", "half", "rx_only"):
             raise ValueError(f"duplex must be full, half or rx_only, got {duplex!r}")
@@ -72,9 +75,6 @@ class EmulatedSoapy:
             "half_duplex": duplex == "half",
             "n_rx": n_rx,
             "n_tx": 0 if duplex == "rx_only" else n_tx,
-            "heart_bpm": heart_bpm,
-            "breath_bpm": breath_bpm,
-            "person": person,
             "leakage_db": leakage_db,
             "speed": speed,
             "rx2": _RX2.index(rx2),
@@ -83,6 +83,9 @@ class EmulatedSoapy:
             "outside_tone_hz": outside_tone_hz or 0,
             "seed": seed,
         }
+        for k, each in enumerate([person and (range_m, heart_bpm, breath_bpm), second_person]):
+            names = f"range_m{k}", f"heart_bpm{k}", f"breath_bpm{k}"
+            options |= zip(names, each or (0, 0, 0), strict=True)
         zeros = dict.fromkeys(_FLAGS + _COUNTS + _NUMBERS + _GAINS + _INTERNAL, 0)
         folder = Path(tempfile.mkdtemp(prefix="soapy", dir=tmp_path)).resolve()
         self._panel = Panel(folder / "panel", options | zeros)

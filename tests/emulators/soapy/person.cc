@@ -9,7 +9,7 @@ namespace emulated {
 
 namespace {
 
-constexpr double rest_m = 0.8, breath_m = 5e-3, beat_m = 0.3e-3;
+constexpr double breath_m = 5e-3, beat_m = 0.3e-3;
 
 //! Rises smoothly from 0 at start to 1 at peak, and is back at 0 from end on.
 double hump(double x, double start, double peak, double end)
@@ -23,8 +23,9 @@ double hump(double x, double start, double peak, double end)
 
 } // namespace
 
-person::person(double breath_bpm, double heart_bpm, unsigned seed)
-    : d_breath{ 60 / breath_bpm, std::mt19937(2 * seed) },
+person::person(double range_m, double breath_bpm, double heart_bpm, unsigned seed)
+    : d_rest_m(range_m),
+      d_breath{ 60 / breath_bpm, std::mt19937(2 * seed) },
       d_beat{ 60 / heart_bpm, std::mt19937(2 * seed + 1) }
 {
 }
@@ -48,7 +49,7 @@ double person::range_m(double time_s)
     const double beat_part = d_beat.seek(time_s);
     const double age = beat_part * d_beat.length_s / std::min(d_beat.mean_s, 0.85);
     const double beat = hump(age, 0, 0.12, 0.45) + 0.25 * hump(age, 0.36, 0.48, 0.75);
-    return rest_m - breath_m * d_breath.size * breath - beat_m * d_beat.size * beat;
+    return d_rest_m - breath_m * d_breath.size * breath - beat_m * d_beat.size * beat;
 }
 
 } // namespace emulated

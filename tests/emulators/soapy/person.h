@@ -9,7 +9,7 @@ namespace emulated {
 class person
 {
 public:
-    person(double breath_bpm, double heart_bpm, unsigned seed);
+    person(double range_m, double breath_bpm, double heart_bpm, unsigned seed);
     //! Distance from the antennas. Assumes that time does not run backward.
     double range_m(double time_s);
 
@@ -24,6 +24,7 @@ private:
         double seek(double time_s);
     };
 
+    double d_rest_m;
     rhythm d_breath, d_beat;
 };
 

@@ -49,12 +49,20 @@ private:
 
 room::room(panel& panel)
     : d_panel(panel),
-      d_person(panel.get("breath_bpm"), panel.get("heart_bpm"), panel.get("seed")),
-      d_occupied(panel.get("person")),
       d_rx2(static_cast<wiring>(static_cast<int>(panel.get("rx2")))),
       d_outside_hz(panel.get("outside_tone_hz")),
       d_random(static_cast<unsigned>(panel.get("seed")))
 {
+    for (const unsigned k : { 0, 1 }) {
+        const auto option = [&](const std::string& name) {
+            return panel.get(name + std::to_string(k));
+        };
+        if (option("range_m") > 0)
+            d_people.emplace_back(option("range_m"),
+                                  option("breath_bpm"),
+                                  option("heart_bpm"),
+                                  panel.get("seed") + 1000 * k);
+    }
     // The paths are the same at each opening, and the oscillators' phase is not.
     d_leakage_turn = phasor(any_turn(d_random));
     d_tx2_path =
@@ -73,9 +81,10 @@ void room::relock()
 
 std::complex<double> room::echo(double time_s, double carrier_hz)
 {
-    if (!d_occupied)
-        return 0;
-    return echo_path * phasor(-2 * carrier_hz * d_person.range_m(time_s) / light_m_per_s);
+    std::complex<double> sum;
+    for (person& each : d_people)
+        sum += phasor(-2 * carrier_hz * each.range_m(time_s) / light_m_per_s);
+    return echo_path * sum;
 }
 
 std::complex<double> room::leakage() const

@@ -5,10 +5,12 @@
 #include "panel.h"
 #include "person.h"
 
+#include <vector>
+
 namespace emulated {
 
 /*! Everything between the transmit samples and the receivers' inputs: the transmit gain,
- *  both oscillators, the leakage, the person and the outside generator. */
+ *  both oscillators, the leakage, the people and the outside generator. */
 class room
 {
 public:
@@ -31,8 +33,7 @@ private:
     std::complex<double> leakage() const;
 
     panel& d_panel;
-    person d_person;
-    const bool d_occupied;
+    std::vector<person> d_people;
     const wiring d_rx2;
     const double d_outside_hz;
     std::mt19937 d_random;
