@@ -4,6 +4,7 @@ import argparse
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,16 +14,19 @@ from . import options
 from .config import with_config
 from .console import printer, reserve_stdout
 from .controls import interrupt, listen_for_markers, stop_on_signals
+from .plan_options import add_plan_options, plan_from
 from .radio_options import add_radio_options, setup_from
 
 if TYPE_CHECKING:
     from ..blocks.radio_source import RadioSource
     from ..blocks.runner import Run
+    from ..radios.setup import Setup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "For a marker, type its label and press Enter, or send SIGUSR1."
     add_radio_options(parser)
+    add_plan_options(parser)
     add = parser.add_argument_group("recording").add_argument
     add("--record", metavar="FILE.sigmf-meta", help="{time} in the name becomes the start time")
     add("--record-raw", action="store_true", help="record at the radio's rate, not at 500 S/s")
@@ -30,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--meta", action="append", type=_pair, metavar="KEY=VALUE", help="a note; may be repeated")
     options.add_methods(parser)
     add = parser.add_argument
-    add("--waveform", choices=["cw"], default="cw", help="(default: cw)")
+    add("--waveform", choices=["cw", "sfcw"], default="cw", help="sfcw gives range (default: cw)")
     add("--duration", type=float, metavar="S", help="stop after this long (default: never)")
     add("--config", type=Path, metavar="FILE", help="TOML that holds any of these options")
     options.add_jsonl(parser)
@@ -39,15 +43,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     args = with_config(args.config, add_arguments) if args.config else args
     _check(args)
+    setup = setup_from(args, plan_from(args))
     reserve_stdout()
     stop_on_signals(interrupt)
-    from ..blocks.radio_source import RadioSource
     from ..recordings.sigmf_writer import sigmf_paths
 
     if args.record:
         args.record = args.record.replace("{time}", time.strftime("%Y%m%dT%H%M%SZ", time.gmtime()))
         sigmf_paths(Path(args.record), args.force)
-    source = RadioSource(setup_from(args), args.duration or 0, dict(args.meta or []))
+    source, build = _open(args, setup)
     stop_on_signals(source._finish)
     listen_for_markers(source.mark)
     show = printer(args.jsonl)
@@ -57,7 +61,23 @@ def run(args: argparse.Namespace) -> None:
             print(_summary(record["settings"]["radio"]), file=sys.stderr)
         show(record)
 
-    flowgraph(source, args, deliver).to_the_end()
+    build(deliver).to_the_end()
+
+
+def _open(args: argparse.Namespace, setup: "Setup") -> tuple["RadioSource", Callable[..., "Run"]]:
+    """The source, and what builds its flowgraph."""
+    session = setup, args.duration or 0, dict(args.meta or [])
+    if setup.plan is None:
+        from ..blocks.radio_source import RadioSource
+
+        source = RadioSource(*session)
+        return source, partial(flowgraph, source, args)
+    from ..blocks.stepped_radio_source import SteppedRadioSource
+    from .monitor_sfcw import correction_from, sweep_flowgraph
+
+    correction = correction_from(args, setup.plan)
+    stepped = SteppedRadioSource(*session)
+    return stepped, partial(sweep_flowgraph, stepped, setup.plan, correction, args)
 
 
 def flowgraph(
@@ -112,10 +132,22 @@ def _summary(radio: Record) -> str:
     tx = (
         "not transmitting" if radio["tx_gain_db"] is None else f"TX gain {radio['tx_gain_db']:g} dB"
     )
+    band = (
+        _sweep_summary(radio["sweep"]) if "sweep" in radio else f"{radio['carrier_hz'] / 1e6:g} MHz"
+    )
     text = (
-        f"Radio: {radio['hardware']}, {radio['carrier_hz'] / 1e6:g} MHz, "
+        f"Radio: {radio['hardware']}, {band}, "
         f"{radio['samp_rate'] / 1e6:g} MS/s, {tx}, RX gain {radio['rx_gain_db']:g} dB"
     )
     if radio["cancellation"]:
         text += f", leakage cancelled by {radio['cancellation']['depth_db']:.0f} dB"
     return text + "."
+
+
+def _sweep_summary(sweep: Record) -> str:
+    return (
+        f"{sweep['n_steps']} steps of {sweep['step_hz'] / 1e6:g} MHz from "
+        f"{sweep['start_hz'] / 1e6:g} MHz (resolution {sweep['resolution_m']:.2f} m, out to "
+        f"{sweep['unambiguous_range_m']:.1f} m), {sweep['sweep_rate']:g} sweeps a second "
+        f"(it reached {sweep['top_sweep_rate']:.1f})"
+    )

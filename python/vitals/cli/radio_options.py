@@ -7,13 +7,14 @@ from ..core.choices import RX2_ROLES
 from .options import hertz
 
 if TYPE_CHECKING:
+    from ..radios.plan import Plan
     from ..radios.setup import Setup
 
 
 def add_radio_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the radio").add_argument
     add("--radio", metavar="R", help="sim[:heart=BPM,breath=BPM,speed=X], ad936x:URI or soapy:ARGS")
-    add("--carrier", type=hertz, default=2.45e9, metavar="HZ", help="to tune to (default: 2.45G)")
+    add("--carrier", type=hertz, metavar="HZ", help="to tune to (default: 2.45G)")
     add("--rate", type=hertz, metavar="HZ", help="samples a second (default: 1M; sim: 100k)")
     add(
         "--if",
@@ -29,12 +30,13 @@ def add_radio_options(parser: argparse.ArgumentParser) -> None:
     add("--outside-tone", action="store_true", help="a generator sends the tone; do not transmit")
 
 
-def setup_from(args: argparse.Namespace) -> "Setup":
+def setup_from(args: argparse.Namespace, plan: "Plan | None" = None) -> "Setup":
     from ..radios.setup import Setup
 
+    usual_hz = plan.middle_hz if plan else Setup.carrier_hz
     return Setup(
         args.radio,
-        args.carrier,
+        usual_hz if args.carrier is None else args.carrier,
         args.rate,
         args.if_freq,
         args.tx_gain,
@@ -42,4 +44,5 @@ def setup_from(args: argparse.Namespace) -> "Setup":
         args.rx2,
         args.cancel_leakage,
         args.outside_tone,
+        plan,
     )

@@ -1,5 +1,6 @@
 """PlutoSDR and other AD936x radios, through pyadi-iio."""
 
+import math
 from contextlib import ExitStack, suppress
 from typing import Any
 
@@ -7,8 +8,10 @@ import numpy as np
 
 from ..core.arrays import Complex
 from ..core.errors import InputError, require
+from .ad936x_hopper import FastlockHopper
+from .hopper import Hopper
 from .iio_context import connect
-from .radio import BUFFER_S, Direction, Knob, Overflow, Radio
+from .radio import BUFFER_S, Direction, Knob, Overflow, Radio, RadioError
 
 _RX_SCALE, _TX_SCALE = 2048, 32767
 _SLOWEST_HZ, _FASTEST_HZ = 521e3, 61.44e6  # With the FIR filter that pyadi-iio loads.
@@ -101,13 +104,7 @@ class Ad936x(Radio):
                 steps.callback(setattr, self._sdr, f"tx_hardwaregain_chan{channel}", _MUTE_DB)
 
     def flush(self) -> None:
-        self._buffer = None
-        for index in range(2 * self.n_rx):
-            self._adc.find_channel(f"voltage{index}").enabled = index < 2 * self._width
-        self._adc.set_kernel_buffers_count(_KERNEL_BUFFERS)
-        size = 8 * round(BUFFER_S * self._sdr.sample_rate / 8)
-        # pyadi-iio's rx() converts a sample at a time, which costs more than all the rest.
-        self._buffer = require("iio", "an AD936x radio").Buffer(self._adc, size)
+        self._open_buffer(8 * round(BUFFER_S * self._sdr.sample_rate / 8), _KERNEL_BUFFERS)
         self._buffer.refill()  # The filters settle in this one.
         self._adc.reg_write(_STATUS, _OVERFLOWED)
 
@@ -117,15 +114,48 @@ class Ad936x(Radio):
             # The break lies somewhere behind the buffers that are queued.
             self.flush()
             raise Overflow
-        levels = np.frombuffer(self._buffer.read(), "<i2")
-        parts = np.multiply(levels, np.float32(1 / _RX_SCALE), dtype=np.float32)
-        return parts.view(np.complex64).reshape(-1, self._width)
+        return self._samples()
+
+    def hopper(self, n_samples: int, tolerance_hz: float) -> Hopper:
+        def refill() -> Complex:
+            self._buffer.refill()
+            return self._samples()
+
+        # Otherwise each move of 100 MHz would start a calibration of the transmitter.
+        self.set_calibration_mode("manual")
+        self._open_buffer(8 * math.ceil(n_samples / 8), 1)
+        oscillators = [self._phy.find_channel(f"altvoltage{side}", True).attrs for side in (0, 1)]
+        return FastlockHopper(self, n_samples, tolerance_hz, oscillators, refill)
+
+    def calibration_mode(self) -> str:
+        return self._phy.attrs["calib_mode"].value.strip()
+
+    def set_calibration_mode(self, mode: str) -> None:
+        self._phy.attrs["calib_mode"].value = mode
+        if (actual := self.calibration_mode()) != mode:
+            raise RadioError(
+                f"calib_mode was set to {mode} and reads back as {actual}; check that no other "
+                "program uses the radio"
+            )
 
     def close(self) -> None:
         self._buffer = None
         with suppress(AttributeError):  # It is closed already.
             self._sdr.tx_destroy_buffer()
         self._sdr = self._phy = self._adc = self._dac = None
+
+    def _open_buffer(self, size: int, n_queued: int) -> None:
+        self._buffer = None
+        for index in range(2 * self.n_rx):
+            self._adc.find_channel(f"voltage{index}").enabled = index < 2 * self._width
+        self._adc.set_kernel_buffers_count(n_queued)
+        # pyadi-iio's rx() converts a sample at a time, which costs more than all the rest.
+        self._buffer = require("iio", "an AD936x radio").Buffer(self._adc, size)
+
+    def _samples(self) -> Complex:
+        levels = np.frombuffer(self._buffer.read(), "<i2")
+        parts = np.multiply(levels, np.float32(1 / _RX_SCALE), dtype=np.float32)
+        return parts.view(np.complex64).reshape(-1, self._width)
 
     def _attribute(self, channel: str, name: str, is_output: bool = False) -> Any:
         return self._phy.find_channel(channel, is_output).attrs[name]

@@ -1,11 +1,12 @@
 """How full the converter is, and the receive gain that leaves it room."""
 
 import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ..core.arrays import Complex, Real
-from .radio import BUFFER_S, Cancelled, Overflow, Radio, RadioError
+from .radio import BUFFER_S, Cancelled, Knob, Overflow, Radio, RadioError
 
 PEAK_DBFS = -12.0
 
@@ -32,8 +33,8 @@ def listen(radio: Radio, seconds: float = BUFFER_S) -> Complex:
     raise RadioError("the radio keeps losing samples; lower --rate, or use a faster connection")
 
 
-def is_clipped(samples: Complex) -> bool:
-    some = samples[::_STRIDE]
+def is_clipped(samples: Complex, stride: int = _STRIDE) -> bool:
+    some = samples[::stride]
     at_rail = np.maximum(np.abs(some.real), np.abs(some.imag)) >= _RAIL
     return bool(at_rail.mean(axis=0).max() > _CLIPPED_SHARE)
 
@@ -46,10 +47,15 @@ def peak_dbfs(samples: Complex) -> Real:
 def set_headroom(radio: Radio, n_channels: int) -> list[float]:
     """Bring each channel's peaks to PEAK_DBFS, as far as its gain allows. Returns the gains."""
     knobs = [radio.gain("rx", channel) for channel in range(n_channels)]
+    return fit_gains(knobs, lambda: listen(radio))
+
+
+def fit_gains(knobs: Sequence[Knob], hear: Callable[[], Complex]) -> list[float]:
+    """As set_headroom, for whatever samples hear() gives."""
     wanted = [float((knob.low + knob.high) // 2) for knob in knobs]
     for _ in range(_N_TRIES):
         gains = [knob.set(db, math.inf) for knob, db in zip(knobs, wanted, strict=True)]
-        samples, previous = listen(radio), list(wanted)
+        samples, previous = hear(), list(wanted)
         for i, knob in enumerate(knobs):
             channel = samples[:, i : i + 1]
             change = -_STEP_DOWN_DB if is_clipped(channel) else PEAK_DBFS - peak_dbfs(channel)[0]

@@ -4,10 +4,13 @@ import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from ..core.arrays import Complex
 from ..core.errors import InputError
+
+if TYPE_CHECKING:
+    from .hopper import Hopper
 
 Direction = Literal["rx", "tx"]
 
@@ -111,6 +114,17 @@ class Radio(ABC):
     @abstractmethod
     def read(self) -> Complex:
         """The next BUFFER_S or so. Raises Overflow."""
+
+    @abstractmethod
+    def hopper(self, n_samples: int, tolerance_hz: float) -> "Hopper":
+        """Receive this many samples at each step of a sweep, instead of by flush() and read()."""
+
+    def calibration_mode(self) -> str | None:
+        """When it recalibrates its transmitter, if that can be chosen. A hopper changes this."""
+        return None
+
+    def set_calibration_mode(self, mode: str) -> None:
+        raise NotImplementedError
 
     @abstractmethod
     def close(self) -> None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..core.choices import RX2_ROLES
 from ..core.errors import InputError
+from .plan import Plan
 from .radio import Radio
 
 ISM_BANDS_HZ = (902e6, 928e6), (2400e6, 2483.5e6), (5725e6, 5875e6), (24e9, 24.25e9), (61e9, 61.5e9)
@@ -22,10 +23,17 @@ class Setup:
     rx2: str = "off"
     cancel_leakage: bool = False
     outside_tone: bool = False
+    plan: Plan | None = None  # To sweep. The carrier is then where the radio calibrates itself.
 
     def __post_init__(self) -> None:
         if self.rx2 not in RX2_ROLES:
             raise InputError(f"rx2 must be one of {', '.join(RX2_ROLES)}, got '{self.rx2}'")
+        if self.plan and self.rx2 != "reference":
+            raise InputError(
+                "each retune leaves an unknown phase, so a sweep has no range without a "
+                "reference; feed the second receiver from the transmitter through an attenuator "
+                "and give --rx2 reference, or use --waveform cw"
+            )
         if self.outside_tone and (self.cancel_leakage or self.tx_gain_db is not None):
             raise InputError(
                 "with --outside-tone the radio does not transmit; leave out --tx-gain and "
@@ -43,6 +51,11 @@ class Setup:
 
     def check_against(self, radio: Radio) -> None:
         name = f"this radio ({radio.hardware})"
+        if self.plan and not (radio.n_tx and radio.is_full_duplex and radio.n_rx > 1):
+            raise InputError(
+                f"{name} cannot transmit while it receives on two channels, and a sweep has no "
+                "range without a reference on the second; use another radio, or --waveform cw"
+            )
         if self.n_tx and not (radio.n_tx and radio.is_full_duplex):
             kind = "is half duplex" if radio.n_tx else "is receive-only"
             raise InputError(

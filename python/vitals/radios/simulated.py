@@ -4,13 +4,20 @@ import time
 
 import numpy as np
 
-from ..core.arrays import Complex
+from ..core.arrays import Complex, Real
 from ..core.errors import InputError, check_range
 from ..simulation.radar import Room
 from ..simulation.scene import Person, Scene
+from .hopper import Hopper
 from .radio import BUFFER_S, Direction, Knob, Radio
+from .simulated_hopper import RETUNE_S, SimulatedHopper
 
 _OPTIONS = {"heart": 72.0, "breath": 15.0, "range": 1.0, "leakage": 30.0, "speed": 1.0, "seed": 0.0}
+_OPTIONS |= {
+    "heart2": 60.0,
+    "breath2": 11.0,
+    "range2": 0.0,
+}  # At range 0 there is no second person.
 _RANGES = {"rate": (4e3, 2e7), "lo": (1e8, 3e11), "rx": (0.0, 70.0), "tx": (-90.0, 0.0)}
 _ECHO = 10 ** (-50 / 20)  # From a person at 1 m, with both gains at 0 dB.
 _NOISE_IN_1_HZ = 10 ** (-168 / 20)
@@ -35,7 +42,7 @@ class SimulatedRadio(Radio):
         self._room: Room | None = None
         self._cycle = np.zeros((1, 1), np.complex64)
         self._place, self._width = 0, 1
-        self._t = self._due = 0.0
+        self._t, self._due = 0.0, -np.inf
 
     def prepare(self, n_rx: int, n_tx: int) -> None:
         self._width = n_rx
@@ -63,7 +70,7 @@ class SimulatedRadio(Radio):
         self._due = time.monotonic()
 
     def read(self) -> Complex:
-        rate, speed = self._values["rate"], self._options["speed"]
+        rate = self._values["rate"]
         n = _STEPS * round(BUFFER_S * rate / _STEPS)
         self._room = room = self._room or Room(self._scene(self._values["lo"]), self._rng)
         t = self._t + np.linspace(0, n / rate, _STEPS + 1)
@@ -75,19 +82,43 @@ class SimulatedRadio(Radio):
         self._t, self._place = t[-1], (self._place + n) % len(self._cycle)
         tx2_path = 1j * _ECHO * 10 ** (self._options["leakage"] / 20)
         first = _ECHO * echo * sent[:, 0] + tx2_path * sent[:, 1:].sum(axis=1)
-        heard = np.column_stack([first, _COUPLING * sent[:, 0]][: self._width]).astype(np.complex64)
-        noise = self._rng.standard_normal((n, 2 * self._width), np.float32).view(np.complex64)
-        heard += _NOISE_IN_1_HZ * (rate / 2) ** 0.5 * noise
-        heard *= _LEVELS * self._gains("rx", self._width)
+        samples = self._digitise(np.column_stack([first, _COUPLING * sent[:, 0]][: self._width]))
+        self._pass_time(n / rate)
+        return samples
 
-        if speed:
-            self._due += n / rate / speed
-            time.sleep(max(0.0, self._due - time.monotonic()))
-        levels = np.clip(np.round(heard.view(np.float32)), -_LEVELS, _LEVELS - 1)
-        return (levels / _LEVELS).view(np.complex64)
+    def hopper(self, n_samples: int, tolerance_hz: float) -> Hopper:
+        carrier_hz = self._values["lo"]
+        room = Room(self._scene(carrier_hz), self._rng)
+
+        def hear(times_s: Real, freqs_hz: Real, n: int) -> Complex:
+            echoes = _ECHO * room.echoes(times_s, freqs_hz - carrier_hz) / room.unit
+            # Both receivers share the oscillators' phase, which is new at each step.
+            turns = np.exp(2j * np.pi * self._rng.random((len(echoes), 1)))
+            paths = turns * np.column_stack([echoes, np.full(len(echoes), _COUPLING)])
+            sent = np.resize(self._cycle[:, 0], n) * self._gains("tx", 1)
+            heard = paths[:, None, :] * sent[:, None]
+            n_stale = round(RETUNE_S * self._values["rate"])
+            heard[:, :n_stale] = np.roll(heard[:, :n_stale], 1, axis=0)
+            return self._digitise(heard.reshape(-1, 2)).reshape(heard.shape)
+
+        return SimulatedHopper(self, n_samples, tolerance_hz, hear, self._pass_time)
 
     def close(self) -> None:
         self.silence()
+
+    def _digitise(self, heard: Complex) -> Complex:
+        heard = heard.astype(np.complex64)
+        shape = len(heard), 2 * self._width
+        noise = self._rng.standard_normal(shape, np.float32).view(np.complex64)
+        heard += _NOISE_IN_1_HZ * (self._values["rate"] / 2) ** 0.5 * noise
+        heard *= _LEVELS * self._gains("rx", self._width)
+        levels = np.clip(np.round(heard.view(np.float32)), -_LEVELS, _LEVELS - 1)
+        return (levels / _LEVELS).view(np.complex64)
+
+    def _pass_time(self, seconds: float) -> None:
+        if speed := self._options["speed"]:
+            self._due += seconds / speed
+            time.sleep(max(0.0, self._due - time.monotonic()))
 
     def _knob(self, name: str, key: str) -> Knob:
         return Knob(
@@ -101,10 +132,12 @@ class SimulatedRadio(Radio):
         return np.array([10 ** (self._values[f"{direction}{c}"] / 20) for c in range(width)], "f4")
 
     def _scene(self, carrier_hz: float) -> Scene:
-        heart, breath, range_m, leakage, _, seed = self._options.values()
+        heart, breath, range_m, leakage, _, seed, heart2, breath2, range2 = self._options.values()
         check_range("the seed", seed, 0, 2**32)
-        person = Person(heart_bpm=heart, breath_bpm=breath, range_m=range_m)
-        return Scene(people=(person,), carrier_hz=carrier_hz, leakage_db=leakage, seed=int(seed))
+        people: tuple[Person, ...] = (Person(heart_bpm=heart, breath_bpm=breath, range_m=range_m),)
+        if range2:
+            people += (Person(heart_bpm=heart2, breath_bpm=breath2, range_m=range2),)
+        return Scene(people=people, carrier_hz=carrier_hz, leakage_db=leakage, seed=int(seed))
 
 
 def _parse(text: str) -> dict[str, float]:

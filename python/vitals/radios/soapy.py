@@ -8,8 +8,10 @@ import numpy as np
 
 from ..core.arrays import Complex
 from ..core.errors import InputError, require
+from .hopper import Hopper
 from .radio import BUFFER_S, Direction, Knob, Overflow, Radio, RadioError
 from .soapy_feeder import Feeder
+from .soapy_hopper import Inlet, RestartingHopper, TimedHopper
 
 _TIMEOUT_US = 100_000
 _DEAD_S = 1.5
@@ -109,6 +111,16 @@ class SoapyRadio(Radio):
         if self._feeder:
             self._feeder.check()
         return rows.T
+
+    def hopper(self, n_samples: int, tolerance_hz: float) -> Hopper:
+        def check_transmitter() -> None:
+            with suppress(Overflow):  # The reference slips along with the echo.
+                if self._feeder:
+                    self._feeder.check()
+
+        inlet = Inlet(self._soapy, self._device, self._stream("rx", 2), check_transmitter)
+        kind = TimedHopper if inlet.has_time() else RestartingHopper
+        return kind(self, n_samples, tolerance_hz, inlet)
 
     def close(self) -> None:
         self._stop_feeding()

@@ -6,22 +6,24 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Complex
 from ..core.errors import log
 from ..core.tags import SETTINGS, Tag
+from .hopper import Sweep
 from .radio import BUFFER_S, Overflow, RadioError
-from .timeline import DISCONNECTED, Timeline
+from .sweep_timeline import SweepTimeline
+from .timeline import DISCONNECTED, OVERFLOW, Timeline
 from .transceiver import LOST, Transceiver
 
-_OVERFLOW = "the radio lost samples"
 _ABANDONED_S = 10.0
 _RETRY_S = 0.5
 _QUEUE_S = 1.0
 
-Item = Complex | Tag | str | Exception  # A string is the reason for a break.
+Item = Complex | Sweep | Tag | str | Exception  # A string is the reason for a break.
 
 
 class RadioStream:
@@ -29,6 +31,7 @@ class RadioStream:
 
     def __init__(self, transceiver: Transceiver) -> None:
         self._transceiver = transceiver
+        self.sweeper = transceiver.sweeper
         self._is_real_time = transceiver.radio.is_real_time
         self._stopping = transceiver.stopping
         self._thread: threading.Thread | None = None
@@ -37,7 +40,8 @@ class RadioStream:
 
     def start(self) -> Iterator[Complex | Tag]:
         """Transmit, and return chunks and tags. An empty chunk means that nothing came in time."""
-        self._items: queue.Queue[tuple[float, Item]] = queue.Queue(round(_QUEUE_S / BUFFER_S))
+        item_rate = max(1 / BUFFER_S, self.sweeper.sweep_rate if self.sweeper else 0)
+        self._items: queue.Queue[tuple[float, Item]] = queue.Queue(round(_QUEUE_S * item_rate))
         self._stopping.clear()
         self._thread = threading.Thread(target=self._run, name="radio", daemon=True)
         self._thread.start()
@@ -55,7 +59,8 @@ class RadioStream:
         try:
             self._transceiver.start()
             self._put(Tag(SETTINGS, {"radio": self._transceiver.settings}))
-            self._put(Tag("rx_time", divmod(time.time(), 1)))
+            if not self.sweeper:  # Each step has its own.
+                self._put(Tag("rx_time", divmod(time.time(), 1)))
             while not self._stopping.is_set():
                 self._put(self._read())
         except Exception as error:
@@ -73,9 +78,9 @@ class RadioStream:
 
     def _read(self) -> Item:
         try:
-            return self._transceiver.radio.read()
+            return self._transceiver.receiver.read()
         except Overflow:
-            return _OVERFLOW
+            return OVERFLOW
         except LOST as error:
             log.warning("the radio is lost (%s); trying to reopen it", error)
         self._put(DISCONNECTED)
@@ -98,7 +103,10 @@ class RadioStream:
                 raise RadioError("nothing takes the radio's samples, so it was switched off")
 
     def _chunks(self) -> Iterator[Complex | Tag]:
-        timeline = Timeline(self._transceiver.samp_rate, len(self._transceiver.setup.roles))
+        samp_rate, width = self._transceiver.samp_rate, len(self._transceiver.setup.roles)
+        timeline: Any = (
+            SweepTimeline(self.sweeper, samp_rate) if self.sweeper else Timeline(samp_rate, width)
+        )
         while True:
             try:
                 at_s, item = self._items.get(timeout=BUFFER_S)

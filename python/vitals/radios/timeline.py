@@ -11,10 +11,10 @@ from .levels import is_clipped
 from .radio import BUFFER_S
 
 DISCONNECTED = "the radio does not answer"
-
-_CLIPPING = "the receiver is clipping; lower its gain or the transmitter's"
-_STALL_S = 0.6  # Longer than the radio's queue, so samples are surely lost by then.
-_LAG_S = 0.2  # Filling keeps this far behind, because it cannot be taken back.
+OVERFLOW = "the radio lost samples"
+CLIPPING = "the receiver is clipping; lower its gain or the transmitter's"
+STALL_S = 0.6  # Longer than the radio's queue, so samples are surely lost by then.
+LAG_S = 0.2  # Filling keeps this far behind, because it cannot be taken back.
 
 
 class Timeline:
@@ -32,7 +32,7 @@ class Timeline:
         if self._break:
             yield from self._gap(self._break, self._missing(at_s) - len(samples))
         if is_clipped(samples):
-            yield from self._gap(_CLIPPING, len(samples))
+            yield from self._gap(CLIPPING, len(samples))
         else:
             self._count, self._tagged = self._count + len(samples), None
             yield samples
@@ -41,11 +41,11 @@ class Timeline:
 
     def interrupt(self, reason: str, at_s: float) -> Iterator[Complex | Tag]:
         least, self._break = 0 if self._break else 1, reason
-        yield from self._gap(reason, max(least, self._missing(at_s - _LAG_S)))
+        yield from self._gap(reason, max(least, self._missing(at_s - LAG_S)))
 
     def wait(self, now_s: float) -> Iterator[Complex | Tag]:
         """Nothing has come. Readings go on even so."""
-        if self._break or now_s - self._last_s > _STALL_S:
+        if self._break or now_s - self._last_s > STALL_S:
             yield from self.interrupt(self._break or DISCONNECTED, now_s)
 
     def _missing(self, at_s: float) -> int:

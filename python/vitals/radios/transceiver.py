@@ -1,4 +1,4 @@
-"""Sets any radio up as a CW radar, and takes it down again."""
+"""Sets any radio up as a CW or stepped-frequency radar, and takes it down again."""
 
 import math
 import threading
@@ -12,10 +12,11 @@ from ..core.errors import InputError, check_range, log
 from ..dsp.tone import nearest_repeating
 from .address import open_radio
 from .leakage import LeakageLoop, cycle_of
-from .levels import PEAK_DBFS, listen, set_headroom
+from .levels import PEAK_DBFS, fit_gains, listen, set_headroom
 from .outside_tone import outside_if
 from .radio import Radio, RadioError
 from .setup import ISM_BANDS_HZ, Setup
+from .sweeper import HEART_SWEEP_RATE, Sweeper
 
 LOST = (OSError, RuntimeError)  # What a driver raises when its radio is gone.
 
@@ -33,6 +34,7 @@ class Transceiver:
         self._rx_gains_db: list[float] = []  # Found once, and then held.
         self._loop: LeakageLoop | None = None
         self._may_be_on = False
+        self.sweeper = Sweeper(setup.plan) if setup.plan else None
         self.stopping = threading.Event()
         with self._explained():
             self._open()
@@ -42,15 +44,25 @@ class Transceiver:
                 samples = listen(self.radio, 0.5)[:, -1]
                 is_referred = setup.rx2 == "reference"
                 self.if_freq = outside_if(samples, self.samp_rate, self.if_freq, is_referred)
-        is_in_band = any(low < self.carrier_hz + self.if_freq < high for low, high in ISM_BANDS_HZ)
-        if setup.n_tx and self.radio.is_real_time and not is_in_band:
-            log.warning("%g Hz is in no ISM band; check that you may transmit", self.carrier_hz)
+        if setup.n_tx and self.radio.is_real_time:
+            self._warn_of_bands()
+        if self.sweeper and self.sweeper.sweep_rate < HEART_SWEEP_RATE:
+            log.warning(
+                "at %g sweeps a second there will be only breathing; the heart needs %g",
+                self.sweeper.sweep_rate,
+                HEART_SWEEP_RATE,
+            )
 
     @property
     def radio(self) -> Radio:
         if self._radio is None:
             raise RadioError("the radio is closed")
         return self._radio
+
+    @property
+    def receiver(self) -> Radio | Sweeper:
+        """What the samples are read from."""
+        return self.sweeper or self.radio
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -73,7 +85,7 @@ class Transceiver:
             "rx2": self.setup.rx2,
             "rx2_gain_db": self._rx_gains_db[1] if self._rx_gains_db[1:] else None,
             "cancellation": calibration,
-        }
+        } | ({"sweep": self.sweeper.settings} if self.sweeper else {})
 
     def start(self) -> None:
         """Transmit and receive. A later start reopens the radio with the same gains and weight."""
@@ -83,10 +95,12 @@ class Transceiver:
             if self.setup.n_tx:
                 self._transmit()
             self._set_rx_gains()
-            self.radio.flush()
+            self.receiver.flush()
 
     def drop(self) -> None:
         """Let go of a radio that may no longer answer."""
+        if self.sweeper:
+            self.sweeper.detach()
         if self._radio:
             self._radio.close()
         self._radio = None
@@ -97,8 +111,7 @@ class Transceiver:
             try:
                 if self._may_be_on:
                     self._radio = self._radio or open_radio(self.setup.address)
-                    self.radio.silence()
-                    self._may_be_on = False
+                    self._switch_off()
                 return
             except LOST:
                 if self._radio is None:
@@ -106,6 +119,25 @@ class Transceiver:
             finally:
                 self.drop()
         raise RadioError("the radio is gone, and may still be transmitting; switch it off")
+
+    def _switch_off(self) -> None:
+        self.radio.silence()
+        if self.sweeper:
+            self.sweeper.restore(self.radio)
+        self._may_be_on = False
+
+    def _warn_of_bands(self) -> None:
+        plan = self.setup.plan
+        ends_hz = (plan.freqs_hz[[0, -1]] if plan else np.array([self.carrier_hz])) + self.if_freq
+        if any(low < ends_hz[0] and ends_hz[-1] < high for low, high in ISM_BANDS_HZ):
+            return
+        if plan:
+            log.warning(
+                "a sweep of %s leaves the ISM bands; it needs a licence or a shielded room",
+                plan.span,
+            )
+        else:
+            log.warning("%g Hz is in no ISM band; check that you may transmit", self.carrier_hz)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -121,8 +153,7 @@ class Transceiver:
     def _abandon(self) -> None:
         try:
             if self._radio and self._may_be_on:
-                self._radio.silence()
-                self._may_be_on = False
+                self._switch_off()
         except LOST:
             pass  # stop() tries again, and reports it.
         finally:
@@ -149,10 +180,16 @@ class Transceiver:
             choices = (float(np.clip(rate, low, high)) for low, high in knob.ranges)
             wide_enough = [hz for hz in choices if hz >= rate] or [knob.high]
             self._bandwidth_hz = knob.set(min(wide_enough), math.inf)
+        if self.sweeper:
+            self.sweeper.plan.check_dwell(self.samp_rate, if_freq)
+            self.sweeper.plan.check_tuning(radio.frequency("rx"))
+            self.sweeper.plan.check_tuning(radio.frequency("tx"))
         self._tune()
+        if self.sweeper:
+            self.sweeper.attach(radio, self.samp_rate, self._turns)
         self._tx_gains_db = [self._first_tx_gain()] if setup.n_tx else []
         if setup.rx_gain_db is not None:
-            radio.gain("rx", 0).check(setup.rx_gain_db)
+            self.receiver.gain("rx", 0).check(setup.rx_gain_db)
 
     def _tune(self) -> None:
         # Tuning the receiver can disturb the transmitter, so that comes last.
@@ -163,7 +200,7 @@ class Transceiver:
         self._lo_offset_hz = tx_hz - self.carrier_hz
 
     def _first_tx_gain(self) -> float:
-        knob = self.radio.gain("tx", 0)
+        knob = self.receiver.gain("tx", 0)
         if self.setup.tx_gain_db is None:
             return max(knob.low, knob.high - self.radio.quiet_db)
         knob.check(self.setup.tx_gain_db)
@@ -202,6 +239,11 @@ class Transceiver:
             fixed_db = float(np.clip(fixed_db, knob.low, knob.high))
         if fixed_db is not None and setup.rx2 != "reference":
             return [fixed_db] * len(setup.roles)
+        if self.sweeper:
+            knobs = [self.sweeper.gain("rx", channel) for channel in range(2)]
+            gains_db = fit_gains(knobs, self.sweeper.loudest)
+            self.sweeper.check_reference()
+            return gains_db if fixed_db is None else [fixed_db, gains_db[1]]
         gains_db = set_headroom(self.radio, len(setup.roles))
         if setup.rx2 == "antenna":
             return [min(gains_db)] * 2

@@ -1,0 +1,95 @@
+"""A radio that sweeps the tone, as a source of one burst for each step."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pmt
+
+from ..core.arrays import Complex
+from ..core.errors import InputError, check_range, log
+from ..core.tags import Tag
+from ..radios.plan import Plan
+from ..radios.setup import Setup
+from .fatal_signals import before_fatal_signals
+from .messages import tag_value
+from .radio_source import RadioSource
+
+_EXTRA_SWEEPS = 2  # The last even frame is interpolated from sweeps on both sides of it.
+
+
+class SteppedRadioSource(RadioSource):
+    """It runs ahead through the plan: waiting for each command would slow every step."""
+
+    def __init__(self, setup: Setup, duration_s: float, meta: dict[str, str]) -> None:
+        check_range("the duration in seconds", duration_s, 0, 1e9)
+        super().__init__(setup, 0, meta)
+        assert self._stream.sweeper
+        self._plan, self.sweep_rate = self._stream.sweeper.plan, self._stream.sweeper.sweep_rate
+        self.freqs_hz = self._plan.freqs_hz
+        self._end_s = duration_s + _EXTRA_SWEEPS / self.sweep_rate if duration_s else np.inf
+        self._facts = [fact for fact in self._facts if fact.key != "rx_freq"]
+        self.message_port_register_in(pmt.intern("command"))
+        self.set_msg_handler(pmt.intern("command"), self._on_command)
+
+    def _on_command(self, message: Any) -> None:
+        command = tag_value(message)
+        hz = command.get("freq") if isinstance(command, dict) else None
+        if not isinstance(hz, int | float):
+            self._refuse('a command has no frequency; send {"freq": Hz}')
+        elif not np.abs(self.freqs_hz - hz).min() <= self._plan.tolerance_hz:
+            self._refuse(f"{hz / 1e6:g} MHz is not in its plan; give both blocks the same plan")
+
+    def _refuse(self, message: str) -> None:
+        if self.error is None:
+            self._fail(InputError(message))
+        self._finish()
+
+    def _marked(self, items: Iterator[Complex | Tag]) -> Iterator[Complex | Tag]:
+        return super()._marked(self._until_the_end(items))
+
+    def _until_the_end(self, items: Iterator[Complex | Tag]) -> Iterator[Complex | Tag]:
+        first_s, n_steps = None, 0
+        for item in items:
+            if isinstance(item, Tag) and item.key == "rx_time":
+                first_s = first_s or sum(item.value)
+                if n_steps % len(self.freqs_hz) == 0 and sum(item.value) - first_s > self._end_s:
+                    return
+                n_steps += 1
+            yield item
+
+
+class stepped_radio_source(SteppedRadioSource):
+    """Sweeps a tone while the flowgraph runs. docs/live-sfcw.md has the parameters.
+
+    The outputs are the antenna and the reference. samp_rate, if_freq and sweep_rate hold what the
+    radio made of them, and freqs_hz the steps.
+    """
+
+    def __init__(
+        self,
+        radio: str,
+        samp_rate: float,
+        start_hz: float,
+        step_hz: float,
+        n_steps: int,
+        dwell_s: float,
+        settle_s: float,
+        if_freq: float,
+        sweep_rate: float,
+        *,
+        tx_gain_db: float | None = None,
+        rx_gain_db: float | None = None,
+        duration_s: float = 0.0,
+    ) -> None:
+        plan = Plan(start_hz, step_hz, n_steps, dwell_s, settle_s, sweep_rate)
+        gains = tx_gain_db, rx_gain_db
+        setup = Setup(radio, plan.middle_hz, samp_rate, if_freq, *gains, "reference", plan=plan)
+        super().__init__(setup, duration_s, {})
+        if self._is_hardware:
+            before_fatal_signals(self._stream.stop)
+        if self.sweep_rate < sweep_rate:
+            log.warning(
+                "the radio holds only %g sweeps a second; give the next block that as its rate",
+                self.sweep_rate,
+            )
