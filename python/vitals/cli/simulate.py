@@ -1,4 +1,4 @@
-"""Write a simulated CW recording as SigMF, with the truth beside it."""
+"""Write a simulated recording as SigMF, with the truth beside it."""
 
 import argparse
 import json
@@ -9,6 +9,7 @@ from typing import Any
 
 from ..core.errors import InputError, check_range
 from ..simulation.scene import Person, Scene
+from ..simulation.sweep_scene import SweepScene, Visitor
 from .console import progress
 from .options import hertz
 
@@ -22,6 +23,25 @@ _PERSON_KEYS = {
     "irregularity": "irregularity",
 }
 _SPAN_KEYS = {"hold": "holds", "move": "moves"}
+_VISIT_KEYS = {"enter": "enters_s", "leave": "leaves_s"}
+_SCENES: dict[str, Any] = {"cw": Scene, "sfcw": SweepScene}
+
+
+def _pair(text: str) -> tuple[float, float]:
+    try:
+        metres, level_db = map(float, text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"write '{text}' as metres and dB, like 2.5,-6") from None
+    return metres, level_db
+
+
+def _gains(text: str) -> tuple[complex, ...]:
+    try:
+        return tuple(map(complex, text.split(",")))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"write '{text}' like 1,0.8j,0.05") from None
+
+
 _SCENE_OPTIONS: dict[str, tuple[str, Any, str, str]] = {
     "--rate": ("samp_rate", hertz, "HZ", "samples a second"),
     "--carrier": ("carrier_hz", hertz, "HZ", "radio frequency"),
@@ -33,6 +53,15 @@ _SCENE_OPTIONS: dict[str, tuple[str, Any, str, str]] = {
     "--iq-gain": ("iq_gain", float, "RATIO", "gain of Q over I"),
     "--iq-phase": ("iq_phase_deg", float, "DEG", "phase error of Q"),
     "--bits": ("bits", int, "N", "converter resolution; 0 for none"),
+    "--start": ("start_hz", hertz, "HZ", "the first frequency"),
+    "--step": ("step_hz", hertz, "HZ", "from one frequency to the next"),
+    "--steps": ("n_steps", int, "N", "frequencies in a sweep"),
+    "--sweep-rate": ("sweep_rate", hertz, "HZ", "sweeps a second"),
+    "--furniture": ("furniture", _pair, "M,DB", "a static echo's range and level; repeatable"),
+    "--ghost": ("ghosts", _pair, "M,DB", "people's echoes again, farther and weaker; repeatable"),
+    "--cable": ("cable_m", float, "M", "what the cables add to every range"),
+    "--ripple": ("ripple_db", float, "DB", "peak change of gain across the band"),
+    "--gains": ("gains", _gains, "A,B,...", "one for each receive channel; may be complex"),
     "--seed": ("seed", int, "N", "picks the people and the noise"),
 }
 
@@ -41,57 +70,88 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="NAME", help="writes NAME.sigmf-meta, .sigmf-data and .truth.json")
     add("--duration", type=float, default=60, metavar="S", help="in seconds (default: 60)")
+    add("--waveform", choices=_SCENES, default="cw", help="one tone, or sweeps (default: cw)")
     people = parser.add_mutually_exclusive_group()
     people.add_argument(
         "--person",
         action="append",
         metavar="KEY=VALUE,...",
         help="one for each person; the keys are heart and breath (per minute), range (m), "
-        "breath_mm, heart_mm, sound_um, irregularity, hold=FROM-TO and move=FROM-TO (s)",
+        "breath_mm, heart_mm, sound_um, irregularity, hold=FROM-TO and move=FROM-TO (s); for sfcw "
+        "also enter, leave (s) and shift=FROM-TO-RANGE",
     )
     people.add_argument("--empty", action="store_true", help="nobody in the room")
+    groups = {name: parser.add_argument_group(f"for --waveform {name}") for name in _SCENES}
     for flag, (field, kind, metavar, text) in _SCENE_OPTIONS.items():
-        default = getattr(Scene, field)
-        text += f" (default: {default:g})"
-        add(flag, dest=field, type=kind, default=default, metavar=metavar, help=text)
+        defaults = {name: getattr(s, field) for name, s in _SCENES.items() if hasattr(s, field)}
+        numbers = {f"{x:g}": None for x in defaults.values() if not isinstance(x, tuple)}
+        text += f" (default: {', or for sfcw '.join(numbers)})" if numbers else ""
+        group = parser if len(defaults) > 1 else groups[next(iter(defaults))]
+        action = "append" if kind is _pair else "store"
+        group.add_argument(flag, dest=field, type=kind, action=action, metavar=metavar, help=text)
     add("--force", action="store_true", help="replace files that exist")
 
 
 def run(args: argparse.Namespace) -> None:
-    from ..recordings.sigmf_writer import SigmfWriter, sigmf_paths
+    from ..recordings.sigmf_writer import SigmfFiles, SigmfWriter, sigmf_paths
+    from ..recordings.sweeps_writer import SweepWriter
     from ..simulation.radar import samples_of, truth_of
+    from ..simulation.sweeps import sweep_truth_of, sweeps_of
 
     check_range("--duration", args.duration, 1, 1e6)
-    people = () if args.empty else tuple(map(_person, args.person or [""]))
-    scene = Scene(people=people, **{o[0]: getattr(args, o[0]) for o in _SCENE_OPTIONS.values()})
-
+    scene = _scene(args)
     meta, data, truth = sigmf_paths(Path(args.file), args.force, ".truth.json")
-    facts = {"file": meta.name, "args": [], **truth_of(scene, args.duration)}
-    truth.write_text(json.dumps(facts) + "\n", encoding="utf-8")
+    notes = {"overwrite": args.force, "description": f"Simulated: {scene}"}
+    writer: SigmfFiles
+    if isinstance(scene, Scene):
+        facts, chunks = truth_of(scene, args.duration), samples_of(scene, args.duration)
+        rate = scene.samp_rate
+        writer = SigmfWriter(meta, rate, scene.carrier_hz, scene.if_freq, **notes)
+    else:
+        facts, chunks = sweep_truth_of(scene, args.duration), sweeps_of(scene, args.duration)
+        rate = scene.sweep_rate
+        writer = SweepWriter(meta, scene.form, **notes)
 
-    radio = scene.samp_rate, scene.carrier_hz, scene.if_freq
-    writer = SigmfWriter(meta, *radio, overwrite=args.force, description=f"Simulated: {scene}")
     with progress("simulating") as show, closing(writer):
+        facts = {"file": meta.name, "args": [], **facts}
+        truth.write_text(json.dumps(facts) + "\n", encoding="utf-8")
         done = 0
-        for chunk in samples_of(scene, args.duration):
+        for chunk in chunks:
             writer.write(chunk)
-            show((done := done + len(chunk)) / (args.duration * scene.samp_rate))
+            show((done := done + len(chunk)) / (args.duration * rate))
     print(f"Wrote {meta}, {data.name} and {truth.name}.", file=sys.stderr)
 
 
-def _person(text: str) -> Person:
+def _scene(args: argparse.Namespace) -> Scene | SweepScene:
+    kind, fields = _SCENES[args.waveform], {}
+    for flag, (field, *_) in _SCENE_OPTIONS.items():
+        if (value := getattr(args, field)) is None:
+            continue
+        if not hasattr(kind, field):
+            raise InputError(f"{flag} is not for --waveform {args.waveform}; change either")
+        fields[field] = tuple(value) if isinstance(value, list) else value
+    texts = [] if args.empty else args.person or [""]
+    return kind(people=tuple(_person(text, kind is SweepScene) for text in texts), **fields)
+
+
+def _person(text: str, may_walk: bool) -> Person:
+    numbers = _PERSON_KEYS | (_VISIT_KEYS if may_walk else {})
+    spans = _SPAN_KEYS | ({"shift": "shifts"} if may_walk else {})
     fields: dict[str, Any] = {}
     for item in filter(None, text.split(",")):
         key, _, value = (part.strip() for part in item.partition("="))
         try:
-            if key in _SPAN_KEYS:
-                start, end = map(float, value.split("-"))
-                fields[_SPAN_KEYS[key]] = (*fields.get(_SPAN_KEYS[key], ()), (start, end))
+            if key in spans:
+                span = tuple(map(float, value.split("-")))
+                if len(span) != 2 + (key == "shift"):
+                    raise ValueError(value)
+                fields[spans[key]] = (*fields.get(spans[key], ()), span)
             else:
-                fields[_PERSON_KEYS[key]] = float(value)
+                fields[numbers[key]] = float(value)
         except (KeyError, ValueError):
             raise InputError(
-                f"--person cannot use '{item}'; write it like heart=70,breath=12,hold=30-50, "
-                f"with the keys {', '.join([*_PERSON_KEYS, *_SPAN_KEYS])}"
+                f"--person cannot use '{item}'; write it like heart=70,breath=12,hold=30-50"
+                f"{',shift=60-62-2.5' if may_walk else ''}, "
+                f"with the keys {', '.join([*numbers, *spans])}"
             ) from None
-    return Person(**fields)
+    return Visitor(**fields) if may_walk else Person(**fields)

@@ -1,0 +1,123 @@
+id: vitals_sfcw_stepper
+label: SFCW Stepper
+category: '[Vitals]'
+
+parameters:
+-   id: samp_rate
+    label: Sample rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: start_hz
+    label: Start (Hz)
+    dtype: real
+    default: '2e9'
+-   id: step_hz
+    label: Step (Hz)
+    dtype: real
+    default: '20e6'
+-   id: n_steps
+    label: Steps
+    dtype: int
+    default: '50'
+-   id: dwell_s
+    label: Dwell (s)
+    dtype: real
+    default: '200e-6'
+-   id: settle_s
+    label: Settling (s)
+    dtype: real
+    default: '200e-6'
+-   id: if_freq
+    label: IF (Hz)
+    dtype: real
+    default: '0'
+-   id: reference
+    label: Reference
+    dtype: bool
+    default: 'False'
+-   id: style
+    label: Commands
+    dtype: enum
+    default: vitals
+    options: [vitals, soapy, uhd, none]
+    option_labels: [Vitals radio, Soapy, UHD, None (free-running)]
+-   id: min_hz
+    label: Lowest tuning (Hz)
+    dtype: real
+    default: '0'
+    hide: part
+-   id: max_hz
+    label: Highest tuning (Hz)
+    dtype: real
+    default: '1e12'
+    hide: part
+-   id: timeout_s
+    label: Timeout (s)
+    dtype: real
+    default: '1'
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+-   domain: stream
+    label: ref
+    dtype: complex
+    hide: ${ not reference }
+
+outputs:
+-   domain: stream
+    dtype: complex
+    vlen: ${ n_steps }
+-   domain: message
+    id: command
+    optional: true
+
+asserts:
+- ${ 1 <= samp_rate <= 1e10 }
+- ${ step_hz >= 1 }
+- ${ 4 <= n_steps <= 4096 }
+- ${ dwell_s * samp_rate > 0.999999 }
+- ${ 0 <= settle_s <= 10 }
+- ${ abs(if_freq) <= samp_rate / 2 }
+- ${ if_freq == 0 or abs(if_freq) * dwell_s > 0.999999 }
+- ${ min_hz <= start_hz <= max_hz - (n_steps - 1) * step_hz }
+- ${ 1e-3 <= timeout_s <= 3600 }
+
+templates:
+    imports: from gnuradio import vitals
+    make: |-
+        vitals.sfcw_stepper(
+            ${samp_rate},
+            ${start_hz},
+            ${step_hz},
+            ${n_steps},
+            ${dwell_s},
+            ${settle_s},
+            if_freq=${if_freq},
+            reference=${reference},
+            style='${style}',
+            min_hz=${min_hz},
+            max_hz=${max_hz},
+            timeout_s=${timeout_s},
+        )
+
+documentation: |-
+    Steps a radio through a plan of frequencies, and gives one complex value for each.
+
+    Input: the receiver's samples. A step starts at its rx_freq tag, and samples outside steps are dropped. With a reference, ref takes a sample of the transmitter from a second receiver on the same oscillator.
+
+    Output: a vector for each sweep, with its time in a vitals_time tag. A broken sweep is NaN, with the reason in a vitals_gap tag. Connect command to the radio's source and sink, and a Sweep Resampler to the vectors.
+
+    Parameters:
+        Sample rate (Hz): 1 to 1e10.
+        Start, Step (Hz), Steps: the rising frequencies, 4 to 4096 of them. Range repeats after c / (2 Step), and the resolution is that over Steps.
+        Settling (s): dropped after each rx_freq tag. It must cover the samples that were already on their way.
+        Dwell (s): averaged after that. At least a sample, and a cycle of the IF.
+        IF (Hz): where the transmitted tone lies in the samples. One that is not 0 keeps the DC offset out.
+        Reference: divides each step by ref. A radio whose phase changes at each retune needs it.
+        Commands: the form of the tuning messages. None is for a radio that sweeps by itself, and tags each step.
+        Lowest tuning, Highest tuning (Hz): the radio's limits. A plan beyond them is refused.
+        Timeout (s): a command with no answer is repeated after this.
+
+file_format: 1

@@ -1,0 +1,108 @@
+"""Turns the samples of a free-running sweep, which has no sync line, into sweeps."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Complex, Real
+from ..core.errors import check_range
+from ..core.sweeps import MAX_STEPS
+from .step_clock import StepClock, Steps
+
+_SEARCH_SWEEPS, _SEARCH_STEPS = 8, 512  # The first step is sought in at least this much.
+_MOST_ECHOES = 16
+_SLIP_SHARE = 0.25
+
+
+class Sweep(NamedTuple):
+    t: float  # Of its middle, from the first sample.
+    steps: Complex
+    fault: str  # Empty, or why the steps are NaN.
+
+
+def first_step(cycle: Complex) -> int:
+    """Where a sweep starts, in its steps as seen from an unknown one.
+
+    Echoes are complex exponentials along a sweep, so each step follows linearly from those
+    before it, and from those after it, except across the jump back to the first frequency. The
+    start is the cut that leaves the least error of prediction.
+    """
+    n = len(cycle)
+    order = min(n // 3, _MOST_ECHOES)
+    cycle = cycle / (np.linalg.norm(cycle) or 1)
+    runs = cycle[(np.arange(n + order)[:, None] + np.arange(-order, 1)) % n]
+    products = runs[:, :, None].conj() * runs[:, None]
+    sums = np.cumsum(np.concatenate([0 * products[:1], products]), axis=0)
+    uncut = sums[n] - (sums[order : order + n] - sums[:n])
+    both_ways = uncut + uncut[:, ::-1, ::-1].conj() + 1e-12 * np.eye(order + 1)
+    return int(np.linalg.inv(both_ways)[:, 0, 0].real.argmax())
+
+
+class StepAligner:
+    """Sweeps are held back by one, so that one in which the stream slips is not given as good."""
+
+    def __init__(self, samp_rate: float, n_steps: int, sweep_rate: float) -> None:
+        check_range("the number of steps", n_steps, 8, MAX_STEPS)
+        check_range("the sweep rate in Hz", sweep_rate, 1, 10_000)
+        samples_per_step = samp_rate / sweep_rate / n_steps
+        check_range("the number of samples in a step", samples_per_step, 4, 10_000)
+        self._samp_rate, self._n = samp_rate, n_steps
+        self._search_sweeps = max(_SEARCH_SWEEPS, math.ceil(_SEARCH_STEPS / n_steps))
+        self._clock = StepClock(samples_per_step)
+        self._values: Complex = np.empty(0, complex)
+        self._centres: Real = np.empty(0)
+        self._n_spoilt = 0  # Of those steps, from the first.
+        self._is_framed = False
+        self._recent: list[Sweep] = []  # The last one given, and the one held back.
+
+    def process(self, samples: Complex) -> Iterator[Sweep]:
+        for steps in self._clock.process(samples):
+            yield from self._add(steps)
+
+    def _add(self, steps: Steps) -> Iterator[Sweep]:
+        self._values = np.concatenate([self._values, steps.values])
+        self._centres = np.concatenate([self._centres, steps.centres])
+        if not steps.is_locked:
+            is_finite = np.isfinite(steps.values).all()
+            yield from self._lose("no steps can be seen" if is_finite else "samples are missing")
+            return
+        n_searched = self._search_sweeps * self._n
+        if not self._is_framed and len(self._values) >= self._n_spoilt + n_searched:
+            cycle = self._values[self._n_spoilt :][:n_searched].reshape(-1, self._n).mean(axis=0)
+            self._drop(self._n_spoilt + first_step(cycle))
+            self._is_framed = True
+        while self._is_framed and len(self._values) >= self._n:
+            if self._recent and _has_slipped(self._recent[0].steps, self._values[: self._n]):
+                yield from self._lose("the steps have slipped")
+                return
+            yield from self._recent[-1:]
+            self._recent = [*self._recent[-1:], self._take()]
+
+    def _lose(self, fault: str) -> Iterator[Sweep]:
+        lost = self._recent[-1:]
+        while len(self._values) >= self._n:
+            lost.append(self._take())
+        self._recent, self._is_framed, self._n_spoilt = [], False, len(self._values)
+        for sweep in lost:
+            yield Sweep(sweep.t, np.full(self._n, complex(math.nan, math.nan), np.complex64), fault)
+
+    def _take(self) -> Sweep:
+        t = float(self._centres[0] + self._centres[self._n - 1]) / 2 / self._samp_rate
+        sweep = Sweep(t, self._values[: self._n].astype(np.complex64), "")
+        self._drop(self._n)
+        return sweep
+
+    def _drop(self, n_steps: int) -> None:
+        self._values, self._centres = self._values[n_steps:], self._centres[n_steps:]
+
+
+def _has_slipped(earlier: Complex, later: Complex) -> bool:
+    """Whether the two are far more alike once one is rotated by whole steps."""
+    both = np.array([earlier, later], complex)
+    spectra = np.fft.fft(both - both.mean(axis=1, keepdims=True))
+    likeness = np.fft.ifft(spectra[0].conj() * spectra[1]).real
+    distances = np.vdot(spectra, spectra).real / len(later) - 2 * likeness
+    # A lone echo can repeat within a sweep, and then rounding decides between equals.
+    return bool(distances[1:].min() + 1e-9 * abs(likeness).max() < _SLIP_SHARE * distances[0])
