@@ -26,7 +26,7 @@ outputs:
     vlen: ${ n_steps }
 
 asserts:
-- ${ 8 <= n_steps <= 4096 }
+- ${ 16 <= n_steps <= 4096 }
 - ${ 1 <= sweep_rate <= 1e4 }
 - ${ 4 <= samp_rate / sweep_rate / n_steps <= 1e4 }
 
@@ -48,7 +48,7 @@ documentation: |-
 
     Parameters:
         Sample rate (Hz): must give 4 to 10000 samples a step, which need not be a whole number.
-        Steps: in a sweep, 8 to 4096.
+        Steps: in a sweep, 16 to 4096.
         Sweep rate (Hz): the nominal one, within 1000 ppm.
 
 file_format: 1

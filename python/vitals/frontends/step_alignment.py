@@ -44,7 +44,7 @@ class StepAligner:
     """Sweeps are held back by one, so that one in which the stream slips is not given as good."""
 
     def __init__(self, samp_rate: float, n_steps: int, sweep_rate: float) -> None:
-        check_range("the number of steps", n_steps, 8, MAX_STEPS)
+        check_range("the number of steps", n_steps, 16, MAX_STEPS)
         check_range("the sweep rate in Hz", sweep_rate, 1, 10_000)
         samples_per_step = samp_rate / sweep_rate / n_steps
         check_range("the number of samples in a step", samples_per_step, 4, 10_000)
