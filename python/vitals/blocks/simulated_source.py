@@ -19,7 +19,7 @@ class SceneSource(ChunkSource):
         check_range("the speed", speed, 0, 1e6)
         chunks = samples_of(scene, duration_s or math.inf)
         if speed:
-            chunks = _paced(chunks, scene.samp_rate * speed)
+            chunks = paced(chunks, scene.samp_rate * speed)
         super().__init__(scene.samp_rate, scene.carrier_hz)
         self._play(chunks)
 
@@ -55,7 +55,7 @@ class simulated_source(SceneSource):
         super().__init__(scene, duration_s, speed)
 
 
-def _paced(chunks: Iterator[Complex], samples_per_s: float) -> Iterator[Complex]:
+def paced(chunks: Iterator[Complex], samples_per_s: float) -> Iterator[Complex]:
     """A stock throttle would hold slow streams back for half a minute."""
     size = max(1, int(_PACE_S * samples_per_s))
     due = time.monotonic()

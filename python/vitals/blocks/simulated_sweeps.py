@@ -8,7 +8,7 @@ from ..core.errors import InputError, check_range
 from ..simulation.sweep_scene import SweepScene, Visitor
 from ..simulation.sweeps import sweeps_of
 from .chunk_source import ChunkSource
-from .simulated_source import _paced
+from .simulated_source import paced
 
 
 class simulated_sweep_source(ChunkSource):
@@ -47,4 +47,4 @@ class simulated_sweep_source(ChunkSource):
         )
         chunks = sweeps_of(scene, duration_s or math.inf)
         super().__init__(sweep_rate, 0.0, vlen=len(scene.gains) * n_steps)
-        self._play(_paced(chunks, sweep_rate * speed) if speed else chunks)
+        self._play(paced(chunks, sweep_rate * speed) if speed else chunks)

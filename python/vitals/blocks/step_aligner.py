@@ -9,7 +9,7 @@ from ..core.arrays import Complex, Samples
 from ..core.tags import GAP, TIME, Tag
 from ..frontends.step_alignment import StepAligner
 from .messages import tag_value
-from .stream_clock import StreamClock, _is_time
+from .stream_clock import StreamClock, is_time
 from .sweep_maker import SweepMaker
 
 
@@ -67,7 +67,7 @@ class step_aligner(SweepMaker):
 
     def _keep(self, tag: Tag) -> None:
         if tag.key == "rx_time":
-            if self._has_time or not _is_time(tag.value):
+            if self._has_time or not is_time(tag.value):
                 return
             self._has_time = True
         self._waiting.append((self._count / self._samp_rate, tag))

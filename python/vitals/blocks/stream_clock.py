@@ -41,7 +41,7 @@ class StreamClock:
             if not isinstance(piece, Tag):
                 self._count += len(piece[0])
                 self._item_shape = piece[0].shape[1:]
-            elif piece.key == "rx_time" and _is_time(piece.value):
+            elif piece.key == "rx_time" and is_time(piece.value):
                 yield from self._catch_up(piece.value[0], piece.value[1], width)
             elif piece.key == "rx_freq" and isinstance(piece.value, int | float):
                 if self._count and piece.value != self._frequency:
@@ -69,6 +69,6 @@ class StreamClock:
             yield [np.full(shape, np.nan, np.complex64)] * width
 
 
-def _is_time(value: object) -> bool:
+def is_time(value: object) -> bool:
     is_pair = isinstance(value, tuple) and len(value) == 2
     return is_pair and all(isinstance(part, int | float) and 0 <= part < 1e12 for part in value)  # type: ignore[attr-defined]
