@@ -118,7 +118,8 @@ def test_the_subspace_block_equals_its_kernel(method, has_sink):
     assert len(rest) == 10
     assert rest == [{"type": "rate"} | {f: getattr(e, f) for f in fields} for e in estimates[1:]]
     if sink:
-        np.testing.assert_array_equal(sink.data(), np.ravel([e.spectrum_db for e in estimates]))
+        expected = np.nan_to_num(np.ravel([e.spectrum_db for e in estimates]))
+        np.testing.assert_array_equal(sink.data(), expected)
 
 
 def test_tags_move_to_the_first_spectrum_that_holds_their_sample():

@@ -30,7 +30,9 @@ def sigmf_paths(name: Path, overwrite: bool, *other_endings: str) -> list[Path]:
         raise InputError(f"the folder {name.parent} cannot be written to; choose another")
     for path in paths:
         if os.path.lexists(path) and not overwrite:
-            raise InputError(f"{path} exists; choose another name, or replace it with --force")
+            raise InputError(
+                f"{path} exists; choose another name, or give --force (in a block, overwrite)"
+            )
     return paths
 
 
