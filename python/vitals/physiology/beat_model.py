@@ -35,7 +35,9 @@ class Stretch:
 
     def __init__(self, samples: Real, end_s: float) -> None:
         step = TRACE_RATE // RATE
-        samples = samples + _DITHER * samples.std() * _NOISE[-len(samples) :]
+        # The dither turns over with the signal, so that inverting Q changes nothing.
+        size = np.copysign(_DITHER * samples.std(), np.sum((samples - samples.mean()) ** 3))
+        samples = samples + size * _NOISE[-len(samples) :]
         x = np.diff(np.convolve(samples, _LOW_PASS, "valid")[::-step][::-1])
         x /= np.sqrt(np.mean(x**2)) + _TINY
         # Each row is a sample and then its past.
