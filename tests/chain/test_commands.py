@@ -25,6 +25,13 @@ def test_the_demo_agrees_with_its_truth():
         assert reading["breath_rate_bpm"] == pytest.approx(reading["true_breath_rate_bpm"], abs=1)
 
 
+def test_help_does_not_wait_for_numpy():
+    result = command("--help", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+
+    assert "analyze" in result.stdout
+    assert "numpy" not in result.stderr
+
+
 def test_the_table_shows_a_dash_and_a_reason_for_a_missing_rate(tmp_path):
     command("simulate", tmp_path / "a", "--duration", 20)
 

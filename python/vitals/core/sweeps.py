@@ -9,10 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Real
+from .choices import MAX_CHANNELS, MAX_STEPS
 from .errors import InputError, check_range
 from .units import SPEED_OF_LIGHT_M_S
-
-MAX_STEPS, MAX_CHANNELS = 4096, 64
 
 
 @dataclass(frozen=True, eq=False)

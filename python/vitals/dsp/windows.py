@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from ..core.arrays import Real, Samples
@@ -18,6 +19,11 @@ def smooth(x: Real, sigma: float) -> Real:
     taps = _gaussian(round(sigma, 1) or 0.1)
     padded = np.pad(x, len(taps) // 2, mode="reflect", reflect_type="odd")
     return np.convolve(padded, taps, "valid")
+
+
+def running_median(x: Real, size: int) -> Real:
+    """Over an odd size. SciPy 1.15's median_filter corrupts memory on such input."""
+    return np.median(sliding_window_view(np.pad(x, size // 2, "reflect"), size), axis=1)
 
 
 def power_spectrum(x: Real, samp_rate: float, n_fft: int = 0) -> tuple[Real, Real]:

@@ -3,12 +3,11 @@
 import warnings
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from .._native import kernel
 from ..core.arrays import Mask, Real
 from ..core.errors import InputError, require
-from ..dsp.windows import smooth
+from ..dsp.windows import running_median, smooth
 from ..physiology.breathing import WAVE_RATE, count_breaths, rhythm_hz
 from .timeline import Events, Span, merged
 
@@ -25,9 +24,9 @@ def checked_beats(times: Real, span: Span, doubts: list[Span] | None = None) -> 
     if len(times) < 3:
         raise InputError("it holds no heartbeats; check the channel, and the electrodes")
     intervals = np.diff(times)
-    ratios = intervals / median_filter(intervals, 11, mode="mirror")
+    ratios = intervals / running_median(intervals, 11)
     # In fibrillation an interval can truly double, so this rule is only for steady rhythms.
-    is_steady = median_filter(np.abs(ratios - 1), 21, mode="mirror") < 0.08
+    is_steady = running_median(np.abs(ratios - 1), 21) < 0.08
     is_bad = is_steady & ((ratios > 1.7) | (ratios < 0.55))
     for i in np.flatnonzero(is_bad & (ratios < 1)):  # An extra beat splits an interval in two.
         others = [k for k in (i - 1, i + 1) if 0 <= k < len(intervals)]

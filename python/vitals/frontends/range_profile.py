@@ -5,6 +5,7 @@ from scipy import fft, ndimage
 
 from ..core.arrays import Complex, Real
 from ..core.units import SPEED_OF_LIGHT_M_S
+from ..dsp.windows import running_median
 
 # As sums of cosines, so that they have a value between even steps too.
 _COSINES = {
@@ -42,7 +43,7 @@ class RangeTransform:
         self.cell_m = self.span_m / (n_gaps + 1)
 
         # Each step stands for the band around it, but not for a band that was skipped.
-        gaps = np.minimum(gaps, 2 * ndimage.median_filter(gaps, 5, mode="mirror"))
+        gaps = np.minimum(gaps, 2 * running_median(gaps, 5))
         shares = np.append(gaps[0], gaps) + np.append(gaps, gaps[-1])
         angles = 2 * np.pi * (places - n_gaps / 2) / (n_gaps + 1)
         weights = shares * sum(a * np.cos(k * angles) for k, a in enumerate(_COSINES[window]))

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.ndimage import median_filter
 from scipy.signal import welch
 
 from ..core.arrays import Real
+from ..dsp.windows import running_median
 
 _WINDOW_S = 300
 _SHORTEST_S = 30
@@ -58,7 +58,7 @@ class Hrv:
 def _normal_ms(beats: Real) -> Real:
     """The intervals, with NaN for each that is not between two normal beats."""
     intervals = 1e3 * np.diff(beats)
-    ratio = intervals / median_filter(intervals, 9, mode="mirror")
+    ratio = intervals / running_median(intervals, 9)
     is_odd = np.abs(ratio - 1) > _ECTOPIC
     is_odd[1:] |= ratio[:-1] < 1 - _ECTOPIC  # The interval after an early beat.
     return np.where(is_odd, np.nan, intervals)

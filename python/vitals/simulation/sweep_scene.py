@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import numpy as np
-
+from ..core.choices import MAX_CHANNELS, MAX_STEPS
 from ..core.errors import InputError, check_range
-from ..core.sweeps import MAX_CHANNELS, MAX_STEPS, SweepFormat
 from .scene import Person, Scene
+
+if TYPE_CHECKING:
+    from ..core.sweeps import SweepFormat
 
 WALK_S = 2.0  # To or from a door.
 
@@ -76,6 +78,8 @@ class SweepScene:
         check_range("the seed", self.seed, 0, 2**63)
 
     @property
-    def form(self) -> SweepFormat:
-        freqs_hz = self.start_hz + self.step_hz * np.arange(self.n_steps)
+    def form(self) -> "SweepFormat":
+        from ..core.sweeps import SweepFormat  # It brings NumPy, which --help should not wait for.
+
+        freqs_hz = [self.start_hz + self.step_hz * step for step in range(self.n_steps)]
         return SweepFormat.of_sweeps(freqs_hz, self.sweep_rate, len(self.gains))
