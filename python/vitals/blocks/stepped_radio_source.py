@@ -15,7 +15,7 @@ from .fatal_signals import before_fatal_signals
 from .messages import tag_value
 from .radio_source import RadioSource
 
-_EXTRA_SWEEPS = 2  # The last even frame is interpolated from sweeps on both sides of it.
+_SLACK_S = 1e-5  # A Unix time as one double is rounded.
 
 
 class SteppedRadioSource(RadioSource):
@@ -27,7 +27,7 @@ class SteppedRadioSource(RadioSource):
         assert self._stream.sweeper
         self._plan, self.sweep_rate = self._stream.sweeper.plan, self._stream.sweeper.sweep_rate
         self.freqs_hz = self._plan.freqs_hz
-        self._end_s = duration_s + _EXTRA_SWEEPS / self.sweep_rate if duration_s else np.inf
+        self._last_frame_s = duration_s - 1 / self.sweep_rate if duration_s else np.inf
         self._facts = [fact for fact in self._facts if fact.key != "rx_freq"]
         self.message_port_register_in(pmt.intern("command"))
         self.set_msg_handler(pmt.intern("command"), self._on_command)
@@ -49,12 +49,15 @@ class SteppedRadioSource(RadioSource):
         return super()._marked(self._until_the_end(items))
 
     def _until_the_end(self, items: Iterator[Complex | Tag]) -> Iterator[Complex | Tag]:
-        first_s, n_steps = None, 0
+        """End with the first whole sweep that reaches the time of the last even frame."""
+        first_s, sweep_s, n_steps = None, -np.inf, 0
         for item in items:
             if isinstance(item, Tag) and item.key == "rx_time":
                 first_s = first_s or sum(item.value)
-                if n_steps % len(self.freqs_hz) == 0 and sum(item.value) - first_s > self._end_s:
-                    return
+                if n_steps % len(self.freqs_hz) == 0:
+                    if sweep_s >= self._last_frame_s - _SLACK_S:
+                        return
+                    sweep_s = sum(item.value) - first_s
                 n_steps += 1
             yield item
 

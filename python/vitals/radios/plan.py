@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Real
+from ..core.choices import MAX_STEPS
 from ..core.errors import InputError, check_range
-from ..core.sweeps import MAX_STEPS
 from .radio import Knob
 
 SLOWEST_SWEEP_RATE, FASTEST_SWEEP_RATE = 1.0, 1000.0
