@@ -98,3 +98,24 @@ def test_unequal_i_and_q_and_a_coarse_converter_do_no_harm():
     records, truth = analysed(50, Person(), **radio)
 
     assert np.all(np.abs(rate_errors(readings(records, 20), truth, "heart")) < 2)
+
+
+@pytest.mark.parametrize(("heart_bpm", "seed", "carrier_hz"), [(135, 18, 2.4e9), (180, 23, 24e9)])
+def test_beats_in_step_with_fast_breathing_are_not_halved(heart_bpm, seed, carrier_hz):
+    person = Person(heart_bpm=heart_bpm, breath_bpm=35)
+    records, truth = analysed(60, person, seed=seed, carrier_hz=carrier_hz)
+
+    assert np.all(np.abs(rate_errors(readings(records, 20), truth, "heart")) < 3)
+
+
+def test_a_sinusoidal_heartbeat_is_read_from_its_line():
+    t = np.arange(6000) / 100
+    breath = 4e-3 * np.sin(2 * np.pi * (0.25 * t + 0.1 * np.sin(0.3 * t)))
+    heart = 3e-4 * np.sin(2 * np.pi * (100 / 60 * t + 0.1 * np.sin(0.2 * t)))
+    noise = 1e-3 * np.random.default_rng(0).standard_normal(2 * len(t)).view(complex)
+
+    records = vitals.analyze(np.exp(243j * (breath + heart)) + noise, 100, 5.8e9)
+
+    rates = [r["heart_rate_bpm"] for r in readings(records) if r["heart_rate_bpm"]]
+    assert len(rates) > 20
+    assert rates == pytest.approx([100] * len(rates), abs=3)

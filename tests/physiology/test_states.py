@@ -121,3 +121,32 @@ def test_a_step_in_i_and_q_gives_no_wild_rate(change):
     assert not np.any(np.abs(rate_errors(readings(records), truth, "heart")) > 5)
     assert not np.any(np.abs(rate_errors(readings(records), truth, "breath")) > 3)
     assert all(r["heart_rate_bpm"] for r in readings(records, 60))
+
+
+@pytest.mark.parametrize("person", [Person(holds=((0, 70),)), Person(breath_mm=0, heart_bpm=60)])
+def test_beats_and_sway_are_not_counted_as_breaths(person):
+    samples, truth = simulate(60, person)
+
+    records = vitals.analyze(samples, RATE, CARRIER)
+
+    assert not any(reading["breath_rate_bpm"] for reading in readings(records))
+    assert np.mean([r["state"] == "breath_hold" for r in readings(records, 15)]) > 0.9
+    assert np.all(np.abs(rate_errors(readings(records, 15), truth, "heart")) < 2)
+
+
+@pytest.mark.parametrize("offset_hz", [0.2, -0.5])
+def test_a_tone_that_is_off_frequency_is_not_breathing(offset_hz):
+    samples, _ = simulate(40, Person())
+    turning = samples * np.exp(2j * np.pi * offset_hz * np.arange(len(samples)) / RATE)
+
+    records = vitals.analyze(turning, RATE, CARRIER)
+
+    assert not has_rates(records)
+    assert all("off frequency" in reading["reason"] for reading in readings(records, 12))
+
+
+@pytest.mark.parametrize("wiring", [1, 1j, 1 + 1j])
+def test_a_dead_or_doubled_channel_is_a_fault(wiring):
+    records = vitals.analyze(wiring * simulate(20, Person())[0].real + 0j, RATE, CARRIER)
+
+    assert states(records, 2) == {"fault"}

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Complex, Real
+from ..core.choices import MAX_STEPS
 from ..core.errors import check_range
-from ..core.sweeps import MAX_STEPS
 from .step_clock import StepClock, Steps
 
 _SEARCH_SWEEPS, _SEARCH_STEPS = 8, 512  # The first step is sought in at least this much.

@@ -5,6 +5,7 @@ import numpy as np
 from ..core.arrays import Complex, Real
 
 _FLAT = 1e-5
+_ON_A_LINE = 1 - 1e-11
 _ROUNDING = 4 * float(np.finfo(np.float32).eps)
 
 
@@ -18,6 +19,9 @@ def receiver_fault(second: Complex) -> str | None:
     line = np.linspace(second[0], second[-1], len(second))
     if np.abs(second - line).max() <= _FLAT * np.abs(second).max():
         return "the signal is flat"
+    centred = second.astype(complex) - second.mean(dtype=complex)
+    if len(second) >= 20 and abs(np.sum(centred**2)) > _ON_A_LINE * np.vdot(centred, centred).real:
+        return "I or Q is missing, or they are the same signal"
     if _is_clipped(second.real) or _is_clipped(second.imag):
         return "the receiver is clipping"
     return None

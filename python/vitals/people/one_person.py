@@ -10,6 +10,7 @@ from ..core.errors import check_range
 from ..core.units import radians_per_metre
 from .faults import receiver_fault
 from .motion import MotionDetector
+from .offset import OFF_FREQUENCY, OffsetDetector
 from .seconds import Second
 from .trace import TRACE_RATE, TRACE_S, Disturbance, Trace
 from .winding import LOWEST_CARRIER_HZ, unwound
@@ -32,6 +33,7 @@ class OnePerson:
         # Under half a turn, the fitted radius is too doubtful to measure a distance with.
         largest_rad = _LARGEST_BREATH_M * radians_per_metre(carrier_hz)
         self._largest_breath_rad = max(math.pi, largest_rad) if carrier_hz else None
+        self._offset = OffsetDetector()
         self._can_wind = carrier_hz >= LOWEST_CARRIER_HZ
         self._recent = np.empty(0, np.complex64)  # Since the last fault.
         self._n_calm = 0
@@ -46,6 +48,8 @@ class OnePerson:
         reason = receiver_fault(raw.samples)
         if reason is None and not np.isfinite(second).all():
             reason = receiver_fault(second)
+        if reason is None and self._offset.is_off(second):
+            reason = OFF_FREQUENCY
         if reason or raw.is_interrupted:
             reason = raw.told or reason
         disturbance = Disturbance("fault", reason) if reason else self._follow(second)

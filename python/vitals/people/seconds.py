@@ -41,4 +41,4 @@ class Seconds:
             self._t, self._is_interrupted = self._t + 1, False
 
     def _end_of(self, t: int) -> int:
-        return max(0, int((t - _LEAD_S) * self._samp_rate))
+        return max(0, int((t - _LEAD_S) * self._samp_rate + 0.4))

@@ -120,8 +120,8 @@ def refine(stretch: Stretch, times: Real, n_draws: int = 0) -> Beats | None:
     )
 
 
-def splits_beats(stretch: Stretch, fast: Beats, slow: Beats) -> bool:
-    """Whether fast takes two unlike parts of each slow beat for two beats.
+def alternation(stretch: Stretch, fast: Beats, slow: Beats) -> float:
+    """How unlike the fast beats within each slow one are, as a share of a beat's energy.
 
     If the fast rate is the true one, every other beat looks like the rest.
     """
@@ -133,12 +133,12 @@ def splits_beats(stretch: Stretch, fast: Beats, slow: Beats) -> bool:
     claimed = np.searchsorted(times, slow.times + slow.peak_s) - 1
     is_first = np.isin(np.arange(len(times)), claimed)
     if min(is_first.sum(), (~is_first).sum()) < 4:
-        return False
+        return 0.0
     pieces = (stretch.whitened * np.sqrt(stretch.weights))[starts[:, None] + np.arange(length)]
     groups = pieces[is_first], pieces[~is_first]
     difference = np.sum((groups[0].mean(axis=0) - groups[1].mean(axis=0)) ** 2)
     by_chance = sum(group.var(axis=0, ddof=1).sum() / len(group) for group in groups)
-    return bool(difference > 2.5 * by_chance + 0.1 * np.sum(pieces.mean(axis=0) ** 2))
+    return float((difference - 2.5 * by_chance) / (np.sum(pieces.mean(axis=0) ** 2) + _TINY))
 
 
 def _median(x: Real) -> float:

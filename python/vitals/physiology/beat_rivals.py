@@ -7,7 +7,7 @@ import numpy as np
 from ..core.arrays import Real
 from ..people.trace import TRACE_RATE
 from .beat_guesses import LONGEST_S, SHORTEST_S, guess, multiples
-from .beat_model import Beats, Stretch, refine, splits_beats
+from .beat_model import Beats, Stretch, alternation, refine
 
 _N_ACCOUNTS = 3
 _N_DRAWS = 24
@@ -15,6 +15,8 @@ _N_ROUNDS = 3
 _SAME_RATE = 0.08
 _SECURE_MARGIN = 60.0
 _SECURE_CHALLENGE_EVERY = 6
+# Beats that fall in step with fast breathing alternate too, by up to a third.
+_ALIKE, _UNLIKE = 0.1, 0.45
 _EAGER_S = 12
 _WORTH_VETTING = 40.0
 
@@ -88,10 +90,10 @@ def _with_multiples_settled(stretch: Stretch, ranked: list[Beats]) -> list[Beats
     for other in ranked[1:]:
         first = ranked[0]
         ratio, share = other.interval_s / first.interval_s, other.evidence / (first.evidence or 1)
-        if 1.5 < ratio < 2.6 and share > 0.6 and splits_beats(stretch, first, other):
+        if 1.5 < ratio < 2.6 and share > 0.6 and alternation(stretch, first, other) > _UNLIKE:
             return ranked[1:]
         is_multiple = min(abs(k * ratio - 1) for k in (2, 3)) < 0.1
-        if is_multiple and 0.75 < share <= 1 and not splits_beats(stretch, other, first):
+        if is_multiple and 0.75 < share <= 1 and alternation(stretch, other, first) < _ALIKE:
             return [other, *(beats for beats in ranked if beats is not other)]
     return ranked
 

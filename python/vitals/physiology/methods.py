@@ -5,7 +5,7 @@ from functools import partial
 
 from ..core.choices import METHODS
 from ..core.errors import InputError
-from .beat_tracker import BeatTracker
+from .default_heart import DefaultHeart
 from .heart import HeartMethod
 from .loopback import Loopback
 from .spectral_heart import ESTIMATORS, PsnsHeart, SpectralHeart
@@ -17,4 +17,4 @@ def heart_method(name: str, loopback: Loopback | None) -> Callable[[], HeartMeth
         raise InputError(f"the method must be one of {', '.join(METHODS)}, got '{name}'")
     if loopback:
         return partial(PsnsHeart, loopback)
-    return BeatTracker if name == "beats" else partial(SpectralHeart, ESTIMATORS[name])
+    return DefaultHeart if name == "beats" else partial(SpectralHeart, ESTIMATORS[name])

@@ -48,9 +48,14 @@ ESTIMATORS: dict[str, Estimator] = {
 
 
 class SpectralHeart:
-    def __init__(self, estimator: Estimator) -> None:
-        self._estimator = estimator
+    def __init__(self, estimator: Estimator, min_purity: float = MIN_PURITY) -> None:
+        self._estimator, self._min_purity = estimator, min_purity
         self._recent_hz: deque[float] = deque(maxlen=_STEADY_S)
+
+    @property
+    def is_promising(self) -> bool:
+        """Whether the last second had a clear line."""
+        return bool(self._recent_hz) and not math.isnan(self._recent_hz[-1])
 
     def update(self, trace: Trace, breaths: Breaths) -> Heart:
         if trace.duration_s < _WINDOW_S:
@@ -66,7 +71,7 @@ class SpectralHeart:
         band = _below_harmonics(rest, low_hz)
         x = _band(rest, band)
         hz = self._estimate(x, band, trace, breaths)
-        is_clear = band[0] <= hz <= band[1] and rates.purity(x, WAVE_RATE, hz) >= MIN_PURITY
+        is_clear = band[0] <= hz <= band[1] and rates.purity(x, WAVE_RATE, hz) >= self._min_purity
         self._recent_hz.append(hz if is_clear else math.nan)
         if len(self._recent_hz) < _STEADY_S or not np.ptp([*self._recent_hz]) < _STEADY_SHARE * hz:
             return Heart(reason="no steady line stands out in the heart's band")

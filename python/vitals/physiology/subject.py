@@ -11,6 +11,7 @@ from .events import BREATH_WINDOW_S, EventGate, rate_bpm
 from .heart import Heart, HeartMethod
 from .hrv import Hrv
 from .presence import Presence
+from .ripples import are_pulses, beat_size, keep, without_ripples
 
 _SHORTEST_TRACE_S = 6
 _LEAST_HEART_BANDWIDTH_HZ = 3.9
@@ -27,6 +28,7 @@ class Subject:
         self._make_heart_method = make_heart_method
         self._breath_gate, self._beat_gate = EventGate(1.0), EventGate(1.0)
         self._hrv = Hrv()
+        self._beat_size = 0.0
         self._last_breath_s = np.inf
         self._start_afresh()
 
@@ -41,12 +43,16 @@ class Subject:
             return self._no_rates(trace.t, "absent", "nothing moves")
 
         breaths = self._breath_finder.update(*wave_of(trace), trace.t - self._last_breath_s > 5)
+        if are_pulses(trace, breaths):
+            breaths = keep(breaths, np.zeros(len(breaths.times), bool))
         if presence.is_machine(trace):
             heart = Heart()
         elif trace.bandwidth_hz < _LEAST_HEART_BANDWIDTH_HZ:
             heart = Heart(reason="the sample rate is too low for the heart")
         else:
             heart = self._heart_method.update(trace, breaths)
+        self._beat_size = beat_size(trace, heart.beats) or self._beat_size
+        breaths = without_ripples(breaths, self._beat_size)
         presence.update(trace, breaths, heart)
         if presence.state not in ("still", "breath_hold"):
             self._last_breath_s = np.inf
@@ -66,6 +72,7 @@ class Subject:
 
     def _start_afresh(self) -> None:
         self._presence = Presence()
+        self._beat_size = 0.0
         self._breath_finder = BreathFinder()
         self._heart_method = self._make_heart_method()
         self._last_breath_s = np.inf

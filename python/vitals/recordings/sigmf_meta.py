@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
+from ..core.choices import MAX_CHANNELS, MAX_STEPS
 from ..core.errors import InputError, check_range
-from ..core.sweeps import MAX_CHANNELS, MAX_STEPS
 from .dates import parse_utc
 from .json_fields import field_of, is_number, parse_json
 from .stream import MAX_GAP_S
