@@ -28,6 +28,16 @@ parameters:
     label: RX gain (dB)
     dtype: raw
     default: None
+-   id: rx_port
+    label: RX port
+    dtype: string
+    default: ''
+    hide: part
+-   id: tx_port
+    label: TX port
+    dtype: string
+    default: ''
+    hide: part
 -   id: rx2
     label: Second receiver
     dtype: enum
@@ -84,6 +94,8 @@ templates:
             ${if_freq},
             tx_gain_db=${tx_gain_db},
             rx_gain_db=${rx_gain_db},
+            rx_port=${rx_port},
+            tx_port=${tx_port},
             rx2='${rx2}',
             cancel_leakage=${cancel_leakage},
             outside_tone=${outside_tone},
@@ -103,6 +115,7 @@ documentation: |-
         IF (Hz): the tone's distance from the carrier, either way: from 400 Hz and a thousandth of the sample rate, up to 0.4 of it. Give the next block the same.
         TX gain (dB): on the radio's own scale. None is a low power.
         RX gain (dB): None sets it once for headroom, and then holds it.
+        RX port, TX port: the driver's names for the sockets. Empty leaves its choice.
         Second receiver: Reference if it is fed from the transmitter through an attenuator; connect rx2 to the CW Radar's ref.
         Cancel leakage: with a second transmitter, which is coupled into the first receiver.
         Outside tone: a signal generator sends the tone, and the radio does not transmit.

@@ -77,6 +77,17 @@ def test_clipping_gives_fault_and_the_gain_is_held(kind, tmp_path):
         assert radio.state()["rx_gain_writes"] == writes
 
 
+def test_stopping_during_a_short_cut_still_ends_the_transmitter(tmp_path):
+    with emulated("ad936x", tmp_path) as radio, monitoring(radio) as monitor:
+        monitor.until_s(1)
+        radio.cut(3)
+        monitor.until(lambda reading: reading["state"] == "fault")
+        monitor.process.terminate()
+        monitor.end()
+
+        assert not radio.state()["transmitting"]
+
+
 def test_stopping_while_the_radio_is_gone_says_that_it_may_still_transmit(tmp_path):
     with emulated("ad936x", tmp_path) as radio, monitoring(radio) as monitor:
         monitor.until_s(1)
@@ -111,6 +122,8 @@ def test_an_unreachable_radio_gives_one_message_within_ten_seconds(is_listening,
         ("ad936x", {}, ["--tx-gain", "10"], "-89.75 to 0"),
         ("ad936x", {}, ["--rx-gain", "99"], "RX gain"),
         ("ad936x", {}, ["--rate", "100k"], "521000"),
+        ("ad936x", {}, ["--rate", "0"], "521000"),
+        ("ad936x", {}, ["--rx-port", "LNAH"], "A_BALANCED"),
         ("ad936x", {}, ["--if", "0"], "IF"),
         ("ad936x", {}, ["--cancel-leakage"], "one transmitter"),
         ("ad936x", {}, ["--rx2", "reference"], "--rx2"),

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pmt
@@ -91,6 +92,8 @@ class radio_source(RadioSource):
         *,
         tx_gain_db: float | None = None,
         rx_gain_db: float | None = None,
+        rx_port: str | None = None,
+        tx_port: str | None = None,
         rx2: str = "off",
         cancel_leakage: bool = False,
         outside_tone: bool = False,
@@ -100,6 +103,7 @@ class radio_source(RadioSource):
         setup = Setup(
             radio, carrier_hz, samp_rate, if_freq, *gains, rx2, cancel_leakage, outside_tone
         )
+        setup = replace(setup, rx_port=rx_port or None, tx_port=tx_port or None)
         super().__init__(setup, duration_s, {})
         if self._is_hardware:
             before_fatal_signals(self._stream.stop)

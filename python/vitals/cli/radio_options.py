@@ -25,6 +25,8 @@ def add_radio_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--tx-gain", type=float, metavar="DB", help="on the radio's own scale (default: low)")
     add("--rx-gain", type=float, metavar="DB", help="(default: set once, for 12 dB of headroom)")
+    add("--rx-port", metavar="NAME", help="the socket to receive on (default: the driver's)")
+    add("--tx-port", metavar="NAME", help="the socket to transmit on")
     add("--rx2", choices=RX2_ROLES, default="off", help="how the second receiver is wired")
     add("--cancel-leakage", action="store_true", help="with TX2, which is coupled into RX1")
     add("--outside-tone", action="store_true", help="a generator sends the tone; do not transmit")
@@ -45,4 +47,6 @@ def setup_from(args: argparse.Namespace, plan: "Plan | None" = None) -> "Setup":
         args.cancel_leakage,
         args.outside_tone,
         plan,
+        args.rx_port,
+        args.tx_port,
     )

@@ -1,5 +1,6 @@
 """PlutoSDR and other AD936x radios, through pyadi-iio."""
 
+import errno
 import math
 from contextlib import ExitStack, suppress
 from typing import Any
@@ -7,17 +8,18 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Complex
-from ..core.errors import InputError, require
+from ..core.errors import InputError, log, require
 from .ad936x_hopper import FastlockHopper
 from .hopper import Hopper
 from .iio_context import connect
-from .radio import BUFFER_S, Direction, Knob, Overflow, Radio, RadioError
+from .radio import BUFFER_S, Direction, Knob, Overflow, Radio, RadioError, check_port
 
 _RX_SCALE, _TX_SCALE = 2048, 32767
 _SLOWEST_HZ, _FASTEST_HZ = 521e3, 61.44e6  # With the FIR filter that pyadi-iio loads.
 _MUTE_DB = -89.75
 _KERNEL_BUFFERS = 4
 _STATUS, _OVERFLOWED = 0x80000088, 4
+_NO_REGISTERS = errno.ENOENT, errno.EACCES, errno.EPERM, errno.ENOSYS
 _TRACKING = "quadrature_tracking_en", "rf_dc_offset_tracking_en", "bb_dc_offset_tracking_en"
 _DEVICES = "ad9361-phy", "cf-ad9361-lpc", "cf-ad9361-dds-core-lpc"
 
@@ -35,17 +37,29 @@ class Ad936x(Radio):
         self._sdr = (adi.ad9361 if max(self.n_rx, self.n_tx) == 2 else adi.ad9364)(context)
         self._buffer: Any = None
         self._width = 1
+        self._sees_overflows = True
 
     def prepare(self, n_rx: int, n_tx: int) -> None:
         self._width = n_rx
         self._sdr.tx_enabled_channels = list(range(n_tx))
         self._sdr.tx_cyclic_buffer = True
         if n_tx:  # The chip calibrates its transmitter when it is tuned, and needs the oscillator.
-            self._attribute("altvoltage1", "powerdown", True).value = "0"
+            self._switch("altvoltage1", "powerdown", "0", True)
         for channel in range(n_rx):
             setattr(self._sdr, f"gain_control_mode_chan{channel}", "manual")
         for name in _TRACKING:
-            self._attribute("voltage0", name).value = "0"
+            if not self._switch("voltage0", name, "0"):
+                log.warning("this radio's driver has no %s, so it cannot be turned off", name)
+
+    def port(self, direction: Direction, name: str | None) -> str | None:
+        attributes = self._phy.find_channel("voltage0", direction == "tx").attrs
+        if "rf_port_select" not in attributes:
+            return super().port(direction, name)
+        if name is not None:
+            choices = attributes.get("rf_port_select_available")
+            check_port(direction, name, choices.value.split() if choices else ())
+            attributes["rf_port_select"].value = name
+        return attributes["rf_port_select"].value.strip()
 
     def samp_rate(self) -> Knob:
         def write(hz: float) -> None:
@@ -95,8 +109,7 @@ class Ad936x(Radio):
     def silence(self) -> None:
         # Each step is taken even if another fails. They run from the last one up.
         with ExitStack() as steps:
-            powerdown = self._attribute("altvoltage1", "powerdown", True)
-            steps.callback(setattr, powerdown, "value", "1")
+            steps.callback(self._switch, "altvoltage1", "powerdown", "1", True)
             steps.callback(self._sdr.tx_destroy_buffer)
             # Without a buffer, the converter plays the FPGA's own test tones.
             steps.callback(setattr, self._sdr, "dds_scales", [0] * 4 * self.n_tx)
@@ -106,11 +119,18 @@ class Ad936x(Radio):
     def flush(self) -> None:
         self._open_buffer(8 * round(BUFFER_S * self._sdr.sample_rate / 8), _KERNEL_BUFFERS)
         self._buffer.refill()  # The filters settle in this one.
-        self._adc.reg_write(_STATUS, _OVERFLOWED)
+        if self._sees_overflows:
+            try:
+                self._adc.reg_write(_STATUS, _OVERFLOWED)
+            except OSError as error:
+                if error.errno not in _NO_REGISTERS:
+                    raise
+                self._sees_overflows = False
+                log.warning("the radio's registers cannot be read, so overflows show only as jumps")
 
     def read(self) -> Complex:
         self._buffer.refill()
-        if self._adc.reg_read(_STATUS) & _OVERFLOWED:
+        if self._sees_overflows and self._adc.reg_read(_STATUS) & _OVERFLOWED:
             # The break lies somewhere behind the buffers that are queued.
             self.flush()
             raise Overflow
@@ -159,6 +179,12 @@ class Ad936x(Radio):
 
     def _attribute(self, channel: str, name: str, is_output: bool = False) -> Any:
         return self._phy.find_channel(channel, is_output).attrs[name]
+
+    def _switch(self, channel: str, name: str, value: str, is_output: bool = False) -> bool:
+        """Write an attribute, unless the driver is too old to have it."""
+        if has_it := name in self._phy.find_channel(channel, is_output).attrs:
+            self._attribute(channel, name, is_output).value = value
+        return has_it
 
     def _ranges(
         self, channel: str, name: str, is_output: bool, usual: tuple[float, float]

@@ -39,7 +39,8 @@ class _Heard(NamedTuple):
 def check_radio(transceiver: Transceiver) -> Iterator[Record]:
     """The transceiver has been started."""
     settings = transceiver.settings
-    known = (f"{key} {value:.10g}" for key, value in settings.items() if isinstance(value, float))
+    known = [f"{key} {value:.10g}" for key, value in settings.items() if isinstance(value, float)]
+    known += [f"{key} {settings[key]}" for key in ("rx_port", "tx_port") if settings[key]]
     yield check_record("settings", "ok", f"{settings['hardware']}: {', '.join(known)}")
     if cancellation := settings["cancellation"]:
         depth_db = cancellation["depth_db"]
@@ -100,7 +101,7 @@ def _signal(channel: Complex, carrier_hz: float) -> Iterator[Record]:
     in_band = (np.abs(hz) >= _NOISE_BAND_HZ[0]) & (np.abs(hz) <= _NOISE_BAND_HZ[1])
     noise = float(np.median(density[in_band])) + 1e-30  # In 1 Hz.
     if _db(np.mean(np.abs(channel) ** 2) / noise) < _HEARD_DB:
-        advice = "check both antennas and their cables, then raise --tx-gain"
+        advice = "check both antennas, their cables, --rx-port and --tx-port, then raise --tx-gain"
         yield check_record("leakage", "failed", "the tone is not heard", advice)
         return
 

@@ -7,7 +7,7 @@ from ..dsp.windows import hann, vertex
 from .radio import RadioError
 
 _CLEAR_DB = 30.0
-_LOCKED_HZ = 1.0
+_LOCKED_HZ = 0.3  # A breathing echo pulls the measurement by less.
 
 
 def outside_if(samples: Complex, samp_rate: float, if_freq: float, has_reference: bool) -> float:

@@ -64,6 +64,11 @@ class Knob:
         return actual
 
 
+def check_port(direction: Direction, name: str, ports: Sequence[str]) -> None:
+    if ports and name not in ports:
+        raise InputError(f"--{direction}-port must be one of {', '.join(ports)}, got '{name}'")
+
+
 class Radio(ABC):
     """An open radio. Samples are [n, channels], with full scale 1.
 
@@ -82,6 +87,12 @@ class Radio(ABC):
     @abstractmethod
     def prepare(self, n_rx: int, n_tx: int) -> None:
         """Use the first channels, with every automatic gain and correction loop off."""
+
+    def port(self, direction: Direction, name: str | None) -> str | None:
+        """Switch to the socket with this name, if one is given. Returns the one in use."""
+        if name is not None:
+            raise InputError(f"this radio has no choice of ports; leave out --{direction}-port")
+        return None
 
     @abstractmethod
     def samp_rate(self) -> Knob:

@@ -24,6 +24,8 @@ class Setup:
     cancel_leakage: bool = False
     outside_tone: bool = False
     plan: Plan | None = None  # To sweep. The carrier is then where the radio calibrates itself.
+    rx_port: str | None = None
+    tx_port: str | None = None
 
     def __post_init__(self) -> None:
         if self.rx2 not in RX2_ROLES:
@@ -34,9 +36,11 @@ class Setup:
                 "reference; feed the second receiver from the transmitter through an attenuator "
                 "and give --rx2 reference, or use --waveform cw"
             )
-        if self.outside_tone and (self.cancel_leakage or self.tx_gain_db is not None):
+        if self.outside_tone and (
+            self.cancel_leakage or self.tx_gain_db is not None or self.tx_port
+        ):
             raise InputError(
-                "with --outside-tone the radio does not transmit; leave out --tx-gain and "
+                "with --outside-tone the radio does not transmit; leave out --tx-gain, --tx-port and "
                 "--cancel-leakage"
             )
 

@@ -9,11 +9,12 @@ import numpy as np
 from ..core.arrays import Complex
 from ..core.errors import InputError, require
 from .hopper import Hopper
-from .radio import BUFFER_S, Direction, Knob, Overflow, Radio, RadioError
+from .radio import BUFFER_S, Direction, Knob, Overflow, Radio, RadioError, check_port
 from .soapy_feeder import Feeder
 from .soapy_hopper import Inlet, RestartingHopper, TimedHopper
 
 _TIMEOUT_US = 100_000
+_START_NS = 100_000_000
 _DEAD_S = 1.5
 _STALE_S = 0.4  # Longer than a driver's queues, there and back.
 
@@ -54,6 +55,16 @@ class SoapyRadio(Radio):
                 if getattr(self._device, f"has{loop}", lambda *_: False)(rx, channel):
                     getattr(self._device, f"set{loop}")(rx, channel, False)
 
+    def port(self, direction: Direction, name: str | None) -> str | None:
+        way = self._ways[direction]
+        if not (ports := self._device.listAntennas(way, 0)):
+            return super().port(direction, name)
+        if name is not None:
+            check_port(direction, name, ports)
+            for place in self._places(direction):
+                self._device.setAntenna(*place, name)
+        return self._device.getAntenna(way, 0)
+
     def samp_rate(self) -> Knob:
         return self._knob("sample rate in Hz", "SampleRate", self._used)
 
@@ -62,8 +73,7 @@ class SoapyRadio(Radio):
         return knob if knob.ranges else None
 
     def frequency(self, direction: Direction) -> Knob:
-        places = [place for place in self._used if place[0] == self._ways[direction]]
-        return self._knob("carrier in Hz", "Frequency", places)
+        return self._knob("carrier in Hz", "Frequency", self._places(direction))
 
     def gain(self, direction: Direction, channel: int) -> Knob:
         name = f"{direction.upper()} gain in dB"
@@ -145,6 +155,17 @@ class SoapyRadio(Radio):
         spans = [found] if hasattr(found, "minimum") else found
         return Knob(name, [(span.minimum(), span.maximum()) for span in spans], write, read)
 
+    def _places(self, direction: Direction) -> list[tuple[int, int]]:
+        return [place for place in self._used if place[0] == self._ways[direction]]
+
+    def _activate(self, stream: Any, is_timed: bool) -> int:
+        """A USRP refuses to start two receivers but at a stated time. Others refuse a time."""
+        if is_timed and self._device.hasHardwareTime():
+            soon_ns = self._device.getHardwareTime() + _START_NS
+            if not self._device.activateStream(stream, self._soapy.SOAPY_SDR_HAS_TIME, soon_ns):
+                return 0
+        return self._device.activateStream(stream)
+
     def _buffer_size(self) -> int:
         return round(BUFFER_S * self._device.getSampleRate(self._ways["rx"], 0))
 
@@ -152,7 +173,7 @@ class SoapyRadio(Radio):
         if direction not in self._streams:
             stream = self._device.setupStream(self._ways[direction], "CF32", list(range(width)))
             self._streams[direction] = stream
-            if code := self._device.activateStream(stream):
+            if code := self._activate(stream, is_timed=direction == "rx" and width > 1):
                 raise RadioError(
                     f"{direction.upper()} does not start: {self._soapy.errToStr(code)}"
                 )

@@ -2,8 +2,10 @@
 
 import math
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,7 @@ LOST = (OSError, RuntimeError)  # What a driver raises when its radio is gone.
 _USUAL_IF_HZ = 100e3  # Clear of DC tracking and of flicker noise.
 _SHORTEST_CYCLE = 8192
 _MOST_RAISE_DB = 20.0
+_LAST_TRIES_S = 5.0
 
 
 class Transceiver:
@@ -82,6 +85,7 @@ class Transceiver:
             "if_freq": self.if_freq,
             "tx_gain_db": self._tx_gains_db[0] if self._tx_gains_db else None,
             "rx_gain_db": self._rx_gains_db[0],
+            **self._ports,
             "rx2": self.setup.rx2,
             "rx2_gain_db": self._rx_gains_db[1] if self._rx_gains_db[1:] else None,
             "cancellation": calibration,
@@ -107,18 +111,21 @@ class Transceiver:
 
     def stop(self) -> None:
         """Stop transmitting, over a new connection if need be, and close."""
-        for _ in range(2):
+        until_s = time.monotonic() + _LAST_TRIES_S
+        for attempt in count():
             try:
                 if self._may_be_on:
                     self._radio = self._radio or open_radio(self.setup.address)
                     self._switch_off()
                 return
-            except LOST:
-                if self._radio is None:
-                    break
+            except LOST as error:
+                if attempt and time.monotonic() > until_s:
+                    raise RadioError(
+                        "the radio is gone, and may still be transmitting; switch it off"
+                    ) from error
             finally:
                 self.drop()
-        raise RadioError("the radio is gone, and may still be transmitting; switch it off")
+            time.sleep(0.3)
 
     def _switch_off(self) -> None:
         self.radio.silence()
@@ -165,7 +172,7 @@ class Transceiver:
         radio.stopping = self.stopping
         setup.check_against(radio)
         self._hardware = radio.hardware
-        rate = setup.samp_rate or radio.usual_samp_rate
+        rate = radio.usual_samp_rate if setup.samp_rate is None else setup.samp_rate
         if_freq = min(_USUAL_IF_HZ, rate / 10) if setup.if_freq is None else setup.if_freq
         if setup.n_tx:
             radio.silence()  # Whatever used it last may have left it on.
@@ -185,6 +192,11 @@ class Transceiver:
             self.sweeper.plan.check_tuning(radio.frequency("rx"))
             self.sweeper.plan.check_tuning(radio.frequency("tx"))
         self._tune()
+        # Some drivers pick a port when they are tuned, so the user's choice comes afterwards.
+        self._ports = {
+            "rx_port": radio.port("rx", setup.rx_port),
+            "tx_port": radio.port("tx", setup.tx_port) if setup.n_tx else None,
+        }
         if self.sweeper:
             self.sweeper.attach(radio, self.samp_rate, self._turns)
         self._tx_gains_db = [self._first_tx_gain()] if setup.n_tx else []
