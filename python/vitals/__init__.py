@@ -10,7 +10,8 @@ from typing import Any
 from .core.version import __version__
 
 _HOMES = {
-    "._native": "arctan_demod clutter_canceller ddc ddc_real kernel sfcw_stepper subspace_estimator",
+    "._native": "arctan_demod clutter_canceller ddc ddc_real sfcw_stepper subspace_estimator "
+    "kernel",
     ".api": "analyze analyze_sweeps",
     ".blocks.cw_radar": "cw_radar",
     ".blocks.estimators": "autocorrelation_rate fft_rate peak_rate ssm_rate",

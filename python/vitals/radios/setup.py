@@ -40,8 +40,8 @@ class Setup:
             self.cancel_leakage or self.tx_gain_db is not None or self.tx_port
         ):
             raise InputError(
-                "with --outside-tone the radio does not transmit; leave out --tx-gain, --tx-port and "
-                "--cancel-leakage"
+                "with --outside-tone the radio does not transmit; leave out --tx-gain, "
+                "--tx-port and --cancel-leakage"
             )
 
     @property
