@@ -4,7 +4,8 @@
 debian_packages=(gnuradio gnuradio-dev cmake g++ ninja-build pkgconf libeigen3-dev
     pybind11-dev python3-dev python3-venv gir1.2-gtk-3.0 python3-gi-cairo)
 conda_packages=(gnuradio-core=3.10 gnuradio-grc gnuradio-qtgui cmake cxx-compiler ninja
-    pkg-config eigen libboost-devel pybind11 pip scipy gnuradio-iio gnuradio-soapy soapysdr)
+    pkg-config eigen libboost-devel pybind11 pip scipy gnuradio-iio gnuradio-soapy soapysdr
+    'qwt=6.3.0=*_0') # Later builds are for Qt 6, and GNU Radio's plots use Qt 5.
 
 say() { echo "run: $*" >&2; }
 die() {

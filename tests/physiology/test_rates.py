@@ -119,3 +119,14 @@ def test_a_sinusoidal_heartbeat_is_read_from_its_line():
     rates = [r["heart_rate_bpm"] for r in readings(records) if r["heart_rate_bpm"]]
     assert len(rates) > 20
     assert rates == pytest.approx([100] * len(rates), abs=3)
+
+
+def test_a_harmonic_that_the_demodulator_makes_of_breathing_is_no_heartbeat():
+    t = np.arange(6000) / 100
+    breath = 4e-3 * np.sin(2 * np.pi * (0.25 * t + 0.03 * np.sin(0.3 * t)))
+    noise = 3e-3 * np.random.default_rng(0).standard_normal(2 * len(t)).view(complex)
+
+    records = vitals.analyze(0.5 + np.exp(1005j * breath) + noise, 100, 24e9)
+
+    assert all(reading["breath_rate_bpm"] for reading in readings(records, 40))
+    assert not any(reading["heart_rate_bpm"] for reading in readings(records))

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -9,33 +10,17 @@ from ..core.arrays import Samples
 from ..core.choices import RX2_ROLES
 from ..core.errors import InputError
 from ..core.tags import Tag
-from ..recordings.sigmf_writer import SigmfWriter
+from ..recordings.sigmf_writer import SigmfFiles, SigmfWriter
 from .base import Block
 from .stream_clock import StreamClock
 
 
-class recording_sink(Block):
-    """Records complex samples with their gaps, markers and settings, for `analyze`.
+class SigmfSink(Block):
+    """Writes its inputs side by side."""
 
-    With rx2 "reference" or "antenna" it has a second input.
-    """
-
-    def __init__(
-        self,
-        path: str | os.PathLike[str],
-        samp_rate: float,
-        carrier_hz: float = 0.0,
-        if_freq: float = 0.0,
-        *,
-        rx2: str = "off",
-        overwrite: bool = False,
-    ) -> None:
-        if rx2 not in RX2_ROLES:
-            raise InputError(f"rx2 must be one of {', '.join(RX2_ROLES)}, got '{rx2}'")
-        roles = ["antenna"] if rx2 == "off" else ["antenna", rx2]
-        super().__init__([np.complex64] * len(roles))
-        self._writer = SigmfWriter(Path(path), samp_rate, carrier_hz, if_freq, roles, overwrite)
-        self._samp_rate, self._clock = samp_rate, StreamClock(samp_rate)
+    def __init__(self, in_sig: list[Any], writer: SigmfFiles, samp_rate: float) -> None:
+        super().__init__(in_sig)
+        self._writer, self._samp_rate, self._clock = writer, samp_rate, StreamClock(samp_rate)
 
     def start(self) -> bool:
         self._clock.restart()
@@ -56,3 +41,26 @@ class recording_sink(Block):
                 self._writer.start_utc = self._clock.start_utc
                 self._writer.write(np.column_stack(piece))
         return 0
+
+
+class recording_sink(SigmfSink):
+    """Records complex samples with their gaps, markers and settings, for `analyze`.
+
+    With rx2 "reference" or "antenna" it has a second input.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        samp_rate: float,
+        carrier_hz: float = 0.0,
+        if_freq: float = 0.0,
+        *,
+        rx2: str = "off",
+        overwrite: bool = False,
+    ) -> None:
+        if rx2 not in RX2_ROLES:
+            raise InputError(f"rx2 must be one of {', '.join(RX2_ROLES)}, got '{rx2}'")
+        roles = ["antenna"] if rx2 == "off" else ["antenna", rx2]
+        writer = SigmfWriter(Path(path), samp_rate, carrier_hz, if_freq, roles, overwrite)
+        super().__init__([np.complex64] * len(roles), writer, samp_rate)

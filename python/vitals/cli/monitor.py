@@ -66,17 +66,17 @@ def run(args: argparse.Namespace) -> None:
 
 def _open(args: argparse.Namespace, setup: "Setup") -> tuple["RadioSource", Callable[..., "Run"]]:
     """The source, and what builds its flowgraph."""
-    session = setup, args.duration or 0, dict(args.meta or [])
+    measurement = setup, args.duration or 0, dict(args.meta or [])
     if setup.plan is None:
         from ..blocks.radio_source import RadioSource
 
-        source = RadioSource(*session)
+        source = RadioSource(*measurement)
         return source, partial(flowgraph, source, args)
     from ..blocks.stepped_radio_source import SteppedRadioSource
     from .monitor_sfcw import correction_from, sweep_flowgraph
 
     correction = correction_from(args, setup.plan)
-    stepped = SteppedRadioSource(*session)
+    stepped = SteppedRadioSource(*measurement)
     return stepped, partial(sweep_flowgraph, stepped, setup.plan, correction, args)
 
 

@@ -94,7 +94,7 @@ def _by_fit(radar: Timeline, reference: Timeline) -> Alignment:
                 return fit
     raise InputError(
         "the fit is ambiguous: no one alignment clearly matches the rhythms; check that both "
-        "are of the same session, or use markers or --offset"
+        "are of the same measurement, or use markers or --offset"
     )
 
 

@@ -27,6 +27,7 @@ _LOW_HZ, _HIGH_HZ = 40 / 60, 180 / 60
 _WINDOW_S = 12
 _MODEL_S = 30
 _BREATH_HARMONICS = 4.4
+_ON_A_HARMONIC = 0.2
 _SUBHARMONIC = 0.15
 _STEADY_S = 7
 _STEADY_SHARE = 0.05
@@ -71,10 +72,16 @@ class SpectralHeart:
         band = _below_harmonics(rest, low_hz)
         x = _band(rest, band)
         hz = self._estimate(x, band, trace, breaths)
-        is_clear = band[0] <= hz <= band[1] and rates.purity(x, WAVE_RATE, hz) >= self._min_purity
+        # Where breathing has no harmonics to remove, the model only takes part of the line.
+        purity = max(rates.purity(y, WAVE_RATE, hz) for y in (x, _band(breaths.wave, band)))
+        is_clear = band[0] <= hz <= band[1] and purity >= self._min_purity
         self._recent_hz.append(hz if is_clear else math.nan)
         if len(self._recent_hz) < _STEADY_S or not np.ptp([*self._recent_hz]) < _STEADY_SHARE * hz:
             return Heart(reason="no steady line stands out in the heart's band")
+        # A slightly wrong centre for the arc bends breathing into one clean, high harmonic.
+        multiple = np.mean([*self._recent_hz]) * recent[-4:].mean() if len(recent) else 0.5
+        if abs(multiple - round(multiple)) < _ON_A_HARMONIC:
+            return Heart(reason="the strongest line may be a harmonic")
         if _fundamental_hz(hz, _band(rest, (_LOW_HZ, _HIGH_HZ)), _LOW_HZ) < hz:
             return Heart(reason="the strongest line may be a harmonic")
         return Heart(60 * hz)
