@@ -14,7 +14,7 @@ from .machines import repeats_exactly
 _QUIET_DB = 8.0
 _NOISE_FROM_HZ = 1.9  # A narrower signal has no band that holds noise alone.
 _RESTLESS_DB = 26.0
-_ENOUGH_SIGNS = 1.9  # Strong drift along one line gets there about once in four hours.
+_ENOUGH_SIGNS = 1.9
 _BEAT_ODDS_TO_SIGN = (1.0, 2.0, 3.5, 5.5), (0.0, 1.0, 1.0, 3.0)
 _ON_TRACK_DB = 8.0
 _OFF_TRACK_DOUBT = 1.5
