@@ -1,10 +1,16 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
 
 # The matrices are small, and more threads would only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# Under nohup, or in the background, the programs that tests start would ignore these too.
+for number in signal.SIGHUP, signal.SIGINT, signal.SIGQUIT:
+    if signal.getsignal(number) == signal.SIG_IGN:
+        signal.signal(number, signal.SIG_DFL)
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
