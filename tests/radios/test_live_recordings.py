@@ -41,7 +41,8 @@ def test_a_raw_recording_repeats_the_readings(tmp_path):
 
 def test_psns_takes_the_reference_as_its_loopback(tmp_path):
     args = ["--method", "psns", "--rx2", "reference", "--record", tmp_path / "a"]
-    with monitoring("sim:heart=90,breath=11,speed=0", "--duration", 70, *args) as monitor:
+    # A line on a harmonic of breathing is withheld, so the heart lies between two.
+    with monitoring("sim:heart=90,breath=12,speed=0", "--duration", 70, *args) as monitor:
         records = monitor.end()
 
     rates = [r["heart_rate_bpm"] for r in readings(records) if r["heart_rate_bpm"]]

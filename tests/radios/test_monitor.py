@@ -119,7 +119,8 @@ def test_a_second_transmitter_cancels_leakage_that_would_clip(kind, tmp_path):
     assert early["cancellation_db"] > 30
     assert state.get("tx_buffer_opens") == early.get("tx_buffer_opens")  # The weight is frozen.
     claimed_db = records[0]["settings"]["radio"]["cancellation"]["depth_db"]
-    assert 30 < claimed_db < early["cancellation_db"] + 15
+    # What is left holds at least the echo's swing: 0.1 to 0.2 rad rms, 60 dB under the leakage.
+    assert 30 < claimed_db < 60 - 20 * np.log10(0.1)
     assert_rates_are_right(records, 25)
     assert not state["transmitting"]
 
