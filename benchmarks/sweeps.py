@@ -15,7 +15,7 @@ def main() -> None:
     people = tuple(Visitor(range_m=m, heart_bpm=h, breath_bpm=b) for m, h, b in PEOPLE)
     scene = SweepScene(people=people, sweep_rate=200)
     frames = np.concatenate(list(sweeps_of(scene, DURATION_S)))
-    freqs_hz = scene.start_hz + scene.step_hz * np.arange(scene.n_steps)
+    freqs_hz = scene.freqs_hz
     vitals.analyze_sweeps(frames[:400], 200, freqs_hz=freqs_hz)  # Start-up does not count.
 
     started = time.process_time()

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import pmt
@@ -99,11 +98,19 @@ class radio_source(RadioSource):
         outside_tone: bool = False,
         duration_s: float = 0.0,
     ) -> None:
-        gains = tx_gain_db, rx_gain_db
         setup = Setup(
-            radio, carrier_hz, samp_rate, if_freq, *gains, rx2, cancel_leakage, outside_tone
+            radio,
+            carrier_hz,
+            samp_rate,
+            if_freq,
+            tx_gain_db,
+            rx_gain_db,
+            rx2,
+            cancel_leakage,
+            outside_tone,
+            rx_port=rx_port or None,
+            tx_port=tx_port or None,
         )
-        setup = replace(setup, rx_port=rx_port or None, tx_port=tx_port or None)
         super().__init__(setup, duration_s, {})
         if self._is_hardware:
             before_fatal_signals(self._stream.stop)

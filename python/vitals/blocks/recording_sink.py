@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Samples
-from ..core.choices import RX2_ROLES
-from ..core.errors import InputError
+from ..core.choices import channel_roles
 from ..core.tags import Tag
 from ..recordings.sigmf_writer import SigmfFiles, SigmfWriter
 from .base import Block
@@ -59,8 +58,6 @@ class recording_sink(SigmfSink):
         rx2: str = "off",
         overwrite: bool = False,
     ) -> None:
-        if rx2 not in RX2_ROLES:
-            raise InputError(f"rx2 must be one of {', '.join(RX2_ROLES)}, got '{rx2}'")
-        roles = ["antenna"] if rx2 == "off" else ["antenna", rx2]
+        roles = channel_roles(rx2)
         writer = SigmfWriter(Path(path), samp_rate, carrier_hz, if_freq, roles, overwrite)
         super().__init__([np.complex64] * len(roles), writer, samp_rate)

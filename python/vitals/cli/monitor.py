@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..core.choices import channel_roles
 from ..core.errors import InputError
 from ..core.records import Record
 from . import options
@@ -96,7 +97,7 @@ def flowgraph(
     run = Run(
         source, cw_radar(rate, source.carrier_hz, reference=has_reference, **methods), deliver
     )
-    raw = [(source, port) for port in range(1 if args.rx2 == "off" else 2)]
+    raw = [(source, port) for port in range(len(channel_roles(args.rx2)))]
     is_slow_recorded = args.record and not args.record_raw
     used = raw if has_reference or is_slow_recorded else raw[:1]
     slow = [ddc(source.samp_rate, source.if_freq, rate) for _ in used]

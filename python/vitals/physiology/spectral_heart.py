@@ -24,6 +24,7 @@ Estimator = Callable[[Real, float, float, float], float]
 MIN_PURITY = 0.6
 
 _LOW_HZ, _HIGH_HZ = 40 / 60, 180 / 60
+_WHOLE = _LOW_HZ, _HIGH_HZ
 _WINDOW_S = 12
 _MODEL_S = 30
 _BREATH_HARMONICS = 4.4
@@ -78,13 +79,16 @@ class SpectralHeart:
         self._recent_hz.append(hz if is_clear else math.nan)
         if len(self._recent_hz) < _STEADY_S or not np.ptp([*self._recent_hz]) < _STEADY_SHARE * hz:
             return Heart(reason="no steady line stands out in the heart's band")
-        # A slightly wrong centre for the arc bends breathing into one clean, high harmonic.
-        multiple = np.mean([*self._recent_hz]) * recent[-4:].mean() if len(recent) else 0.5
-        if abs(multiple - round(multiple)) < _ON_A_HARMONIC:
-            return Heart(reason="the strongest line may be a harmonic")
-        if _fundamental_hz(hz, _band(rest, (_LOW_HZ, _HIGH_HZ)), _LOW_HZ) < hz:
+        if self._is_on_a_harmonic(recent) or _fundamental_hz(hz, _band(rest, _WHOLE), _LOW_HZ) < hz:
             return Heart(reason="the strongest line may be a harmonic")
         return Heart(60 * hz)
+
+    def _is_on_a_harmonic(self, breath_intervals_s: Real) -> bool:
+        """A slightly wrong centre for the arc bends breathing into one clean, high harmonic."""
+        if not len(breath_intervals_s):
+            return False
+        multiple = np.mean([*self._recent_hz]) * breath_intervals_s[-4:].mean()
+        return bool(abs(multiple - round(multiple)) < _ON_A_HARMONIC)
 
     def _estimate(self, x: Real, band: Band, trace: Trace, breaths: Breaths) -> float:
         return self._estimator(x, WAVE_RATE, *band)

@@ -23,13 +23,14 @@ _PRESENT = ("still", "breath_hold", "moving")
 
 
 class Subject:
+    _beat_size: float
+    _last_breath_s: float
+
     def __init__(self, subject: int, make_heart_method: Callable[[], HeartMethod]) -> None:
         self._subject = subject
         self._make_heart_method = make_heart_method
         self._breath_gate, self._beat_gate = EventGate(1.0), EventGate(1.0)
         self._hrv = Hrv()
-        self._beat_size = 0.0
-        self._last_breath_s = np.inf
         self._start_afresh()
 
     def update(self, trace: Trace) -> list[Record]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..core.choices import RX2_ROLES
+from ..core.choices import channel_roles
 from ..core.errors import InputError
 from .plan import Plan
 from .radio import Radio
@@ -28,8 +28,7 @@ class Setup:
     tx_port: str | None = None
 
     def __post_init__(self) -> None:
-        if self.rx2 not in RX2_ROLES:
-            raise InputError(f"rx2 must be one of {', '.join(RX2_ROLES)}, got '{self.rx2}'")
+        channel_roles(self.rx2)  # It refuses an unknown one.
         if self.plan and self.rx2 != "reference":
             raise InputError(
                 "each retune leaves an unknown phase, so a sweep has no range without a "
@@ -46,8 +45,7 @@ class Setup:
 
     @property
     def roles(self) -> tuple[str, ...]:
-        """How each receive channel is wired."""
-        return ("antenna",) if self.rx2 == "off" else ("antenna", self.rx2)
+        return channel_roles(self.rx2)
 
     @property
     def n_tx(self) -> int:

@@ -78,8 +78,11 @@ class SweepScene:
         check_range("the seed", self.seed, 0, 2**63)
 
     @property
+    def freqs_hz(self) -> list[float]:
+        return [self.start_hz + self.step_hz * step for step in range(self.n_steps)]
+
+    @property
     def form(self) -> "SweepFormat":
         from ..core.sweeps import SweepFormat  # It brings NumPy, which --help should not wait for.
 
-        freqs_hz = [self.start_hz + self.step_hz * step for step in range(self.n_steps)]
-        return SweepFormat.of_sweeps(freqs_hz, self.sweep_rate, len(self.gains))
+        return SweepFormat.of_sweeps(self.freqs_hz, self.sweep_rate, len(self.gains))

@@ -74,8 +74,7 @@ class _Room:
     """Adds up the echoes, each exp(-j 4 pi f R / c), as seen through the cables."""
 
     def __init__(self, scene: SweepScene, rng: np.random.Generator) -> None:
-        freqs_hz = scene.start_hz + scene.step_hz * np.arange(scene.n_steps)
-        self._rad_m = 4 * np.pi * freqs_hz / SPEED_OF_LIGHT_M_S
+        self._rad_m = 4 * np.pi * np.array(scene.freqs_hz) / SPEED_OF_LIGHT_M_S
         self._people = _people(scene)
         self._paths = [(0.0, 1.0), *((far_m, 10 ** (db / 20)) for far_m, db in scene.ghosts)]
         self._leakage = 10 ** (scene.leakage_db / 20) * self._echo(LEAKAGE_RANGE_M)
