@@ -4,8 +4,8 @@ import argparse
 import os
 from importlib import import_module
 
-QUICK = ("ddc", "analysis", "sweeps", "live")
-SLOW = ("methods", "confidence")
+QUICK = ("ddc", "analysis", "sweeps", "arrays", "live")
+SLOW = ("methods", "confidence", "patent", "crowds")
 
 
 def main() -> None:

@@ -4,7 +4,8 @@ import time
 
 import numpy as np
 from gnuradio import vitals
-from gnuradio.vitals.simulation.sweep_scene import SweepScene, Visitor
+from gnuradio.vitals.simulation.sweep_scene import SweepScene
+from gnuradio.vitals.simulation.visitor import Visitor
 from gnuradio.vitals.simulation.sweeps import sweeps_of
 
 DURATION_S, TARGET = 120, 10

@@ -12,7 +12,10 @@ from .core.version import __version__
 _HOMES = {
     "._native": "arctan_demod clutter_canceller ddc ddc_real sfcw_stepper subspace_estimator "
     "kernel",
-    ".api": "analyze analyze_sweeps",
+    ".api": "analyze analyze_array analyze_sweeps",
+    ".blocks.array_radar": "array_radar",
+    ".blocks.array_stages": "beamformer blind_separator direction_finder person_counter",
+    ".blocks.array_vital_signs": "array_vital_signs",
     ".blocks.cw_radar": "cw_radar",
     ".blocks.estimators": "autocorrelation_rate fft_rate peak_rate ssm_rate",
     ".blocks.messages": "record_from_pmt",
@@ -23,6 +26,7 @@ _HOMES = {
     ".blocks.recording_source": "recording_source",
     ".blocks.separators": "breath_subtractor synchrosqueezer",
     ".blocks.sfcw_radar": "sfcw_radar",
+    ".blocks.simulated_array": "simulated_array_source",
     ".blocks.simulated_source": "simulated_source",
     ".blocks.simulated_sweeps": "simulated_sweep_source",
     ".blocks.step_aligner": "step_aligner",
@@ -36,6 +40,7 @@ _HOMES = {
     ".core.errors": "InputError",
     ".recordings.recording": "open_recording",
     ".recordings.sweeps": "open_sweeps",
+    ".frontends.array_calibration": "load_array_calibration",
     ".frontends.range_calibration": "load_range_calibration",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}

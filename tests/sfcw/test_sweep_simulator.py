@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from gnuradio import vitals
 from gnuradio.vitals.simulation.scene import Person
-from gnuradio.vitals.simulation.sweep_scene import SweepScene, Visitor
+from gnuradio.vitals.simulation.sweep_scene import SweepScene
+from gnuradio.vitals.simulation.visitor import Visitor
 from gnuradio.vitals.simulation.sweeps import sweep_truth_of, sweeps_of
 
 C = 299_792_458

@@ -1,18 +1,17 @@
 """The whole CW chain as one block."""
 
 import numpy as np
-from gnuradio import gr
 
 from .. import _native
 from ..core.arrays import Samples
 from ..frontends.cw import CwFrontEnd
 from ..physiology.vital_signs import VitalSigns
-from .base import Block
+from .composite import Composite
 from .phase_reference import phase_reference
 from .vital_signs import PORT, RecordPublisher
 
 
-class cw_radar(gr.hier_block2):
+class cw_radar(Composite):
     """A radio's samples in; records out of the message port "records".
 
     carrier_hz is 0 if unknown. With reference, a second input takes a sample of the transmitter,
@@ -34,12 +33,12 @@ class cw_radar(gr.hier_block2):
         start_utc: str | None = None,
     ) -> None:
         size, width = np.dtype(np.float32 if is_real else np.complex64).itemsize, 1 + reference
-        super().__init__("cw_radar", gr.io_signature(width, width, size), gr.io_signature(0, 0, 0))
+        super().__init__(width, size)
         front_end = CwFrontEnd(samp_rate, if_freq, is_real)
         stage = VitalSigns.behind(front_end, carrier_hz, method, centre_method, loopback, reference)
         stage.start_utc = start_utc
         publisher = RecordPublisher(stage, front_end.channel_rate, width)
-        self._python_blocks: list[Block] = [publisher]
+        self._python_blocks.append(publisher)
 
         chains = [[(self, port), *front_end.converter(_native)] for port in range(width)]
         if reference:
@@ -49,10 +48,4 @@ class cw_radar(gr.hier_block2):
             chains = [[(corrector, 0)]]
             self.connect((corrector, 1), (publisher, 1))
         self.connect(*chains[0], front_end.canceller(_native), publisher)
-        self.message_port_register_hier_out(PORT)
-        self.msg_connect(publisher, PORT, self, PORT)
-
-    @property
-    def error(self) -> Exception | None:
-        """What stopped the block, if anything did."""
-        return next((block.error for block in self._python_blocks if block.error), None)
+        self._expose(publisher, PORT)

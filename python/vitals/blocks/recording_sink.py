@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Samples
-from ..core.choices import channel_roles
+from ..core.choices import channel_roles, check_spacing
 from ..core.tags import Tag
 from ..recordings.sigmf_writer import SigmfFiles, SigmfWriter
 from .base import Block
@@ -45,7 +45,7 @@ class SigmfSink(Block):
 class recording_sink(SigmfSink):
     """Records complex samples with their gaps, markers and settings, for `analyze`.
 
-    With rx2 "reference" or "antenna" it has a second input.
+    With rx2 "reference" or "antenna" it has a second input. spacing_m is between two antennas.
     """
 
     def __init__(
@@ -57,7 +57,11 @@ class recording_sink(SigmfSink):
         *,
         rx2: str = "off",
         overwrite: bool = False,
+        spacing_m: float = 0.0,
     ) -> None:
         roles = channel_roles(rx2)
-        writer = SigmfWriter(Path(path), samp_rate, carrier_hz, if_freq, roles, overwrite)
+        check_spacing(spacing_m)
+        writer = SigmfWriter(
+            Path(path), samp_rate, carrier_hz, if_freq, roles, overwrite, spacing_m=spacing_m
+        )
         super().__init__([np.complex64] * len(roles), writer, samp_rate)

@@ -8,12 +8,12 @@ from .chunk_source import ChunkSource
 class recording_source(ChunkSource):
     """Streams what open_recording() opened: complex, or float if the recording is real.
 
-    If it has a reference channel, that is the second output.
+    There is an output for each antenna, and then one for the reference if it has one.
     """
 
     def __init__(self, recording: Recording) -> None:
         if not isinstance(recording, Recording):
             raise InputError(f"no recording is open: got {recording!r}, not open_recording(FILE)")
-        width = 1 + recording.has_reference
+        width = recording.n_antennas + recording.has_reference
         super().__init__(recording.samp_rate, recording.carrier_hz, recording.is_real, width)
         self._play(recording._tagged_chunks())

@@ -5,7 +5,7 @@ from gnuradio import gr
 from .. import _native
 from ..core.arrays import Complex
 from ..core.errors import InputError
-from .base import Block
+from .composite import Composite
 from .sweep_resampler import sweep_resampler
 from .sweep_vital_signs import sweep_vital_signs
 from .vital_signs import PORT
@@ -13,7 +13,7 @@ from .vital_signs import PORT
 COMMAND_PORT = "command"
 
 
-class sfcw_radar(gr.hier_block2):
+class sfcw_radar(Composite):
     """A radio's samples in; tuning commands out of "command", and records out of "records".
 
     The plan is that of sfcw_stepper. sweep_rate is the even rate at which sweeps are analysed;
@@ -41,8 +41,7 @@ class sfcw_radar(gr.hier_block2):
         correction: Complex | None = None,
     ) -> None:
         width = 1 + reference
-        inputs = gr.io_signature(width, width, gr.sizeof_gr_complex)
-        super().__init__("sfcw_radar", inputs, gr.io_signature(0, 0, 0))
+        super().__init__(width, gr.sizeof_gr_complex)
         plan = samp_rate, start_hz, step_hz, n_steps, dwell_s, settle_s, if_freq, reference, style
         try:
             self.stepper = _native.sfcw_stepper(
@@ -63,16 +62,10 @@ class sfcw_radar(gr.hier_block2):
             centre_method=centre_method,
             correction=correction,
         )
-        self._python_blocks: list[Block] = [resampler, signs]
+        self._python_blocks += [resampler, signs]
 
         for port in range(width):
             self.connect((self, port), (self.stepper, port))
         self.connect(self.stepper, resampler, signs)
-        for block, name in (self.stepper, COMMAND_PORT), (signs, PORT):
-            self.message_port_register_hier_out(name)
-            self.msg_connect(block, name, self, name)
-
-    @property
-    def error(self) -> Exception | None:
-        """What stopped the block, if anything did."""
-        return next((block.error for block in self._python_blocks if block.error), None)
+        self._expose(self.stepper, COMMAND_PORT)
+        self._expose(signs, PORT)

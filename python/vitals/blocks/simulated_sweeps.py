@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..core.errors import InputError, check_range
-from ..simulation.sweep_scene import SweepScene, Visitor
+from ..simulation.sweep_scene import SweepScene
+from ..simulation.visitor import Visitor
 from ..simulation.sweeps import sweeps_of
 from .chunk_source import ChunkSource
 from .simulated_source import paced

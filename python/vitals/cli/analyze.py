@@ -41,9 +41,16 @@ def open_with(
 
     stream = open_files(path, q_path, Hints(args.rate, args.iq, args.sample_type))
     if stream.axis is None:
-        if args.calibration:
-            raise InputError(f"{path} holds no sweeps, and so no ranges; leave --calibration out")
-        return recording_of(Path(path), stream, args.rate, args.carrier, args.if_freq, args.channel)
+        settled = args.rate, args.carrier, args.if_freq, args.channel
+        recording = recording_of(Path(path), stream, *settled, all_antennas=True)
+        if recording.n_antennas == 1:
+            options.refuse_array_options(args, f"one channel of {path} is read")
+            if args.calibration:
+                raise InputError(f"{path} gives no sweeps and no array; leave --calibration out")
+        elif args.loopback:
+            raise InputError(f"{path} holds an array, and --loopback is for one --channel")
+        return recording
+    options.refuse_array_options(args, f"{path} holds sweeps")
     for option, value in (("--if", args.if_freq), ("--loopback", args.loopback)):
         if value is not None:
             raise InputError(f"{path} holds sweeps, and {option} is for CW; leave it out")
@@ -63,8 +70,9 @@ def analyze_recording(
         radar, source, width = _sweep_radar(recording, args), sweep_source(recording), 1
         duration_s = recording.n_frames / recording.format.frame_rate_hz
     else:
-        radar, source = _cw_radar(recording, args), recording_source(recording)
-        width = 1 + recording.has_reference
+        radar = (_array_radar if recording.n_antennas > 1 else _cw_radar)(recording, args)
+        source = recording_source(recording)
+        width = recording.n_antennas + recording.has_reference
         duration_s = recording.n_samples / recording.samp_rate
     if duration_s < _SHORT_S:
         log.warning("the recording lasts %.3g s, and a rate needs 10 s or more", duration_s)
@@ -94,6 +102,22 @@ def _cw_radar(recording: "Recording", args: argparse.Namespace) -> Any:
         centre_method=args.centre_method,
         loopback=_loopback(args, recording) if args.loopback else None,
         start_utc=recording.start_utc,
+    )
+
+
+def _array_radar(recording: "Recording", args: argparse.Namespace) -> Any:
+    from ..blocks.array_radar import array_radar
+
+    n_antennas, carrier_hz = recording.n_antennas, recording.carrier_hz
+    return array_radar(
+        recording.samp_rate,
+        n_antennas,
+        carrier_hz,
+        recording.if_freq,
+        is_real=recording.is_real,
+        reference=recording.has_reference,
+        start_utc=recording.start_utc,
+        **options.array_settings(args, n_antennas, carrier_hz, recording.spacing_m),
     )
 
 

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from ..core.choices import CENTRE_METHODS, METHODS
+from ..core.choices import CENTRE_METHODS, FALSE_ALARM, METHODS, SEPARATIONS
 from ..core.errors import InputError
 from ..core.units import parse_hz
 
@@ -47,7 +47,8 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
     add("--if", dest="if_freq", type=hertz, metavar="HZ", help="where the tone lies in the samples")
     add("--iq", metavar="A[,B]", help="the columns or variables that hold I and Q")
     add("--sample-type", metavar="TYPE", help="of a raw file, such as cf32_le, ci16_le or cu8")
-    add("--channel", type=int, metavar="N", help="which of several to use, from 0")
+    add("--channel", type=int, metavar="N", help="use only this one of several, from 0")
+    add_array_options(parser.add_argument_group("for several antennas"))
 
     methods = add_methods(parser)
     methods.add_argument(
@@ -58,8 +59,48 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
 
 def add_calibration(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
-        "--calibration", metavar="FILE", help="for sweeps: what 'calibrate range' saved"
+        "--calibration", metavar="FILE", help="what 'calibrate range' or 'calibrate array' saved"
     )
+
+
+def add_array_options(parser: argparse._ActionsContainer) -> None:
+    add = parser.add_argument
+    add("--spacing", type=float, metavar="M", help="from one antenna to the next; gives angles")
+    add("--separation", choices=SEPARATIONS, help="how people are told apart (default: joint)")
+    add(
+        "--false-alarm",
+        type=float,
+        metavar="P",
+        help=f"the chance that noise is counted as a mover (default: {FALSE_ALARM:g})",
+    )
+
+
+def refuse_array_options(args: argparse.Namespace, why: str) -> None:
+    for name in "spacing", "separation", "false_alarm":
+        if getattr(args, name) is not None:
+            option = f"--{name.replace('_', '-')}"
+            raise InputError(f"{option} is for an array of CW antennas, but {why}; leave it out")
+
+
+def array_settings(
+    args: argparse.Namespace, n_antennas: int, carrier_hz: float, spacing_m: float = 0.0
+) -> dict[str, Any]:
+    """The keywords of array_radar. spacing_m is what a recording says."""
+    correction = None
+    if args.calibration:
+        from ..frontends.array_calibration import load_array_calibration
+
+        calibration = load_array_calibration(args.calibration)
+        correction = calibration._fitted_to(n_antennas, carrier_hz)
+        spacing_m = spacing_m or calibration.spacing_m
+    return {
+        "spacing_m": spacing_m if args.spacing is None else args.spacing,
+        "separation": args.separation or SEPARATIONS[0],
+        "false_alarm": FALSE_ALARM if args.false_alarm is None else args.false_alarm,
+        "method": args.method,
+        "centre_method": args.centre_method,
+        "correction": correction,
+    }
 
 
 def add_measurement_options(parser: argparse.ArgumentParser) -> None:

@@ -2,14 +2,17 @@
 
 import argparse
 import json
+import re
 import sys
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError, check_range
+from ..simulation.array_scene import ArrayScene, ArrayVisitor
 from ..simulation.scene import Person, Scene
-from ..simulation.sweep_scene import SweepScene, Visitor
+from ..simulation.sweep_scene import SweepScene
+from ..simulation.visitor import Visitor
 from .console import progress
 from .options import hertz
 
@@ -21,10 +24,14 @@ _PERSON_KEYS = {
     "heart_mm": "heart_mm",
     "sound_um": "sound_um",
     "irregularity": "irregularity",
+    "enter": "enters_s",
+    "leave": "leaves_s",
+    "angle": "angle_deg",
 }
-_SPAN_KEYS = {"hold": "holds", "move": "moves"}
-_VISIT_KEYS = {"enter": "enters_s", "leave": "leaves_s"}
+_SPAN_KEYS = {"hold": "holds", "move": "moves", "shift": "shifts", "walk": "walks"}
 _SCENES: dict[str, Any] = {"cw": Scene, "sfcw": SweepScene}
+_PEOPLE: dict[Any, type[Person]] = {Scene: Person, SweepScene: Visitor, ArrayScene: ArrayVisitor}
+_SPAN = re.compile(r"(?<=[\d.])-")  # A walk may end at a negative angle.
 
 
 def _pair(text: str) -> tuple[float, float]:
@@ -58,10 +65,12 @@ _SCENE_OPTIONS: dict[str, tuple[str, Any, str, str]] = {
     "--steps": ("n_steps", int, "N", "frequencies in a sweep"),
     "--sweep-rate": ("sweep_rate", hertz, "HZ", "sweeps a second"),
     "--furniture": ("furniture", _pair, "M,DB", "a static echo's range and level; repeatable"),
-    "--ghost": ("ghosts", _pair, "M,DB", "people's echoes again, farther and weaker; repeatable"),
+    "--ghost": ("ghosts", _pair, "M,DB", "echoes again, M farther (--antennas: from M degrees)"),
     "--cable": ("cable_m", float, "M", "what the cables add to every range"),
     "--ripple": ("ripple_db", float, "DB", "peak change of gain across the band"),
     "--gains": ("gains", _gains, "A,B,...", "one for each receive channel; may be complex"),
+    "--antennas": ("n_antennas", int, "N", "receive with a line of this many"),
+    "--spacing": ("spacing_m", float, "M", "from one to the next; 0 is half a wavelength"),
     "--seed": ("seed", int, "N", "picks the people and the noise"),
 }
 
@@ -78,15 +87,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE,...",
         help="one for each person; the keys are heart and breath (per minute), range (m), "
         "breath_mm, heart_mm, sound_um, irregularity, hold=FROM-TO and move=FROM-TO (s); for sfcw "
-        "also enter, leave (s) and shift=FROM-TO-RANGE",
+        "and --antennas also enter, leave (s) and shift=FROM-TO-RANGE; for --antennas also angle "
+        "(degrees) and walk=FROM-TO-ANGLE",
     )
     people.add_argument("--empty", action="store_true", help="nobody in the room")
     groups = {name: parser.add_argument_group(f"for --waveform {name}") for name in _SCENES}
     for flag, (field, kind, metavar, text) in _SCENE_OPTIONS.items():
         defaults = {name: getattr(s, field) for name, s in _SCENES.items() if hasattr(s, field)}
+        is_for_both = "sfcw" in defaults and hasattr(ArrayScene, field)
         numbers = {f"{x:g}": None for x in defaults.values() if not isinstance(x, tuple)}
         text += f" (default: {', or for sfcw '.join(numbers)})" if numbers else ""
-        group = parser if len(defaults) > 1 else groups[next(iter(defaults))]
+        group = parser if is_for_both else groups[next(iter(defaults), "cw")]
         action = "append" if kind is _pair else "store"
         group.add_argument(flag, dest=field, type=kind, action=action, metavar=metavar, help=text)
     add("--force", action="store_true", help="replace files that exist")
@@ -95,15 +106,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from ..recordings.sigmf_writer import SigmfFiles, SigmfWriter, sigmf_paths
     from ..recordings.sweeps_writer import SweepWriter
+    from ..simulation.array import array_samples_of, array_truth_of
     from ..simulation.radar import samples_of, truth_of
     from ..simulation.sweeps import sweep_truth_of, sweeps_of
 
     check_range("--duration", args.duration, 1, 1e6)
     scene = _scene(args)
     meta, data, truth = sigmf_paths(Path(args.file), args.force, ".truth.json")
-    notes = {"overwrite": args.force, "description": f"Simulated: {scene}"}
+    notes: dict[str, Any] = {"overwrite": args.force, "description": f"Simulated: {scene}"}
     writer: SigmfFiles
-    if isinstance(scene, Scene):
+    if isinstance(scene, ArrayScene):
+        facts, chunks = array_truth_of(scene, args.duration), array_samples_of(scene, args.duration)
+        rate, roles = scene.samp_rate, ["antenna"] * scene.n_antennas
+        notes["spacing_m"] = scene.pitch_m
+        writer = SigmfWriter(meta, rate, scene.carrier_hz, scene.if_freq, roles, **notes)
+    elif isinstance(scene, Scene):
         facts, chunks = truth_of(scene, args.duration), samples_of(scene, args.duration)
         rate = scene.samp_rate
         writer = SigmfWriter(meta, rate, scene.carrier_hz, scene.if_freq, **notes)
@@ -123,27 +140,32 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _scene(args: argparse.Namespace) -> Scene | SweepScene:
-    kind, fields = _SCENES[args.waveform], {}
+    is_array = args.waveform == "cw" and args.n_antennas is not None
+    kind, fields = ArrayScene if is_array else _SCENES[args.waveform], {}
     for flag, (field, *_) in _SCENE_OPTIONS.items():
         if (value := getattr(args, field)) is None:
             continue
+        if kind is Scene and hasattr(ArrayScene, field) and not hasattr(kind, field):
+            raise InputError(f"{flag} is not for --waveform cw with one antenna; add --antennas N")
         if not hasattr(kind, field):
             raise InputError(f"{flag} is not for --waveform {args.waveform}; change either")
         fields[field] = tuple(value) if isinstance(value, list) else value
     texts = [] if args.empty else args.person or [""]
-    return kind(people=tuple(_person(text, kind is SweepScene) for text in texts), **fields)
+    return kind(people=tuple(_person(text, _PEOPLE[kind]) for text in texts), **fields)
 
 
-def _person(text: str, may_walk: bool) -> Person:
-    numbers = _PERSON_KEYS | (_VISIT_KEYS if may_walk else {})
-    spans = _SPAN_KEYS | ({"shift": "shifts"} if may_walk else {})
+def _person(text: str, kind: type[Person]) -> Person:
+    numbers, spans = (
+        {key: field for key, field in keys.items() if hasattr(kind, field)}
+        for keys in (_PERSON_KEYS, _SPAN_KEYS)
+    )
     fields: dict[str, Any] = {}
     for item in filter(None, text.split(",")):
         key, _, value = (part.strip() for part in item.partition("="))
         try:
             if key in spans:
-                span = tuple(map(float, value.split("-")))
-                if len(span) != 2 + (key == "shift"):
+                span = tuple(map(float, _SPAN.split(value)))
+                if len(span) != 2 + (key in ("shift", "walk")):
                     raise ValueError(value)
                 fields[spans[key]] = (*fields.get(spans[key], ()), span)
             else:
@@ -151,7 +173,7 @@ def _person(text: str, may_walk: bool) -> Person:
         except (KeyError, ValueError):
             raise InputError(
                 f"--person cannot use '{item}'; write it like heart=70,breath=12,hold=30-50"
-                f"{',shift=60-62-2.5' if may_walk else ''}, "
+                f"{',shift=60-62-2.5' if 'shift' in spans else ''}, "
                 f"with the keys {', '.join([*numbers, *spans])}"
             ) from None
-    return Visitor(**fields) if may_walk else Person(**fields)
+    return kind(**fields)

@@ -1,12 +1,18 @@
 """Names and limits that the command line must know without importing what is behind them."""
 
-from .errors import InputError
+from .errors import InputError, check_range
 
 METHODS = ("beats", "music", "psns", "sst", "ssm", "fft", "autocorrelation", "peaks")
 ALIGNMENTS = ("timestamps", "markers", "fit")
 CENTRE_METHODS = ("circle", "median", "lp")
 RX2_ROLES = ("off", "reference", "antenna")
-MAX_STEPS, MAX_CHANNELS = 4096, 64
+SEPARATIONS = ("joint", "acma", "racma", "ica")
+FALSE_ALARM = 1e-3
+MAX_STEPS, MAX_CHANNELS, MAX_ANTENNAS = 4096, 64, 16
+
+
+def check_spacing(spacing_m: float) -> None:
+    check_range("the spacing in metres, which is 0 if unknown,", spacing_m, 0, 10)
 
 
 def channel_roles(rx2: str) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..core.arrays import Samples
+from ..core.choices import MAX_ANTENNAS
 from ..core.errors import InputError, blaming, check_range, log
 from ..core.tags import Tag
 from .columns import combine
@@ -20,10 +21,12 @@ MIN_SAMP_RATE = 5.0
 
 
 class Recording:
-    """One channel of a file, ready to be read in chunks. open_recording() makes it."""
+    """A file's antenna or antennas, ready to be read in chunks. open_recording() makes it."""
 
-    def __init__(self, path: Path, stream: Stream, samp_rate: float, channel: int) -> None:
-        self._path, self._stream, self._channel = path, stream, channel
+    def __init__(self, path: Path, stream: Stream, samp_rate: float, channels: list[int]) -> None:
+        self._path, self._stream, self._channels = path, stream, channels
+        self.n_antennas = len(channels)
+        self.spacing_m = stream.spacing_m or 0.0  # 0 if unknown.
         self.samp_rate = float(samp_rate)
         self.carrier_hz = stream.carrier_hz or 0.0  # 0 if unknown.
         self.if_freq = stream.if_freq or 0.0
@@ -33,21 +36,22 @@ class Recording:
         self.start_utc = stream.start_utc
         self.markers = [(at / samp_rate, label) for at, label in stream.markers]  # In seconds.
         references = [i for i, role in enumerate(stream.roles) if role == "reference"]
-        self._references = [] if channel in references else references[:1]
+        self._references = [] if channels[0] in references else references[:1]
         self.has_reference = bool(self._references)
 
     def chunks(self) -> Iterator[Samples]:
         """Yield complex64 samples, or float32 if is_real. Lost samples are NaN.
 
-        Each call starts again from the first sample.
+        They are [n], or [n, antennas] if there are several. Each call starts again.
         """
+        columns = self._channels if self.n_antennas > 1 else self._channels[0]
         with blaming(self._path):
             for chunk in self._stream.chunks():
-                yield chunk[:, self._channel].astype(np.float32 if self.is_real else np.complex64)
+                yield chunk[:, columns].astype(np.float32 if self.is_real else np.complex64)
 
     def _tagged_chunks(self) -> Iterator[Samples | Tag]:
-        """The channel beside its reference, split wherever there is a gap or a marker."""
-        columns = [self._channel, *self._references]
+        """The antennas beside their reference, split wherever there is a gap or a marker."""
+        columns = [*self._channels, *self._references]
         with blaming(self._path):
             yield from self._stream.with_tags(chunk[:, columns] for chunk in self._stream.chunks())
 
@@ -62,14 +66,15 @@ def open_recording(
     iq: str | None = None,
     sample_type: str | None = None,
     channel: int | None = None,
+    all_antennas: bool = False,
 ) -> Recording:
     """Open a file, or two that hold I and Q. The options are the command line's.
 
-    An option overrides what the file says. Raises InputError, with what the file holds and the
-    option that is needed.
+    An option overrides what the file says. all_antennas opens a whole array, and not its first
+    antenna. Raises InputError, with what the file holds and the option that is needed.
     """
     stream = open_files(path, q_path, Hints(rate, iq, sample_type))
-    return recording_of(Path(path), stream, rate, carrier, if_freq, channel)
+    return recording_of(Path(path), stream, rate, carrier, if_freq, channel, all_antennas)
 
 
 def open_files(path: FileName, q_path: FileName | None, hints: Hints) -> Stream:
@@ -89,6 +94,7 @@ def recording_of(
     carrier: float | None,
     if_freq: float | None,
     channel: int | None,
+    all_antennas: bool,
 ) -> Recording:
     with blaming(first):
         if stream.axis:
@@ -97,21 +103,29 @@ def recording_of(
                 "Python use open_sweeps"
             )
         rate = _settle_rate(stream, rate)
-        antennas = [
-            i for i in range(stream.n_channels) if stream.roles[i : i + 1] != ("reference",)
-        ]
-        if channel is None:
-            channel = antennas[0] if antennas else 0
-            if antennas[1:]:
-                count = stream.n_channels
-                log.warning("%s has %d channels; using %d (see --channel)", first, count, channel)
-        check_range("--channel", channel, 0, stream.n_channels - 1)
+        channels = _pick_channels(first, stream, channel, all_antennas)
     stream = replace(
         stream,
         carrier_hz=stream.carrier_hz if carrier is None else carrier,
         if_freq=stream.if_freq if if_freq is None else if_freq,
     )
-    return Recording(first, stream, rate, channel)
+    return Recording(first, stream, rate, channels)
+
+
+def _pick_channels(path: Path, stream: Stream, given: int | None, all_antennas: bool) -> list[int]:
+    count = stream.n_channels
+    if given is not None:
+        check_range("--channel", given, 0, count - 1)
+        return [given]
+    antennas = [i for i in range(count) if stream.roles[i : i + 1] != ("reference",)] or [0]
+    if all_antennas and len(antennas) > MAX_ANTENNAS:
+        raise InputError(
+            f"it has {len(antennas)} antennas, and an array may have {MAX_ANTENNAS}; pick one "
+            "with --channel N"
+        )
+    if antennas[1:] and not all_antennas:
+        log.warning("%s has %d channels; using %d (see --channel)", path, count, antennas[0])
+    return antennas if all_antennas else antennas[:1]
 
 
 def _settle_rate(stream: Stream, given: float | None) -> float:

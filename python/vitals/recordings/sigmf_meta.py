@@ -42,6 +42,7 @@ class Meta:
     roles: tuple[str, ...]
     settings: dict[str, Any] | None
     axis: tuple[str, list[float]] | None  # Of sweeps, as in Stream.
+    spacing_m: float | None
 
 
 def parse_meta(text: bytes) -> Meta:
@@ -93,6 +94,7 @@ def parse_meta(text: bytes) -> Meta:
         roles,
         _plain(field_of(top, "vitals:settings", dict)),
         axis,
+        field_of(top, "vitals:spacing_m", float),
     )
 
 

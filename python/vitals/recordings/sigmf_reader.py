@@ -153,4 +153,5 @@ def _stream(path: Path, meta: Meta, hints: Hints, open_data: _Opener, n_bytes: i
         () if chosen else meta.roles,
         meta.settings,
         meta.axis,
+        meta.spacing_m,
     )

@@ -142,7 +142,9 @@ class SigmfWriter(SigmfFiles):
         roles: Sequence[str] = ("antenna",),
         overwrite: bool = False,
         description: str | None = None,
+        spacing_m: float = 0.0,
     ) -> None:
         check_range("the sample rate", samp_rate, 5, 1e10)
         fields = {"vitals:if_freq": float(if_freq), "vitals:roles": list(roles)}
+        fields |= {"vitals:spacing_m": float(spacing_m)} if spacing_m else {}
         super().__init__(name, samp_rate, carrier_hz, len(roles), fields, overwrite, description)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from itertools import count
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -17,16 +17,32 @@ from .scene import Person, Scene
 _MOTION_RATE_HZ = 4000  # Faster streams are interpolated from echoes at about this rate.
 BELLY_SHARE = 0.3
 LEAKAGE_RANGE_M = 0.05
-_CLUTTER_RANGE_M = 3.0
+CLUTTER_RANGE_M = 3.0
 CLUTTER_DRIFT = 1e-3
 _PHASE_NOISE_OFFSET_HZ = 1e4
 
 
+class Echoing(Protocol):
+    """What the antennas hear before noise, as [times] or [times, channels]."""
+
+    unit: float  # The size of the echo of a person at 1 m.
+
+    def echoes(self, t: Real, frequency_error_hz: Real) -> Complex: ...
+
+
 def samples_of(scene: Scene, duration_s: float = math.inf) -> Iterator[Complex]:
     """Yield chunks of complex64. A shorter duration gives the start of the same samples."""
+    rng = np.random.default_rng([scene.seed, 0])
+    return (chunk[:, 0] for chunk in received(scene, Room(scene, rng), rng, duration_s))
+
+
+def received(
+    scene: Scene, room: Echoing, rng: np.random.Generator, duration_s: float
+) -> Iterator[Complex]:
+    """Yield a room's echoes as the scene's receivers give them: complex64 [n, channels]."""
     if duration_s != math.inf:
         check_range("the duration in seconds", duration_s, 1 / scene.samp_rate, 1e8)
-    return _chunks(scene, duration_s * scene.samp_rate)
+    return _chunks(scene, room, rng, duration_s * scene.samp_rate)
 
 
 def truth_of(scene: Scene, duration_s: float) -> dict[str, Any]:
@@ -77,7 +93,7 @@ class Room:
         carrier_rad_m = radians_per_metre(self._scene.carrier_hz) + jitter_rad_m
         drift = 1 + CLUTTER_DRIFT * (self._drift[0](t) + 1j * self._drift[1](t))
         total = self._leakage * np.exp(-1j * jitter_rad_m * LEAKAGE_RANGE_M)
-        total += self._clutter * drift * np.exp(-1j * jitter_rad_m * _CLUTTER_RANGE_M)
+        total += self._clutter * drift * np.exp(-1j * jitter_rad_m * CLUTTER_RANGE_M)
         for i, person in enumerate(self._scene.people):
             chest, belly = self._bodies[i].approach_m(t)
             for share, approach in ((1, chest), (BELLY_SHARE, belly - self._belly_behind_m[i])):
@@ -86,9 +102,9 @@ class Room:
         return self.unit * total
 
 
-def _chunks(scene: Scene, n_samples: float) -> Iterator[Complex]:
-    rng = np.random.default_rng([scene.seed, 0])
-    room = Room(scene, rng)
+def _chunks(
+    scene: Scene, room: Echoing, rng: np.random.Generator, n_samples: float
+) -> Iterator[Complex]:
     stretch = max(1, int(scene.samp_rate / _MOTION_RATE_HZ))
     slow_rate = scene.samp_rate / stretch
     n_slow = max(1, min(round(2 * slow_rate), 131072 // stretch))
@@ -96,20 +112,22 @@ def _chunks(scene: Scene, n_samples: float) -> Iterator[Complex]:
     # White frequency noise, whose phase noise falls by 20 dB a decade.
     jitter_hz = _PHASE_NOISE_OFFSET_HZ * math.sqrt(10 ** (scene.phase_noise_dbc / 10) * slow_rate)
     noise_rms = room.unit * math.sqrt(scene.samp_rate / 2) * 10 ** (-scene.snr_db / 20)
-    tone = np.exp(2j * np.pi * scene.if_freq / scene.samp_rate * np.arange(n))
-    ramp = np.arange(stretch) / stretch
+    tone = np.exp(2j * np.pi * scene.if_freq / scene.samp_rate * np.arange(n))[:, None]
+    ramp = np.arange(stretch)[:, None] / stretch
 
-    edge = room.echoes(np.zeros(1), np.zeros(1))
+    edge = room.echoes(np.zeros(1), np.zeros(1)).reshape(1, -1)
     for index in count():
         if (left := n_samples - index * n) < 0.5:
             return
         t = (index * n_slow + 1 + np.arange(n_slow)) / slow_rate
-        slow = np.concatenate([edge, room.echoes(t, rng.normal(0, jitter_hz, n_slow))])
+        echoes = room.echoes(t, rng.normal(0, jitter_hz, n_slow))
+        slow = np.concatenate([edge, echoes.reshape(n_slow, -1)])
         edge = slow[-1:]
         turns = math.fmod(index * n * scene.if_freq, scene.samp_rate) / scene.samp_rate
         slow = slow * np.exp(2j * np.pi * turns)
-        signal = (slow[:-1, None] + np.diff(slow)[:, None] * ramp).ravel() * tone
-        signal += noise_rms * rng.standard_normal(2 * n, np.float32).view(np.complex64)
+        signal = (slow[:-1, None] + np.diff(slow, axis=0)[:, None] * ramp).reshape(n, -1) * tone
+        noise = rng.standard_normal((n, 2 * signal.shape[1]), np.float32)
+        signal += noise_rms * noise.view(np.complex64)
         yield _digitise(scene, signal)[: round(min(n, left))]
 
 

@@ -1,40 +1,14 @@
 """What a simulated stepped-frequency scene holds."""
 
-import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ..core.choices import MAX_CHANNELS, MAX_STEPS
-from ..core.errors import InputError, check_range
+from ..core.errors import check_range
 from .scene import Person, Scene
 
 if TYPE_CHECKING:
     from ..core.sweeps import SweepFormat
-
-WALK_S = 2.0  # To or from a door.
-
-
-@dataclass(frozen=True, kw_only=True)
-class Visitor(Person):
-    """A person who may walk in, walk out, and shift by (start, end, new range in metres)."""
-
-    enters_s: float = 0.0  # 0 is seated from the start.
-    leaves_s: float = math.inf
-    shifts: tuple[tuple[float, float, float], ...] = ()
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_range("the time of entering", self.enters_s, 0, 1e9)
-        check_range("the time of leaving", self.leaves_s, self.enters_s + 2 * WALK_S, math.inf)
-        free_s = 0.0
-        for start, end, range_m in self.shifts:
-            check_range("the range in metres", range_m, 0.1, 100)
-            if not free_s <= start < end < 1e9:
-                raise InputError(
-                    f"a shift must start after the last and before it ends, got {start:g} to "
-                    f"{end:g}"
-                )
-            free_s = end
 
 
 @dataclass(frozen=True, kw_only=True)

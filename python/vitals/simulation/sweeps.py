@@ -12,10 +12,11 @@ from ..core.errors import check_range
 from ..core.records import TRUTH_VERSION
 from ..core.units import SPEED_OF_LIGHT_M_S
 from .body import Body, Wander
-from .radar import BELLY_SHARE, CLUTTER_DRIFT, LEAKAGE_RANGE_M, subject_truth
-from .sweep_scene import WALK_S, SweepScene, Visitor
+from .radar import BELLY_SHARE, CLUTTER_DRIFT, LEAKAGE_RANGE_M
+from .sweep_scene import SweepScene
+from .visitor import Visitor
+from .visits import visit_truth, whereabouts
 
-_DOOR_BEHIND_M = 1.5
 _CHUNK_VALUES = 2**16
 _RIPPLE_CYCLES = 3
 
@@ -31,20 +32,12 @@ def sweeps_of(scene: SweepScene, duration_s: float = math.inf) -> Iterator[Compl
 
 
 def sweep_truth_of(scene: SweepScene, duration_s: float) -> dict[str, Any]:
-    subjects = []
-    for person, body in _people(scene):
-        if (start := person.enters_s) >= duration_s:
-            continue
-        end = min(person.leaves_s, duration_s)
-        truth = subject_truth(person, body, duration_s)
-        for events in "beats", "breaths":
-            truth[events] = [t for t in truth[events] if start <= t < end]
-        walks = [[begin, finish] for begin, finish, _ in person.shifts]
-        walks += [[start, start + WALK_S]] * (start > 0)
-        walks += [[person.leaves_s - WALK_S, person.leaves_s]]
-        truth["moving"] = sorted(truth["moving"] + [w for w in walks if w[0] < duration_s])
-        truth |= {"present": [start, end], "range_m": person.range_m}
-        subjects.append(truth | {"shifts": [list(shift) for shift in person.shifts]})
+    subjects = [
+        visit_truth(person, body, duration_s)
+        | {"range_m": person.range_m, "shifts": [list(shift) for shift in person.shifts]}
+        for person, body in _people(scene)
+        if person.enters_s < duration_s
+    ]
     return {"version": TRUTH_VERSION, "duration": duration_s, "subjects": subjects}
 
 
@@ -53,21 +46,6 @@ def _people(scene: SweepScene) -> list[tuple[Visitor, Body]]:
         (Visitor(**vars(person)), Body(person, scene.sweep_rate, (scene.seed, 1 + i)))
         for i, person in enumerate(scene.people)
     ]
-
-
-def _whereabouts(person: Visitor, t: Real) -> tuple[Real, Real]:
-    """The range, and the share of the echo that the doorway lets through."""
-    range_m = np.full_like(t, person.range_m)
-    for start, end, new_m in person.shifts:
-        range_m += (new_m - range_m) * _eased((t - start) / (end - start))
-    inside = (person.leaves_s - t) / WALK_S
-    if person.enters_s:
-        inside = np.minimum(inside, (t - person.enters_s) / WALK_S)
-    return range_m + _DOOR_BEHIND_M * (1 - _eased(inside)), _eased(4 * inside)
-
-
-def _eased(progress: Real) -> Real:
-    return np.sin(np.pi / 2 * np.clip(progress, 0, 1)) ** 2
 
 
 class _Room:
@@ -97,7 +75,7 @@ class _Room:
             total += np.outer(1 + CLUTTER_DRIFT * (real(t) + 1j * imag(t)), echo)
         walls = sum(size * self._echo(farther_m) for farther_m, size in self._paths)
         for (person, body), behind_m in zip(self._people, self._belly_behind_m, strict=True):
-            range_m, share = _whereabouts(person, t)
+            range_m, share = whereabouts(person, t)
             chest, belly = body.approach_m(t)
             echo = self._echo(range_m - chest) + BELLY_SHARE * self._echo(
                 range_m + behind_m - belly
