@@ -1,15 +1,20 @@
 """The chain without a scheduler, for NumPy users."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._native import kernel
-from .core.arrays import Samples
+from .core.arrays import Complex, Samples
+from .core.choices import FALSE_ALARM
 from .core.errors import InputError
 from .core.records import Record
 from .core.sweeps import SweepFormat
 from .frontends.cw import CwFrontEnd
 from .frontends.reference import against_reference
+from .people.direction import LineArray
+from .physiology.array_signs import ArraySigns
 from .physiology.room_signs import RoomSigns
 from .physiology.vital_signs import VitalSigns
 
@@ -37,24 +42,49 @@ def analyze(
     signal = _as_signal(samples, "samples")
     front_end = CwFrontEnd(samp_rate, if_freq, is_real=not np.iscomplexobj(signal))
     pattern = None if loopback is None else _as_signal(loopback, "loopback")
-    signals = [signal] if reference is None else [signal, _as_signal(reference, "reference")]
-    if len(signals[-1]) != len(signal) or np.iscomplexobj(signals[-1]) == front_end.is_real:
-        raise InputError("reference must be like samples: as long, and both real or both complex")
+    signals = _with_reference([signal], reference)
     vital_signs = VitalSigns.behind(
         front_end, carrier_hz or 0.0, method, centre_method, pattern, reference is not None
     )
-    converters = [front_end.converter(kernel) for _ in signals]
     canceller = front_end.canceller(kernel)
     records = []
-    size = int(_CHUNK_S * samp_rate)
-    for start in range(0, len(signal), size):
-        channels = [
-            ddc[0].process(x[start : start + size]) if ddc else x[start : start + size].astype("c8")
-            for ddc, x in zip(converters, signals, strict=True)
-        ]
+    for channels in _slowed(front_end, signals):
         channel, *rest = against_reference(*channels) if channels[1:] else channels
         records += vital_signs.process(canceller.process(channel), *rest)
     return records
+
+
+def analyze_array(
+    samples: ArrayLike,
+    samp_rate: float,
+    carrier_hz: float | None = None,
+    if_freq: float = 0.0,
+    *,
+    spacing_m: float | None = None,
+    separation: str = "joint",
+    false_alarm: float = FALSE_ALARM,
+    method: str = "beats",
+    centre_method: str = "circle",
+    correction: ArrayLike | None = None,
+    reference: ArrayLike | None = None,
+) -> list[Record]:
+    """Return the records of everyone in a CW radar's samples [n, antennas].
+
+    Angles need carrier_hz and spacing_m. correction, from an array calibration, multiplies each
+    antenna. The rest is as for analyze().
+    """
+    array = np.asarray(samples)
+    if array.ndim != 2 or array.dtype.kind not in "iufc" or len(array) <= array.shape[1]:
+        raise InputError(
+            f"samples must be numbers, as [n, antennas]; got shape {array.shape} and type "
+            f"{array.dtype}"
+        )
+    front_end = CwFrontEnd(samp_rate, if_freq, is_real=not np.iscomplexobj(array))
+    line = LineArray(array.shape[1], carrier_hz or 0.0, spacing_m or 0.0, correction)
+    stage = ArraySigns(front_end.channel_rate, line, separation, false_alarm, method, centre_method)
+    stage.stand_behind(front_end, reference is not None)
+    signals = _with_reference(list(array.T), reference)
+    return [r for channels in _slowed(front_end, signals) for r in stage.process(*channels)]
 
 
 def analyze_sweeps(
@@ -97,6 +127,26 @@ def analyze_sweeps(
         for start in range(0, len(array), size)
         for r in stage.process(array[start : start + size])
     ]
+
+
+def _with_reference(signals: list[Samples], reference: ArrayLike | None) -> list[Samples]:
+    if reference is None:
+        return signals
+    last = _as_signal(reference, "reference")
+    if len(last) != len(signals[0]) or np.iscomplexobj(last) != np.iscomplexobj(signals[0]):
+        raise InputError("reference must be like samples: as long, and both real or both complex")
+    return [*signals, last]
+
+
+def _slowed(front_end: CwFrontEnd, signals: list[Samples]) -> Iterator[list[Complex]]:
+    """The signals as channels, a stretch at a time."""
+    converters = [front_end.converter(kernel) for _ in signals]
+    size = int(_CHUNK_S * front_end.samp_rate)
+    for start in range(0, len(signals[0]), size):
+        yield [
+            ddc[0].process(x[start : start + size]) if ddc else x[start : start + size].astype("c8")
+            for ddc, x in zip(converters, signals, strict=True)
+        ]
 
 
 def _as_signal(samples: ArrayLike, name: str) -> Samples:

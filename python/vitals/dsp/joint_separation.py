@@ -1,79 +1,116 @@
 """Blind separation jointly in space and frequency (after Boric-Lubecke 2008, [0077]).
 
 Two people's breathing can match for half a minute, so a method that makes its outputs
-uncorrelated leaves some of each in the other. But people fill different cells of time and
-frequency: their own harmonics, and their own beats. This finds the weights that leave the most
-cells empty. They need not be orthogonal, and every cell counts alike, however loud it is.
+uncorrelated leaves some of each in the other. But no two have the same spectrum: each has their
+own harmonics, of breaths and of beats, and their own direction in the I/Q plane. This finds the
+weights that leave the outputs unrelated in every narrow band, however quiet the band is.
 
-The criterion is Pham and Cardoso's (2001, IEEE Trans. Signal Process. 49:1837), and is minimised
-by iterative projection (Ono 2011, WASPAA).
+It is Pham's joint diagonalisation (2001, SIAM J. Matrix Anal. Appl. 22:1136), with each output's
+movement along its track and across it as two sources.
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
+from scipy.ndimage import uniform_filter1d
+from scipy.signal.windows import tukey
 
-from ..core.arrays import Complex, Real
-from .products import mix
-from .windows import hann
+from ..core.arrays import Complex, Real, Samples
 
-# The band in Hz, and the length of a cell in seconds: lines below, and pulses above.
-_TILING = (0.1, 1.0, 8.0), (1.0, 3.0, 4.0), (3.0, 15.0, 0.4)
-_ROUNDS, _SETTLED = 40, 1e-6
-_DEPTH = 1e-3  # No cell counts as emptier than this share of its power.
-
-
-def cells_of(window: Complex, samp_rate: float) -> Complex:
-    """[cells, 2, channels], at +f and -f. Noise of unit power in the samples has it there too."""
-    steps, parts = np.diff(window, axis=0), []
-    for low_hz, high_hz, length_s in _TILING:
-        size = min(len(steps), max(4, round(length_s * samp_rate)))
-        hz = fft.rfftfreq(size, 1 / samp_rate)
-        bins = np.flatnonzero((hz >= low_hz) & (hz < min(high_hz, 0.4 * samp_rate)))
-        frames = sliding_window_view(steps, size, axis=0)[:: -max(1, size // 3)]
-        taper = hann(size)
-        kernels = np.exp(-2j * np.pi / size * np.outer(np.arange(size), bins)) * taper[:, None]
-        kernels /= np.linalg.norm(np.diff(kernels, axis=0, prepend=0, append=0), axis=0)
-        both = np.stack([kernels, kernels.conj()], -1).reshape(size, -1)
-        cells = frames.reshape(-1, size) @ both
-        parts.append(cells.reshape(*frames.shape[:2], -1).transpose(0, 2, 1))
-    return np.concatenate([part.reshape(-1, 2, window.shape[1]) for part in parts])
+_BAND_HZ, _CELL_HZ = (0.1, 6.0), 0.15
+_TRUSTED = 8.0  # Times the noise. Cells of noise would pull the weights toward being orthogonal.
+_DEPTH = 1e-3  # No output counts as emptier than this share of a cell's power.
+_ROUNDS, _LONGEST_STEP, _SETTLED = 60, 0.3, 3e-3
+_LEAST_CURVATURE = 0.15  # For two sources whose spectra are alike.
+_TINY = 1e-300
 
 
-def joint_signatures(window: Complex, samp_rate: float, count: int) -> Complex:
+def spectra_of(window: Samples, samp_rate: float) -> Complex:
+    """[frequencies, channels] of real signals, in the band. Noise keeps its power."""
+    steps = np.diff(window, axis=0)  # Or drift and breathing would leak over the heart.
+    taper = tukey(len(steps), 0.1)
+    hz = fft.rfftfreq(len(steps), 1 / samp_rate)
+    inside = (hz >= _BAND_HZ[0]) & (hz < min(_BAND_HZ[1], 0.45 * samp_rate))
+    gains = 2 * np.sin(np.pi * hz[inside] / samp_rate) * np.linalg.norm(taper)
+    return fft.rfft(steps * taper[:, None], axis=0)[inside] / gains[:, None]
+
+
+def as_real(window: Complex) -> Real:
+    """I and Q of each channel, side by side."""
+    return np.ascontiguousarray(window, complex).view(float)
+
+
+def joint_signatures(window: Samples, samp_rate: float, count: int) -> Samples:
     """How each of count sources reaches the channels of [n, channels], as [channels, count].
 
     The noise must have unit power in each channel. A real window gives real signatures.
     """
-    cells = cells_of(window, samp_rate)
-    covariances = np.einsum("nsi,nsk->nik", cells, cells.conj()) / 2
-    covariances = covariances if np.iscomplexobj(window) else covariances.real
-    powers = np.einsum("nii->n", covariances).real
-    # A cell of noise alone would pull the weights toward being orthogonal.
-    trust = powers**2 / (powers**2 + (4 * window.shape[1]) ** 2)
-    # The strongest cells tell the direction best, but one burst must not decide.
-    heed = trust / (powers + np.percentile(powers, 98) + 1e-300)
-    basis = np.linalg.eigh(np.einsum("n,nik->ik", heed, covariances))[1][:, ::-1][:, :count]
+    basis = signal_subspace(window, samp_rate, count)
     if count == 1:
         return basis
-    kept = trust > 0.05 * trust.max()
-    reduced = basis.conj().T @ covariances[kept] @ basis
-    return basis @ np.linalg.inv(_sparsest(reduced, trust[kept] / trust[kept].sum()))
+    reduced = window @ basis.conj()
+    reduced = np.sqrt(2) * as_real(reduced) if np.iscomplexobj(window) else reduced
+    cells = _band_cells(reduced, samp_rate)
+    return basis @ np.linalg.inv(_diagonaliser(cells, np.eye(count, dtype=basis.dtype)))
 
 
-def _sparsest(covariances: Complex, shares: Real) -> Complex:
-    """The rows of weights. Each has unit length, and so passes noise of unit power."""
-    count = covariances.shape[1]
-    flat = covariances.reshape(len(covariances), -1)
-    floors = 1 + _DEPTH * np.einsum("nii->n", covariances).real / count
-    weights = np.eye(count, dtype=covariances.dtype)
+def signal_subspace(window: Samples, samp_rate: float, count: int) -> Samples:
+    """Orthonormal [channels, count], strongest first. Changes over 0.4 s leave out drift."""
+    lag = max(1, round(0.4 * samp_rate))
+    changes = window[lag:] - window[:-lag]
+    return np.linalg.eigh(changes.T @ changes.conj())[1][:, ::-1][:, :count]
+
+
+def _band_cells(window: Real, samp_rate: float) -> Real:
+    """The covariance in each narrow band, over the whole window."""
+    spectra = spectra_of(window, samp_rate)
+    size = max(2, round(_CELL_HZ * len(window) / samp_rate))
+    products = np.einsum("ni,nk->nik", spectra, spectra.conj()).real
+    return uniform_filter1d(products, size, axis=0)[:: size // 2]
+
+
+def _diagonaliser(cells: Real, weights: Samples) -> Samples:
+    """Newton's method, on each pair of outputs by itself. Rows keep unit length."""
+    powers = np.einsum("nii->n", cells)[:, None] / cells.shape[1] + _TINY
+    shares = powers**2 / (powers**2 + _TRUSTED**2) + _TINY
+    shares /= shares.sum()
     for _ in range(_ROUNDS):
-        before = weights.copy()
-        for k, row in enumerate(weights):
-            heard = mix(flat, np.outer(row, row.conj()).ravel()).real
-            gram = mix(flat.T, shares / (heard + floors)).reshape(count, count)
-            best = np.linalg.solve(gram + 1e-9 * np.eye(count), np.linalg.inv(weights)[:, k])
-            weights[k] = best.conj() / np.linalg.norm(best)
-        if np.abs(np.sum(weights * before.conj(), axis=1)).min() > 1 - _SETTLED:
+        rows = _real_form(weights)
+        outputs = rows @ cells @ rows.T
+        heard = np.einsum("nii->ni", outputs)
+        heed = shares / (heard + 1 + _DEPTH * powers)
+        gradient, curvature = np.einsum("ni,nik->ik", heed, outputs), heed.T @ heard + _TINY
+        step = _newton_step(gradient, curvature, np.iscomplexobj(weights))
+        usual = np.einsum("n,nik->ik", (shares / powers)[:, 0], outputs)
+        sizes = np.sqrt(np.diag(usual).reshape(len(weights), -1).sum(axis=1)) + _TINY
+        length = np.abs(step * sizes / sizes[:, None]).max()
+        weights = weights - _LONGEST_STEP / max(length, _LONGEST_STEP) * step @ weights
+        if np.iscomplexobj(weights):  # Turn each track to lie along I.
+            squares = np.diag(usual)[::2] - np.diag(usual)[1::2] + 2j * np.diag(usual, 1)[::2]
+            weights *= np.exp(-0.5j * np.angle(squares))[:, None]
+        weights /= np.linalg.norm(weights, axis=1, keepdims=True)
+        if length < _SETTLED:
             break
     return weights
+
+
+def _real_form(weights: Samples) -> Real:
+    if not np.iscomplexobj(weights):
+        return weights
+    return np.kron(weights.real, np.eye(2)) + np.kron(weights.imag, [[0, -1], [1, 0]])
+
+
+def _newton_step(gradient: Real, curvature: Real, is_complex: bool) -> Samples:
+    """How much of each output is left in each other one."""
+    if not is_complex:
+        return _pairwise(gradient, curvature, np.diag(curvature))
+    i, q = slice(0, None, 2), slice(1, None, 2)
+    alike, crossed = curvature[i, i] + curvature[q, q], curvature[q, i] + curvature[i, q]
+    real = _pairwise(gradient[i, i] + gradient[q, q], alike, np.diag(alike))
+    return real + 1j * _pairwise(gradient[q, i] - gradient[i, q], crossed, -np.diag(alike))
+
+
+def _pairwise(gradient: Real, curvature: Real, coupling: Real) -> Real:
+    product = curvature * curvature.T
+    determinant = np.maximum(product - np.outer(coupling, coupling), _LEAST_CURVATURE * product)
+    step = (curvature.T * gradient - coupling * gradient.T) / (determinant + _TINY)
+    return step - np.diag(np.diag(step))

@@ -24,6 +24,21 @@ _SHIFT_M, _SHIFTING_S = 0.8, 15  # How far, and how long after moving, someone i
 _WEIGH_S, _MIXED_S = 15, 20
 _LAG_S = 0.4
 _BRIDGE_S = 0.2
+_RETURN_M = 0.5
+
+
+class RangeTrack(Track):
+    def __init__(self, mover: Mover, form: SweepFormat, centre_method: str, t: int) -> None:
+        super().__init__(form.frame_rate_hz, form.carrier_hz, centre_method, t)
+        self.range_m, self.power = mover.range_m, mover.power
+        self.ghost_s = 0  # For how long its mover has looked like a ghost.
+
+    @property
+    def place(self) -> dict[str, float]:
+        return {"range_m": round(self.range_m, 3)}
+
+    def distance(self, other: "RangeTrack") -> float:
+        return abs(self.range_m - other.range_m) / _RETURN_M
 
 
 class PeopleByRange:
@@ -34,7 +49,7 @@ class PeopleByRange:
         self._bins = range_bins(form)
         self._finder = MoverFinder(self._bins, form.frame_rate_hz)
         self._past: deque[Second] = deque(maxlen=TRACE_S)
-        self._tracks: list[Track] = []
+        self._tracks: list[RangeTrack] = []
         self.fault: str | None = None  # Of the last second.
 
     @property
@@ -51,7 +66,7 @@ class PeopleByRange:
             movers = self._finder.update(second.samples)
             self._assign(movers, second.t)
             self._weigh(movers, second.t)
-        traces = {track: track.trace(second) for track in self._tracks}
+        traces: dict[Track, Trace] = {track: track.trace(second) for track in self._tracks}
         if self._form.carrier_hz >= LOWEST_CARRIER_HZ or not self._form.carrier_hz:
             for i, track in enumerate(self._tracks):
                 track.is_echo = any(
@@ -91,7 +106,7 @@ class PeopleByRange:
         for mover in sorted(free, key=lambda mover: -mover.power):
             is_new = all(abs(track.range_m - mover.range_m) >= near_m for track in self._tracks)
             if is_new and not mover.is_ghost and len(self._tracks) < _MOST_TRACKS:
-                self._tracks.append(Track(mover, self._form, self._centre_method, t))
+                self._tracks.append(RangeTrack(mover, self._form, self._centre_method, t))
         self._tracks.sort(key=lambda track: track.range_m)
 
     def _weigh(self, movers: list[Mover], t: int) -> None:
@@ -123,7 +138,7 @@ class PeopleByRange:
         return changes[np.isfinite(changes[:, 0, 0])]
 
 
-def _lives(track: Track, t: int) -> bool:
+def _lives(track: RangeTrack, t: int) -> bool:
     if track.is_held:
         return track.ghost_s < _GHOST_S
     return not track.ghost_s and t - track.seen_s < _FORGET_S

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..core.arrays import Complex, Real
 
+_IS_FLAT = "the signal is flat"
 _FLAT = 1e-5
 _ON_A_LINE = 1 - 1e-11
 _ROUNDING = 4 * float(np.finfo(np.float32).eps)
@@ -18,7 +19,7 @@ def receiver_fault(second: Complex) -> str | None:
     # The clutter canceller turns a constant into a slow, straight decay.
     line = np.linspace(second[0], second[-1], len(second))
     if np.abs(second - line).max() <= _FLAT * np.abs(second).max():
-        return "the signal is flat"
+        return _IS_FLAT
     centred = second.astype(complex) - second.mean(dtype=complex)
     if len(second) >= 20 and abs(np.sum(centred**2)) > _ON_A_LINE * np.vdot(centred, centred).real:
         return "I or Q is missing, or they are the same signal"
@@ -27,11 +28,22 @@ def receiver_fault(second: Complex) -> str | None:
     return None
 
 
+def array_fault(second: Complex) -> str | None:
+    """The same for [n, antennas]. One that is dead is no fault while another works."""
+    faults = [receiver_fault(antenna) for antenna in second.T]
+    if len(set(faults)) == 1:
+        return faults[0]
+    others = (
+        f"at antenna {i}, {why}" for i, why in enumerate(faults) if why not in (None, _IS_FLAT)
+    )
+    return next(others, None)
+
+
 def frames_fault(frames: Complex) -> str | None:
     """The same for about a second of sweeps."""
     if not np.isfinite(frames).all():
         return "samples are missing"
-    return "the signal is flat" if len(frames) > 1 and (frames == frames[0]).all() else None
+    return _IS_FLAT if len(frames) > 1 and (frames == frames[0]).all() else None
 
 
 def _is_clipped(x: Real) -> bool:

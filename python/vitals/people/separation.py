@@ -8,7 +8,7 @@ from ..core.arrays import Complex
 from ..core.choices import SEPARATIONS
 from ..core.errors import InputError
 from ..dsp.fourth_order import acma, ica
-from ..dsp.joint_separation import joint_signatures
+from ..dsp.joint_separation import as_real, joint_signatures
 
 _HEART_HZ = 0.75, 2.0  # Here a heartbeat is nearly a sinusoid of constant size.
 
@@ -35,7 +35,7 @@ def signatures_of(window: Complex, samp_rate: float, count: int, separation: str
 
 def _heart_band(window: Complex, samp_rate: float) -> Complex:
     """The analytic signal of each I and each Q."""
-    steps = np.diff(window, axis=0).astype(complex, order="C").view(float)
+    steps = as_real(np.diff(window, axis=0))
     spectra = fft.fft(steps * tukey(len(steps), 0.1)[:, None], axis=0)
     hz = fft.fftfreq(len(steps), 1 / samp_rate)
     inside = (hz >= _HEART_HZ[0]) & (hz <= _HEART_HZ[1])

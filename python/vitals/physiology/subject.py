@@ -33,8 +33,8 @@ class Subject:
         self._hrv = Hrv()
         self._start_afresh()
 
-    def update(self, trace: Trace) -> list[Record]:
-        """The second's events, and then its reading."""
+    def update(self, trace: Trace, doubt: str | None = None) -> list[Record]:
+        """The second's events, and then its reading. doubt is why a rate may be another's."""
         if trace.disturbance:
             return self._no_rates(trace.t, trace.disturbance.state, trace.disturbance.reason)
         if trace.duration_s < _SHORTEST_TRACE_S:
@@ -60,6 +60,9 @@ class Subject:
             self._hrv.interrupt()
             return [self._reading(trace.t, presence.state, None, Heart(), presence.reason)]
 
+        if doubt:
+            self._hrv.interrupt()
+            return [self._reading(trace.t, presence.state, None, Heart(), doubt)]
         rate, reason = None, presence.reason
         records: list[Record] = []
         if presence.state == "still":

@@ -1,0 +1,71 @@
+"""Gives each person in a room a number, and each second its records."""
+
+from collections.abc import Callable
+from itertools import count
+
+from ..core.records import Record, reading_record
+from ..people.trace import Trace
+from ..people.track import Track
+from .heart import HeartMethod
+from .subject import Subject
+
+_SETTLE_S = 6
+_PERSON = "still", "breath_hold"
+_RETURN_S = 60  # Who is found again this soon, and near, keeps their number.
+
+
+class Roster:
+    """Every track goes through the physiology stages, which decide whether it is a person."""
+
+    def __init__(self, make_heart_method: Callable[[], HeartMethod]) -> None:
+        self._make_heart_method = make_heart_method
+        self._subjects: dict[Track, Subject] = {}
+        self._numbers: dict[Track, int] = {}
+        self._gone: dict[int, tuple[int, Track]] = {}  # When and where each number was last seen.
+        self._new_numbers = count()
+
+    def records(
+        self, t: int, traces: dict[Track, Trace], fault: str | None, is_ready: bool
+    ) -> list[Record]:
+        """fault is the receiver's. Until is_ready, a room with no track is not known to be empty."""
+        self._subjects = {
+            track: self._subjects.get(track) or Subject(0, self._make_heart_method)
+            for track in traces
+        }
+        found = {
+            track: self._subjects[track].update(trace, track.doubt)
+            for track, trace in traces.items()
+        }
+        self._number({track: records[-1]["state"] for track, records in found.items()}, t)
+
+        records = []
+        for track, number in sorted(self._numbers.items(), key=lambda pair: pair[1]):
+            found[track][-1] |= track.place
+            records += [record | {"subject": number} for record in found[track]]
+        return records or [_nobody(t, [own[-1] for own in found.values()], fault, is_ready)]
+
+    def _number(self, states: dict[Track, str], t: int) -> None:
+        for track in [track for track in self._numbers if states.get(track, "absent") == "absent"]:
+            self._gone[self._numbers.pop(track)] = t, track
+        self._gone = {n: last for n, last in self._gone.items() if t - last[0] < _RETURN_S}
+        for track, state in states.items():
+            if track not in self._numbers and state in _PERSON and not track.is_echo:
+                distances = {n: track.distance(old) for n, (_, old) in self._gone.items()}
+                near = [n for n in distances if distances[n] < 1]
+                number = min(near, key=distances.__getitem__) if near else next(self._new_numbers)
+                self._gone.pop(number, None)
+                self._numbers[track] = number
+            track.is_held = track in self._numbers
+
+
+def _nobody(t: int, readings: list[Record], fault: str | None, is_ready: bool) -> Record:
+    """The one reading for a room in which no person is confirmed."""
+    if fault:
+        return reading_record(t, None, "fault", reason=fault)
+    for state in "moving", "starting", "absent":
+        for reading in readings:
+            if reading["state"] == state:
+                return reading | {"subject": None}
+    if readings or t <= _SETTLE_S or not is_ready:
+        return reading_record(t, None, "starting", reason="more signal is needed")
+    return reading_record(t, None, "absent", reason="nothing moves")
