@@ -1,0 +1,67 @@
+"""What the scenes of all special set-ups share."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Complex, Real
+from ..core.errors import InputError
+from .array import array_truth_of
+from .array_scene import ArrayScene
+from .radar import Echoing, _digitise, received
+
+# Turns a chunk of echoes, and its times, into what reaches the receivers.
+Wiring = Callable[[Complex, Real], Complex]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SetupScene(ArrayScene, ABC):
+    """A room, and the wiring between its echoes and the receivers."""
+
+    n_antennas: int = 1
+
+    @property
+    @abstractmethod
+    def roles(self) -> tuple[str, ...]:
+        """How each receiver is wired."""
+
+    @property
+    def line_pitch_m(self) -> float:
+        """The spacing, or 0 if the antennas are no line."""
+        return 0.0
+
+    @abstractmethod
+    def room(self, rng: np.random.Generator) -> Echoing: ...
+
+    def wiring(self, rng: np.random.Generator) -> Wiring:
+        return lambda echoes, t: echoes
+
+    def samples(self, duration_s: float = math.inf) -> Iterator[Complex]:
+        """Yield complex64 [n, receivers]. A shorter duration gives the start of the same."""
+        rng, wiring_rng, noise_rng = (np.random.default_rng([self.seed, 0, i]) for i in range(3))
+        room, wiring = self.room(rng), self.wiring(wiring_rng)
+        # The noise and the converter come after the wiring.
+        ideal = replace(self, snr_db=300, iq_gain=1, iq_phase_deg=0, bits=0)
+        chunks = received(ideal, room, rng, duration_s)
+        noise_rms = room.unit * math.sqrt(self.samp_rate / 2) * 10 ** (-self.snr_db / 20)
+
+        def wired() -> Iterator[Complex]:
+            done = 0
+            for chunk in chunks:
+                signal = wiring(chunk, (done + np.arange(len(chunk))) / self.samp_rate)
+                noise = noise_rng.standard_normal((len(signal), 2 * signal.shape[1]))
+                yield _digitise(self, noise_rms * noise.view(complex) + signal)
+                done += len(chunk)
+
+        return wired()
+
+    def truth(self, duration_s: float) -> dict[str, Any]:
+        return array_truth_of(self, duration_s)
+
+    def _refuse_more_antennas(self) -> None:
+        if self.n_antennas != 1:
+            raise InputError("this set-up has a fixed number of antennas; leave --antennas out")

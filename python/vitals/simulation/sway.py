@@ -1,0 +1,60 @@
+"""People who stand and sway, seen by two receivers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrays import Complex, Real
+from ..core.errors import check_range
+from ..core.units import radians_per_metre
+from .setup_scene import SetupScene
+from .sitters import Sitters, StaticEchoes
+from .unsteady import sway_of
+
+_SECOND_SIZE = 0.7
+
+
+@dataclass(frozen=True, kw_only=True)
+class SwayScene(SetupScene):
+    """The first receiver sees the chest, and the second the "back" or the "abdomen"."""
+
+    carrier_hz: float = 5.8e9
+    view: str = "back"
+    sway_mm: float = 8.0
+    sway_share: float = 0.97  # How much of the chest's sway the second view has.
+    breath_share: float = 0.2  # And of its breathing.
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._refuse_more_antennas()
+        check_range("the sway in mm", self.sway_mm, 0, 100)
+        check_range("the share of the sway", self.sway_share, 0, 2)
+        check_range("the share of the breathing", self.breath_share, 0, 2)
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        return "antenna", "antenna"
+
+    def room(self, rng: np.random.Generator) -> "_Room":
+        return _Room(self, rng)
+
+
+class _Room:
+    def __init__(self, scene: SwayScene, rng: np.random.Generator) -> None:
+        self._scene, self._people = scene, Sitters(scene, rng)
+        self._leakage = StaticEchoes(scene.leakage_db, 2, rng).levels
+        self._clutter = StaticEchoes(scene.clutter_db, 2, rng)
+        self._sways = [sway_of(rng) for _ in scene.people]
+        self.unit = self._people.unit
+
+    def echoes(self, t: Real, frequency_error_hz: Real) -> Complex:
+        scene, total = self._scene, self._leakage + self._clutter.drifting(t)
+        rad_m, side = radians_per_metre(scene.carrier_hz), -1 if scene.view == "back" else 1
+        for person, sway in zip(self._people.at(t), self._sways, strict=True):
+            sway_m = 1e-3 * scene.sway_mm * sway(t)
+            total[:, 0] += person.echo(rad_m) * np.exp(1j * rad_m * sway_m)
+            # A breath widens the body, so it brings the back nearer to its radar too.
+            approach_m = side * (scene.sway_share * sway_m - person.range_m)
+            approach_m += scene.breath_share * person.belly_m
+            total[:, 1] += _SECOND_SIZE * person.size * np.exp(1j * rad_m * approach_m)
+        return self.unit * total
