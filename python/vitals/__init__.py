@@ -25,8 +25,11 @@ _HOMES = {
     ".blocks.recording_sink": "recording_sink",
     ".blocks.recording_source": "recording_source",
     ".blocks.separators": "breath_subtractor synchrosqueezer",
+    ".blocks.setups": "bistatic_receiver shake_canceller sway_canceller switched_array "
+    "transmitter_splitter",
     ".blocks.sfcw_radar": "sfcw_radar",
     ".blocks.simulated_array": "simulated_array_source",
+    ".blocks.simulated_setup": "simulated_setup_source",
     ".blocks.simulated_source": "simulated_source",
     ".blocks.simulated_sweeps": "simulated_sweep_source",
     ".blocks.step_aligner": "step_aligner",

@@ -2,12 +2,15 @@
 
 import argparse
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..blocks.setup_table import PLAIN
 from ..core.errors import InputError, log
 from ..core.records import Record
 from . import options
+from .analyze_setup import setup_chain
 from .console import printer, progress, reserve_stdout
 
 if TYPE_CHECKING:
@@ -41,8 +44,14 @@ def open_with(
 
     stream = open_files(path, q_path, Hints(args.rate, args.iq, args.sample_type))
     if stream.axis is None:
+        if args.setup and args.setup != PLAIN and args.channel is not None:
+            raise InputError("--setup takes all channels, and --channel only one; leave either out")
+        if args.setup:
+            stream = replace(stream, setup=None if args.setup == PLAIN else args.setup)
         settled = args.rate, args.carrier, args.if_freq, args.channel
         recording = recording_of(Path(path), stream, *settled, all_antennas=True)
+        if recording.setup:
+            return recording
         if recording.n_antennas == 1:
             options.refuse_array_options(args, f"one channel of {path} is read")
             if args.calibration:
@@ -51,7 +60,8 @@ def open_with(
             raise InputError(f"{path} holds an array, and --loopback is for one --channel")
         return recording
     options.refuse_array_options(args, f"{path} holds sweeps")
-    for option, value in (("--if", args.if_freq), ("--loopback", args.loopback)):
+    for_cw = {"--if": args.if_freq, "--loopback": args.loopback, "--setup": args.setup}
+    for option, value in for_cw.items():
         if value is not None:
             raise InputError(f"{path} holds sweeps, and {option} is for CW; leave it out")
     return Sweeps(Path(path), stream, args.rate, args.carrier, args.channel)
@@ -66,11 +76,15 @@ def analyze_recording(
     from ..recordings.sweeps import Sweeps
 
     source: sweep_source | recording_source
+    setup, n_channels = None, 0
     if isinstance(recording, Sweeps):
         radar, source, width = _sweep_radar(recording, args), sweep_source(recording), 1
         duration_s = recording.n_frames / recording.format.frame_rate_hz
     else:
-        radar = (_array_radar if recording.n_antennas > 1 else _cw_radar)(recording, args)
+        if recording.setup:
+            setup, n_channels, radar = setup_chain(recording, args)
+        else:
+            radar = (_array_radar if recording.n_antennas > 1 else _cw_radar)(recording, args)
         source = recording_source(recording)
         width = recording.n_antennas + recording.has_reference
         duration_s = recording.n_samples / recording.samp_rate
@@ -84,7 +98,8 @@ def analyze_recording(
         deliver(record)
 
     run = Run(source, radar, count)
-    run.feed([(source, port) for port in range(width)])
+    run.feed([(source, port) for port in range(width)], setup)
+    run.feed([(setup, port) for port in range(n_channels)])
     with progress("analysing") as show:
         run.to_the_end(lambda: show(done_s / duration_s))
 

@@ -2,9 +2,11 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from ..blocks.setup_table import PLAIN, SETUPS
 from ..core.choices import CENTRE_METHODS, FALSE_ALARM, METHODS, SEPARATIONS
 from ..core.errors import InputError
 from ..core.units import parse_hz
@@ -48,6 +50,7 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
     add("--iq", metavar="A[,B]", help="the columns or variables that hold I and Q")
     add("--sample-type", metavar="TYPE", help="of a raw file, such as cf32_le, ci16_le or cu8")
     add("--channel", type=int, metavar="N", help="use only this one of several, from 0")
+    add_setup(add, f"; {PLAIN} ignores what the recording says")
     add_array_options(parser.add_argument_group("for several antennas"))
 
     methods = add_methods(parser)
@@ -55,6 +58,11 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
         "--loopback", metavar="FILE", help="for psns: 13 s or more of the transmitter alone"
     )
     add_calibration(methods)
+
+
+def add_setup(add: Callable[..., Any], more: str = "") -> None:
+    text = f"a special set-up, from docs/setups.md: {', '.join(SETUPS)}{more}"
+    add("--setup", metavar="NAME[:KEY=VALUE,...]", help=text)
 
 
 def add_calibration(parser: argparse._ActionsContainer) -> None:

@@ -8,13 +8,14 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from ..blocks.setup_table import scene_choice, text_for
 from ..core.errors import InputError, check_range
 from ..simulation.array_scene import ArrayScene, ArrayVisitor
 from ..simulation.scene import Person, Scene
 from ..simulation.sweep_scene import SweepScene
 from ..simulation.visitor import Visitor
 from .console import progress
-from .options import hertz
+from .options import add_setup, hertz
 
 _PERSON_KEYS = {
     "heart": "heart_bpm",
@@ -80,6 +81,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("file", metavar="NAME", help="writes NAME.sigmf-meta, .sigmf-data and .truth.json")
     add("--duration", type=float, default=60, metavar="S", help="in seconds (default: 60)")
     add("--waveform", choices=_SCENES, default="cw", help="one tone, or sweeps (default: cw)")
+    add_setup(add)
     people = parser.add_mutually_exclusive_group()
     people.add_argument(
         "--person",
@@ -108,6 +110,7 @@ def run(args: argparse.Namespace) -> None:
     from ..recordings.sweeps_writer import SweepWriter
     from ..simulation.array import array_samples_of, array_truth_of
     from ..simulation.radar import samples_of, truth_of
+    from ..simulation.setup_scene import SetupScene
     from ..simulation.sweeps import sweep_truth_of, sweeps_of
 
     check_range("--duration", args.duration, 1, 1e6)
@@ -115,7 +118,12 @@ def run(args: argparse.Namespace) -> None:
     meta, data, truth = sigmf_paths(Path(args.file), args.force, ".truth.json")
     notes: dict[str, Any] = {"overwrite": args.force, "description": f"Simulated: {scene}"}
     writer: SigmfFiles
-    if isinstance(scene, ArrayScene):
+    if isinstance(scene, SetupScene):
+        notes |= {"setup": text_for(args.setup, scene), "spacing_m": scene.line_pitch_m}
+        facts, chunks = scene.truth(args.duration), scene.samples(args.duration)
+        rate = scene.samp_rate
+        writer = SigmfWriter(meta, rate, scene.carrier_hz, scene.if_freq, scene.roles, **notes)
+    elif isinstance(scene, ArrayScene):
         facts, chunks = array_truth_of(scene, args.duration), array_samples_of(scene, args.duration)
         rate, roles = scene.samp_rate, ["antenna"] * scene.n_antennas
         notes["spacing_m"] = scene.pitch_m
@@ -141,7 +149,12 @@ def run(args: argparse.Namespace) -> None:
 
 def _scene(args: argparse.Namespace) -> Scene | SweepScene:
     is_array = args.waveform == "cw" and args.n_antennas is not None
-    kind, fields = ArrayScene if is_array else _SCENES[args.waveform], {}
+    kind = ArrayScene if is_array else _SCENES[args.waveform]
+    fields: dict[str, Any] = {}
+    if args.setup:
+        if args.waveform != "cw":
+            raise InputError(f"--setup is not for --waveform {args.waveform}; leave either out")
+        kind, fields = scene_choice(args.setup)
     for flag, (field, *_) in _SCENE_OPTIONS.items():
         if (value := getattr(args, field)) is None:
             continue
@@ -151,7 +164,8 @@ def _scene(args: argparse.Namespace) -> Scene | SweepScene:
             raise InputError(f"{flag} is not for --waveform {args.waveform}; change either")
         fields[field] = tuple(value) if isinstance(value, list) else value
     texts = [] if args.empty else args.person or [""]
-    return kind(people=tuple(_person(text, _PEOPLE[kind]) for text in texts), **fields)
+    person = ArrayVisitor if args.setup else _PEOPLE[kind]
+    return kind(people=tuple(_person(text, person) for text in texts), **fields)
 
 
 def _person(text: str, kind: type[Person]) -> Person:

@@ -27,6 +27,7 @@ class Recording:
         self._path, self._stream, self._channels = path, stream, channels
         self.n_antennas = len(channels)
         self.spacing_m = stream.spacing_m or 0.0  # 0 if unknown.
+        self.setup = stream.setup
         self.samp_rate = float(samp_rate)
         self.carrier_hz = stream.carrier_hz or 0.0  # 0 if unknown.
         self.if_freq = stream.if_freq or 0.0
@@ -36,7 +37,7 @@ class Recording:
         self.start_utc = stream.start_utc
         self.markers = [(at / samp_rate, label) for at, label in stream.markers]  # In seconds.
         references = [i for i, role in enumerate(stream.roles) if role == "reference"]
-        self._references = [] if channels[0] in references else references[:1]
+        self._references = [] if {*channels} & {*references} else references[:1]
         self.has_reference = bool(self._references)
 
     def chunks(self) -> Iterator[Samples]:
@@ -108,6 +109,7 @@ def recording_of(
         stream,
         carrier_hz=stream.carrier_hz if carrier is None else carrier,
         if_freq=stream.if_freq if if_freq is None else if_freq,
+        setup=stream.setup if channel is None else None,
     )
     return Recording(first, stream, rate, channels)
 
@@ -117,6 +119,10 @@ def _pick_channels(path: Path, stream: Stream, given: int | None, all_antennas: 
     if given is not None:
         check_range("--channel", given, 0, count - 1)
         return [given]
+    if stream.setup and all_antennas:
+        return list(range(count))
+    if stream.setup:
+        log.warning("%s is from the set-up '%s', and needs that block", path, stream.setup)
     antennas = [i for i in range(count) if stream.roles[i : i + 1] != ("reference",)] or [0]
     if all_antennas and len(antennas) > MAX_ANTENNAS:
         raise InputError(

@@ -14,7 +14,7 @@ from .dates import parse_utc
 from .json_fields import field_of, is_number, parse_json
 from .stream import MAX_GAP_S
 
-EXTENSION_VERSION = "1.0.0"
+EXTENSION_VERSION = "1.1.0"
 _SIGMF_MAJOR = 1
 _STAMP_SLACK_S = 0.05
 
@@ -43,6 +43,7 @@ class Meta:
     settings: dict[str, Any] | None
     axis: tuple[str, list[float]] | None  # Of sweeps, as in Stream.
     spacing_m: float | None
+    setup: str | None
 
 
 def parse_meta(text: bytes) -> Meta:
@@ -95,6 +96,7 @@ def parse_meta(text: bytes) -> Meta:
         _plain(field_of(top, "vitals:settings", dict)),
         axis,
         field_of(top, "vitals:spacing_m", float),
+        field_of(top, "vitals:setup", str),
     )
 
 

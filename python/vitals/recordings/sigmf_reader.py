@@ -154,4 +154,5 @@ def _stream(path: Path, meta: Meta, hints: Hints, open_data: _Opener, n_bytes: i
         meta.settings,
         meta.axis,
         meta.spacing_m,
+        meta.setup,
     )

@@ -143,8 +143,10 @@ class SigmfWriter(SigmfFiles):
         overwrite: bool = False,
         description: str | None = None,
         spacing_m: float = 0.0,
+        setup: str | None = None,
     ) -> None:
         check_range("the sample rate", samp_rate, 5, 1e10)
         fields = {"vitals:if_freq": float(if_freq), "vitals:roles": list(roles)}
         fields |= {"vitals:spacing_m": float(spacing_m)} if spacing_m else {}
+        fields |= {"vitals:setup": setup} if setup else {}
         super().__init__(name, samp_rate, carrier_hz, len(roles), fields, overwrite, description)

@@ -47,6 +47,7 @@ class Stream:
     # Of sweeps: "freqs_hz" or "ranges_m", and the values. A sample is then a whole frame.
     axis: tuple[str, Any] | None = None
     spacing_m: float | None = None  # Of a line of antennas.
+    setup: str | None = None  # The special set-up that the channels come from.
 
     def with_tags(self, chunks: Iterable[Samples]) -> Iterator[Samples | Tag]:
         """The settings, and then the chunks, split wherever there is a gap or a marker."""

@@ -1,0 +1,41 @@
+"""A simulated radar with a special set-up, and people in front of it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..core.errors import InputError, check_range
+from ..simulation.array_scene import ArrayVisitor
+from .chunk_source import ChunkSource
+from .setup_table import scene_choice
+from .simulated_source import paced
+
+
+class simulated_setup_source(ChunkSource):
+    """An output for each receiver of setup, which is written as for `simulate --setup`.
+
+    docs/simulator.md describes the other parameters.
+    """
+
+    def __init__(
+        self,
+        setup: str,
+        samp_rate: float,
+        carrier_hz: float,
+        if_freq: float = 0.0,
+        *,
+        people: Sequence[Mapping[str, Any]] = ({},),
+        duration_s: float = 0.0,
+        speed: float = 1.0,
+        **room: Any,
+    ) -> None:
+        check_range("the speed", speed, 0, 1e6)
+        kind, fields = scene_choice(setup)
+        fields |= {"samp_rate": samp_rate, "carrier_hz": carrier_hz, "if_freq": if_freq} | room
+        try:
+            scene = kind(people=tuple(ArrayVisitor(**person) for person in people), **fields)
+        except TypeError as error:
+            raise InputError(f"{error}; docs/simulator.md lists what a scene takes") from None
+        chunks = scene.samples(duration_s or math.inf)
+        super().__init__(samp_rate, carrier_hz, width=len(scene.roles))
+        self._play(paced(chunks, samp_rate * speed) if speed else chunks)
