@@ -20,6 +20,7 @@ from ..core.arrays import Complex, Real
 from ..core.errors import InputError, check_range
 
 FORMS = "fft", "exact"
+FALSE_ALARMS = 1e-12, 0.5
 
 _OVERSAMPLING = 4
 # The gamma distribution that matches Tracy and Widom's (Chiani 2014, J. Multivar. Anal. 129:69).
@@ -38,7 +39,6 @@ class Glrt:
     form: str = "fft"
 
     def __post_init__(self) -> None:
-        check_range("the false-alarm rate", self.false_alarm, 1e-12, 0.5)
         check_range("the dynamic range in dB", self.dynamic_range_db, 0, 200)
         if self.form not in FORMS:
             raise InputError(f"the form must be one of {', '.join(FORMS)}, got '{self.form}'")

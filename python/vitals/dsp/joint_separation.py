@@ -15,6 +15,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal.windows import tukey
 
 from ..core.arrays import Complex, Real, Samples
+from .windows import changes_of
 
 _BAND_HZ, _CELL_HZ = (0.1, 6.0), 0.15
 _TRUSTED = 8.0  # Times the noise. Cells of noise would pull the weights toward being orthogonal.
@@ -44,7 +45,7 @@ def joint_signatures(window: Samples, samp_rate: float, count: int) -> Samples:
 
     The noise must have unit power in each channel. A real window gives real signatures.
     """
-    basis = signal_subspace(window, samp_rate, count)
+    basis = signal_subspace(changes_of(window, samp_rate), count)
     if count == 1:
         return basis
     reduced = window @ basis.conj()
@@ -53,10 +54,8 @@ def joint_signatures(window: Samples, samp_rate: float, count: int) -> Samples:
     return basis @ np.linalg.inv(_diagonaliser(cells, np.eye(count, dtype=basis.dtype)))
 
 
-def signal_subspace(window: Samples, samp_rate: float, count: int) -> Samples:
-    """Orthonormal [channels, count], strongest first. Changes over 0.4 s leave out drift."""
-    lag = max(1, round(0.4 * samp_rate))
-    changes = window[lag:] - window[:-lag]
+def signal_subspace(changes: Samples, count: int) -> Samples:
+    """Orthonormal [channels, count], strongest first."""
     return np.linalg.eigh(changes.T @ changes.conj())[1][:, ::-1][:, :count]
 
 

@@ -14,6 +14,12 @@ def block_means(x: Samples, size: int) -> Samples:
     return x[len(x) % size :].reshape(-1, size).mean(axis=1)
 
 
+def changes_of(x: Samples, samp_rate: float) -> Samples:
+    """Change over 0.4 s is breathing, and hardly ever the drift of furniture."""
+    lag = max(1, round(0.4 * samp_rate))
+    return x[lag:] - x[:-lag]
+
+
 def smooth(x: Real, sigma: float) -> Real:
     """A Gaussian low-pass, which adds no ripples. The ends carry on along their slopes."""
     taps = _gaussian(round(sigma, 1) or 0.1)

@@ -15,7 +15,7 @@ from .movers import Mover, MoverFinder
 from .seconds import Second
 from .trace import TRACE_S, Trace
 from .track import Track
-from .winding import LOWEST_CARRIER_HZ
+from .winding import may_wind
 
 _MOST_TRACKS = 8
 _FORGET_S = 5
@@ -67,7 +67,7 @@ class PeopleByRange:
             self._assign(movers, second.t)
             self._weigh(movers, second.t)
         traces: dict[Track, Trace] = {track: track.trace(second) for track in self._tracks}
-        if self._form.carrier_hz >= LOWEST_CARRIER_HZ or not self._form.carrier_hz:
+        if may_wind(self._form.carrier_hz):
             for i, track in enumerate(self._tracks):
                 track.is_echo = any(
                     moves_with(traces[track], traces[nearer], track.power / nearer.power)

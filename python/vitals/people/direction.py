@@ -9,6 +9,7 @@ from ..core.arrays import Complex
 from ..core.choices import MAX_ANTENNAS, check_spacing
 from ..core.errors import InputError, check_range
 from ..core.units import SPEED_OF_LIGHT_M_S
+from ..dsp.products import mix
 from ..dsp.windows import vertex
 
 STEPS_RAD = np.linspace(-np.pi, np.pi, 512, endpoint=False)  # Of phase, from antenna to antenna.
@@ -77,23 +78,28 @@ def ramps(n_antennas: int, steps_rad: ArrayLike) -> Complex:
     return np.exp(1j * np.outer(np.arange(n_antennas), steps_rad))
 
 
-def music(subspace: Complex) -> list[tuple[float, float]]:
+def music(subspace: Complex, whitener: Complex | None = None) -> list[tuple[float, float]]:
     """The phase step of each wave that spans orthonormal [antennas, count], best first.
 
-    With it comes its misfit: the share of its power that lies in the noise's subspace.
+    With it comes its misfit: the share of its power that lies in the noise's subspace. If the
+    antennas were multiplied by a whitener, give that.
     """
     n_antennas, count = subspace.shape
-    parts = np.einsum("ak,as->ks", subspace.conj(), ramps(n_antennas, STEPS_RAD))
-    fits = np.pad(np.sum(np.abs(parts) ** 2, axis=0) / n_antennas, 1, "wrap")
+    waves = ramps(n_antennas, STEPS_RAD)
+    waves = waves if whitener is None else whitener @ waves
+    parts = np.einsum("ak,as->ks", subspace.conj(), waves)
+    fits = np.sum(np.abs(parts) ** 2, axis=0) / (np.sum(np.abs(waves) ** 2, axis=0) + 1e-300)
+    fits = np.pad(fits, 1, "wrap")
     peaks = np.flatnonzero((fits[1:-1] > fits[:-2]) & (fits[1:-1] >= fits[2:])) + 1
     peaks = peaks[np.argsort(-fits[peaks])[:count]]
     steps_rad = STEPS_RAD[0] + (vertex(fits, peaks) - 1) * (STEPS_RAD[1] - STEPS_RAD[0])
     return list(zip(steps_rad.tolist(), (1 - fits[peaks]).tolist(), strict=True))
 
 
-def plane_wave(signature: Complex) -> tuple[float, float]:
+def plane_wave(signature: Complex, whitener: Complex | None = None) -> tuple[float, float]:
     """MUSIC for one mover's signature. One that has no direction at all has the misfit 1."""
-    return next(iter(music(unit(signature)[:, None])), (0.0, 1.0))
+    seen = signature if whitener is None else mix(whitener, signature)
+    return next(iter(music(unit(seen)[:, None], whitener)), (0.0, 1.0))
 
 
 def unit(signature: Complex) -> Complex:

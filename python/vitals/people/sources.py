@@ -1,31 +1,27 @@
 """Decides how many things move in front of an array, and how each reaches the antennas."""
 
-from dataclasses import dataclass
-from itertools import permutations
-
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import uniform_filter1d
 
 from ..core.arrays import Complex, Real
-from ..dsp.glrt import Glrt
-from ..dsp.joint_separation import signal_subspace
+from ..core.errors import check_range
+from ..dsp.glrt import FALSE_ALARMS, Glrt
+from ..dsp.joint_separation import as_real, signal_subspace, spectra_of
+from ..dsp.windows import changes_of
 from .separation import check_separation, signatures_of
+from .winding import LOWEST_CARRIER_HZ
 
 HEART_HZ, PART_S, COUNT_S = (0.8, 2.0), 5.0, 15
+SHORTEST_S, SURE_S = 4, 12  # Windows that can find a mover, and that can tell two apart.
 
 _BREATH_HZ = 0.12, 0.8
 _DRIFT = 4.0  # In that band, as a multiple of the noise's size.
-_DYNAMIC_RANGE_DB = 35.0
+# At short wavelengths the parts of one body seem unrelated, so less can be told from them.
+_DYNAMIC_RANGE_DB, _WOUND_RANGE_DB = 35.0, 19.0
 # For a last dimension that is this far under the first, the dependence that makes it no source.
-_WEAKER_DB, _DEPENDENCE = (12, 18, 28), (1.0, 0.65, 0.45)
-_RATE = 10
+_WEAKER_DB, _DEPENDENCE = (6, 12, 23, 31), (1.0, 0.62, 0.5, 0.18)
+_CLEAR = 30.0  # Times the noise.
 _TINY = 1e-300
-
-
-@dataclass(frozen=True)
-class Sources:
-    signatures: Complex  # [antennas, count], each of unit length, where the noise is equal.
-    powers: Real  # Over the noise in a sample.
 
 
 class SourceFinder:
@@ -33,50 +29,63 @@ class SourceFinder:
     than one dimension, but the others are weak, and follow the first.
     """
 
-    def __init__(self, samp_rate: float, separation: str, false_alarm: float) -> None:
+    def __init__(
+        self, samp_rate: float, carrier_hz: float, separation: str, false_alarm: float
+    ) -> None:
         check_separation(separation)
         self._samp_rate, self._separation = samp_rate, separation
+        check_range("the false-alarm rate", false_alarm, *FALSE_ALARMS)
+        self._range_db = _WOUND_RANGE_DB if carrier_hz >= LOWEST_CARRIER_HZ else _DYNAMIC_RANGE_DB
         self._hearts, self._breaths = (
-            Glrt(samp_rate, band_hz, part_s, false_alarm / 2, _DYNAMIC_RANGE_DB)
+            Glrt(samp_rate, band_hz, part_s, false_alarm / 2, self._range_db)
             for band_hz, part_s in ((HEART_HZ, PART_S), (_BREATH_HZ, COUNT_S))
         )
 
-    def find(self, window: Complex) -> Sources:
-        """window [n, antennas] has noise of unit power."""
+    def find(self, window: Complex) -> tuple[Complex, Real]:
+        """Each mover's signature, as a row of unit length, and its power over the noise.
+
+        window [n, antennas] has noise of unit power.
+        """
         recent = window[-round(COUNT_S * self._samp_rate) :]
         most = max(
             len(self._hearts.rhythms_hz(recent)), len(self._breaths.rhythms_hz(recent / _DRIFT))
         )
-        lag = max(1, round(0.4 * self._samp_rate))
-        changes = window[lag:] - window[:-lag]
-        spread = _powers(changes @ signal_subspace(window, self._samp_rate, most).conj())
-        for count in range(most, 0, -1):
+        changes = changes_of(window, self._samp_rate)
+        spread = _powers(changes @ signal_subspace(changes, most).conj())
+        weaker_db = 10 * np.log10(spread[:1] / spread)
+        for count in range(np.sum(weaker_db < self._range_db), 0, -1):
             signatures = signatures_of(window, self._samp_rate, count, self._separation)
             weights = np.linalg.pinv(signatures).T
-            most_dependent = np.interp(
-                10 * np.log10(spread[0] / spread[count - 1]), _WEAKER_DB, _DEPENDENCE
-            )
+            most_dependent = np.interp(weaker_db[count - 1], _WEAKER_DB, _DEPENDENCE)
             if most_dependent == 1 or self._dependence(window @ weights) < most_dependent:
-                return Sources(signatures, _powers(changes @ weights))
-        return Sources(np.empty((window.shape[1], 0), complex), np.empty(0))
+                return signatures.T, _powers(changes @ weights)
+        return np.empty((0, window.shape[1]), complex), np.empty(0)
 
     def _dependence(self, outputs: Complex) -> float:
-        stride = max(1, round(self._samp_rate / _RATE))
-        slow = gaussian_filter1d(outputs, 0.8 * stride, axis=0)[::stride]
-        return max(share_explained(a, b) for a, b in permutations(slow.T, 2))
+        return max(
+            _share_explained(output, np.delete(outputs, i, axis=1), self._samp_rate)
+            for i, output in enumerate(outputs.T)
+        )
 
 
-def share_explained(signal: Complex, by: Complex) -> float:
-    """How much of a signal's change is a smooth function of another's place and speed."""
-    place = (by - by.mean()) / (by.std() + _TINY)
-    speed = np.gradient(place)
-    terms = np.column_stack([place, speed, place**2, place * speed, place * (place + speed).conj()])
-    basis, changes = np.diff(terms.view(float), axis=0)[3:-3], np.diff(signal)[3:-3]
-    wanted = np.column_stack([changes.real, changes.imag])
-    rest = wanted - basis @ np.linalg.lstsq(basis, wanted, rcond=1e-6)[0]
-    # Each term explains something by chance.
-    chance = len(wanted) / max(1.0, len(wanted) - 4 * basis.shape[1])
-    return float(1 - chance * np.sum(rest**2) / (np.sum(wanted**2) + _TINY))
+def _share_explained(signal: Complex, by: Complex, samp_rate: float) -> float:
+    """How much of a signal is a smooth function of the places and speeds of others [n, k].
+
+    Breaths can match by chance, so every band that is clear of the noise counts alike.
+    """
+    place = (by - by.mean(axis=0)) / (by.std(axis=0) + _TINY)
+    speed = np.gradient(place, axis=0)
+    terms = np.column_stack([place, speed, place**2, place * speed, np.abs(place) ** 2])
+    wanted, basis = np.split(spectra_of(as_real(np.c_[signal, terms]), samp_rate), [2], axis=1)
+    levels = uniform_filter1d(np.sum(np.abs(wanted) ** 2, axis=1), len(wanted) // 20 + 1)
+    heed = (np.sqrt(np.abs(levels)) / (levels + _CLEAR))[:, None]
+    wanted, basis = (np.concatenate([x.real, x.imag]) for x in (heed * wanted, heed * basis))
+    rest = wanted - basis @ np.linalg.lstsq(basis, wanted, rcond=1e-9)[0]
+    # Each term explains one value by chance, of as many as are clear.
+    clear = levels / (levels + _CLEAR)
+    n_values = 2 * np.sum(clear**2) ** 2 / (np.sum(clear**4) + _TINY)
+    unexplained = np.sum(rest**2) / (np.sum(wanted**2) + _TINY)
+    return float(1 - unexplained / max(0.3, 1 - basis.shape[1] / (n_values + _TINY)))
 
 
 def _powers(changes: Complex) -> Real:

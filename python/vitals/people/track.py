@@ -26,6 +26,7 @@ class Track(ABC):
         self.moved_s = -np.inf
         self.is_echo = False  # Whether it merely follows another track.
         self.is_held = False  # Whether somebody is known to be here, even if nothing moves.
+        self.is_holding = False  # Whether they hold their breath.
         self.doubt: str | None = None  # Why a rate from here might be someone else's.
         self.weights: Complex | None = None
         self._settings = samp_rate, carrier_hz, centre_method

@@ -4,9 +4,12 @@ The direction is the change in the phase step from antenna to antenna since they
 channels drop out of that, so it needs no calibration.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from ..core.arrays import Complex
+from ..core.arrays import Complex, Real
+from .beams import BeamTrack
 from .direction import plane_wave, ramps, unit
 
 _JOLT = 1.0  # How much the step's speed may change in a second, in radians a second.
@@ -14,6 +17,39 @@ _NOISE_RAD, _NOISE_PER_MISFIT = 0.02, 1.0
 _GATE = 4.0  # In standard deviations.
 _MOST_MISFIT = 0.3
 _FADE_S = 2.0  # People stop.
+_LOOKS = 4  # Each second.
+_WALKING = 4.0  # Times the power with which everyone together usually moves.
+
+
+class Walkers:
+    """Whoever walks outweighs the rest, so the strongest direction of each moment is theirs."""
+
+    def __init__(self, window: Complex, scales: Real) -> None:
+        """window is a calm stretch, which was multiplied by the scales."""
+        self._least = _WALKING * np.mean(np.abs(np.diff(window, axis=0)) ** 2)
+        self._scales = scales
+        self._walkers: dict[BeamTrack, Walker] = {}
+
+    def follow(self, second: Complex, tracks: Sequence[BeamTrack]) -> None:
+        """Move the signatures of those who walk in this second."""
+        for steps in np.array_split(np.diff(second, axis=0), _LOOKS):
+            for walker in self._walkers.values():
+                walker.predict(1 / _LOOKS)
+            if len(steps) and np.mean(np.abs(steps * self._scales) ** 2) > self._least:
+                self._credit(np.linalg.eigh(steps.T @ steps.conj())[1][:, -1], tracks)
+        for track, walker in self._walkers.items():
+            track.signature = walker.signature
+
+    def _credit(self, seen: Complex, tracks: Sequence[BeamTrack]) -> None:
+        """Who is under way keeps the echo, even while they pass someone who sits."""
+        seated = {track: Walker(track.signature) for track in tracks if track not in self._walkers}
+        for walkers in self._walkers, seated:
+            surprises = {track: walker.surprise(seen) for track, walker in walkers.items()}
+            if min(surprises.values(), default=1) < 1:
+                track = min(surprises, key=surprises.__getitem__)
+                self._walkers[track] = walkers[track]
+                walkers[track].correct(seen)
+                return
 
 
 class Walker:

@@ -18,6 +18,11 @@ _LEAST_TURN_RAD = 2.0
 _STEADY = 0.9  # How alike two samples must be, 15 ms apart. Noise's are not.
 
 
+def may_wind(carrier_hz: float) -> bool:
+    """An unknown carrier, which is 0, may be high."""
+    return carrier_hz >= LOWEST_CARRIER_HZ or not carrier_hz
+
+
 def unwound(signal: Complex) -> Complex | None:
     """Distance along the track and across it; None unless breaths take the echo well round."""
     if len(signal) < _BREATH:

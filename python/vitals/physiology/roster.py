@@ -6,6 +6,7 @@ from itertools import count
 from ..core.records import Record, reading_record
 from ..people.trace import Trace
 from ..people.track import Track
+from .events import keep_step
 from .heart import HeartMethod
 from .subject import Subject
 
@@ -27,13 +28,14 @@ class Roster:
     def records(
         self, t: int, traces: dict[Track, Trace], fault: str | None, is_ready: bool
     ) -> list[Record]:
-        """fault is the receiver's. Until is_ready, a room with no track is not known to be empty."""
+        """fault is the receiver's. Until is_ready, a room is not known to be empty."""
         self._subjects = {
             track: self._subjects.get(track) or Subject(0, self._make_heart_method)
             for track in traces
         }
+        doubts = {track: track.doubt or self._copied(track) for track in traces}
         found = {
-            track: self._subjects[track].update(trace, track.doubt)
+            track: self._subjects[track].update(trace, doubts[track])
             for track, trace in traces.items()
         }
         self._number({track: records[-1]["state"] for track, records in found.items()}, t)
@@ -43,6 +45,15 @@ class Roster:
             found[track][-1] |= track.place
             records += [record | {"subject": number} for record in found[track]]
         return records or [_nobody(t, [own[-1] for own in found.values()], fault, is_ready)]
+
+    def _copied(self, track: Track) -> str | None:
+        """No two hearts keep step, so the weaker of two that do is what is left of the other."""
+        beats = self._subjects[track].beats
+        for other, subject in self._subjects.items():
+            if other.power > track.power and keep_step(beats, subject.beats):
+                track.is_echo = True
+                return "the heartbeat is someone else's"
+        return None
 
     def _number(self, states: dict[Track, str], t: int) -> None:
         for track in [track for track in self._numbers if states.get(track, "absent") == "absent"]:
@@ -55,7 +66,7 @@ class Roster:
                 number = min(near, key=distances.__getitem__) if near else next(self._new_numbers)
                 self._gone.pop(number, None)
                 self._numbers[track] = number
-            track.is_held = track in self._numbers
+            track.is_held, track.is_holding = track in self._numbers, state == "breath_hold"
 
 
 def _nobody(t: int, readings: list[Record], fault: str | None, is_ready: bool) -> Record:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..core.arrays import Real
 from ..core.records import Record, State, event_record, hrv_record, reading_record
 from ..people.trace import Trace
 from .breathing import BreathFinder, Breaths, wave_of
@@ -31,10 +32,12 @@ class Subject:
         self._make_heart_method = make_heart_method
         self._breath_gate, self._beat_gate = EventGate(1.0), EventGate(1.0)
         self._hrv = Hrv()
+        self.beats: Real = np.empty(0)  # As last found, even if they were withheld.
         self._start_afresh()
 
     def update(self, trace: Trace, doubt: str | None = None) -> list[Record]:
         """The second's events, and then its reading. doubt is why a rate may be another's."""
+        self.beats = self.beats[:0]
         if trace.disturbance:
             return self._no_rates(trace.t, trace.disturbance.state, trace.disturbance.reason)
         if trace.duration_s < _SHORTEST_TRACE_S:
@@ -60,6 +63,7 @@ class Subject:
             self._hrv.interrupt()
             return [self._reading(trace.t, presence.state, None, Heart(), presence.reason)]
 
+        self.beats = heart.beats
         if doubt:
             self._hrv.interrupt()
             return [self._reading(trace.t, presence.state, None, Heart(), doubt)]
