@@ -6,7 +6,7 @@ from ..core.arrays import Complex
 from ..dsp.windows import block_means
 from .shake_gate import ONLY_SHAKE
 from .swing import moves, swing
-from .two_views import TwoViews
+from .two_views import TwoViews, robust_slope
 
 _LEAST_WALL = 0.2  # The second antenna's swing over the first's. Less is the person's echo.
 _LEAST_LEFT = 0.02, 0.4  # Bounds on the output's swing over the input's that a person needs.
@@ -36,7 +36,12 @@ class ShakeCanceller(TwoViews):
         self._centre = wall.mean() + _FAR * wall.std() if centres[1] is None else centres[1]
         self._radius = float(np.abs(wall - self._centre).mean())
         _, back = self._turned_back(views)
-        self._leakage = self._leakage_of(person, back)
+        # The person and the wall together lie on no circle. Their leakage is the offset that
+        # leaves the least movement.
+        size = max(1, round(self.out_rate / _FIT_RATE))
+        self._leakage = robust_slope(
+            *(np.diff(block_means(x, size)) for x in (person * back, back))
+        )
         n = round(_JUDGE_S * self.out_rate)
         left = (person - self._leakage) * back
         return ONLY_SHAKE if self._may_be_shake(person[-n:], left[-n:]) else None
@@ -59,19 +64,3 @@ class ShakeCanceller(TwoViews):
         if not self._radius:
             return echo, np.ones_like(echo)
         return echo, self._radius / np.where(wall == 0, self._radius, wall)
-
-    def _leakage_of(self, person: Complex, back: Complex) -> complex:
-        """The offset that leaves the least movement.
-
-        The person and the walls together lie on no circle. Least absolute steps are ruled by
-        the pauses between breaths, in which only the shake moves.
-        """
-        size = max(1, round(self.out_rate / _FIT_RATE))
-        steps, pattern = (np.diff(block_means(x, size)) for x in (person * back, back))
-        weights, leakage = np.ones(len(steps)), 0j
-        for _ in range(6):
-            power = np.sum(weights * np.abs(pattern) ** 2)
-            leakage = complex(np.sum(weights * steps * pattern.conj()) / power)
-            errors = np.abs(steps - leakage * pattern)
-            weights = 1 / (errors + 0.1 * errors.mean() + 1e-100)
-        return leakage

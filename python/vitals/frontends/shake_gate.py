@@ -5,14 +5,16 @@ from collections.abc import Callable
 import numpy as np
 
 from ..core.arrays import Complex
+from ..dsp.windows import block_means
 from .setup_stage import LOST
-from .swing import STEP_S, moves, noise_swing, steps_of
+from .swing import STEP_S, moves
 
 ONLY_SHAKE = "what moves cannot be told from the radar's own shake"
 
 _WINDOW_S = 8.0
 _LEAST_STEPS = 7
-_LEAST_BEND = 0.1  # The RMS step across the track over that along it: about radians.
+_OPEN_AT_RAD, _CLOSE_AT_RAD = 0.28, 0.12  # RMS. A breath of 5 mm gives 0.4 at 5.8 GHz.
+_ROUND = 0.5  # The flatness of a line is 1, and that of a whole circle 0.
 
 
 class ShakeGate:
@@ -50,7 +52,13 @@ class ShakeGate:
             self._tell(self._n_done, None if self._is_open else ONLY_SHAKE)
 
     def _bends(self, channel: Complex) -> bool:
-        steps = steps_of(channel, self._rate)
-        power, flatness = np.mean(np.abs(steps) ** 2), abs(np.mean(steps**2))
-        across = power - flatness - 3 * noise_swing(channel, self._rate) ** 2
-        return bool(across > _LEAST_BEND**2 * (power + flatness))
+        steps = np.diff(points := block_means(channel.astype(complex), max(1, self._hop // 2)))
+        flatness = np.mean(steps**2) / np.mean(np.abs(steps) ** 2)
+        if abs(flatness) < _ROUND:
+            return True
+        # A heartbeat alone also leaves the line, but not along a parabola.
+        track = (points - points.mean()) * np.exp(-0.5j * np.angle(flatness))
+        track /= track.real.std()
+        terms = np.diff([track.real, track.real**2 / 2]).T
+        bend_rad = np.linalg.lstsq(terms, np.diff(track.imag), rcond=None)[0][1]
+        return bool(abs(bend_rad) > (_CLOSE_AT_RAD if self._is_open else _OPEN_AT_RAD))

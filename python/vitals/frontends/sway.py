@@ -4,8 +4,8 @@ import numpy as np
 
 from ..core.arrays import Complex
 from ..core.errors import InputError
-from .swing import moves, swing
-from .two_views import LEARNING, TwoViews
+from .swing import STEP_S, moves, swing
+from .two_views import LEARNING, TwoViews, robust_slope
 
 VIEWS = ("back", "abdomen")
 
@@ -14,6 +14,8 @@ ADDS_SWAY = "the second view adds to the sway; check which side it faces"
 _SWAYING = 0.3  # The second view's swing over the first's. A back breathes less than that.
 _WORSE = 1.5
 _FADED = 0.5
+_RATIO_S, _BLUR = 15.0, 0.06
+_UNEQUAL = 1.35  # A free ratio would cancel the breathing of someone who does not sway.
 
 
 class SwayCanceller(TwoViews):
@@ -41,6 +43,7 @@ class SwayCanceller(TwoViews):
     def _forget(self) -> None:
         super()._forget()
         self._offsets: Complex | None = None
+        self._ratio, self._excess = 1.0, 0.0  # Of the chest's sway to the second view's.
 
     def _refit(self, views: Complex, centres: list[complex | None]) -> str | None:
         chest, other = views.T
@@ -53,13 +56,21 @@ class SwayCanceller(TwoViews):
         if (sizes[-self._hop :].mean(axis=0) < _FADED * np.median(sizes, axis=0)).any():
             self._forget()
             return LEARNING
-        echo, back = self._turned_back(views)
         size = max(1, self._hop // 10)
+        steps = np.diff(np.unwrap(np.angle(views - self._offsets), axis=0)[::size], axis=0).T
+        self._learn_ratio(robust_slope(steps[0], -self._sign * steps[1]).real)
+        echo, back = self._turned_back(views)
         before, after = (np.abs(x[size:] - x[:-size]).mean() for x in (echo, echo * back))
         return ADDS_SWAY if after > _WORSE * before and moves(chest, self.out_rate) else None
+
+    def _learn_ratio(self, measured: float) -> None:
+        """Breathing blurs each measurement, so a mean that is near 1 is taken to be 1."""
+        excess = float(np.clip(measured, 1 / _UNEQUAL, _UNEQUAL)) - 1
+        self._excess += (excess - self._excess) * STEP_S / _RATIO_S
+        self._ratio = 1 + self._excess - float(np.clip(self._excess, -_BLUR, _BLUR))
 
     def _turned_back(self, views: Complex) -> tuple[Complex, Complex]:
         if self._offsets is None:
             return views[:, 0], np.ones(len(views), complex)
         chest, other = (views - self._offsets).T
-        return chest, np.exp(1j * self._sign * np.angle(other))
+        return chest, np.exp(1j * self._sign * self._ratio * np.unwrap(np.angle(other)))

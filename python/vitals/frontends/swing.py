@@ -11,16 +11,13 @@ _OVER_NOISE = 3.0
 _WHITE_RATE = 50  # The filters colour the noise of a channel above about this rate.
 
 
-def steps_of(signal: Complex, rate: float) -> Complex:
-    return np.diff(block_means(signal.astype(complex), round(STEP_S * rate)))
-
-
 def swing(signal: Complex, rate: float) -> float:
     """The RMS step."""
-    return float(np.sqrt(np.mean(np.abs(steps_of(signal, rate)) ** 2)))
+    steps = np.diff(block_means(signal.astype(complex), round(STEP_S * rate)))
+    return float(np.sqrt(np.mean(np.abs(steps) ** 2)))
 
 
-def noise_swing(signal: Complex, rate: float) -> float:
+def _noise_swing(signal: Complex, rate: float) -> float:
     """The RMS step of white noise that is as rough as the signal."""
     size = max(1, round(rate / _WHITE_RATE))
     bends = np.abs(np.diff(block_means(signal.astype(complex), size), 2))
@@ -29,4 +26,4 @@ def noise_swing(signal: Complex, rate: float) -> float:
 
 def moves(signal: Complex, rate: float) -> bool:
     """Whether there is more than noise."""
-    return swing(signal, rate) > _OVER_NOISE * noise_swing(signal, rate)
+    return swing(signal, rate) > _OVER_NOISE * _noise_swing(signal, rate)

@@ -45,7 +45,8 @@ class TwoViews(SetupStage):
             if n_good:
                 self._tell(self._n_done, self._doubt)
             if n_good and not self._doubt:
-                output[done : done + n_good, 0] = self._cancelled(piece[:n_good])
+                hop = np.concatenate([self._recent[-1:], *self._fresh[:-1], piece[:n_good]])
+                output[done : done + n_good, 0] = self._cancelled(hop)[-n_good:]
             done, self._n_done = done + len(piece), self._n_done + len(piece)
             if not self._n_done % self._hop:
                 self._end_hop()
@@ -57,7 +58,10 @@ class TwoViews(SetupStage):
 
     @abstractmethod
     def _turned_back(self, views: Complex) -> tuple[Complex, Complex]:
-        """The first channel less its offset, and the factor of about size 1 that steadies it."""
+        """The first channel less its offset, and the factor of about size 1 that steadies it.
+
+        The factor may depend on where views begins. A hop begins with the last one's end.
+        """
 
     def _forget(self) -> None:
         self._recent = np.empty((0, 2), complex)
@@ -77,6 +81,7 @@ class TwoViews(SetupStage):
             self._forget()
             return
         fresh, self._fresh = np.concatenate(self._fresh), []
+        hop = np.concatenate([self._recent[-1:], fresh])
         self._recent = np.concatenate([self._recent, fresh])[-round(_WINDOW_S * self.out_rate) :]
         for i, arc in enumerate(self._arcs):
             arc.process(fresh[:, i].astype(np.complex64))
@@ -87,8 +92,19 @@ class TwoViews(SetupStage):
         last = fresh[-1:]
         value, turn = 0j, 1 + 0j
         if not self._doubt:
-            value, turn = self._cancelled(last)[0], self._turn * self._turned_back(last)[1][0]
+            value, turn = self._cancelled(hop)[-1], self._turn * self._turned_back(hop)[1][-1]
         self._doubt = self._refit(self._recent, self._centres)
         if not self._doubt:
             self._turn = np.exp(1j * np.angle(turn * self._turned_back(last)[1][0].conj()))
             self._shift += value - self._cancelled(last)[0]
+
+
+def robust_slope(steps: Complex, pattern: Complex) -> complex:
+    """By least absolute errors, which the pauses between breaths decide."""
+    weights, slope = np.ones(len(steps)), 0j
+    for _ in range(6):
+        power = np.sum(weights * np.abs(pattern) ** 2) + 1e-100
+        slope = complex(np.sum(weights * steps * pattern.conj()) / power)
+        errors = np.abs(steps - slope * pattern)
+        weights = 1 / (errors + 0.1 * errors.mean() + 1e-100)
+    return slope
