@@ -32,7 +32,7 @@ class ArraySigns(RecordStage):
             raise InputError("psns is for one antenna; use --method music, or pick a --channel")
         self._n_antennas = array.n_antennas
         self._people = PeopleByDirection(samp_rate, array, separation, false_alarm, centre_method)
-        self._roster = Roster(heart_method(method, None))
+        self._roster = Roster(heart_method(method, None), "split")
         self.settings = {"waveform": "cw"} | self.settings
         self.settings |= {
             "n_antennas": array.n_antennas,

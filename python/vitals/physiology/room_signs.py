@@ -35,7 +35,7 @@ class RoomSigns(RecordStage):
         if correction is not None and np.shape(correction) not in (self._shape, self._shape[1:]):
             raise InputError(f"the correction must have the shape {self._shape}; calibrate again")
         self._correction = None if correction is None else np.asarray(correction, complex)
-        self._roster = Roster(heart_method(method, None))
+        self._roster = Roster(heart_method(method, None), "ignore")
         self._people = PeopleByRange(form, centre_method)
         self.settings = _described(form) | self.settings | {"calibrated": correction is not None}
 

@@ -1,27 +1,29 @@
 """Gives each person in a room a number, and each second its records."""
 
 from collections.abc import Callable
-from itertools import count
+from itertools import count, product
 
 from ..core.records import Record, reading_record
 from ..people.trace import Trace
 from ..people.track import Track
+from .company import Company, Two
 from .events import keep_step
 from .heart import HeartMethod
-from .subject import Subject
 
 _SETTLE_S = 6
 _PERSON = "still", "breath_hold"
 _RETURN_S = 60  # Who is found again this soon, and near, keeps their number.
 
+Seat = tuple[Track, int]  # Two people may share a track.
+
 
 class Roster:
     """Every track goes through the physiology stages, which decide whether it is a person."""
 
-    def __init__(self, make_heart_method: Callable[[], HeartMethod]) -> None:
-        self._make_heart_method = make_heart_method
-        self._subjects: dict[Track, Subject] = {}
-        self._numbers: dict[Track, int] = {}
+    def __init__(self, make_heart_method: Callable[[], HeartMethod], two: Two) -> None:
+        self._settings = make_heart_method, two
+        self._companies: dict[Track, Company] = {}
+        self._numbers: dict[Seat, int] = {}
         self._gone: dict[int, tuple[int, Track]] = {}  # When and where each number was last seen.
         self._new_numbers = count()
 
@@ -29,44 +31,46 @@ class Roster:
         self, t: int, traces: dict[Track, Trace], fault: str | None, is_ready: bool
     ) -> list[Record]:
         """fault is the receiver's. Until is_ready, a room is not known to be empty."""
-        self._subjects = {
-            track: self._subjects.get(track) or Subject(0, self._make_heart_method)
-            for track in traces
+        self._companies = {
+            track: self._companies.get(track) or Company(*self._settings) for track in traces
         }
         doubts = {track: track.doubt or self._copied(track) for track in traces}
         found = {
-            track: self._subjects[track].update(trace, doubts[track])
+            (track, i): own
             for track, trace in traces.items()
+            for i, own in enumerate(self._companies[track].update(trace, doubts[track]))
         }
-        self._number({track: records[-1]["state"] for track, records in found.items()}, t)
+        self._number({seat: own[-1]["state"] for seat, own in found.items()}, t)
 
         records = []
-        for track, number in sorted(self._numbers.items(), key=lambda pair: pair[1]):
-            found[track][-1] |= track.place
-            records += [record | {"subject": number} for record in found[track]]
+        for seat, number in sorted(self._numbers.items(), key=lambda pair: pair[1]):
+            found[seat][-1] |= seat[0].place
+            records += [record | {"subject": number} for record in found[seat]]
         return records or [_nobody(t, [own[-1] for own in found.values()], fault, is_ready)]
 
     def _copied(self, track: Track) -> str | None:
         """No two hearts keep step, so the weaker of two that do is what is left of the other."""
-        beats = self._subjects[track].beats
-        for other, subject in self._subjects.items():
-            if other.power > track.power and keep_step(beats, subject.beats):
+        for other, company in self._companies.items():
+            pairs = product(self._companies[track].subjects, company.subjects)
+            if other.power > track.power and any(keep_step(a.beats, b.beats) for a, b in pairs):
                 track.is_echo = True
                 return "the heartbeat is someone else's"
         return None
 
-    def _number(self, states: dict[Track, str], t: int) -> None:
-        for track in [track for track in self._numbers if states.get(track, "absent") == "absent"]:
-            self._gone[self._numbers.pop(track)] = t, track
+    def _number(self, states: dict[Seat, str], t: int) -> None:
+        for seat in [seat for seat in self._numbers if states.get(seat, "absent") == "absent"]:
+            self._gone[self._numbers.pop(seat)] = t, seat[0]
         self._gone = {n: last for n, last in self._gone.items() if t - last[0] < _RETURN_S}
-        for track, state in states.items():
-            if track not in self._numbers and state in _PERSON and not track.is_echo:
+        for seat, state in states.items():
+            track, i = seat
+            if seat not in self._numbers and state in _PERSON and not track.is_echo:
                 distances = {n: track.distance(old) for n, (_, old) in self._gone.items()}
                 near = [n for n in distances if distances[n] < 1]
                 number = min(near, key=distances.__getitem__) if near else next(self._new_numbers)
                 self._gone.pop(number, None)
-                self._numbers[track] = number
-            track.is_held, track.is_holding = track in self._numbers, state == "breath_hold"
+                self._numbers[seat] = number
+            if not i:
+                track.is_held, track.is_holding = seat in self._numbers, state == "breath_hold"
 
 
 def _nobody(t: int, readings: list[Record], fault: str | None, is_ready: bool) -> Record:

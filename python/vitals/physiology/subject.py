@@ -9,6 +9,7 @@ from ..core.records import Record, State, event_record, hrv_record, reading_reco
 from ..people.trace import Trace
 from .breathing import BreathFinder, Breaths, wave_of
 from .events import BREATH_WINDOW_S, EventGate, rate_bpm
+from .evidence import breath_likeness
 from .heart import Heart, HeartMethod
 from .hrv import Hrv
 from .presence import Presence
@@ -19,6 +20,7 @@ _LEAST_HEART_BANDWIDTH_HZ = 3.9
 _HRV_EVERY_S = 30
 _UNEVEN_BREATHS = 0.5  # The intervals' spread over their mean.
 _MISSED = 1.6
+_ONE_RHYTHM = 2.0
 _LIKE_A_HEART_BPM = 42
 _PRESENT = ("still", "breath_hold", "moving")
 
@@ -35,8 +37,13 @@ class Subject:
         self.beats: Real = np.empty(0)  # As last found, even if they were withheld.
         self._start_afresh()
 
-    def update(self, trace: Trace, doubt: str | None = None) -> list[Record]:
-        """The second's events, and then its reading. doubt is why a rate may be another's."""
+    def update(
+        self, trace: Trace, doubt: str | None = None, is_tangled: bool = False
+    ) -> list[Record]:
+        """The second's events, and then its reading.
+
+        doubt is why a rate may be another's. A tangled trace may hold more than one movement.
+        """
         self.beats = self.beats[:0]
         if trace.disturbance:
             return self._no_rates(trace.t, trace.disturbance.state, trace.disturbance.reason)
@@ -64,6 +71,8 @@ class Subject:
             return [self._reading(trace.t, presence.state, None, Heart(), presence.reason)]
 
         self.beats = heart.beats
+        if is_tangled and presence.state == "still" and breath_likeness(breaths) < _ONE_RHYTHM:
+            doubt = doubt or "more than one thing may be moving"
         if doubt:
             self._hrv.interrupt()
             return [self._reading(trace.t, presence.state, None, Heart(), doubt)]

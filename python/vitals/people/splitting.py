@@ -1,0 +1,96 @@
+"""Splits one channel between two people who share it.
+
+One body draws one track in the I/Q plane, so its place across the track follows from its place
+and speed along it. A second body adds a movement of its own, in a direction of its own. Short
+tracks are nearly straight, and I and Q are then two mixtures that can be separated.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.arrays import Real
+from ..dsp.joint_separation import as_real, joint_signatures
+from ..dsp.noise import noise_scales
+from ..dsp.windows import block_means, changes_of, smooth
+from .trace import TRACE_RATE, Trace
+
+_WINDOW_S = 30
+_RATE, _SPLIT_RATE = 10, 50
+_SWAY_S = 2.5
+_APART, _OWN = 0.5, 0.8  # The sine of an angle, and a share of power.
+_MAIN_TERMS = 4  # More would explain much of a stranger by chance.
+_TINY = 1e-300
+
+
+def straying(trace: Trace) -> tuple[float, float]:
+    """In dB over all movement at the pace of breathing: what no one track explains, and what no
+    straight line does.
+    """
+    along, across, i, q = (
+        _slow(x[-_WINDOW_S * TRACE_RATE :])
+        for x in (trace.movement, trace.across, trace.signal.real, trace.signal.imag)
+    )
+    spreads = np.linalg.eigvalsh(np.cov(_without_sway(i), _without_sway(q)))
+    shares = np.abs([_unexplained(across, along), spreads[0]]) / (spreads.sum() + _TINY)
+    stray_db, width_db = 10 * np.log10(shares + _TINY)
+    return stray_db, width_db
+
+
+def _slow(x: Real) -> Real:
+    return smooth(block_means(x, TRACE_RATE // _RATE), 1.5)
+
+
+def _unexplained(x: Real, by: Real, n_terms: int | None = None) -> float:
+    """The power of x that is no smooth function of another movement."""
+    place = (by - by.mean()) / (by.std() + _TINY)
+    speed, seat = np.gradient(place), smooth(place, _SWAY_S * _RATE)
+    terms = [place, speed, place**2, place * speed, place**3, place * seat, speed**2]
+    terms.append(np.gradient(speed))
+    basis = np.column_stack([_without_sway(term) for term in terms[:n_terms]])
+    wanted = _without_sway(x)
+    return float(np.var(wanted - basis @ np.linalg.lstsq(basis, wanted, rcond=None)[0]))
+
+
+def _without_sway(x: Real) -> Real:
+    return (x - smooth(x, _SWAY_S * _RATE))[4:-4]
+
+
+class Splitter:
+    """The two parts keep their order from one fit to the next."""
+
+    def __init__(self) -> None:
+        self._directions: Real | None = None
+
+    def fit(self, trace: Trace) -> float:
+        """Return the weaker part's power over the stronger's, in dB."""
+        slow = block_means(trace.signal.astype(complex), TRACE_RATE // _SPLIT_RATE)[:, None]
+        slow -= slow.mean()
+        window = as_real(np.sqrt(2) * noise_scales(slow) * slow)
+        directions = joint_signatures(window, _SPLIT_RATE, 2)
+        directions /= np.linalg.norm(directions, axis=0)
+        powers = np.var(changes_of(window, _SPLIT_RATE) @ np.linalg.pinv(directions).T, axis=0)
+        if self._directions is None:
+            is_swapped = powers[1] > powers[0]
+        else:
+            alike = np.abs(self._directions.T @ directions)
+            is_swapped = np.trace(alike[::-1]) > np.trace(alike)
+        self._directions = directions[:, ::-1] if is_swapped else directions
+        return float(10 * np.log10(powers.min() / (powers.max() + _TINY) + _TINY))
+
+    def is_clean(self, trace: Trace) -> bool:
+        """Whether the directions lie well apart, and neither part holds much of the other."""
+        assert self._directions is not None
+        slow = [_slow(part.movement) for part in self.parts(trace)]
+        return abs(np.linalg.det(self._directions)) > _APART and all(
+            _unexplained(x, other, _MAIN_TERMS) > _OWN * _without_sway(x).var()
+            for x, other in (slow, slow[::-1])
+        )
+
+    def parts(self, trace: Trace) -> list[Trace]:
+        assert self._directions is not None
+        movements = np.linalg.pinv(self._directions) @ as_real(trace.signal[:, None]).T
+        return [
+            replace(trace, movement=movement, across=np.zeros_like(movement), is_wound=False)
+            for movement in movements
+        ]

@@ -1,0 +1,95 @@
+"""Finds out whether two people share a channel, and reads each of them if that can be done."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+
+from ..core.records import Record, reading_record
+from ..people.splitting import Splitter, straying
+from ..people.trace import Trace
+from .events import keep_step
+from .evidence import Levels
+from .heart import HeartMethod
+from .subject import Subject
+
+_SHORTEST_S, _EVERY_S = 8, 3
+# One body strays this far from its track, or this much less than the track bends.
+_STRAY_DB, _BENT_DB = -27.0, 14.0
+_CLEAR_DB = 10.0  # Over the noise.
+_TANGLED_DB = -16.0  # Over this, the track is too blurred to be followed with trust.
+_COMPARABLE_DB = -10.0  # Someone who is weaker than this does not change the other's rates.
+_UNLIKE = 0.08  # Rates differ by this share, and by as much from being multiples.
+_MEMORY_S = 45
+_SHARED = "two people share this signal"
+
+Two = Literal["ignore", "withhold", "split"]  # What is done about two people.
+
+
+class Company:
+    """Noise, and a chest that changes its shape, also stray from one track. So two are believed in
+    only when each part has a rhythm of its own.
+    """
+
+    def __init__(self, make_heart_method: Callable[[], HeartMethod], two: Two) -> None:
+        self._make_heart_method, self._two = make_heart_method, two
+        self.subjects = [Subject(0, make_heart_method)]  # Those whose records were last given.
+        self._forget()
+
+    def update(self, trace: Trace, doubt: str | None = None) -> list[list[Record]]:
+        """The second's records of one person or, if they may be split, of two."""
+        if trace.duration_s < _SHORTEST_S:
+            self._forget()
+        elif self._two != "ignore" and trace.t >= self._next_look_s:
+            self._look(trace)
+        parts = self._read_parts(trace) if self._parts else []
+        has_two_hearts = parts and trace.t - self._two_hearts_s < _MEMORY_S
+        if has_two_hearts and self._two == "split" and not doubt:
+            self.subjects = self._parts
+            if self._is_clean and not keep_step(*(subject.beats for subject in self._parts)):
+                return parts
+            return [[_without_rates(own[-1])] for own in parts]
+        if len(self.subjects) > 1:
+            self.subjects = [Subject(0, self._make_heart_method)]
+        doubt = doubt or (_SHARED if trace.t - self._two_s < _MEMORY_S else None)
+        return [self.subjects[0].update(trace, doubt, self._is_tangled)]
+
+    def _forget(self) -> None:
+        self._splitter = Splitter()
+        self._parts: list[Subject] = []
+        self._next_look_s = 0
+        self._is_tangled = self._is_clean = False
+        self._two_s = self._two_hearts_s = -np.inf  # When two were last told apart.
+
+    def _look(self, trace: Trace) -> None:
+        self._next_look_s = trace.t + _EVERY_S
+        stray_db, width_db = straying(trace)
+        is_stray = stray_db > max(_STRAY_DB, width_db - _BENT_DB)
+        is_stray = is_stray and stray_db + Levels(trace, 20).db(0.1, 1) > _CLEAR_DB
+        self._is_tangled = is_stray and stray_db > _TANGLED_DB
+        if not is_stray or self._splitter.fit(trace) < _COMPARABLE_DB:
+            self._parts = []
+            return
+        self._parts = self._parts or [Subject(0, self._make_heart_method) for _ in range(2)]
+        self._is_clean = self._two == "split" and self._splitter.is_clean(trace)
+
+    def _read_parts(self, trace: Trace) -> list[list[Record]]:
+        pairs = zip(self._parts, self._splitter.parts(trace), strict=True)
+        parts = [subject.update(part) for subject, part in pairs]
+        breaths, hearts = ([own[-1][f"{x}_rate_bpm"] for own in parts] for x in ("breath", "heart"))
+        if _differ(*hearts):
+            self._two_s = self._two_hearts_s = trace.t
+        elif _differ(*breaths):
+            self._two_s = trace.t
+        return parts
+
+
+def _without_rates(reading: Record) -> Record:
+    return reading_record(reading["t"], reading["subject"], reading["state"], reason=_SHARED)
+
+
+def _differ(first: float | None, second: float | None) -> bool:
+    if first is None or second is None:
+        return False
+    ratio = max(first, second) / min(first, second)
+    return abs(ratio / round(ratio) - 1) > _UNLIKE
