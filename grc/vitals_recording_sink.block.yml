@@ -26,6 +26,11 @@ parameters:
     options: ['off', reference, antenna]
     option_labels: ['Off', Reference, Antenna]
     hide: ${ 'part' if rx2 == 'off' else 'none' }
+-   id: spacing_m
+    label: Spacing (m)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if rx2 == 'antenna' else 'all' }
 -   id: overwrite
     label: Overwrite
     dtype: bool
@@ -55,6 +60,7 @@ templates:
             ${if_freq},
             rx2='${rx2}',
             overwrite=${overwrite},
+            spacing_m=${spacing_m},
         )
 
 documentation: |-
@@ -72,6 +78,7 @@ documentation: |-
         Carrier (Hz): the transmit frequency, or 0 if unknown.
         IF (Hz): where the tone lies in this block's input, which is 0 behind a down-converter.
         Second receiver: how it is wired. The recording keeps that.
+        Spacing (m): between two antennas, or 0 if unknown.
         Overwrite: otherwise a file that exists is refused.
 
 file_format: 1

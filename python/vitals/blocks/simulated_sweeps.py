@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..core.errors import InputError, check_range
+from ..core.errors import check_range
 from ..simulation.sweep_scene import SweepScene
-from ..simulation.visitor import Visitor
 from ..simulation.sweeps import sweeps_of
+from ..simulation.visitor import Visitor, visitors_from
 from .chunk_source import ChunkSource
 from .simulated_source import paced
 
@@ -32,14 +32,8 @@ class simulated_sweep_source(ChunkSource):
         **room: Any,
     ) -> None:
         check_range("the speed", speed, 0, 1e6)
-        try:
-            visitors = tuple(Visitor(**person) for person in people)
-        except TypeError as error:
-            raise InputError(
-                f"people must be like [{{'range_m': 2, 'heart_bpm': 60}}]: {error}"
-            ) from None
         scene = SweepScene(
-            people=visitors,
+            people=visitors_from(people, Visitor),
             start_hz=start_hz,
             step_hz=step_hz,
             n_steps=n_steps,

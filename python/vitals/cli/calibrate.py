@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from ..core.errors import InputError
-from ..core.records import range_calibration_record
+from ..core.records import array_calibration_record, range_calibration_record
 from ..outputs.new_file import check_new_file, save_text
 from . import options
 from .console import printer
@@ -14,6 +14,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     kinds = parser.add_subparsers(required=True, metavar="KIND")
     text = "Cable delay and ripple, from a reflector at a known distance or a through cable."
     _add_range_arguments(kinds.add_parser("range", help=text, description=text))
+    text = "The gain and phase of each antenna, from one person at a known angle."
+    _add_array_arguments(kinds.add_parser("array", help=text, description=text))
 
 
 def run(args: argparse.Namespace) -> None:
@@ -27,6 +29,24 @@ def _add_range_arguments(parser: argparse.ArgumentParser) -> None:
     add("--distance", type=float, metavar="M", help="from the antennas to the reflector")
     add("--through", action="store_true", help="the antennas' cables were joined instead")
     add("--gate", type=float, metavar="M", help="what lies this near the reflector is its ripple")
+    _add_output(parser)
+
+
+def _add_array_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(calibrate=_calibrate_array)
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a recording of all antennas, 20 s or more")
+    add("--angle", type=float, default=0.0, metavar="DEG", help="of the person (default: 0)")
+    add("--spacing", type=float, metavar="M", help="from one antenna to the next")
+    add("--rate", type=options.hertz, metavar="HZ", help="samples a second")
+    add("--carrier", type=options.hertz, metavar="HZ", help="radio frequency")
+    add("--if", dest="if_freq", type=options.hertz, metavar="HZ", help="where the tone lies")
+    add("--iq", metavar="A[,B]", help="the variables that hold I and Q")
+    _add_output(parser)
+
+
+def _add_output(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("--output", required=True, metavar="FILE", help="where to save the calibration, as JSON")
     add("--force", action="store_true", help="replace that file if it exists")
     options.add_jsonl(parser)
@@ -58,3 +78,29 @@ def _calibrate_range(args: argparse.Namespace) -> None:
         show(
             range_calibration_record(channel, fit.delay_s, fit.offset_m, fit.ripple_db, fit.snr_db)
         )
+
+
+def _calibrate_array(args: argparse.Namespace) -> None:
+    from ..frontends.cw import CwFrontEnd
+    from ..people.array_fit import fit_array
+    from ..people.direction import LineArray
+    from ..recordings.recording import open_recording
+
+    check_new_file(Path(args.output), args.force, (args.file,))
+    settled = {"rate": args.rate, "carrier": args.carrier, "if_freq": args.if_freq, "iq": args.iq}
+    recording = open_recording(args.file, **settled, all_antennas=True)
+    if recording.n_antennas == 1:
+        raise InputError(f"{args.file} has one antenna; name a recording of the whole array")
+    spacing_m = recording.spacing_m if args.spacing is None else args.spacing
+    array = LineArray(recording.n_antennas, recording.carrier_hz, spacing_m)
+    front_end = CwFrontEnd(recording.samp_rate, recording.if_freq, recording.is_real)
+    calibration, snrs_db = fit_array(recording.chunks(), front_end, array, args.angle)
+    source = {
+        "file": Path(args.file).name,
+        "angle_deg": args.angle,
+        "start_utc": recording.start_utc,
+    }
+    save_text(Path(args.output), calibration._text(source), args.force)
+    show = printer(args.jsonl)
+    for channel, (fields, snr_db) in enumerate(zip(calibration._channels(), snrs_db, strict=True)):
+        show(array_calibration_record(channel, **fields, snr_db=snr_db))

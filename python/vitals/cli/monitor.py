@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..core.choices import channel_roles
 from ..core.errors import InputError
@@ -28,12 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "For a marker, type its label and press Enter, or send SIGUSR1."
     add_radio_options(parser)
     add_plan_options(parser)
+    options.add_array_options(parser.add_argument_group("with --rx2 antenna"))
     add = parser.add_argument_group("recording").add_argument
     add("--record", metavar="FILE.sigmf-meta", help="{time} in the name becomes the start time")
     add("--record-raw", action="store_true", help="record at the radio's rate, not at 500 S/s")
     add("--force", action="store_true", help="replace a recording that exists")
     add("--meta", action="append", type=_pair, metavar="KEY=VALUE", help="a note; may be repeated")
-    options.add_methods(parser)
+    options.add_calibration(options.add_methods(parser))
     add = parser.add_argument
     add("--waveform", choices=["cw", "sfcw"], default="cw", help="sfcw gives range (default: cw)")
     add("--duration", type=float, metavar="S", help="stop after this long (default: never)")
@@ -71,6 +72,7 @@ def _open(args: argparse.Namespace, setup: "Setup") -> tuple["RadioSource", Call
     if setup.plan is None:
         from ..blocks.radio_source import RadioSource
 
+        _radar(args, 500.0, setup.carrier_hz)  # Bad options fail before the radio is touched.
         source = RadioSource(*measurement)
         return source, partial(flowgraph, source, args)
     from ..blocks.stepped_radio_source import SteppedRadioSource
@@ -86,31 +88,33 @@ def flowgraph(
 ) -> "Run":
     """Behind the ddc, this is exactly what `analyze` builds for the recording."""
     from .._native import ddc
-    from ..blocks.cw_radar import cw_radar
     from ..blocks.recording_sink import recording_sink
     from ..blocks.runner import Run
     from ..frontends.cw import CwFrontEnd
 
     rate = CwFrontEnd(source.samp_rate, source.if_freq).channel_rate
-    has_reference = args.rx2 == "reference"
-    methods = {"method": args.method, "centre_method": args.centre_method}
-    run = Run(
-        source, cw_radar(rate, source.carrier_hz, reference=has_reference, **methods), deliver
-    )
+    run = Run(source, _radar(args, rate, source.carrier_hz), deliver)
     raw = [(source, port) for port in range(len(channel_roles(args.rx2)))]
-    is_slow_recorded = args.record and not args.record_raw
-    used = raw if has_reference or is_slow_recorded else raw[:1]
-    slow = [ddc(source.samp_rate, source.if_freq, rate) for _ in used]
-    for port, converter in zip(used, slow, strict=True):
+    slow = [ddc(source.samp_rate, source.if_freq, rate) for _ in raw]
+    for port, converter in zip(raw, slow, strict=True):
         run.feed([port], converter)
-    run.feed(slow[: 1 + has_reference])
+    run.feed(slow)
     if args.record:
         samp_rate, if_freq = (source.samp_rate, source.if_freq) if args.record_raw else (rate, 0.0)
-        sink = recording_sink(
-            args.record, samp_rate, source.carrier_hz, if_freq, rx2=args.rx2, overwrite=args.force
-        )
+        notes = {"rx2": args.rx2, "overwrite": args.force, "spacing_m": args.spacing or 0.0}
+        sink = recording_sink(args.record, samp_rate, source.carrier_hz, if_freq, **notes)
         run.feed(raw if args.record_raw else slow, sink)
     return run
+
+
+def _radar(args: argparse.Namespace, rate: float, carrier_hz: float) -> Any:
+    from ..blocks.array_radar import array_radar
+    from ..blocks.cw_radar import cw_radar
+
+    if args.rx2 == "antenna":
+        return array_radar(rate, 2, carrier_hz, **options.array_settings(args, 2, carrier_hz))
+    methods = {"method": args.method, "centre_method": args.centre_method}
+    return cw_radar(rate, carrier_hz, reference=args.rx2 == "reference", **methods)
 
 
 def _check(args: argparse.Namespace) -> None:
@@ -118,6 +122,10 @@ def _check(args: argparse.Namespace) -> None:
         raise InputError("name a radio: --radio sim, ad936x:ip:HOST or soapy:driver=NAME")
     if args.record_raw and not args.record:
         raise InputError("--record-raw needs a file; add --record FILE.sigmf-meta")
+    if args.waveform == "sfcw" or args.rx2 != "antenna":
+        options.refuse_array_options(args, "that needs --waveform cw and --rx2 antenna")
+    if args.calibration and args.waveform == "cw" and args.rx2 != "antenna":
+        raise InputError("--calibration needs --waveform sfcw or --rx2 antenna; leave it out")
     if args.duration is not None and not 0 < args.duration <= 1e9:
         raise InputError(f"--duration must be over 0 and at most 1e9, got {args.duration:g}")
 

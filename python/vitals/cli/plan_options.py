@@ -1,7 +1,6 @@
 """The options that describe a sweep, and which options suit which waveform."""
 
 import argparse
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.errors import InputError
@@ -20,7 +19,7 @@ _FIELDS = {
 }
 _ONLY_FOR = {
     "cw": ("carrier", "cancel_leakage", "outside_tone", "record_raw"),
-    "sfcw": (*_FIELDS, "calibration"),
+    "sfcw": tuple(_FIELDS),
 }
 
 
@@ -34,7 +33,6 @@ def add_plan_options(parser: argparse.ArgumentParser) -> None:
     add("--dwell", type=float, metavar="S", help="time measured at each (default: 0.0005)")
     add("--settle", type=float, metavar="S", help="time dropped after tuning (default: 0.0002)")
     add("--sweep-rate", type=hertz, metavar="HZ", help="the most sweeps a second (default: 50)")
-    add("--calibration", type=Path, metavar="FILE", help="from 'calibrate range'")
 
 
 def plan_from(args: argparse.Namespace) -> "Plan | None":

@@ -69,6 +69,18 @@ def range_calibration_record(
     }
 
 
+def array_calibration_record(
+    channel: int, gain_db: float, phase_deg: float, snr_db: float
+) -> Record:
+    return {
+        "type": "array_calibration",
+        "channel": channel,
+        "gain_db": _rounded(gain_db, 2),
+        "phase_deg": _rounded(phase_deg, 1),
+        "snr_db": _rounded(snr_db, 1),
+    }
+
+
 def check_record(name: str, status: str, detail: str, advice: str | None = None) -> Record:
     return {"type": "check", "name": name, "status": status, "detail": detail, "advice": advice}
 

@@ -32,6 +32,8 @@ def records_of_one(records: Sequence[Record], subject: int | None) -> list[Recor
 
 
 def _described(subject: int, readings: Sequence[Record]) -> str:
-    ranges_m = [r["range_m"] for r in readings if is_number(r.get("range_m"))]
-    where = f" at {median(ranges_m):.2f} m" if ranges_m else ""
+    where = ""
+    for key, words in ("range_m", " at {:.2f} m"), ("angle_deg", " at {:.0f} degrees"):
+        values = [reading[key] for reading in readings if is_number(reading.get(key))]
+        where += words.format(median(values)) if values else ""
     return f"{subject} ({len(readings)} s{where})"

@@ -1,6 +1,5 @@
 """A range calibration and its file; docs/profiles.md defines the format."""
 
-import json
 import os
 from pathlib import Path
 from typing import Any
@@ -10,14 +9,12 @@ from numpy.typing import ArrayLike
 
 from ..core.arrays import Complex, Real
 from ..core.errors import InputError, blaming, check_range
-from ..core.version import __version__
-from ..recordings.csv_cells import open_text
-from ..recordings.json_fields import field_of, is_number, parse_json
+from ..recordings.json_fields import is_number
+from .calibration_file import CalibrationFile
 
-_TYPE, _VERSION = "range_calibration", 1
+_FILE = CalibrationFile("range", 1)
 _SLACK = 0.01  # Of a step, for frequencies that were rounded.
 _WIDEST_GAP = 2.5  # In steps. A wider one is a band that was skipped.
-_REMEDY = "name the file that 'calibrate range' saved"
 
 
 class RangeCalibration:
@@ -73,37 +70,23 @@ class RangeCalibration:
 
 
 def calibration_text(calibration: RangeCalibration, source: dict[str, Any]) -> str:
-    """source says how it was measured, for people."""
     parts = calibration._delays_s, calibration._gains_db.round(4), calibration._phases_deg.round(3)
-    content = {
-        "type": _TYPE,
-        "version": _VERSION,
-        "recorder": f"gr-vitals {__version__}",
-        "source": source,
-        "freqs_hz": calibration._freqs_hz.tolist(),
-        "channels": [
-            {"delay_s": float(delay_s), "gain_db": gains.tolist(), "phase_deg": phases.tolist()}
-            for delay_s, gains, phases in zip(*parts, strict=True)
-        ],
-    }
-    return json.dumps(content, indent=1, allow_nan=False) + "\n"
+    channels = [
+        {"delay_s": float(delay_s), "gain_db": gains.tolist(), "phase_deg": phases.tolist()}
+        for delay_s, gains, phases in zip(*parts, strict=True)
+    ]
+    return _FILE.text(source, freqs_hz=calibration._freqs_hz.tolist(), channels=channels)
 
 
 def load_range_calibration(path: str | os.PathLike[str]) -> RangeCalibration:
     """Read what `calibrate range` saved. Raises InputError."""
     with blaming(Path(path)):
-        with open_text(Path(path)) as file:
-            text = file.read(4096).lstrip()
-            content = parse_json((text + file.read()).encode()) if text[:1] == "{" else {}
-        if content.get("type") != _TYPE:
-            raise InputError(f"it is no range calibration in plain JSON; {_REMEDY}")
-        if (version := _needed(content, "version", int)) > _VERSION:
-            raise InputError(f"it has format version {version}; upgrade gr-vitals")
+        content = _FILE.read(Path(path))
         freqs_hz = _numbers(content, "freqs_hz", 1e13)
         if len(freqs_hz) < 4 or np.any(np.diff(freqs_hz) <= 0):
             raise InputError("freqs_hz must be 4 or more rising frequencies; calibrate again")
-        channels = _needed(content, "channels", list)
-        delays_s = np.array([_needed(channel, "delay_s", float) for channel in channels])
+        channels = _FILE.needed(content, "channels", list)
+        delays_s = np.array([_FILE.needed(channel, "delay_s", float) for channel in channels])
         check_range("delay_s", np.abs(delays_s).max(), 0, 1)
         gains_db = [_numbers(channel, "gain_db", 200) for channel in channels]
         phases_deg = [_numbers(channel, "phase_deg", 1e9) for channel in channels]
@@ -112,14 +95,8 @@ def load_range_calibration(path: str | os.PathLike[str]) -> RangeCalibration:
     return RangeCalibration(freqs_hz, delays_s, np.array(gains_db), np.array(phases_deg))
 
 
-def _needed(section: Any, key: str, kind: type) -> Any:
-    if (value := field_of(section, key, kind)) in (None, []):
-        raise InputError(f"it has no {key}; {_REMEDY}")
-    return value
-
-
 def _numbers(section: Any, key: str, most: float) -> Real:
-    values = _needed(section, key, list)
+    values = _FILE.needed(section, key, list)
     if not all(is_number(value) and abs(value) <= most for value in values):
         raise InputError(f"{key} must be a list of numbers up to {most:g}; calibrate again")
     return np.array(values, float)

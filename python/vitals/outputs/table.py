@@ -10,12 +10,14 @@ _RATE_COLUMNS = {
     "heart_rate_bpm": "beats/min",
     "true_heart_rate_bpm": "(truth)",
 }
+_RANGE, _ANGLE = ("range_m", "range/m", 2), ("angle_deg", "angle/deg", 0)
 _HRV_UNITS = {"MeanNN": "ms", "SDNN": "ms", "RMSSD": "ms", "pNN50": "%", "LF": "ms2", "HF": "ms2"}
 
 
 class Table:
     def __init__(self) -> None:
-        self._has_heading = self._has_ranges = False
+        self._has_heading = False
+        self._place: tuple[str, str, int] | None = None  # If several people can be seen.
 
     def lines(self, record: Record) -> str:
         """The text for a record. Single beats and breaths have none."""
@@ -25,7 +27,7 @@ class Table:
             case "hrv":
                 known = [name for name in _HRV_UNITS if record[name] is not None]
                 measures = (f"{name} {record[name]:.0f} {_HRV_UNITS[name]}" for name in known)
-                whose = f" of subject {record['subject']}" if self._has_ranges else ""
+                whose = f" of subject {record['subject']}" if self._place else ""
                 return f"{'':8}HRV{whose}: {', '.join(measures)}\n"
             case "marker":
                 return f"{record['t']:6.1f}  marker: {record['label']}\n"
@@ -45,9 +47,21 @@ class Table:
                     f"({record['offset_m']:.3f} m of range), ripple {record['ripple_db']:.1f} dB, "
                     f"signal to noise {record['snr_db']:.0f} dB\n"
                 )
+            case "array_calibration":
+                return (
+                    f"antenna {record['channel']}: gain {record['gain_db']:+.2f} dB, phase "
+                    f"{record['phase_deg']:+.1f} deg, signal to noise {record['snr_db']:.0f} dB\n"
+                )
+            case "count":
+                return f"{record['t']:6.0f}  count: {_number(record['count'], 0)}\n"
+            case "directions":
+                angles = ", ".join(map(_number, record["angles_deg"] or [None]))
+                return f"{record['t']:6.0f}  angles/deg: {angles}\n"
             case "run":
-                waveform = (record.get("settings") or {}).get("waveform")
-                self._has_ranges = waveform in ("sfcw", "profiles")
+                settings = record.get("settings") or {}
+                self._place = _ANGLE if "n_antennas" in settings else None
+                if settings.get("waveform") in ("sfcw", "profiles"):
+                    self._place = _RANGE
                 return ""
             case "beat" | "breath":
                 return ""
@@ -57,10 +71,11 @@ class Table:
         columns = {key: title for key, title in _RATE_COLUMNS.items() if key in record}
         rates = [_number(record[key]).rjust(len(title)) for key, title in columns.items()]
         titles = list(columns.values())
-        if self._has_ranges:
+        if self._place:
+            key, title, digits = self._place
             subject = "-" if record["subject"] is None else record["subject"]
-            rates = [f"{subject:>7}", f"{_number(record['range_m'], 2):>7}", *rates]
-            titles = ["subject", "range/m", *titles]
+            rates = [f"{subject:>7}", _number(record[key], digits).rjust(len(title)), *rates]
+            titles = ["subject", title, *titles]
         text = _row(record["t"], record["state"].replace("_", " "), rates, record["reason"] or "")
         return self._heading(_row("t/s", "state", titles, "why a rate is missing")) + text
 
@@ -75,4 +90,4 @@ def _row(t: object, state: str, rates: list[str], reason: str) -> str:
 
 
 def _number(value: float | None, digits: int = 1) -> str:
-    return "-" if value is None else f"{value:.{digits}f}"
+    return "-" if value is None else f"{round(value, digits) + 0.0:.{digits}f}"

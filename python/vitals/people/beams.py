@@ -5,14 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.arrays import Complex, Real
-from .direction import LineArray, plane_wave, unit
+from .direction import MOST_MISFIT, LineArray, plane_wave, unit
 from .track import Track, likeness
 
 _RETURNED = 0.7  # The likeness of signatures.
 _NULL = 30.0  # A line stands about this much further over the noise than its power does.
-# How much of a signature may be no plane wave: of anyone's, and on average if the channels are
-# only taken to be equal.
-_MISFIT, _MISFIT_IF_EQUAL = 0.3, 0.03
+_MISFIT_IF_EQUAL = 0.03  # On average, if the channels are only taken to be equal.
 
 
 class BeamTrack(Track):
@@ -79,5 +77,5 @@ class Compass:
         for track in tracks:
             whitener = track.whitener(tracks, scales) / array.correction
             step_rad, misfit = plane_wave(track.signature * array.correction, whitener)
-            is_known = self._is_line and misfit < _MISFIT
+            is_known = self._is_line and misfit < MOST_MISFIT
             track.angle_deg = array.angle_deg(step_rad) if is_known else None

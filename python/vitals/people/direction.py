@@ -13,6 +13,7 @@ from ..dsp.products import mix
 from ..dsp.windows import vertex
 
 STEPS_RAD = np.linspace(-np.pi, np.pi, 512, endpoint=False)  # Of phase, from antenna to antenna.
+MOST_MISFIT = 0.3  # The share of an echo that may be no plane wave.
 
 _SLACK = 1.02  # The sine of an angle near the end of the line may be measured this large.
 
@@ -60,7 +61,7 @@ class LineArray:
         return float(np.degrees(np.arcsin(np.clip(sine, -1, 1))))
 
     def beam(self, angle_deg: float, nulls_deg: Sequence[float]) -> Complex:
-        """The weights with the least noise that pass one angle unchanged, and none of the others."""
+        """The weights with the least noise that pass one angle unchanged, and no null."""
         self.need_geometry()
         for angle in angle_deg, *nulls_deg:
             check_range("an angle in degrees", angle, -90, 90)

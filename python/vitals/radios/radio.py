@@ -88,6 +88,9 @@ class Radio(ABC):
     def prepare(self, n_rx: int, n_tx: int) -> None:
         """Use the first channels, with every automatic gain and correction loop off."""
 
+    def wire(self, roles: Sequence[str]) -> None:  # noqa: B027
+        """Only a simulated radio needs to be told what is plugged into it."""
+
     def port(self, direction: Direction, name: str | None) -> str | None:
         """Switch to the socket with this name, if one is given. Returns the one in use."""
         if name is not None:

@@ -1,23 +1,22 @@
 """A radio with two channels each way, in a simulated room. It hears only what it sends."""
 
 import time
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..core.arrays import Complex, Real
 from ..core.errors import InputError, check_range
-from ..simulation.radar import Room
-from ..simulation.scene import Person, Scene
+from ..simulation.array import ArrayRoom
+from ..simulation.array_scene import ArrayScene, ArrayVisitor
+from ..simulation.radar import Echoing, Room
 from .hopper import Hopper
 from .radio import BUFFER_S, Direction, Knob, Radio
 from .simulated_hopper import RETUNE_S, SimulatedHopper
 
 _OPTIONS = {"heart": 72.0, "breath": 15.0, "range": 1.0, "leakage": 30.0, "speed": 1.0, "seed": 0.0}
-_OPTIONS |= {
-    "heart2": 60.0,
-    "breath2": 11.0,
-    "range2": 0.0,
-}  # At range 0 there is no second person.
+_OPTIONS |= {"heart2": 60.0, "breath2": 11.0, "range2": 0.0}  # At range 0 there is nobody.
+_OPTIONS |= {"angle": 0.0, "angle2": 40.0}
 _RANGES = {"rate": (4e3, 2e7), "lo": (1e8, 3e11), "rx": (0.0, 70.0), "tx": (-90.0, 0.0)}
 _ECHO = 10 ** (-50 / 20)  # From a person at 1 m, with both gains at 0 dB.
 _NOISE_IN_1_HZ = 10 ** (-168 / 20)
@@ -39,10 +38,14 @@ class SimulatedRadio(Radio):
         self._rng = np.random.default_rng(int(self._options["seed"]))
         self._values = {"rate": self.usual_samp_rate, "lo": 2.4e9}
         self._values |= {"rx0": 0.0, "rx1": 0.0, "tx0": -90.0, "tx1": -90.0}
-        self._room: Room | None = None
+        self._room: Echoing | None = None
+        self._is_array = False
         self._cycle = np.zeros((1, 1), np.complex64)
         self._place, self._width = 0, 1
         self._t, self._due = 0.0, -np.inf
+
+    def wire(self, roles: Sequence[str]) -> None:
+        self._is_array = roles.count("antenna") > 1
 
     def prepare(self, n_rx: int, n_tx: int) -> None:
         self._width = n_rx
@@ -72,17 +75,20 @@ class SimulatedRadio(Radio):
     def read(self) -> Complex:
         rate = self._values["rate"]
         n = _STEPS * round(BUFFER_S * rate / _STEPS)
-        self._room = room = self._room or Room(self._scene(self._values["lo"]), self._rng)
+        kind = ArrayRoom if self._is_array else Room
+        self._room = room = self._room or kind(self._scene(self._values["lo"]), self._rng)
         t = self._t + np.linspace(0, n / rate, _STEPS + 1)
-        slow = room.echoes(t, np.zeros(len(t))) / room.unit
-        echo = (slow[:-1, None] + np.diff(slow)[:, None] * np.arange(0, n, _STEPS) / n).ravel()
+        slow = room.echoes(t, np.zeros(len(t))).reshape(len(t), -1).T / room.unit
+        ramps = slow[:, :-1, None] + np.diff(slow)[..., None] * np.arange(0, n, _STEPS) / n
+        echoes = ramps.reshape(len(slow), n)
 
         sent = np.take(self._cycle, np.arange(self._place, self._place + n), 0, mode="wrap")
         sent = sent * self._gains("tx", sent.shape[1])
         self._t, self._place = t[-1], (self._place + n) % len(self._cycle)
         tx2_path = 1j * _ECHO * 10 ** (self._options["leakage"] / 20)
-        first = _ECHO * echo * sent[:, 0] + tx2_path * sent[:, 1:].sum(axis=1)
-        samples = self._digitise(np.column_stack([first, _COUPLING * sent[:, 0]][: self._width]))
+        first = _ECHO * echoes[0] * sent[:, 0] + tx2_path * sent[:, 1:].sum(axis=1)
+        second = (_ECHO * echoes[1] if self._is_array else _COUPLING) * sent[:, 0]
+        samples = self._digitise(np.column_stack([first, second][: self._width]))
         self._pass_time(n / rate)
         return samples
 
@@ -131,13 +137,25 @@ class SimulatedRadio(Radio):
     def _gains(self, direction: Direction, width: int) -> Complex:
         return np.array([10 ** (self._values[f"{direction}{c}"] / 20) for c in range(width)], "f4")
 
-    def _scene(self, carrier_hz: float) -> Scene:
-        heart, breath, range_m, leakage, _, seed, heart2, breath2, range2 = self._options.values()
-        check_range("the seed", seed, 0, 2**32)
-        people: tuple[Person, ...] = (Person(heart_bpm=heart, breath_bpm=breath, range_m=range_m),)
-        if range2:
-            people += (Person(heart_bpm=heart2, breath_bpm=breath2, range_m=range2),)
-        return Scene(people=people, carrier_hz=carrier_hz, leakage_db=leakage, seed=int(seed))
+    def _scene(self, carrier_hz: float) -> ArrayScene:
+        options = self._options
+        check_range("the seed", options["seed"], 0, 2**32)
+        people = tuple(
+            ArrayVisitor(
+                heart_bpm=options[f"heart{n}"],
+                breath_bpm=options[f"breath{n}"],
+                range_m=options[f"range{n}"],
+                angle_deg=options[f"angle{n}"],
+            )
+            for n in ("", "2")[: 1 + bool(options["range2"])]
+        )
+        return ArrayScene(
+            people=people,
+            n_antennas=2,
+            carrier_hz=carrier_hz,
+            leakage_db=options["leakage"],
+            seed=int(options["seed"]),
+        )
 
 
 def _parse(text: str) -> dict[str, float]:

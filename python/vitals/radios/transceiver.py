@@ -177,6 +177,7 @@ class Transceiver:
         if setup.n_tx:
             radio.silence()  # Whatever used it last may have left it on.
             self._may_be_on = True
+        radio.wire(setup.roles)
         radio.prepare(len(setup.roles), setup.n_tx)
 
         self.samp_rate = radio.samp_rate().set(rate, 0.25 * rate)

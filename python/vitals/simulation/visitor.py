@@ -1,7 +1,9 @@
 """A person who need not stay in one seat."""
 
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from ..core.errors import InputError, check_range
 from .scene import Person
@@ -24,6 +26,15 @@ class Visitor(Person):
         check_range("the time of entering", self.enters_s, 0, 1e9)
         check_range("the time of leaving", self.leaves_s, self.enters_s + 2 * WALK_S, math.inf)
         check_changes("shift", self.shifts, "the range in metres", 0.1, 100)
+
+
+def visitors_from(people: Iterable[Mapping[str, Any]], kind: type[Person]) -> tuple[Person, ...]:
+    try:
+        return tuple(kind(**person) for person in people)
+    except TypeError as error:
+        raise InputError(
+            f"people must be like [{{'range_m': 2, 'heart_bpm': 60}}]: {error}"
+        ) from None
 
 
 def check_changes(kind: str, changes: Changes, name: str, low: float, high: float) -> None:

@@ -1,0 +1,103 @@
+id: vitals_array_vital_signs
+label: Array Vital Signs
+category: '[Vitals]'
+
+parameters:
+-   id: samp_rate
+    label: Sample rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: n_antennas
+    label: Antennas
+    dtype: int
+    default: '4'
+-   id: carrier_hz
+    label: Carrier (Hz)
+    dtype: real
+    default: '0'
+-   id: spacing_m
+    label: Spacing (m)
+    dtype: real
+    default: '0'
+-   id: separation
+    label: Separation
+    dtype: enum
+    default: joint
+    options: [joint, acma, racma, ica]
+    option_labels: [Joint in space and frequency, ACMA, Real ACMA, ICA]
+    hide: part
+-   id: false_alarm
+    label: False alarms
+    dtype: real
+    default: '1e-3'
+    hide: part
+-   id: method
+    label: Heart method
+    dtype: enum
+    default: beats
+    options: [beats, music, sst, ssm, fft, autocorrelation, peaks]
+    option_labels: [Beat tracker, MUSIC, Synchrosqueezing, ST-SSM, FFT, Autocorrelation, Peak counting]
+-   id: centre_method
+    label: Centre
+    dtype: enum
+    default: circle
+    options: [circle, median, lp]
+    option_labels: [Circle fit, Median, lp minimisation]
+    hide: part
+-   id: correction
+    label: Correction
+    dtype: raw
+    default: None
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+    vlen: ${ n_antennas }
+
+outputs:
+-   domain: message
+    id: records
+    optional: true
+
+asserts:
+- ${ 5 <= samp_rate <= 1e4 }
+- ${ 2 <= n_antennas <= 16 }
+- ${ carrier_hz == 0 or 1e6 <= carrier_hz <= 1e12 }
+- ${ 0 <= spacing_m <= 10 }
+- ${ 1e-12 <= false_alarm <= 0.5 }
+
+templates:
+    imports: from gnuradio import vitals
+    make: |-
+        vitals.array_vital_signs(
+            ${samp_rate},
+            ${n_antennas},
+            ${carrier_hz},
+            spacing_m=${spacing_m},
+            separation='${separation}',
+            false_alarm=${false_alarm},
+            method='${method}',
+            centre_method='${centre_method}',
+            correction=${correction},
+        )
+
+documentation: |-
+    Finds everyone in front of several antennas, separates them, and reads each one's direction, breathing and heartbeat. For research; not a medical device.
+
+    Input: vectors with a sample of each antenna, in their order along the line, with the tone at zero and at any scale. NaN marks a lost sample. It heeds the same tags as Vital Signs.
+
+    Output: records, as PMT dictionaries: one run record, a reading each second for each person, with their subject and angle, and each beat, breath and HRV summary. Connect a Record Sink.
+
+    Parameters:
+        Sample rate (Hz): 5 to 10000.
+        Antennas: 2 to 16.
+        Carrier (Hz): the transmit frequency, or 0 if unknown. Angles need it.
+        Spacing (m): from one antenna to the next, or 0 if unknown. People are then still separated, but have no angle.
+        Separation: joint separation is by far the best. The others are the published methods.
+        False alarms: the chance that noise alone is counted, in each window; 1e-12 to 0.5.
+        Heart method: the beat tracker is by far the most accurate, and alone gives beats and HRV.
+        Centre: how the centre of the I/Q arc is found.
+        Correction: None if the channels are equal, or vitals.load_array_calibration('file').correction.
+
+file_format: 1

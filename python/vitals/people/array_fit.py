@@ -1,0 +1,66 @@
+"""Measures an array's channels from one mover at a known angle."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from .._native import kernel
+from ..core.arrays import Complex, Samples
+from ..core.errors import InputError, check_range
+from ..dsp.joint_separation import signal_subspace
+from ..dsp.products import mix
+from ..dsp.windows import changes_of
+from ..frontends.array_calibration import ArrayCalibration
+from ..frontends.cw import CwFrontEnd
+from .direction import LineArray
+from .slow_window import SlowWindow
+from .track import likeness
+
+_SHORTEST_S, _LONGEST_S = 8, 120
+_LEAST_SNR_DB = 15.0  # At each antenna.
+_ALONE_DB = 13.0  # Over anything else that moves.
+_STEADY = 0.99  # The likeness of the two halves' signatures.
+
+
+def fit_array(
+    chunks: Iterable[Samples], front_end: CwFrontEnd, array: LineArray, angle_deg: float
+) -> tuple[ArrayCalibration, list[float]]:
+    """From chunks [n, antennas], the calibration and each antenna's SNR in dB."""
+    check_range("the angle in degrees", angle_deg, -80, 80)
+    if angle_deg:
+        array.need_geometry()
+    slow = _longest_stretch(chunks, front_end, array.n_antennas)
+    window, scales = slow.whitened(_LONGEST_S)
+    changes = changes_of(window, slow.rate)
+    first, second = signal_subspace(changes, 2).T
+    power, other = (np.mean(np.abs(mix(changes, x.conj())) ** 2) / 2 for x in (first, second))
+    snrs_db = 10 * np.log10(np.abs(first) ** 2 * power + 1e-30)
+    if snrs_db.max() < _LEAST_SNR_DB:
+        raise InputError("nothing moves clearly; record someone who sits near and breathes deeply")
+    if snrs_db.min() < _LEAST_SNR_DB:
+        raise InputError(f"antenna {snrs_db.argmin()} hardly sees the mover; check its cable")
+    halves = (signal_subspace(half, 1) for half in np.array_split(changes, 2))
+    if 10 * np.log10(power / (other + 1e-30)) < _ALONE_DB or likeness(*halves) < _STEADY:
+        raise InputError("the movement comes from several places; record one person who stays put")
+    gains = first / scales / array.steering([angle_deg])[:, 0]
+    return ArrayCalibration(gains / gains[0], array.carrier_hz, array.spacing_m), snrs_db.tolist()
+
+
+def _longest_stretch(chunks: Iterable[Samples], front_end: CwFrontEnd, width: int) -> SlowWindow:
+    """Or the first that is long enough."""
+    converters = [front_end.converter(kernel) for _ in range(width)]
+    best = slow = SlowWindow(front_end.channel_rate, width, _LONGEST_S)
+    size = max(1, round(front_end.samp_rate))
+    for piece in (chunk[at : at + size] for chunk in chunks for at in range(0, len(chunk), size)):
+        pairs = zip(converters, piece.T, strict=True)
+        channels: Complex = np.column_stack([ddc[0].process(x) if ddc else x for ddc, x in pairs])
+        if np.isfinite(channels).all():
+            slow.add(channels)
+        else:
+            slow = SlowWindow(front_end.channel_rate, width, _LONGEST_S)
+        best = slow if slow.duration_s > best.duration_s else best
+        if best.duration_s > _LONGEST_S - 1:
+            break
+    if best.duration_s < _SHORTEST_S:
+        raise InputError(f"{_SHORTEST_S} s without a gap are needed; record for longer")
+    return best
