@@ -2,15 +2,17 @@
 
 import numpy as np
 
-from ..core.arrays import Complex
+from ..core.arrays import Complex, Samples
 from ..dsp.windows import block_means
 from .shake_gate import ONLY_SHAKE
 from .swing import moves, swing
 from .two_views import TwoViews, robust_slope
 
 _LEAST_WALL = 0.2  # The second antenna's swing over the first's. Less is the person's echo.
-_LEAST_LEFT = 0.02, 0.4  # Bounds on the output's swing over the input's that a person needs.
-_OPEN_AT, _CLOSE_AT = 2.3, 1.4
+# The output's swing over the input's. Under the first it is never trusted, and over the second
+# there was little to cancel.
+_LEAST_RESIDUE, _MOST_RESIDUE = 0.02, 0.4
+_OPEN_AT, _CLOSE_AT = 1.9, 1.2
 _FAR = 1e3
 _FIT_RATE, _JERK_RATE = 25, 10
 _JUDGE_S = 8
@@ -44,20 +46,23 @@ class ShakeCanceller(TwoViews):
         )
         n = round(_JUDGE_S * self.out_rate)
         left = (person - self._leakage) * back
-        return ONLY_SHAKE if self._may_be_shake(person[-n:], left[-n:]) else None
+        return ONLY_SHAKE if self._may_be_shake(person[-n:], left[-n:], back[-n:]) else None
 
-    def _may_be_shake(self, before: Complex, after: Complex) -> bool:
-        """Echoes from other directions leave as much of the slow shake as of the quick.
-
-        A chest adds far more to the slow part.
-        """
+    def _may_be_shake(self, before: Complex, after: Complex, back: Complex) -> bool:
+        """What echoes from other directions leave is as jerky as the shake. A chest is smoother."""
         rate = self.out_rate
-        size = max(1, round(rate / _JERK_RATE))
-        # A median passes over the heartbeats.
-        jerks = [np.median(np.abs(np.diff(block_means(x, size), 2))) for x in (before, after)]
+        share = swing(after, rate) / max(swing(before, rate), 1e-100)
+        if share > _MOST_RESIDUE or not moves(after, rate):
+            return False
         margin = _OPEN_AT if self._doubt else _CLOSE_AT
-        least = np.clip(margin * jerks[1] / max(jerks[0], 1e-100), *_LEAST_LEFT)
-        return bool(swing(after, rate) < least * swing(before, rate)) and moves(after, rate)
+        shake = np.unwrap(np.angle(back))
+        return share < _LEAST_RESIDUE or margin * self._jerk(after) > self._jerk(shake)
+
+    def _jerk(self, signal: Samples) -> float:
+        """Quick changes over slow ones. A median passes over the heartbeats."""
+        points = block_means(signal, max(1, round(self.out_rate / _JERK_RATE)))
+        slow = max(swing(signal, self.out_rate), 1e-100)
+        return float(np.median(np.abs(np.diff(points, 2)))) / slow
 
     def _turned_back(self, views: Complex) -> tuple[Complex, Complex]:
         echo, wall = views[:, 0] - self._leakage, views[:, 1] - self._centre
