@@ -9,19 +9,20 @@ from gnuradio import gr
 from gnuradio.gr.gateway import py_io_signature
 
 from ..core.arrays import Samples
-from ..core.tags import GAP
+from ..core.tags import GAP, SETTINGS
 from ..frontends.setup_stage import SetupStage
 from .base import Block
-from .messages import tag_value
+from .messages import tag_value, to_pmt
 
 
 class SetupBlock(Block):
     """The first input's tags go to every output. All but the first output may be unconnected.
 
     The stage outlasts a restart, so that a switched array keeps the order of its antennas.
+    settings go into the run record.
     """
 
-    def __init__(self, stage: SetupStage) -> None:
+    def __init__(self, stage: SetupStage, settings: dict[str, Any] | None = None) -> None:
         kind = np.float32 if stage.is_real else np.complex64
         outputs = py_io_signature(1, stage.n_outputs, [np.complex64])
         super().__init__([kind] * stage.n_inputs, outputs)
@@ -29,6 +30,8 @@ class SetupBlock(Block):
         self._stage, self._ratio = stage, stage.out_rate / stage.samp_rate
         self._unsent = np.empty((0, stage.n_outputs), np.complex64)
         self._tags: deque[tuple[int, Any, Any, Any]] = deque()  # By the stage's own count.
+        if settings:
+            self._tags.append((0, pmt.intern(SETTINGS), to_pmt(settings), pmt.PMT_F))
         self._n_taken = self._n_sent = 0
         self._frequency: Any = None
 

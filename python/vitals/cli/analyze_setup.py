@@ -25,7 +25,8 @@ def setup_chain(recording: "Recording", args: argparse.Namespace) -> tuple[Any, 
             raise InputError(f"its set-up takes {wanted}; name them with --iq, or change --setup")
     if args.loopback:
         raise InputError("--loopback is not for a special set-up; leave it out")
-    return SetupBlock(stage), stage.n_outputs, _radar(stage, recording, args)
+    block = SetupBlock(stage, {"setup": recording.setup})
+    return block, stage.n_outputs, _radar(stage, recording, args)
 
 
 def _radar(stage: Any, recording: "Recording", args: argparse.Namespace) -> Any:

@@ -24,7 +24,6 @@ class BistaticScene(SetupScene):
     """n_antennas counts the nodes, and the leakage is the direct path."""
 
     samp_rate: float = 5e3
-    carrier_hz: float = 5.8e9
     offset_hz: float = 700.0  # Between the oscillators. Each further node has a tenth more.
     linewidth_hz: float = 10.0
     modulation: float = 0.0  # The share of the power that is noise-like, as OFDM is.

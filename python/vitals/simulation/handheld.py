@@ -19,7 +19,6 @@ _FURNITURE_DEG = 30.0
 class HandheldScene(SetupScene):
     """The clutter is the wall's echo."""
 
-    carrier_hz: float = 5.8e9
     shake_mm: float = 5.0
     wall_deg: float = 3.0
     furniture_db: float = -30.0  # An echo from the side, in the people's antenna.

@@ -18,7 +18,6 @@ _SECOND_SIZE = 0.7
 class SwayScene(SetupScene):
     """The first receiver sees the chest, and the second the "back" or the "abdomen"."""
 
-    carrier_hz: float = 5.8e9
     view: str = "back"
     sway_mm: float = 8.0
     sway_share: float = 0.97  # How much of the chest's sway the second view has.
