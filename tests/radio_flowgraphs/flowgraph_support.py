@@ -10,14 +10,19 @@ from support import ROOT
 
 def compiled(flowgraph, folder):
     """The command that runs it."""
+    return all_compiled([flowgraph], folder)[0]
+
+
+def all_compiled(flowgraphs, folder):
+    """grcc takes seconds to start."""
     result = subprocess.run(
-        ["grcc", "-o", folder, flowgraph],
+        ["grcc", "-o", folder, *flowgraphs],
         env=os.environ | {"GRC_BLOCKS_PATH": str(ROOT / "grc"), "HOME": str(folder)},
         capture_output=True,
         text=True,
     )
     assert result.returncode == 0, result.stdout + result.stderr
-    return [sys.executable, folder / f"{flowgraph.stem}.py"]
+    return [[sys.executable, folder / f"{flowgraph.stem}.py"] for flowgraph in flowgraphs]
 
 
 def last_rates(lines):
