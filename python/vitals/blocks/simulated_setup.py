@@ -6,6 +6,7 @@ from typing import Any
 
 from ..core.errors import InputError, check_range
 from ..simulation.array_scene import ArrayVisitor
+from ..simulation.visitor import visitors_from
 from .chunk_source import ChunkSource
 from .setup_table import scene_choice
 from .simulated_source import paced
@@ -33,7 +34,7 @@ class simulated_setup_source(ChunkSource):
         kind, fields = scene_choice(setup)
         fields |= {"samp_rate": samp_rate, "carrier_hz": carrier_hz, "if_freq": if_freq} | room
         try:
-            scene = kind(people=tuple(ArrayVisitor(**person) for person in people), **fields)
+            scene = kind(people=visitors_from(people, ArrayVisitor), **fields)
         except TypeError as error:
             raise InputError(f"{error}; docs/simulator.md lists what a scene takes") from None
         chunks = scene.samples(duration_s or math.inf)
