@@ -15,6 +15,7 @@ AT_LEAST = {
     "empty": {"state_right": 1},
     "events": {"heart_coverage": 0.95, "breath_coverage": 0.98, "state_right": 0.98},
     "sweep": {"heart_coverage": 0.97, "breath_coverage": 0.98, "count_right": 0.99},
+    "array": {"heart_coverage": 0.98, "breath_coverage": 0.98, "count_right": 0.99},
 }
 AT_MOST = {
     "clean": {"heart_error": 0.2, "heart_wrong": 0.001, "breath_error": 0.15},
@@ -23,6 +24,7 @@ AT_MOST = {
     "empty": {},
     "events": {"heart_error": 0.2, "heart_wrong": 0.002, "breath_error": 0.15},
     "sweep": {"heart_error": 0.25, "heart_wrong": 0.002, "range_error_m": 0.005, "ghosts": 0},
+    "array": {"heart_error": 0.2, "heart_wrong": 0.002, "angle_error_deg": 0.7},
 }
 
 

@@ -16,8 +16,9 @@ from ..dsp.windows import block_means, changes_of, smooth
 from .trace import TRACE_RATE, Trace
 
 _WINDOW_S = 30
-_RATE, _SPLIT_RATE = 10, 50
+_RATE, _SPLIT_RATE = 20, 50
 _SWAY_S = 2.5
+_EDGE = 6
 _APART, _OWN = 0.5, 0.8  # The sine of an angle, and a share of power.
 _MAIN_TERMS = 4  # More would explain much of a stranger by chance.
 _TINY = 1e-300
@@ -38,7 +39,7 @@ def straying(trace: Trace) -> tuple[float, float]:
 
 
 def _slow(x: Real) -> Real:
-    return smooth(block_means(x, TRACE_RATE // _RATE), 1.5)
+    return smooth(block_means(x, TRACE_RATE // _RATE), 0.08 * _RATE)
 
 
 def _unexplained(x: Real, by: Real, n_terms: int | None = None) -> float:
@@ -53,7 +54,7 @@ def _unexplained(x: Real, by: Real, n_terms: int | None = None) -> float:
 
 
 def _without_sway(x: Real) -> Real:
-    return (x - smooth(x, _SWAY_S * _RATE))[4:-4]
+    return (x - smooth(x, _SWAY_S * _RATE))[_EDGE:-_EDGE]
 
 
 class Splitter:

@@ -13,14 +13,14 @@ from .evidence import Levels
 from .heart import HeartMethod
 from .subject import Subject
 
-_SHORTEST_S, _EVERY_S = 8, 3
+_SHORTEST_S, _EVERY_S = 6, 3
 # One body strays this far from its track, or this much less than the track bends.
-_STRAY_DB, _BENT_DB = -27.0, 14.0
+_STRAY_DB, _BENT_DB = -27.0, 11.0
 _CLEAR_DB = 10.0  # Over the noise.
 _TANGLED_DB = -16.0  # Over this, the track is too blurred to be followed with trust.
 _COMPARABLE_DB = -10.0  # Someone who is weaker than this does not change the other's rates.
 _UNLIKE = 0.08  # Rates differ by this share, and by as much from being multiples.
-_MEMORY_S = 45
+_MEMORY_S, _FADE_S = 45, 7  # How long two are believed in, while the track strays and after.
 _SHARED = "two people share this signal"
 
 Two = Literal["ignore", "withhold", "split"]  # What is done about two people.
@@ -38,13 +38,13 @@ class Company:
 
     def update(self, trace: Trace, doubt: str | None = None) -> list[list[Record]]:
         """The second's records of one person or, if they may be split, of two."""
-        if trace.duration_s < _SHORTEST_S:
+        if doubt or trace.duration_s < _SHORTEST_S:
             self._forget()
         elif self._two != "ignore" and trace.t >= self._next_look_s:
             self._look(trace)
         parts = self._read_parts(trace) if self._parts else []
         has_two_hearts = parts and trace.t - self._two_hearts_s < _MEMORY_S
-        if has_two_hearts and self._two == "split" and not doubt:
+        if has_two_hearts and self._two == "split":
             self.subjects = self._parts
             if self._is_clean and not keep_step(*(subject.beats for subject in self._parts)):
                 return parts
@@ -69,6 +69,7 @@ class Company:
         self._is_tangled = is_stray and stray_db > _TANGLED_DB
         if not is_stray or self._splitter.fit(trace) < _COMPARABLE_DB:
             self._parts = []
+            self._two_s = min(self._two_s, trace.t - _MEMORY_S + _FADE_S)
             return
         self._parts = self._parts or [Subject(0, self._make_heart_method) for _ in range(2)]
         self._is_clean = self._two == "split" and self._splitter.is_clean(trace)
