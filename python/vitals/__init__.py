@@ -19,6 +19,8 @@ _HOMES = {
     ".blocks.cw_radar": "cw_radar",
     ".blocks.estimators": "autocorrelation_rate fft_rate peak_rate ssm_rate",
     ".blocks.messages": "record_from_pmt",
+    ".blocks.modules": "ac_restorer single_channel_receiver sound_card_source",
+    ".blocks.iq_corrector": "iq_corrector",
     ".blocks.phase_reference": "phase_reference",
     ".blocks.radio_source": "radio_source",
     ".blocks.record_sink": "record_sink",
@@ -44,6 +46,7 @@ _HOMES = {
     ".recordings.recording": "open_recording",
     ".recordings.sweeps": "open_sweeps",
     ".frontends.array_calibration": "load_array_calibration",
+    ".frontends.iq_calibration": "load_iq_calibration",
     ".frontends.range_calibration": "load_range_calibration",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}

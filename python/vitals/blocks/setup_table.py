@@ -4,31 +4,16 @@ A new front end needs only an entry here. Its classes are imported when they are
 the command line starts quickly.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..core.errors import InputError
 from ..core.units import parse_hz
+from .module_table import MODULE_SETUPS
+from .setup_entry import Key, Setup
 
 PLAIN = "plain"
-
-
-class Key(NamedTuple):
-    field: str
-    read: Callable[[str], Any] = float
-    is_needed: bool = False
-    repeats: bool = False
-
-
-class Setup(NamedTuple):
-    """A stage in frontends/ and a scene in simulation/. The scene has the stage's keys too."""
-
-    stage: str
-    scene: str
-    keys: dict[str, Key]
-    scene_keys: dict[str, Key]
-
 
 SETUPS = {
     "switched": Setup(
@@ -71,6 +56,7 @@ SETUPS = {
         {"view": Key("view", str)},
         {name: Key(name) for name in ("sway_mm", "sway_share", "breath_share")},
     ),
+    **MODULE_SETUPS,
 }
 
 

@@ -128,10 +128,10 @@ def _chunks(
         signal = (slow[:-1, None] + np.diff(slow, axis=0)[:, None] * ramp).reshape(n, -1) * tone
         noise = rng.standard_normal((n, 2 * signal.shape[1]), np.float32)
         signal += noise_rms * noise.view(np.complex64)
-        yield _digitise(scene, signal)[: round(min(n, left))]
+        yield digitise(scene, signal)[: round(min(n, left))]
 
 
-def _digitise(scene: Scene, signal: Complex) -> Complex:
+def digitise(scene: Scene, signal: Complex) -> Complex:
     skew = math.radians(scene.iq_phase_deg)
     signal.imag = scene.iq_gain * (signal.imag * math.cos(skew) + signal.real * math.sin(skew))
     if scene.bits:

@@ -12,7 +12,7 @@ from ..core.arrays import Complex, Real
 from ..core.errors import InputError
 from .array import array_truth_of
 from .array_scene import ArrayScene
-from .radar import Echoing, _digitise, received
+from .radar import Echoing, digitise, received
 
 # Turns a chunk of echoes, and its times, into what reaches the receivers.
 Wiring = Callable[[Complex, Real], Complex]
@@ -54,7 +54,7 @@ class SetupScene(ArrayScene, ABC):
             for chunk in chunks:
                 signal = wiring(chunk, (done + np.arange(len(chunk))) / self.samp_rate)
                 noise = noise_rng.standard_normal((len(signal), 2 * signal.shape[1]))
-                yield _digitise(self, noise_rms * noise.view(complex) + signal)
+                yield digitise(self, noise_rms * noise.view(complex) + signal)
                 done += len(chunk)
 
         return wired()
