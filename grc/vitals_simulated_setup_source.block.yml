@@ -12,6 +12,13 @@ parameters:
     label: Outputs
     dtype: int
     default: '2'
+-   id: type
+    label: Output type
+    dtype: enum
+    default: complex
+    options: [complex, float]
+    option_labels: [Complex, Float]
+    hide: part
 -   id: samp_rate
     label: Sample rate (Hz)
     dtype: real
@@ -63,7 +70,7 @@ parameters:
 
 outputs:
 -   domain: stream
-    dtype: complex
+    dtype: ${ type }
     multiplicity: ${ n_outputs }
 
 asserts:
@@ -100,6 +107,7 @@ documentation: |-
     Parameters:
         Set-up: switched, transmitters, bistatic, handheld or sway, with any keys of simulate --setup, as in sway:view=abdomen,sway_mm=12.
         Outputs: 1 for switched, and 2 for the others.
+        Output type: Float for a set-up whose receivers give real samples.
         Sample rate (Hz), Carrier (Hz), IF (Hz): of the receivers.
         People: a dictionary for each, with any of heart_bpm, breath_bpm, range_m, angle_deg, enters_s and leaves_s.
         Duration (s): 0 runs for ever.

@@ -15,7 +15,7 @@ from .simulated_source import paced
 class simulated_setup_source(ChunkSource):
     """An output for each receiver of setup, which is written as for `simulate --setup`.
 
-    docs/simulator.md describes the other parameters.
+    They are float if its receivers are real. docs/simulator.md describes the other parameters.
     """
 
     def __init__(
@@ -38,5 +38,5 @@ class simulated_setup_source(ChunkSource):
         except TypeError as error:
             raise InputError(f"{error}; docs/simulator.md lists what a scene takes") from None
         chunks = scene.samples(duration_s or math.inf)
-        super().__init__(samp_rate, carrier_hz, width=len(scene.roles))
+        super().__init__(samp_rate, carrier_hz, scene.is_real, len(scene.roles))
         self._play(paced(chunks, samp_rate * speed) if speed else chunks)

@@ -120,6 +120,7 @@ def run(args: argparse.Namespace) -> None:
     writer: SigmfFiles
     if isinstance(scene, SetupScene):
         notes |= {"setup": text_for(args.setup, scene), "spacing_m": scene.line_pitch_m}
+        notes["is_real"] = scene.is_real
         facts, chunks = scene.truth(args.duration), scene.samples(args.duration)
         rate = scene.samp_rate
         writer = SigmfWriter(meta, rate, scene.carrier_hz, scene.if_freq, scene.roles, **notes)

@@ -9,13 +9,14 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..core.arrays import Complex
+from ..core.arrays import Samples
 from ..core.errors import InputError, check_range
 from ..core.tags import GAP, MARKER, SETTINGS, Tag
 from ..core.version import __version__
 from .sigmf_meta import EXTENSION_VERSION
 
 _SYNC_S = 0.5
+_KINDS = {"cf32_le": "<c8", "rf32_le": "<f4"}
 
 
 def sigmf_paths(name: Path, overwrite: bool, *other_endings: str) -> list[Path]:
@@ -88,7 +89,7 @@ class SigmfFiles:
             return
         self._is_stale = True
 
-    def write(self, samples: Complex) -> None:
+    def write(self, samples: Samples) -> None:
         """Time runs along the first axis."""
         samples = samples.reshape(len(samples), self._width)
         if self._file is None:
@@ -100,7 +101,8 @@ class SigmfFiles:
                 self._gap, self._is_stale = None, True
         if self._is_stale:
             self._write_meta()
-        self._file.write(np.ascontiguousarray(samples, "<c8").tobytes())
+        kind = _KINDS[self._global["core:datatype"]]
+        self._file.write(np.ascontiguousarray(samples, kind).tobytes())
         self._file.flush()
         self._count += len(samples)
         if time.monotonic() > self._sync_at_s:  # Against a power cut.
@@ -144,9 +146,11 @@ class SigmfWriter(SigmfFiles):
         description: str | None = None,
         spacing_m: float = 0.0,
         setup: str | None = None,
+        is_real: bool = False,
     ) -> None:
         check_range("the sample rate", samp_rate, 5, 1e10)
         fields = {"vitals:if_freq": float(if_freq), "vitals:roles": list(roles)}
         fields |= {"vitals:spacing_m": float(spacing_m)} if spacing_m else {}
         fields |= {"vitals:setup": setup} if setup else {}
+        fields |= {"core:datatype": "rf32_le"} if is_real else {}
         super().__init__(name, samp_rate, carrier_hz, len(roles), fields, overwrite, description)

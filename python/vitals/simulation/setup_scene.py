@@ -4,23 +4,25 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
-from ..core.arrays import Complex, Real
+from ..core.arrays import Complex, Real, Samples
 from ..core.errors import InputError
 from .array import array_truth_of
 from .array_scene import ArrayScene
 from .radar import Echoing, digitise, received
 
 # Turns a chunk of echoes, and its times, into what reaches the receivers.
-Wiring = Callable[[Complex, Real], Complex]
+Wiring = Callable[[Complex, Real], Samples]
 
 
 @dataclass(frozen=True, kw_only=True)
 class SetupScene(ArrayScene, ABC):
     """A room, and the wiring between its echoes and the receivers."""
+
+    is_real: ClassVar[bool] = False  # Whether the receivers keep only the real part.
 
     n_antennas: int = 1
 
@@ -40,8 +42,8 @@ class SetupScene(ArrayScene, ABC):
     def wiring(self, rng: np.random.Generator) -> Wiring:
         return lambda echoes, t: echoes
 
-    def samples(self, duration_s: float = math.inf) -> Iterator[Complex]:
-        """Yield complex64 [n, receivers]. A shorter duration gives the start of the same."""
+    def samples(self, duration_s: float = math.inf) -> Iterator[Samples]:
+        """Yield [n, receivers], as complex64 or float32. A shorter duration gives their start."""
         rng, wiring_rng, noise_rng = (np.random.default_rng([self.seed, 0, i]) for i in range(3))
         room, wiring = self.room(rng), self.wiring(wiring_rng)
         # The noise and the converter come after the wiring.
@@ -49,12 +51,13 @@ class SetupScene(ArrayScene, ABC):
         chunks = received(ideal, room, rng, duration_s)
         noise_rms = room.unit * math.sqrt(self.samp_rate / 2) * 10 ** (-self.snr_db / 20)
 
-        def wired() -> Iterator[Complex]:
+        def wired() -> Iterator[Samples]:
             done = 0
             for chunk in chunks:
                 signal = wiring(chunk, (done + np.arange(len(chunk))) / self.samp_rate)
                 noise = noise_rng.standard_normal((len(signal), 2 * signal.shape[1]))
-                yield digitise(self, noise_rms * noise.view(complex) + signal)
+                samples = digitise(self, noise_rms * noise.view(complex) + signal)
+                yield samples.real.copy() if self.is_real else samples
                 done += len(chunk)
 
         return wired()
