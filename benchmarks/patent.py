@@ -108,7 +108,7 @@ def separating(breathes: bool) -> dict[str, list[float]]:
             echoes, rates = zip(*pair, strict=True)
             samples = 10 ** (snr_db / 20) * np.column_stack(echoes) @ mixing.T
             samples += noise(rng, len(samples), 2)
-            found = {} if breathes else {"one antenna": peaks_bpm(samples[:, 0], 2)}
+            found = {}
             for name in SEPARATIONS:
                 weights = np.linalg.pinv(signatures_of(samples, RATE, 2, name))
                 if breathes:
@@ -119,6 +119,7 @@ def separating(breathes: bool) -> dict[str, list[float]]:
                     runs.setdefault(name, []).append(10 * np.log10(left))
                 else:
                     found[name] = [peaks_bpm(output, 1)[0] for output in weights @ samples.T]
+            found |= {} if breathes else {"one antenna": peaks_bpm(samples[:, 0], 2)}
             for name, bpm in found.items():
                 runs.setdefault(name, []).append(
                     np.abs(np.sort(bpm) - np.sort(rates)).max() > WRONG_BPM

@@ -76,7 +76,7 @@ class LineArray:
 
 
 def ramps(n_antennas: int, steps_rad: ArrayLike) -> Complex:
-    return np.exp(1j * np.outer(np.arange(n_antennas), steps_rad))
+    return np.exp(1j * np.arange(n_antennas)[:, None] * np.ravel(steps_rad))
 
 
 def music(subspace: Complex, whitener: Complex | None = None) -> list[tuple[float, float]]:

@@ -20,7 +20,8 @@ _CLEAR_DB = 10.0  # Over the noise.
 _TANGLED_DB = -16.0  # Over this, the track is too blurred to be followed with trust.
 _COMPARABLE_DB = -10.0  # Someone who is weaker than this does not change the other's rates.
 _UNLIKE = 0.08  # Rates differ by this share, and by as much from being multiples.
-_MEMORY_S, _FADE_S = 45, 7  # How long two are believed in, while the track strays and after.
+_REGULAR, _SIGNS = 5.0, 8  # Where the whole breathes this evenly, two need this many signs.
+_SIGN_S, _MEMORY_S = 7, 45  # How much longer two are believed in for each sign, and at most.
 _SHARED = "two people share this signal"
 
 Two = Literal["ignore", "withhold", "split"]  # What is done about two people.
@@ -43,7 +44,7 @@ class Company:
         elif self._two != "ignore" and trace.t >= self._next_look_s:
             self._look(trace)
         parts = self._read_parts(trace) if self._parts else []
-        has_two_hearts = parts and trace.t - self._two_hearts_s < _MEMORY_S
+        has_two_hearts = parts and trace.t < min(self._two_hearts_s + _MEMORY_S, self._two_until_s)
         if has_two_hearts and self._two == "split":
             self.subjects = self._parts
             if self._is_clean and not keep_step(*(subject.beats for subject in self._parts)):
@@ -51,15 +52,15 @@ class Company:
             return [[_without_rates(own[-1])] for own in parts]
         if len(self.subjects) > 1:
             self.subjects = [Subject(0, self._make_heart_method)]
-        doubt = doubt or (_SHARED if trace.t - self._two_s < _MEMORY_S else None)
+        doubt = doubt or (_SHARED if trace.t < self._two_until_s else None)
         return [self.subjects[0].update(trace, doubt, self._is_tangled)]
 
     def _forget(self) -> None:
         self._splitter = Splitter()
         self._parts: list[Subject] = []
-        self._next_look_s = 0
+        self._next_look_s = self._n_signs = 0
         self._is_tangled = self._is_clean = False
-        self._two_s = self._two_hearts_s = -np.inf  # When two were last told apart.
+        self._two_until_s = self._two_hearts_s = -np.inf
 
     def _look(self, trace: Trace) -> None:
         self._next_look_s = trace.t + _EVERY_S
@@ -69,7 +70,7 @@ class Company:
         self._is_tangled = is_stray and stray_db > _TANGLED_DB
         if not is_stray or self._splitter.fit(trace) < _COMPARABLE_DB:
             self._parts = []
-            self._two_s = min(self._two_s, trace.t - _MEMORY_S + _FADE_S)
+            self._two_until_s = min(self._two_until_s, trace.t + _SIGN_S)
             return
         self._parts = self._parts or [Subject(0, self._make_heart_method) for _ in range(2)]
         self._is_clean = self._two == "split" and self._splitter.is_clean(trace)
@@ -78,10 +79,17 @@ class Company:
         pairs = zip(self._parts, self._splitter.parts(trace), strict=True)
         parts = [subject.update(part) for subject, part in pairs]
         breaths, hearts = ([own[-1][f"{x}_rate_bpm"] for own in parts] for x in ("breath", "heart"))
-        if _differ(*hearts):
-            self._two_s = self._two_hearts_s = trace.t
-        elif _differ(*breaths):
-            self._two_s = trace.t
+        has_two_hearts = _differ(*hearts)
+        is_sign = has_two_hearts or _differ(*breaths)
+        if self._two_until_s < trace.t + _SIGN_S and self.subjects[0].likeness() > _REGULAR:
+            # A part that holds only leftovers has chance rhythms, and the other's breaths.
+            is_sign = is_sign and (None in breaths or _differ(*breaths))
+            self._n_signs = max(0, self._n_signs + (1 if is_sign else -1))
+            is_sign = self._n_signs >= _SIGNS
+        if is_sign:
+            until_s = max(self._two_until_s, trace.t + 1) + _SIGN_S
+            self._two_until_s = min(until_s, trace.t + _MEMORY_S)
+            self._two_hearts_s = trace.t if has_two_hearts else self._two_hearts_s
         return parts
 
 

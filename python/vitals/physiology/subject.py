@@ -27,6 +27,7 @@ _PRESENT = ("still", "breath_hold", "moving")
 
 class Subject:
     _beat_size: float
+    _breaths: Breaths | None
     _last_breath_s: float
 
     def __init__(self, subject: int, make_heart_method: Callable[[], HeartMethod]) -> None:
@@ -64,6 +65,7 @@ class Subject:
             heart = self._heart_method.update(trace, breaths)
         self._beat_size = beat_size(trace, heart.beats) or self._beat_size
         breaths = without_ripples(breaths, self._beat_size)
+        self._breaths = breaths
         presence.update(trace, breaths, heart)
         if presence.state not in ("still", "breath_hold"):
             self._last_breath_s = np.inf
@@ -71,7 +73,7 @@ class Subject:
             return [self._reading(trace.t, presence.state, None, Heart(), presence.reason)]
 
         self.beats = heart.beats
-        if is_tangled and presence.state == "still" and breath_likeness(breaths) < _ONE_RHYTHM:
+        if is_tangled and presence.state == "still" and self.likeness() < _ONE_RHYTHM:
             doubt = doubt or "more than one thing may be moving"
         if doubt:
             self._hrv.interrupt()
@@ -87,7 +89,12 @@ class Subject:
         reason = "; ".join(filter(None, (reason, heart.reason))) or None
         return [*records, self._reading(trace.t, presence.state, rate, heart, reason)]
 
+    def likeness(self) -> float:
+        """How much the last breaths resemble one another."""
+        return breath_likeness(self._breaths) if self._breaths else 0.0
+
     def _start_afresh(self) -> None:
+        self._breaths = None
         self._presence = Presence()
         self._beat_size = 0.0
         self._breath_finder = BreathFinder()
