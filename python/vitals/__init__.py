@@ -23,6 +23,8 @@ _HOMES = {
     ".blocks.iq_corrector": "iq_corrector",
     ".blocks.phase_reference": "phase_reference",
     ".blocks.radio_source": "radio_source",
+    ".blocks.receivers": "gain_ranger harmonic_tag_receiver packet_receiver pulsed_receiver "
+    "range_stitcher",
     ".blocks.record_sink": "record_sink",
     ".blocks.recording_sink": "recording_sink",
     ".blocks.recording_source": "recording_source",

@@ -9,7 +9,7 @@ from gnuradio import gr
 from gnuradio.gr.gateway import py_io_signature
 
 from ..core.arrays import Samples
-from ..core.tags import GAP, SETTINGS
+from ..core.tags import GAP, MARKER, SETTINGS
 from ..frontends.setup_stage import SetupStage
 from .base import Block
 from .messages import tag_value, to_pmt
@@ -72,12 +72,13 @@ class SetupBlock(Block):
         return isinstance(before, int | float) and not np.array_equal(before, self._frequency)
 
     def _send_tags(self, n: int, n_ports: int) -> None:
-        end, breaks, due = self._n_sent + n, self._stage.breaks, []
+        end, due = self._n_sent + n, []
         while self._tags and self._tags[0][0] < end:
             due.append(self._tags.popleft())
-        while breaks and breaks[0][0] < end:
-            at, reason = breaks.popleft()
-            due.append((at, pmt.intern(GAP), pmt.intern(reason), pmt.PMT_F))
+        for key, notes in (GAP, self._stage.breaks), (MARKER, self._stage.markers):
+            while notes and notes[0][0] < end:
+                at, text = notes.popleft()
+                due.append((at, pmt.intern(key), pmt.intern(text), pmt.PMT_F))
         for at, *contents in due:
             for port in range(n_ports):
                 offset = self.nitems_written(port) + max(0, at - self._n_sent)

@@ -9,6 +9,7 @@ class Key(NamedTuple):
     read: Callable[[str], Any] = float
     is_needed: bool = False
     repeats: bool = False
+    is_simulated: bool = True  # If not, only the stage has it.
 
 
 class Setup(NamedTuple):

@@ -11,6 +11,7 @@ from typing import Any
 from ..core.errors import InputError
 from ..core.units import parse_hz
 from .module_table import MODULE_SETUPS
+from .receiver_table import RECEIVER_SETUPS
 from .setup_entry import Key, Setup
 
 PLAIN = "plain"
@@ -57,6 +58,7 @@ SETUPS = {
         {name: Key(name) for name in ("sway_mm", "sway_share", "breath_share")},
     ),
     **MODULE_SETUPS,
+    **RECEIVER_SETUPS,
 }
 
 
@@ -73,7 +75,8 @@ def stage_of(text: str, samp_rate: float, if_freq: float, n_inputs: int) -> Any:
 def scene_choice(text: str) -> tuple[Any, dict[str, Any]]:
     """The class of scene that a text chooses, and the fields that it sets."""
     setup = _named(text)
-    return _load("simulation", setup.scene), _fields(text, setup.keys | setup.scene_keys)
+    keys = {name: key for name, key in setup.keys.items() if key.is_simulated}
+    return _load("simulation", setup.scene), _fields(text, keys | setup.scene_keys)
 
 
 def text_for(text: str, scene: Any) -> str:
@@ -81,6 +84,7 @@ def text_for(text: str, scene: Any) -> str:
     items = [
         f"{name}={value}"
         for name, key in _named(text).keys.items()
+        if key.is_simulated
         for value in (getattr(scene, key.field) if key.repeats else [getattr(scene, key.field)])
     ]
     full = f"{text.partition(':')[0]}:{','.join(items)}".rstrip(":")

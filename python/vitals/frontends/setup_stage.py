@@ -28,6 +28,8 @@ class SetupStage(ABC):
         self.n_inputs, self.n_outputs = n_inputs, n_outputs
         # The output at which the stage began to withhold its channels, and why.
         self.breaks: deque[tuple[int, str]] = deque(maxlen=4096)
+        # The output at which something happened that deserves a marker record, and its label.
+        self.markers: deque[tuple[int, str]] = deque(maxlen=4096)
         self._reason: str | None = None
 
     @abstractmethod
@@ -59,6 +61,14 @@ def settled_rate(out_rate: float, samp_rate: float, if_freq: float = 0.0) -> flo
     if out_rate:
         check_range("the output rate", out_rate, 5, min(samp_rate, 10_000))
     return out_rate or usual
+
+
+def check_no_if(if_freq: float) -> None:
+    if if_freq:
+        raise InputError(
+            f"this set-up is for a receiver that mixes straight to zero, and the IF is "
+            f"{if_freq:g} Hz; set it to 0"
+        )
 
 
 def check_inputs(n_inputs: int, wanted: int, wiring: str) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.arrays import Complex, Real, Samples
 from ..core.errors import InputError
-from .array import array_truth_of
+from .array import ArrayRoom, array_truth_of
 from .array_scene import ArrayScene
 from .radar import Echoing, digitise, received
 
@@ -68,3 +68,19 @@ class SetupScene(ArrayScene, ABC):
     def _refuse_more_antennas(self) -> None:
         if self.n_antennas != 1:
             raise InputError("this set-up has a fixed number of antennas; leave --antennas out")
+
+
+@dataclass(frozen=True, kw_only=True)
+class OneAntennaScene(SetupScene):
+    """One antenna in an ordinary room, unless the scene has a room of its own."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._refuse_more_antennas()
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        return ("antenna",)
+
+    def room(self, rng: np.random.Generator) -> Echoing:
+        return ArrayRoom(self, rng)

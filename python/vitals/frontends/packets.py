@@ -1,0 +1,135 @@
+"""A radar whose transmitter sends packets at uneven times (Yavari 2015, chapter 4)."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from ..core.arrays import Complex, Real
+from ..core.errors import InputError, check_range
+from ..recordings.recording import FileName
+from .empty_room import EmptyRoom
+from .packet_finder import Packet, PacketFinder
+from .setup_stage import LOST, SetupStage, check_inputs, check_no_if
+
+NO_PACKETS = "packets are missing"
+TOO_FEW = "fewer packets come than were stated"
+TOO_FAST = "the echo changes too much from one packet to the next"
+
+_HEART_FROM = 20.0  # Packets a second.
+_BREATH_RATE, _MOST_RATE = 5.0, 250.0
+_BREATH_GAP_S, _HEART_GAP_S = 1.5, 0.3  # The longest that may be bridged.
+_LEAST_SAMPLES = 10  # From one packet to the next.
+_JUDGED_S = 6.0
+_LEAST_SHARE = 0.6
+_ROUGH = 0.5  # The error of guessing a packet from its neighbours, over the signal's swing.
+_OVER_NOISE = 3.0
+
+
+class PacketReceiver(SetupStage):
+    """One homodyne I/Q receiver in; one channel out, by cubics through the packets' echoes.
+
+    The channel's rate tells the later stages what it can hold, so it follows from packet_rate.
+    empty_room names a recording whose spectrum is subtracted.
+    """
+
+    def __init__(
+        self,
+        samp_rate: float,
+        if_freq: float,
+        out_rate: float,
+        n_inputs: int,
+        *,
+        packet_rate: float,
+        empty_room: FileName | None = None,
+    ) -> None:
+        check_inputs(n_inputs, 1, "one receiver")
+        check_no_if(if_freq)
+        check_range("the sample rate", samp_rate, 30, 1e8)
+        check_range("the packets a second", packet_rate, 3, samp_rate / _LEAST_SAMPLES)
+        has_heart = packet_rate >= _HEART_FROM
+        most = min(packet_rate, _MOST_RATE) if has_heart else _BREATH_RATE
+        if out_rate and not _BREATH_RATE <= out_rate <= most:
+            raise InputError(
+                f"{packet_rate:g} packets a second cannot fill an output rate of {out_rate:g}; "
+                f"set it to {most:g}"
+            )
+        super().__init__(samp_rate, out_rate or most, 1, 1)
+        self._packet_rate, self._finder = packet_rate, PacketFinder(samp_rate, packet_rate)
+        self._gap_s = _HEART_GAP_S if self.out_rate > _BREATH_RATE else _BREATH_GAP_S
+        self._room = None
+        if empty_room:
+            self._room = EmptyRoom.recorded_in(empty_room, samp_rate, packet_rate)
+        self._run: deque[Packet] = deque(maxlen=round(_JUDGED_S * min(packet_rate, _MOST_RATE)))
+        self._doubt: str | None = None
+        self._judged_s, self._n_given = -math.inf, 0
+
+    def process(self, samples: Complex) -> Complex:
+        pieces = [np.empty(0, complex)]
+        for packet in self._finder.process(samples[:, 0]):
+            pieces += self._take(self._room.subtracted_from(packet) if self._room else packet)
+        now_s = self._finder.settled_s
+        if now_s > (self._run[-1].t if self._run else 0.0) + self._gap_s:
+            pieces.append(self._break_off(now_s - self._gap_s, NO_PACKETS))
+        return np.concatenate(pieces).astype(np.complex64)[:, None]
+
+    def _take(self, packet: Packet) -> list[Complex]:
+        run, pieces = self._run, []
+        if packet.t > (run[-1].t if run else 0.0) + self._gap_s:
+            pieces.append(self._break_off(packet.t, NO_PACKETS))
+        if not np.isfinite(packet.echo):
+            return [*pieces, self._break_off(packet.t + 1 / self.out_rate, NO_PACKETS)]
+        if run and packet.t <= run[-1].t:
+            return pieces
+        run.append(packet)
+        if len(run) == 1:  # Only the very start is filled, with the first packet.
+            if self._reason:
+                return [*pieces, self._withheld(packet.t, NO_PACKETS)]
+            return [*pieces, np.full(len(self._due(packet.t)), packet.echo)]
+        if len(run) < 3:
+            return pieces
+        if packet.t >= self._judged_s + 0.25:
+            self._judged_s, self._doubt = packet.t, self._judged()
+        if self._doubt:
+            return [*pieces, self._withheld(run[-2].t, self._doubt)]
+        if len(times := self._due(run[-2].t)):
+            self._tell(self._n_given, None)
+        return [*pieces, _between([run[i] for i in range(-min(4, len(run)), 0)], times)]
+
+    def _judged(self) -> str | None:
+        """Motion that is too fast for the packets would alias, and pass for a slower one."""
+        if len(self._run) < 10:
+            return None
+        t, echoes, noise = (np.array(column) for column in zip(*self._run, strict=True))
+        if len(t) - 1 < _LEAST_SHARE * self._packet_rate * (t[-1] - t[0]):
+            return TOO_FEW
+        shares = (t[1:-1] - t[:-2]) / (t[2:] - t[:-2])
+        errors = echoes[1:-1] - echoes[:-2] - shares * (echoes[2:] - echoes[:-2])
+        error = np.sqrt(np.mean(np.abs(errors) ** 2))
+        return TOO_FAST if error > max(_ROUGH * echoes.std(), _OVER_NOISE * noise.mean()) else None
+
+    def _break_off(self, until_s: float, reason: str) -> Complex:
+        self._run.clear()
+        self._tell(self._n_given, reason)
+        return self._withheld(until_s, reason)
+
+    def _withheld(self, until_s: float, reason: str) -> Complex:
+        first = self._n_given
+        if n := len(self._due(until_s)):
+            self._tell(first, reason)
+        return np.full(n, LOST)
+
+    def _due(self, until_s: float) -> Real:
+        """The times of the outputs before this one, which then count as given."""
+        first, self._n_given = self._n_given, max(self._n_given, math.ceil(until_s * self.out_rate))
+        return np.arange(first, self._n_given) / self.out_rate
+
+
+def _between(packets: list[Packet], times: Real) -> Complex:
+    """A cubic from the last packet but two to the next, with slopes from their neighbours."""
+    t, echoes = np.array([p.t for p in packets]), np.array([p.echo for p in packets])
+    span = t[-2] - t[-3]
+    first, second = span * np.gradient(echoes, t)[-3:-1]
+    x, rise = (times - t[-3]) / span, echoes[-2] - echoes[-3]
+    bend = (1 - x) * (first - rise) - x * (second - rise)
+    return np.asarray(echoes[-3] + x * rise + x * (1 - x) * bend)
