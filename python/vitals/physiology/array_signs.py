@@ -15,6 +15,8 @@ from .methods import heart_method
 from .record_stage import RecordStage
 from .roster import Roster
 
+_STRAIGHT_HZ = 6e9  # Above this, a breath draws too long an arc for two to be split.
+
 
 class ArraySigns(RecordStage):
     def __init__(
@@ -32,7 +34,8 @@ class ArraySigns(RecordStage):
             raise InputError("psns is for one antenna; use --method music, or pick a --channel")
         self._n_antennas = array.n_antennas
         self._people = PeopleByDirection(samp_rate, array, separation, false_alarm, centre_method)
-        self._roster = Roster(heart_method(method, None), "split")
+        is_straight = 0 < array.carrier_hz <= _STRAIGHT_HZ
+        self._roster = Roster(heart_method(method, None), "split" if is_straight else "withhold")
         self.settings = {"waveform": "cw"} | self.settings
         self.settings |= {
             "n_antennas": array.n_antennas,

@@ -22,6 +22,7 @@ _COMPARABLE_DB = -10.0  # Someone who is weaker than this does not change the ot
 _UNLIKE = 0.08  # Rates differ by this share, and by as much from being multiples.
 _REGULAR, _SIGNS = 5.0, 8  # Where the whole breathes this evenly, two need this many signs.
 _SIGN_S, _MEMORY_S = 7, 45  # How much longer two are believed in for each sign, and at most.
+_SURE = 0.98
 _SHARED = "two people share this signal"
 
 Two = Literal["ignore", "withhold", "split"]  # What is done about two people.
@@ -48,12 +49,13 @@ class Company:
         if has_two_hearts and self._two == "split":
             self.subjects = self._parts
             if self._is_clean and not keep_step(*(subject.beats for subject in self._parts)):
-                return parts
+                return [_with_sure_heart(own) for own in parts]
             return [[_without_rates(own[-1])] for own in parts]
         if len(self.subjects) > 1:
             self.subjects = [Subject(0, self._make_heart_method)]
         doubt = doubt or (_SHARED if trace.t < self._two_until_s else None)
-        return [self.subjects[0].update(trace, doubt, self._is_tangled)]
+        records = self.subjects[0].update(trace, doubt, self._is_tangled)
+        return [_with_sure_heart(records) if self._is_tangled else records]
 
     def _forget(self) -> None:
         self._splitter = Splitter()
@@ -91,6 +93,16 @@ class Company:
             self._two_until_s = min(until_s, trace.t + _MEMORY_S)
             self._two_hearts_s = trace.t if has_two_hearts else self._two_hearts_s
         return parts
+
+
+def _with_sure_heart(records: list[Record]) -> list[Record]:
+    """From the beats of two hearts a third rhythm can be picked, but it fits less well."""
+    *events, reading = records
+    if (reading["heart_confidence"] or 1) >= _SURE:
+        return records
+    reason = "; ".join(filter(None, (reading["reason"], "another heart may be mixed in")))
+    reading = reading | {"heart_rate_bpm": None, "heart_confidence": None, "reason": reason}
+    return [*(event for event in events if event["type"] == "breath"), reading]
 
 
 def _without_rates(reading: Record) -> Record:
