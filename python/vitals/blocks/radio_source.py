@@ -1,41 +1,23 @@
 """A radio that transmits the tone, as a source of what it receives."""
 
-from collections import deque
-from collections.abc import Iterator
-from typing import Any
-
-import pmt
-
-from ..core.arrays import Complex, Samples
 from ..core.errors import check_range, log
-from ..core.tags import MARKER, SETTINGS, Tag
 from ..radios.setup import Setup
 from ..radios.stream import RadioStream
 from ..radios.transceiver import Transceiver
-from .chunk_source import ChunkSource
 from .fatal_signals import before_fatal_signals
-from .messages import tag_value
+from .live_source import LiveSource
 
 
-class RadioSource(ChunkSource):
+class RadioSource(LiveSource):
     def __init__(self, setup: Setup, duration_s: float, meta: dict[str, str]) -> None:
         check_range("the duration in seconds", duration_s, 0, 1e9)
         transceiver = Transceiver(setup)
         self._stream = RadioStream(transceiver)
-        self.samp_rate, self.if_freq = transceiver.samp_rate, transceiver.if_freq
-        self.carrier_hz = transceiver.carrier_hz
-        super().__init__(self.samp_rate, self.carrier_hz, width=len(setup.roles))
-        self._n_samples = round(duration_s * self.samp_rate) if duration_s else 2**63
-        self._meta = {"meta": meta} if meta else {}
-        self._labels: deque[str] = deque()
-        self._is_finishing = False
+        self.if_freq, width = transceiver.if_freq, len(setup.roles)
+        super().__init__(
+            transceiver.samp_rate, transceiver.carrier_hz, duration_s, meta, width=width
+        )
         self._is_hardware = transceiver.radio.is_real_time
-        self.message_port_register_in(pmt.intern("marker"))
-        self.set_msg_handler(pmt.intern("marker"), self._on_marker)
-
-    def mark(self, label: str) -> None:
-        """Put a marker on the next sample. Any thread may call this."""
-        self._labels.append(str(label))
 
     def start(self) -> bool:
         self._play(self._marked(self._stream.start()))
@@ -46,34 +28,6 @@ class RadioSource(ChunkSource):
         if self._stream.stop_error:
             self._fail(self._stream.stop_error)
         return super().stop()
-
-    def _work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
-        self.clear_finished()  # GNU Radio would end a source along with the sender of its markers.
-        return super()._work(inputs, outputs)
-
-    def _finish(self) -> None:
-        """End the stream, so that all that was received is still analysed and recorded."""
-        self._is_finishing = True
-
-    def _on_marker(self, message: Any) -> None:
-        value = tag_value(message)
-        if isinstance(value, tuple) and value:  # GNU Radio's buttons and edit boxes send pairs.
-            value = value[-1]
-        label = value.get("label") if isinstance(value, dict) else value
-        self.mark(str(label) if isinstance(label, str | int | float) else "marker")
-
-    def _marked(self, items: Iterator[Complex | Tag]) -> Iterator[Complex | Tag]:
-        left = self._n_samples
-        for item in items:
-            if isinstance(item, Tag):
-                yield Tag(SETTINGS, item.value | self._meta) if item.key == SETTINGS else item
-                continue
-            while self._labels:
-                yield Tag(MARKER, self._labels.popleft())
-            yield item[:left]
-            left -= len(item)
-            if left <= 0 or (self._is_finishing and not self._labels):
-                return
 
 
 class radio_source(RadioSource):

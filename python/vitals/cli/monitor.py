@@ -15,10 +15,12 @@ from . import options
 from .config import with_config
 from .console import printer, reserve_stdout
 from .controls import interrupt, listen_for_markers, stop_on_signals
+from .monitor_audio import add_audio_options, check_audio, is_audio, open_audio
 from .plan_options import add_plan_options, plan_from
 from .radio_options import add_radio_options, setup_from
 
 if TYPE_CHECKING:
+    from ..blocks.live_source import LiveSource
     from ..blocks.radio_source import RadioSource
     from ..blocks.runner import Run
     from ..radios.setup import Setup
@@ -26,7 +28,8 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "For a marker, type its label and press Enter, or send SIGUSR1."
-    add_radio_options(parser)
+    add_radio_options(parser, "audio:DEVICE, ")
+    add_audio_options(parser)
     add_plan_options(parser)
     options.add_array_options(parser.add_argument_group("with --rx2 antenna"))
     add = parser.add_argument_group("recording").add_argument
@@ -45,7 +48,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     args = with_config(args.config, add_arguments) if args.config else args
     _check(args)
-    setup = setup_from(args, plan_from(args))
+    plan = plan_from(args)
+    setup = None if is_audio(args) else setup_from(args, plan)
     reserve_stdout()
     stop_on_signals(interrupt)
     from ..recordings.sigmf_writer import sigmf_paths
@@ -53,38 +57,43 @@ def run(args: argparse.Namespace) -> None:
     if args.record:
         args.record = args.record.replace("{time}", time.strftime("%Y%m%dT%H%M%SZ", time.gmtime()))
         sigmf_paths(Path(args.record), args.force)
-    source, build = _open(args, setup)
+    source, build = _open(args, setup) if setup else open_audio(args)
     stop_on_signals(source._finish)
     listen_for_markers(source.mark)
     show = printer(args.jsonl)
 
     def deliver(record: Record) -> None:
-        if record["type"] == "run":
+        if record["type"] == "run" and setup:
             print(_summary(record["settings"]["radio"]), file=sys.stderr)
         show(record)
 
     build(deliver).to_the_end()
 
 
-def _open(args: argparse.Namespace, setup: "Setup") -> tuple["RadioSource", Callable[..., "Run"]]:
+def _open(args: argparse.Namespace, setup: "Setup") -> tuple["LiveSource", Callable[..., "Run"]]:
     """The source, and what builds its flowgraph."""
     measurement = setup, args.duration or 0, dict(args.meta or [])
     if setup.plan is None:
         from ..blocks.radio_source import RadioSource
 
         _radar(args, 500.0, setup.carrier_hz)  # Bad options fail before the radio is touched.
+        corrector = options.iq_corrector_from(args, len(setup.roles))
         source = RadioSource(*measurement)
-        return source, partial(flowgraph, source, args)
+        return source, partial(flowgraph, source, args, corrector=corrector)
     from ..blocks.stepped_radio_source import SteppedRadioSource
     from .monitor_sfcw import correction_from, sweep_flowgraph
 
+    options.iq_corrector_from(args, 0)  # It refuses one.
     correction = correction_from(args, setup.plan)
     stepped = SteppedRadioSource(*measurement)
     return stepped, partial(sweep_flowgraph, stepped, setup.plan, correction, args)
 
 
 def flowgraph(
-    source: "RadioSource", args: argparse.Namespace, deliver: Callable[[Record], None]
+    source: "RadioSource",
+    args: argparse.Namespace,
+    deliver: Callable[[Record], None],
+    corrector: Any = None,
 ) -> "Run":
     """Behind the ddc, this is exactly what `analyze` builds for the recording."""
     from .._native import ddc
@@ -96,7 +105,9 @@ def flowgraph(
     run = Run(source, _radar(args, rate, source.carrier_hz), deliver)
     raw = [(source, port) for port in range(len(channel_roles(args.rx2)))]
     slow = [ddc(source.samp_rate, source.if_freq, rate) for _ in raw]
-    for port, converter in zip(raw, slow, strict=True):
+    if corrector:
+        run.feed(raw, corrector)
+    for port, converter in zip([corrector] if corrector else raw, slow, strict=True):
         run.feed([port], converter)
     run.feed(slow)
     if args.record:
@@ -119,7 +130,10 @@ def _radar(args: argparse.Namespace, rate: float, carrier_hz: float) -> Any:
 
 def _check(args: argparse.Namespace) -> None:
     if not args.radio:
-        raise InputError("name a radio: --radio sim, ad936x:ip:HOST or soapy:driver=NAME")
+        raise InputError(
+            "name a radio: --radio sim, ad936x:ip:HOST, soapy:driver=NAME or audio:DEVICE"
+        )
+    check_audio(args)
     if args.record_raw and not args.record:
         raise InputError("--record-raw needs a file; add --record FILE.sigmf-meta")
     if args.waveform == "sfcw" or args.rx2 != "antenna":

@@ -11,9 +11,10 @@ if TYPE_CHECKING:
     from ..radios.setup import Setup
 
 
-def add_radio_options(parser: argparse.ArgumentParser) -> None:
+def add_radio_options(parser: argparse.ArgumentParser, more_radios: str = "") -> None:
     add = parser.add_argument_group("the radio").add_argument
-    add("--radio", metavar="R", help="sim[:heart=BPM,breath=BPM,speed=X], ad936x:URI or soapy:ARGS")
+    radios = f"sim[:heart=BPM,breath=BPM,speed=X], {more_radios}ad936x:URI or soapy:ARGS"
+    add("--radio", metavar="R", help=radios)
     add("--carrier", type=hertz, metavar="HZ", help="to tune to (default: 2.45G)")
     add("--rate", type=hertz, metavar="HZ", help="samples a second (default: 1M; sim: 100k)")
     add(

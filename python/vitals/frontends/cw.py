@@ -29,7 +29,8 @@ class CwFrontEnd:
         if self.is_real and self.if_freq == 0:
             raise InputError(
                 "the signal is real, and both I and Q are needed: name them with --iq A,B, "
-                "give two files, or give --if HZ if it was sampled at an IF"
+                "or give two files; give --if HZ if it was sampled at an IF, or --setup single if "
+                "the receiver has only one channel"
             )
         if not self.is_real and not abs(self.if_freq) <= self.samp_rate / 2:
             raise InputError(

@@ -22,7 +22,7 @@ def receiver_fault(second: Complex) -> str | None:
         return _IS_FLAT
     centred = second.astype(complex) - second.mean(dtype=complex)
     if len(second) >= 20 and abs(np.sum(centred**2)) > _ON_A_LINE * np.vdot(centred, centred).real:
-        return "I or Q is missing, or they are the same signal"
+        return "I or Q is missing, or they are the same signal; one channel needs --setup single"
     if _is_clipped(second.real) or _is_clipped(second.imag):
         return "the receiver is clipping"
     return None

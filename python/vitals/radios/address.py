@@ -21,4 +21,6 @@ def open_radio(address: str) -> Radio:
         from .soapy import SoapyRadio
 
         return SoapyRadio(rest.strip())
+    if kind == "audio":
+        raise InputError("a sound card is no radio; use 'monitor', or the block sound_card_source")
     raise InputError(f"name a radio as {FORMS}; got '{address}'")

@@ -1,0 +1,66 @@
+"""The base of the sources that read a device."""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import Any
+
+import pmt
+
+from ..core.arrays import Complex, Samples
+from ..core.tags import MARKER, SETTINGS, Tag
+from .chunk_source import ChunkSource
+from .messages import tag_value
+
+
+class LiveSource(ChunkSource):
+    """It takes markers, and ends after duration_s unless that is 0. meta joins the settings."""
+
+    def __init__(
+        self,
+        samp_rate: float,
+        carrier_hz: float,
+        duration_s: float,
+        meta: dict[str, str],
+        is_real: bool = False,
+        width: int = 1,
+    ) -> None:
+        super().__init__(samp_rate, carrier_hz, is_real, width)
+        self.samp_rate, self.carrier_hz = samp_rate, carrier_hz
+        self._n_samples = round(duration_s * samp_rate) if duration_s else 2**63
+        self._meta = {"meta": meta} if meta else {}
+        self._labels: deque[str] = deque()
+        self._is_finishing = False
+        self.message_port_register_in(pmt.intern("marker"))
+        self.set_msg_handler(pmt.intern("marker"), self._on_marker)
+
+    def mark(self, label: str) -> None:
+        """Put a marker on the next sample. Any thread may call this."""
+        self._labels.append(str(label))
+
+    def _work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
+        self.clear_finished()  # GNU Radio would end a source along with the sender of its markers.
+        return super()._work(inputs, outputs)
+
+    def _finish(self) -> None:
+        """End the stream, so that all that was received is still analysed and recorded."""
+        self._is_finishing = True
+
+    def _on_marker(self, message: Any) -> None:
+        value = tag_value(message)
+        if isinstance(value, tuple) and value:  # GNU Radio's buttons and edit boxes send pairs.
+            value = value[-1]
+        label = value.get("label") if isinstance(value, dict) else value
+        self.mark(str(label) if isinstance(label, str | int | float) else "marker")
+
+    def _marked(self, items: Iterator[Complex | Tag]) -> Iterator[Complex | Tag]:
+        left = self._n_samples
+        for item in items:
+            if isinstance(item, Tag):
+                yield Tag(SETTINGS, item.value | self._meta) if item.key == SETTINGS else item
+                continue
+            while self._labels:
+                yield Tag(MARKER, self._labels.popleft())
+            yield item[:left]
+            left -= len(item)
+            if left <= 0 or (self._is_finishing and not self._labels):
+                return

@@ -1,0 +1,119 @@
+"""What the stages of radar modules with audio outputs share."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..core.arrays import Complex, Samples
+from ..core.errors import InputError, check_range
+from .coupling import Inverse
+from .hum import PASS_HZ, SETTLE_S, HumFilter
+from .noise_budget import Budget, NoiseBudget
+from .setup_stage import LOST, SetupStage, Tuner, settled_rate
+
+SETTLING = "the input is settling"
+DROWNED = "the AC coupling leaves too little of the movement above the noise; lower its corner"
+
+_HOP_S, _SHORTEST_S, _WINDOW_S = 0.25, 3.0, 25.0
+# By the number of corners: the floor falls no faster than this over the time, or an error in the
+# offset would grow in the integrators.
+_FORGETTING = 0.1, 0.18, 0.54
+
+
+class ModuleStage(SetupStage):
+    """Rejects hum, and undoes the coupling down to the lowest floor that the noise allows.
+
+    Four times a second it judges whether the result can be trusted.
+    """
+
+    def __init__(
+        self, samp_rate: float, if_freq: float, out_rate: float, corners_hz: Sequence[float]
+    ) -> None:
+        if if_freq:
+            raise InputError("this set-up is for a module's baseband, with no IF; leave --if out")
+        check_range("the sample rate of this set-up", samp_rate, 100, 1e10)
+        super().__init__(samp_rate, settled_rate(out_rate, samp_rate), 1, 1)
+        check_range("the output rate", self.out_rate, min(samp_rate, 200), 10_000)
+        check_range("the number of corners", len(corners_hz), 0, len(_FORGETTING) - 1)
+        for corner_hz in corners_hz:
+            check_range("a corner in Hz", corner_hz, 1e-3, PASS_HZ)
+        self._corners_hz = tuple(corners_hz)
+        self._forgetting = _FORGETTING[len(corners_hz)]
+        self._tuner = Tuner(samp_rate, 0.0, self.out_rate, 1)
+        self._hum = HumFilter(self.out_rate)
+        self._hop = round(_HOP_S * self.out_rate)
+        self._budgeter = NoiseBudget(self._corners_hz, self.out_rate, self.is_real)
+        self._index = -self._hum.delay  # Of the next output.
+        self._restart()
+
+    def process(self, samples: Samples) -> Complex:
+        slow = self._tuner.process(samples.astype(np.complex64))[:, 0].astype(complex)
+        n_early, is_whole = max(0, -self._index), np.isfinite(slow)
+        output, done = np.full(len(slow), LOST, np.complex64), 0
+        while done < len(slow):
+            run = is_whole[done : done + self._hop - self._age % self._hop]
+            n = int(np.append(run != run[0], True).argmax())
+            if not run[0]:
+                self._restart()
+            else:
+                output[done : done + n] = self._advance(slow[done : done + n])
+            done, self._index = done + n, self._index + n
+        return output[n_early:, None]
+
+    @abstractmethod
+    def _doubt(self, restored: Complex, budget: Budget) -> str | None:
+        """Why the output cannot be trusted, from the recent past."""
+
+    def _completed(self, samples: Complex) -> Complex:
+        """What goes into the inverse filter."""
+        return samples
+
+    def _restart(self) -> None:
+        self._hum.reset()
+        self._age = 0
+        self._inverse: Inverse | None = None
+        self._pieces: list[Complex] = []
+        self._recent = np.empty((0, 2), complex)  # Before and after the inverse filter.
+        self._budget = Budget(0.0, (0.0, 0.0), np.inf)
+        self._floor_hz = self._forgetting / _HOP_S
+        self._why: str | None = SETTLING
+
+    def _advance(self, samples: Complex) -> Complex:
+        # After a gap, its own reason stands while the filters settle.
+        is_after_gap = self._why == SETTLING and self._index + self._hum.delay > self._age
+        self._tell(max(0, self._index), None if is_after_gap else self._why)
+        coupled = restored = self._hum.process(samples)
+        if self._inverse:
+            coupled = self._completed(coupled)
+            restored = self._inverse.process(coupled, self._floor_hz)
+        output = restored if any(self._budget.moving) else coupled  # Noise is not worth raising.
+        output = np.full(len(samples), LOST) if self._why else output
+        self._pieces.append(np.column_stack([coupled, restored]))
+        self._age += len(samples)
+        if not self._age % self._hop:
+            self._judge()
+        return output
+
+    def _judge(self) -> None:
+        hop, self._pieces = np.concatenate(self._pieces), []
+        if not self._inverse:
+            if self._age > SETTLE_S * self.out_rate:
+                self._inverse = Inverse(self._corners_hz, self.out_rate, hop[:, 0].mean())
+            return
+        self._recent = np.concatenate([self._recent, hop])[-round(_WINDOW_S * self.out_rate) :]
+        was_moving = any(self._budget.moving)
+        self._budget = budget = self._budgeter.of(self._recent[:, 0])
+        highest_hz = self._budgeter.highest_floor_hz
+        lowered_hz = 1 / (1 / self._floor_hz + _HOP_S / self._forgetting)
+        self._floor_hz = max(lowered_hz, min(budget.floor_hz, highest_hz))
+        if self._floor_hz > highest_hz or len(self._recent) < _SHORTEST_S * self.out_rate:
+            self._why = SETTLING
+        elif not any(budget.moving):
+            self._why = SETTLING if was_moving else None
+        elif self._corners_hz and np.isinf(budget.floor_hz):
+            self._why = DROWNED
+        else:
+            self._why = self._doubt(self._recent[:, 1], budget) or (
+                None if was_moving else SETTLING
+            )

@@ -1,0 +1,59 @@
+"""How far down AC coupling can be undone before the noise, which rises with it, takes over."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Complex, Real
+from ..dsp.windows import block_means, power_spectrum
+from .coupling import power_gain
+from .hum import PASS_HZ
+
+_LOWEST_FLOOR_HZ = 0.003
+# By the number of corners. Above these, the arc is too wide a ribbon for its centre to be found.
+_HIGHEST_FLOORS_HZ = 0.04, 0.02, 0.009
+_NOISE_FROM_HZ, _NOISE_S = 20.0, 4.0
+_MOVING_HZ, _SLOW_RATE = (0.12, 3.0), 25
+_LEAST_CYCLES = 2.5  # In the window. Drift leaks into what is slower.
+_CLEAR = 14.0  # Times the noise, which a line of noise alone reaches about once in a million.
+_DRIFT = 0.15  # The most that amplified noise may be of the movement, as RMS.
+_GRID_HZ = np.geomspace(1e-4, 3, 200)
+
+
+class Budget(NamedTuple):
+    noise: float  # In 1 Hz of one real channel, before it is amplified.
+    moving: tuple[float, float]  # The restored power of what is clear of the noise, in I and in Q.
+    floor_hz: float  # Infinite if none is high enough.
+
+
+class NoiseBudget:
+    """The noise is taken to be white, and to come after the coupling."""
+
+    def __init__(self, corners_hz: Sequence[float], rate: float, is_real: bool) -> None:
+        self._corners_hz, self._rate, self._width = corners_hz, rate, 1 if is_real else 2
+        self.highest_floor_hz = _HIGHEST_FLOORS_HZ[len(corners_hz)]
+        self._floors_hz = np.geomspace(_LOWEST_FLOOR_HZ, self.highest_floor_hz, 16)
+        gains = [power_gain(corners_hz, floor_hz, _GRID_HZ) for floor_hz in self._floors_hz]
+        self._bandwidths_hz = np.sum(gains * np.gradient(_GRID_HZ), axis=1)
+
+    def of(self, coupled: Complex) -> Budget:
+        parts = (coupled.real, coupled.imag)[: self._width]
+        noise = max(map(self._noise, parts))
+        i, q, *_ = *(self._moving(part, noise) for part in parts), 0.0
+        fits = self._width * noise * self._bandwidths_hz <= _DRIFT**2 * (i + q)
+        return Budget(noise, (i, q), float(self._floors_hz[fits].min(initial=math.inf)))
+
+    def _noise(self, x: Real) -> float:
+        hz, power = power_spectrum(x[-round(_NOISE_S * self._rate) :], self._rate)
+        # The median ignores heart sounds, and is ln 2 of the mean for noise.
+        return float(np.median(power[(hz >= _NOISE_FROM_HZ) & (hz <= PASS_HZ)])) / math.log(2)
+
+    def _moving(self, x: Real, noise: float) -> float:
+        size = round(self._rate / _SLOW_RATE)
+        slow = block_means(x, size)
+        hz, power = power_spectrum(slow - np.linspace(*slow[[0, -1]], len(slow)), self._rate / size)
+        lowest_hz = max(_MOVING_HZ[0], _LEAST_CYCLES * self._rate / len(x))
+        clear = (hz >= lowest_hz) & (hz <= _MOVING_HZ[1]) & (power > _CLEAR * noise)
+        return float(np.dot(power[clear], power_gain(self._corners_hz, 0.0, hz[clear])) * hz[1])
