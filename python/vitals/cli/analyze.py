@@ -55,7 +55,10 @@ def open_with(
         if recording.n_antennas == 1:
             options.refuse_array_options(args, f"one channel of {path} is read")
             if args.calibration:
-                raise InputError(f"{path} gives no sweeps and no array; leave --calibration out")
+                raise InputError(
+                    f"{path} gives no sweeps and no array, and {args.calibration} is not from "
+                    "'calibrate iq'; leave --calibration out"
+                )
         elif args.loopback:
             raise InputError(f"{path} holds an array, and --loopback is for one --channel")
         return recording
@@ -78,9 +81,11 @@ def analyze_recording(
     source: sweep_source | recording_source
     setup, n_channels = None, 0
     if isinstance(recording, Sweeps):
+        corrector = options.iq_corrector_from(args, 0)
         radar, source, width = _sweep_radar(recording, args), sweep_source(recording), 1
         duration_s = recording.n_frames / recording.format.frame_rate_hz
     else:
+        corrector = options.iq_corrector_from(args, recording.n_antennas, recording.is_real)
         if recording.setup:
             setup, n_channels, radar = setup_chain(recording, args)
         else:
@@ -98,7 +103,11 @@ def analyze_recording(
         deliver(record)
 
     run = Run(source, radar, count)
-    run.feed([(source, port) for port in range(width)], setup)
+    ports: list[Any] = [(source, port) for port in range(width)]
+    if corrector:
+        run.feed(ports[:1], corrector)
+        ports[0] = corrector
+    run.feed(ports, setup)
     run.feed([(setup, port) for port in range(n_channels)])
     with progress("analysing") as show:
         run.to_the_end(lambda: show(done_s / duration_s))

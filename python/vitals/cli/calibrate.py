@@ -6,12 +6,17 @@ from pathlib import Path
 from ..core.errors import InputError
 from ..core.records import array_calibration_record, range_calibration_record
 from ..outputs.new_file import check_new_file, save_text
-from . import options
+from . import calibrate_iq, options
 from .console import printer
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     kinds = parser.add_subparsers(required=True, metavar="KIND")
+    text = "Unequal I and Q, from a target that moves through much of a turn of phase."
+    iq = kinds.add_parser("iq", help=text, description=text)
+    iq.set_defaults(calibrate=calibrate_iq.run)
+    calibrate_iq.add_arguments(iq)
+    _add_output(iq, is_needed=False)
     text = "Cable delay and ripple, from a reflector at a known distance or a through cable."
     _add_range_arguments(kinds.add_parser("range", help=text, description=text))
     text = "The gain and phase of each antenna, from one person at a known angle."
@@ -45,9 +50,9 @@ def _add_array_arguments(parser: argparse.ArgumentParser) -> None:
     _add_output(parser)
 
 
-def _add_output(parser: argparse.ArgumentParser) -> None:
+def _add_output(parser: argparse.ArgumentParser, is_needed: bool = True) -> None:
     add = parser.add_argument
-    add("--output", required=True, metavar="FILE", help="where to save the calibration, as JSON")
+    add("--output", required=is_needed, metavar="FILE", help="where to save it, as JSON")
     add("--force", action="store_true", help="replace that file if it exists")
     options.add_jsonl(parser)
 

@@ -42,7 +42,8 @@ def add_method(parser: argparse._ActionsContainer) -> None:
     )
 
 
-def add_recording_options(parser: argparse.ArgumentParser) -> None:
+def add_file_options(parser: argparse.ArgumentParser) -> Callable[..., Any]:
+    """Returns what adds to their group."""
     add = parser.add_argument_group("what the recording does not say").add_argument
     add("--rate", type=hertz, metavar="HZ", help="samples, or sweeps, a second")
     add("--carrier", type=hertz, metavar="HZ", help="radio frequency, such as 2.4G; optional")
@@ -50,7 +51,11 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
     add("--iq", metavar="A[,B]", help="the columns or variables that hold I and Q")
     add("--sample-type", metavar="TYPE", help="of a raw file, such as cf32_le, ci16_le or cu8")
     add("--channel", type=int, metavar="N", help="use only this one of several, from 0")
-    add_setup(add, f"; {PLAIN} ignores what the recording says")
+    return add
+
+
+def add_recording_options(parser: argparse.ArgumentParser) -> None:
+    add_setup(add_file_options(parser), f"; {PLAIN} ignores what the recording says")
     add_array_options(parser.add_argument_group("for several antennas"))
 
     methods = add_methods(parser)
@@ -65,10 +70,42 @@ def add_setup(add: Callable[..., Any], more: str = "") -> None:
     add("--setup", metavar="NAME[:KEY=VALUE,...]", help=text)
 
 
+class _Calibration(argparse.Action):
+    """One of I and Q goes to iq_calibration, and any other to calibration."""
+
+    def __call__(self, parser: Any, namespace: Any, path: Any, option: str | None = None) -> None:
+        from ..frontends.iq_calibration import is_iq_calibration
+
+        try:
+            setattr(namespace, "iq_calibration" if is_iq_calibration(path) else "calibration", path)
+        except InputError as error:
+            raise argparse.ArgumentError(self, str(error)) from error
+
+
 def add_calibration(parser: argparse._ActionsContainer) -> None:
+    parser.set_defaults(iq_calibration=None)
     parser.add_argument(
-        "--calibration", metavar="FILE", help="what 'calibrate range' or 'calibrate array' saved"
+        "--calibration",
+        action=_Calibration,
+        metavar="FILE",
+        help="what 'calibrate' saved; one of iq may be given beside another",
     )
+
+
+def iq_corrector_from(args: argparse.Namespace, n_receivers: int, is_real: bool = False) -> Any:
+    """The block that undoes the calibration's imbalance, or None if none was given."""
+    if not args.iq_calibration:
+        return None
+    from ..blocks.iq_corrector import iq_corrector
+    from ..frontends.iq_calibration import load_iq_calibration
+
+    if n_receivers != 1 or is_real:
+        raise InputError(
+            f"{args.iq_calibration} is for the I and Q of one CW receiver; leave it out, or in "
+            "analyze pick a --channel"
+        )
+    calibration = load_iq_calibration(args.iq_calibration)
+    return iq_corrector(calibration.gain, calibration.phase_deg, calibration.offset)
 
 
 def add_array_options(parser: argparse._ActionsContainer) -> None:

@@ -27,10 +27,12 @@ class CalibrationFile:
         }
         return json.dumps(content, indent=1, allow_nan=False) + "\n"
 
+    def names(self, path: Path) -> bool:
+        """Whether a file says that it is of this kind."""
+        return _content(path).get("type") == f"{self.kind}_calibration"
+
     def read(self, path: Path) -> dict[str, Any]:
-        with open_text(path) as file:
-            text = file.read(4096).lstrip()
-            content = parse_json((text + file.read()).encode()) if text[:1] == "{" else {}
+        content = _content(path)
         if content.get("type") != f"{self.kind}_calibration":
             raise InputError(f"it is no {self.kind} calibration in plain JSON; {self._remedy}")
         if (version := self.needed(content, "version", int)) > self.version:
@@ -45,3 +47,9 @@ class CalibrationFile:
     @property
     def _remedy(self) -> str:
         return f"name the file that 'calibrate {self.kind}' saved"
+
+
+def _content(path: Path) -> dict[str, Any]:
+    with open_text(path) as file:
+        text = file.read(4096).lstrip()
+        return parse_json((text + file.read()).encode()) if text[:1] == "{" else {}
