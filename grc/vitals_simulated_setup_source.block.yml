@@ -105,9 +105,9 @@ documentation: |-
     Output: each receiver's samples, for the set-up's block. The first have rx_rate and rx_freq.
 
     Parameters:
-        Set-up: switched, transmitters, bistatic, handheld or sway, with any keys of simulate --setup, as in sway:view=abdomen,sway_mm=12.
-        Outputs: 1 for switched, and 2 for the others.
-        Output type: Float for a set-up whose receivers give real samples.
+        Set-up: switched, transmitters, bistatic, handheld, sway, ac, single, packet, pulsed, pulsed_single, ranging or tag, with any keys of simulate --setup, as in sway:view=abdomen,sway_mm=12.
+        Outputs: 2 for transmitters, bistatic, handheld and sway, up to 3 for ranging, and otherwise 1.
+        Output type: Float for single and pulsed_single, which give real samples.
         Sample rate (Hz), Carrier (Hz), IF (Hz): of the receivers.
         People: a dictionary for each, with any of heart_bpm, breath_bpm, range_m, angle_deg, enters_s and leaves_s.
         Duration (s): 0 runs for ever.

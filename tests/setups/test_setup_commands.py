@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.blocks.setup_table import SETUPS, stage_of
+from gnuradio.vitals.blocks.setup_table import stage_of
 from gnuradio.vitals.simulation.array_scene import ArrayVisitor
 from radio_flowgraphs.flowgraph_support import all_compiled
 from setup_support import Trial, n_rates, tally
@@ -99,7 +99,8 @@ def test_a_set_up_that_cannot_work_is_refused_with_a_remedy(setup, n_inputs, rem
 
 
 def test_each_flowgraph_prints_the_rates(tmp_path):
-    programs = all_compiled([ROOT / f"apps/setup_{name}.grc" for name in SETUPS], tmp_path)
+    names = "switched", "transmitters", "bistatic", "handheld", "sway"
+    programs = all_compiled([ROOT / f"apps/setup_{name}.grc" for name in names], tmp_path)
 
     for program in programs:
         output = subprocess.check_output([*program, "--speed", "0", "--duration", "22"], text=True)

@@ -3,6 +3,16 @@
 from ..core.units import parse_hz
 from .setup_entry import Key, Setup
 
+_PULSE_KEYS = (
+    {"rate": Key("pulse_rate", parse_hz, is_needed=True)},
+    {
+        "duty": Key("duty"),
+        "clock_ppm": Key("clock_ppm"),
+        "flicker": Key("flicker_hz", parse_hz),
+        "offset": Key("offset_db"),
+    },
+)
+
 RECEIVER_SETUPS = {
     "packet": Setup(
         "packets.PacketReceiver",
@@ -13,16 +23,9 @@ RECEIVER_SETUPS = {
         },
         {name: Key(name) for name in ("jitter", "loss", "length_ms", "sag", "sag_hz")},
     ),
-    "pulsed": Setup(
-        "pulsed.PulsedReceiver",
-        "pulsed.PulsedScene",
-        {"rate": Key("pulse_rate", parse_hz, is_needed=True)},
-        {
-            "duty": Key("duty"),
-            "clock_ppm": Key("clock_ppm"),
-            "flicker": Key("flicker_hz", parse_hz),
-            "offset": Key("offset_db"),
-        },
+    "pulsed": Setup("pulsed.PulsedReceiver", "pulsed.PulsedScene", *_PULSE_KEYS),
+    "pulsed_single": Setup(
+        "pulsed_single.PulsedSingleReceiver", "pulsed.PulsedSingleScene", *_PULSE_KEYS
     ),
     "ranging": Setup(
         "range_stitcher.RangeStitcher",

@@ -10,6 +10,7 @@ from ..frontends.gain_ranger import GainRanger
 from ..frontends.harmonic_tag import HarmonicTagReceiver
 from ..frontends.packets import PacketReceiver
 from ..frontends.pulsed import PulsedReceiver
+from ..frontends.pulsed_single import PulsedSingleReceiver
 from ..frontends.range_stitcher import RangeStitcher
 from ..recordings.recording import FileName
 from .messages import to_pmt
@@ -21,7 +22,7 @@ _PORT = "command"
 class packet_receiver(SetupBlock):
     """A packet radar's I/Q in. empty_room names a recording whose spectrum is subtracted.
 
-    out_rate is 5 below 20 packets a second, and otherwise at most packet_rate and 250.
+    out_rate is 5 below 40 packets a second, and otherwise at most packet_rate and 250.
     """
 
     def __init__(
@@ -35,10 +36,16 @@ class packet_receiver(SetupBlock):
 
 
 class pulsed_receiver(SetupBlock):
-    """The I/Q of a radar with a gated transmitter in. out_rate is at most pulse_rate."""
+    """The I/Q of a radar with a gated transmitter in, or with is_real its one mixer's output.
 
-    def __init__(self, samp_rate: float, out_rate: float, pulse_rate: float) -> None:
-        super().__init__(PulsedReceiver(samp_rate, 0.0, out_rate, 1, pulse_rate=pulse_rate))
+    out_rate is at most pulse_rate.
+    """
+
+    def __init__(
+        self, samp_rate: float, out_rate: float, pulse_rate: float, *, is_real: bool = False
+    ) -> None:
+        kind = PulsedSingleReceiver if is_real else PulsedReceiver
+        super().__init__(kind(samp_rate, 0.0, out_rate, 1, pulse_rate=pulse_rate))
 
 
 class gain_ranger(SetupBlock):

@@ -16,9 +16,12 @@ from .packet_finder import Packet, PacketFinder
 _SHORTEST_S, _LONGEST_S = 20.0, 120.0
 _GRID_HZ = 200.0
 _SLOWEST_HZ, _FASTEST_HZ = 0.1, 25.0
-_MOST_LINES = 16
-_OVER_FLOOR = 5.0
-_FOLLOW_S = 10.0
+_MOST_LINES = 8
+_OVER_FLOOR = 3.5
+_DRIFT_DEGREE = 5
+_FOLLOW_S, _LEARN_S = 10.0, 4.0
+_MARGIN = 1.25  # A line may be this much stronger than it was in the empty room.
+_RIDGE = 1e-3
 
 
 class EmptyRoom:
@@ -26,14 +29,21 @@ class EmptyRoom:
 
     The line at zero is the static echo, which in the raw samples is the comb at the packet rate.
     Any other has a phase that the recording cannot tell. So that is followed in the signal, and
-    no more is taken away than the empty room had: a heart at the same rate survives.
+    little more is taken away than the empty room had: a heart at the same rate survives.
     """
 
     def __init__(self, times: Real, echoes: Complex) -> None:
         self._static = complex(echoes.mean())
-        self.lines_hz, self._sizes = _lines(times - times[0], echoes - self._static)
-        self._phasors = np.zeros(len(self._sizes), complex)
-        self._level, self._n_seen, self._last_s = 0j, 0, 0.0
+        times, parts = times - times[0], (echoes - self._static).view(float).reshape(-1, 2)
+        self.lines_hz = _lines_hz(times, parts)
+        self._most = _MARGIN * _sizes(_fit(times, parts, self.lines_hz)[0])
+        n = 2 * len(self.lines_hz) + 1
+        self._gram, self._sums = np.zeros((n, n)), np.zeros((n, 2))
+        self._last_s = self._learned_s = 0.0
+
+    @property
+    def is_learning(self) -> bool:
+        return len(self.lines_hz) > 0 and self._learned_s < _LEARN_S
 
     @classmethod
     def recorded_in(cls, name: FileName, samp_rate: float, packet_rate: float) -> "EmptyRoom":
@@ -61,43 +71,65 @@ class EmptyRoom:
     def subtracted_from(self, packet: Packet) -> Packet:
         if not np.isfinite(packet.echo):
             return packet
-        turns = np.exp(2j * np.pi * self.lines_hz * packet.t)
-        echo = packet.echo - self._static - complex(np.sum(self._phasors * turns))
-        self._n_seen += 1
-        step = min(packet.t - self._last_s, 0.5) / _FOLLOW_S
-        self._level += max(1 / self._n_seen, step) * (echo - self._level)
-        step = max(1 / (self._n_seen + len(turns)), step)
-        self._phasors += step * (echo - self._level) * turns.conj()
-        self._phasors *= self._sizes / np.maximum(np.abs(self._phasors), self._sizes)
-        self._last_s = packet.t
+        echo = packet.echo - self._static
+        if len(self.lines_hz):
+            echo -= self._lines_at(packet.t, echo)
         return packet._replace(echo=echo)
 
+    def _lines_at(self, t: float, echo: complex) -> complex:
+        """By least squares over the recent packets, beside a constant."""
+        waves = _waves(np.array([t]), self.lines_hz)[0]
+        terms, kept = np.append(waves, 1.0), math.exp((self._last_s - t) / _FOLLOW_S)
+        self._last_s, self._learned_s = t, kept * self._learned_s + min(t - self._last_s, 1.0)
+        self._gram = kept * self._gram + np.outer(terms, terms)
+        self._sums = kept * self._sums + np.outer(terms, (echo.real, echo.imag))
+        ridge = _RIDGE * np.diag(np.append(np.ones(len(waves)), 0.0))
+        weights = np.linalg.solve(self._gram + ridge, self._sums)[:-1]
+        shares = self._most / np.maximum(_sizes(weights), self._most)
+        return complex(*(waves * np.repeat(shares, 2)) @ weights)
 
-def _lines(times: Real, echoes: Complex) -> tuple[Real, Real]:
-    """Frequencies and sizes, strongest first. Uneven times show a line at its true frequency."""
-    n_fft = fft.next_fast_len(math.ceil(4 * _GRID_HZ * times[-1]))
-    hz, cells = fft.fftfreq(n_fft, 1 / _GRID_HZ), np.round(times * _GRID_HZ).astype(int)
-    band = np.flatnonzero(np.abs(hz) <= _FASTEST_HZ)
-    lines = []
-    for _ in range(2 * _MOST_LINES):
-        grid = np.zeros(n_fft, complex)
-        np.add.at(grid, cells, echoes)
-        sizes = np.abs(fft.fft(grid))[band]
-        if len(lines) == _MOST_LINES or not sizes.max() > _OVER_FLOOR * np.median(sizes):
+
+def _lines_hz(times: Real, parts: Real) -> Real:
+    """Strongest first. Uneven times show a line at its true frequency, and not at an alias."""
+    n_fft = fft.next_fast_len(math.ceil(4 * _GRID_HZ * times[-1]), real=True)
+    hz, cells = fft.rfftfreq(n_fft, 1 / _GRID_HZ), np.round(times * _GRID_HZ).astype(int)
+    is_free, lines_hz = (hz >= _SLOWEST_HZ) & (hz <= _FASTEST_HZ), np.empty(0)
+    while len(lines_hz) < _MOST_LINES:
+        grid = np.zeros((n_fft, 2))
+        np.add.at(grid, cells, _fit(times, parts, lines_hz)[1])
+        sizes = np.linalg.norm(fft.rfft(grid, axis=0)[is_free], axis=1)
+        if not sizes.max() > _OVER_FLOOR * np.median(sizes):
             break
-        line_hz = _refined(times, echoes, hz[band[sizes.argmax()]], hz[1])
-        turns = np.exp(2j * np.pi * line_hz * times)
-        phasor = np.mean(echoes * turns.conj())
-        echoes = echoes - phasor * turns
-        if abs(line_hz) >= _SLOWEST_HZ:  # Anything slower is drift, which does not repeat.
-            lines.append((line_hz, abs(phasor)))
-    found_hz, found_sizes = np.reshape(lines, (-1, 2)).T
-    return found_hz, found_sizes
+        lines_hz = np.append(lines_hz, hz[is_free][sizes.argmax()])
+        is_free &= np.abs(hz - lines_hz[-1]) > 2 / times[-1]
+        for i in reversed(range(len(lines_hz))):  # Each pulls a little at the others.
+            lines_hz[i] = _refined(times, parts, lines_hz, i, hz[1])
+    return lines_hz
 
 
-def _refined(times: Real, echoes: Complex, near_hz: float, within_hz: float) -> float:
-    def weakness(hz: float) -> float:
-        return -float(abs(np.mean(echoes * np.exp(-2j * np.pi * hz * times))))
+def _refined(times: Real, parts: Real, lines_hz: Real, index: int, within_hz: float) -> float:
+    weights, left = _fit(times, parts, lines_hz)
+    alone = left + _waves(times, lines_hz[[index]]) @ weights[2 * index : 2 * index + 2]
 
-    bounds = near_hz - within_hz, near_hz + within_hz
-    return float(minimize_scalar(weakness, bounds=bounds, method="bounded").x)
+    def misfit(shift_hz: float) -> float:
+        return float(np.sum(_fit(times, alone, lines_hz[[index]] + shift_hz)[1] ** 2))
+
+    best = minimize_scalar(misfit, bounds=(-within_hz, within_hz), method="bounded")
+    return float(lines_hz[index] + best.x)
+
+
+def _fit(times: Real, parts: Real, lines_hz: Real) -> tuple[Real, Real]:
+    """The waves' weights in I and Q, and what they and a slow drift leave."""
+    drift = np.polynomial.legendre.legvander(2 * times / times[-1] - 1, _DRIFT_DEGREE)
+    terms = np.hstack([_waves(times, lines_hz), drift])
+    weights = np.linalg.lstsq(terms, parts, rcond=None)[0]
+    return weights[: 2 * len(lines_hz)], parts - terms @ weights
+
+
+def _waves(times: Real, lines_hz: Real) -> Real:
+    """A cosine and a sine for each line."""
+    return np.exp(2j * np.pi * np.outer(times, lines_hz)).view(float)
+
+
+def _sizes(weights: Real) -> Real:
+    return np.linalg.norm(weights.reshape(-1, 4), axis=1)

@@ -10,19 +10,21 @@ from ..core.errors import InputError, check_range
 from ..recordings.recording import FileName
 from .empty_room import EmptyRoom
 from .packet_finder import Packet, PacketFinder
-from .setup_stage import LOST, SetupStage, check_inputs, check_no_if
+from .setup_stage import LOST, SetupStage, Tuner, check_inputs, check_no_if
 
 NO_PACKETS = "packets are missing"
 TOO_FEW = "fewer packets come than were stated"
 TOO_FAST = "the echo changes too much from one packet to the next"
+LEARNING = "the empty room's lines are being matched"
 
-_HEART_FROM = 20.0  # Packets a second.
+# Packets a second: as stated, and as found. At 20, beats between them are missed.
+_HEART_FROM, _HEART_LEAST = 40.0, 30.0
 _BREATH_RATE, _MOST_RATE = 5.0, 250.0
-_BREATH_GAP_S, _HEART_GAP_S = 1.5, 0.3  # The longest that may be bridged.
+_BREATH_GAP_S, _HEART_GAP_S = 1.5, 0.15  # The longest that may be bridged.
 _LEAST_SAMPLES = 10  # From one packet to the next.
 _JUDGED_S = 6.0
 _LEAST_SHARE = 0.6
-_ROUGH = 0.5  # The error of guessing a packet from its neighbours, over the signal's swing.
+_ROUGH = 0.6  # The error of guessing a packet from its neighbours, over the signal's swing.
 _OVER_NOISE = 3.0
 
 
@@ -55,8 +57,13 @@ class PacketReceiver(SetupStage):
                 f"set it to {most:g}"
             )
         super().__init__(samp_rate, out_rate or most, 1, 1)
-        self._packet_rate, self._finder = packet_rate, PacketFinder(samp_rate, packet_rate)
-        self._gap_s = _HEART_GAP_S if self.out_rate > _BREATH_RATE else _BREATH_GAP_S
+        self._finder = PacketFinder(samp_rate, packet_rate)
+        # All that the packets hold is kept at first, so that a filter can keep it from aliasing.
+        self._grid_rate = max(_BREATH_RATE, min(packet_rate, _MOST_RATE))
+        self._slower = Tuner(self._grid_rate, 0.0, self.out_rate, 1)
+        self._gap_s, self._least_rate = _BREATH_GAP_S, _LEAST_SHARE * packet_rate
+        if self.out_rate > _BREATH_RATE:
+            self._gap_s, self._least_rate = _HEART_GAP_S, max(self._least_rate, _HEART_LEAST)
         self._room = None
         if empty_room:
             self._room = EmptyRoom.recorded_in(empty_room, samp_rate, packet_rate)
@@ -71,14 +78,14 @@ class PacketReceiver(SetupStage):
         now_s = self._finder.settled_s
         if now_s > (self._run[-1].t if self._run else 0.0) + self._gap_s:
             pieces.append(self._break_off(now_s - self._gap_s, NO_PACKETS))
-        return np.concatenate(pieces).astype(np.complex64)[:, None]
+        return self._slower.process(np.concatenate(pieces).astype(np.complex64)[:, None])
 
     def _take(self, packet: Packet) -> list[Complex]:
         run, pieces = self._run, []
         if packet.t > (run[-1].t if run else 0.0) + self._gap_s:
             pieces.append(self._break_off(packet.t, NO_PACKETS))
         if not np.isfinite(packet.echo):
-            return [*pieces, self._break_off(packet.t + 1 / self.out_rate, NO_PACKETS)]
+            return [*pieces, self._break_off(packet.t + 1 / self._grid_rate, NO_PACKETS)]
         if run and packet.t <= run[-1].t:
             return pieces
         run.append(packet)
@@ -93,15 +100,17 @@ class PacketReceiver(SetupStage):
         if self._doubt:
             return [*pieces, self._withheld(run[-2].t, self._doubt)]
         if len(times := self._due(run[-2].t)):
-            self._tell(self._n_given, None)
+            self._tell_from(self._n_given, None)
         return [*pieces, _between([run[i] for i in range(-min(4, len(run)), 0)], times)]
 
     def _judged(self) -> str | None:
         """Motion that is too fast for the packets would alias, and pass for a slower one."""
+        if self._room and self._room.is_learning:
+            return LEARNING
         if len(self._run) < 10:
             return None
         t, echoes, noise = (np.array(column) for column in zip(*self._run, strict=True))
-        if len(t) - 1 < _LEAST_SHARE * self._packet_rate * (t[-1] - t[0]):
+        if len(t) - 1 < self._least_rate * (t[-1] - t[0]):
             return TOO_FEW
         shares = (t[1:-1] - t[:-2]) / (t[2:] - t[:-2])
         errors = echoes[1:-1] - echoes[:-2] - shares * (echoes[2:] - echoes[:-2])
@@ -110,19 +119,25 @@ class PacketReceiver(SetupStage):
 
     def _break_off(self, until_s: float, reason: str) -> Complex:
         self._run.clear()
-        self._tell(self._n_given, reason)
+        self._tell_from(self._n_given, reason)
         return self._withheld(until_s, reason)
 
     def _withheld(self, until_s: float, reason: str) -> Complex:
         first = self._n_given
         if n := len(self._due(until_s)):
-            self._tell(first, reason)
+            self._tell_from(first, reason)
         return np.full(n, LOST)
 
     def _due(self, until_s: float) -> Real:
         """The times of the outputs before this one, which then count as given."""
-        first, self._n_given = self._n_given, max(self._n_given, math.ceil(until_s * self.out_rate))
-        return np.arange(first, self._n_given) / self.out_rate
+        first, self._n_given = (
+            self._n_given,
+            max(self._n_given, math.ceil(until_s * self._grid_rate)),
+        )
+        return np.arange(first, self._n_given) / self._grid_rate
+
+    def _tell_from(self, index: int, reason: str | None) -> None:
+        self._tell(int(index * self.out_rate / self._grid_rate), reason)
 
 
 def _between(packets: list[Packet], times: Real) -> Complex:

@@ -79,7 +79,7 @@ class Keying:
         return found
 
     def _read(self, at: int, noise: float) -> Character:
-        """The bits from the one before the start bit. Each is compared with the last that was on."""
+        """From the bit before the start bit. Each is compared with the last that was on."""
         width = max(2, round(0.4 * self._bit))
         starts = np.round(at + (np.arange(-1, _BITS) + 0.5) * self._bit - width / 2).astype(int)
         levels = self._raw[starts[:, None] + np.arange(width)].mean(axis=1)

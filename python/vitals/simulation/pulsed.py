@@ -24,10 +24,11 @@ class PulsedScene(OneAntennaScene):
 
     samp_rate: float = 2000.0
     carrier_hz: float = 2.4e9
+    snr_db: float = 85.0
     pulse_rate: float = 330.0
     duty: float = 0.5
     clock_ppm: float = 50.0
-    flicker_hz: float = 1000.0  # Where the flicker noise equals the white noise.
+    flicker_hz: float = 30e3  # Where the flicker noise equals the white noise.
     offset_db: float = 15.0
 
     def __post_init__(self) -> None:
@@ -53,6 +54,15 @@ class PulsedScene(OneAntennaScene):
             return np.asarray((echoes[:, 0] * gate + offset + size * flicker(len(t)))[:, None])
 
         return wire
+
+
+@dataclass(frozen=True, kw_only=True)
+class PulsedSingleScene(PulsedScene):
+    """Only the mixer for I. The person's range decides how near a null point they are."""
+
+    is_real = True
+
+    snr_db: float = 100.0
 
 
 class _Flicker:
