@@ -55,6 +55,6 @@ class BlindIqCorrector(SetupStage):
         if ellipse is None or why_unfit(ellipse, _SLACK):
             return
         self._fits.append((ellipse.gain, np.degrees(ellipse.phase_rad)))
-        a, b = Imbalance(*np.median(self._fits, axis=0)).weights
+        a, b = Imbalance(*np.median(np.array(self._fits), axis=0)).weights
         terms = np.array([ellipse.centre, ellipse.centre.conjugate(), 1])
         self._new = np.array([a, b, np.sum(self._old * terms) - a * terms[0] - b * terms[1]])
