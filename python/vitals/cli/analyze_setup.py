@@ -22,7 +22,8 @@ def setup_chain(recording: "Recording", args: argparse.Namespace) -> tuple[Any, 
         )
         if recording.is_real != stage.is_real:
             wanted = "real samples" if stage.is_real else "I and Q"
-            raise InputError(f"its set-up takes {wanted}; name them with --iq, or change --setup")
+            remedy = "name one column with --iq A" if stage.is_real else "name them with --iq A,B"
+            raise InputError(f"its set-up takes {wanted}; {remedy}, or change --setup")
     if args.loopback:
         raise InputError("--loopback is not for a special set-up; leave it out")
     block = SetupBlock(stage, {"setup": recording.setup})

@@ -1,6 +1,7 @@
 """What the stages of radar modules with audio outputs share."""
 
 from abc import abstractmethod
+from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,9 +11,11 @@ from ..core.errors import InputError, check_range
 from .coupling import Inverse
 from .hum import PASS_HZ, SETTLE_S, HumFilter
 from .noise_budget import Budget, NoiseBudget
+from .rails import Rails
 from .setup_stage import LOST, SetupStage, Tuner, settled_rate
 
 SETTLING = "the input is settling"
+CLIPPING = "the input is clipping; lower its gain"
 DROWNED = "the AC coupling leaves too little of the movement above the noise; lower its corner"
 
 _HOP_S, _SHORTEST_S, _WINDOW_S = 0.25, 3.0, 25.0
@@ -41,6 +44,8 @@ class ModuleStage(SetupStage):
         self._corners_hz = tuple(corners_hz)
         self._forgetting = _FORGETTING[len(corners_hz)]
         self._tuner = Tuner(samp_rate, 0.0, self.out_rate, 1)
+        self._rails, self._n_taken = Rails(1 if self.is_real else 2), 0
+        self._clips: deque[float] = deque(maxlen=4096)  # As outputs, of which it has not yet told.
         self._hum = HumFilter(self.out_rate)
         self._hop = round(_HOP_S * self.out_rate)
         self._budgeter = NoiseBudget(self._corners_hz, self.out_rate, self.is_real)
@@ -48,13 +53,16 @@ class ModuleStage(SetupStage):
         self._restart()
 
     def process(self, samples: Samples) -> Complex:
-        slow = self._tuner.process(samples.astype(np.complex64))[:, 0].astype(complex)
+        slow = self._tuner.process(self._unclipped(samples))[:, 0].astype(complex)
         n_early, is_whole = max(0, -self._index), np.isfinite(slow)
         output, done = np.full(len(slow), LOST, np.complex64), 0
         while done < len(slow):
             run = is_whole[done : done + self._hop - self._age % self._hop]
             n = int(np.append(run != run[0], True).argmax())
             if not run[0]:
+                while self._clips and self._clips[0] < self._index + self._hop:
+                    self._clips.popleft()
+                    self._tell(max(0, self._index), CLIPPING)
                 self._restart()
             else:
                 output[done : done + n] = self._advance(slow[done : done + n])
@@ -68,6 +76,15 @@ class ModuleStage(SetupStage):
     def _completed(self, samples: Complex) -> Complex:
         """What goes into the inverse filter."""
         return samples
+
+    def _unclipped(self, samples: Samples) -> Complex:
+        parts = samples if self.is_real else np.column_stack([samples.real, samples.imag])
+        clipped = np.flatnonzero(self._rails.reached(parts))
+        self._clips.extend((self._n_taken + clipped) * self.out_rate // self.samp_rate)
+        self._n_taken += len(samples)
+        whole = samples.astype(np.complex64)
+        whole[clipped] = LOST
+        return whole
 
     def _restart(self) -> None:
         self._hum.reset()

@@ -5,16 +5,17 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import fft
 
 from ..core.arrays import Complex, Real
-from ..dsp.windows import block_means, power_spectrum
+from ..dsp.windows import block_means, hann, power_spectrum
 from .coupling import power_gain
 from .hum import PASS_HZ
 
 _LOWEST_FLOOR_HZ = 0.003
 # By the number of corners. Above these, the arc is too wide a ribbon for its centre to be found.
 _HIGHEST_FLOORS_HZ = 0.04, 0.02, 0.009
-_NOISE_FROM_HZ, _NOISE_S = 20.0, 4.0
+_NOISE_FROM_HZ, _FRAME_S, _N_FRAMES, _QUIET = 20.0, 0.2, 100, 0.3
 _MOVING_HZ, _SLOW_RATE = (0.12, 3.0), 25
 _LEAST_CYCLES = 2.5  # In the window. Drift leaks into what is slower.
 _CLEAR = 14.0  # Times the noise, which a line of noise alone reaches about once in a million.
@@ -46,14 +47,21 @@ class NoiseBudget:
         return Budget(noise, (i, q), float(self._floors_hz[fits].min(initial=math.inf)))
 
     def _noise(self, x: Real) -> float:
-        hz, power = power_spectrum(x[-round(_NOISE_S * self._rate) :], self._rate)
-        # The median ignores heart sounds, and is ln 2 of the mean for noise.
-        return float(np.median(power[(hz >= _NOISE_FROM_HZ) & (hz <= PASS_HZ)])) / math.log(2)
+        """From the quiet moments between the heart's sounds."""
+        size = round(_FRAME_S * self._rate)
+        bends = np.diff(x, 2)  # Or the movement would leak into so short a frame.
+        frames = bends[len(bends) % size :].reshape(-1, size)[-_N_FRAMES:]
+        hz, window = fft.rfftfreq(size, 1 / self._rate), hann(size)
+        inside = (hz >= _NOISE_FROM_HZ) & (hz <= PASS_HZ)
+        gains = (2 * np.sin(np.pi * hz[inside] / self._rate)) ** 4 * np.dot(window, window)
+        powers = 2 * np.abs(fft.rfft(frames * window)[:, inside]) ** 2 / (self._rate * gains)
+        return float(np.quantile(powers, _QUIET)) / -math.log(1 - _QUIET)  # They are exponential.
 
     def _moving(self, x: Real, noise: float) -> float:
         size = round(self._rate / _SLOW_RATE)
         slow = block_means(x, size)
-        hz, power = power_spectrum(slow - np.linspace(*slow[[0, -1]], len(slow)), self._rate / size)
+        slope = np.linspace(slow[0], slow[-1], len(slow))
+        hz, power = power_spectrum(slow - slope, self._rate / size)
         lowest_hz = max(_MOVING_HZ[0], _LEAST_CYCLES * self._rate / len(x))
         clear = (hz >= lowest_hz) & (hz <= _MOVING_HZ[1]) & (power > _CLEAR * noise)
         return float(np.dot(power[clear], power_gain(self._corners_hz, 0.0, hz[clear])) * hz[1])

@@ -2,8 +2,8 @@
 
 The channel is the cosine of the echo's phase. A chest that passes a crest of the cosine folds
 the wave back, so a breath is counted twice, and a beat changes its sign. A fold shows as swings
-of unlike size or pace. If it halves the breath exactly, it still shows as an end of the swing at
-which the heartbeat fades, since the cosine is flat there.
+of unlike size or pace. If it halves the breath exactly, it still shows in the heartbeat, which
+fades where the cosine is flat, and is upside down beyond.
 """
 
 from itertools import pairwise
@@ -14,20 +14,25 @@ from scipy import signal
 from ..core.arrays import Complex, Indices, Real
 from ..dsp.windows import block_means, smooth
 
-NEAR_NULL = "near a null point, where rates double; move the radar by an eighth of a wavelength"
+NEAR_NULL = (
+    "a null point, where rates double, may be near; keep still, or move the radar by an eighth "
+    "of a wavelength"
+)
 UNCHECKED = "too few breaths so far to rule out a null point"
 NO_BEAT = "the heartbeat is too weak to rule out a null point; move closer"
 
-_RATE = 50
+_RATE = 100
 _BLUR_S = 0.12
 _LEAST_SWING = 0.15  # Of the largest. A smaller one is never counted as a breath.
 _FEWEST_TURNS, _MOST_TURNS = 5, 11
 _BEAT_HZ = 4.0, 15.0
+_BEAT_S, _APART_S, _CLEAR = 0.3, 0.4, 0.45  # The last is a share of the largest beat.
 _END = 0.1  # The share of a swing that is its end.
 # Each pair is what opens the gate, and what keeps it open.
 _EVEN_SIZE = 0.6, 0.45  # The smallest swing over the largest.
 _EVEN_PACE = 0.78, 0.65  # A cycle over its longer neighbour.
 _EVEN_BEAT = 0.42, 0.28  # The beat's power at the weaker end, over that where it is strongest.
+_UPSIDE_DOWN = 0.1, 0.2  # The share of the clear beats.
 _OVER_NOISE = 4.0, 2.5
 
 
@@ -48,7 +53,7 @@ class NullGate:
         turns = turns[-_MOST_TURNS:]
         swings = np.abs(np.diff(wave[turns]))
         if len(turns) >= _FEWEST_TURNS:
-            doubt = self._uneven(swings, turns) or self._fading(channel, wave, turns)
+            doubt = self._uneven(swings, turns) or self._unlike_beats(channel, wave, turns)
             self._swing = 0.0 if doubt else float(np.median(swings))
             return doubt
         if (
@@ -65,7 +70,7 @@ class NullGate:
         is_even = _evenness(swings) >= _EVEN_SIZE[is_open] and pace >= _EVEN_PACE[is_open]
         return None if is_even else NEAR_NULL
 
-    def _fading(self, channel: Complex, wave: Real, turns: Indices) -> str | None:
+    def _unlike_beats(self, channel: Complex, wave: Real, turns: Indices) -> str | None:
         is_open = self._swing > 0
         beats = signal.sosfiltfilt(self._beat_band, channel)[turns[0] : turns[-1]]
         noise = np.mean(beats.imag**2)
@@ -75,7 +80,17 @@ class NullGate:
         strongest = max(low, middle, high)
         if strongest <= _OVER_NOISE[is_open] * noise:
             return NO_BEAT
-        return NEAR_NULL if min(low, high) < _EVEN_BEAT[is_open] * strongest else None
+        fades = min(low, high) < _EVEN_BEAT[is_open] * strongest
+        flips = self._upside_down(beats.real) > _UPSIDE_DOWN[is_open]
+        return NEAR_NULL if fades or flips else None
+
+    def _upside_down(self, beats: Real) -> float:
+        """The share of beats that match the largest one better when they are turned over."""
+        reach, at = round(_BEAT_S * self._rate / 2), int(np.argmax(np.abs(beats)))
+        match = np.correlate(beats, beats[max(0, at - reach) : at + reach + 1], "full")
+        least = _CLEAR * np.abs(match).max()
+        clear = signal.find_peaks(np.abs(match), least, distance=_APART_S * self._rate)[0]
+        return float(np.mean(match[clear] < 0))
 
 
 def _turns(wave: Real, least: float) -> Indices:

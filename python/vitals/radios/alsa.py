@@ -16,7 +16,7 @@ from ..core.errors import InputError
 from .radio import BUFFER_S, Overflow, RadioError
 
 _CAPTURE, _NONBLOCK, _INTERLEAVED = 1, 1, 3
-_FORMATS = {10: np.dtype("<i4"), 2: np.dtype("<i2")}  # By ALSA's numbers, the finest first.
+_FORMATS = {10: "<i4", 2: "<i2"}  # By ALSA's numbers, the finest first.
 _QUEUE_US = 500_000
 _BREAKS = -errno.EPIPE, -86  # An overrun, and ESTRPIPE after a suspend.
 _ARGUMENTS = {

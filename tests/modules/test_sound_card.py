@@ -1,0 +1,87 @@
+"""A module on a sound card, live and as a WAV file."""
+
+import json
+import signal
+from itertools import islice
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import soundfile
+from gnuradio.vitals.core.tags import GAP, Tag
+from gnuradio.vitals.radios import sound_card as driver
+from gnuradio.vitals.radios.radio import Overflow, RadioError
+from gnuradio.vitals.radios.timeline import DISCONNECTED, OVERFLOW
+from live import monitored, monitoring
+from module_support import sound_card, trial_of
+from setups.setup_support import tally
+from support import command, of_type, readings, records_from, refusal
+
+
+def card_playing(folder, samples):
+    return SimpleNamespace(address="audio:radar", env=sound_card(folder, samples))
+
+
+@pytest.mark.parametrize(
+    ("setup", "carrier_hz"), [("ac:corner=5", 24e9), ("single:corner=2", 2.4e9)]
+)
+def test_live_rates_are_right_and_the_recording_repeats_them(tmp_path, setup, carrier_hz):
+    trial = trial_of(setup, 41, 7, samp_rate=2000, carrier_hz=carrier_hz, snr_db=85)
+    options = "--setup", setup, "--rate", "2k", "--carrier", carrier_hz, "--duration", 40
+
+    live = monitored(card_playing(tmp_path, trial.samples), *options, "--record", tmp_path / "a")
+
+    assert tally(readings(live, 35), trial.subjects[0]) == pytest.approx([1, 0, 1, 0])
+    assert records_from("analyze", tmp_path / "a.sigmf-meta") == live
+
+
+def test_a_marker_is_recorded_and_a_signal_ends_it_cleanly(tmp_path):
+    card = card_playing(tmp_path, ())
+
+    with monitoring(card, "--setup", "plain", "--record", tmp_path / "a") as monitor:
+        monitor.until_s(1)
+        monitor.process.send_signal(signal.SIGUSR1)
+        monitor.process.send_signal(signal.SIGTERM)
+        records = monitor.end()
+
+    notes = json.loads((tmp_path / "a.sigmf-meta").read_text())["annotations"]
+    assert [marker["label"] for marker in of_type(records, "marker")] == ["marker 1"]
+    assert "marker 1" in [note.get("core:label") for note in notes]
+
+
+def test_a_missing_card_is_one_message_with_a_remedy(tmp_path):
+    result = command("monitor", "--radio", "audio:x", "--setup", "single", env=sound_card(tmp_path))
+
+    assert result.returncode == 1
+    assert len(result.stderr.splitlines()) == 1
+    assert "arecord -L" in result.stderr
+
+
+def test_a_sound_cards_coupling_must_be_stated(tmp_path):
+    assert "ac:corner=" in refusal("monitor", "--radio", "audio:radar", env=sound_card(tmp_path))
+
+
+@pytest.mark.parametrize(("mishap", "reason"), [(Overflow, OVERFLOW), (RadioError, DISCONNECTED)])
+def test_samples_are_not_joined_across_a_break(monkeypatch, mishap, reason):
+    reads = iter([None, mishap])
+
+    def read():
+        if error := next(reads, None):
+            raise error
+        return np.full((10, 2), 0.1)
+
+    monkeypatch.setattr(
+        driver, "Capture", lambda *_: SimpleNamespace(read=read, close=lambda: None)
+    )
+
+    items = list(islice(driver.SoundCard("radar", 1000, False).start(), 40))
+
+    assert Tag(GAP, reason) in [item for item in items if isinstance(item, Tag)]
+    is_lost = np.isnan(np.concatenate([x.ravel() for x in items if not isinstance(x, Tag)]))
+    assert is_lost[[9, 10, -1]].tolist() == [False, True, False]
+
+
+def test_a_mono_file_is_sent_to_its_set_up(tmp_path):
+    soundfile.write(tmp_path / "a.wav", np.zeros(8000), 8000)
+
+    assert "--setup single" in refusal("analyze", tmp_path / "a.wav")
