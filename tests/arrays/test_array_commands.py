@@ -72,6 +72,15 @@ def test_a_calibration_brings_the_angles_into_the_table(pair, calibration):
     assert last == pytest.approx([-35, 40], abs=2)
 
 
+def test_a_switched_array_is_calibrated_through_its_switch(tmp_path):
+    setup = "--setup", "switched:antennas=4,rate=400,order=idle"
+    command("simulate", tmp_path / "a", *setup, *GAINS, "--duration", 12, check=True)
+
+    records = records_from("calibrate", "array", tmp_path / "a", "--output", tmp_path / "a.json")
+
+    assert [r["gain_db"] for r in records] == pytest.approx(20 * np.log10(np.abs(UNEQUAL)), abs=0.5)
+
+
 def test_a_version_1_calibration_is_read(tmp_path):
     channels = [{"gain_db": 0, "phase_deg": 0}, {"gain_db": 20, "phase_deg": 90}]
     content = {"type": "array_calibration", "version": 1, "spacing_m": 0.06, "channels": channels}

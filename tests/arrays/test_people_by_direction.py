@@ -15,6 +15,7 @@ from array_support import (
     owners,
     reads,
     room,
+    steering,
 )
 from gnuradio import vitals
 from gnuradio.vitals.people.direction import LineArray
@@ -122,6 +123,46 @@ def test_a_walker_keeps_their_number_after_passing_someone(gains):
     if not gains:
         way = -35 + 75 * np.sin(np.pi / 2 * np.arange(2, 7) / 6) ** 2
         assert angles(walking) == pytest.approx(way, abs=6)
+
+
+def test_a_long_walk_leaves_nobody_along_the_way():
+    samples, truths = room(70, LEFT | {"walks": ((35, 43, 10),)}, RIGHT)
+
+    records = analysed(samples)
+
+    assert set(by_subject(records)) == {None, 0, 1}
+    owners(records, truths, 66)
+
+
+@pytest.mark.parametrize(
+    ("hz", "size", "seed"), [(0.3, 0.004, 2), (1.2, 0.004, 2), (1.5, 0.015, 1)]
+)
+def test_a_machine_beside_a_person_is_nobody(hz, size, seed):
+    samples, truths = room(45, LEFT, seed=seed)
+    swing = np.exp(0.5j * np.sin(2 * np.pi * hz * np.arange(len(samples)) / RATE))
+
+    records = analysed(samples + size * np.outer(swing, steering([20])))
+
+    (own,) = owners(records, truths, 30)
+    assert angles(own) == pytest.approx([-35] * len(own), abs=2)
+
+
+def test_a_change_of_gain_brings_nobody_in():
+    samples, truths = room(60, LEFT, RIGHT)
+    samples[30 * RATE :] *= 2
+
+    records = analysed(samples)
+
+    assert set(by_subject(records)) == {None, 0, 1}
+    owners(records, truths, 55)
+
+
+def test_with_every_other_antenna_dead_two_angles_fit_and_none_is_given():
+    samples, _ = room(15, RIGHT, n_antennas=3)
+
+    last = readings(analysed(samples * [1, 0, 1], correction=np.ones(3)))[-1]
+
+    assert (has_rate(last), last["angle_deg"]) == (True, None)
 
 
 def test_two_at_one_angle_are_told_apart_by_their_spectra():

@@ -70,6 +70,15 @@ def test_the_loop_that_chest_and_belly_draw_is_no_imbalance(seed):
         by_ellipse([samples.astype(complex)])
 
 
+@pytest.mark.parametrize("snr_db", [30, 300])
+def test_clipping_is_refused_and_a_coarse_converter_is_not(snr_db):
+    arc = received(swing(0.6, 1), 1.2, 20, snr_db) - (3 - 2j)
+
+    with pytest.raises(vitals.InputError, match="clipping"):
+        samples_from([np.clip(arc.view(float), -1.1, 1.1).view(complex)], len(arc), is_slow=True)
+    assert_measured(by_ellipse([samples_from([arc.round(2)], len(arc), is_slow=True)]), 1.2, 20)
+
+
 def test_a_fast_noisy_recording_is_averaged_first():
     x = 2 * np.sin(2 * np.pi * 0.3 * np.arange(400_000) / 20_000)
     chunks = np.array_split(received(x, 1.2, -25, snr_db=8), 7)

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from ..blocks.setup_table import PLAIN, stage_of
 from ..core.errors import InputError
 from ..core.records import array_calibration_record, range_calibration_record
 from ..outputs.new_file import check_new_file, save_text
@@ -43,10 +44,7 @@ def _add_array_arguments(parser: argparse.ArgumentParser) -> None:
     add("file", metavar="FILE", help="a recording of all antennas, 20 s or more")
     add("--angle", type=float, default=0.0, metavar="DEG", help="of the person (default: 0)")
     add("--spacing", type=float, metavar="M", help="from one antenna to the next")
-    add("--rate", type=options.hertz, metavar="HZ", help="samples a second")
-    add("--carrier", type=options.hertz, metavar="HZ", help="radio frequency")
-    add("--if", dest="if_freq", type=options.hertz, metavar="HZ", help="where the tone lies")
-    add("--iq", metavar="A[,B]", help="the variables that hold I and Q")
+    options.add_setup(options.add_file_options(parser))
     _add_output(parser)
 
 
@@ -89,17 +87,28 @@ def _calibrate_array(args: argparse.Namespace) -> None:
     from ..frontends.cw import CwFrontEnd
     from ..people.array_fit import fit_array
     from ..people.direction import LineArray
-    from ..recordings.recording import open_recording
+    from ..recordings.recording import open_files, recording_of
+    from ..recordings.stream import Hints
 
     check_new_file(Path(args.output), args.force, (args.file,))
-    settled = {"rate": args.rate, "carrier": args.carrier, "if_freq": args.if_freq, "iq": args.iq}
-    recording = open_recording(args.file, **settled, all_antennas=True)
-    if recording.n_antennas == 1:
-        raise InputError(f"{args.file} has one antenna; name a recording of the whole array")
+    stream = open_files(args.file, None, Hints(args.rate, args.iq, args.sample_type))
+    settled = args.rate, args.carrier, args.if_freq, args.channel
+    recording = recording_of(Path(args.file), stream, *settled, all_antennas=True)
+    radar, width = (recording.samp_rate, recording.if_freq), recording.n_antennas
+    chunks = recording.chunks()
+    if (setup := args.setup or recording.setup) in (None, PLAIN):
+        front_end = CwFrontEnd(*radar, recording.is_real)
+    else:
+        stage = stage_of(setup, *radar, width)
+        if not stage.is_line:
+            raise InputError(f"the set-up '{setup}' has no angles; there is nothing to calibrate")
+        front_end, width = CwFrontEnd(stage.out_rate), stage.n_outputs
+        chunks = (stage.process(chunk.reshape(len(chunk), -1)) for chunk in chunks)
+    if width == 1:
+        raise InputError(f"{args.file} gives one antenna; name a recording of the whole array")
     spacing_m = recording.spacing_m if args.spacing is None else args.spacing
-    array = LineArray(recording.n_antennas, recording.carrier_hz, spacing_m)
-    front_end = CwFrontEnd(recording.samp_rate, recording.if_freq, recording.is_real)
-    calibration, snrs_db = fit_array(recording.chunks(), front_end, array, args.angle)
+    array = LineArray(width, recording.carrier_hz, spacing_m)
+    calibration, snrs_db = fit_array(chunks, front_end, array, args.angle)
     source = {
         "file": Path(args.file).name,
         "angle_deg": args.angle,

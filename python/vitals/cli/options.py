@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from ..blocks.setup_table import PLAIN, SETUPS
 from ..core.choices import CENTRE_METHODS, FALSE_ALARM, METHODS, SEPARATIONS
-from ..core.errors import InputError
+from ..core.errors import InputError, log
 from ..core.units import parse_hz
 
 if TYPE_CHECKING:
@@ -131,6 +131,8 @@ def array_settings(
     args: argparse.Namespace, n_antennas: int, carrier_hz: float, spacing_m: float = 0.0
 ) -> dict[str, Any]:
     """The keywords of array_radar. spacing_m is what a recording says."""
+    if args.separation not in (None, SEPARATIONS[0]):
+        log.warning("%s is for comparison, and can miscount people who breathe", args.separation)
     correction = None
     if args.calibration:
         from ..frontends.array_calibration import load_array_calibration

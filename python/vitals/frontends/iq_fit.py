@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from ..core.arrays import Complex
+from ..core.arrays import Complex, Real
 from ..core.errors import InputError
 from ..core.imbalance import Imbalance
 from ..core.records import Record
@@ -60,7 +60,18 @@ def samples_from(chunks: Iterable[Complex], n_samples: int, is_slow: bool) -> Co
         if (count := count + len(parts[-1])) >= _MOST_SAMPLES:
             break
     samples = np.concatenate(parts)
-    return samples[np.isfinite(samples)]
+    samples = samples[np.isfinite(samples)]
+    if _has_rail(samples.real) or _has_rail(samples.imag):
+        raise InputError("the receiver is clipping; lower its gain, or move the target away")
+    return samples
+
+
+def _has_rail(x: Real) -> bool:
+    """Far more samples at an extreme than at the next level."""
+    counts = np.unique(x, return_counts=True)[1]
+    return len(counts) > 8 and any(
+        end > max(5, 0.002 * len(x), 5 * inner) for end, inner in (counts[:2], counts[:-3:-1])
+    )
 
 
 def by_ellipse(arcs: Sequence[Complex]) -> Measured:

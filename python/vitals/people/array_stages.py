@@ -85,7 +85,8 @@ class DirectionFinder(Survey):
             return None
         subspace = signal_subspace(changes_of(window, self._slow.rate), count)
         waves = music(subspace, np.diag(scales / self._array.correction))
-        angles = [self._array.angle_deg(step) for step, misfit in waves if misfit < MOST_MISFIT]
+        steps = [step for step, misfit in waves if misfit < MOST_MISFIT]
+        angles = [self._array.angle_deg(step, scales > 0) for step in steps]
         return sorted(round(angle, 1) + 0.0 for angle in angles if angle is not None)
 
 

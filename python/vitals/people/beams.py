@@ -16,6 +16,8 @@ _MISFIT_IF_EQUAL = 0.03  # On average, if the channels are only taken to be equa
 class BeamTrack(Track):
     """Its signature is how its echo reaches the antennas, in the receivers' own units."""
 
+    leaks = True
+
     def __init__(
         self, signature: Complex, samp_rate: float, carrier_hz: float, centre_method: str, t: int
     ) -> None:
@@ -78,4 +80,4 @@ class Compass:
             whitener = track.whitener(tracks, scales) / array.correction
             step_rad, misfit = plane_wave(track.signature * array.correction, whitener)
             is_known = self._is_line and misfit < MOST_MISFIT
-            track.angle_deg = array.angle_deg(step_rad) if is_known else None
+            track.angle_deg = array.angle_deg(step_rad, is_alive) if is_known else None

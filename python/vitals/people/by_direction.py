@@ -65,7 +65,10 @@ class PeopleByDirection:
                 self._search(t, window_s)
             self._slow.add(second.samples)
         traces: dict[Track, Trace] = {track: track.trace(second) for track in self._tracks}
-        if any(track.moved_s == t for track in self._tracks):
+        if any(track.is_held and trace.is_broken for track, trace in traces.items()):
+            self._slow.clear()  # A step, as from a new gain, would pass for a mover.
+            self._broken_s = t
+        elif any(track.moved_s == t for track in self._tracks):
             self._walkers.follow(self._slow.last(1), self._tracks)
             self._compass.aim(self._tracks, self._scales)
         self._question(traces)
@@ -78,7 +81,7 @@ class PeopleByDirection:
         # A first look at an unknown room is worth having, but would spoil a beam that works.
         if calm_s < (SURE_S if any(track.is_held for track in self._tracks) else SHORTEST_S):
             is_stale = t - max(self._searched_s, self._broken_s) > _RESTLESS_S
-            return _RESTLESS_S if is_stale else 0.0
+            return _RESTLESS_S if is_stale and calm_s < 2 else 0.0
         can_wait = self._tracks and SURE_S <= self._window_s <= calm_s
         return 0.0 if can_wait and t < self._searched_s + _EVERY_S else calm_s
 
@@ -129,7 +132,8 @@ class PeopleByDirection:
         is_shared = len(self._tracks) > 1
         for i, track in enumerate(self._tracks):
             track.doubt = None
-            if (is_shared and self._window_s < SURE_S) or track.moved_s >= track.seen_s - 1:
+            has_moved = track.moved_s > min(track.seen_s - 2, self._searched_s - self._window_s)
+            if has_moved or (is_shared and self._window_s < SURE_S):
                 track.doubt = "more signal is needed to tell people apart"
             elif is_shared and track.seen_s < self._searched_s:
                 track.doubt = "the echo is too weak to tell from the others'"

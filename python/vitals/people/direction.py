@@ -1,11 +1,12 @@
 """Directions at a line of antennas: MUSIC (Yavari 2015, 6.4.3), and beams with nulls."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.arrays import Complex
+from ..core.arrays import Complex, Mask
 from ..core.choices import MAX_ANTENNAS, check_spacing
 from ..core.errors import InputError, check_range
 from ..core.units import SPEED_OF_LIGHT_M_S
@@ -50,9 +51,10 @@ class LineArray:
         """[antennas, angles]."""
         return ramps(self.n_antennas, self.end_step_rad * np.sin(np.radians(angles_deg)))
 
-    def angle_deg(self, step_rad: float) -> float | None:
-        """None if no angle gives this step or, with antennas far apart, if several do."""
-        if not self.end_step_rad:
+    def angle_deg(self, step_rad: float, is_alive: Mask | None = None) -> float | None:
+        """None if no angle gives this step or, with the live antennas far apart, if several do."""
+        has_gaps = is_alive is not None and math.gcd(*np.diff(np.flatnonzero(is_alive))) != 1
+        if has_gaps or not self.end_step_rad:
             return None
         step_rad = (step_rad + np.pi) % (2 * np.pi) - np.pi
         sine, other = step_rad / self.end_step_rad, (2 * np.pi - abs(step_rad)) / self.end_step_rad

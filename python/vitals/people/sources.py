@@ -9,7 +9,7 @@ from ..dsp.glrt import FALSE_ALARMS, Glrt
 from ..dsp.joint_separation import as_real, signal_subspace, spectra_of
 from ..dsp.windows import changes_of
 from .separation import check_separation, signatures_of
-from .winding import LOWEST_CARRIER_HZ
+from .winding import may_wind
 
 HEART_HZ, PART_S, COUNT_S = (0.8, 2.0), 5.0, 15
 SHORTEST_S, SURE_S = 4, 12  # Windows that can find a mover, and that can tell two apart.
@@ -35,7 +35,7 @@ class SourceFinder:
         check_separation(separation)
         self._samp_rate, self._separation = samp_rate, separation
         check_range("the false-alarm rate", false_alarm, *FALSE_ALARMS)
-        self._range_db = _WOUND_RANGE_DB if carrier_hz >= LOWEST_CARRIER_HZ else _DYNAMIC_RANGE_DB
+        self._range_db = _WOUND_RANGE_DB if may_wind(carrier_hz) else _DYNAMIC_RANGE_DB
         self._hearts, self._breaths = (
             Glrt(samp_rate, band_hz, part_s, false_alarm / 2, self._range_db)
             for band_hz, part_s in ((HEART_HZ, PART_S), (_BREATH_HZ, COUNT_S))

@@ -33,5 +33,9 @@ class Trace:
     is_wound: bool = False  # Whether it was read from whole turns, which blurs its shape.
 
     @property
+    def is_broken(self) -> bool:
+        return self.disturbance is not None and self.disturbance.state == "fault"
+
+    @property
     def duration_s(self) -> float:
         return len(self.movement) / TRACE_RATE

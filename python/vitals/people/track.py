@@ -20,6 +20,8 @@ _PATIENCE_S = 3
 class Track(ABC):
     """New weights would put a step in the channel, so the past is then combined again."""
 
+    leaks = False  # Whether the other tracks may be heard in it.
+
     def __init__(self, samp_rate: float, carrier_hz: float, centre_method: str, t: int) -> None:
         self.power = 0.0
         self.seen_s = t  # When something last moved here.

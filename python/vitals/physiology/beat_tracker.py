@@ -73,7 +73,7 @@ class BeatTracker:
         if given is None or not SLOWEST_BPM <= given <= FASTEST_BPM:
             return Heart(reason="the heart rate is out of range")
         self._given_s, self._given_bpm = trace.t, given
-        return Heart(given, None, confidence, self._marks)
+        return Heart(given, None, confidence, self._marks, beats.snr)
 
     def _marked(self, beats: Beats) -> Real:
         """Mark the same point of the beat as before, wherever the shape now starts."""

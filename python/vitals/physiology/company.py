@@ -5,13 +5,13 @@ from typing import Literal
 
 import numpy as np
 
-from ..core.records import Record, reading_record
+from ..core.records import Record
 from ..people.splitting import Splitter, straying
 from ..people.trace import Trace
 from .events import keep_step
 from .evidence import Levels
 from .heart import HeartMethod
-from .subject import Subject
+from .subject import Caution, Subject
 
 _SHORTEST_S, _EVERY_S = 6, 3
 # One body strays this far from its track, or this much less than the track bends.
@@ -22,8 +22,11 @@ _COMPARABLE_DB = -10.0  # Someone who is weaker than this does not change the ot
 _UNLIKE = 0.08  # Rates differ by this share, and by as much from being multiples.
 _REGULAR, _SIGNS = 5.0, 8  # Where the whole breathes this evenly, two need this many signs.
 _SIGN_S, _MEMORY_S = 7, 45  # How much longer two are believed in for each sign, and at most.
-_SURE = 0.98
-_SHARED = "two people share this signal"
+# From the beats of two hearts a third rhythm can be picked, but it fits less well.
+_TANGLED = Caution("more than one thing may be moving", 2.0, 0.98)
+_APART = Caution("another heart may be mixed in", -np.inf, 0.98)
+_SHARED = Caution("two people seem to share this signal")
+_TWO_HEARTS = _SHARED._replace(likeness=_REGULAR)  # One even breathing rate is right for either.
 
 Two = Literal["ignore", "withhold", "split"]  # What is done about two people.
 
@@ -39,30 +42,32 @@ class Company:
         self._forget()
 
     def update(self, trace: Trace, doubt: str | None = None) -> list[list[Record]]:
-        """The second's records of one person or, if they may be split, of two."""
+        """The second's records of one person or, if they may be split, of two.
+
+        doubt is why no rate from here can be trusted.
+        """
         if doubt or trace.duration_s < _SHORTEST_S:
             self._forget()
         elif self._two != "ignore" and trace.t >= self._next_look_s:
             self._look(trace)
         parts = self._read_parts(trace) if self._parts else []
-        has_two_hearts = parts and trace.t < min(self._two_hearts_s + _MEMORY_S, self._two_until_s)
-        if has_two_hearts and self._two == "split":
+        is_two = trace.t < self._two_until_s
+        if parts and is_two and self._two == "split" and trace.t < self._two_hearts_s + _MEMORY_S:
             self.subjects = self._parts
-            if self._is_clean and not keep_step(*(subject.beats for subject in self._parts)):
-                return [_with_sure_heart(own) for own in parts]
-            return [[_without_rates(own[-1])] for own in parts]
+            return parts
         if len(self.subjects) > 1:
             self.subjects = [Subject(0, self._make_heart_method)]
-        doubt = doubt or (_SHARED if trace.t < self._two_until_s else None)
-        records = self.subjects[0].update(trace, doubt, self._is_tangled)
-        return [_with_sure_heart(records) if self._is_tangled else records]
+        caution = _TANGLED if self._is_tangled else None
+        if is_two:
+            caution = _SHARED if trace.t < self._two_breaths_s + _SIGN_S else _TWO_HEARTS
+        return [self.subjects[0].update(trace, Caution(doubt) if doubt else caution)]
 
     def _forget(self) -> None:
         self._splitter = Splitter()
         self._parts: list[Subject] = []
         self._next_look_s = self._n_signs = 0
         self._is_tangled = self._is_clean = False
-        self._two_until_s = self._two_hearts_s = -np.inf
+        self._two_until_s = self._two_hearts_s = self._two_breaths_s = -np.inf
 
     def _look(self, trace: Trace) -> None:
         self._next_look_s = trace.t + _EVERY_S
@@ -78,14 +83,18 @@ class Company:
         self._is_clean = self._two == "split" and self._splitter.is_clean(trace)
 
     def _read_parts(self, trace: Trace) -> list[list[Record]]:
+        is_apart = self._is_clean and not keep_step(*(part.heart.beats for part in self._parts))
+        caution = _APART if is_apart else _SHARED
         pairs = zip(self._parts, self._splitter.parts(trace), strict=True)
-        parts = [subject.update(part) for subject, part in pairs]
-        breaths, hearts = ([own[-1][f"{x}_rate_bpm"] for own in parts] for x in ("breath", "heart"))
-        has_two_hearts = _differ(*hearts)
-        is_sign = has_two_hearts or _differ(*breaths)
+        parts = [subject.update(part, caution) for subject, part in pairs]
+        breaths = [part.breath_bpm for part in self._parts]
+        has_two_hearts = _differ(*(part.heart.rate_bpm for part in self._parts))
+        has_two_breaths = _differ(*breaths)
+        self._two_breaths_s = trace.t if has_two_breaths else self._two_breaths_s
+        is_sign = has_two_hearts or has_two_breaths
         if self._two_until_s < trace.t + _SIGN_S and self.subjects[0].likeness() > _REGULAR:
             # A part that holds only leftovers has chance rhythms, and the other's breaths.
-            is_sign = is_sign and (None in breaths or _differ(*breaths))
+            is_sign = is_sign and (None in breaths or has_two_breaths)
             self._n_signs = max(0, self._n_signs + (1 if is_sign else -1))
             is_sign = self._n_signs >= _SIGNS
         if is_sign:
@@ -93,20 +102,6 @@ class Company:
             self._two_until_s = min(until_s, trace.t + _MEMORY_S)
             self._two_hearts_s = trace.t if has_two_hearts else self._two_hearts_s
         return parts
-
-
-def _with_sure_heart(records: list[Record]) -> list[Record]:
-    """From the beats of two hearts a third rhythm can be picked, but it fits less well."""
-    *events, reading = records
-    if (reading["heart_confidence"] or 1) >= _SURE:
-        return records
-    reason = "; ".join(filter(None, (reading["reason"], "another heart may be mixed in")))
-    reading = reading | {"heart_rate_bpm": None, "heart_confidence": None, "reason": reason}
-    return [*(event for event in events if event["type"] == "breath"), reading]
-
-
-def _without_rates(reading: Record) -> Record:
-    return reading_record(reading["t"], reading["subject"], reading["state"], reason=_SHARED)
 
 
 def _differ(first: float | None, second: float | None) -> bool:

@@ -18,6 +18,7 @@ class Heart:
     reason: str | None = None  # Why there is no rate.
     confidence: float | None = None  # Of the best rate, even if it is withheld.
     beats: Real = field(default_factory=lambda: np.empty(0))  # Only when there is a rate.
+    snr: float = 0.0  # Of one of those beats.
 
 
 class HeartMethod(Protocol):

@@ -12,6 +12,7 @@ from .heart import HeartMethod
 
 _SETTLE_S = 6
 _PERSON = "still", "breath_hold"
+_FAINT = 10**-1.5
 _RETURN_S = 60  # Who is found again this soon, and near, keeps their number.
 
 Seat = tuple[Track, int]  # Two people may share a track.
@@ -49,13 +50,24 @@ class Roster:
         return records or [_nobody(t, [own[-1] for own in found.values()], fault, is_ready)]
 
     def _copied(self, track: Track) -> str | None:
-        """No two hearts keep step, so the weaker of two that do is what is left of the other."""
-        for other, company in self._companies.items():
-            pairs = product(self._companies[track].subjects, company.subjects)
-            if other.power > track.power and any(keep_step(a.beats, b.beats) for a, b in pairs):
-                track.is_echo = True
-                return "the heartbeat is someone else's"
+        """No two hearts keep step, so the fainter of two that do is what is left of the other."""
+        for other in self._companies.keys() - {track}:
+            pairs = product(self._companies[track].subjects, self._companies[other].subjects)
+            for own, theirs in ((a.heart, b.heart) for a, b in pairs):
+                if own.snr < theirs.snr and keep_step(own.beats, theirs.beats):
+                    return "the heartbeat is someone else's"
         return None
+
+    def _is_own(self, seat: Seat) -> bool:
+        """What is heard of a person beside it can make a machine or drift seem alive."""
+        track, i = seat
+        if track.is_echo or self._copied(track):
+            return False
+        if not track.leaks or len(self._companies) == 1:
+            return True
+        subject = self._companies[track].subjects[i]
+        is_faint = track.power < _FAINT * max(other.power for other in self._companies)
+        return subject.heart.rate_bpm is not None or (not is_faint and subject.plainly_breathes())
 
     def _number(self, states: dict[Seat, str], t: int) -> None:
         for seat in [seat for seat in self._numbers if states.get(seat, "absent") == "absent"]:
@@ -63,7 +75,7 @@ class Roster:
         self._gone = {n: last for n, last in self._gone.items() if t - last[0] < _RETURN_S}
         for seat, state in states.items():
             track, i = seat
-            if seat not in self._numbers and state in _PERSON and not track.is_echo:
+            if seat not in self._numbers and state in _PERSON and self._is_own(seat):
                 distances = {n: track.distance(old) for n, (_, old) in self._gone.items()}
                 near = [n for n in distances if distances[n] < 1]
                 number = min(near, key=distances.__getitem__) if near else next(self._new_numbers)

@@ -1,10 +1,10 @@
 """One person's state, rates, breaths and beats, from their traces."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Real
 from ..core.records import Record, State, event_record, hrv_record, reading_record
 from ..people.trace import Trace
 from .breathing import BreathFinder, Breaths, wave_of
@@ -20,9 +20,18 @@ _LEAST_HEART_BANDWIDTH_HZ = 3.9
 _HRV_EVERY_S = 30
 _UNEVEN_BREATHS = 0.5  # The intervals' spread over their mean.
 _MISSED = 1.6
-_ONE_RHYTHM = 2.0
+_ALIKE = 3.0
+_HUMAN = 0.04  # The least that the intervals between breaths vary by.
 _LIKE_A_HEART_BPM = 42
 _PRESENT = ("still", "breath_hold", "moving")
+
+
+class Caution(NamedTuple):
+    """What rates need where they may be someone else's. By default, none is given."""
+
+    reason: str
+    likeness: float = np.inf  # Of the breaths, for any rate.
+    confidence: float = np.inf  # For a heart rate.
 
 
 class Subject:
@@ -35,17 +44,14 @@ class Subject:
         self._make_heart_method = make_heart_method
         self._breath_gate, self._beat_gate = EventGate(1.0), EventGate(1.0)
         self._hrv = Hrv()
-        self.beats: Real = np.empty(0)  # As last found, even if they were withheld.
+        # As last found, even if they were withheld.
+        self.heart = Heart()
+        self.breath_bpm: float | None = None
         self._start_afresh()
 
-    def update(
-        self, trace: Trace, doubt: str | None = None, is_tangled: bool = False
-    ) -> list[Record]:
-        """The second's events, and then its reading.
-
-        doubt is why a rate may be another's. A tangled trace may hold more than one movement.
-        """
-        self.beats = self.beats[:0]
+    def update(self, trace: Trace, caution: Caution | None = None) -> list[Record]:
+        """The second's events, and then its reading."""
+        self.heart, self.breath_bpm = Heart(), None
         if trace.disturbance:
             return self._no_rates(trace.t, trace.disturbance.state, trace.disturbance.reason)
         if trace.duration_s < _SHORTEST_TRACE_S:
@@ -72,16 +78,15 @@ class Subject:
             self._hrv.interrupt()
             return [self._reading(trace.t, presence.state, None, Heart(), presence.reason)]
 
-        self.beats = heart.beats
-        if is_tangled and presence.state == "still" and self.likeness() < _ONE_RHYTHM:
-            doubt = doubt or "more than one thing may be moving"
-        if doubt:
-            self._hrv.interrupt()
-            return [self._reading(trace.t, presence.state, None, Heart(), doubt)]
         rate, reason = None, presence.reason
         records: list[Record] = []
         if presence.state == "still":
             rate, reason = self._breathing_rate(breaths, heart, trace)
+        self.heart, self.breath_bpm = heart, rate
+        if caution and presence.state == "still" and self.likeness() < caution.likeness:
+            rate, reason, heart = None, caution.reason, Heart()
+        elif caution and heart.rate_bpm and (heart.confidence or 1) < caution.confidence:
+            heart = Heart(reason=caution.reason)
         if rate is not None:
             fresh = self._breath_gate.fresh(breaths.times, trace.t)
             records += [event_record("breath", t, self._subject) for t in fresh]
@@ -92,6 +97,13 @@ class Subject:
     def likeness(self) -> float:
         """How much the last breaths resemble one another."""
         return breath_likeness(self._breaths) if self._breaths else 0.0
+
+    def plainly_breathes(self) -> bool:
+        """Whether the breaths are alike, but less even than a machine's strokes."""
+        if self._breaths is None or self.breath_bpm is None or self.likeness() < _ALIKE:
+            return False
+        intervals = np.diff(self._breaths.times)
+        return bool(intervals.std() > _HUMAN * intervals.mean())
 
     def _start_afresh(self) -> None:
         self._breaths = None
