@@ -40,7 +40,7 @@ templates:
 documentation: |-
     Reads a radar whose transmitter is a packet radio. It finds the packets, takes one sample from each, and resamples their uneven times.
 
-    Input: I/Q from mixers that the transmitter itself drives, with no IF. They may be AC-coupled. A packet must last 3 samples or more, and the air must be silent for most of the time. NaN marks a lost sample.
+    Input: I/Q from mixers that the transmitter itself drives, with no IF. They may be AC-coupled. A packet must last 5 samples or more, settle within a quarter of its length, and the air must be silent for most of the time. NaN marks a lost sample.
 
     Output: one slow channel, for CW Radar. It is NaN while packets are missing, or too few for the movement.
 

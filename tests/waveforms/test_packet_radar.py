@@ -46,6 +46,14 @@ def test_the_channel_is_the_echo_at_its_own_time_whatever_the_receivers_offset()
     np.testing.assert_allclose(channel, expected, atol=2 * np.pi * 1e-3)  # A millisecond.
 
 
+def test_where_a_packets_edges_fall_between_samples_does_not_matter():
+    trial = Trial("packet", 10, people=(), samp_rate=2000, clutter_db=-300)
+
+    channel = trial.channels()
+
+    assert channel.std() < 1e-3 * abs(channel.mean())  # A heartbeat is 3e-3 of the leakage.
+
+
 @pytest.mark.parametrize(
     "person",
     [ArrayVisitor(breath_bpm=60), ArrayVisitor(breath_mm=0, heart_bpm=110, heart_mm=1)],

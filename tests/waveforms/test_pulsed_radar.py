@@ -50,7 +50,7 @@ def test_pulses_leave_one_mixer_its_null_points():
     assert min(swings) < 0.3 * max(swings)
 
 
-@pytest.mark.parametrize(("range_m", "right"), [(1.02, 1), (1.02 + 0.125 / 8, 0)])
+@pytest.mark.parametrize(("range_m", "right"), [(1.018, 1), (1.018 + 0.125 / 8, 0)])
 def test_one_mixer_gives_rates_at_an_optimum_and_none_an_eighth_of_a_wavelength_on(range_m, right):
     trial = Trial("pulsed_single", 30, people=(ArrayVisitor(range_m=range_m),))
 

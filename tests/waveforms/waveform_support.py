@@ -2,11 +2,12 @@
 
 import numpy as np
 from gnuradio import vitals
+from gnuradio.vitals.blocks.setup_table import scene_choice
 from gnuradio.vitals.recordings.sigmf_writer import SigmfWriter
 from gnuradio.vitals.simulation.array_scene import ArrayVisitor
+from gnuradio.vitals.simulation.pulsed import PulsedSingleScene
 from gnuradio.vitals.simulation.radar import samples_of
 from gnuradio.vitals.simulation.scene import Scene
-from setups.setup_support import Trial
 from support import SPEED_OF_LIGHT, rate_errors, readings
 
 # The wearer of a tag, and a nearer person without one.
@@ -25,11 +26,12 @@ def errors(some_readings, trial, name):
 
 def with_empty_room(setup, folder):
     """The set-up that reads a packet scene, with a recording of its empty room on another day."""
-    trial, path = Trial(setup, 30, people=(), seed=99), folder / "empty.sigmf-meta"
-    writer = SigmfWriter(path, trial.scene.samp_rate, trial.scene.carrier_hz, 0, overwrite=True)
-    writer.write(trial.samples)
+    kind, fields = scene_choice(setup)
+    scene, path = kind(**fields, people=(), seed=99), folder / "empty.sigmf-meta"
+    writer = SigmfWriter(path, scene.samp_rate, scene.carrier_hz, 0, overwrite=True)
+    writer.write(np.concatenate(list(scene.samples(30))))
     writer.close()
-    return f"packet:rate={trial.scene.packet_rate},empty={path}"
+    return f"packet:rate={scene.packet_rate},empty={path}"
 
 
 def at_the_fundamental(trial, duration_s, start):
@@ -43,19 +45,15 @@ def at_the_fundamental(trial, duration_s, start):
 def null_sweep():
     """One mixer's low IF, at ranges over a quarter of a wavelength: a null point and an optimum."""
     ranges_m = 1 + np.arange(8) / 8 * SPEED_OF_LIGHT / 2.4e9 / 4
-    room = {"snr_db": 140, "clutter_db": -300}
-    return [
-        _low_if(Trial("pulsed_single", 5, people=(ArrayVisitor(range_m=r),), **room))
-        for r in ranges_m
-    ]
+    return [_low_if(range_m) for range_m in ranges_m]
 
 
-def _low_if(trial):
+def _low_if(range_m):
     """The published demodulation: one real channel, mixed down from the pulse rate."""
-    scene = trial.scene
-    pulse_rate = scene.pulse_rate * (1 + 1e-6 * scene.clock_ppm)
-    ddc = vitals.kernel.ddc_real(scene.samp_rate, pulse_rate, 20)
-    return ddc.process(trial.samples[:, 0]).astype(complex)
+    people = (ArrayVisitor(range_m=range_m),)
+    scene = PulsedSingleScene(people=people, snr_db=140, clutter_db=-300, clock_ppm=0)
+    ddc = vitals.kernel.ddc_real(scene.samp_rate, scene.pulse_rate, 20)
+    return ddc.process(np.concatenate(list(scene.samples(5)))[:, 0]).astype(complex)
 
 
 def q_over_i_db(channel):

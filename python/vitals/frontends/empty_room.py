@@ -63,7 +63,7 @@ class EmptyRoom:
         packets = [packet for packet in packets if packet.t < _LONGEST_S]
         if len(packets) < 0.5 * _SHORTEST_S * packet_rate or packets[-1].t < 0.9 * _SHORTEST_S:
             raise InputError(
-                f"{path} holds {len(packets)} packets, too few for an empty room; record "
+                f"{path} holds too few packets, or too short a time, for an empty room; record "
                 f"{_SHORTEST_S:g} s or more with the transmitter on"
             )
         return cls(np.array([p.t for p in packets]), np.array([p.echo for p in packets]))

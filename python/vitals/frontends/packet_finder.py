@@ -10,7 +10,7 @@ from ..dsp.hops import Hops
 _HOP_S = 0.1
 _OVER_NOISE = 5.0  # Times the median size of noise, which passes it once in 3e7 samples.
 _OF_HIGHEST = 0.25
-_LEAST_SAMPLES = 3
+_LEAST_SAMPLES = 5
 _RAGGED = 0.3  # Another transmitter's packet has no steady phase.
 _MEDIAN_SAMPLES = 1000
 
@@ -63,8 +63,11 @@ class PacketFinder:
         ):
             n = end - start
             if due - len(hop) <= end < due and start and _LEAST_SAMPLES <= n <= self._longest:
-                trim, reach = max(1, n // 5), min(n, self._reach)
-                sides = np.r_[max(0, start - reach) : start - 1, end + reach // 2 : end + reach]
+                # An edge holds a changing share of the leakage, which far exceeds the person.
+                trim, reach = max(2, n // 4), min(n, self._reach)
+                sides = np.r_[
+                    max(0, start - reach) : start - reach // 2, end + reach // 2 : end + reach
+                ]
                 body, silence = x[start + trim : end - trim], x[sides[~is_on[sides]]]
                 echo = body.mean() - (silence.mean() if len(silence) else rest)
                 if body.std() < _RAGGED * abs(echo):
