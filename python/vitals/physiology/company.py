@@ -52,7 +52,8 @@ class Company:
             self._look(trace)
         parts = self._read_parts(trace) if self._parts else []
         is_two = trace.t < self._two_until_s
-        if parts and is_two and self._two == "split" and trace.t < self._two_hearts_s + _MEMORY_S:
+        may_split = self._is_clean or self.subjects is self._parts
+        if parts and is_two and may_split and trace.t < self._two_hearts_s + _MEMORY_S:
             self.subjects = self._parts
             return parts
         if len(self.subjects) > 1:
@@ -75,7 +76,10 @@ class Company:
         is_stray = stray_db > max(_STRAY_DB, width_db - _BENT_DB)
         is_stray = is_stray and stray_db + Levels(trace, 20).db(0.1, 1) > _CLEAR_DB
         self._is_tangled = is_stray and stray_db > _TANGLED_DB
-        if not is_stray or self._splitter.fit(trace) < _COMPARABLE_DB:
+        # A little straying is harmless beside even breaths, and usual beside other beams.
+        is_harmless = self._two == "split" or self.subjects[0].likeness() > _REGULAR
+        is_suspect = self._is_tangled or (is_stray and not is_harmless)
+        if not is_suspect or self._splitter.fit(trace) < _COMPARABLE_DB:
             self._parts = []
             self._two_until_s = min(self._two_until_s, trace.t + _SIGN_S)
             return
