@@ -5,7 +5,7 @@ import os
 from importlib import import_module
 
 QUICK = ("ddc", "analysis", "sweeps", "arrays", "live")
-SLOW = ("methods", "confidence", "patent", "crowds", "setups")
+SLOW = ("methods", "confidence", "patent", "crowds", "setups", "imbalance", "modules", "receivers")
 
 
 def main() -> None:

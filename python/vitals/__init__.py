@@ -20,7 +20,7 @@ _HOMES = {
     ".blocks.estimators": "autocorrelation_rate fft_rate peak_rate ssm_rate",
     ".blocks.messages": "record_from_pmt",
     ".blocks.modules": "ac_restorer single_channel_receiver sound_card_source",
-    ".blocks.iq_corrector": "iq_corrector",
+    ".blocks.iq_corrector": "blind_iq_corrector iq_corrector",
     ".blocks.phase_reference": "phase_reference",
     ".blocks.radio_source": "radio_source",
     ".blocks.receivers": "gain_ranger harmonic_tag_receiver packet_receiver pulsed_receiver "

@@ -52,8 +52,9 @@ def test_two_mono_files_are_i_and_q(tmp_path):
 
     text = command("calibrate", "iq", tmp_path / "i.wav", tmp_path / "q.wav").stdout
 
-    assert "gain 0.80" in text
-    assert "phase -15." in text or "phase -14.9" in text
+    words = text.split()
+    assert (words[0], words[4]) == ("gain", "phase")
+    assert [float(words[1]), float(words[5])] == pytest.approx([0.8, -15], rel=0.01)
 
 
 def test_a_short_arc_is_refused_and_nothing_is_saved(tmp_path):
@@ -161,3 +162,14 @@ def test_a_short_arc_is_left_alone():
     samples = received(swing(0.16), GAIN, PHASE).astype(np.complex64)
 
     assert np.array_equal(blindly(samples), samples)
+
+
+def test_analyze_corrects_blindly_as_a_set_up(tmp_path):
+    options = "--setup", "unequal", "--carrier", "61G", "--duration", 40
+    command("simulate", tmp_path / "a", *options, check=True)
+    (truth,) = json.loads((tmp_path / "a.truth.json").read_text())["subjects"]
+
+    records = readings(records_from("analyze", tmp_path / "a"), 30)
+
+    assert np.abs(rate_errors(records, truth, "breath")).max() < 0.5
+    assert np.abs(rate_errors(records, truth, "heart")).max() < 2

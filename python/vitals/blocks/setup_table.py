@@ -17,6 +17,7 @@ from .setup_entry import Key, Setup
 PLAIN = "plain"
 
 SETUPS = {
+    "unequal": Setup("blind_iq.BlindIqCorrector", "unequal.UnequalScene", {}, {}),
     "switched": Setup(
         "switched.SwitchedArray",
         "switched.SwitchedScene",

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.errors import InputError
+from ..core.records import imbalance_record
 from ..outputs.new_file import check_new_file, save_text
 from . import options
 from .console import printer
@@ -43,7 +44,7 @@ def run(args: argparse.Namespace) -> None:
         source = {"files": [Path(name).name for name in args.files], "method": args.method}
         calibration = IqCalibration(measured.imbalance, offset or 0j)
         save_text(Path(args.output), calibration._text(source), args.force)
-    printer(args.jsonl)(measured.record(offset))
+    printer(args.jsonl)(imbalance_record(*measured, offset))
 
 
 def _arcs(args: argparse.Namespace, names: list[str]) -> "list[Complex]":

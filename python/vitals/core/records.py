@@ -2,6 +2,7 @@
 
 from typing import Any, Literal
 
+from .imbalance import Imbalance
 from .version import __version__
 
 Record = dict[str, Any]
@@ -78,6 +79,28 @@ def array_calibration_record(
         "gain_db": _rounded(gain_db, 2),
         "phase_deg": _rounded(phase_deg, 1),
         "snr_db": _rounded(snr_db, 1),
+    }
+
+
+def imbalance_record(
+    imbalance: Imbalance,
+    gain_error: float,
+    phase_error_deg: float,
+    arc_share: float,
+    arc_phase_deg: float | None,
+    offset: complex | None,
+) -> Record:
+    return {
+        "type": "imbalance",
+        "gain": _rounded(imbalance.gain, 4),
+        "phase_deg": _rounded(imbalance.phase_deg, 2),
+        "gain_error": _rounded(gain_error, 4),
+        "phase_error_deg": _rounded(phase_error_deg, 2),
+        "arc_share": _rounded(arc_share, 2),
+        "arc_phase_deg": _rounded(arc_phase_deg, 0),
+        "best_phases_deg": [_rounded(x, 0) for x in imbalance.best_phases_deg],
+        "offset_i": None if offset is None else offset.real,
+        "offset_q": None if offset is None else offset.imag,
     }
 
 

@@ -9,8 +9,6 @@ from scipy import fft
 from ..core.arrays import Complex, Real
 from ..core.errors import InputError
 from ..core.imbalance import Imbalance
-from ..core.records import Record
-from ..core.records import _rounded as rounded
 from ..dsp.ellipse import Ellipse, fit_ellipse
 from ..dsp.windows import block_means, hann
 
@@ -33,20 +31,6 @@ class Measured(NamedTuple):
     phase_error_deg: float
     arc_share: float
     arc_phase_deg: float | None  # Of the middle of an arc that is no whole turn.
-
-    def record(self, offset: complex | None) -> Record:
-        return {
-            "type": "imbalance",
-            "gain": rounded(self.imbalance.gain, 4),
-            "phase_deg": rounded(self.imbalance.phase_deg, 2),
-            "gain_error": rounded(self.gain_error, 4),
-            "phase_error_deg": rounded(self.phase_error_deg, 2),
-            "arc_share": rounded(self.arc_share, 2),
-            "arc_phase_deg": rounded(self.arc_phase_deg, 0),
-            "best_phases_deg": [rounded(x, 0) for x in self.imbalance.best_phases_deg],
-            "offset_i": None if offset is None else offset.real,
-            "offset_q": None if offset is None else offset.imag,
-        }
 
 
 def samples_from(chunks: Iterable[Complex], n_samples: int, is_slow: bool) -> Complex:

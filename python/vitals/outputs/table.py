@@ -1,6 +1,7 @@
 """Records as a table for people, a line at a time."""
 
 from ..core.records import Record
+from .calibration_text import calibration_text
 from .evaluation_table import evaluation_text
 from .jsonl import json_line
 
@@ -41,17 +42,8 @@ class Table:
             case "echo":
                 row = f"{record['range_m']:8.3f}  {record['level_db']:8.1f}\n"
                 return self._heading(f"{'range/m':>8}  {'level/dB':>8}\n") + row
-            case "range_calibration":
-                return (
-                    f"channel {record['channel']}: delay {record['delay_ns']:.3f} ns "
-                    f"({record['offset_m']:.3f} m of range), ripple {record['ripple_db']:.1f} dB, "
-                    f"signal to noise {record['snr_db']:.0f} dB\n"
-                )
-            case "array_calibration":
-                return (
-                    f"antenna {record['channel']}: gain {record['gain_db']:+.2f} dB, phase "
-                    f"{record['phase_deg']:+.1f} deg, signal to noise {record['snr_db']:.0f} dB\n"
-                )
+            case "range_calibration" | "array_calibration" | "imbalance":
+                return calibration_text(record)
             case "count":
                 return f"{record['t']:6.0f}  count: {_number(record['count'], 0)}\n"
             case "directions":
