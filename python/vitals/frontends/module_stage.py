@@ -10,7 +10,7 @@ from ..core.arrays import Complex, Samples
 from ..core.errors import InputError, check_range
 from .coupling import Inverse
 from .hum import PASS_HZ, SETTLE_S, HumFilter
-from .noise_budget import Budget, NoiseBudget
+from .noise_budget import FLOORS_HZ, Budget, NoiseBudget
 from .rails import Rails
 from .setup_stage import LOST, SetupStage, Tuner, settled_rate
 
@@ -18,10 +18,11 @@ SETTLING = "the input is settling"
 CLIPPING = "the input is clipping; lower its gain"
 DROWNED = "the AC coupling leaves too little of the movement above the noise; lower its corner"
 
-_HOP_S, _SHORTEST_S, _WINDOW_S = 0.25, 3.0, 25.0
+_HOP_S, _WINDOW_S = 0.25, 25.0
 # By the number of corners: the floor falls no faster than this over the time, or an error in the
 # offset would grow in the integrators.
 _FORGETTING = 0.1, 0.18, 0.54
+_SETTLING_S = 4.0, 10.0, 61.0  # Until it is low enough.
 
 
 class ModuleStage(SetupStage):
@@ -43,6 +44,7 @@ class ModuleStage(SetupStage):
             check_range("a corner in Hz", corner_hz, 1e-3, PASS_HZ)
         self._corners_hz = tuple(corners_hz)
         self._forgetting = _FORGETTING[len(corners_hz)]
+        self._settling_s = _SETTLING_S[len(corners_hz)]
         self._tuner = Tuner(samp_rate, 0.0, self.out_rate, 1)
         self._rails, self._n_taken = Rails(1 if self.is_real else 2), 0
         self._clips: deque[float] = deque(maxlen=4096)  # As outputs, of which it has not yet told.
@@ -121,10 +123,9 @@ class ModuleStage(SetupStage):
         self._recent = np.concatenate([self._recent, hop])[-round(_WINDOW_S * self.out_rate) :]
         was_moving = any(self._budget.moving)
         self._budget = budget = self._budgeter.of(self._recent[:, 0])
-        highest_hz = self._budgeter.highest_floor_hz
         lowered_hz = 1 / (1 / self._floor_hz + _HOP_S / self._forgetting)
-        self._floor_hz = max(lowered_hz, min(budget.floor_hz, highest_hz))
-        if self._floor_hz > highest_hz or len(self._recent) < _SHORTEST_S * self.out_rate:
+        self._floor_hz = max(lowered_hz, min(budget.floor_hz, FLOORS_HZ[-1]))
+        if self._age < self._settling_s * self.out_rate:
             self._why = SETTLING
         elif not any(budget.moving):
             self._why = SETTLING if was_moving else None

@@ -12,9 +12,8 @@ from ..dsp.windows import block_means, hann, power_spectrum
 from .coupling import power_gain
 from .hum import PASS_HZ
 
-_LOWEST_FLOOR_HZ = 0.003
-# By the number of corners. Above these, the arc is too wide a ribbon for its centre to be found.
-_HIGHEST_FLOORS_HZ = 0.04, 0.02, 0.009
+# Above these, the arc is too wide a ribbon for its centre to be found.
+FLOORS_HZ = np.geomspace(0.003, 0.009, 8)
 _NOISE_FROM_HZ, _FRAME_S, _N_FRAMES, _QUIET = 20.0, 0.2, 100, 0.3
 _MOVING_HZ, _SLOW_RATE = (0.12, 3.0), 25
 _LEAST_CYCLES = 2.5  # In the window. Drift leaks into what is slower.
@@ -34,9 +33,7 @@ class NoiseBudget:
 
     def __init__(self, corners_hz: Sequence[float], rate: float, is_real: bool) -> None:
         self._corners_hz, self._rate, self._width = corners_hz, rate, 1 if is_real else 2
-        self.highest_floor_hz = _HIGHEST_FLOORS_HZ[len(corners_hz)]
-        self._floors_hz = np.geomspace(_LOWEST_FLOOR_HZ, self.highest_floor_hz, 16)
-        gains = [power_gain(corners_hz, floor_hz, _GRID_HZ) for floor_hz in self._floors_hz]
+        gains = [power_gain(corners_hz, floor_hz, _GRID_HZ) for floor_hz in FLOORS_HZ]
         self._bandwidths_hz = np.sum(gains * np.gradient(_GRID_HZ), axis=1)
 
     def of(self, coupled: Complex) -> Budget:
@@ -44,7 +41,7 @@ class NoiseBudget:
         noise = max(map(self._noise, parts))
         i, q, *_ = *(self._moving(part, noise) for part in parts), 0.0
         fits = self._width * noise * self._bandwidths_hz <= _DRIFT**2 * (i + q)
-        return Budget(noise, (i, q), float(self._floors_hz[fits].min(initial=math.inf)))
+        return Budget(noise, (i, q), float(FLOORS_HZ[fits].min(initial=math.inf)))
 
     def _noise(self, x: Real) -> float:
         """From the quiet moments between the heart's sounds."""
