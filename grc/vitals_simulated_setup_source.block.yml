@@ -105,7 +105,7 @@ documentation: |-
     Output: each receiver's samples, for the set-up's block. The first have rx_rate and rx_freq.
 
     Parameters:
-        Set-up: switched, transmitters, bistatic, handheld, sway, ac, single, packet, pulsed, pulsed_single, ranging or tag, with any keys of simulate --setup, as in sway:view=abdomen,sway_mm=12.
+        Set-up: switched, transmitters, bistatic, handheld, sway, ac, single, packet, pulsed, pulsed_single, ranging, tag or unequal, with any keys of simulate --setup, as in sway:view=abdomen,sway_mm=12.
         Outputs: 2 for transmitters, bistatic, handheld and sway, up to 3 for ranging, and otherwise 1.
         Output type: Float for single and pulsed_single, which give real samples.
         Sample rate (Hz), Carrier (Hz), IF (Hz): of the receivers.

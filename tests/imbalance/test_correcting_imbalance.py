@@ -173,3 +173,18 @@ def test_analyze_corrects_blindly_as_a_set_up(tmp_path):
 
     assert np.abs(rate_errors(records, truth, "breath")).max() < 0.5
     assert np.abs(rate_errors(records, truth, "heart")).max() < 2
+
+
+def test_monitor_takes_the_calibration_and_records_corrected_samples(tmp_path):
+    content = {"type": "iq_calibration", "version": 1, "gain": 0.5, "phase_deg": 0}
+    (path := tmp_path / "a.json").write_text(json.dumps(content))
+    radio = "--radio", "sim:speed=0", "--rate", "20k", "--duration", 2
+    sizes = []
+    for name, options in ("plain", ()), ("corrected", ("--calibration", path)):
+        records_from("monitor", *radio, *options, "--record", tmp_path / name)
+        sizes.append(
+            np.abs(np.fromfile(tmp_path / f"{name}.sigmf-data", np.complex64)[100:]).mean()
+        )
+
+    # Doubling Q makes cos + 2j sin of the tone, of which 1.5 stays at the IF.
+    assert sizes[1] / sizes[0] == pytest.approx(1.5, rel=0.01)

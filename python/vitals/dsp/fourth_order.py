@@ -63,7 +63,9 @@ def _diagonaliser(matrices: Samples) -> Complex:
         largest = 0.0
         for p, q in combinations(range(size), 2):
             corner = 2 * matrices[:, p, q]
-            parts = np.stack([(matrices[:, p, p] - matrices[:, q, q]).real, corner.real, corner.imag])
+            parts = np.stack(
+                [(matrices[:, p, p] - matrices[:, q, q]).real, corner.real, corner.imag]
+            )
             axis = np.linalg.eigh(parts @ parts.T)[1][:, -1]
             x, y, z = axis * np.copysign(1, axis[0])
             cosine = np.sqrt((1 + x) / 2)
