@@ -17,7 +17,6 @@ from .setup_entry import Key, Setup
 PLAIN = "plain"
 
 SETUPS = {
-    "unequal": Setup("blind_iq.BlindIqCorrector", "unequal.UnequalScene", {}, {}),
     "switched": Setup(
         "switched.SwitchedArray",
         "switched.SwitchedScene",
@@ -58,6 +57,7 @@ SETUPS = {
         {"view": Key("view", str)},
         {name: Key(name) for name in ("sway_mm", "sway_share", "breath_share")},
     ),
+    "unequal": Setup("blind_iq.BlindIqCorrector", "unequal.UnequalScene", {}, {}),
     **MODULE_SETUPS,
     **RECEIVER_SETUPS,
 }
