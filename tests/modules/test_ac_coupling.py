@@ -67,9 +67,12 @@ def test_clipping_is_withheld_and_a_coarse_converter_is_not():
     assert np.isfinite(coarse[-RATE:]).all()
 
 
-def test_a_single_channel_on_a_stereo_input_is_not_taken_for_i_and_q():
+@pytest.mark.parametrize("crosstalk", [0, 0.03, 1])
+def test_a_single_channel_on_a_stereo_input_is_not_taken_for_i_and_q(crosstalk):
     trial, empty = (trial_of("ac:corner=2", 16, 0, **room) for room in ({}, {"people": ()}))
     stage = trial.stage()
 
-    assert np.isnan(stage.process(trial.samples.real + 1j * empty.samples.imag)).all()
+    samples = trial.samples.real * (1 + 1j * crosstalk) + 1j * empty.samples.imag
+
+    assert np.isnan(stage.process(samples)).all()
     assert stage.breaks[-1][1] == ONE_SIDED

@@ -36,7 +36,7 @@ RECEIVER_SETUPS = {
     "tag": Setup(
         "harmonic_tag.HarmonicTagReceiver",
         "harmonic_tag.TagScene",
-        {"baud": Key("baud")},
+        {"baud": Key("baud", is_needed=True)},
         {
             "text": Key("text", str),
             "every": Key("every_s"),

@@ -10,6 +10,8 @@ from . import options
 if TYPE_CHECKING:
     from ..recordings.recording import Recording
 
+_FOR_ONE_MIXER = "name them with --iq A,B; one mixer needs single or pulsed_single"
+
 
 def setup_chain(recording: "Recording", args: argparse.Namespace) -> tuple[Any, int, Any]:
     """The set-up's block, the number of its outputs, and the radar that takes them."""
@@ -22,8 +24,12 @@ def setup_chain(recording: "Recording", args: argparse.Namespace) -> tuple[Any, 
         )
         if recording.is_real != stage.is_real:
             wanted = "real samples" if stage.is_real else "I and Q"
-            remedy = "name one column with --iq A" if stage.is_real else "name them with --iq A,B"
-            raise InputError(f"its set-up takes {wanted}; {remedy}, or change --setup")
+            remedy = (
+                "name one column with --iq A, or change --setup"
+                if stage.is_real
+                else _FOR_ONE_MIXER
+            )
+            raise InputError(f"its set-up takes {wanted}; {remedy}")
     if args.loopback:
         raise InputError("--loopback is not for a special set-up; leave it out")
     block = SetupBlock(stage, {"setup": recording.setup})

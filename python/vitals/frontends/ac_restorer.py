@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..core.arrays import Complex
 from ..core.errors import InputError
 from .module_stage import ModuleStage
 from .noise_budget import Budget
 from .setup_stage import check_inputs
 
-ONE_SIDED = "only one of I and Q moves; check the wiring, or use the set-up 'single'"
+ONE_SIDED = "I and Q hold only one signal; check the wiring, or use the set-up 'single'"
 
 
 class AcRestorer(ModuleStage):
@@ -30,4 +32,7 @@ class AcRestorer(ModuleStage):
 
     def _doubt(self, restored: Complex, budget: Budget) -> str | None:
         # One channel alone has null points, against which nothing here guards.
-        return ONE_SIDED if any(budget.moving) and not all(budget.moving) else None
+        # It may have reached both inputs, so the signal is turned to lie along I.
+        coupled = self._recent[:, 0] - self._recent[:, 0].mean()
+        moving = self._budgeter.of(coupled * np.exp(-0.5j * np.angle(np.sum(coupled**2)))).moving
+        return ONE_SIDED if any(moving) and not all(moving) else None

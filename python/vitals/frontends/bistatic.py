@@ -39,7 +39,8 @@ class BistaticReceiver(SetupStage):
         if n_inputs % 2 or not 2 <= n_inputs <= 2 * MAX_ANTENNAS:
             raise InputError(
                 f"bistatic nodes take 1 to {MAX_ANTENNAS} pairs of an antenna and its reference, "
-                f"and the number of channels is {n_inputs}; record both for each node"
+                f"and the number of channels is {n_inputs}; record both for each node, as "
+                "SigMF or as the columns of a complex array"
             )
         rate = settled_rate(out_rate, samp_rate)
         rate = out_rate or min(rate, max(_LEAST_RATE, samp_rate / _AVERAGED))

@@ -10,6 +10,7 @@ from ..dsp.hops import Hops
 _HOP_S = 0.1
 _OVER_NOISE = 5.0  # Times the median size of noise, which passes it once in 3e7 samples.
 _OF_HIGHEST = 0.25
+_OPPOSITE = 0.8  # A cosine.
 _LEAST_SAMPLES = 5
 _RAGGED = 0.3  # Another transmitter's packet has no steady phase.
 _MEDIAN_SAMPLES = 1000
@@ -19,6 +20,8 @@ class Packet(NamedTuple):
     t: float
     echo: complex  # NaN if samples were lost.
     noise: float  # The RMS error of echo.
+    stray: complex = 0j  # The level of the silence before it, which hum moves.
+    stray_noise: float = 0.0
 
 
 class PacketFinder:
@@ -58,6 +61,11 @@ class PacketFinder:
         rest = complex(np.median(some.real), np.median(some.imag))
         sizes, noise = np.nan_to_num(np.abs(x - rest)), float(np.median(np.abs(some - rest)))
         is_on = sizes > max(_OVER_NOISE * noise, _OF_HIGHEST * sizes.max())
+        # Behind a coupling capacitor each packet is followed by a tail of the other sign.
+        is_on &= (
+            (x - rest) * np.conj(x[sizes.argmax()] - rest)
+        ).real > -_OPPOSITE * sizes * sizes.max()
+        white = np.median(np.nan_to_num(np.abs(np.diff(x, append=0)))) / np.sqrt(2 * np.log(2))
         for start, end in np.flatnonzero(np.diff(is_on, prepend=False, append=False)).reshape(
             -1, 2
         ):
@@ -70,8 +78,10 @@ class PacketFinder:
                 ]
                 body, silence = x[start + trim : end - trim], x[sides[~is_on[sides]]]
                 echo = body.mean() - (silence.mean() if len(silence) else rest)
-                if body.std() < _RAGGED * abs(echo):
+                if body.std() < _RAGGED * abs(echo) and not is_lost[[start - 1, end]].any():
                     error = noise * np.sqrt((1 / len(body) + 1 / max(1, len(silence))) / np.log(2))
                     t = (first + (start + end - 1) / 2) / self._samp_rate
-                    packets.append(Packet(t, complex(echo), float(error)))
+                    before = x[max(0, start - reach) : max(1, start - reach // 2)]
+                    stray = complex(before.mean() - rest), white / np.sqrt(len(before))
+                    packets.append(Packet(t, complex(echo), float(error), *stray))
         return sorted(packets, key=lambda packet: packet.t)

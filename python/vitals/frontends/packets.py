@@ -10,11 +10,13 @@ from ..core.errors import InputError, check_range
 from ..recordings.recording import FileName
 from .empty_room import EmptyRoom
 from .packet_finder import Packet, PacketFinder
+from .rails import LOST_OR_CLIPPED, Rails
 from .setup_stage import LOST, SetupStage, Tuner, check_inputs, check_no_if
 
-NO_PACKETS = "packets are missing"
+NO_PACKETS = "packets are missing, clipped, or under 5 samples long"
 TOO_FEW = "fewer packets come than were stated"
 TOO_FAST = "the echo changes too much from one packet to the next"
+HUM = "hum between the packets is as strong as the movement"
 LEARNING = "the empty room's lines are being matched"
 
 # Packets a second: as stated, and as found. At 20, beats between them are missed.
@@ -26,6 +28,8 @@ _JUDGED_S = 6.0
 _LEAST_SHARE = 0.6
 _ROUGH = 0.6  # The error of guessing a packet from its neighbours, over the signal's swing.
 _OVER_NOISE = 3.0
+_EVEN_S, _EVEN = 0.004, 0.06  # Jitter, and its share of the time between packets.
+_HUM = 0.3  # Of the swing.
 
 
 class PacketReceiver(SetupStage):
@@ -57,6 +61,7 @@ class PacketReceiver(SetupStage):
                 f"set it to {most:g}"
             )
         super().__init__(samp_rate, out_rate or most, 1, 1)
+        self._rails = Rails(2)
         self._finder = PacketFinder(samp_rate, packet_rate)
         # All that the packets hold is kept at first, so that a filter can keep it from aliasing.
         self._grid_rate = max(_BREATH_RATE, min(packet_rate, _MOST_RATE))
@@ -73,7 +78,7 @@ class PacketReceiver(SetupStage):
 
     def process(self, samples: Complex) -> Complex:
         pieces = [np.empty(0, complex)]
-        for packet in self._finder.process(samples[:, 0]):
+        for packet in self._finder.process(self._rails.unclipped(samples)[:, 0]):
             pieces += self._take(self._room.subtracted_from(packet) if self._room else packet)
         now_s = self._finder.settled_s
         if now_s > (self._run[-1].t if self._run else 0.0) + self._gap_s:
@@ -85,7 +90,7 @@ class PacketReceiver(SetupStage):
         if packet.t > (run[-1].t if run else 0.0) + self._gap_s:
             pieces.append(self._break_off(packet.t, NO_PACKETS))
         if not np.isfinite(packet.echo):
-            return [*pieces, self._break_off(packet.t + 1 / self._grid_rate, NO_PACKETS)]
+            return [*pieces, self._break_off(packet.t + 1 / self._grid_rate, LOST_OR_CLIPPED)]
         if run and packet.t <= run[-1].t:
             return pieces
         run.append(packet)
@@ -109,9 +114,15 @@ class PacketReceiver(SetupStage):
             return LEARNING
         if len(self._run) < 10:
             return None
-        t, echoes, noise = (np.array(column) for column in zip(*self._run, strict=True))
+        t, echoes, noise, strays, stray_noise = (
+            np.array(column) for column in zip(*self._run, strict=True)
+        )
         if len(t) - 1 < self._least_rate * (t[-1] - t[0]):
             return TOO_FEW
+        # Evenly spaced packets alias hum to a steady rate; uneven ones turn it into noise.
+        is_even = np.median(np.abs(np.diff(t, 2))) < min(_EVEN_S, _EVEN * np.median(np.diff(t)))
+        if is_even and strays.std() > max(_HUM * echoes.std(), 2 * stray_noise.mean()):
+            return HUM
         shares = (t[1:-1] - t[:-2]) / (t[2:] - t[:-2])
         errors = echoes[1:-1] - echoes[:-2] - shares * (echoes[2:] - echoes[:-2])
         error = np.sqrt(np.mean(np.abs(errors) ** 2))

@@ -7,6 +7,7 @@ from scipy.signal import lfilter
 
 from ..core.arrays import Complex, Samples
 from ..core.errors import InputError, check_range
+from .rails import LOST_OR_CLIPPED, Rails
 from .setup_stage import LOST, SetupStage, Tuner, check_inputs, check_no_if
 
 NO_PULSES = "there are no pulses at the stated rate"
@@ -44,15 +45,14 @@ class PulsedReceiver(SetupStage):
             )
         super().__init__(samp_rate, out_rate or min(pulse_rate, _MOST_RATE), 1, 1)
         self._tuners = [Tuner(samp_rate, sign * pulse_rate, self.out_rate, 1) for sign in (1, -1)]
+        self._rails = Rails(2)
         self._pole = math.exp(-1 / (_FOLLOW_S * self.out_rate))
         self._state = np.zeros((1, 2), complex)
         self._twice_rad, self._n_given = 0.0, 0
 
     def process(self, samples: Samples) -> Complex:
-        upper, lower = (
-            tuner.process(samples.astype(np.complex64))[:, 0].astype(complex)
-            for tuner in self._tuners
-        )
+        whole = self._rails.unclipped(samples)
+        upper, lower = (tuner.process(whole)[:, 0].astype(complex) for tuner in self._tuners)
         if not len(upper):
             return np.empty((0, 1), np.complex64)
         is_lost = ~(np.isfinite(upper) & np.isfinite(lower))
@@ -63,8 +63,9 @@ class PulsedReceiver(SetupStage):
         self._twice_rad = twice_rad[-1] % (4 * np.pi)
         back = np.exp(-0.5j * twice_rad)
         is_heard = np.abs(means[:, 0]) > _COHERENT * means[:, 1].real
-        for i in [0, *np.flatnonzero(np.diff(is_heard)) + 1]:
-            self._tell(self._n_given + int(i), None if is_heard[i] else NO_PULSES)
+        for i in [0, *np.flatnonzero(np.diff(is_heard) | np.diff(is_lost)) + 1]:
+            reason = LOST_OR_CLIPPED if is_lost[i] else None if is_heard[i] else NO_PULSES
+            self._tell(self._n_given + int(i), reason)
         self._n_given += len(upper)
         echo = np.where(is_heard & ~is_lost, upper * back + lower * back.conj(), LOST)
         return echo.astype(np.complex64)[:, None]

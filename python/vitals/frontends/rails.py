@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from ..core.arrays import Mask, Real
+from ..core.arrays import Complex, Mask, Real, Samples
+from .setup_stage import LOST
 
+LOST_OR_CLIPPED = "samples are missing, or the input is clipping"
 _RUN = 4  # Equal samples.
 _ABRUPT = 2.5  # Times the finest step. A coarse converter rests at any crest, but creeps onto it.
 _PICKS: tuple[np.ufunc, ...] = np.fmax, np.fmin, np.fmin
@@ -30,3 +32,14 @@ class Rails:
         is_flat = np.all([steps[i : i + n] == 0 for i in range(1, _RUN)], axis=0)
         is_extreme = (x[_RUN:] == highest) | (x[_RUN:] == lowest)
         return (is_flat & is_extreme & (steps[:n] > _ABRUPT * finest)).any(axis=1)
+
+    def unclipped(self, samples: Samples) -> Complex:
+        """A gated signal [n, 1], lost where it reaches a rail.
+
+        Silence without noise is flat too, but it is 0, or flat in both I and Q.
+        """
+        parts = np.column_stack([samples.real, samples.imag])
+        parts = np.where(parts == 0, np.nan, parts)
+        is_silent = (np.diff(parts, axis=0, prepend=self._last[-1:]) == 0).all(axis=1)
+        is_clipped = self.reached(parts) & ~is_silent
+        return np.where(is_clipped[:, None], LOST, samples).astype(np.complex64)

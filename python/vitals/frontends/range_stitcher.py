@@ -10,7 +10,7 @@ from ..dsp.hops import Hops
 from ..dsp.range_loop import HOP_S, check_converter, is_clipped
 from .setup_stage import LOST, SetupStage, Tuner, check_inputs, check_no_if, settled_rate
 
-CLIPPED = "the converter is clipping"
+CLIPPED = "the converter is clipping, or full_scale is set too low"
 
 _SETTLE_S = 0.008
 _SLOPE_S = 0.02
