@@ -17,7 +17,7 @@ import sys
 from gnuradio.vitals.cli.main import main
 from gnuradio.vitals.physiology.subject import Subject
 working = Subject.update
-Subject.update = lambda self, trace: working(self, trace) if trace.t < 3 else 1 / 0
+Subject.update = lambda self, trace, *more: working(self, trace, *more) if trace.t < 3 else 1 / 0
 sys.exit(main())
 """
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.arrays import Complex
 from ..dsp.hops import Hops
+from .rails import Rails
 
 _HOP_S = 0.1
 _OVER_NOISE = 5.0  # Times the median size of noise, which passes it once in 3e7 samples.
@@ -18,7 +19,7 @@ _MEDIAN_SAMPLES = 1000
 
 class Packet(NamedTuple):
     t: float
-    echo: complex  # NaN if samples were lost.
+    echo: complex  # NaN if samples were lost or clipped.
     noise: float  # The RMS error of echo.
     stray: complex = 0j  # The level of the silence before it, which hum moves.
     stray_noise: float = 0.0
@@ -37,6 +38,7 @@ class PacketFinder:
         self._reach = min(self._longest, round(0.02 * samp_rate) + 2)  # Of the silence beside it.
         self._n_kept = self._hops.size + self._longest + 2 * self._reach + 2
         self._recent = np.empty(0, complex)
+        self._rails, self._is_railed = Rails(2), np.empty(0, bool)
         self._n_seen = 0
 
     @property
@@ -49,6 +51,8 @@ class PacketFinder:
 
     def _packets(self, hop: Complex) -> list[Packet]:
         x = self._recent = np.concatenate([self._recent, hop])[-self._n_kept :]
+        reached = self._rails.reached(np.column_stack([hop.real, hop.imag]))
+        self._is_railed = np.concatenate([self._is_railed, reached])[-self._n_kept :]
         self._n_seen += len(hop)
         first = self._n_seen - len(x)
         due = len(x) - self._reach  # Packets that end in the hop before this are taken now.
@@ -78,9 +82,11 @@ class PacketFinder:
                 ]
                 body, silence = x[start + trim : end - trim], x[sides[~is_on[sides]]]
                 echo = body.mean() - (silence.mean() if len(silence) else rest)
-                if body.std() < _RAGGED * abs(echo) and not is_lost[[start - 1, end]].any():
+                t = (first + (start + end - 1) / 2) / self._samp_rate
+                if self._is_railed[start:end].any() and (body != body[0]).any():
+                    packets.append(Packet(t, complex(np.nan), 0.0))
+                elif body.std() < _RAGGED * abs(echo):
                     error = noise * np.sqrt((1 / len(body) + 1 / max(1, len(silence))) / np.log(2))
-                    t = (first + (start + end - 1) / 2) / self._samp_rate
                     before = x[max(0, start - reach) : max(1, start - reach // 2)]
                     stray = complex(before.mean() - rest), white / np.sqrt(len(before))
                     packets.append(Packet(t, complex(echo), float(error), *stray))

@@ -10,10 +10,10 @@ from ..core.errors import InputError, check_range
 from ..recordings.recording import FileName
 from .empty_room import EmptyRoom
 from .packet_finder import Packet, PacketFinder
-from .rails import LOST_OR_CLIPPED, Rails
+from .rails import LOST_OR_CLIPPED
 from .setup_stage import LOST, SetupStage, Tuner, check_inputs, check_no_if
 
-NO_PACKETS = "packets are missing, clipped, or under 5 samples long"
+NO_PACKETS = "packets are missing, or under 5 samples long"
 TOO_FEW = "fewer packets come than were stated"
 TOO_FAST = "the echo changes too much from one packet to the next"
 HUM = "hum between the packets is as strong as the movement"
@@ -61,7 +61,6 @@ class PacketReceiver(SetupStage):
                 f"set it to {most:g}"
             )
         super().__init__(samp_rate, out_rate or most, 1, 1)
-        self._rails = Rails(2)
         self._finder = PacketFinder(samp_rate, packet_rate)
         # All that the packets hold is kept at first, so that a filter can keep it from aliasing.
         self._grid_rate = max(_BREATH_RATE, min(packet_rate, _MOST_RATE))
@@ -78,7 +77,7 @@ class PacketReceiver(SetupStage):
 
     def process(self, samples: Complex) -> Complex:
         pieces = [np.empty(0, complex)]
-        for packet in self._finder.process(self._rails.unclipped(samples)[:, 0]):
+        for packet in self._finder.process(samples[:, 0]):
             pieces += self._take(self._room.subtracted_from(packet) if self._room else packet)
         now_s = self._finder.settled_s
         if now_s > (self._run[-1].t if self._run else 0.0) + self._gap_s:
