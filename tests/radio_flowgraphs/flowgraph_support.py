@@ -14,10 +14,10 @@ def compiled(flowgraph, folder):
 
 
 def all_compiled(flowgraphs, folder):
-    """grcc takes seconds to start."""
+    """grcc takes seconds to start, and fewer with the cache that a worker's tests share."""
     result = subprocess.run(
         ["grcc", "-o", folder, *flowgraphs],
-        env=os.environ | {"GRC_BLOCKS_PATH": str(ROOT / "grc"), "HOME": str(folder)},
+        env=os.environ | {"GRC_BLOCKS_PATH": str(ROOT / "grc"), "HOME": str(folder.parent)},
         capture_output=True,
         text=True,
     )
