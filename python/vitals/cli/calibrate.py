@@ -87,13 +87,19 @@ def _calibrate_array(args: argparse.Namespace) -> None:
     from ..frontends.cw import CwFrontEnd
     from ..people.array_fit import fit_array
     from ..people.direction import LineArray
-    from ..recordings.recording import open_files, recording_of
-    from ..recordings.stream import Hints
+    from ..recordings.recording import open_recording
 
     check_new_file(Path(args.output), args.force, (args.file,))
-    stream = open_files(args.file, None, Hints(args.rate, args.iq, args.sample_type))
-    settled = args.rate, args.carrier, args.if_freq, args.channel
-    recording = recording_of(Path(args.file), stream, *settled, all_antennas=True)
+    recording = open_recording(
+        args.file,
+        rate=args.rate,
+        carrier=args.carrier,
+        if_freq=args.if_freq,
+        iq=args.iq,
+        sample_type=args.sample_type,
+        channel=args.channel,
+        all_antennas=True,
+    )
     radar, width = (recording.samp_rate, recording.if_freq), recording.n_antennas
     chunks = recording.chunks()
     if (setup := args.setup or recording.setup) in (None, PLAIN):

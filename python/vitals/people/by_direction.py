@@ -11,14 +11,12 @@ from ..dsp.windows import changes_of
 from .beams import BeamTrack, Compass
 from .direction import LineArray
 from .faults import array_fault
-from .ghosts import moves_with
 from .seconds import Second
 from .slow_window import SlowWindow
 from .sources import SHORTEST_S, SURE_S, SourceFinder
 from .trace import TRACE_S, Trace
 from .track import Track, likeness
 from .walker import Walkers
-from .winding import may_wind
 
 _EVERY_S = 3  # From one search to the next, once the window is long enough to be sure.
 _RESTLESS_S = 20  # Movement that lasts longer is searched along with the rest.
@@ -137,13 +135,7 @@ class PeopleByDirection:
                 track.doubt = "more signal is needed to tell people apart"
             elif is_shared and track.seen_s < self._searched_s:
                 track.doubt = "the echo is too weak to tell from the others'"
-            track.is_echo = track.doubt is not None or (
-                may_wind(self._array.carrier_hz)
-                and any(
-                    moves_with(traces[track], traces[other], track.power / other.power)
-                    for other in self._tracks[:i]
-                )
-            )
+            track.is_echo = track.doubt is not None or track.follows(self._tracks[:i], traces)
 
 
 def _lives(track: BeamTrack, t: int) -> bool:

@@ -7,22 +7,21 @@ import numpy as np
 from ..core.arrays import Complex
 from ..core.sweeps import SweepFormat
 from ..dsp.products import mix
+from ..dsp.windows import changes_of
 from ..frontends.range_bins import range_bins
 from .combining import combined, combining_weights
 from .faults import frames_fault
-from .ghosts import ghost_shares, moves_with
+from .ghosts import ghost_shares
 from .movers import Mover, MoverFinder
 from .seconds import Second
 from .trace import TRACE_S, Trace
 from .track import Track
-from .winding import may_wind
 
 _MOST_TRACKS = 8
 _FORGET_S = 5
 _GHOST_S = 8  # Two people can breathe alike for a while.
 _SHIFT_M, _SHIFTING_S = 0.8, 15  # How far, and how long after moving, someone is looked for.
 _WEIGH_S, _MIXED_S = 15, 20
-_LAG_S = 0.4
 _BRIDGE_S = 0.2
 _RETURN_M = 0.5
 
@@ -67,12 +66,8 @@ class PeopleByRange:
             self._assign(movers, second.t)
             self._weigh(movers, second.t)
         traces: dict[Track, Trace] = {track: track.trace(second) for track in self._tracks}
-        if may_wind(self._form.carrier_hz):
-            for i, track in enumerate(self._tracks):
-                track.is_echo = any(
-                    moves_with(traces[track], traces[nearer], track.power / nearer.power)
-                    for nearer in self._tracks[:i]
-                )
+        for i, track in enumerate(self._tracks):
+            track.is_echo = track.follows(self._tracks[:i], traces)
         return traces
 
     def _bridged(self, second: Second) -> Second:
@@ -114,9 +109,10 @@ class PeopleByRange:
         tracks = [track for track in self._tracks if track.seen_s == t and not track.ghost_s]
         if not tracks:
             return
-        past, changes = list(self._past), self._changes(_WEIGH_S, _LAG_S)
+        past, changes = list(self._past), _whole(changes_of(*self._slow(_WEIGH_S)))
         ranges_m, noise = [mover.range_m for mover in movers], self._finder.noise
-        steps = self._changes(TRACE_S, 0) if tracks[1:] and len(past) >= _MIXED_S else None
+        is_mixed = tracks[1:] and len(past) >= _MIXED_S
+        steps = _whole(np.diff(self._slow(TRACE_S)[0], axis=0)) if is_mixed else None
         nearer: list[Complex] = []
         for track in tracks:
             weights = combining_weights(changes, self._bins.around(track.range_m, ranges_m), noise)
@@ -127,15 +123,18 @@ class PeopleByRange:
             nearer.append(weights)
             track.weigh(weights, past, changes)
 
-    def _changes(self, seconds: int, lag_s: float) -> Complex:
+    def _slow(self, seconds: int) -> tuple[Complex, float]:
+        """The last frames, thinned out, and their rate."""
         rate = self._form.frame_rate_hz
         stride = max(1, int(rate / 20))
         frames = np.concatenate(
             [second.samples[::stride] for second in list(self._past)[-seconds:]]
         )
-        lag = max(1, round(lag_s * rate / stride))
-        changes = frames[lag:].astype(complex) - frames[:-lag]
-        return changes[np.isfinite(changes[:, 0, 0])]
+        return frames.astype(complex), rate / stride
+
+
+def _whole(changes: Complex) -> Complex:
+    return changes[np.isfinite(changes[:, 0, 0])]
 
 
 def _lives(track: RangeTrack, t: int) -> bool:

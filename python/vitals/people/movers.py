@@ -11,12 +11,11 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from ..core.arrays import Complex, Real
-from ..dsp.windows import vertex
+from ..dsp.windows import changes_of, vertex
 from ..frontends.range_bins import RangeBins
 from .ghosts import main_part
 
 _RATE = 20  # Profiles a second, at most.
-_LAG_S = 0.4  # Change over this long is breathing, and hardly ever the drift of furniture.
 _POWER_S, _COMPARE_S, _SHORTEST_S = 10, 30, 3
 _OVER_NOISE, _PROMINENCE = 4.0, 2.0  # As power ratios.
 _DYNAMIC_RANGE = 10**-4.5
@@ -37,7 +36,6 @@ class MoverFinder:
         self._bins = bins
         self._stride = max(1, int(frame_rate_hz / _RATE))
         self._rate = frame_rate_hz / self._stride
-        self._lag = max(1, round(_LAG_S * self._rate))
         self._last: Complex | None = None
         self._steps: deque[Complex] = deque(maxlen=_COMPARE_S)  # [n, channels, bins] a second.
         self.noise: Real = np.ones(1)  # Each channel's, in any one unit.
@@ -61,7 +59,7 @@ class MoverFinder:
 
     def _movers(self) -> list[Mover]:
         path = np.cumsum(np.concatenate(self._steps), axis=0)
-        changes = path[self._lag :] - path[: -self._lag]
+        changes = changes_of(path, self._rate)
         powers = self._powers(changes)
         self.noise = np.percentile(powers, 20, axis=1) + 1e-12 * powers.max() + _TINY
         changes = (changes / np.sqrt(self.noise)[:, None]).astype(np.complex64)
