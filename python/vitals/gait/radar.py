@@ -1,0 +1,42 @@
+"""What gait analysis knows of a radar. Its frames are complex [n, channels, steps].
+
+CW is a sweep of one step. A scatterer at range R adds exp(-j R rad_m), and a lost frame is NaN.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrays import Real
+from ..core.sweeps import resolution_m
+from ..core.units import SPEED_OF_LIGHT_M_S
+
+
+@dataclass(frozen=True, eq=False)
+class Radar:
+    frame_rate_hz: float
+    freqs_hz: Real
+    n_channels: int = 1
+
+    @property
+    def has_range(self) -> bool:
+        return len(self.freqs_hz) > 1
+
+    @property
+    def rad_m(self) -> Real:
+        """The echo's phase for each metre of range, at each step."""
+        return 4 * np.pi * self.freqs_hz / SPEED_OF_LIGHT_M_S
+
+    @property
+    def wavelength_m(self) -> float:
+        return SPEED_OF_LIGHT_M_S / float(self.freqs_hz.mean())
+
+    @property
+    def resolution_m(self) -> float:
+        return resolution_m(self.freqs_hz) if self.has_range else math.inf
+
+    @property
+    def span_m_s(self) -> float:
+        """Velocities that differ by this much look the same."""
+        return self.wavelength_m * self.frame_rate_hz / 2

@@ -1,0 +1,28 @@
+"""One person's walk in one direction. Velocities are radial, and positive toward the radar."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.arrays import Complex, Real
+
+
+@dataclass(frozen=True, eq=False)
+class Walk:
+    """Each array has a value for each frame."""
+
+    subject: int
+    t: Real
+    frames: Complex  # As received, with the static echoes.
+    torso_m_s: Real  # Unwrapped, with its rise and fall in each step.
+    range_m: Real | None  # Of the torso; None for CW.
+    is_crowded: NDArray[np.bool_]  # Whether someone else's echo mixes with theirs.
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """swing_times are when a foot is fastest: one for each step in turn, with none left out."""
+
+    swing_times: Real
+    is_seen: NDArray[np.bool_]  # False for a time that only fills a gap in the rhythm.
