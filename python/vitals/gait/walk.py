@@ -2,10 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ..core.arrays import Complex, Real
+from ..core.arrays import Complex, Mask, Real
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +14,7 @@ class Walk:
     frames: Complex  # As received, with the static echoes.
     torso_m_s: Real  # Unwrapped, with its rise and fall in each step.
     range_m: Real | None  # Of the torso; None for CW.
-    is_crowded: NDArray[np.bool_]  # Whether someone else's echo mixes with theirs.
+    is_crowded: Mask  # Whether someone else's echo mixes with theirs.
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,4 +22,4 @@ class Steps:
     """swing_times are when a foot is fastest: one for each step in turn, with none left out."""
 
     swing_times: Real
-    is_seen: NDArray[np.bool_]  # False for a time that only fills a gap in the rhythm.
+    is_seen: Mask  # False for a time that only fills a gap in the rhythm.
