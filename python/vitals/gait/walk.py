@@ -23,3 +23,14 @@ class Steps:
 
     swing_times: Real
     is_seen: Mask  # False for a time that only fills a gap in the rhythm.
+    error_s: float = 0.0  # The standard error of a time that is seen.
+
+
+@dataclass(frozen=True)
+class Stand:
+    """Someone who stays at one range, and breathes or sways."""
+
+    subject: int
+    start: float
+    end: float
+    range_m: float
