@@ -1,0 +1,91 @@
+"""A walker's joints at any phase of the stride, in their own frame."""
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from ..core.arrays import Real
+from . import boulic
+from .gait_scene import LEG_SHARE
+from .skeleton import joint, turned
+
+# In body heights, after Drillis and Contini.
+_THIGH, _SHANK, _ANKLE, _HEEL, _TOE = 0.245, 0.246, 0.039, 0.035, 0.117
+_SPINE, _HEAD, _UPPER_ARM, _FOREARM, _HAND = 0.288, 0.182, 0.186, 0.146, 0.108
+_HALF_SHOULDERS, _HALF_HIPS = 0.129, 0.06
+_PHASES = np.arange(200) / 200
+_HARMONICS = 10
+
+
+class Stride:
+    """Boulic's angles, with the hip's corrected so that the foot on the ground does not slide."""
+
+    def __init__(self, speed_m_s: float, height_m: float, arm_swing: float) -> None:
+        self._height_m, self._arm_swing = height_m, arm_swing
+        rv = speed_m_s / (LEG_SHARE * height_m)
+        self.period_s = boulic.stride_s(rv)
+        self._trunk, self._arm = (_periodic(f(rv, _PHASES)) for f in (boulic.trunk, boulic.arm))
+        leg = boulic.leg(rv, _PHASES)
+        for _ in range(4):
+            self._leg = _periodic(leg)
+            slid_m = self._slid_m(speed_m_s * self.period_s, boulic.support_share(rv))
+            leg[:, 0] -= np.degrees(slid_m / (LEG_SHARE * height_m))
+        self._leg = _periodic(leg)
+
+    def joints(self, left: Real, right: Real, vigour: Real) -> Real:
+        """Each leg's phase counts its strides, the left's half behind. Vigour 0 is standing."""
+        scale = vigour[:, None]
+        trunk = scale * self._trunk((left + right + 0.5) / 2)
+        lean, tilt, twist, thorax = np.radians(trunk[:, 3:]).T
+        spine = np.zeros((len(scale), 3, 3))
+        spine[:, :, 2] = _SPINE + _HEAD, _SPINE, 0
+        parts = [turned(spine, lean, 1)]
+        for side, phase in (1, left), (-1, right):
+            shoulder, elbow = np.radians(self._arm_swing * scale * self._arm(phase)).T
+            bent = shoulder + elbow
+            arm = _chain((_UPPER_ARM, shoulder), (_FOREARM, bent), (_HAND, bent))
+            arm += 0, side * _HALF_SHOULDERS, _SPINE
+            parts.append(turned(turned(arm, thorax, 2), lean, 1))
+            hip = np.zeros((len(scale), 1, 3)) + (0, side * _HALF_HIPS, 0)
+            hip = turned(turned(hip, tilt, 0), twist, 2)
+            parts.append(hip + _leg(np.radians(scale * self._leg(phase))))
+        origin = LEG_SHARE * (trunk[:, None, :3] + (0, 0, 1))
+        return self._height_m * (origin + np.concatenate(parts, axis=1))
+
+    def _slid_m(self, stride_m: float, support: float) -> Real:
+        """How far the right foot is ahead of where it would be if it gripped the ground."""
+        joints = self.joints(_PHASES - 0.5, _PHASES, np.ones_like(_PHASES))
+        heel, toe = (
+            (np.roll(x, -1) - np.roll(x, 1)) / 2 + stride_m / len(_PHASES)
+            for x in (joint(joints, name)[:, 0] for name in ("heel_right", "toe_right"))
+        )
+        slip = heel + (toe - heel) * eased((_PHASES - 0.2) / 0.2)
+        swing = (_PHASES - support) / (1 - support)
+        aloft = eased((swing + 0.15) / 0.3) * eased((1.0 - swing) / 0.2)
+        slip *= 1 - aloft
+        slid = np.cumsum(slip - slip.sum() * aloft / aloft.sum())
+        return slid - slid.mean()
+
+
+def eased(progress: Real) -> Real:
+    return np.sin(np.pi / 2 * np.clip(progress, 0, 1)) ** 2
+
+
+def _chain(*links: tuple[float, Real]) -> Real:
+    """The joints of a limb hung from the origin; each link's angle is forward from the vertical."""
+    steps = [np.stack([size * np.sin(a), 0 * a, -size * np.cos(a)], -1) for size, a in links]
+    return np.cumsum(np.stack([0 * steps[0], *steps], 1), 1)
+
+
+def _leg(flexions_rad: Real) -> Real:
+    hip, knee, ankle = flexions_rad.T
+    leg = _chain((_THIGH, hip), (_SHANK, hip - knee))
+    sole = np.tile([(-_HEEL, 0, -_ANKLE), (_TOE, 0, -_ANKLE)], (len(hip), 1, 1))
+    return np.concatenate([leg, leg[:, -1:] + turned(sole, knee - hip - ankle, 1)], axis=1)
+
+
+def _periodic(values: Real) -> CubicSpline:
+    """Limbs have mass, so the splines' corners are rounded."""
+    spectrum = np.fft.rfft(values, axis=0)
+    spectrum /= 1 + (np.arange(len(spectrum))[:, None] / _HARMONICS) ** 4
+    smooth = np.fft.irfft(spectrum, axis=0)
+    return CubicSpline(np.append(_PHASES, 1), np.vstack([smooth, smooth[:1]]), bc_type="periodic")
