@@ -34,7 +34,7 @@ def trunk(rv: float, phase: Real) -> Real:
     twist = 4 / 3 * rv, 1.5 * rv
     return np.column_stack(
         [
-            -0.021 * grown * np.sin(2 * turn + 4 * np.pi * (0.625 - support_share(rv))),
+            0.021 * grown * np.sin(2 * turn + 4 * np.pi * (0.625 - support_share(rv))),
             -0.032 * grown * np.sin(turn - 0.2 * np.pi),
             0.015 * rv * (np.sin(2 * turn - 0.7 * np.pi) - 1),
             2 * grown * (1 - np.sin(2 * turn - 0.2 * np.pi)),

@@ -14,10 +14,11 @@ _SPINE, _HEAD, _UPPER_ARM, _FOREARM, _HAND = 0.288, 0.182, 0.186, 0.146, 0.108
 _HALF_SHOULDERS, _HALF_HIPS = 0.129, 0.06
 _PHASES = np.arange(200) / 200
 _HARMONICS = 10
+_SOLE_M = 0.02
 
 
 class Stride:
-    """Boulic's angles, with the hip's corrected so that the foot on the ground does not slide."""
+    """Boulic's angles, corrected at the hip and ankle so that the foot neither slides nor sinks."""
 
     def __init__(self, speed_m_s: float, height_m: float, arm_swing: float) -> None:
         self._height_m, self._arm_swing = height_m, arm_swing
@@ -25,10 +26,14 @@ class Stride:
         self.period_s = boulic.stride_s(rv)
         self._trunk, self._arm = (_periodic(f(rv, _PHASES)) for f in (boulic.trunk, boulic.arm))
         leg = boulic.leg(rv, _PHASES)
-        for _ in range(4):
+        path_m = speed_m_s * self.period_s * _foot_path(boulic.support_share(rv))
+        for _ in range(6):
             self._leg = _periodic(leg)
-            slid_m = self._slid_m(speed_m_s * self.period_s, boulic.support_share(rv))
-            leg[:, 0] -= np.degrees(slid_m / (LEG_SHARE * height_m))
+            joints = self.joints(_PHASES - 0.5, _PHASES, np.ones_like(_PHASES))
+            heel, toe = joint(joints, "heel_right"), joint(joints, "toe_right")
+            astray_m = (heel[:, 0] + toe[:, 0]) / 2 - path_m
+            leg[:, 0] -= np.degrees((astray_m - astray_m.mean()) / (LEG_SHARE * height_m))
+            leg[:, 2] -= np.degrees(np.minimum(toe[:, 2] + _SOLE_M, 0) / height_m / _TOE) / 2
         self._leg = _periodic(leg)
 
     def joints(self, left: Real, right: Real, vigour: Real) -> Real:
@@ -45,25 +50,20 @@ class Stride:
             arm = _chain((_UPPER_ARM, shoulder), (_FOREARM, bent), (_HAND, bent))
             arm += 0, side * _HALF_SHOULDERS, _SPINE
             parts.append(turned(turned(arm, thorax, 2), lean, 1))
-            hip = np.zeros((len(scale), 1, 3)) + (0, side * _HALF_HIPS, 0)
+            hip = np.tile((0, side * _HALF_HIPS, 0), (len(scale), 1, 1))
             hip = turned(turned(hip, tilt, 0), twist, 2)
             parts.append(hip + _leg(np.radians(scale * self._leg(phase))))
-        origin = LEG_SHARE * (trunk[:, None, :3] + (0, 0, 1))
+        origin = LEG_SHARE * (trunk[:, None, :3] + np.array([0, 0, 1]))
         return self._height_m * (origin + np.concatenate(parts, axis=1))
 
-    def _slid_m(self, stride_m: float, support: float) -> Real:
-        """How far the right foot is ahead of where it would be if it gripped the ground."""
-        joints = self.joints(_PHASES - 0.5, _PHASES, np.ones_like(_PHASES))
-        heel, toe = (
-            (np.roll(x, -1) - np.roll(x, 1)) / 2 + stride_m / len(_PHASES)
-            for x in (joint(joints, name)[:, 0] for name in ("heel_right", "toe_right"))
-        )
-        slip = heel + (toe - heel) * eased((_PHASES - 0.2) / 0.2)
-        swing = (_PHASES - support) / (1 - support)
-        aloft = eased((swing + 0.15) / 0.3) * eased((1.0 - swing) / 0.2)
-        slip *= 1 - aloft
-        slid = np.cumsum(slip - slip.sum() * aloft / aloft.sum())
-        return slid - slid.mean()
+
+def _foot_path(support: float) -> Real:
+    """How far a foot is ahead of the body, in strides. It moves from heel rise to foot flat."""
+    rises, fastest, flat = support - 0.14, 0.46 + 0.54 * support, 1.03
+    phase = (_PHASES - rises) % 1 + rises
+    slowing = np.clip((phase - fastest) / (flat - fastest), 0, 1)
+    speed = eased((phase - rises) / (fastest - rises)) * (1 - slowing**2) ** 1.5
+    return np.cumsum(speed / speed.mean() - 1) / len(_PHASES)
 
 
 def eased(progress: Real) -> Real:
