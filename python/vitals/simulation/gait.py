@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from itertools import count
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..core.errors import check_range
 from ..core.records import TRUTH_VERSION
 from ..core.units import SPEED_OF_LIGHT_M_S
 from .body import Body, Wander
+from .captured import Captured
 from .gait_scene import GaitScene, Walker
 from .radar import CLUTTER_DRIFT, LEAKAGE_RANGE_M
 from .scene import Person
@@ -60,6 +62,8 @@ def part_velocities_of(scene: GaitScene, t: Real) -> list[dict[str, Real]]:
 def _motions(scene: GaitScene) -> list[Motion]:
     return [
         Walking(walker, np.random.default_rng([scene.seed, 1 + i, 3]))
+        if walker.trc is None
+        else Captured(walker, Path(walker.trc))
         for i, walker in enumerate(scene.walkers)
     ]
 

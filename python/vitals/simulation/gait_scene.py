@@ -17,7 +17,7 @@ LEG_SHARE = 0.53  # The hip's height over the person's.
 class Walker:
     """A person who stands, and walks in a straight line."""
 
-    speed_m_s: float = 1.2  # With trc, only for a treadmill, as the speed of its belt.
+    speed_m_s: float = 1.2
     height_m: float = 1.75
     range_m: float = 7.0  # Where they start, along the boresight.
     side_m: float = 0.0  # Positive at positive angles.
@@ -31,7 +31,7 @@ class Walker:
     limp: float = 0.0  # The left step's time less the right's, over their mean.
     variability: float = 0.0  # The step times' standard deviation over their mean.
     phase: float = 0.0  # At the start, in strides since the right heel struck.
-    trc: str | None = None  # A motion-capture file, which replaces the model.
+    trc: str | None = None  # A motion-capture file, which replaces the model and its settings.
 
     def __post_init__(self) -> None:
         check_range("the height in metres", self.height_m, 0.8, 2.3)
@@ -49,8 +49,8 @@ class Walker:
         for start, stop in self.spans:
             check_range("the start of a walk in seconds", start, 0, 1e6)
             check_range("the end of a walk in seconds", stop, start + 1, math.inf)
-        if self.trc is not None and len(self.spans) > 1:
-            raise InputError("a motion-capture file holds one walk; leave out the returns")
+        if self.trc is not None and self.spans != ((0, math.inf),):
+            raise InputError("a motion-capture file has its own times; leave out those of walks")
 
     @property
     def spans(self) -> tuple[Span, ...]:

@@ -41,6 +41,26 @@ _DEPTHS, _WIDTHS = np.array([row[2:] for row in _SEGMENTS.values()]).T
 _ROUGH_SHARE = 0.5
 
 
+class _Sizes(NamedTuple):
+    """Usual proportions, in body heights. The foot's are measured from the ankle."""
+
+    head: float = 0.182
+    spine: float = 0.288
+    half_shoulders: float = 0.129
+    upper_arm: float = 0.186
+    forearm: float = 0.146
+    hand: float = 0.108
+    half_hips: float = 0.06
+    thigh: float = 0.245
+    shank: float = 0.246
+    ankle: float = 0.039
+    heel: float = 0.035
+    toe: float = 0.117
+
+
+SIZES = _Sizes()
+
+
 class Passage(NamedTuple):
     """The times of one walk."""
 

@@ -6,12 +6,8 @@ from scipy.interpolate import CubicSpline
 from ..core.arrays import Real
 from . import boulic
 from .gait_scene import LEG_SHARE
-from .skeleton import joint, turned
+from .skeleton import SIZES, joint, turned
 
-# In body heights, after Drillis and Contini.
-_THIGH, _SHANK, _ANKLE, _HEEL, _TOE = 0.245, 0.246, 0.039, 0.035, 0.117
-_SPINE, _HEAD, _UPPER_ARM, _FOREARM, _HAND = 0.288, 0.182, 0.186, 0.146, 0.108
-_HALF_SHOULDERS, _HALF_HIPS = 0.129, 0.06
 _PHASES = np.arange(200) / 200
 _HARMONICS = 10
 _SOLE_M = 0.02
@@ -33,7 +29,7 @@ class Stride:
             heel, toe = joint(joints, "heel_right"), joint(joints, "toe_right")
             astray_m = (heel[:, 0] + toe[:, 0]) / 2 - path_m
             leg[:, 0] -= np.degrees((astray_m - astray_m.mean()) / (LEG_SHARE * height_m))
-            leg[:, 2] -= np.degrees(np.minimum(toe[:, 2] + _SOLE_M, 0) / height_m / _TOE) / 2
+            leg[:, 2] -= np.degrees(np.minimum(toe[:, 2] + _SOLE_M, 0) / height_m / SIZES.toe) / 2
         self._leg = _periodic(leg)
 
     def joints(self, left: Real, right: Real, vigour: Real) -> Real:
@@ -42,15 +38,15 @@ class Stride:
         trunk = scale * self._trunk((left + right + 0.5) / 2)
         lean, tilt, twist, thorax = np.radians(trunk[:, 3:]).T
         spine = np.zeros((len(scale), 3, 3))
-        spine[:, :, 2] = _SPINE + _HEAD, _SPINE, 0
+        spine[:, :, 2] = SIZES.spine + SIZES.head, SIZES.spine, 0
         parts = [turned(spine, lean, 1)]
         for side, phase in (1, left), (-1, right):
             shoulder, elbow = np.radians(self._arm_swing * scale * self._arm(phase)).T
             bent = shoulder + elbow
-            arm = _chain((_UPPER_ARM, shoulder), (_FOREARM, bent), (_HAND, bent))
-            arm += 0, side * _HALF_SHOULDERS, _SPINE
+            arm = _chain((SIZES.upper_arm, shoulder), (SIZES.forearm, bent), (SIZES.hand, bent))
+            arm += 0, side * SIZES.half_shoulders, SIZES.spine
             parts.append(turned(turned(arm, thorax, 2), lean, 1))
-            hip = np.tile((0, side * _HALF_HIPS, 0), (len(scale), 1, 1))
+            hip = np.tile((0, side * SIZES.half_hips, 0), (len(scale), 1, 1))
             hip = turned(turned(hip, tilt, 0), twist, 2)
             parts.append(hip + _leg(np.radians(scale * self._leg(phase))))
         origin = LEG_SHARE * (trunk[:, None, :3] + np.array([0, 0, 1]))
@@ -78,8 +74,8 @@ def _chain(*links: tuple[float, Real]) -> Real:
 
 def _leg(flexions_rad: Real) -> Real:
     hip, knee, ankle = flexions_rad.T
-    leg = _chain((_THIGH, hip), (_SHANK, hip - knee))
-    sole = np.tile([(-_HEEL, 0, -_ANKLE), (_TOE, 0, -_ANKLE)], (len(hip), 1, 1))
+    leg = _chain((SIZES.thigh, hip), (SIZES.shank, hip - knee))
+    sole = np.tile([(-SIZES.heel, 0, -SIZES.ankle), (SIZES.toe, 0, -SIZES.ankle)], (len(hip), 1, 1))
     return np.concatenate([leg, leg[:, -1:] + turned(sole, knee - hip - ankle, 1)], axis=1)
 
 
