@@ -12,12 +12,14 @@ from .core.version import __version__
 _HOMES = {
     "._native": "arctan_demod clutter_canceller ddc ddc_real sfcw_stepper subspace_estimator "
     "kernel",
-    ".api": "analyze analyze_array analyze_sweeps",
+    ".api": "analyze analyze_array analyze_gait analyze_sweeps",
     ".blocks.array_radar": "array_radar",
     ".blocks.array_stages": "beamformer blind_separator direction_finder person_counter",
     ".blocks.array_vital_signs": "array_vital_signs",
     ".blocks.cw_radar": "cw_radar",
     ".blocks.estimators": "autocorrelation_rate fft_rate peak_rate ssm_rate",
+    ".blocks.gait": "gait_radar sweep_gait",
+    ".blocks.gait_maps": "micro_doppler range_doppler_map range_time_map",
     ".blocks.messages": "record_from_pmt",
     ".blocks.modules": "ac_restorer single_channel_receiver sound_card_source",
     ".blocks.iq_corrector": "blind_iq_corrector iq_corrector",

@@ -7,12 +7,15 @@ from numpy.typing import ArrayLike
 
 from ._native import kernel
 from .core.arrays import Complex, Samples
-from .core.choices import FALSE_ALARM
+from .core.choices import FALSE_ALARM, GAIT_METHODS
 from .core.errors import InputError
 from .core.records import Record
+from .core.stage import Stage
 from .core.sweeps import SweepFormat
 from .frontends.cw import CwFrontEnd
+from .frontends.gait_frames import CwFrames, SweepFrames
 from .frontends.reference import against_reference
+from .gait.stage import GaitStage
 from .people.direction import LineArray
 from .physiology.array_signs import ArraySigns
 from .physiology.room_signs import RoomSigns
@@ -73,12 +76,7 @@ def analyze_array(
     Angles need carrier_hz and spacing_m. correction, from an array calibration, multiplies each
     antenna. The rest is as for analyze().
     """
-    array = np.asarray(samples)
-    if array.ndim != 2 or array.dtype.kind not in "iufc" or len(array) <= array.shape[1]:
-        raise InputError(
-            f"samples must be numbers, as [n, antennas]; got shape {array.shape} and type "
-            f"{array.dtype}"
-        )
+    array = _as_antennas(samples)
     front_end = CwFrontEnd(samp_rate, if_freq, is_real=not np.iscomplexobj(array))
     line = LineArray(array.shape[1], carrier_hz or 0.0, spacing_m or 0.0, correction)
     stage = ArraySigns(front_end.channel_rate, line, separation, false_alarm, method, centre_method)
@@ -103,6 +101,59 @@ def analyze_sweeps(
     Give freqs_hz if they are sweeps, or ranges_m and carrier_hz if they are range profiles.
     correction, from a range calibration, multiplies each step. NaN marks a lost frame.
     """
+    array, form = _as_frames(frames, frame_rate_hz, freqs_hz, ranges_m, carrier_hz)
+    stage = RoomSigns(
+        form, method, centre_method, None if correction is None else np.asarray(correction)
+    )
+    return _in_chunks(stage, array, frame_rate_hz)
+
+
+def analyze_gait(
+    samples: ArrayLike,
+    samp_rate: float,
+    carrier_hz: float | None = None,
+    if_freq: float = 0.0,
+    *,
+    reference: ArrayLike | None = None,
+    freqs_hz: ArrayLike | None = None,
+    ranges_m: ArrayLike | None = None,
+    correction: ArrayLike | None = None,
+    tracks: bool = False,
+    components: bool = False,
+    method: str = GAIT_METHODS[0],
+) -> list[Record]:
+    """Return the records of the walks in a radar's signal, exactly as `gr-vitals gait` gives them.
+
+    samples are a CW radar's, [n] or [n, antennas], as for analyze(), and then carrier_hz is needed.
+    With freqs_hz or ranges_m they are frames, as for analyze_sweeps(), and samp_rate counts frames.
+    tracks and components add those records after each walk, and method finds the components.
+    """
+    if freqs_hz is not None or ranges_m is not None:
+        if if_freq or reference is not None:
+            raise InputError("if_freq and reference are for CW; leave them out")
+        frames, form = _as_frames(samples, samp_rate, freqs_hz, ranges_m, carrier_hz)
+        stage = GaitStage(SweepFrames(form, correction), tracks, components, method)
+        return _in_chunks(stage, frames, samp_rate) + stage.finish()
+    if correction is not None:
+        raise InputError("correction is for sweeps; give freqs_hz, or leave it out")
+    is_one = np.squeeze(samples).ndim <= 1
+    antennas = [_as_signal(samples, "samples")] if is_one else list(_as_antennas(samples).T)
+    is_real, signals = not np.iscomplexobj(samples), _with_reference(antennas, reference)
+    cw = CwFrames(
+        samp_rate, carrier_hz or 0.0, if_freq, is_real, len(antennas), reference is not None
+    )
+    stage = GaitStage(cw, tracks, components, method)
+    records = [r for channels in _slowed(cw.front_end, signals) for r in stage.process(*channels)]
+    return records + stage.finish()
+
+
+def _as_frames(
+    frames: ArrayLike,
+    frame_rate_hz: float,
+    freqs_hz: ArrayLike | None,
+    ranges_m: ArrayLike | None,
+    carrier_hz: float | None,
+) -> tuple[Complex, SweepFormat]:
     array = np.asarray(frames)
     if array.ndim not in (2, 3) or array.dtype.kind != "c" or not array.size:
         raise InputError(
@@ -118,15 +169,12 @@ def analyze_sweeps(
         raise InputError("give either freqs_hz, for sweeps, or ranges_m, for profiles")
     if form.n_steps != array.shape[-1]:
         raise InputError(f"a frame has {array.shape[-1]} values, and its axis {form.n_steps}")
-    stage = RoomSigns(
-        form, method, centre_method, None if correction is None else np.asarray(correction)
-    )
+    return array, form
+
+
+def _in_chunks(stage: Stage, frames: Complex, frame_rate_hz: float) -> list[Record]:
     size = int(_CHUNK_S * frame_rate_hz)
-    return [
-        r
-        for start in range(0, len(array), size)
-        for r in stage.process(array[start : start + size])
-    ]
+    return [r for at in range(0, len(frames), size) for r in stage.process(frames[at : at + size])]
 
 
 def _with_reference(signals: list[Samples], reference: ArrayLike | None) -> list[Samples]:
@@ -155,5 +203,15 @@ def _as_signal(samples: ArrayLike, name: str) -> Samples:
         raise InputError(
             f"{name} must be one channel of numbers, such as i + 1j * q; "
             f"got shape {array.shape} and type {array.dtype}"
+        )
+    return array
+
+
+def _as_antennas(samples: ArrayLike) -> Samples:
+    array = np.asarray(samples)
+    if array.ndim != 2 or array.dtype.kind not in "iufc" or len(array) <= array.shape[1]:
+        raise InputError(
+            f"samples must be numbers, as [n, antennas]; got shape {array.shape} and type "
+            f"{array.dtype}"
         )
     return array

@@ -6,8 +6,9 @@ import numpy as np
 import pmt
 
 from ..core.arrays import Samples
+from ..core.records import Record
+from ..core.stage import Stage
 from ..core.tags import GAP, MARKER, SETTINGS, Tag
-from ..physiology.record_stage import RecordStage
 from ..physiology.vital_signs import VitalSigns
 from .base import Block
 from .messages import to_pmt
@@ -20,7 +21,7 @@ class RecordPublisher(Block):
     """The only producer of records, so that their order is repeatable and none is lost."""
 
     def __init__(
-        self, stage: RecordStage, samp_rate: float, n_inputs: int = 1, item: Any = np.complex64
+        self, stage: Stage, samp_rate: float, n_inputs: int = 1, item: Any = np.complex64
     ) -> None:
         super().__init__([item] * n_inputs)
         self._stage, self._samp_rate = stage, samp_rate
@@ -37,9 +38,12 @@ class RecordPublisher(Block):
                 self._heed(piece)
                 continue
             self._stage.start_utc = self._stage.start_utc or self._clock.start_utc
-            for record in self._stage.process(*piece):
-                self.message_port_pub(pmt.intern(PORT), to_pmt(record))
+            self._publish(self._stage.process(*piece))
         return 0
+
+    def _publish(self, records: list[Record]) -> None:
+        for record in records:
+            self.message_port_pub(pmt.intern(PORT), to_pmt(record))
 
     def _heed(self, tag: Tag) -> None:
         if tag.key == GAP:

@@ -23,8 +23,7 @@ _SHORT_S = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="SigMF, raw, WAV, CSV, MATLAB, HDF5 or NumPy")
-    parser.add_argument("q_file", metavar="Q_FILE", nargs="?", help="Q, if FILE holds only I")
+    options.add_files(parser)
     options.add_recording_options(parser)
     options.add_jsonl(parser)
 
@@ -73,26 +72,17 @@ def open_with(
 def analyze_recording(
     recording: "Recording | Sweeps", args: argparse.Namespace, deliver: Callable[[Record], None]
 ) -> None:
-    from ..blocks.recording_source import recording_source
-    from ..blocks.runner import Run
-    from ..blocks.sweep_source import sweep_source
     from ..recordings.sweeps import Sweeps
+    from .playback import Playback
 
-    source: sweep_source | recording_source
-    setup, n_channels = None, 0
+    playback, setup, n_channels = Playback(recording, args), None, 0
+    duration_s = playback.duration_s
     if isinstance(recording, Sweeps):
-        corrector = options.iq_corrector_from(args, 0)
-        radar, source, width = _sweep_radar(recording, args), sweep_source(recording), 1
-        duration_s = recording.n_frames / recording.format.frame_rate_hz
+        radar = _sweep_radar(recording, args)
+    elif recording.setup:
+        setup, n_channels, radar = setup_chain(recording, args)
     else:
-        corrector = options.iq_corrector_from(args, recording.n_antennas, recording.is_real)
-        if recording.setup:
-            setup, n_channels, radar = setup_chain(recording, args)
-        else:
-            radar = (_array_radar if recording.n_antennas > 1 else _cw_radar)(recording, args)
-        source = recording_source(recording)
-        width = recording.n_antennas + recording.has_reference
-        duration_s = recording.n_samples / recording.samp_rate
+        radar = (_array_radar if recording.n_antennas > 1 else _cw_radar)(recording, args)
     if duration_s < _SHORT_S:
         log.warning("the recording lasts %.3g s, and a rate needs 10 s or more", duration_s)
     done_s = 0.0
@@ -102,12 +92,7 @@ def analyze_recording(
         done_s = max(done_s, record.get("t", 0.0))
         deliver(record)
 
-    run = Run(source, radar, count)
-    ports: list[Any] = [(source, port) for port in range(width)]
-    if corrector:
-        run.feed(ports[:1], corrector)
-        ports[0] = corrector
-    run.feed(ports, setup)
+    run = playback.into(radar, count, setup)
     run.feed([(setup, port) for port in range(n_channels)])
     with progress("analysing") as show:
         run.to_the_end(lambda: show(done_s / duration_s))
@@ -148,12 +133,7 @@ def _array_radar(recording: "Recording", args: argparse.Namespace) -> Any:
 def _sweep_radar(sweeps: "Sweeps", args: argparse.Namespace) -> Any:
     from ..blocks.sweep_vital_signs import SweepPublisher
 
-    form, correction = sweeps.format, None
-    if args.calibration:
-        from ..frontends.range_calibration import load_range_calibration
-
-        calibration = load_range_calibration(args.calibration)
-        correction = calibration._fitted_to(form.freqs_hz, form.n_channels, args.channel)
+    form, correction = sweeps.format, options.range_correction_from(args, sweeps.format)
     return SweepPublisher(form, args.method, args.centre_method, correction, sweeps.start_utc)
 
 

@@ -6,16 +6,27 @@ import sys
 
 from ..core.errors import InputError
 from ..core.version import __version__
-from . import analyze, calibrate, companion, demo, doctor, evaluate, monitor, profile, simulate
+from . import (
+    analyze,
+    calibrate,
+    companion,
+    demo,
+    doctor,
+    evaluate,
+    gait,
+    monitor,
+    profile,
+    simulate,
+)
 from .options import Parser
 
-_COMMANDS = demo, analyze, monitor, profile, calibrate, doctor, simulate, evaluate, companion
+_COMMANDS = demo, analyze, monitor, gait, profile, calibrate, doctor, simulate, evaluate, companion
 
 
 def main() -> int:
     parser = Parser(
         prog="gr-vitals",
-        description="Breathing and heart rate by radar. For research; not a medical device.",
+        description="Breathing, heart rate and gait by radar. For research; not a medical device.",
     )
     parser.add_argument("--version", action="version", version=f"gr-vitals {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

@@ -12,6 +12,8 @@ from ..core.errors import InputError, log
 from ..core.units import parse_hz
 
 if TYPE_CHECKING:
+    from ..core.arrays import Complex
+    from ..core.sweeps import SweepFormat
     from ..recordings.measurement import Measurement
 
 
@@ -42,11 +44,19 @@ def add_method(parser: argparse._ActionsContainer) -> None:
     )
 
 
-def add_file_options(parser: argparse.ArgumentParser) -> Callable[..., Any]:
+def add_files(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="SigMF, raw, WAV, CSV, MATLAB, HDF5 or NumPy")
+    parser.add_argument("q_file", metavar="Q_FILE", nargs="?", help="Q, if FILE holds only I")
+
+
+def add_file_options(
+    parser: argparse.ArgumentParser, is_carrier_needed: bool = False
+) -> Callable[..., Any]:
     """Returns what adds to their group."""
     add = parser.add_argument_group("what the recording does not say").add_argument
     add("--rate", type=hertz, metavar="HZ", help="samples, or sweeps, a second")
-    add("--carrier", type=hertz, metavar="HZ", help="radio frequency, such as 2.4G; optional")
+    need = "speeds need it" if is_carrier_needed else "optional"
+    add("--carrier", type=hertz, metavar="HZ", help=f"radio frequency, such as 2.4G; {need}")
     add("--if", dest="if_freq", type=hertz, metavar="HZ", help="where the tone lies in the samples")
     add("--iq", metavar="A[,B]", help="the columns or variables that hold I and Q")
     add("--sample-type", metavar="TYPE", help="of a raw file, such as cf32_le, ci16_le or cu8")
@@ -102,10 +112,19 @@ def iq_corrector_from(args: argparse.Namespace, n_receivers: int, is_real: bool 
     if n_receivers != 1 or is_real:
         raise InputError(
             f"{args.iq_calibration} is for the I and Q of one CW receiver; leave it out, or in "
-            "analyze pick a --channel"
+            "analyze or gait pick a --channel"
         )
     calibration = load_iq_calibration(args.iq_calibration)
     return iq_corrector(calibration.gain, calibration.phase_deg, calibration.offset)
+
+
+def range_correction_from(args: argparse.Namespace, form: "SweepFormat") -> "Complex | None":
+    if not args.calibration:
+        return None
+    from ..frontends.range_calibration import load_range_calibration
+
+    calibration = load_range_calibration(args.calibration)
+    return calibration._fitted_to(form.freqs_hz, form.n_channels, args.channel)
 
 
 def add_array_options(parser: argparse._ActionsContainer) -> None:

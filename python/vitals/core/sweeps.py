@@ -4,14 +4,17 @@ A frame that is lost or broken is NaN, so that frame k is always at the time k /
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Real
+from .arrays import Complex, Real
 from .choices import MAX_CHANNELS, MAX_STEPS
 from .errors import InputError, check_range
 from .units import SPEED_OF_LIGHT_M_S
+
+_MOST_VALUES_PER_S = 4e6  # A minute of them is kept.
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,33 @@ class SweepFormat:
         axis = self.ranges_m if self.freqs_hz is None else self.freqs_hz
         assert axis is not None
         return len(axis)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """For the run record."""
+        shape = {"n_channels": self.n_channels, "n_steps": self.n_steps}
+        if self.freqs_hz is None:
+            return {"waveform": "profiles", **shape}
+        return {
+            "waveform": "sfcw",
+            **shape,
+            "resolution_m": round(float(resolution_m(self.freqs_hz)), 4),
+            "unambiguous_range_m": round(unambiguous_range_m(self.freqs_hz), 3),
+        }
+
+    def check_size(self) -> None:
+        """Whether it can be analysed."""
+        if (size := self.n_channels * self.n_steps * self.frame_rate_hz) > _MOST_VALUES_PER_S:
+            raise InputError(
+                f"{size:g} values a second are over the limit of {_MOST_VALUES_PER_S:g}; "
+                "average some frames, or keep fewer steps"
+            )
+
+    def checked_correction(self, correction: ArrayLike | None) -> Complex | None:
+        shape = self.n_channels, self.n_steps
+        if correction is not None and np.shape(correction) not in (shape, shape[1:]):
+            raise InputError(f"the correction must have the shape {shape}; calibrate again")
+        return None if correction is None else np.asarray(correction, complex)
 
 
 def resolution_m(freqs_hz: Real) -> float:

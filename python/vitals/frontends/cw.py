@@ -22,6 +22,7 @@ class CwFrontEnd:
     samp_rate: float
     if_freq: float = 0.0
     is_real: bool = False
+    max_rate: float = _MAX_CHANNEL_RATE
 
     def __post_init__(self) -> None:
         check_range("the sample rate", self.samp_rate, 5, 1e10)
@@ -41,7 +42,7 @@ class CwFrontEnd:
     @property
     def channel_rate(self) -> float:
         if self.if_freq == 0:
-            return min(self.samp_rate, _MAX_CHANNEL_RATE)
+            return min(self.samp_rate, self.max_rate)
         # A receiver's DC offset, and a real signal's mirror image, must be filtered out.
         period = self.samp_rate / 2 if self.is_real else self.samp_rate
         clearance_hz = abs((self.if_freq + period / 2) % period - period / 2)
@@ -50,7 +51,7 @@ class CwFrontEnd:
                 f"an IF of {self.if_freq:g} Hz lands within 4 Hz of DC or of its own mirror "
                 "image; check --if and --rate"
             )
-        return min(_MAX_CHANNEL_RATE, 1.25 * clearance_hz)
+        return min(self.max_rate, 1.25 * clearance_hz)
 
     @property
     def settings(self) -> dict[str, Any]:

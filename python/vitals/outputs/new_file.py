@@ -1,8 +1,10 @@
 """Saves a file that the user named, without replacing another unasked."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from ..core.errors import InputError
 
@@ -22,16 +24,23 @@ def check_new_file(path: Path, overwrite: bool, inputs: Iterable[str | None] = (
 
 
 def save_text(path: Path, text: str, overwrite: bool) -> None:
+    with new_file(path, overwrite) as file:
+        file.write(text.encode())
+
+
+@contextmanager
+def new_file(path: Path, overwrite: bool) -> Iterator[BinaryIO]:
     """A file that is replaced stays whole if the writing fails."""
     if path.exists() and not path.is_file():  # A pipe or a device is written to, never replaced.
-        path.write_text(text, encoding="utf-8")
+        with path.open("wb") as file:
+            yield file
         return
     path = path.resolve()
     draft = path.with_name(f".{path.name}.{os.getpid()}") if overwrite else path
-    file = draft.open("x", encoding="utf-8")
+    file = draft.open("xb")
     try:
         with file:
-            file.write(text)
+            yield file
         draft.replace(path)
     except BaseException:
         draft.unlink()

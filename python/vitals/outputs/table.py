@@ -3,6 +3,7 @@
 from ..core.records import Record
 from .calibration_text import calibration_text
 from .evaluation_table import evaluation_text
+from .gait_table import gait_heading, gait_row
 from .jsonl import json_line
 
 _RATE_COLUMNS = {
@@ -21,7 +22,7 @@ class Table:
         self._place: tuple[str, str, int] | None = None  # If several people can be seen.
 
     def lines(self, record: Record) -> str:
-        """The text for a record. Single beats and breaths have none."""
+        """The text for a record. Single beats and breaths, and arrays, have none."""
         match record.get("type"):
             case "reading":
                 return self._reading(record)
@@ -44,6 +45,8 @@ class Table:
                 return self._heading(f"{'range/m':>8}  {'level/dB':>8}\n") + row
             case "range_calibration" | "array_calibration" | "imbalance":
                 return calibration_text(record)
+            case "walk" | "stand":
+                return self._heading(gait_heading()) + gait_row(record)
             case "count":
                 return f"{record['t']:6.0f}  count: {_number(record['count'], 0)}\n"
             case "directions":
@@ -55,7 +58,7 @@ class Table:
                 if settings.get("waveform") in ("sfcw", "profiles"):
                     self._place = _RANGE
                 return ""
-            case "beat" | "breath":
+            case "beat" | "breath" | "tracks" | "components":
                 return ""
         return json_line(record)
 

@@ -1,0 +1,126 @@
+"""Find the walks in a recording, with their speed, steps and limbs."""
+
+import argparse
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..core.choices import GAIT_METHODS
+from ..core.errors import InputError, log
+from ..core.records import Record
+from ..outputs.new_file import check_new_file, new_file
+from ..outputs.series_csv import SeriesCsv
+from . import options
+from .analyze import open_with
+from .console import printer, progress, reserve_stdout
+
+if TYPE_CHECKING:
+    from ..frontends.gait_frames import GaitFrames
+    from ..recordings.recording import Recording
+    from ..recordings.sweeps import Sweeps
+
+_PICTURES = ".png", ".svg", ".pdf"
+_ONLY_FOR_ANALYZE = "setup", "loopback", "spacing", "separation", "false_alarm"
+_HARMLESS_SETUP = "ac"  # A walk's Doppler lies far above a sound card's corner.
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_files(parser)
+    options.add_file_options(parser, is_carrier_needed=True)
+    options.add_calibration(parser)
+    options.add_jsonl(parser)
+    parser.set_defaults(**dict.fromkeys(_ONLY_FOR_ANALYZE))
+    add = parser.add_argument_group("files to save").add_argument
+    add("--picture", metavar="FILE", help="the spectrogram with the tracks, as .png, .svg or .pdf")
+    add("--tracks", metavar="FILE", help="the velocities of torso, knees, feet and hands, as CSV")
+    add("--components", metavar="FILE", help="each moment's scatterers, unlabelled, as CSV")
+    add(
+        "--method",
+        choices=GAIT_METHODS,
+        default=GAIT_METHODS[0],
+        help=f"how the components are found (default: {GAIT_METHODS[0]})",
+    )
+    add("--force", action="store_true", help="replace these files if they exist")
+
+
+def run(args: argparse.Namespace) -> None:
+    _check_outputs(args)
+    reserve_stdout()
+    from ..blocks.gait import GaitChain
+    from ..gait.series import FIELDS
+    from ..gait.sketch import Sketch
+    from ..gait.stage import GaitStage
+    from ..outputs.gait_picture import figure_type, save_picture
+    from .playback import Playback
+
+    recording = _open(args)
+    playback, front_end = Playback(recording, args), _front_end(recording, args)
+    stage = GaitStage(front_end, bool(args.tracks), bool(args.components), args.method)
+    if args.picture:
+        figure_type()
+        stage.sketch = Sketch(stage.radar, playback.duration_s)
+    show, kinds = printer(args.jsonl), set()
+
+    with ExitStack() as files:
+        tables = {
+            kind: SeriesCsv(files.enter_context(new_file(Path(name), args.force)), fields)
+            for kind, fields in FIELDS.items()
+            if (name := getattr(args, kind))
+        }
+
+        def deliver(record: Record) -> None:
+            kinds.add(kind := record["type"])
+            (tables[kind].add if kind in tables else show)(record)
+
+        flow = playback.into(GaitChain(stage, recording.start_utc), deliver)
+        with progress("analysing") as show_share:
+            flow.to_the_end(lambda: show_share(stage.elapsed_s / playback.duration_s))
+    if "walk" not in kinds:
+        log.warning("no walk was found in these %.3g s", stage.elapsed_s)
+    if stage.sketch:
+        path = Path(args.picture)
+        with new_file(path, args.force) as file:
+            save_picture(stage.sketch, Path(args.file).name, file, path.suffix[1:].lower())
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    names = [name for name in (args.picture, args.tracks, args.components) if name is not None]
+    inputs = [args.file, args.q_file, args.calibration, args.iq_calibration]
+    stem = args.file.removesuffix(".sigmf-meta").removesuffix(".sigmf-data")
+    inputs += [f"{stem}.sigmf-meta", f"{stem}.sigmf-data"]
+    for name in names:
+        check_new_file(Path(name), args.force, inputs)
+    if len({Path(name).resolve() for name in names}) < len(names):
+        raise InputError("two of the files to save have the same name; give each its own")
+    if args.picture and Path(args.picture).suffix.lower() not in _PICTURES:
+        raise InputError(f"{args.picture} is no picture's name; end it in {', '.join(_PICTURES)}")
+
+
+def _open(args: argparse.Namespace) -> "Recording | Sweeps":
+    from ..recordings.sweeps import Sweeps
+
+    recording, path = open_with(args, args.file, args.q_file), args.file
+    if isinstance(recording, Sweeps):
+        return recording
+    if recording.setup and recording.setup.partition(":")[0] != _HARMLESS_SETUP:
+        raise InputError(
+            f"{path} is from the set-up '{recording.setup}', which gait cannot use; "
+            "--channel N reads one channel as plain CW"
+        )
+    if args.calibration:
+        raise InputError(
+            f"{path} holds CW, for which gait takes only what 'calibrate iq' saved; leave "
+            f"{args.calibration} out"
+        )
+    return recording
+
+
+def _front_end(file: "Recording | Sweeps", args: argparse.Namespace) -> "GaitFrames":
+    from ..frontends.gait_frames import CwFrames, SweepFrames
+    from ..recordings.sweeps import Sweeps
+
+    if isinstance(file, Sweeps):
+        correction = options.range_correction_from(args, file.format)
+        return SweepFrames(file.format, correction)
+    signal = file.samp_rate, file.carrier_hz, file.if_freq, file.is_real
+    return CwFrames(*signal, file.n_antennas, file.has_reference)

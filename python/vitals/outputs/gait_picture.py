@@ -1,0 +1,160 @@
+"""Draws a recording's micro-Doppler spectrogram, with the walks that were found in it."""
+
+from collections.abc import Sequence
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ..core.arrays import Real
+from ..core.errors import require
+from ..gait.measures import FOOT_RATIO
+from ..gait.sketch import Outline, Sketch, Strip
+from ..gait.tracks import PARTS
+
+_PART_COLOURS = {"torso": "#ff3b30", "knee": "#ffb000", "foot": "#2f9bff", "hand": "#2fd06a"}
+_SUBJECT_COLOURS = "#ff3b30", "#2f9bff", "#2fd06a", "#ffb000", "#d36bff"
+_DOT_COLOUR = "#8a2be2"
+_DEPTH_DB = 50
+_MOST_LABELS = 12
+_MOST_STEPS = 400
+
+
+def figure_type() -> Any:
+    """Raises if Matplotlib is missing. pyplot is not used, so no screen is needed."""
+    return require("matplotlib.figure", "--picture").Figure
+
+
+def save_picture(sketch: Sketch, title: str, file: BinaryIO, kind: str) -> None:
+    """kind is png, svg or pdf."""
+    subjects = {walk.record["subject"] for walk in sketch.walks}
+    people = sorted(sketch.people) if len(subjects) > 1 else []
+    heights = [3.0] * sketch.radar.has_range + [3.0 if people else 5.0] + [3.5] * len(people)
+    figure = figure_type()(figsize=(13, sum(heights) + 1), layout="constrained")
+    grid = figure.subplots(
+        len(heights), sharex=True, squeeze=False, gridspec_kw={"height_ratios": heights}
+    )
+    panels = list(grid[:, 0])
+    figure.suptitle(title.replace("$", r"\$"))
+    panels[-1].set(xlabel="time (s)", xlim=(0, sketch.spectrogram.limits_s[1]))
+    if sketch.radar.has_range:
+        _range_panel(panels.pop(0), sketch)
+    _doppler_panel(panels[0], sketch, sketch.spectrogram, sketch.walks, not people)
+    for panel, subject in zip(panels[1:], people, strict=True):
+        own = [walk for walk in sketch.walks if walk.record["subject"] == subject]
+        _doppler_panel(panel, sketch, sketch.people[subject], own, True)
+        panel.set_title(f"subject {subject}", loc="left")
+    if people:
+        panels[0].set_title("everyone", loc="left")
+    figure.savefig(file, format=kind, dpi=110)
+
+
+def _range_panel(panel: Any, sketch: Sketch) -> None:
+    _shade(panel, sketch.range_time, sketch.range_time.levels_db, sketch.ranges_m)
+    farthest_m = 0.0
+    for walk in sketch.walks:
+        assert walk.range_m is not None
+        panel.plot(walk.t, walk.range_m, **_subject_style(walk.record["subject"]))
+        farthest_m = np.max(walk.range_m, initial=farthest_m)
+    for stand in sketch.stands:
+        style = _subject_style(stand.subject) | {"label": f"subject {stand.subject}, still"}
+        panel.plot([stand.start, stand.end], [stand.range_m] * 2, linestyle=":", **style)
+        farthest_m = max(farthest_m, stand.range_m)
+    top_m = min(sketch.ranges_m[-1], farthest_m + 2) if farthest_m else sketch.ranges_m[-1]
+    panel.set(ylabel="range (m)", ylim=(0, max(top_m, farthest_m)))
+    _legend(panel)
+
+
+def _doppler_panel(
+    panel: Any, sketch: Sketch, strip: Strip, walks: Sequence[Outline], shows_limbs: bool
+) -> None:
+    low, high = _velocity_limits(sketch, walks)
+    axis, half_m_s = sketch.velocities_m_s, sketch.radar.span_m_s / 2
+    step = axis[1] - axis[0]
+    rows = np.arange(np.floor((low - axis[0]) / step), (high - axis[0]) / step + 1).astype(int)
+    _shade(panel, strip, strip.levels_db[:, rows % len(axis)], axis[0] + step * rows)
+    for edge in -half_m_s, half_m_s:
+        if low < edge < high:
+            panel.axhline(edge, color="0.4", linestyle="-.", linewidth=0.7, label="repeats beyond")
+    for walk in walks:
+        if shows_limbs:
+            _draw_limbs(panel, walk)
+        else:
+            panel.plot(walk.t, walk.velocities_m_s[:, 0], **_subject_style(walk.record["subject"]))
+    if shows_limbs:
+        _mark_walks(panel, walks)
+    panel.set(ylabel="velocity toward the radar (m/s)", ylim=(low, high))
+    _legend(panel)
+
+
+def _velocity_limits(sketch: Sketch, walks: Sequence[Outline]) -> tuple[float, float]:
+    """They hold the limbs, whether or not those were labelled, and leave room for the marks."""
+    most_m_s = -sketch.velocities_m_s[0]
+    if not walks:
+        return -most_m_s, most_m_s
+    speeds = [walk.record["speed_m_s"] for walk in walks]
+    ends = [-1.0, 1.0, *(FOOT_RATIO * speed for speed in speeds if speed)]
+    ends += [-most_m_s, most_m_s] * (None in speeds)
+    for walk in walks:
+        known = walk.velocities_m_s[np.isfinite(walk.velocities_m_s)]
+        ends += [known.min(initial=0), known.max(initial=0)]
+    low, high = min(ends), max(ends)
+    low, high = low - 0.08 * (high - low), high + 0.16 * (high - low)
+    is_whole = most_m_s > 0.499 * sketch.radar.span_m_s  # Or the map could not be repeated.
+    return (low, high) if is_whole else (max(low, -most_m_s), min(high, sketch.velocities_m_s[-1]))
+
+
+def _shade(panel: Any, strip: Strip, levels_db: Real, axis: Real) -> None:
+    """From just above the usual level, which is that of noise, to the strongest echoes."""
+    known = strip.levels_db[np.isfinite(strip.levels_db)]
+    usual_db, top_db = np.percentile(known, [30, 99.9]) if known.size else (0.0, 0.0)
+    top_db = max(top_db, usual_db + 20)
+    half = (axis[1] - axis[0]) / 2
+    image = panel.imshow(
+        levels_db.T - top_db,
+        cmap="Greys",
+        vmin=max(usual_db - top_db, -_DEPTH_DB),
+        vmax=0,
+        origin="lower",
+        aspect="auto",
+        extent=(*strip.limits_s, axis[0] - half, axis[-1] + half),
+    )
+    panel.figure.colorbar(image, ax=panel, label="dB", pad=0.01, aspect=30)
+
+
+def _draw_limbs(panel: Any, walk: Outline) -> None:
+    style = {"color": _DOT_COLOUR, "alpha": 0.35, "linewidths": 0, "rasterized": True}
+    panel.scatter(*walk.dots, s=4, label="components", **style)
+    for part, track in zip(PARTS, walk.velocities_m_s.T, strict=True):
+        if np.isfinite(track).any():
+            name, _, side = part.partition("_")
+            style = {"color": _PART_COLOURS[name], "linestyle": "--" if side == "b" else "-"}
+            panel.plot(walk.t, track, linewidth=1.3, label=f"{name} {side}".strip(), **style)
+
+
+def _mark_walks(panel: Any, walks: Sequence[Outline]) -> None:
+    """A bar along the top for each walk, with a tick for each step."""
+    at_top = {"transform": panel.get_xaxis_transform(), "color": "black"}
+    steps = [t for walk in walks for t in walk.record["step_times"] or []]
+    if 0 < len(steps) <= _MOST_STEPS:
+        panel.plot(steps, [0.925] * len(steps), "v", markersize=5, label="step", **at_top)
+    for record in (walk.record for walk in walks):
+        ends = record["start"], record["end"]
+        panel.plot(ends, [0.94] * 2, marker="|", linewidth=1, label="walk", **at_top)
+        if len(walks) <= _MOST_LABELS:
+            values = {"{:+.2f} m/s": "speed_m_s", "{:.0f} steps/min": "cadence_steps_min"}
+            words = [text.format(record[key]) for text, key in values.items() if record[key]]
+            panel.text(sum(ends) / 2, 0.95, ", ".join(words), ha="center", size=9, **at_top)
+
+
+def _subject_style(subject: int) -> dict[str, Any]:
+    colour = _SUBJECT_COLOURS[subject % len(_SUBJECT_COLOURS)]
+    return {"color": colour, "linewidth": 1.5, "label": f"subject {subject}"}
+
+
+def _legend(panel: Any) -> None:
+    handles, labels = panel.get_legend_handles_labels()
+    entries = list(dict(zip(labels, handles, strict=True)).items())[:_MOST_LABELS]
+    if entries:
+        names, marks = zip(*entries, strict=True)
+        place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
+        panel.legend(marks, names, ncol=len(names), frameon=False, fontsize=8, **place)
