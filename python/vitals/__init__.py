@@ -38,6 +38,7 @@ _HOMES = {
     ".blocks.simulated_setup": "simulated_setup_source",
     ".blocks.simulated_source": "simulated_source",
     ".blocks.simulated_sweeps": "simulated_sweep_source",
+    ".blocks.simulated_walk": "simulated_walk_source",
     ".blocks.step_aligner": "step_aligner",
     ".blocks.stepped_radio_source": "stepped_radio_source",
     ".blocks.sweep_resampler": "sweep_resampler",

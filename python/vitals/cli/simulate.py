@@ -11,11 +11,13 @@ from typing import Any
 from ..blocks.setup_table import scene_choice, text_for
 from ..core.errors import InputError, check_range
 from ..simulation.array_scene import ArrayScene, ArrayVisitor
+from ..simulation.gait_scene import GaitScene
 from ..simulation.scene import Person, Scene
 from ..simulation.sweep_scene import SweepScene
 from ..simulation.visitor import Visitor
 from .console import progress
 from .options import add_setup, hertz
+from .simulate_walkers import WALKER_HELP, gait_scene, time_to_finish_s, walks_told
 
 _PERSON_KEYS = {
     "heart": "heart_bpm",
@@ -30,6 +32,7 @@ _PERSON_KEYS = {
     "angle": "angle_deg",
 }
 _SPAN_KEYS = {"hold": "holds", "move": "moves", "shift": "shifts", "walk": "walks"}
+_DURATION_S = 60
 _SCENES: dict[str, Any] = {"cw": Scene, "sfcw": SweepScene}
 _PEOPLE: dict[Any, type[Person]] = {Scene: Person, SweepScene: Visitor, ArrayScene: ArrayVisitor}
 _SPAN = re.compile(r"(?<=[\d.])-")  # A walk may end at a negative angle.
@@ -72,6 +75,7 @@ _SCENE_OPTIONS: dict[str, tuple[str, Any, str, str]] = {
     "--gains": ("gains", _gains, "A,B,...", "one for each receive channel; may be complex"),
     "--antennas": ("n_antennas", int, "N", "receive with a line of this many"),
     "--spacing": ("spacing_m", float, "M", "from one to the next; 0 is half a wavelength"),
+    "--radar-height": ("radar_height_m", float, "M", "over the floor, for --walker (default: 1)"),
     "--seed": ("seed", int, "N", "picks the people and the noise"),
 }
 
@@ -79,7 +83,8 @@ _SCENE_OPTIONS: dict[str, tuple[str, Any, str, str]] = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="NAME", help="writes NAME.sigmf-meta, .sigmf-data and .truth.json")
-    add("--duration", type=float, default=60, metavar="S", help="in seconds (default: 60)")
+    lasts = f"in seconds (default: {_DURATION_S}, or until the walkers have stopped)"
+    add("--duration", type=float, metavar="S", help=lasts)
     add("--waveform", choices=_SCENES, default="cw", help="one tone, or sweeps (default: cw)")
     add_setup(add)
     people = parser.add_mutually_exclusive_group()
@@ -92,11 +97,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "and --antennas also enter, leave (s) and shift=FROM-TO-RANGE; for --antennas also angle "
         "(degrees) and walk=FROM-TO-ANGLE",
     )
+    people.add_argument("--walker", action="append", metavar="KEY=VALUE,...", help=WALKER_HELP)
     people.add_argument("--empty", action="store_true", help="nobody in the room")
     groups = {name: parser.add_argument_group(f"for --waveform {name}") for name in _SCENES}
     for flag, (field, kind, metavar, text) in _SCENE_OPTIONS.items():
         defaults = {name: getattr(s, field) for name, s in _SCENES.items() if hasattr(s, field)}
         is_for_both = "sfcw" in defaults and hasattr(ArrayScene, field)
+        is_for_both |= not defaults and hasattr(GaitScene, field)
         numbers = {f"{x:g}": None for x in defaults.values() if not isinstance(x, tuple)}
         text += f" (default: {', or for sfcw '.join(numbers)})" if numbers else ""
         group = parser if is_for_both else groups[next(iter(defaults), "cw")]
@@ -113,28 +120,45 @@ def run(args: argparse.Namespace) -> None:
     from ..simulation.setup_scene import SetupScene
     from ..simulation.sweeps import sweep_truth_of, sweeps_of
 
-    check_range("--duration", args.duration, 1, 1e6)
+    duration_s = _DURATION_S if args.duration is None else args.duration
+    check_range("--duration", duration_s, 1, 1e6)
     scene = _scene(args)
     meta, data, truth = sigmf_paths(Path(args.file), args.force, ".truth.json")
     notes: dict[str, Any] = {"overwrite": args.force, "description": f"Simulated: {scene}"}
     writer: SigmfFiles
-    if isinstance(scene, SetupScene):
+    if isinstance(scene, GaitScene):
+        from ..core.sweeps import SweepFormat
+        from ..simulation.gait import gait_frames_of, gait_truth_of
+
+        if args.duration is None:
+            duration_s = time_to_finish_s(gait_truth_of(scene, duration_s))
+        facts, chunks = gait_truth_of(scene, duration_s), gait_frames_of(scene, duration_s)
+        rate, roles = scene.frame_rate_hz, ["antenna"] * scene.n_antennas
+        if args.waveform == "cw":
+            notes["spacing_m"] = scene.pitch_m if scene.n_antennas > 1 else 0.0
+            chunks = (chunk[..., 0] for chunk in chunks)
+            writer = SigmfWriter(meta, rate, scene.freqs_hz[0], 0.0, roles, **notes)
+        else:
+            form = SweepFormat.of_sweeps(scene.freqs_hz, rate, scene.n_antennas)
+            writer = SweepWriter(meta, form, **notes)
+        sys.stderr.writelines(f"{line}\n" for line in walks_told(facts))
+    elif isinstance(scene, SetupScene):
         notes |= {"setup": text_for(args.setup, scene), "spacing_m": scene.line_pitch_m}
         notes["is_real"] = scene.is_real
-        facts, chunks = scene.truth(args.duration), scene.samples(args.duration)
+        facts, chunks = scene.truth(duration_s), scene.samples(duration_s)
         rate = scene.samp_rate
         writer = SigmfWriter(meta, rate, scene.carrier_hz, scene.if_freq, scene.roles, **notes)
     elif isinstance(scene, ArrayScene):
-        facts, chunks = array_truth_of(scene, args.duration), array_samples_of(scene, args.duration)
+        facts, chunks = array_truth_of(scene, duration_s), array_samples_of(scene, duration_s)
         rate, roles = scene.samp_rate, ["antenna"] * scene.n_antennas
         notes["spacing_m"] = scene.pitch_m
         writer = SigmfWriter(meta, rate, scene.carrier_hz, scene.if_freq, roles, **notes)
     elif isinstance(scene, Scene):
-        facts, chunks = truth_of(scene, args.duration), samples_of(scene, args.duration)
+        facts, chunks = truth_of(scene, duration_s), samples_of(scene, duration_s)
         rate = scene.samp_rate
         writer = SigmfWriter(meta, rate, scene.carrier_hz, scene.if_freq, **notes)
     else:
-        facts, chunks = sweep_truth_of(scene, args.duration), sweeps_of(scene, args.duration)
+        facts, chunks = sweep_truth_of(scene, duration_s), sweeps_of(scene, duration_s)
         rate = scene.sweep_rate
         writer = SweepWriter(meta, scene.form, **notes)
 
@@ -144,11 +168,15 @@ def run(args: argparse.Namespace) -> None:
         done = 0
         for chunk in chunks:
             writer.write(chunk)
-            show((done := done + len(chunk)) / (args.duration * rate))
+            show((done := done + len(chunk)) / (facts["duration"] * rate))
     print(f"Wrote {meta}, {data.name} and {truth.name}.", file=sys.stderr)
 
 
-def _scene(args: argparse.Namespace) -> Scene | SweepScene:
+def _scene(args: argparse.Namespace) -> Scene | SweepScene | GaitScene:
+    if args.walker:
+        return gait_scene(args, {field: flag for flag, (field, *_) in _SCENE_OPTIONS.items()})
+    if args.radar_height_m is not None:
+        raise InputError("--radar-height is for people who walk; add --walker, or leave it out")
     is_array = args.waveform == "cw" and args.n_antennas is not None
     kind = ArrayScene if is_array else _SCENES[args.waveform]
     fields: dict[str, Any] = {}

@@ -122,7 +122,6 @@ def _heel_strikes(t: Real, own: Real) -> Real:
         high_m = lead_m.max() - np.ptp(lead_m) / 3
         for i in find_peaks(lead_m, height=high_m, distance=max(1, 0.5 / t[1]))[0]:
             before, peak, after = lead_m[i - 1 : i + 2]
-            strikes.append(
-                t[i] + t[1] * (after - before) / (4 * peak - 2 * (before + after) + 1e-12)
-            )
+            bend = max(2 * peak - before - after, 1e-12)
+            strikes.append(t[i] + t[1] * (after - before) / (2 * bend))
     return np.sort(strikes)

@@ -11,6 +11,17 @@ from .scene import Span
 NEAREST_M = 1.0  # Along the boresight. A walk that would come nearer stops here.
 TURN_S = 1.0
 LEG_SHARE = 0.53  # The hip's height over the person's.
+START_HZ, STEP_HZ, N_STEPS = 3e9, 20e6, 50
+_FOR_THE_MODEL = "speed_m_s height_m starts_s stops_s returns arm_swing limp variability phase"
+
+
+def steps_from(
+    start_hz: float = START_HZ, step_hz: float = STEP_HZ, n_steps: int = N_STEPS
+) -> tuple[float, ...]:
+    check_range("the number of steps", n_steps, 1, MAX_STEPS)
+    if n_steps > 1:
+        check_range("the frequency step in Hz", step_hz, 1e3, 1e10)
+    return tuple(start_hz + step_hz * step for step in range(n_steps))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +42,7 @@ class Walker:
     limp: float = 0.0  # The left step's time less the right's, over their mean.
     variability: float = 0.0  # The step times' standard deviation over their mean.
     phase: float = 0.0  # At the start, in strides since the right heel struck.
-    trc: str | None = None  # A motion-capture file, which replaces the model and its settings.
+    trc: str | None = None  # A motion-capture file, which replaces the model.
 
     def __post_init__(self) -> None:
         check_range("the height in metres", self.height_m, 0.8, 2.3)
@@ -49,8 +60,13 @@ class Walker:
         for start, stop in self.spans:
             check_range("the start of a walk in seconds", start, 0, 1e6)
             check_range("the end of a walk in seconds", stop, start + 1, math.inf)
-        if self.trc is not None and self.spans != ((0, math.inf),):
-            raise InputError("a motion-capture file has its own times; leave out those of walks")
+        if self.trc is not None and any(
+            getattr(self, name) != getattr(Walker, name) for name in _FOR_THE_MODEL.split()
+        ):
+            raise InputError(
+                "a motion-capture file has its own speed, height, times and manner; give only its "
+                "range, side and heading, and when it enters and leaves"
+            )
 
     @property
     def spans(self) -> tuple[Span, ...]:
@@ -62,7 +78,7 @@ class GaitScene:
     """Levels are in dB over the first walker's whole echo, in the middle of their first walk."""
 
     walkers: tuple[Walker, ...] = (Walker(),)
-    freqs_hz: tuple[float, ...] = tuple(3e9 + 20e6 * step for step in range(50))  # One for CW.
+    freqs_hz: tuple[float, ...] = steps_from()  # One for CW.
     frame_rate_hz: float = 200.0
     snr_db: float = 20.0  # That echo over the noise in one step of one sweep.
     radar_height_m: float = 1.0

@@ -65,6 +65,7 @@ def _walk(motion: Motion, antenna: Real, passage: Passage, seen: Span) -> dict[s
     return {
         "start": round(seen[0], 4),
         "end": round(seen[1], 4),
+        "ranges_m": [round(float(x), 4) for x in radial["range_m"][[0, -1]]],
         "speed_m_s": _number(_mean(radial["torso"])),
         "steady": [round(float(x), 4) for x in np.clip(passage.steady, *seen)],
         "steady_speed_m_s": _number(_mean(radial["torso"][is_steady])),

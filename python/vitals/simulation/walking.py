@@ -26,7 +26,9 @@ class _Walk:
         start, stop = span
         self._speed_m_s, self._period_s = walker.speed_m_s, period_s
         self._is_in_stride = start == 0
-        longest_s = room_m / walker.speed_m_s + _RAMP_S * (0.5 if self._is_in_stride else 1)
+        n_ramps = 1 if self._is_in_stride else 2
+        ramp_s = min(_RAMP_S, room_m / walker.speed_m_s)
+        longest_s = room_m / walker.speed_m_s + n_ramps * ramp_s / 2
 
         # Step k ends at phase k / 2, on the right heel if k is even.
         k = np.arange(-6, 8 + 3 * min(longest_s, stop - start) // period_s)
@@ -41,7 +43,7 @@ class _Walk:
         times = np.arange(start, strikes[-3], 0.01)
         clock = self._clock(times)
         self._lasts = min(longest_s, float(np.interp(stop, times, clock)))
-        self._ramp = min(_RAMP_S, self._lasts / 2)
+        self._ramp = min(ramp_s, self._lasts / n_ramps)
         full = 0 if self._is_in_stride else self._ramp
         first, last, end = np.interp([full, self._lasts - self._ramp, self._lasts], clock, times)
         taken = strikes[(strikes >= start - 1e-9) & (strikes <= end)]
@@ -83,9 +85,9 @@ class Walking:
                     f"a walk cannot start at {start:g} s: ending the last one and turning round "
                     f"take until {free_s:.1f} s; start it later, or stop the last one sooner"
                 )
-            room_m = min((range_m - NEAREST_M) / max(-outward, 1e-9), _LONGEST_M)
-            if outward > -1e-6:
-                room_m = _LONGEST_M
+            room_m = _LONGEST_M
+            if outward < -1e-6:
+                room_m = min(room_m, (range_m - NEAREST_M) / -outward)
             if room_m < 0.5:
                 raise InputError(
                     f"a walk from {range_m:.1f} m would run into the radar, which walkers stop "
