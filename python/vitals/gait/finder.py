@@ -1,31 +1,164 @@
 """Finds the people in a stream of frames, and cuts out their walks."""
 
+from collections import deque
+
 import numpy as np
 
-from ..core.arrays import Complex
+from ..core.arrays import Complex, Real
+from .company import crowding, is_ghost_of
 from .radar import Radar
+from .sightings import Lookout, Sighting
+from .stands import LONGEST_S, StandFinder, Stay
+from .subjects import Spell, Subjects
+from .torso import MARGIN_S, Course, course_of
+from .trails import Trail, Trails
 from .walk import Stand, Walk
+
+_BRIDGE_S = 0.2
+_KEPT_S = LONGEST_S + 10
+_LEAST_RATE_HZ = 10  # For walks.
 
 
 class WalkFinder:
+    """The output is the same however the input is split."""
+
     def __init__(self, radar: Radar) -> None:
         self._radar = radar
-        self._frames: list[Complex] = []
-        self._n = 0
+        self._subjects = Subjects()
+        self._stretch: _Stretch | None = None
+        self._found: list[Walk | Stand] = []
+        self._n = self._n_lost = 0
 
     def process(self, frames: Complex) -> list[Walk | Stand]:
-        self._frames.append(frames)
-        return []
+        """Takes [n, channels, steps]."""
+        is_whole = np.isfinite(frames).all(axis=(1, 2))
+        edges = [0, *(np.flatnonzero(np.diff(is_whole)) + 1), len(frames)] if len(frames) else [0]
+        for start, end in zip(edges, edges[1:], strict=False):
+            if is_whole[start]:
+                self._take(frames[start:end])
+            else:
+                self._n_lost += end - start
+                if self._n_lost > max(1, _BRIDGE_S * self._radar.frame_rate_hz):
+                    self.interrupt()
+            self._n += end - start
+        found, self._found = self._found, []
+        return found
 
     def interrupt(self) -> None:
-        pass
+        """Ends what is under way, for the next call to give. It adds no time."""
+        if self._stretch:
+            self._found += self._stretch.finish()
+        self._stretch = None
 
     def finish(self) -> list[Walk | Stand]:
-        if not self._frames:
+        self.interrupt()
+        found, self._found = self._found, []
+        return found
+
+    def _take(self, frames: Complex) -> None:
+        if self._stretch is None:
+            self._stretch = _Stretch(self._radar, self._n, self._subjects)
+        elif self._n_lost:
+            self._found += self._stretch.process(np.full((self._n_lost, *frames.shape[1:]), np.nan))
+        self._n_lost = 0
+        self._found += self._stretch.process(frames)
+
+
+class _Stretch:
+    """Frames without a gap."""
+
+    def __init__(self, radar: Radar, first: int, subjects: Subjects) -> None:
+        self._radar, self._subjects = radar, subjects
+        self._first = self._end = first
+        self._lookout = lookout = Lookout(radar)
+        self._trails = Trails(radar, lookout.grid)
+        tick_s = lookout.tick / radar.frame_rate_hz
+        self._stands = StandFinder(radar, lookout.grid, tick_s) if radar.has_range else None
+        self._rest = np.empty((0, radar.n_channels, len(radar.freqs_hz)), complex)
+        self._ticks: deque[Complex] = deque(maxlen=round(_KEPT_S / tick_s) + 1)
+        self._courses: deque[Course] = deque(maxlen=16)  # Of the last walks.
+
+    def process(self, frames: Complex) -> list[Walk | Stand]:
+        found: list[Walk | Stand] = []
+        frames, size = np.concatenate([self._rest, frames]), self._lookout.tick
+        n = len(frames) - len(frames) % size
+        self._rest = frames[n:].copy()
+        for start in range(0, n, size):
+            self._keep(tick := frames[start : start + size].copy())
+            if self._radar.frame_rate_hz >= _LEAST_RATE_HZ:
+                found += self._follow(self._lookout.update(tick))
+            if self._stands:
+                found += map(self._stand, self._stands.update(tick, self._end_s))
+        return found
+
+    def finish(self) -> list[Walk | Stand]:
+        found: list[Walk | Stand] = [*self._follow(self._lookout.finish())]
+        self._keep(self._rest)
+        ended, self._trails.live = self._trails.live, []
+        found += self._walks(ended)
+        if self._stands:
+            found += map(self._stand, self._stands.finish(self._end_s))
+        return found
+
+    @property
+    def _end_s(self) -> float:
+        return self._end / self._radar.frame_rate_hz
+
+    def _keep(self, frames: Complex) -> None:
+        self._ticks.append(frames)
+        self._end += len(frames)
+
+    def _between(self, start_s: float, end_s: float) -> tuple[Real, Complex]:
+        frames = np.concatenate(self._ticks)
+        t = np.arange(self._end - len(frames), self._end) / self._radar.frame_rate_hz
+        is_inside = (t >= start_s) & (t <= end_s)
+        return t[is_inside], frames[is_inside]
+
+    def _follow(self, looks: list[tuple[int, list[Sighting]]]) -> list[Walk]:
+        walks = []
+        for frame, sightings in looks:
+            ended = self._trails.update(
+                (self._first + frame) / self._radar.frame_rate_hz, sightings
+            )
+            cut = [
+                trail.cut() for trail in self._trails.live if trail.t[-1] - trail.t[0] >= LONGEST_S
+            ]
+            walks += self._walks(ended + cut)
+        return walks
+
+    def _course(self, trail: Trail) -> Course | None:
+        if not trail.is_established:
+            return None
+        t, frames = self._between(trail.t[0] - MARGIN_S, trail.t[-1] + MARGIN_S)
+        return course_of(trail, t, frames, self._lookout, self._radar)
+
+    def _walks(self, ended: list[Trail]) -> list[Walk]:
+        courses = [course for course in map(self._course, ended) if course]
+        if not courses:
             return []
-        frames, rate = np.concatenate(self._frames), self._radar.frame_rate_hz
-        x = np.nan_to_num(frames - np.nanmean(frames, axis=0))
-        speed = np.angle(np.sum(x[1:] * x[:-1].conj())) / (2 * np.pi) * self._radar.span_m_s
-        t = np.arange(len(x)) / rate
-        range_m = 5 - speed * t if self._radar.has_range else None
-        return [Walk(0, t, frames, np.full(len(t), speed), range_m, np.zeros(len(t), bool))]
+        others = [*self._courses, *courses, *filter(None, map(self._course, self._trails.live))]
+        people = [a for a in others if not any(is_ghost_of(a, b) for b in others if b is not a)]
+        courses = sorted((c for c in courses if c in people), key=lambda course: course.t[0])
+        self._courses += courses
+        return [self._walk(a, [b for b in people if b is not a]) for a in courses]
+
+    def _walk(self, course: Course, others: list[Course]) -> Walk:
+        t, frames = self._between(course.t[0], course.t[-1])
+        is_crowded = np.zeros(len(course.t), bool)
+        for other in others:
+            is_crowded |= crowding(course, other, self._lookout.grid, self._radar)
+        range_m = None if course.range_m is None else np.interp(t, course.t, course.range_m)
+        ends_m = None if range_m is None else (range_m[0], range_m[-1])
+        return Walk(
+            self._subjects.number(Spell(t[0], t[-1], ends_m, 0.4)),
+            t,
+            frames,
+            np.interp(t, course.t, course.velocity_m_s),
+            range_m,
+            np.interp(t, course.t, is_crowded) > 0,
+        )
+
+    def _stand(self, stay: Stay) -> Stand:
+        range_m = float(np.median(stay.ranges_m))
+        subject = self._subjects.number(Spell(stay.start, stay.end, (range_m, range_m), 1.2))
+        return Stand(subject, float(stay.start), float(stay.end), range_m)

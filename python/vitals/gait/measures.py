@@ -8,10 +8,8 @@ from ..core.arrays import Real
 from ..core.records import Record, _rounded
 from .radar import Radar
 from .tracks import Tracks
-from .walk import Stand, Steps, Walk
+from .walk import BEHIND_M_S, FOOT_RATIO, Stand, Steps, Walk
 
-FOOT_RATIO = 3.6  # A swinging foot's top speed, over the torso's.
-BEHIND_M_S = 0.3  # How fast a limb may move against the walk.
 _FASTEST_WALK_M_S = 2.5
 _FEWEST_INTERVALS = 6  # For variability and symmetry.
 _SYMMETRY_ERROR = 0.02

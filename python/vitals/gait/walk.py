@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from ..core.arrays import Complex, Mask, Real
 
+FOOT_RATIO = 3.6  # A swinging foot's top speed, over the torso's.
+BEHIND_M_S = 0.3  # How fast a limb may move against the walk.
+
 
 @dataclass(frozen=True, eq=False)
 class Walk:

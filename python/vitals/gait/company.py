@@ -1,0 +1,52 @@
+"""How one walker's echo relates to the others: as their ghost, or mixed with them."""
+
+import numpy as np
+
+from ..core.arrays import Mask, Real
+from .doppler import TINY
+from .radar import Radar
+from .sightings import RangeGrid, is_among_limbs
+from .torso import HOP_S, Course, blur
+
+# For an echo that is this much weaker in dB, the likeness that makes it a ghost.
+_WEAKER_DB, _LIKENESS = (0, 6, 15, 25), (0.9, 0.75, 0.5, 0.35)
+_SHARED = 0.6  # Of a ghost's time.
+
+
+def is_ghost_of(course: Course, source: Course) -> bool:
+    """A ghost keeps step with its source, by a longer or a lossier way."""
+    is_shared = (course.t >= source.t[0]) & (course.t <= source.t[-1])
+    if is_shared.mean() < _SHARED:
+        return False
+
+    def both(own: Real, theirs: Real) -> tuple[Real, Real]:
+        return own[is_shared], np.interp(course.t[is_shared], source.t, theirs)
+
+    own, theirs = both(course.power, source.power)
+    weaker_db = 10 * np.median(np.log10((theirs + TINY) / (own + TINY)))
+    is_farther = course.range_m is not None and source.range_m is not None
+    is_farther = is_farther and np.subtract(*both(course.range_m, source.range_m)).min() > 0
+    if weaker_db < (-3 if is_farther else 3):
+        return False
+    ripples = both(*(c.ripple_m_s * np.sign(c.velocity_m_s) for c in (course, source)))
+    limbs = both(*(c.limbs - blur(c.limbs, 0.25) for c in (course, source)))
+    likeness = max(_likeness(*ripples), _likeness(*limbs))
+    own, theirs = both(*(np.abs(blur(c.velocity_m_s, 0.3)) for c in (course, source)))
+    if np.mean(own) > 1.15 * np.mean(theirs) + 0.05:
+        return False
+    return bool(likeness > np.interp(weaker_db, _WEAKER_DB, _LIKENESS))
+
+
+def crowding(course: Course, other: Course, grid: RangeGrid, radar: Radar) -> Mask:
+    """With range, where their limbs can meet. Without, where their velocities can."""
+    is_shared = (course.t >= other.t[0] - HOP_S) & (course.t <= other.t[-1] + HOP_S)
+    if course.range_m is not None and other.range_m is not None:
+        apart_m = grid.wrapped(course.range_m - np.interp(course.t, other.t, other.range_m))
+        return is_shared & (np.abs(apart_m) < 1.25 * grid.reach_m)
+    own = blur(course.velocity_m_s, 0.3)
+    theirs = np.interp(course.t, other.t, blur(other.velocity_m_s, 0.3))
+    return is_shared & is_among_limbs(3 * own, theirs, radar)
+
+
+def _likeness(a: Real, b: Real) -> float:
+    return float(np.dot(a, b) / (np.linalg.norm(a) * np.linalg.norm(b) + TINY))

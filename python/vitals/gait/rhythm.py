@@ -1,0 +1,99 @@
+"""The rhythm of a walk, from the legs' swings and the torso's surge in each step."""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from ..core.arrays import Complex, Real
+from .doppler import TINY
+from .ridge import best_path
+from .swings import HOP_S, RATIOS, Swings, blur
+
+_RATES_HZ = np.geomspace(0.6, 3.8, 94)
+_USUAL_HZ = 1.6  # At 1 m/s. It grows as the root of the speed.
+_SLOWEST = 0.7  # Of the usual rate; slower steps would be too long.
+_STRIDE = 4  # Hops between the samples that are searched.
+_WINDOW_S = 0.9
+_LEAST_SHARE, _SIGNIFICANT = 0.25, 4.5
+_FOLD_BINS = 24
+
+
+def phase_of(swings: Swings) -> Real | None:
+    """In steps, and whole when a foot is fastest. None if there is no rhythm, or there are two."""
+    legs = _even(swings.levels @ (RATIOS - 1.2), swings)
+    surge = _even(swings.ripple_m_s, swings)
+    least_hz = _SLOWEST * _USUAL_HZ * np.sqrt(np.mean(swings.speed_m_s))
+    phase = _followed(legs, surge, _RATES_HZ[least_hz <= _RATES_HZ])
+    if phase is not None and _is_strides(swings, surge, phase):
+        # One leg may echo far more than the other.
+        rate_hz = 2 * np.ptp(phase) / np.ptp(swings.t)
+        phase = _followed(legs, surge, _RATES_HZ[0.75 * rate_hz <= _RATES_HZ])
+        if phase is not None and _is_strides(swings, surge, phase):
+            return None
+    if phase is None:
+        return None
+    share = _share(legs, phase)
+    if share < max(_LEAST_SHARE, _SIGNIFICANT / (4 * np.ptp(swings.t) + _SIGNIFICANT)):
+        return None
+    # A rhythm at twice the true one has a swing in only every other beat.
+    heights = _fold(swings, phase / 2)
+    both = heights[:: _FOLD_BINS // 2] - np.mean(heights[_FOLD_BINS // 4 :: _FOLD_BINS // 2])
+    is_even = both.min() > 0.1 * both.max()
+    return (
+        phase if is_even or _share(surge, phase) > max(0.3, 3 * _share(surge, phase / 2)) else None
+    )
+
+
+def _even(x: Real, swings: Swings) -> Real:
+    """Of zero mean and unit power, throughout the walk."""
+    clear = swings.is_clear.astype(float)
+
+    def local(y: Real, sigma_s: float) -> Real:
+        return blur(clear * y, sigma_s) / (blur(clear, sigma_s) + 1e-9)
+
+    x = blur(clear * (x - local(x, 0.4)), 0.03)
+    return x / np.sqrt(local(x**2, 0.6) + 0.02 * np.mean(x**2) + TINY)
+
+
+def _followed(legs: Real, surge: Real, rates_hz: Real) -> Real | None:
+    if len(rates_hz) < 2:
+        return None
+    t = np.arange(len(legs)) * HOP_S
+    tones = np.exp(-2j * np.pi * np.outer(t[::_STRIDE], rates_hz))
+
+    def strength(x: Real) -> Real:
+        sigma = _WINDOW_S / HOP_S / _STRIDE
+        return np.abs(gaussian_filter1d(x[::_STRIDE, None] * tones, sigma, axis=0, mode="constant"))
+
+    path = best_path((strength(legs) ** 2 + 0.5 * strength(surge) ** 2)[::5], 0.01)
+    rate_hz = blur(np.interp(t, t[:: 5 * _STRIDE], rates_hz[path]), 0.3)
+    phase = np.cumsum(rate_hz) * HOP_S
+    return phase + np.unwrap(np.angle(_local_tone(legs, phase))) / (2 * np.pi)
+
+
+def _local_tone(x: Real, phase: Real) -> Complex:
+    sigma = 1.3 * len(phase) / np.ptp(phase)
+    return gaussian_filter1d(x * np.exp(-2j * np.pi * phase), sigma, mode="constant")
+
+
+def _share(x: Real, phase: Real) -> float:
+    """Of the power, in a tone that keeps this phase."""
+    return float(2 * abs(np.mean(x * np.exp(-2j * np.pi * phase))) ** 2 / (np.mean(x**2) + TINY))
+
+
+def _fold(swings: Swings, phase: Real) -> Real:
+    """The feet's mean echo through one cycle."""
+    feet = _even(swings.levels @ np.maximum(RATIOS - 1.8, 0), swings)
+    bins = np.round(phase * _FOLD_BINS).astype(int) % _FOLD_BINS
+    counts = np.bincount(bins, swings.is_clear, _FOLD_BINS)
+    return np.bincount(bins, feet, _FOLD_BINS) / np.maximum(counts, 1)
+
+
+def _is_strides(swings: Swings, surge: Real, phase: Real) -> bool:
+    heights = gaussian_filter1d(_fold(swings, phase), 1, mode="wrap")
+    quarter = _FOLD_BINS // 4
+    dips = heights[1 : 2 * quarter].min(), heights[2 * quarter + 1 :].min()
+    between = heights[2 * quarter - 2 : 2 * quarter + 3].max() - max(dips)
+    return bool(
+        between > 0.25 * np.ptp(heights)
+        or _share(surge, 2 * phase) > max(0.15, _share(surge, phase))
+    )
