@@ -51,6 +51,7 @@ def gait_scene(args: argparse.Namespace, flags: Mapping[str, str]) -> GaitScene:
             raise InputError(
                 f"{flags[field]} is not for --walker with --waveform {args.waveform}; leave it out"
             )
+    freqs_hz: tuple[float, ...]
     if args.waveform == "cw":
         carrier_hz = own.get("carrier_hz", Scene.carrier_hz)
         enough_khz = 4e-3 * _FASTEST_FOOT_M_S * min(carrier_hz, 1e12) / SPEED_OF_LIGHT_M_S
@@ -58,9 +59,9 @@ def gait_scene(args: argparse.Namespace, flags: Mapping[str, str]) -> GaitScene:
     else:
         rate_hz = own.pop("sweep_rate", GaitScene.frame_rate_hz)
         freqs_hz = steps_from(**own)
-    room = {key: tuple(value) if isinstance(value, list) else value for key, value in given.items()}
+    given |= {field: tuple(value) for field, value in given.items() if isinstance(value, list)}
     walkers = tuple(map(_walker, args.walker))
-    return GaitScene(walkers=walkers, freqs_hz=freqs_hz, frame_rate_hz=rate_hz, **room)
+    return GaitScene(walkers=walkers, freqs_hz=freqs_hz, frame_rate_hz=rate_hz, **given)
 
 
 def time_to_finish_s(truth: Mapping[str, Any]) -> float:

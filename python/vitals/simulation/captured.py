@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.signal import find_peaks
 
 from ..core.arrays import Real
 from ..core.errors import InputError, blaming, log
@@ -13,6 +12,7 @@ from .gait_scene import NEAREST_M, Walker
 from .landmarks import landmarks_of
 from .skeleton import JOINTS, SIDES, SIZES, Passage, bearing_rad, joint, turned
 from .trc import read_trc
+from .walk_truth import peak_times
 
 _TREADMILL_M = 0.8  # Nobody drifts farther on one.
 _SLOWEST_M_S = 0.2
@@ -62,8 +62,8 @@ def _walk_in(path: Path, _version: tuple[int, int]) -> tuple[Real, Real, float]:
     origin[2] = min((found[f"ankle_{s}"] @ up).min() for s in SIDES) - SIZES.ankle * height_m
     shift = np.outer(belt_m_s * t, _AHEAD) - origin
     own = {name: track @ axes + shift for name, track in found.items()}
-    if lost := [side for side in SIDES if f"wrist_{side}" not in own]:
-        log.warning("%s: no wrist is seen throughout on the %s, so it is held still", path, lost[0])
+    if lost := " and ".join(side for side in SIDES if f"wrist_{side}" not in own):
+        log.warning("%s: no wrist marker is seen throughout; the %s forearm will hang", path, lost)
     _complete(own, height_m)
     return t, np.stack([own[name] for name in JOINTS], axis=1), height_m
 
@@ -119,9 +119,5 @@ def _heel_strikes(t: Real, own: Real) -> Real:
     strikes = []
     for side in SIDES:
         lead_m = (joint(own, f"heel_{side}") - joint(own, "waist"))[:, 0]
-        high_m = lead_m.max() - np.ptp(lead_m) / 3
-        for i in find_peaks(lead_m, height=high_m, distance=max(1, 0.5 / t[1]))[0]:
-            before, peak, after = lead_m[i - 1 : i + 2]
-            bend = max(2 * peak - before - after, 1e-12)
-            strikes.append(t[i] + t[1] * (after - before) / (2 * bend))
+        strikes += peak_times(t, lead_m, lead_m.max() - np.ptp(lead_m) / 3)
     return np.sort(strikes)

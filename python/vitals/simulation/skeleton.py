@@ -108,7 +108,7 @@ def cross_sections_m2(joints: Real, sight: Real, height_m: float) -> Real:
     """[times, SEGMENTS] by geometrical optics, given unit vectors from the radar to each."""
     along = joints[:, _FAR] - joints[:, _NEAR]
     across = joint(joints, "shoulder_left") - joint(joints, "shoulder_right")
-    across /= np.linalg.norm(across, axis=-1, keepdims=True)
+    across /= np.maximum(np.linalg.norm(across, axis=-1, keepdims=True), 1e-3)
     length = np.maximum(np.linalg.norm(along, axis=-1), 1e-3)
     a, b, c = _DEPTHS * height_m, _WIDTHS * height_m, length / 2
     end_on = np.einsum("nsx,nsx->ns", sight, along) ** 2 / length**2

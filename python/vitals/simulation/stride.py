@@ -48,7 +48,10 @@ class Stride:
             parts.append(turned(turned(arm, thorax, 2), lean, 1))
             hip = np.tile((0, side * SIZES.half_hips, 0), (len(scale), 1, 1))
             hip = turned(turned(hip, tilt, 0), twist, 2)
-            parts.append(hip + _leg(np.radians(scale * self._leg(phase))))
+            flexions = np.radians(scale * self._leg(phase))
+            # In uneven steps the trunk surges out of time with a leg, whose foot must not follow.
+            flexions[:, 0] += vigour * self._trunk(phase)[:, 0] - trunk[:, 0]
+            parts.append(hip + _leg(flexions))
         origin = LEG_SHARE * (trunk[:, None, :3] + np.array([0, 0, 1]))
         return self._height_m * (origin + np.concatenate(parts, axis=1))
 

@@ -25,7 +25,7 @@ class Markers(NamedTuple):
 
 def read_trc(path: Path) -> Markers:
     text = _text(path)
-    lines = [line for line in text.splitlines() if line.strip(" \t,;")]
+    lines = [line for line in text.splitlines() if line.strip(' \t,;"')]
     starts = [line.lstrip(' \t"').lower() for line in lines[:_HEADER_LINES]]
     found = [[i for i, s in enumerate(starts) if s.startswith(k)] for k in ("datarate", "frame")]
     if not all(found) or found[0][0] + 1 >= found[1][0]:
@@ -75,7 +75,7 @@ def _words(line: str) -> list[str]:
 
 def _numbers(row: str, width: int, index: int) -> list[float]:
     """Only a separator other than spaces can show which marker is missing."""
-    packed = re.split(r"\s+", row.strip())
+    packed = row.replace('"', "").split()
     cells = packed if len(packed) == width and not re.search(r"[,;]\s", row) else _cells(row)
     is_spaced = cells == packed and "\t" not in row.strip() and len(cells) > 1
     if any(cells[width:]) or len(cells) < 2 or (is_spaced and len(cells) not in (2, width)):

@@ -6,11 +6,13 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from ..core.arrays import Real
+from ..dsp.windows import vertex
 from .scene import Span
 from .skeleton import SEGMENTS, SIDES, Motion, Passage, centres_of, joint
 
 _INSTANT_S = 1e-4
 _RATE_HZ = 200
+_PIECE = 4096  # Times at once, to bound the memory.
 _SHORTEST_STRIDE_S = 0.5
 
 
@@ -33,8 +35,16 @@ def walks_truth(motion: Motion, antenna: Real, present: Span) -> list[dict[str, 
     ]
 
 
+def peak_times(t: Real, values: Real, lowest: float) -> list[float]:
+    """Of something that peaks once a stride, to a fraction of the even times' spacing."""
+    dt = t[1] - t[0]
+    peaks = find_peaks(values, height=lowest, distance=max(1, _SHORTEST_STRIDE_S / dt))[0]
+    return [float(t[0] + dt * vertex(values, peak)) for peak in peaks]
+
+
 def _parts(motion: Motion, t: Real) -> dict[str, Real]:
-    joints = motion.joints(t)
+    pieces = np.array_split(t, 1 + len(t) // _PIECE)
+    joints = np.concatenate([motion.joints(piece) for piece in pieces])
     centres = centres_of(joints)
     names = "torso", *(f"{part}_{side}" for part in ("knee", "foot", "hand") for side in SIDES)
     return {
@@ -58,10 +68,10 @@ def _walk(motion: Motion, antenna: Real, passage: Passage, seen: Span) -> dict[s
     swings, peaks_m_s = [], []
     for foot in "foot_left", "foot_right":
         speed = np.gradient(parts[foot][:, :2] @ ahead, t)
-        apart = _SHORTEST_STRIDE_S * _RATE_HZ
-        peaks = find_peaks(speed, height=0.5 * speed.max(), distance=apart)[0]
-        swings += [(round(float(t[i]), 4), foot.removeprefix("foot_")) for i in peaks]
-        peaks_m_s += [abs(radial[foot][i]) for i in peaks if is_steady[i]]
+        for time in peak_times(t, speed, 0.5 * speed.max()):
+            swings.append((round(time, 4), foot.removeprefix("foot_")))
+            if passage.steady[0] <= time <= passage.steady[1]:
+                peaks_m_s.append(abs(np.interp(time, t, radial[foot])))
     return {
         "start": round(seen[0], 4),
         "end": round(seen[1], 4),
