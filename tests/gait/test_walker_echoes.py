@@ -80,7 +80,8 @@ def test_there_is_no_echo_before_entering_or_after_leaving():
     frames = frames_of(4, walker, **CW, **BARE)
     [subject] = gait_truth_of(GaitScene(walkers=(walker,)), 4)["subjects"]
 
-    assert power_db(frames[:500]) < -200 and power_db(frames[1500:]) < -200
+    assert power_db(frames[:500]) < -200
+    assert power_db(frames[1500:]) < -200
     assert power_db(frames[750:1250]) > -15
     assert (
         [subject["walks"][0]["start"], subject["walks"][0]["end"]] == subject["present"] == [1, 3]
