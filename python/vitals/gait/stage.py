@@ -11,12 +11,12 @@ from ..frontends.gait_frames import CwFrames, GaitFrames
 from .components import components_of
 from .finder import WalkFinder
 from .limbs import tracks_of
-from .measures import BEHIND_M_S, FOOT_RATIO, stand_record, walk_record
+from .measures import stand_record, walk_record
 from .radar import Radar
 from .series import components_record, tracks_record
 from .sketch import Sketch
 from .steps import steps_of
-from .walk import Stand, Walk
+from .walk import BEHIND_M_S, Stand, Walk, foot_speed_m_s
 
 _SLOWEST_WALK_M_S, _USUAL_WALK_M_S = 0.5, 1.4
 _SLOWEST_RATE_HZ = 10  # About five frames a step.
@@ -88,7 +88,8 @@ def _check_rate(radar: Radar, front_end: GaitFrames) -> None:
     least_hz = math.ceil(max(4 * _SLOWEST_WALK_M_S / radar.wavelength_m, _SLOWEST_RATE_HZ))
     if radar.frame_rate_hz >= least_hz:
         return
-    good_hz = max(2 * (FOOT_RATIO * _USUAL_WALK_M_S + BEHIND_M_S) / radar.wavelength_m, least_hz)
+    limbs_m_s = float(foot_speed_m_s(_USUAL_WALK_M_S)) + BEHIND_M_S
+    good_hz = max(2 * limbs_m_s / radar.wavelength_m, least_hz)
     unit, remedy = "frames" if radar.has_range else "samples", "record"
     if isinstance(front_end, CwFrames) and front_end.front_end.samp_rate >= least_hz:
         unit, remedy = "samples, which is what this IF leaves,", "raise the IF to leave"

@@ -4,17 +4,20 @@ from collections.abc import Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
+from scipy import ndimage
 
-from ..core.arrays import Real
+from ..core.arrays import Indices, Real
 from ..core.errors import require
-from ..gait.measures import FOOT_RATIO
 from ..gait.sketch import Outline, Sketch, Strip
 from ..gait.tracks import PARTS
+from ..gait.walk import foot_speed_m_s
 
 _PART_COLOURS = {"torso": "#ff3b30", "knee": "#ffb000", "foot": "#2f9bff", "hand": "#2fd06a"}
 _SUBJECT_COLOURS = "#ff3b30", "#2f9bff", "#2fd06a", "#ffb000", "#d36bff"
 _DOT_COLOUR = "#8a2be2"
-_DEPTH_DB = 50
+_DEPTHS_DB = 20, 40  # From white to black, in a weak recording and a strong one.
+_PEAKS_S = 1.0
+_MARKS_SHARE = 0.12  # Of a panel's height.
 _MOST_LABELS = 12
 _MOST_STEPS = 400
 
@@ -49,7 +52,7 @@ def save_picture(sketch: Sketch, title: str, file: BinaryIO, kind: str) -> None:
 
 
 def _range_panel(panel: Any, sketch: Sketch) -> None:
-    _shade(panel, sketch.range_time, sketch.range_time.levels_db, sketch.ranges_m)
+    _shade(panel, sketch.range_time, np.arange(len(sketch.ranges_m)), sketch.ranges_m)
     farthest_m = 0.0
     for walk in sketch.walks:
         assert walk.range_m is not None
@@ -71,59 +74,65 @@ def _doppler_panel(
     axis, half_m_s = sketch.velocities_m_s, sketch.radar.span_m_s / 2
     step = axis[1] - axis[0]
     rows = np.arange(np.floor((low - axis[0]) / step), (high - axis[0]) / step + 1).astype(int)
-    _shade(panel, strip, strip.levels_db[:, rows % len(axis)], axis[0] + step * rows)
+    _shade(panel, strip, rows % len(axis), axis[0] + step * rows)
     for edge in -half_m_s, half_m_s:
         if low < edge < high:
-            panel.axhline(edge, color="0.4", linestyle="-.", linewidth=0.7, label="repeats beyond")
+            panel.axhline(edge, color="0.4", linestyle="-.", linewidth=0.7, label="alias limit")
     for walk in walks:
         if shows_limbs:
-            _draw_limbs(panel, walk)
+            _draw_limbs(panel, walk, high)
         else:
             panel.plot(walk.t, walk.velocities_m_s[:, 0], **_subject_style(walk.record["subject"]))
     if shows_limbs:
         _mark_walks(panel, walks)
+        high += (high - low) * _MARKS_SHARE / (1 - _MARKS_SHARE) * bool(walks)
     panel.set(ylabel="velocity toward the radar (m/s)", ylim=(low, high))
     _legend(panel)
 
 
 def _velocity_limits(sketch: Sketch, walks: Sequence[Outline]) -> tuple[float, float]:
-    """They hold the limbs, whether or not those were labelled, and leave room for the marks."""
+    """They hold the limbs, whether or not those were labelled."""
     most_m_s = -sketch.velocities_m_s[0]
     if not walks:
         return -most_m_s, most_m_s
-    speeds = [walk.record["speed_m_s"] for walk in walks]
-    ends = [-1.0, 1.0, *(FOOT_RATIO * speed for speed in speeds if speed)]
-    ends += [-most_m_s, most_m_s] * (None in speeds)
+    ends = [-1.0, 1.0]
     for walk in walks:
         known = walk.velocities_m_s[np.isfinite(walk.velocities_m_s)]
         ends += [known.min(initial=0), known.max(initial=0)]
-    low, high = min(ends), max(ends)
-    low, high = low - 0.08 * (high - low), high + 0.16 * (high - low)
+        if speed_m_s := walk.record["speed_m_s"]:
+            ends.append(np.sign(speed_m_s) * foot_speed_m_s(speed_m_s))
+        else:
+            ends += [-most_m_s, most_m_s]
+    low, high = 1.2 * min(ends), 1.2 * max(ends)
     is_whole = most_m_s > 0.499 * sketch.radar.span_m_s  # Or the map could not be repeated.
     return (low, high) if is_whole else (max(low, -most_m_s), min(high, sketch.velocities_m_s[-1]))
 
 
-def _shade(panel: Any, strip: Strip, levels_db: Real, axis: Real) -> None:
-    """From just above the usual level, which is that of noise, to the strongest echoes."""
-    known = strip.levels_db[np.isfinite(strip.levels_db)]
-    usual_db, top_db = np.percentile(known, [30, 99.9]) if known.size else (0.0, 0.0)
-    top_db = max(top_db, usual_db + 20)
+def _shade(panel: Any, strip: Strip, rows: Indices, axis: Real) -> None:
+    """An echo fades fast with range, so each moment is scaled by the peaks near it."""
+    is_known = np.isfinite(strip.levels_db)
+    noise_db = np.percentile(strip.levels_db[is_known], 20) if is_known.any() else 0.0
+    levels_db = np.where(is_known, strip.levels_db, noise_db)
+    reach = max(1, round(_PEAKS_S * len(levels_db) / np.ptp(strip.limits_s)))
+    peaks_db = ndimage.maximum_filter1d(levels_db.max(axis=1), reach)
+    peaks_db = ndimage.uniform_filter1d(peaks_db, reach)
+    depth_db = np.clip(peaks_db.max() - noise_db - 10, *_DEPTHS_DB)
     half = (axis[1] - axis[0]) / 2
     image = panel.imshow(
-        levels_db.T - top_db,
+        levels_db[:, rows].T - np.maximum(peaks_db, noise_db + depth_db + 3),
         cmap="Greys",
-        vmin=max(usual_db - top_db, -_DEPTH_DB),
+        vmin=-depth_db,
         vmax=0,
         origin="lower",
         aspect="auto",
         extent=(*strip.limits_s, axis[0] - half, axis[-1] + half),
     )
-    panel.figure.colorbar(image, ax=panel, label="dB", pad=0.01, aspect=30)
+    panel.figure.colorbar(image, ax=panel, label="dB from nearby peaks", pad=0.01, aspect=30)
 
 
-def _draw_limbs(panel: Any, walk: Outline) -> None:
+def _draw_limbs(panel: Any, walk: Outline, top_m_s: float) -> None:
     style = {"color": _DOT_COLOUR, "alpha": 0.35, "linewidths": 0, "rasterized": True}
-    panel.scatter(*walk.dots, s=4, label="components", **style)
+    panel.scatter(*walk.dots[:, walk.dots[1] <= top_m_s], s=4, label="components", **style)
     for part, track in zip(PARTS, walk.velocities_m_s.T, strict=True):
         if np.isfinite(track).any():
             name, _, side = part.partition("_")
@@ -136,14 +145,14 @@ def _mark_walks(panel: Any, walks: Sequence[Outline]) -> None:
     at_top = {"transform": panel.get_xaxis_transform(), "color": "black"}
     steps = [t for walk in walks for t in walk.record["step_times"] or []]
     if 0 < len(steps) <= _MOST_STEPS:
-        panel.plot(steps, [0.925] * len(steps), "v", markersize=5, label="step", **at_top)
+        panel.plot(steps, [0.905] * len(steps), "v", markersize=5, label="step", **at_top)
     for record in (walk.record for walk in walks):
         ends = record["start"], record["end"]
-        panel.plot(ends, [0.94] * 2, marker="|", linewidth=1, label="walk", **at_top)
+        panel.plot(ends, [0.93] * 2, marker="|", linewidth=1, label="walk", **at_top)
         if len(walks) <= _MOST_LABELS:
             values = {"{:+.2f} m/s": "speed_m_s", "{:.0f} steps/min": "cadence_steps_min"}
             words = [text.format(record[key]) for text, key in values.items() if record[key]]
-            panel.text(sum(ends) / 2, 0.95, ", ".join(words), ha="center", size=9, **at_top)
+            panel.text(sum(ends) / 2, 0.945, ", ".join(words), ha="center", size=9, **at_top)
 
 
 def _subject_style(subject: int) -> dict[str, Any]:
@@ -157,4 +166,6 @@ def _legend(panel: Any) -> None:
     if entries:
         names, marks = zip(*entries, strict=True)
         place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
-        panel.legend(marks, names, ncol=len(names), frameon=False, fontsize=8, **place)
+        panel.legend(
+            marks, names, ncol=len(names), frameon=False, markerscale=1.3, fontsize=8, **place
+        )
