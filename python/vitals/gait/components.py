@@ -20,7 +20,8 @@ from .walk import Walk
 
 _WINDOW_S_AT_1_M = 0.3  # It goes with the root of the wavelength, as a limb speeds up within it.
 _FEWEST, _MOST = 8, 32  # Frames in a window.
-_MOST_STEPS = 64  # For the block method, whose cost goes with their square.
+_MOST_STEPS = 64  # The cost goes with their square.
+_REACH_M = 0.9  # No limb is farther from the torso, with room for its echo's width.
 _MOST_GROWTH = 5.0  # In nepers over a window. A mode that dies faster is a glitch.
 
 
@@ -41,7 +42,9 @@ def components_of(walk: Walk, radar: Radar, method: str = GAIT_METHODS[0]) -> Co
     n = min(max(n, _FEWEST), _MOST)
     moving = moving_part(walk, radar)
     noise_rms = noise_rms_of(moving)
-    gate = Gate(radar, _MOST_STEPS * radar.resolution_m / 2) if method == "block" else Gate(radar)
+    gate = Gate(radar, _REACH_M, _MOST_STEPS)
+    if method == "block":
+        gate = Gate(radar, max(_REACH_M, _MOST_STEPS * radar.resolution_m / 2), _MOST_STEPS)
     floor = noise_rms * gate.noise_gain
     is_summed = method == "st-ssm" or not radar.has_range
     starts = window_starts(len(walk.t), n, radar.frame_rate_hz / TRACK_RATE_HZ)

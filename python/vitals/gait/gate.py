@@ -11,25 +11,25 @@ from ..dsp.windows import hann
 from .radar import Radar
 from .walk import Walk
 
-REACH_M = 0.9  # No limb is farther from the torso, with room for the echo's own width.
 _STATIC_S = 1.0
 
 
 class Gate:
     """Gives what a few even steps over the same band would have seen of those ranges alone.
 
-    Ranges then count from the torso's. CW passes unchanged.
+    Ranges then count from the torso's. A band that needs too many steps is cut to its middle.
+    CW passes unchanged.
     """
 
-    def __init__(self, radar: Radar, reach_m: float = REACH_M) -> None:
+    def __init__(self, radar: Radar, reach_m: float, most_steps: int) -> None:
         self._rad_m = radar.rad_m - radar.rad_m.mean()
         self.rad_m: Real = np.zeros(1)  # Of the new steps, less the band's middle.
         self._mixing = np.ones((1, 1), complex)
         if radar.has_range:
             span_m = unambiguous_range_m(radar.freqs_hz)
             width_m = min(2 * max(reach_m, 2 * radar.resolution_m), span_m)
-            n = max(2, round(width_m / radar.resolution_m))
-            width_m = n * radar.resolution_m
+            n = min(max(2, round(width_m / radar.resolution_m)), most_steps)
+            width_m = max(width_m, n * radar.resolution_m)
             self.rad_m = 2 * np.pi / width_m * (np.arange(n) - (n - 1) / 2)
             # The mean over the gate of what a range gives at a new step, against an old one.
             overlap = np.sinc(np.subtract.outer(self._rad_m, self.rad_m) * width_m / (2 * np.pi))

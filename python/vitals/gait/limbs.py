@@ -1,14 +1,79 @@
-"""Follows the knees, feet and hands through a walk."""
+"""Follows the knees, feet and hands through a walk, a few strides at a time."""
+
+import math
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
+from ..core.arrays import Real
+from ..dsp.windows import smooth
+from .gate import moving_part, noise_rms_of
+from .limb_fit import fitted_body
+from .limb_labels import is_told
+from .limb_model import Course
+from .limb_windows import Stretch
 from .radar import Radar
 from .tracks import PARTS, TRACK_RATE_HZ, Tracks
 from .walk import Steps, Walk
 
+_LONGEST_S = 5.0  # In one fit, over which the view of the walker changes little.
+_MARGIN_S = 0.2
+_FEET = [PARTS.index("foot_a"), PARTS.index("foot_b")]
+_SWING_REACH = 0.15  # In strides.
+
 
 def tracks_of(walk: Walk, steps: Steps | None, radar: Radar) -> Tracks:
-    t = np.arange(np.ceil(walk.t[0] * TRACK_RATE_HZ), walk.t[-1] * TRACK_RATE_HZ) / TRACK_RATE_HZ
+    ticks = np.arange(math.ceil(walk.t[0] * TRACK_RATE_HZ), int(walk.t[-1] * TRACK_RATE_HZ) + 1)
+    t = ticks / TRACK_RATE_HZ
     velocities = np.full((len(t), len(PARTS)), np.nan)
     velocities[:, 0] = np.interp(t, walk.t, walk.torso_m_s)
-    return Tracks(t, velocities, None)
+    if steps is None or len(steps.swing_times) < 3:
+        return Tracks(t, velocities, None)
+
+    course = _course(t, velocities[:, 0], steps.swing_times)
+    range_m = _steady_range(walk, course)
+    is_usable = ~walk.is_crowded & np.isfinite(walk.frames).all(axis=(1, 2))
+    noise_rms = noise_rms_of(moving_part(walk, radar))
+    stepping = np.flatnonzero((course.phase > -0.5) & (course.phase < len(steps.swing_times) / 2))
+    for piece in np.array_split(stepping, math.ceil(len(stepping) / TRACK_RATE_HZ / _LONGEST_S)):
+        span_s = t[piece[0]] - _MARGIN_S, t[piece[-1]] + _MARGIN_S
+        at, ticked = (slice(*np.searchsorted(times, span_s)) for times in (walk.t, t))
+        ranges = None if range_m is None else range_m[at]
+        stretch = Stretch(walk.t[at], walk.frames[at], ranges, is_usable[at], noise_rms)
+        part = Course(*(values[ticked] for values in vars(course).values()))
+        if body := fitted_body(stretch, part, radar):
+            fitted = body.model.velocities_m_s(body.fit.unknowns, t[piece])
+            velocities[piece] = np.where(is_told(body, t[piece]), fitted, velocities[piece])
+    return Tracks(t, velocities, _peak_foot_speed(velocities, course.phase))
+
+
+def _course(t: Real, torso_m_s: Real, swing_times: Real) -> Course:
+    """The first and last steps' rhythm is carried on beyond them."""
+    step_s = float(np.median(np.diff(swing_times)))
+    times = np.r_[swing_times[0] - 1e3 * step_s, swing_times, swing_times[-1] + 1e3 * step_s]
+    counts = np.r_[-1e3, np.arange(len(swing_times)), len(swing_times) + 999]
+    phase = smooth(np.interp(t, times, counts / 2), 0.25 * step_s * TRACK_RATE_HZ)
+    steady_m_s, strides_hz = (
+        gaussian_filter1d(x, 0.6 * step_s * TRACK_RATE_HZ)
+        for x in (torso_m_s, np.gradient(phase, t))
+    )
+    return Course(t, phase, steady_m_s, steady_m_s / strides_hz)
+
+
+def _steady_range(walk: Walk, course: Course) -> Real | None:
+    """Doppler is the finer measure of how the range changes."""
+    if walk.range_m is None:
+        return None
+    walked_m = np.cumsum(course.steady_m_s) / TRACK_RATE_HZ
+    start_m = np.interp(course.t, walk.t, walk.range_m) + walked_m
+    return np.interp(walk.t, course.t, gaussian_filter1d(start_m, TRACK_RATE_HZ) - walked_m)
+
+
+def _peak_foot_speed(velocities: Real, phase: Real) -> float | None:
+    """The median over the swings that were followed throughout."""
+    peaks = []
+    for step in range(math.ceil(2 * (phase[0] + _SWING_REACH)), int(2 * phase[-1]) + 1):
+        swing = np.abs(velocities[np.abs(phase - step / 2) < _SWING_REACH, _FEET[step % 2]])
+        if step / 2 + _SWING_REACH < phase[-1] and np.isfinite(swing).all():
+            peaks.append(swing.max())
+    return float(np.median(peaks)) if len(peaks) > 1 else None

@@ -1,0 +1,52 @@
+"""Says when a fitted limb is really told by the echoes, and not just by the sketch of a walk."""
+
+import numpy as np
+from scipy import linalg
+
+from ..core.arrays import Mask, Real
+from .limb_fit import Body
+from .limb_model import SEGMENTS
+from .tracks import PARTS
+
+_MOST_DOUBT_M_S = {"torso": 0.1, "knee": 0.2, "foot": 0.25, "hand": 0.2}
+_NEAR_S = 0.3
+_FARTHEST_S = 0.12  # From a window.
+_LEAST_SEEN = 0.4  # Of the power expected on a limb's path.
+_MOST_LEFT = 0.15  # Of the whole echo, unexplained.
+_LEAST_SWING = 0.2  # A hand's, rms in walking speeds. One that swings less is lost in the trunk.
+_RIVAL_MERIT = 4.0
+
+
+def is_told(body: Body, t: Real) -> Mask:
+    """[t, PARTS]."""
+    model, windows, fit, _ = body
+    apart_s = np.abs(np.subtract.outer(t, windows.t))
+    near = np.exp(-0.5 * (apart_s / _NEAR_S) ** 2) + 1e-300
+    near /= near.sum(axis=1, keepdims=True)
+    left = near @ (fit.score.noise - 1.5 * windows.noise)
+    is_explained = (apart_s.min(axis=1) < _FARTHEST_S) & (left < _MOST_LEFT)
+
+    on_part = model.carried * fit.powers[:, None]
+    seen, expected = near @ fit.score.seen @ on_part, near @ fit.score.expected @ on_part
+    kinds = [part.partition("_")[0] for part in PARTS]
+    is_sure = _doubt_m_s(body, t) < [_MOST_DOUBT_M_S[kind] for kind in kinds]
+
+    velocities = model.velocities_m_s(fit.unknowns, t)
+    swings = np.std(velocities - velocities[:, :1], axis=0) / np.abs(velocities[:, 0]).mean()
+    stands_out = (swings > _LEAST_SWING) | [kind != "hand" for kind in kinds]
+    return is_explained[:, None] & (seen > _LEAST_SEEN * expected) & is_sure & stands_out
+
+
+def _doubt_m_s(body: Body, t: Real) -> Real:
+    """The fit's standard error, with the spread of the rivals that are about as likely."""
+    model, _, fit, rivals = body
+    factor = linalg.cholesky(fit.curvature, lower=True)
+    slopes = model.shares[len(SEGMENTS) :] * model.curves_m(t, 1)[:, None]
+    whitened = linalg.solve_triangular(factor, slopes.reshape(-1, len(factor)).T, lower=True)
+    variance = np.sum(whitened**2, axis=0).reshape(len(t), -1)
+
+    merits = np.array([rival.merit for rival in rivals])
+    odds = np.exp((merits - merits.max()) / _RIVAL_MERIT)
+    guesses = np.array([model.velocities_m_s(rival.unknowns, t) for rival in rivals])
+    apart = np.average((guesses - guesses[merits.argmax()]) ** 2, axis=0, weights=odds)
+    return np.sqrt(variance + apart.mean(axis=0))
