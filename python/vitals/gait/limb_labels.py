@@ -8,7 +8,7 @@ from .limb_fit import Body
 from .limb_model import SEGMENTS
 from .tracks import PARTS
 
-_MOST_DOUBT_M_S = {"torso": 0.1, "knee": 0.2, "foot": 0.25, "hand": 0.2}
+_MOST_DOUBT_M_S = {"torso": 0.1, "knee": 0.15, "foot": 0.15, "hand": 0.13}
 _NEAR_S = 0.3
 _FARTHEST_S = 0.12  # From a window.
 _LEAST_SEEN = 0.4  # Of the power expected on a limb's path.

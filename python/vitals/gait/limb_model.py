@@ -49,12 +49,19 @@ _SPREADS = {
     "torso": (0.02, 0.08, 0.01, 0.02),
     "knee": (0.2, 0.2, 0.1, 0.07, 0.04, 0.03),
     "foot": (0.15, 0.2, 0.15, 0.1, 0.07, 0.05),
-    "hand": (0.3, 0.12, 0.04),
+    "hand": (0.3, 0.15, 0.05),
 }
 _OWN_SPREADS = 0.04, 0.04, 0.03, 0.02  # Of a segment, from the line between its parts.
+# The view changes as the walker comes nearer, and the harmonics drift by this much.
+_DRIFTS = {
+    "torso": (0.0, 0.02),
+    "knee": (0.05, 0.05),
+    "foot": (0.08, 0.06, 0.04),
+    "hand": (0.06, 0.05),
+}
 _UNEVEN = 0.3  # The sides differ by this share of the spreads.
 _AHEAD_M = 0.02, -0.08, 0.05  # On average, of a knee, a foot and a hand.
-_AHEAD_SPREAD_M, _OWN_AHEAD_M = 0.05, 0.02
+_AHEAD_SPREAD_M, _OWN_AHEAD_M, _ASIDE_M = 0.05, 0.02, 0.07
 # In mid-stance a foot is planted, and the knee above it has about half the body's speed: the
 # phases for which that holds, the share of that speed, and how far it may be out in m/s.
 _STANCE = {"foot": (0.46, 0.12, 0.0, 0.05), "knee": (0.45, 0.1, 0.45, 0.2)}
@@ -94,6 +101,8 @@ class LimbModel:
         self._first_offset = len(self._shares)
         for part in _LIMBS:
             self._add_offset(_moved_by(part, 1) + _moved_by(part, -1), _AHEAD_SPREAD_M)
+        # Seen from aside, one side of the body is nearer than the other.
+        self._add_offset(_aside("hand") + np.sign(_aside("knee") + _aside("foot")) / 2, _ASIDE_M)
         self.n_even = len(self._shares)
         for part in _LIMBS:
             spreads = tuple(_UNEVEN * spread for spread in _SPREADS[part])
@@ -104,6 +113,10 @@ class LimbModel:
             self._add_waves(_alone(name, 1), _alone(name, -1), _OWN_SPREADS)
         for name in KINDS:
             self._add_offset(_alone(name, 1) + _alone(name, -1), _OWN_AHEAD_M)
+        ramp = np.linspace(-1, 1, len(course.t))
+        for part, spreads in _DRIFTS.items():
+            self._add_waves(_moved_by(part, 1), _moved_by(part, -1), spreads, ramp)
+            self._add_offset(_moved_by(part, 1) + _moved_by(part, -1), _OWN_AHEAD_M * ramp)
         self.n_periodic = len(self._shares)
         for part, side in _PART_SIDES:
             for middle in np.arange(course.t[0] - _WHIM_S, course.t[-1] + 2 * _WHIM_S, _WHIM_S):
@@ -159,15 +172,17 @@ class LimbModel:
         unknowns[self._first_offset :][: len(_LIMBS)] = np.array(_AHEAD_M) / _AHEAD_SPREAD_M
         return unknowns
 
-    def _add_offset(self, shares: Real, spread_m: float) -> None:
+    def _add_offset(self, shares: Real, spread_m: Real | float) -> None:
         self._shares.append(shares)
         self._curves.append(spread_m * self._way)
 
-    def _add_waves(self, on_a: Real, on_b: Real, spreads: tuple[float, ...]) -> None:
+    def _add_waves(
+        self, on_a: Real, on_b: Real, spreads: tuple[float, ...], gain: Real | float = 1.0
+    ) -> None:
         """Side b does half a stride later what side a does."""
         for harmonic, spread, wave in zip(_HARMONICS, spreads, self._waves.T, strict=False):
             self._shares += 2 * [on_a + (-1) ** harmonic * on_b]
-            self._curves += [spread * wave.real, -spread * wave.imag]
+            self._curves += [spread * gain * wave.real, -spread * gain * wave.imag]
 
 
 def _moved_by(part: str, side: int) -> Real:
@@ -175,6 +190,11 @@ def _moved_by(part: str, side: int) -> Real:
     is_meant = (side == SIDES) | (part == "torso" and side > 0)
     shares = is_meant * [segment.shares.get(part, 0.0) for segment in SEGMENTS]
     return np.concatenate([shares, [pair == (part, side) for pair in _PART_SIDES]])
+
+
+def _aside(part: str) -> Real:
+    """An arm moves aside whole, and not just at the hand."""
+    return np.sign(_moved_by(part, 1)) - np.sign(_moved_by(part, -1))
 
 
 def _alone(name: str, side: int) -> Real:
