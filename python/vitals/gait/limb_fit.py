@@ -25,7 +25,7 @@ _POWER_STEP, _POWER_LEEWAY = 0.3, 3.0
 
 class Fit(NamedTuple):
     unknowns: Real
-    sketch: Real  # What the unknowns are drawn toward.
+    textbook: Real  # What the unknowns are drawn toward.
     powers: Real  # For each segment, as a share of the whole echo.
     score: Score
     merit: float  # The logarithm of its probability.
@@ -47,20 +47,20 @@ def fitted_body(stretch: Stretch, course: Course, radar: Radar) -> Body | None:
     model = LimbModel(course)
 
     def likelihood(shift: float) -> float:
-        sketch = model.sketch(_USUAL_SWING, shift)
-        return coarse.score(model, sketch, _POWERS, 0.3 + coarse.noise).likelihood.sum()
+        textbook = model.textbook(_USUAL_SWING, shift)
+        return coarse.score(model, textbook, _POWERS, 0.3 + coarse.noise).likelihood.sum()
 
     model = LimbModel(replace(course, phase=course.phase + max(_SHIFTS, key=likelihood)))
-    sketch = model.sketch(_USUAL_SWING)
-    legs = _improved(model, coarse, sketch, sketch, _POWERS, 0.1, model.n_even, 4)
+    textbook = model.textbook(_USUAL_SWING)
+    legs = _improved(model, coarse, textbook, textbook, _POWERS, 0.1, model.n_even, 4)
     legs = _improved(model, medium, *legs[:3], 0.1, model.n_periodic, 4)
     rivals = []
-    for sketch in map(model.sketch, _ARM_SWINGS):
-        start = np.where(model.is_of_arms, sketch, legs.unknowns), sketch, _POWERS
+    for textbook in map(model.textbook, _ARM_SWINGS):
+        start = np.where(model.is_of_arms, textbook, legs.unknowns), textbook, _POWERS
         rivals.append(_improved(model, medium, *start, 2 * legs.score.noise, model.n_periodic, 3))
     best = max(rivals, key=lambda fit: fit.merit)
     best = _improved(model, fine, *best[:3], 0.1, model.n_periodic, 3)
-    best = _improved(model, fine, *best[:3], best.score.noise, len(sketch), 3)
+    best = _improved(model, fine, *best[:3], best.score.noise, len(textbook), 3)
     return Body(model, fine, best, rivals)
 
 
@@ -68,7 +68,7 @@ def _improved(
     model: LimbModel,
     windows: Windows,
     unknowns: Real,
-    sketch: Real,
+    textbook: Real,
     powers: Real,
     noise: Real | float,
     n_free: int,
@@ -83,7 +83,7 @@ def _improved(
     score = windows.score(model, unknowns, powers, np.asarray(noise))
     for _ in range(n_rounds):
         curvature = known + _WEIGHT * flat.T @ (score.curvature @ slopes).reshape(flat.shape)
-        slope = _WEIGHT * score.slope.ravel() @ flat - (unknowns - sketch)[:n_free]
+        slope = _WEIGHT * score.slope.ravel() @ flat - (unknowns - textbook)[:n_free]
         slope += (model.ruled - model.rules @ unknowns) @ rules
         damped = linalg.cho_factor(curvature + _DAMPING * np.eye(n_free))
         unknowns[:n_free] += _STEP * linalg.cho_solve(damped, slope)
@@ -91,6 +91,6 @@ def _improved(
         powers = powers * (seen / expected)[_KIND_OF] ** _POWER_STEP
         powers = np.clip(powers, _POWERS / _POWER_LEEWAY, _POWERS * _POWER_LEEWAY)
         score = windows.score(model, unknowns, powers, score.noise)
-    strays = np.r_[unknowns - sketch, model.ruled - model.rules @ unknowns]
+    strays = np.r_[unknowns - textbook, model.ruled - model.rules @ unknowns]
     merit = _WEIGHT * score.likelihood.sum() - strays @ strays / 2
-    return Fit(unknowns, sketch, powers, score, merit, curvature)
+    return Fit(unknowns, textbook, powers, score, merit, curvature)

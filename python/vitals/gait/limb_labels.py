@@ -1,4 +1,4 @@
-"""Says when a fitted limb is really told by the echoes, and not just by the sketch of a walk."""
+"""Says when a fitted limb is really told by the echoes, and not just by the textbook walk."""
 
 import numpy as np
 from scipy import linalg

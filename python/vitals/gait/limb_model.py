@@ -1,8 +1,7 @@
-"""A jointed body whose motion is linear in some unknowns, each with a spread of 1 around 0.
+"""A jointed body whose motion is linear in some unknowns, each within about 1 of the textbook.
 
 The phase counts strides, and is whole when foot a is fastest. Motion is given as the advance
 toward the radar on the body's steady progress, so that it scales with speed and heading alike.
-With all unknowns at 0, it is a rough sketch of anyone's walk.
 """
 
 from dataclasses import dataclass
@@ -44,7 +43,7 @@ _PART_SIDES = [(name.partition("_")[0], -1 if name.endswith("_b") else 1) for na
 _LIMBS = "knee", "foot", "hand"
 
 _HARMONICS = np.arange(1, 7)
-# How far each harmonic of a part's velocity may be from the sketch, in walking speeds.
+# How far each harmonic of a part's velocity may be from the textbook walk, in walking speeds.
 _SPREADS = {
     "torso": (0.02, 0.08, 0.01, 0.02),
     "knee": (0.2, 0.2, 0.1, 0.07, 0.04, 0.03),
@@ -153,7 +152,7 @@ class LimbModel:
                 ruled.append((share - 1) * steady_m_s[at] / spread_m_s)
         return np.vstack(rules), np.concatenate(ruled)
 
-    def sketch(self, arm_swing: float, shift: float = 0.0) -> Real:
+    def textbook(self, arm_swing: float, shift: float = 0.0) -> Real:
         """The unknowns of a textbook walk. arm_swing is a hand's peak speed over the body's."""
         unknowns = np.zeros(len(self._shares))
         turn = 2 * np.pi * (np.arange(64) / 64 - 0.5)
