@@ -20,7 +20,7 @@ FREQS = np.array(GaitScene.freqs_hz)
 SPEED_M_S = 1.2
 
 
-def frames_of(duration_s=2.5, **radar):
+def frames_of(duration_s=2, **radar):
     """The walker is still walking at the end."""
     return np.concatenate(list(gait_frames_of(GaitScene(**radar), duration_s)))
 
@@ -153,9 +153,9 @@ def test_the_flowgraphs_report_a_walk_and_none_for_someone_who_sits(tmp_path):
     simulated, radio = all_compiled(flowgraphs, tmp_path)
     screenless = os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(tmp_path)}
 
-    with running(*simulated, "--speed", "0", "--duration", "3", env=screenless) as process:
+    with running(*simulated, "--speed", "0", "--duration", "2", env=screenless) as process:
         row = next(line for line in process.stdout if line.startswith("walk"))
-    output = subprocess.check_output([*radio, "--radio", "sim:speed=0", "--duration", "2"])
+    output = subprocess.check_output([*radio, "--radio", "sim:speed=0", "--duration", "1"])
 
     assert float(row.split()[4]) == pytest.approx(SPEED_M_S, rel=0.05)
     assert b"walk" not in output

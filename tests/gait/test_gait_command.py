@@ -10,10 +10,11 @@ import pytest
 from blocks.block_support import Bench
 from gnuradio import vitals
 from gnuradio.vitals.cli.main import main
+from gnuradio.vitals.frontends.iq_calibration import _FILE
 from gnuradio.vitals.outputs.table import Table
 from gnuradio.vitals.simulation.gait import gait_frames_of
 from gnuradio.vitals.simulation.gait_scene import GaitScene, Walker
-from support import command
+from support import command, of_type
 
 CW = "--rate", "500", "--carrier", "5.8G"
 
@@ -43,7 +44,7 @@ def gait(monkeypatch, capsys, tmp_path):
 
 
 def test_the_command_the_block_and_numpy_give_the_same_records(tmp_path):
-    samples = frames_of(2.5, freqs_hz=(5.8e9,), frame_rate_hz=1000).ravel()
+    samples = frames_of(2, freqs_hz=(5.8e9,), frame_rate_hz=1000).ravel()
     np.save(tmp_path / "a.npy", samples)
     files = "--tracks", "tracks.csv", "--components", "components.csv", "--picture", "a.png"
     options = "--rate", "1k", "--carrier", "5.8G", "--jsonl"
@@ -68,7 +69,7 @@ def test_the_command_the_block_and_numpy_give_the_same_records(tmp_path):
 
 def test_each_of_two_people_gets_a_panel_and_slow_sweeps_a_warning(gait, tmp_path, caplog):
     walkers = Walker(range_m=6.8, speed_m_s=1), Walker(range_m=1.5, heading_deg=180, speed_m_s=0.8)
-    frames = frames_of(2.5, walkers=walkers, frame_rate_hz=70)
+    frames = frames_of(2, walkers=walkers, frame_rate_hz=70)
     np.savez("two.npz", sweeps=frames, freqs_hz=GaitScene.freqs_hz, frame_rate_hz=70)
 
     assert gait("two.npz", "--picture", "two.svg") == (0, "")
@@ -77,6 +78,19 @@ def test_each_of_two_people_gets_a_panel_and_slow_sweeps_a_warning(gait, tmp_pat
     assert picture.count("velocity toward the radar") == 3
     assert picture.count("range (m)") == 1
     assert "too few for the feet" in caplog.text
+
+
+def test_an_iq_calibration_takes_away_a_walkers_mirror_image(gait, tmp_path):
+    clean = frames_of(2, freqs_hz=(5.8e9,), frame_rate_hz=500).ravel()
+    np.save("a.npy", clean.real + 1.5j * (clean * np.exp(0.5j)).imag)
+    (tmp_path / "iq.json").write_text(_FILE.text({}, gain=1.5, phase_deg=np.degrees(0.5)))
+
+    assert gait("a.npy", *CW, "--calibration", "iq.json", "--tracks", "a.csv") == (0, "")
+
+    (tracks,) = of_type(vitals.analyze_gait(clean, 500, 5.8e9, tracks=True), "tracks")
+    assert table_in(tmp_path / "a.csv")["torso_m_s"] == pytest.approx(
+        tracks["torso_m_s"], abs=0.003
+    )
 
 
 def test_an_empty_room_says_so_and_still_gives_its_files(gait, tmp_path, caplog):

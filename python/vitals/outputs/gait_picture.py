@@ -19,7 +19,7 @@ _DEPTHS_DB = 20, 40  # From white to black, in a weak recording and a strong one
 _PEAKS_S = 1.0
 _MARKS_SHARE = 0.12  # Of a panel's height.
 _MOST_LABELS = 12
-_MOST_STEPS = 400
+_SHARE_FOR_LIMBS, _SHARE_FOR_WORD = 0.03, 0.06  # Of the width, that a walk must fill.
 
 
 def figure_type() -> Any:
@@ -81,11 +81,11 @@ def _doppler_panel(
     for walk in walks:
         if shows_limbs:
             _draw_limbs(panel, walk, high)
+            _mark_walk(panel, walk)
         else:
             panel.plot(walk.t, walk.velocities_m_s[:, 0], **_subject_style(walk.record["subject"]))
-    if shows_limbs:
-        _mark_walks(panel, walks)
-        high += (high - low) * _MARKS_SHARE / (1 - _MARKS_SHARE) * bool(walks)
+    if shows_limbs and walks:
+        high += (high - low) * _MARKS_SHARE / (1 - _MARKS_SHARE)
     panel.set(ylabel="velocity toward the radar (m/s)", ylim=(low, high))
     _legend(panel)
 
@@ -133,26 +133,32 @@ def _shade(panel: Any, strip: Strip, rows: Indices, axis: Real) -> None:
 def _draw_limbs(panel: Any, walk: Outline, top_m_s: float) -> None:
     style = {"color": _DOT_COLOUR, "alpha": 0.35, "linewidths": 0, "rasterized": True}
     panel.scatter(*walk.dots[:, walk.dots[1] <= top_m_s], s=4, label="components", **style)
-    for part, track in zip(PARTS, walk.velocities_m_s.T, strict=True):
+    n_parts = len(PARTS) if _share(panel, walk) > _SHARE_FOR_LIMBS else 1
+    for part, track in zip(PARTS[:n_parts], walk.velocities_m_s.T, strict=False):
         if np.isfinite(track).any():
             name, _, side = part.partition("_")
             style = {"color": _PART_COLOURS[name], "linestyle": "--" if side == "b" else "-"}
-            panel.plot(walk.t, track, linewidth=1.3, label=f"{name} {side}".strip(), **style)
+            style |= {"linewidth": 1.2 if side else 1.8, "zorder": 2 if side else 3}
+            panel.plot(walk.t, track, label=f"{name} {side}".strip(), **style)
 
 
-def _mark_walks(panel: Any, walks: Sequence[Outline]) -> None:
-    """A bar along the top for each walk, with a tick for each step."""
+def _mark_walk(panel: Any, walk: Outline) -> None:
+    """A bar along the top, with its steps and as many words as there is room for."""
     at_top = {"transform": panel.get_xaxis_transform(), "color": "black"}
-    steps = [t for walk in walks for t in walk.record["step_times"] or []]
-    if 0 < len(steps) <= _MOST_STEPS:
+    record, share = walk.record, _share(panel, walk)
+    ends = record["start"], record["end"]
+    panel.plot(ends, [0.93] * 2, marker="|", linewidth=1, label="walk", **at_top)
+    if (steps := record["step_times"]) and share > _SHARE_FOR_LIMBS:
         panel.plot(steps, [0.905] * len(steps), "v", markersize=5, label="step", **at_top)
-    for record in (walk.record for walk in walks):
-        ends = record["start"], record["end"]
-        panel.plot(ends, [0.93] * 2, marker="|", linewidth=1, label="walk", **at_top)
-        if len(walks) <= _MOST_LABELS:
-            values = {"{:+.2f} m/s": "speed_m_s", "{:.0f} steps/min": "cadence_steps_min"}
-            words = [text.format(record[key]) for text, key in values.items() if record[key]]
-            panel.text(sum(ends) / 2, 0.945, ", ".join(words), ha="center", size=9, **at_top)
+    values = {"{:+.2f} m/s": "speed_m_s", "{:.0f} steps/min": "cadence_steps_min"}
+    words = [text.format(record[key]) for text, key in values.items() if record[key]]
+    label = ", ".join(words[: int(share / _SHARE_FOR_WORD)])
+    panel.text(sum(ends) / 2, 0.945, label, ha="center", size=9, **at_top)
+
+
+def _share(panel: Any, walk: Outline) -> float:
+    """Of the panel's width."""
+    return float((walk.record["end"] - walk.record["start"]) / panel.get_xlim()[1])
 
 
 def _subject_style(subject: int) -> dict[str, Any]:
