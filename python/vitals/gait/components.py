@@ -42,6 +42,9 @@ def components_of(walk: Walk, radar: Radar, method: str = GAIT_METHODS[0]) -> Co
     n = min(max(n, _FEWEST), _MOST)
     moving = moving_part(walk, radar)
     noise_rms = noise_rms_of(moving)
+    if walk.range_m is not None:
+        # A scatterer that crosses range bins is no single mode, so the bins go with the torso.
+        moving *= np.exp(1j * np.outer(walk.range_m, radar.rad_m - radar.rad_m.mean()))[:, None]
     gate = Gate(radar, _REACH_M, _MOST_STEPS)
     if method == "block":
         gate = Gate(radar, max(_REACH_M, _MOST_STEPS * radar.resolution_m / 2), _MOST_STEPS)
@@ -50,7 +53,7 @@ def components_of(walk: Walk, radar: Radar, method: str = GAIT_METHODS[0]) -> Co
     starts = window_starts(len(walk.t), n, radar.frame_rate_hz / TRACK_RATE_HZ)
     rows = [np.empty((4, 0))]
     for start in starts if noise_rms else []:
-        table = _strongest(gate.windows(moving, walk.range_m, np.array([start]), n)[0])
+        table = _strongest(gate.windows(moving, None, np.array([start]), n)[0])
         # A sum over the range bins is the same as one step of the sweep.
         modes = peeled_modes(table[len(table) // 2][None] if is_summed else table, floor)
         middle = start + n // 2

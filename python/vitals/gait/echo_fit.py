@@ -33,6 +33,7 @@ class Score(NamedTuple):
     curvature: Real  # Fisher's information, [windows, 2 scatterers, 2 scatterers].
     seen: Real  # [windows, scatterers]: the power found on a path, once the others are taken out,
     expected: Real  # and how much the powers lead one to expect.
+    evidence: Real  # The log likelihood of a window with a scatterer, less that without it.
     noise: Real  # [windows]: the power of what is left.
 
 
@@ -65,12 +66,15 @@ def score_of(echoes: Echoes, paths_m: Real, nearer_m: Real, powers: Real, noise:
     expected = n_channels * np.diagonal(q, 0, 1, 2).real
     volume = np.log(priors).sum() - np.linalg.slogdet(inverse)[1]
     volume += (n_samples - 3 * n) * np.log(noise)
+    seen = np.sum(np.abs(u[:, :n]) ** 2, axis=2)
+    unseen = np.maximum(1 - powers * expected[:, :n] / n_channels, 1e-9)
     return Score(
         -unexplained / noise - n_channels * volume,
         2 * powers[own] * slope.real,
         2 * n_channels * np.outer(powers[own], powers[own]) * curvature.real,
-        np.sum(np.abs(u[:, :n]) ** 2, axis=2),
+        seen,
         expected[:, :n],
+        n_channels * np.log(unseen) + powers * seen / unseen,
         left / np.maximum(n_channels * n_samples - expected @ priors, 1),
     )
 

@@ -14,12 +14,12 @@ from .radar import Radar
 
 _KIND_OF = np.array([KINDS.index(segment.name) for segment in SEGMENTS])
 _POWERS = np.array([segment.power for segment in SEGMENTS])
-_COARSE, _MEDIUM, _FINE = Detail(0.7, 31), Detail(0.4, 38), Detail(0.3, 43)
+_COARSE, _MEDIUM, _FINE = Detail(0.7, 31), Detail(0.6, 35), Detail(0.35, 42)
 _FEWEST_WINDOWS = 8
 _SHIFTS = np.linspace(-0.1, 0.1, 9)  # In strides. People differ in when a foot is fastest.
 _USUAL_SWING, _ARM_SWINGS = 0.4, (0.0, 0.4, 0.8, 1.25)
 _WEIGHT = 0.3  # Of the likelihood: the windows overlap, and the model is not exact.
-_STEP, _DAMPING = 0.8, 3.0
+_STEP, _DAMPING = 1.15, 1.0  # The information overstates the curvature far from the peak.
 _POWER_STEP, _POWER_LEEWAY = 0.3, 3.0
 
 
@@ -53,7 +53,7 @@ def fitted_body(stretch: Stretch, course: Course, radar: Radar) -> Body | None:
     model = LimbModel(replace(course, phase=course.phase + max(_SHIFTS, key=likelihood)))
     textbook = model.textbook(_USUAL_SWING)
     legs = _improved(model, coarse, textbook, textbook, _POWERS, 0.1, model.n_even, 4)
-    legs = _improved(model, medium, *legs[:3], 0.1, model.n_periodic, 4)
+    legs = _improved(model, medium, *legs[:3], 0.1, model.n_periodic, 6)
     rivals = []
     for textbook in map(model.textbook, _ARM_SWINGS):
         start = np.where(model.is_of_arms, textbook, legs.unknowns), textbook, _POWERS

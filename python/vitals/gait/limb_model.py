@@ -125,7 +125,6 @@ class LimbModel:
         self.curves_m = CubicSpline(course.t, np.array(self._curves).T)
         self.steady_m = CubicSpline(course.t, course.steady_m_s).antiderivative()
         self._course = course
-        self.carried: Real = np.array([_moved_by(*pair)[: len(SEGMENTS)] for pair in _PART_SIDES]).T
         is_arm = np.array(["hand" in segment.shares for segment in SEGMENTS])
         self.is_of_arms: Mask = ~self.shares[: len(SEGMENTS)][~is_arm].any(axis=0)
         self.rules, self.ruled = self._stance_rules()
@@ -191,11 +190,17 @@ def _moved_by(part: str, side: int) -> Real:
     return np.concatenate([shares, [pair == (part, side) for pair in _PART_SIDES]])
 
 
+def witnesses() -> Mask:
+    """[SEGMENTS, PARTS]: the echoes that show most directly how each part moves."""
+    shares = np.array([_moved_by(*pair)[: len(SEGMENTS)] for pair in _PART_SIDES]).T
+    return shares == shares.max(axis=0)
+
+
 def _aside(part: str) -> Real:
     """An arm moves aside whole, and not just at the hand."""
     return np.sign(_moved_by(part, 1)) - np.sign(_moved_by(part, -1))
 
 
 def _alone(name: str, side: int) -> Real:
-    is_meant = (side == SIDES) & [segment.name == name for segment in SEGMENTS]
+    is_meant = np.array([segment.name == name for segment in SEGMENTS]) & (side == SIDES)
     return np.pad(is_meant.astype(float), (0, len(PARTS)))

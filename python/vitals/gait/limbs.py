@@ -43,7 +43,8 @@ def tracks_of(walk: Walk, steps: Steps | None, radar: Radar) -> Tracks:
         part = Course(*(values[ticked] for values in vars(course).values()))
         if body := fitted_body(stretch, part, radar):
             fitted = body.model.velocities_m_s(body.fit.unknowns, t[piece])
-            velocities[piece] = np.where(is_told(body, t[piece]), fitted, velocities[piece])
+            told = is_told(body, t[piece], radar.has_range)
+            velocities[piece] = np.where(told, fitted, velocities[piece])
     return Tracks(t, velocities, _peak_foot_speed(velocities, course.phase))
 
 
