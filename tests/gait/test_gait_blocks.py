@@ -115,12 +115,12 @@ def test_a_source_goes_on_while_a_walk_is_analysed(monkeypatch):
     is_free = threading.Event()
     monkeypatch.setattr(GaitStage, "process", lambda *_: is_free.wait() and [])
     source = blocks.null_source(gr.sizeof_gr_complex * len(FREQS))
-    graph, block = gr.top_block(), vitals.sweep_gait(FREQS, 2000)
+    graph, block = gr.top_block(), vitals.sweep_gait(FREQS, 1000)
     graph.connect(source, block)
 
     graph.start()
     try:
-        wait_until(lambda: source.nitems_written(0) > 8 * 2000)
+        wait_until(lambda: source.nitems_written(0) > 25 * 1000)
     finally:
         is_free.set()
         graph.stop()

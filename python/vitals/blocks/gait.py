@@ -15,7 +15,7 @@ from ..gait.stage import GaitStage
 from .composite import Composite
 from .vital_signs import PORT, RecordPublisher
 
-_BACKLOG_S = 10  # A walk is analysed all at once, and a radio goes on meanwhile.
+_BACKLOG_S = 30  # A walk is analysed all at once, and a radio goes on meanwhile.
 _MOST_BYTES = 2**27
 
 
