@@ -6,7 +6,9 @@ from ..core.arrays import Mask, Real
 from .doppler import TINY
 from .radar import Radar
 from .sightings import RangeGrid, is_among_limbs
-from .torso import HOP_S, Course, blur
+from .torso import Course
+from .torso_echo import blur
+from .walk import foot_speed_m_s
 
 # For an echo that is this much weaker in dB, the likeness that makes it a ghost.
 _WEAKER_DB, _LIKENESS = (0, 6, 15, 25), (0.9, 0.75, 0.5, 0.35)
@@ -39,13 +41,13 @@ def is_ghost_of(course: Course, source: Course) -> bool:
 
 def crowding(course: Course, other: Course, grid: RangeGrid, radar: Radar) -> Mask:
     """With range, where their limbs can meet. Without, where their velocities can."""
-    is_shared = (course.t >= other.t[0] - HOP_S) & (course.t <= other.t[-1] + HOP_S)
+    is_shared = (course.t >= other.t[0]) & (course.t <= other.t[-1])
     if course.range_m is not None and other.range_m is not None:
         apart_m = grid.wrapped(course.range_m - np.interp(course.t, other.t, other.range_m))
         return is_shared & (np.abs(apart_m) < 1.25 * grid.reach_m)
     own = blur(course.velocity_m_s, 0.3)
     theirs = np.interp(course.t, other.t, blur(other.velocity_m_s, 0.3))
-    return is_shared & is_among_limbs(3 * own, theirs, radar)
+    return is_shared & is_among_limbs(np.sign(own) * foot_speed_m_s(own), theirs, radar)
 
 
 def _likeness(a: Real, b: Real) -> float:

@@ -1,6 +1,7 @@
 """Finds the people in a stream of frames, and cuts out their walks."""
 
 from collections import deque
+from itertools import pairwise
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class WalkFinder:
         """Takes [n, channels, steps]."""
         is_whole = np.isfinite(frames).all(axis=(1, 2))
         edges = [0, *(np.flatnonzero(np.diff(is_whole)) + 1), len(frames)] if len(frames) else [0]
-        for start, end in zip(edges, edges[1:], strict=False):
+        for start, end in pairwise(edges):
             if is_whole[start]:
                 self._take(frames[start:end])
             else:
@@ -117,13 +118,11 @@ class _Stretch:
     def _follow(self, looks: list[tuple[int, list[Sighting]]]) -> list[Walk]:
         walks = []
         for frame, sightings in looks:
-            ended = self._trails.update(
-                (self._first + frame) / self._radar.frame_rate_hz, sightings
-            )
-            cut = [
-                trail.cut() for trail in self._trails.live if trail.t[-1] - trail.t[0] >= LONGEST_S
-            ]
-            walks += self._walks(ended + cut)
+            t = (self._first + frame) / self._radar.frame_rate_hz
+            ended, live = self._trails.update(t, sightings), self._trails.live
+            if self._stands:
+                self._stands.note_walkers([a.range_m[-1] for a in live if a.t[-1] == t])
+            walks += self._walks(ended + [a.cut() for a in live if t - a.t[0] >= LONGEST_S])
         return walks
 
     def _course(self, trail: Trail) -> Course | None:
@@ -160,5 +159,7 @@ class _Stretch:
 
     def _stand(self, stay: Stay) -> Stand:
         range_m = float(np.median(stay.ranges_m))
-        subject = self._subjects.number(Spell(stay.start, stay.end, (range_m, range_m), 1.2))
-        return Stand(subject, float(stay.start), float(stay.end), range_m)
+        spell = Spell(stay.start, stay.end, (range_m, range_m), 1.2)
+        subject = self._subjects.number(spell)
+        start, end = self._subjects.fitted(subject, spell)
+        return Stand(subject, float(start), float(end), range_m)

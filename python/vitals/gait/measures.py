@@ -8,7 +8,7 @@ from ..core.arrays import Real
 from ..core.records import Record, _rounded
 from .radar import Radar
 from .tracks import Tracks
-from .walk import BEHIND_M_S, FOOT_RATIO, Stand, Steps, Walk
+from .walk import BEHIND_M_S, Stand, Steps, Walk, foot_speed_m_s
 
 _FASTEST_WALK_M_S = 2.5
 _FEWEST_INTERVALS = 6  # For variability and symmetry.
@@ -109,7 +109,7 @@ def _regularity(steps: Steps) -> tuple[dict[str, float], str | None]:
 
 def _rate_warning(walk: Walk, radar: Radar, is_speed_known: bool) -> str | None:
     fastest = np.percentile(np.abs(walk.torso_m_s), 60) if is_speed_known else _FASTEST_WALK_M_S
-    needed_hz = 2 * (FOOT_RATIO * fastest + BEHIND_M_S) / radar.wavelength_m
+    needed_hz = 2 * (float(foot_speed_m_s(fastest)) + BEHIND_M_S) / radar.wavelength_m
     if radar.frame_rate_hz >= needed_hz:
         return None
     unit = "sweeps" if radar.has_range else "samples"

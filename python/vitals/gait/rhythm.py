@@ -6,7 +6,7 @@ from scipy.ndimage import gaussian_filter1d
 from ..core.arrays import Complex, Real
 from .doppler import TINY
 from .ridge import best_path
-from .swings import HOP_S, RATIOS, Swings, blur
+from .swings import HOP_S, SHARES, Swings, blur
 
 _RATES_HZ = np.geomspace(0.6, 3.8, 94)
 _USUAL_HZ = 1.6  # At 1 m/s. It grows as the root of the speed.
@@ -19,28 +19,18 @@ _FOLD_BINS = 24
 
 def phase_of(swings: Swings) -> Real | None:
     """In steps, and whole when a foot is fastest. None if there is no rhythm, or there are two."""
-    legs = _even(swings.levels @ (RATIOS - 1.2), swings)
+    legs = _even(swings.levels @ (SHARES + 0.1), swings)
     surge = _even(swings.ripple_m_s, swings)
     least_hz = _SLOWEST * _USUAL_HZ * np.sqrt(np.mean(swings.speed_m_s))
-    phase = _followed(legs, surge, _RATES_HZ[least_hz <= _RATES_HZ])
-    if phase is not None and _is_strides(swings, surge, phase):
+    for _ in range(2):
+        phase = _followed(legs, surge, _RATES_HZ[least_hz <= _RATES_HZ])
+        if phase is None:
+            break
+        if _is_clear(legs, phase, np.ptp(swings.t)) and not _is_strides(swings, surge, phase):
+            return None if _is_half_steps(swings, surge, phase) else phase
         # One leg may echo far more than the other.
-        rate_hz = 2 * np.ptp(phase) / np.ptp(swings.t)
-        phase = _followed(legs, surge, _RATES_HZ[0.75 * rate_hz <= _RATES_HZ])
-        if phase is not None and _is_strides(swings, surge, phase):
-            return None
-    if phase is None:
-        return None
-    share = _share(legs, phase)
-    if share < max(_LEAST_SHARE, _SIGNIFICANT / (4 * np.ptp(swings.t) + _SIGNIFICANT)):
-        return None
-    # A rhythm at twice the true one has a swing in only every other beat.
-    heights = _fold(swings, phase / 2)
-    both = heights[:: _FOLD_BINS // 2] - np.mean(heights[_FOLD_BINS // 4 :: _FOLD_BINS // 2])
-    is_even = both.min() > 0.1 * both.max()
-    return (
-        phase if is_even or _share(surge, phase) > max(0.3, 3 * _share(surge, phase / 2)) else None
-    )
+        least_hz = 1.45 * np.ptp(phase) / np.ptp(swings.t)
+    return None
 
 
 def _even(x: Real, swings: Swings) -> Real:
@@ -82,18 +72,30 @@ def _share(x: Real, phase: Real) -> float:
 
 def _fold(swings: Swings, phase: Real) -> Real:
     """The feet's mean echo through one cycle."""
-    feet = _even(swings.levels @ np.maximum(RATIOS - 1.8, 0), swings)
+    feet = _even(swings.levels @ np.maximum(SHARES - 0.25, 0), swings)
     bins = np.round(phase * _FOLD_BINS).astype(int) % _FOLD_BINS
     counts = np.bincount(bins, swings.is_clear, _FOLD_BINS)
     return np.bincount(bins, feet, _FOLD_BINS) / np.maximum(counts, 1)
 
 
+def _is_clear(legs: Real, phase: Real, duration_s: float) -> bool:
+    by_chance = _SIGNIFICANT / (4 * duration_s + _SIGNIFICANT)
+    return _share(legs, phase) > max(_LEAST_SHARE, by_chance)
+
+
+def _is_half_steps(swings: Swings, surge: Real, phase: Real) -> bool:
+    """Whether only every other beat has a swing."""
+    heights = _fold(swings, phase / 2)
+    both = heights[:: _FOLD_BINS // 2] - np.mean(heights[_FOLD_BINS // 4 :: _FOLD_BINS // 2])
+    is_surging = _share(surge, phase) > max(0.3, 3 * _share(surge, phase / 2))
+    return bool(both.min() <= 0.1 * both.max() and not is_surging)
+
+
 def _is_strides(swings: Swings, surge: Real, phase: Real) -> bool:
+    """Whether there is a step between the beats."""
     heights = gaussian_filter1d(_fold(swings, phase), 1, mode="wrap")
     quarter = _FOLD_BINS // 4
     dips = heights[1 : 2 * quarter].min(), heights[2 * quarter + 1 :].min()
     between = heights[2 * quarter - 2 : 2 * quarter + 3].max() - max(dips)
-    return bool(
-        between > 0.25 * np.ptp(heights)
-        or _share(surge, 2 * phase) > max(0.15, _share(surge, phase))
-    )
+    is_surging = _share(surge, 2 * phase) > max(0.15, _share(surge, phase))
+    return bool(between > 0.25 * np.ptp(heights) or is_surging)

@@ -15,18 +15,17 @@ from ..core.sweeps import unambiguous_range_m
 from .background import Background
 from .doppler import Doppler, power_of, profiles_of, steering
 from .radar import Radar
-from .walk import BEHIND_M_S, FOOT_RATIO
+from .walk import BEHIND_M_S, foot_speed_m_s
 
 HOPS_IN_A_TICK = 5
 SLOWEST_M_S = 0.25
 _HOP_S = 0.05
 _LINE_HOPS = 15
 _LEARN_TICKS = 12
-_FASTEST_M_S, _GRID_M_S, _RIPPLE_M_S = 6.0, 0.1, 0.08
+_FASTEST_M_S, _GRID_M_S, _RIPPLE_M_S = 6.0, 0.1, 0.11
 _FARTHEST_M, _FINEST_M = 40.0, 0.05
 _BODY_M = 0.65  # How far a limb reaches.
 _RANGE_SIDELOBES, _DOPPLER_SIDELOBES = 1e-4, 1e-5
-_OVER_FLOOR = np.log(6.0)
 _MOST_CANDIDATES = 24
 
 
@@ -63,7 +62,13 @@ class RangeGrid:
 
 def is_among_limbs(velocity_m_s: Real | float, torso_m_s: Real | float, radar: Radar) -> Mask:
     ahead = (np.sign(torso_m_s) * velocity_m_s + BEHIND_M_S) % radar.span_m_s
-    return ahead < FOOT_RATIO * np.abs(torso_m_s) + 2 * BEHIND_M_S
+    return ahead < foot_speed_m_s(torso_m_s) + 2 * BEHIND_M_S
+
+
+def lifts_of(ratios: Real) -> Real:
+    """How far a click, or a change of gain, has lifted each whole map over the floor."""
+    rows = ratios.reshape(len(ratios), -1)
+    return np.maximum(np.quantile(rows[:, :: 1 + rows.shape[1] // 500], 0.3, axis=1), 1)
 
 
 class Lookout:
@@ -73,7 +78,7 @@ class Lookout:
         self._radar = radar
         self.grid = RangeGrid(radar)
         self.doppler = Doppler(radar, 0.2, (0.1, 0.3))
-        self.background = Background(self.doppler, radar.has_range)
+        self.background = Background(self.doppler, radar)
         self._hop = max(1, round(_HOP_S * radar.frame_rate_hz))
         self.tick = HOPS_IN_A_TICK * self._hop
         fastest = _FASTEST_M_S if radar.has_range else min(_FASTEST_M_S, radar.span_m_s / 2)
@@ -83,7 +88,7 @@ class Lookout:
         self._shifts = np.round(np.outer(ago_s, self._velocities) / self.grid.step_m).astype(int)
         self._rest = np.empty((0, radar.n_channels, len(self.grid.weights)), complex)
         self._hops: deque[Real] = deque(maxlen=_LINE_HOPS)  # Powers; for CW, spectra.
-        self._waiting: list[tuple[int, Real]] = []
+        self._waiting: list[tuple[int, Real, Real]] = []
         self._n_hops = self._n_ticks = 0
         self._is_busy = False
 
@@ -102,13 +107,15 @@ class Lookout:
         self._n_hops += len(middles)
         self._n_ticks += 1
         hops = np.stack(self._hops)
-        # On CW a long walk stays in its cells, and would become the background.
-        if self._radar.has_range or not self._is_busy or self._n_ticks % 8 == 0:
-            self.background.add(powers[-3:].mean(axis=0), hops[:, :, 0])
+        self.background.add(powers[-3:].mean(axis=0), self._is_busy)
         if len(hops) == _LINE_HOPS:
+            whole = own = hops
             if not self._radar.has_range:
-                hops = self._powers(self.doppler.without_images(hops, _LINE_HOPS))
-            self._waiting.append(((self._n_hops - 1 - _LINE_HOPS // 2) * self._hop + n // 2, hops))
+                self.background.add_phases(hops[:, :, 0])
+                whole = self._powers(hops)
+                own = self._powers(self.doppler.without_images(hops, _LINE_HOPS))
+            frame = (self._n_hops - 1 - _LINE_HOPS // 2) * self._hop + n // 2
+            self._waiting.append((frame, whole, own))
         if self._n_ticks < _LEARN_TICKS:
             return []
         if self._n_ticks % 4 == 0:
@@ -121,7 +128,7 @@ class Lookout:
         return self._catch_up()
 
     def _catch_up(self) -> list[tuple[int, list[Sighting]]]:
-        found = [(frame, self._sightings(self._levels(hops))) for frame, hops in self._waiting]
+        found = [(frame, self._sightings(self._levels(*hops))) for frame, *hops in self._waiting]
         self._waiting, self._is_busy = [], bool(found and found[-1][1])
         return found
 
@@ -129,12 +136,12 @@ class Lookout:
         sigma = _RIPPLE_M_S / self.doppler.bin_m_s
         return gaussian_filter1d(self.grid.merged(power_of(spectra)), sigma, mode="wrap")
 
-    def _levels(self, hops: Real) -> Real:
-        powers = np.einsum("tc...,c->t...", hops, self.background.weights)
-        # A click, or a change of gain, lifts a whole map.
-        ratios = (powers / self.background.floor).reshape(len(hops), -1)
-        lifts = np.quantile(ratios[:, :: 1 + ratios.shape[1] // 500], 0.3, axis=1)
-        floor = self.background.floor * np.maximum(lifts, 1)[:, None, None]
+    def _levels(self, whole: Real, own: Real) -> Real:
+        """Of the powers with and without mirror images."""
+        whole, powers = (
+            np.einsum("tc...,c->t...", x, self.background.weights) for x in (whole, own)
+        )
+        floor = self.background.floor * lifts_of(whole / self.background.floor)[:, None, None]
         floor += _RANGE_SIDELOBES * powers.max(axis=1, keepdims=True) * self._radar.has_range
         floor += _DOPPLER_SIDELOBES * powers.max(axis=2, keepdims=True)
         return np.log(np.maximum(powers / floor, 0.3))
@@ -143,15 +150,15 @@ class Lookout:
         grid, bins = self.grid, self.doppler.bins(self._velocities)
         places = (np.arange(grid.n)[:, None] + self._shifts[:, None]) % grid.n
         lines = levels[np.arange(_LINE_HOPS)[:, None, None], places, bins]
-        scores = lines.mean(axis=0)
-        is_peak = (scores == maximum_filter(scores, 3, mode="wrap")) & (scores > _OVER_FLOOR)
+        scores, least = lines.mean(axis=0), np.log(self.background.threshold)
+        is_peak = (scores == maximum_filter(scores, 3, mode="wrap")) & (scores > least)
         peaks = np.argwhere(is_peak & (np.abs(self._velocities) > SLOWEST_M_S))
         found: list[Sighting] = []
         torsos: list[tuple[Real, float]] = []
         for i, k in sorted(peaks, key=lambda peak: -scores[tuple(peak)])[:_MOST_CANDIDATES]:
             line, path_m = lines[:, i, k], places[:, i, k] * grid.step_m
             velocity = float(self._velocities[k])
-            if np.sort(line)[_LINE_HOPS // 4] < max(0.7 * _OVER_FLOOR, scores[i, k] - 2.5):
+            if np.sort(line)[_LINE_HOPS // 4] < max(0.7 * least, scores[i, k] - 2.5):
                 continue
             is_free = np.ones(_LINE_HOPS, bool)
             for their_path_m, theirs in torsos:

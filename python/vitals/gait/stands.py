@@ -16,10 +16,12 @@ from .radar import Radar
 from .sightings import RangeGrid
 
 _WINDOW_S, _LAG_S, _LOOK_S = 6.0, 0.75, 1.0
-_SHORTEST_S, _LOST_S, LONGEST_S = 3.0, 2.5, 30.0
+_SHORTEST_S, _LOST_S, LONGEST_S = 1.9, 2.5, 30.0
+_HIDDEN_S, _PASSING_S = 10.0, 0.7
 _OVER_NOISE, _DYNAMIC_RANGE = 6.0, 1e-4
 _OVER_FAST, _OVER_SLOW, _OVER_STATIC = 0.3, 0.1, 1e-4
-_GHOST_LIKENESS = 0.9
+_GHOST_LIKENESS = 0.88
+_GHOST_GAIN = 3.0  # The most by which a ghost is stronger than its person.
 _SHIFT_M = 0.25
 
 
@@ -41,8 +43,12 @@ class StandFinder:
         self._means: deque[Complex] = deque(maxlen=self._size)
         self._flutters: deque[Real] = deque(maxlen=self._size)
         self._stays: list[Stay] = []
+        self._passers: deque[list[float]] = deque(maxlen=self._size)
         self._n = 0
         self._seen_s = -np.inf
+
+    def note_walkers(self, ranges_m: list[float]) -> None:
+        self._passers.append(ranges_m)
 
     def update(self, frames: Complex, end_s: float) -> list[Stay]:
         """Gives the stays that have ended."""
@@ -60,6 +66,8 @@ class StandFinder:
         half_s = self._size * self._tick_s / 2
         self._seen_s = t = end_s - half_s
         for range_m, is_ghostly in self._movers():
+            if self._is_passed(range_m):
+                continue
             reach_m = _SHIFT_M + self._resolution_m / 2
             near = [s for s in self._stays if abs(s.ranges_m[-1] - range_m) < reach_m]
             stay = near[0] if near else Stay(t - half_s * (self._n == self._size), -np.inf)
@@ -67,7 +75,11 @@ class StandFinder:
             if stay.end < t:
                 stay.end, stay.n_ghostly = t, stay.n_ghostly + is_ghostly
                 stay.ranges_m.append(range_m)
-        lost = [stay for stay in self._stays if t - stay.end > _LOST_S]
+        lost = [
+            stay
+            for stay in self._stays
+            if t - stay.end > (_HIDDEN_S if self._is_passed(stay.ranges_m[-1]) else _LOST_S)
+        ]
         long = [stay for stay in self._stays if stay.end - stay.start >= LONGEST_S]
         self._stays = [stay for stay in self._stays if stay not in lost + long]
         self._stays += [Stay(stay.end, stay.end, stay.ranges_m[-1:]) for stay in long]
@@ -78,6 +90,14 @@ class StandFinder:
             if stay.end == self._seen_s and (len(stay.ranges_m) > 2 or stay.start < stay.end):
                 stay.end = end_s
         return _people(self._stays)
+
+    def _is_passed(self, range_m: float) -> bool:
+        """A slow walker's feet stand still for long enough to look like someone."""
+        n_near = sum(
+            any(abs(self._grid.wrapped(m - range_m)) < self._grid.reach_m for m in ranges_m)
+            for ranges_m in self._passers
+        )
+        return n_near * self._tick_s > _PASSING_S
 
     def _movers(self) -> list[tuple[float, bool]]:
         means, lag = np.stack(self._means), self._lag
@@ -91,10 +111,9 @@ class StandFinder:
         level = typical(power_of(bends)) + TINY
         jitter = typical(power_of(np.diff(means, 2, axis=0)))
         flutter = typical(np.stack(self._flutters) * scales**2)
-        drift = typical(
-            power_of(means - np.median(means.real, axis=0) - 1j * np.median(means.imag, axis=0))
-        )
-        least = max(_OVER_NOISE * np.quantile(level, 0.2), _DYNAMIC_RANGE * level.max())
+        drift = typical(power_of(means - means.mean(axis=0)))
+        noise = np.quantile(level, 0.2)
+        least = max(_OVER_NOISE * noise, _DYNAMIC_RANGE * level.max())
         is_alive = (
             (level > 2.5 * jitter)
             & (level > _OVER_FAST * (flutter - 1.5 * np.quantile(flutter, 0.2)))
@@ -108,19 +127,20 @@ class StandFinder:
         for i in peaks[is_alive[peaks]]:
             range_m = float(vertex(np.log(level), i)) * step_m
             if self._resolution_m < range_m < self._grid.span_m - 2 * self._resolution_m:
-                sources = [
-                    k for k in peaks if k != i and level[k] > (0.3 if k < i else 10) * level[i]
+                sources = peaks[
+                    level[peaks] > np.where(peaks < i, _GHOST_GAIN**-1, _GHOST_GAIN) * level[i]
                 ]
-                movers.append(
-                    (range_m, any(_is_copy(bends[..., i], bends[..., k]) for k in sources))
+                likeness = max(
+                    (_likeness(bends[..., i], bends[..., k]) for k in sources), default=0
                 )
+                movers.append((range_m, likeness > _GHOST_LIKENESS * (1 - 2 * noise / level[i])))
         return movers
 
 
-def _is_copy(own: Complex, source: Complex) -> bool:
+def _likeness(own: Complex, source: Complex) -> float:
     """Of [times, channels]. A mirror image is a conjugate."""
     a, b = (np.linalg.svd(x, full_matrices=False)[0][:, 0] for x in (own, source))
-    return max(abs(np.sum(a * b.conj())), abs(np.sum(a * b))) ** 2 > _GHOST_LIKENESS
+    return max(abs(np.sum(a * b.conj())), abs(np.sum(a * b))) ** 2
 
 
 def _people(stays: list[Stay]) -> list[Stay]:

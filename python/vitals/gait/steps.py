@@ -1,6 +1,7 @@
 """Times the steps of a walk, by sliding the picture of its mean swing over each one."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import map_coordinates
 
 from ..core.arrays import Mask, Real
@@ -8,12 +9,14 @@ from ..dsp.windows import vertex
 from .doppler import TINY
 from .radar import Radar
 from .rhythm import phase_of
-from .swings import HOP_S, RATIOS, Swings, blur, swings_of
+from .swings import HOP_S, SHARES, Swings, blur, swings_of
 from .walk import Steps, Walk
 
 _FEWEST_STEPS, _SHORTEST_S = 3, 1.0
 _HALF_WIDTH, _REACH = 0.4, 0.25  # Of a swing, and of the search for it, in steps.
-_LIKENESS = 0.45
+_LIKENESS = 0.35
+_UNDER_WAY = 0.85
+_ROUNDS = 4
 _LEAST_SEEN = 0.5
 _LEAST_RATIO = 2.3  # Of the span of velocities to the torso's, for any foot to show.
 _LEAST_ERROR_S = 0.001
@@ -32,14 +35,19 @@ def steps_of(walk: Walk, radar: Radar) -> Steps | None:
     step_s = float(np.mean(np.diff(beats)))
     is_usable = (beats > swings.t[0] + 0.3 * step_s) & (beats < swings.t[-1] - 0.3 * step_s)
     is_usable &= np.interp(beats, swings.t, blur(1.0 * swings.is_clear, 0.15 * step_s)) > 0.9
+    # The steps of setting off and of stopping are not the walk's own.
+    under_way = swings.t[swings.speed_m_s > _UNDER_WAY * np.median(swings.speed_m_s)]
+    is_usable[:2] &= beats[:2] >= under_way[0]
+    is_usable[-2:] &= beats[-2:] <= under_way[-1]
     levels = swings.levels - blur(swings.levels, 0.7 * step_s)
-    matcher = _Matcher(swings.t, levels * np.sqrt(RATIOS - 1), step_s)
+    matcher = _Matcher(swings.t, levels * np.sqrt(SHARES + 0.1), step_s)
     times, is_seen = beats, is_usable
-    for _ in range(3):
+    for round_ in range(_ROUNDS):
         if is_seen.sum() < max(_FEWEST_STEPS, _LEAST_SEEN * is_usable.sum()):
             return None
-        matcher.learn(times[is_seen])
-        times, likeness = matcher.match(beats)
+        matcher.learn(times, is_seen)
+        matched, likeness = matcher.match(beats)
+        times = (times + matched) / 2 if round_ < _ROUNDS - 1 else matched
         is_seen = is_usable & (likeness > _LIKENESS)
     if is_seen.sum() < max(_FEWEST_STEPS, _LEAST_SEEN * is_usable.sum(), 0.3 * len(beats)):
         return None
@@ -50,9 +58,9 @@ def steps_of(walk: Walk, radar: Radar) -> Steps | None:
 
 
 def _patches(t: Real, levels: Real, middles: Real, half: int) -> Real:
-    """[middles, times, RATIOS]."""
+    """[middles, times, SHARES]."""
     rows = np.add.outer((middles - t[0]) / HOP_S, np.arange(-half, half + 1))
-    places = np.broadcast_arrays(rows[..., None], np.arange(len(RATIOS)))
+    places = np.broadcast_arrays(rows[..., None], np.arange(len(SHARES)))
     return map_coordinates(levels, places, order=1, mode="nearest")
 
 
@@ -61,44 +69,43 @@ class _Matcher:
         self._t, self._levels = t, levels
         self._half, self._reach = (round(share * step_s / HOP_S) for share in (_HALF_WIDTH, _REACH))
         self._taper = np.hanning(2 * self._half + 3)[1:-1, None] ** 0.5
-        self._swing: Real = np.zeros(1)
+        self._swings: Real = np.zeros(1)
 
-    def learn(self, times: Real) -> None:
+    def learn(self, times: Real, is_seen: Mask) -> None:
+        """Each step gets the mean of the others, since noise would match itself."""
         patches = _patches(self._t, self._levels, times, self._half)
+        patches -= np.sum(self._taper * patches, axis=1, keepdims=True) / self._taper.sum()
         sizes = np.sqrt(np.mean(patches**2, axis=(1, 2), keepdims=True))
-        self._swing = np.mean(patches / (sizes + TINY), axis=0)
+        patches *= is_seen[:, None, None] / (sizes + TINY)
+        self._swings = patches.sum(axis=0) - patches
 
-    def match(self, beats: Real, columns: Mask | float = 1.0) -> tuple[Real, Real]:
-        """The times, and how like the mean each swing is; 0 if it is not near its beat."""
-        weights = self._taper * columns
-        swing = self._swing - np.sum(weights * self._swing, axis=0) / self._taper.sum()
+    def match(self, beats: Real, columns: Mask | None = None) -> tuple[Real, Real]:
+        """The times, and how like the others each swing is; 0 if it is not near its beat."""
+        weights = self._taper * (np.ones(len(SHARES)) if columns is None else columns)
         wide = _patches(self._t, self._levels, beats, self._half + self._reach)
-        slides = np.lib.stride_tricks.sliding_window_view(wide, len(swing), axis=1)
-        means = np.einsum("bsrt,tr->bsr", slides, weights * np.ones_like(swing))
-        energy = np.einsum("bsrt,bsrt,tr->bs", slides, slides, weights * np.ones_like(swing))
-        energy = np.maximum(energy - np.sum(means**2, axis=2) / self._taper.sum(), 0)
-        scores = np.einsum("bsrt,tr->bs", slides, weights * swing)
-        scores /= np.sqrt(energy * np.sum(weights * swing**2)) + 1e-12
+        slides = sliding_window_view(wide, len(weights), axis=1)
+        sums = np.einsum("bsrt,tr->bsr", slides, weights)
+        energy = np.einsum("bsrt,bsrt,tr->bs", slides, slides, weights)
+        energy = np.maximum(energy - np.sum(sums**2, axis=2) / self._taper.sum(), 0)
+        energy *= np.sum(weights * self._swings**2, axis=(1, 2))[:, None]
+        scores = np.einsum("bsrt,btr->bs", slides, weights * self._swings) / np.sqrt(energy + 1e-24)
         best = scores.argmax(axis=1)
         inner = np.clip(best, 1, 2 * self._reach - 1)
-        places = [
-            vertex(row, i) if i == k else k for row, i, k in zip(scores, inner, best, strict=True)
-        ]
-        return beats + (np.array(places) - self._reach) * HOP_S, scores.max(axis=1) * (
-            inner == best
-        )
+        places = np.array([vertex(row, i) for row, i in zip(scores, inner, strict=True)])
+        places = np.where(inner == best, places, self._reach)
+        return beats + (places - self._reach) * HOP_S, scores.max(axis=1) * (inner == best)
 
     @property
     def halves(self) -> tuple[Mask, Mask]:
         """The slower and the faster speeds, which tell as much as each other."""
-        slopes = np.cumsum(np.sum(np.diff(self._swing, axis=0) ** 2, axis=0))
+        slopes = np.cumsum(np.sum(np.diff(self._swings.mean(axis=0), axis=0) ** 2, axis=0))
         is_slow = slopes <= max(slopes[-1] / 2, slopes[0])
         return is_slow, ~is_slow
 
 
 def _error_s(matcher: _Matcher, beats: Real, is_seen: Mask) -> float:
     """From how the slow and the fast parts of the legs disagree, from step to step."""
-    slow, fast = (matcher.match(beats[is_seen], half)[0] for half in matcher.halves)
+    slow, fast = (matcher.match(beats, half)[0][is_seen] for half in matcher.halves)
     return max(float(np.sqrt(np.mean(np.diff(slow - fast) ** 2) / 8)), _LEAST_ERROR_S)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 _KEPT = 64
 _FORGET_S = 120.0
+_MEET_S = 4.0
 _NEAR_M = 0.6
 _UNSEEN_M_S, _UNSEEN_S = 0.5, 1.5  # How someone may move on between two records.
 
@@ -33,17 +34,23 @@ class Subjects:
                 busy.add(subject)
             if subject not in nearest or gap_s < nearest[subject][0]:
                 nearest[subject] = gap_s, other
-        costs = {
-            k: _cost(spell, other, gap_s) for k, (gap_s, other) in nearest.items() if k not in busy
-        }
+        costs = {k: _cost(spell, *nearest[k]) for k in nearest if k not in busy}
         subject = min(costs, key=costs.__getitem__, default=None)
         if subject is None or costs[subject] >= 1:
             subject, self._count = self._count, self._count + 1
         self._past.append((subject, spell))
         return subject
 
+    def fitted(self, subject: int, spell: Spell) -> tuple[float, float]:
+        """Its start and end, moved to meet that person's better timed spells."""
+        others = [b for k, b in self._past if k == subject and b.slack_s < spell.slack_s]
+        middle = (spell.start + spell.end) / 2
+        ends = [b.end for b in others if spell.start - _MEET_S < b.end < middle]
+        starts = [b.start for b in others if middle < b.start < spell.end + _MEET_S]
+        return max(ends, default=spell.start), min(starts, default=spell.end)
 
-def _cost(spell: Spell, other: Spell, gap_s: float) -> float:
+
+def _cost(spell: Spell, gap_s: float, other: Spell) -> float:
     if spell.ranges_m is None or other.ranges_m is None:
         return abs(gap_s) / (1 + abs(gap_s))
     is_later = spell.start + spell.end > other.start + other.end

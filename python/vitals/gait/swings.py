@@ -8,13 +8,14 @@ from scipy.ndimage import gaussian_filter1d
 from ..core.arrays import Mask, Real
 from .doppler import TINY, Doppler, beams_of, channel_sum, power_of, without_static
 from .radar import Radar
-from .walk import BEHIND_M_S, Walk
+from .walk import BEHIND_M_S, Walk, foot_speed_m_s
 
 HOP_S = 0.01
-RATIOS = np.linspace(1.4, 4.2, 29)  # Speeds, over the torso's.
-_FEET_M = 0.45  # How far they are from the torso's range.
+SHARES = np.linspace(0.12, 1.15, 29)  # Of the way from the torso's speed to a foot's highest.
+_FEET_M = -0.2, 0.3  # From the torso's range. At its fastest, a foot passes under the body.
 _FAINTEST = 1e-3  # Of the torso's power.
-_OVER_NOISE = 4.0
+_OVER_NOISE = 3.0
+_SPREAD_M_S = 0.08
 _BLOCK = 200  # Windows at a time.
 
 
@@ -23,7 +24,7 @@ class Swings:
     """Each array has a value every HOP_S."""
 
     t: Real
-    levels: Real  # [times, RATIOS]; 0 where there is no echo.
+    levels: Real  # [times, SHARES]; 0 where there is no echo.
     speed_m_s: Real  # The torso's, without its ripple.
     ripple_m_s: Real
     is_clear: Mask  # Of other people, and of lost frames.
@@ -40,6 +41,7 @@ def swings_of(walk: Walk, radar: Radar) -> Swings:
     speed = np.maximum(blur(torso, 0.3), 0.1)
     doppler = Doppler(radar, 0.3, (0.05, 0.14))
     powers = _spectrogram(walk, radar, doppler, t)
+    powers = gaussian_filter1d(powers, _SPREAD_M_S / doppler.bin_m_s, mode="wrap")
 
     def at(table: Real, speeds: Real) -> Real:
         return doppler.at(table, sign * speeds)
@@ -47,19 +49,21 @@ def swings_of(walk: Walk, radar: Radar) -> Swings:
     # The second term is hum, which is there between the swings too.
     noise = np.maximum(np.quantile(powers, 0.25), np.quantile(powers, 0.1, axis=0))
     body = np.exp(blur(np.log(at(powers, torso) + TINY), 0.3))
-    speeds = np.outer(np.maximum(speed, 0.6 * np.median(speed)), RATIOS)
-    floor = _OVER_NOISE * at(np.broadcast_to(noise, powers.shape), speeds)
+    speeds = speed[:, None] + np.outer(foot_speed_m_s(speed) - speed, SHARES)
+    clicks = np.maximum(np.quantile(powers / (noise + TINY), 0.15, axis=1), 1)
+    floor = _OVER_NOISE * at(np.outer(clicks, noise), speeds)
     ratios = at(powers, speeds) / (floor + _FAINTEST * body[:, None] + TINY)
     # Faster than this, an echo folds back onto the body's.
     is_free = speeds < radar.span_m_s - BEHIND_M_S
     is_bad = walk.is_crowded | ~np.isfinite(walk.frames).all(axis=(1, 2))
     is_clear = blur(np.interp(t, walk.t, is_bad), 0.05) < 0.3
+    is_clear &= (t - t[0] > 0.03) & (t[-1] - t > 0.03)  # Where the windows are whole enough.
     return Swings(t, is_free * np.log1p(ratios), speed, torso - blur(torso, 0.3), is_clear)
 
 
 def _spectrogram(walk: Walk, radar: Radar, doppler: Doppler, t: Real) -> Real:
-    n_side = min(round(_FEET_M / radar.resolution_m), 8)
-    offsets_m = np.linspace(-_FEET_M, _FEET_M, 2 * n_side + 1) if n_side else np.zeros(1)
+    n = min(round(np.ptp(_FEET_M) / radar.resolution_m), 16)
+    offsets_m = np.linspace(*_FEET_M, n + 1) if n else np.zeros(1)
     beams = beams_of(without_static(walk.frames, radar), radar, walk.range_m, offsets_m)
     middles = np.arange(0, len(walk.t), max(1, int(HOP_S * radar.frame_rate_hz)))
     blocks = []

@@ -16,7 +16,7 @@ _MOST_TRAILS = 16
 
 @dataclass(eq=False)
 class Trail:
-    earliest_s: float = -np.inf  # Where it was cut from the trail before.
+    bounds_s: tuple[float, float] = -np.inf, np.inf  # Where it was cut.
     t: list[float] = field(default_factory=list)
     range_m: list[float] = field(default_factory=list)  # Unwrapped.
     velocity_m_s: list[float] = field(default_factory=list)
@@ -41,13 +41,10 @@ class Trail:
 
     def cut(self) -> "Trail":
         """Gives the trail so far, and goes on from its last sighting."""
-        done = Trail(self.earliest_s, self.t, self.range_m, self.velocity_m_s)
-        self.earliest_s = self.t[-1]
-        self.t, self.range_m, self.velocity_m_s = (
-            self.t[-1:],
-            self.range_m[-1:],
-            done.velocity_m_s[-1:],
-        )
+        lists = self.t, self.range_m, self.velocity_m_s
+        done = Trail((self.bounds_s[0], self.t[-1]), *lists)
+        self.bounds_s = self.t[-1], np.inf
+        self.t, self.range_m, self.velocity_m_s = (values[-1:] for values in lists)
         return done
 
 
@@ -89,10 +86,9 @@ class Trails:
             self._miss_m(trail, t, sighting) / gate_m,
             (sighting.velocity_m_s - trail.pace_m_s) / _SPEED_GATE_M_S,
         )
-        cost = float(np.hypot(*misses))
-        return (
-            cost + 0.2 * sighting.is_shadowed + (not trail.is_established) if cost < 1.2 else np.inf
-        )
+        if (cost := float(np.hypot(*misses))) > 1.2:
+            return np.inf
+        return cost + 0.2 * sighting.is_shadowed + (not trail.is_established)
 
     def _patience_s(self, trail: Trail, t: float) -> float:
         is_hidden = self._radar.has_range and any(

@@ -2,10 +2,16 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..core.arrays import Complex, Mask, Real
 
-FOOT_RATIO = 3.6  # A swinging foot's top speed, over the torso's.
 BEHIND_M_S = 0.3  # How fast a limb may move against the walk.
+
+
+def foot_speed_m_s(torso_m_s: Real | float) -> Real:
+    """About the most that a swinging foot reaches."""
+    return 1.4 + 2.3 * np.abs(torso_m_s)
 
 
 @dataclass(frozen=True, eq=False)
