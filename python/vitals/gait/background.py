@@ -16,6 +16,7 @@ _BUSY_STRIDE = 8
 _TORSO_M_S = 1.0  # No torso's echo is wider.
 _LAGS = 4, 6, 9  # In hops.
 _STEADY_PHASE, _STEADY_POWER, _FIXED_POWER, _BALANCED = 0.5, 1.7, 1.3, 4.0
+_VISITED = 4.0
 _DYNAMIC_RANGE = 1e-9
 
 
@@ -56,6 +57,11 @@ class Background:
             # Someone may have walked all the while, but on one side only, and not as a machine.
             broad = grey_opening(quiet, (1, width), mode="wrap")
             broad = np.minimum(broad, 2 * broad[:, self._doppler.mirror])
+            # Or someone each way. Then the level there comes and goes, as that of noise does not.
+            spread = np.log(ranked[int(0.7 * len(ranked))] + TINY) - np.log(quiet + TINY)
+            is_visited = uniform_filter1d(spread, width, mode="wrap") > np.log(_VISITED)
+            is_visited = self._widened(is_visited & is_visited[:, self._doppler.mirror])
+            broad = np.where(is_visited, np.minimum(broad, 2 * np.median(broad)), broad)
             floor = np.maximum(broad, self._machines(ranked))
         else:
             floor = np.maximum(quiet, uniform_filter1d(quiet, width, mode="wrap"))

@@ -121,7 +121,8 @@ class _Stretch:
             t = (self._first + frame) / self._radar.frame_rate_hz
             ended, live = self._trails.update(t, sightings), self._trails.live
             if self._stands:
-                self._stands.note_walkers([a.range_m[-1] for a in live if a.t[-1] == t])
+                seen = [a for a in live if a.t[-1] == t and a.is_established]
+                self._stands.note_walkers([a.range_m[-1] for a in seen])
             walks += self._walks(ended + [a.cut() for a in live if t - a.t[0] >= LONGEST_S])
         return walks
 

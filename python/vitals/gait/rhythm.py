@@ -14,6 +14,7 @@ _SLOWEST = 0.7  # Of the usual rate; slower steps would be too long.
 _STRIDE = 4  # Hops between the samples that are searched.
 _WINDOW_S = 0.9
 _LEAST_SHARE, _SIGNIFICANT = 0.25, 4.5
+_KNEES = 0.4  # Of SHARES.
 _FOLD_BINS = 24
 
 
@@ -26,7 +27,7 @@ def phase_of(swings: Swings) -> Real | None:
         phase = _followed(legs, surge, _RATES_HZ[least_hz <= _RATES_HZ])
         if phase is None:
             break
-        if _is_clear(legs, phase, np.ptp(swings.t)) and not _is_strides(swings, surge, phase):
+        if _is_clear(swings, legs, phase) and not _is_strides(swings, surge, phase):
             return None if _is_half_steps(swings, surge, phase) else phase
         # One leg may echo far more than the other.
         least_hz = 1.45 * np.ptp(phase) / np.ptp(swings.t)
@@ -78,9 +79,11 @@ def _fold(swings: Swings, phase: Real) -> Real:
     return np.bincount(bins, feet, _FOLD_BINS) / np.maximum(counts, 1)
 
 
-def _is_clear(legs: Real, phase: Real, duration_s: float) -> bool:
-    by_chance = _SIGNIFICANT / (4 * duration_s + _SIGNIFICANT)
-    return _share(legs, phase) > max(_LEAST_SHARE, by_chance)
+def _is_clear(swings: Swings, legs: Real, phase: Real) -> bool:
+    """The knees alone would give the rhythm, but at the wrong moments."""
+    least = max(_LEAST_SHARE, _SIGNIFICANT / (4 * np.ptp(swings.t) + _SIGNIFICANT))
+    feet = _even(swings.levels @ (1.0 * (SHARES > _KNEES)), swings)
+    return _share(legs, phase) > least and _share(feet, phase) > 0.6 * least
 
 
 def _is_half_steps(swings: Swings, surge: Real, phase: Real) -> bool:
@@ -98,4 +101,4 @@ def _is_strides(swings: Swings, surge: Real, phase: Real) -> bool:
     dips = heights[1 : 2 * quarter].min(), heights[2 * quarter + 1 :].min()
     between = heights[2 * quarter - 2 : 2 * quarter + 3].max() - max(dips)
     is_surging = _share(surge, 2 * phase) > max(0.15, _share(surge, phase))
-    return bool(between > 0.25 * np.ptp(heights) or is_surging)
+    return bool(between > 0.1 * np.ptp(heights) or is_surging)

@@ -8,7 +8,7 @@ from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, maximum_filter
+from scipy.ndimage import gaussian_filter1d, maximum_filter, maximum_filter1d
 
 from ..core.arrays import Complex, Mask, Real
 from ..core.sweeps import unambiguous_range_m
@@ -26,6 +26,7 @@ _FASTEST_M_S, _GRID_M_S, _RIPPLE_M_S = 6.0, 0.1, 0.11
 _FARTHEST_M, _FINEST_M = 40.0, 0.05
 _BODY_M = 0.65  # How far a limb reaches.
 _RANGE_SIDELOBES, _DOPPLER_SIDELOBES = 1e-4, 1e-5
+_TELLING_M_S = 2.0
 _MOST_CANDIDATES = 24
 
 
@@ -152,6 +153,10 @@ class Lookout:
         lines = levels[np.arange(_LINE_HOPS)[:, None, None], places, bins]
         scores, least = lines.mean(axis=0), np.log(self.background.threshold)
         is_peak = (scores == maximum_filter(scores, 3, mode="wrap")) & (scores > least)
+        if self._radar.has_range and self._radar.span_m_s < _TELLING_M_S:
+            # Breathing fills so narrow a span, but stays at its range.
+            in_place = maximum_filter1d(levels.mean(axis=0)[:, bins], 3, axis=0, mode="wrap")
+            is_peak &= scores > in_place
         peaks = np.argwhere(is_peak & (np.abs(self._velocities) > SLOWEST_M_S))
         found: list[Sighting] = []
         torsos: list[tuple[Real, float]] = []

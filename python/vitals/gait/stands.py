@@ -22,6 +22,7 @@ _OVER_NOISE, _DYNAMIC_RANGE = 6.0, 1e-4
 _OVER_FAST, _OVER_SLOW, _OVER_STATIC = 0.3, 0.1, 1e-4
 _GHOST_LIKENESS = 0.88
 _GHOST_GAIN = 3.0  # The most by which a ghost is stronger than its person.
+_FAINT, _FAINT_S = 0.03, 8.0
 _SHIFT_M = 0.25
 
 
@@ -31,6 +32,7 @@ class Stay:
     end: float
     ranges_m: list[float] = field(default_factory=list)
     n_ghostly: int = 0
+    is_faint: bool = False  # Beside someone nearer, whose ghost it may be.
 
 
 class StandFinder:
@@ -65,7 +67,7 @@ class StandFinder:
             return []
         half_s = self._size * self._tick_s / 2
         self._seen_s = t = end_s - half_s
-        for range_m, is_ghostly in self._movers():
+        for range_m, is_ghostly, is_faint in self._movers():
             if self._is_passed(range_m):
                 continue
             reach_m = _SHIFT_M + self._resolution_m / 2
@@ -75,6 +77,7 @@ class StandFinder:
             if stay.end < t:
                 stay.end, stay.n_ghostly = t, stay.n_ghostly + is_ghostly
                 stay.ranges_m.append(range_m)
+                stay.is_faint |= is_faint
         lost = [
             stay
             for stay in self._stays
@@ -99,7 +102,7 @@ class StandFinder:
         )
         return n_near * self._tick_s > _PASSING_S
 
-    def _movers(self) -> list[tuple[float, bool]]:
+    def _movers(self) -> list[tuple[float, bool, bool]]:
         means, lag = np.stack(self._means), self._lag
         bends = means[2 * lag :] - 2 * means[lag:-lag] + means[: -2 * lag]
         scales = np.sqrt(channel_weights(np.median(power_of(bends), axis=0)))[:, None]
@@ -133,7 +136,8 @@ class StandFinder:
                 likeness = max(
                     (_likeness(bends[..., i], bends[..., k]) for k in sources), default=0
                 )
-                movers.append((range_m, likeness > _GHOST_LIKENESS * (1 - 2 * noise / level[i])))
+                is_ghostly = likeness > _GHOST_LIKENESS * (1 - 2 * noise / level[i])
+                movers.append((range_m, is_ghostly, bool(level[i] < _FAINT * level[:i].max())))
         return movers
 
 
@@ -147,5 +151,6 @@ def _people(stays: list[Stay]) -> list[Stay]:
     return [
         stay
         for stay in stays
-        if stay.end - stay.start >= _SHORTEST_S and stay.n_ghostly < 0.5 * len(stay.ranges_m)
+        if stay.end - stay.start >= (_FAINT_S if stay.is_faint else _SHORTEST_S)
+        and stay.n_ghostly < 0.5 * len(stay.ranges_m)
     ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 _KEPT = 64
 _FORGET_S = 120.0
 _MEET_S = 4.0
-_NEAR_M = 0.6
+_NEAR_M = 0.5
 _UNSEEN_M_S, _UNSEEN_S = 0.5, 1.5  # How someone may move on between two records.
 
 
@@ -53,6 +53,6 @@ class Subjects:
 def _cost(spell: Spell, gap_s: float, other: Spell) -> float:
     if spell.ranges_m is None or other.ranges_m is None:
         return abs(gap_s) / (1 + abs(gap_s))
-    is_later = spell.start + spell.end > other.start + other.end
+    is_later = bool(spell.start + spell.end > other.start + other.end)
     apart_m = abs(spell.ranges_m[not is_later] - other.ranges_m[is_later])
     return max(apart_m / (_NEAR_M + _UNSEEN_M_S * min(abs(gap_s), _UNSEEN_S)), gap_s / _FORGET_S)

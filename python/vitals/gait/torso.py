@@ -17,7 +17,7 @@ from .trails import Trail
 MARGIN_S = 1.0  # How far a walk may reach beyond its sightings.
 _SHORTEST_S, _SHORTEST_M = 1.5, 0.8
 _BURST = 10.0  # Times the usual floor.
-_FADED = 0.005  # Of the power within a second.
+_FADED = 0.012  # Of the power within a second.
 _LEAST_RIPPLE_M_S = 0.008
 
 
