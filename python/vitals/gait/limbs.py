@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ..core.arrays import Real
+from ..core.arrays import Indices, Real
 from ..dsp.windows import smooth
 from .gate import moving_part, noise_rms_of
 from .limb_fit import fitted_body
@@ -19,6 +19,7 @@ from .walk import Steps, Walk
 _LONGEST_S = 5.0  # In one fit, over which the view of the walker changes little.
 _MARGIN_S = 0.2
 _FEET = [PARTS.index("foot_a"), PARTS.index("foot_b")]
+_UNDER_WAY = 0.8  # Of the usual speed.
 _SWING_REACH = 0.15  # In strides.
 
 
@@ -34,7 +35,7 @@ def tracks_of(walk: Walk, steps: Steps | None, radar: Radar) -> Tracks:
     range_m = _steady_range(walk, course)
     is_usable = ~walk.is_crowded & np.isfinite(walk.frames).all(axis=(1, 2))
     noise_rms = noise_rms_of(moving_part(walk, radar))
-    stepping = np.flatnonzero((course.phase > -0.5) & (course.phase < len(steps.swing_times) / 2))
+    stepping = _stepping(course.phase, velocities[:, 0], len(steps.swing_times))
     for piece in np.array_split(stepping, math.ceil(len(stepping) / TRACK_RATE_HZ / _LONGEST_S)):
         span_s = t[piece[0]] - _MARGIN_S, t[piece[-1]] + _MARGIN_S
         at, ticked = (slice(*np.searchsorted(times, span_s)) for times in (walk.t, t))
@@ -59,6 +60,16 @@ def _course(t: Real, torso_m_s: Real, swing_times: Real) -> Course:
         for x in (torso_m_s, np.gradient(phase, t))
     )
     return Course(t, phase, steady_m_s, steady_m_s / strides_hz)
+
+
+def _stepping(phase: Real, torso_m_s: Real, n_steps: int) -> Indices:
+    """Up to a step beyond those that were timed, unless the walker sets off or halts in it."""
+    speeds = np.abs(smooth(torso_m_s, 0.1 * TRACK_RATE_HZ))
+    reach = np.where(speeds > _UNDER_WAY * np.median(speeds), 0.5, _SWING_REACH)
+    middle = (n_steps - 1) / 4
+    outside = np.flatnonzero(np.abs(phase - middle) > middle + reach)
+    before, after = outside[phase[outside] < middle], outside[phase[outside] > middle]
+    return np.arange(before.max(initial=-1) + 1, after.min(initial=len(phase)))
 
 
 def _steady_range(walk: Walk, course: Course) -> Real | None:
