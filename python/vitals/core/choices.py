@@ -8,6 +8,7 @@ CENTRE_METHODS = ("circle", "median", "lp")
 RX2_ROLES = ("off", "reference", "antenna")
 SEPARATIONS = ("joint", "acma", "racma", "ica")
 GAIT_METHODS = ("combined", "block", "st-ssm")
+PULSE_METHODS = ("auto", "green", "pos", "chrom")
 FALSE_ALARM = 1e-3
 MAX_STEPS, MAX_CHANNELS, MAX_ANTENNAS = 4096, 64, 16
 

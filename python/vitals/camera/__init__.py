@@ -1,0 +1,1 @@
+"""The colours of skin in a video or a trace, and the pulse in them."""
