@@ -5,7 +5,17 @@ import os
 from importlib import import_module
 
 QUICK = ("ddc", "analysis", "sweeps", "arrays", "live")
-SLOW = ("methods", "confidence", "patent", "crowds", "setups", "imbalance", "modules", "receivers")
+SLOW = (
+    "methods",
+    "confidence",
+    "patent",
+    "crowds",
+    "setups",
+    "imbalance",
+    "modules",
+    "receivers",
+    "walks",
+)
 
 
 def main() -> None:

@@ -7,9 +7,9 @@ from ..core.arrays import Complex, Real
 from .doppler import TINY
 from .ridge import best_path
 from .swings import HOP_S, SHARES, Swings, blur
+from .walk import usual_rate_hz
 
 _RATES_HZ = np.geomspace(0.6, 3.8, 94)
-_USUAL_HZ = 1.6  # At 1 m/s. It grows as the root of the speed.
 _SLOWEST = 0.7  # Of the usual rate; slower steps would be too long.
 _STRIDE = 4  # Hops between the samples that are searched.
 _WINDOW_S = 0.9
@@ -22,7 +22,7 @@ def phase_of(swings: Swings) -> Real | None:
     """In steps, and whole when a foot is fastest. None if there is no rhythm, or there are two."""
     legs = _even(swings.levels @ (SHARES + 0.1), swings)
     surge = _even(swings.ripple_m_s, swings)
-    least_hz = _SLOWEST * _USUAL_HZ * np.sqrt(np.mean(swings.speed_m_s))
+    least_hz = _SLOWEST * usual_rate_hz(swings.speed_m_s.mean())
     for _ in range(2):
         phase = _followed(legs, surge, _RATES_HZ[least_hz <= _RATES_HZ])
         if phase is None:
@@ -101,4 +101,5 @@ def _is_strides(swings: Swings, surge: Real, phase: Real) -> bool:
     dips = heights[1 : 2 * quarter].min(), heights[2 * quarter + 1 :].min()
     between = heights[2 * quarter - 2 : 2 * quarter + 3].max() - max(dips)
     is_surging = _share(surge, 2 * phase) > max(0.15, _share(surge, phase))
+    is_surging &= np.ptp(phase) / np.ptp(swings.t) < 0.9 * usual_rate_hz(swings.speed_m_s.mean())
     return bool(between > 0.1 * np.ptp(heights) or is_surging)

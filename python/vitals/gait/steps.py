@@ -16,6 +16,7 @@ _FEWEST_STEPS, _SHORTEST_S = 3, 1.0
 _HALF_WIDTH, _REACH = 0.4, 0.25  # Of a swing, and of the search for it, in steps.
 _LIKENESS = 0.35
 _UNDER_WAY = 0.85
+_WEIGHTS = np.sqrt(SHARES + 0.1)  # The feet count for more than the thighs.
 _ROUNDS = 4
 _LEAST_SEEN = 0.5
 _LEAST_RATIO = 2.3  # Of the span of velocities to the torso's, for any foot to show.
@@ -40,7 +41,7 @@ def steps_of(walk: Walk, radar: Radar) -> Steps | None:
     is_usable[:2] &= beats[:2] >= under_way[0]
     is_usable[-2:] &= beats[-2:] <= under_way[-1]
     levels = swings.levels - blur(swings.levels, 0.7 * step_s)
-    matcher = _Matcher(swings.t, levels * np.sqrt(SHARES + 0.1), step_s)
+    matcher = _Matcher(swings.t, levels * _WEIGHTS, step_s)
     times, is_seen = beats, is_usable
     for round_ in range(_ROUNDS):
         if is_seen.sum() < max(_FEWEST_STEPS, _LEAST_SEEN * is_usable.sum()):

@@ -4,9 +4,10 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from ..core.arrays import Real
+from .walk import usual_rate_hz
 
 _RATES_HZ = np.geomspace(0.8, 3.6, 40)
-_SLOWEST_HZ = 1.25  # At 1 m/s. It grows as the root of the speed.
+_SPREAD = 0.5  # Of the log of the rate, about the usual.
 _WINDOW_S = 0.6
 _OUTLIER = 3.5  # Times the median residual.
 _LEAST_M_S = 0.02
@@ -17,12 +18,14 @@ def without_flashes(speed: Real, hop_s: float) -> Real:
     t = np.arange(len(speed)) * hop_s
     ripple = speed - gaussian_filter1d(speed, 0.3 / hop_s)
     ripple = np.clip(ripple, *np.quantile(ripple, [0.1, 0.9]))
-    rates_hz = _RATES_HZ[min(_SLOWEST_HZ * np.sqrt(abs(speed.mean())), 2.5) <= _RATES_HZ]
+    usual_hz = usual_rate_hz(speed.mean())
+    rates_hz = _RATES_HZ[min(0.78 * usual_hz, 2.5) <= _RATES_HZ]
+    odds = np.exp(-0.5 * (np.log(rates_hz / usual_hz) / _SPREAD) ** 2)
     tones = np.exp(2j * np.pi * np.outer(t, rates_hz))
     strengths = np.abs(
         gaussian_filter1d(tones * ripple[:, None], 1 / hop_s, axis=0, mode="constant")
     )
-    tone = tones[:, np.sum(strengths**2, axis=0).argmax()]
+    tone = tones[:, np.argmax(odds * np.sum(strengths**2, axis=0))]
     basis = np.column_stack([np.ones(len(t)), t, tone.real, tone.imag])
     weights = np.ones(len(t))
     for _ in range(5):

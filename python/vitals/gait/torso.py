@@ -17,7 +17,7 @@ from .trails import Trail
 MARGIN_S = 1.0  # How far a walk may reach beyond its sightings.
 _SHORTEST_S, _SHORTEST_M = 1.5, 0.8
 _BURST = 10.0  # Times the usual floor.
-_FADED = 0.012  # Of the power within a second.
+_FADED = 0.005  # Of the power within a second.
 _LEAST_RIPPLE_M_S = 0.008
 
 
@@ -56,6 +56,7 @@ def course_of(
     power = echo.at(echo.powers, speed)
     is_strong = blur(power / echo.at(echo.floor, speed), 0.1) > lookout.background.threshold
     is_strong &= echo.lifts < _BURST * np.median(echo.lifts)
+    is_strong &= ~echo.is_turning(slow)
     keep = _extent(times, trail, is_strong & (slow > SLOWEST_M_S), power)
     duration_s, length_m = keep.sum() * HOP_S, speed[keep].sum() * HOP_S
     if duration_s < _SHORTEST_S or length_m < max(_SHORTEST_M, SLOWEST_M_S * duration_s):

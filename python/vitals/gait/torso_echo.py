@@ -80,6 +80,11 @@ class TorsoEcho:
             found = np.sum(weights * offsets, axis=1) / (weights.sum(axis=1) + TINY)
         return self._sharpened(self._sharpened(slow + blur(found, 0.02)))
 
+    def is_turning(self, slow: Real) -> Mask:
+        """Someone who turns on the spot echoes slowly, and both ways at once."""
+        own, mirrored = (blur(self.at(self._with_images, side * slow), 0.1) for side in (1, -1))
+        return (slow < 0.6 * np.median(slow)) & (mirrored > 0.3 * own)
+
     def is_body(self, speed: Real, keep: Mask) -> bool:
         """Noise has no ridge, a waving arm comes and goes, and a machine has no swinging legs."""
         slow = blur(speed, 0.3)

@@ -9,6 +9,11 @@ from ..core.arrays import Complex, Mask, Real
 BEHIND_M_S = 0.3  # How fast a limb may move against the walk.
 
 
+def usual_rate_hz(torso_m_s: float) -> float:
+    """Steps a second. Their rate and their length each grow as the root of the speed."""
+    return 1.6 * max(abs(torso_m_s), 0.01) ** 0.5
+
+
 def foot_speed_m_s(torso_m_s: Real | float) -> Real:
     """About the most that a swinging foot reaches."""
     return 1.4 + 2.3 * np.abs(torso_m_s)
