@@ -93,7 +93,8 @@ def _score_steps(figures: Figures, record: dict, swings: np.ndarray, cadence: fl
     times = np.array(record["step_times"])
     nearest = np.abs(np.subtract.outer(times, swings)).argmin(axis=1)
     errors_ms = 1000 * (times - swings[nearest])
-    figures["cadence error, steps/min"].append(abs(record["cadence_steps_min"] - cadence))
+    if record["cadence_steps_min"] is not None:
+        figures["cadence error, steps/min"].append(abs(record["cadence_steps_min"] - cadence))
     figures["swing time offset, ms"].append(abs(errors_ms.mean()))
     figures["swing time scatter, ms"].append(errors_ms.std())
     intervals = np.diff(swings[nearest[0] : nearest[-1] + 1])

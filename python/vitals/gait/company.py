@@ -26,8 +26,9 @@ def is_ghost_of(course: Course, source: Course) -> bool:
 
     own, theirs = both(course.power, source.power)
     weaker_db = 10 * np.median(np.log10((theirs + TINY) / (own + TINY)))
-    is_farther = course.range_m is not None and source.range_m is not None
-    is_farther = is_farther and np.subtract(*both(course.range_m, source.range_m)).min() > 0
+    is_farther = False
+    if course.range_m is not None and source.range_m is not None:
+        is_farther = np.subtract(*both(course.range_m, source.range_m)).min() > 0
     if weaker_db < (-3 if is_farther else 3):
         return False
     ripples = both(*(c.ripple_m_s * np.sign(c.velocity_m_s) for c in (course, source)))

@@ -8,11 +8,11 @@ from ..core.arrays import Real
 from ..core.records import Record, _rounded
 from .radar import Radar
 from .tracks import Tracks
-from .walk import BEHIND_M_S, Stand, Steps, Walk, foot_speed_m_s
+from .walk import BEHIND_M_S, Stand, Steps, Walk, can_unwrap, foot_speed_m_s
 
 _FASTEST_WALK_M_S = 2.5
 _FEWEST_INTERVALS = 6  # For variability and symmetry.
-_SYMMETRY_ERROR = 0.02
+_CADENCE_ERROR, _SYMMETRY_ERROR = 3.0, 0.02  # The largest standard errors.
 
 _DIGITS = {
     "speed_m_s": 3,
@@ -31,7 +31,7 @@ def walk_record(walk: Walk, steps: Steps | None, tracks: Tracks, radar: Radar) -
     speed_m_s = float(np.mean(walk.torso_m_s))
     values: dict[str, float | None] = dict.fromkeys(_DIGITS)
     reasons = []
-    if not radar.has_range and radar.span_m_s - abs(speed_m_s) < _FASTEST_WALK_M_S:
+    if not can_unwrap(radar) and radar.span_m_s - abs(speed_m_s) < _FASTEST_WALK_M_S:
         reasons.append("at this rate a walk the other way looks the same")
         steps = None
     else:
@@ -39,7 +39,8 @@ def walk_record(walk: Walk, steps: Steps | None, tracks: Tracks, radar: Radar) -
         if steps is None:
             reasons.append("no clear rhythm of steps")
         else:
-            values |= _pace(walk, steps)
+            values |= (pace := _pace(walk, steps))
+            reasons += [] if pace else ["the steps are timed too roughly for a cadence"]
             regularity, reason = _regularity(steps)
             values |= regularity
             reasons += [reason] if reason else []
@@ -81,6 +82,8 @@ def _pace(walk: Walk, steps: Steps) -> dict[str, float]:
     )
     start, end = steps.swing_times[[first, last]]
     step_s = (end - start) / (last - first)
+    if 60 / step_s * math.sqrt(2) * steps.error_s / (end - start) > _CADENCE_ERROR:
+        return {}
     length_m = abs(np.mean(walk.torso_m_s[(walk.t >= start) & (walk.t <= end)])) * step_s
     return {
         "cadence_steps_min": 60 / step_s,

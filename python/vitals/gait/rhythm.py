@@ -23,14 +23,15 @@ def phase_of(swings: Swings) -> Real | None:
     legs = _even(swings.levels @ (SHARES + 0.1), swings)
     surge = _even(swings.ripple_m_s, swings)
     least_hz = _SLOWEST * usual_rate_hz(swings.speed_m_s.mean())
+    most_hz = np.inf
     for _ in range(2):
         phase = _followed(legs, surge, _RATES_HZ[least_hz <= _RATES_HZ])
-        if phase is None:
+        if phase is None or (rate_hz := np.ptp(phase) / np.ptp(swings.t)) > most_hz:
             break
         if _is_clear(swings, legs, phase) and not _is_strides(swings, surge, phase):
             return None if _is_half_steps(swings, surge, phase) else phase
         # One leg may echo far more than the other.
-        least_hz = 1.45 * np.ptp(phase) / np.ptp(swings.t)
+        least_hz, most_hz = 1.7 * rate_hz, 2.3 * rate_hz
     return None
 
 

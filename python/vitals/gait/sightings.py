@@ -15,7 +15,7 @@ from ..core.sweeps import unambiguous_range_m
 from .background import Background
 from .doppler import Doppler, power_of, profiles_of, steering
 from .radar import Radar
-from .walk import BEHIND_M_S, foot_speed_m_s
+from .walk import BEHIND_M_S, can_unwrap, foot_speed_m_s
 
 HOPS_IN_A_TICK = 5
 SLOWEST_M_S = 0.25
@@ -82,7 +82,7 @@ class Lookout:
         self.background = Background(self.doppler, radar)
         self._hop = max(1, round(_HOP_S * radar.frame_rate_hz))
         self.tick = HOPS_IN_A_TICK * self._hop
-        fastest = _FASTEST_M_S if radar.has_range else min(_FASTEST_M_S, radar.span_m_s / 2)
+        fastest = _FASTEST_M_S if can_unwrap(radar) else min(_FASTEST_M_S, radar.span_m_s / 2)
         half = int(fastest / _GRID_M_S)
         self._velocities = np.arange(-half, half + 1) * _GRID_M_S
         ago_s = (_LINE_HOPS // 2 - np.arange(_LINE_HOPS)) * self._hop / radar.frame_rate_hz

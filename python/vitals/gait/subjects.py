@@ -35,8 +35,8 @@ class Subjects:
             if subject not in nearest or gap_s < nearest[subject][0]:
                 nearest[subject] = gap_s, other
         costs = {k: _cost(spell, *nearest[k]) for k in nearest if k not in busy}
-        subject = min(costs, key=costs.__getitem__, default=None)
-        if subject is None or costs[subject] >= 1:
+        subject = min(costs, key=costs.__getitem__, default=self._count)
+        if costs.get(subject, 1) >= 1:
             subject, self._count = self._count, self._count + 1
         self._past.append((subject, spell))
         return subject

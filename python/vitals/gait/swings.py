@@ -52,10 +52,14 @@ def swings_of(walk: Walk, radar: Radar) -> Swings:
     speeds = speed[:, None] + np.outer(foot_speed_m_s(speed) - speed, SHARES)
     clicks = np.maximum(np.quantile(powers / (noise + TINY), 0.15, axis=1), 1)
     floor = _OVER_NOISE * at(np.outer(clicks, noise), speeds)
-    ratios = at(powers, speeds) / (floor + _FAINTEST * body[:, None] + TINY)
+    # A lost frame spreads the body's echo over every speed.
+    is_lost = ~np.isfinite(walk.frames).all(axis=(1, 2))
+    lost = np.interp(t, walk.t, gaussian_filter1d(1.0 * is_lost, doppler.n / 6))
+    floor += ((_FAINTEST + 10 * lost / doppler.n) * body)[:, None]
+    ratios = at(powers, speeds) / (floor + TINY)
     # Faster than this, an echo folds back onto the body's.
     is_free = speeds < radar.span_m_s - BEHIND_M_S
-    is_bad = walk.is_crowded | ~np.isfinite(walk.frames).all(axis=(1, 2))
+    is_bad = walk.is_crowded | is_lost
     is_clear = blur(np.interp(t, walk.t, is_bad), 0.05) < 0.3
     is_clear &= (t - t[0] > 0.03) & (t[-1] - t > 0.03)  # Where the windows are whole enough.
     return Swings(t, is_free * np.log1p(ratios), speed, torso - blur(torso, 0.3), is_clear)

@@ -107,4 +107,6 @@ def _placed(
         velocity, path_m = velocity - drift, path_m + drift * (t - t[0])
         misses_m = misses_m - drift * (seen_t - t[0])
     range_m = path_m + np.median(misses_m)
-    return velocity, range_m - span_m * np.floor((range_m.min() + 0.3) / span_m)
+    return velocity, range_m - span_m * np.floor(
+        (range_m.min() + 0.3 + radar.resolution_m) / span_m
+    )

@@ -107,7 +107,7 @@ class TorsoEcho:
 
     def _is_fan(self, keep: Mask) -> bool:
         """It echoes both ways at once, and comes no nearer."""
-        velocities = self._sign * np.fft.fftfreq(self._doppler.size) * self._radar.span_m_s
+        velocities = self._sign * np.fft.fftfreq(self._doppler.size, 1 / self._radar.span_m_s)
         slowest = min(0.4, self._radar.span_m_s / 4)
         ratios = (self._with_images / self._noise)[keep]
         ours, theirs = (

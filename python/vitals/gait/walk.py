@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Complex, Mask, Real
+from .radar import Radar
 
 BEHIND_M_S = 0.3  # How fast a limb may move against the walk.
 
@@ -12,6 +13,11 @@ BEHIND_M_S = 0.3  # How fast a limb may move against the walk.
 def usual_rate_hz(torso_m_s: float) -> float:
     """Steps a second. Their rate and their length each grow as the root of the speed."""
     return 1.6 * max(abs(torso_m_s), 0.01) ** 0.5
+
+
+def can_unwrap(radar: Radar) -> bool:
+    """Whether a second of range tells apart two velocities that Doppler cannot."""
+    return radar.span_m_s > radar.resolution_m or radar.resolution_m < 0.4
 
 
 def foot_speed_m_s(torso_m_s: Real | float) -> Real:
