@@ -5,19 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.records import Record, State, event_record, hrv_record, reading_record
+from ..core.records import Record, State, event_record, reading_record
 from ..people.trace import Trace
 from .breathing import BreathFinder, Breaths, wave_of
 from .events import BREATH_WINDOW_S, EventGate, rate_bpm
 from .evidence import breath_likeness
 from .heart import Heart, HeartMethod
-from .hrv import Hrv
+from .heart_events import HeartEvents
 from .presence import Presence
 from .ripples import are_pulses, beat_size, keep, without_ripples
 
 _SHORTEST_TRACE_S = 6
 _LEAST_HEART_BANDWIDTH_HZ = 3.9
-_HRV_EVERY_S = 30
 _UNEVEN_BREATHS = 0.5  # The intervals' spread over their mean.
 _MISSED = 1.6
 _ALIKE = 3.0
@@ -42,8 +41,7 @@ class Subject:
     def __init__(self, subject: int, make_heart_method: Callable[[], HeartMethod]) -> None:
         self._subject = subject
         self._make_heart_method = make_heart_method
-        self._breath_gate, self._beat_gate = EventGate(1.0), EventGate(1.0)
-        self._hrv = Hrv()
+        self._breath_gate, self._heart_events = EventGate(1.0), HeartEvents(subject)
         # As last found, even if they were withheld.
         self.heart = Heart()
         self.breath_bpm: float | None = None
@@ -75,7 +73,7 @@ class Subject:
         presence.update(trace, breaths, heart)
         if presence.state not in ("still", "breath_hold"):
             self._last_breath_s = np.inf
-            self._hrv.interrupt()
+            self._heart_events.interrupt()
             return [self._reading(trace.t, presence.state, None, Heart(), presence.reason)]
 
         rate, reason = None, presence.reason
@@ -90,7 +88,7 @@ class Subject:
         if rate is not None:
             fresh = self._breath_gate.fresh(breaths.times, trace.t)
             records += [event_record("breath", t, self._subject) for t in fresh]
-        records += self._heart_records(heart, trace.t)
+        records += self._heart_events.records(heart, trace.t)
         reason = "; ".join(filter(None, (reason, heart.reason))) or None
         return [*records, self._reading(trace.t, presence.state, rate, heart, reason)]
 
@@ -115,9 +113,9 @@ class Subject:
 
     def _no_rates(self, t: int, state: State, reason: str) -> list[Record]:
         self._start_afresh()
-        self._hrv.interrupt()
-        if state == "absent":  # The next person may be someone else.
-            self._hrv = Hrv()
+        self._heart_events.interrupt()
+        if state == "absent":
+            self._heart_events.forget()
         return [self._reading(t, state, None, Heart(), reason)]
 
     def _breathing_rate(
@@ -139,17 +137,6 @@ class Subject:
         if intervals.std() > _UNEVEN_BREATHS * intervals.mean():
             return None, "the breaths are too uneven to count"
         return rate, None
-
-    def _heart_records(self, heart: Heart, t: int) -> list[Record]:
-        if not len(heart.beats):
-            self._hrv.interrupt()
-            return []
-        fresh = self._beat_gate.fresh(heart.beats, t)
-        self._hrv.add(fresh)
-        records = [event_record("beat", beat, self._subject) for beat in fresh]
-        if t % _HRV_EVERY_S == 0 and (measures := self._hrv.measures(t)):
-            records.append(hrv_record(t, self._subject, measures))
-        return records
 
     def _reading(
         self, t: int, state: State, breath_bpm: float | None, heart: Heart, reason: str | None

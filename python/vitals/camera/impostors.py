@@ -1,0 +1,46 @@
+"""Tells a pulse from flicker, nodding and a video encoder's rhythm, which can all be as regular."""
+
+import numpy as np
+
+from ..core.arrays import Mask, Real
+from .glance import BACKGROUND, EVEN_RATE_HZ, PLACE
+from .pulse_line import WINDOW_S, around
+from .waveforms import shares_of
+
+FLICKER = "the light flickers"
+NODDING = "the head moves in a rhythm"
+_FAINT = "the rhythm is too faint for a pulse"
+
+_IN_THE_ROOM = 0.4  # Of the rhythm's size in the skin.
+_GREY = 0.1  # Blood changes the colours unequally, by three times this.
+_BEATING_HEAD = 0.003  # In face widths. The heartbeat itself moves the head by less.
+_LEAST_PULSE = 2e-4
+
+
+class Impostors:
+    def __init__(self, glances: Real, shares: Real, is_live: Mask) -> None:
+        n = WINDOW_S * EVEN_RATE_HZ
+        self._skin = shares[-n:, is_live]
+        light, place = glances[-n:, BACKGROUND].sum(axis=1, keepdims=True), glances[-n:, PLACE]
+        self._light = shares_of(light) if np.isfinite(light).all() else None
+        self._place = np.gradient(place, axis=0) if np.isfinite(place).all() else None
+
+    def at(self, waveform: Real, hz: float) -> str | None:
+        """What else the waveform's rhythm at this rate is, if it is no pulse."""
+        rhythm = around(waveform[-len(self._skin) :], hz)
+        rhythm /= np.abs(rhythm) + 1e-300
+
+        def sizes(x: Real) -> Real:
+            return 2 * np.einsum("n,nk->k", rhythm.conj(), x) / len(x)
+
+        skin = sizes(self._skin)
+        size = np.abs(skin).max()
+        if self._place is not None:
+            moved = np.linalg.norm(sizes(self._place)) * EVEN_RATE_HZ / (2 * np.pi * hz)
+            if moved > max(_BEATING_HEAD, size):
+                return NODDING
+        if size < _LEAST_PULSE:
+            return _FAINT
+        if self._light is not None:
+            return FLICKER if abs(sizes(self._light)[0]) > _IN_THE_ROOM * size else None
+        return FLICKER if len(skin) == 3 and skin.std() < _GREY * size else None

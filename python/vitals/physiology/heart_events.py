@@ -1,0 +1,32 @@
+"""The beat and hrv records of one person."""
+
+from ..core.records import Record, event_record, hrv_record
+from .events import EventGate
+from .heart import Heart
+from .hrv import Hrv
+
+_HRV_EVERY_S = 30
+
+
+class HeartEvents:
+    def __init__(self, subject: int) -> None:
+        self._subject = subject
+        self._gate, self._hrv = EventGate(1.0), Hrv()
+
+    def interrupt(self) -> None:
+        self._hrv.interrupt()
+
+    def forget(self) -> None:
+        """The next person may be someone else."""
+        self._hrv = Hrv()
+
+    def records(self, heart: Heart, t: int) -> list[Record]:
+        if not len(heart.beats):
+            self.interrupt()
+            return []
+        fresh = self._gate.fresh(heart.beats, t)
+        self._hrv.add(fresh)
+        records = [event_record("beat", beat, self._subject) for beat in fresh]
+        if t % _HRV_EVERY_S == 0 and (measures := self._hrv.measures(t)):
+            records.append(hrv_record(t, self._subject, measures))
+        return records
