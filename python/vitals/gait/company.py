@@ -12,6 +12,7 @@ from .walk import foot_speed_m_s
 
 # For an echo that is this much weaker in dB, the likeness that makes it a ghost.
 _WEAKER_DB, _LIKENESS = (0, 6, 15, 25), (0.9, 0.75, 0.5, 0.35)
+_HEELS_M = 1.0
 _SHARED = 0.6  # Of a ghost's time.
 
 
@@ -28,7 +29,11 @@ def is_ghost_of(course: Course, source: Course) -> bool:
     weaker_db = 10 * np.median(np.log10((theirs + TINY) / (own + TINY)))
     is_farther = False
     if course.range_m is not None and source.range_m is not None:
-        is_farther = np.subtract(*both(course.range_m, source.range_m)).min() > 0
+        behind_m = np.subtract(*both(course.range_m, source.range_m))
+        is_farther = behind_m.min() > 0
+        # In noise no likeness shows, but nobody keeps so close and so exactly behind.
+        if is_farther and behind_m.max() < _HEELS_M and np.ptp(behind_m) < 0.2 and weaker_db > 4:
+            return True
     if weaker_db < (-3 if is_farther else 3):
         return False
     ripples = both(*(c.ripple_m_s * np.sign(c.velocity_m_s) for c in (course, source)))

@@ -115,7 +115,7 @@ def _lag_s(swings: Swings, times: Real, step_s: float) -> float:
     half = round(_HALF_WIDTH * step_s / HOP_S)
     swing = _patches(swings.t, swings.levels, times, half).mean(axis=0)
     swing = blur(swing, 0.02)
-    swing -= swing.min(axis=0)
+    swing = np.maximum(swing - swing.mean(axis=0), 0)
     contrast = swing.max(axis=0)
     top = np.flatnonzero(contrast >= 0.3 * contrast.max())[-1]
     weights = swing[:, max(0, top - 2) : top + 3].sum(axis=1)
