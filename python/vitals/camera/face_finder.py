@@ -1,0 +1,71 @@
+"""Finds faces that look at the camera, with the Haar cascades that OpenCV ships."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Real
+from .face_view import pose_of, view_of, width_of
+from .video_libraries import cv2
+
+_SEARCHED_PIXELS = 400 * 300
+_SMALLEST = 24  # Pixels, of those searched.
+_CLOSE_SIDE, _CLOSE_WIDTHS = 72, 1.8
+
+
+class FaceFinder:
+    def __init__(self) -> None:
+        self._first, self._second = _cascade("alt2"), _cascade("default")
+
+    def search(self, picture: Real, tilt_deg: float) -> list[Real]:
+        """The poses of faces within about 15 degrees of this tilt, largest first."""
+        height, width = picture.shape[:2]
+        shrink = max(1.0, (width * height / _SEARCHED_PIXELS) ** 0.5)
+        grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
+        small = cv2.resize(grey, None, fx=1 / shrink, fy=1 / shrink, interpolation=cv2.INTER_AREA)
+        x, y = np.array(small.shape[::-1]) / 2
+        turn = pose_of(x, y, 1, tilt_deg) @ pose_of(-x, -y, 1)
+        turned = cv2.warpAffine(small, np.linalg.inv(turn)[:2], small.shape[::-1])
+        boxes = self._first.detectMultiScale(turned, 1.2, 2, minSize=(_SMALLEST, _SMALLEST))
+        faces = []
+        for box in sorted(map(tuple, boxes), key=lambda box: (-box[2], box)):
+            pose = pose_of(0, 0, shrink) @ turn @ _pose_in(box)
+            # What is not a face seldom fools two cascades, each at many sizes and places.
+            seen = self.look_again(picture, pose, votes=6)
+            if seen is not None and _closely(self._second, picture, pose, 6) is not None:
+                faces.append(seen)
+        return faces
+
+    def look_again(self, picture: Real, pose: Real, votes: int = 1) -> Real | None:
+        """The pose of a face near this one, if there is one."""
+        return _closely(self._first, picture, pose, votes)
+
+
+def _closely(cascade: Any, picture: Real, pose: Real, votes: int) -> Real | None:
+    view = cv2.cvtColor(view_of(picture, pose, 3 * _CLOSE_SIDE, _CLOSE_WIDTHS), cv2.COLOR_RGB2GRAY)
+    view = cv2.resize(view, (_CLOSE_SIDE, _CLOSE_SIDE), interpolation=cv2.INTER_AREA)
+    view = cv2.normalize(view, None, 0, 255, cv2.NORM_MINMAX)  # Cascades pass over what is dim.
+    boxes, counts = cascade.detectMultiScale2(view, 1.1, votes, minSize=(28, 28))
+    if not len(boxes):
+        return None
+    corner = -_CLOSE_WIDTHS / 2
+    best = max(zip(counts, map(tuple, boxes), strict=True))[1]
+    seen = pose @ pose_of(corner, corner, _CLOSE_WIDTHS / _CLOSE_SIDE) @ _pose_in(best)
+    return seen if width_of(seen) >= _SMALLEST else None
+
+
+def _pose_in(box: tuple[int, ...]) -> Real:
+    x, y, width, height = box
+    return pose_of(x + width / 2, y + height / 2, width)
+
+
+def _cascade(name: str) -> Any:
+    folder = getattr(getattr(cv2, "data", None), "haarcascades", "/usr/share/opencv4/haarcascades")
+    path = Path(folder) / f"haarcascade_frontalface_{name}.xml"
+    if not path.is_file() or not hasattr(cv2, "CascadeClassifier"):
+        raise RuntimeError(
+            "this OpenCV has no face detector: give a region, or run "
+            "'pip install \"opencv-python-headless<5\"'"
+        )
+    return cv2.CascadeClassifier(str(path))
