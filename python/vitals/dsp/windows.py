@@ -23,8 +23,23 @@ def changes_of(x: Samples, samp_rate: float) -> Samples:
 def smooth(x: Real, sigma: float) -> Real:
     """A Gaussian low-pass, which adds no ripples. The ends carry on along their slopes."""
     taps = _gaussian(round(sigma, 1) or 0.1)
-    padded = np.pad(x, len(taps) // 2, mode="reflect", reflect_type="odd")
+    reach = len(taps) // 2
+    if reach < len(x):  # The same as np.pad, which takes longer than the filter.
+        padded = np.concatenate([2 * x[0] - x[reach:0:-1], x, 2 * x[-1] - x[-2 : -reach - 2 : -1]])
+    else:
+        padded = np.pad(x, reach, mode="reflect", reflect_type="odd")
     return np.convolve(padded, taps, "valid")
+
+
+def median(x: Real) -> float:
+    """np.median of a few finite values, in a tenth of its time."""
+    ordered = np.sort(x)
+    return float(ordered[(len(x) - 1) // 2] + ordered[len(x) // 2]) / 2
+
+
+def percentile(x: Real, percent: float) -> float:
+    """np.percentile of a few finite values, in a tenth of its time."""
+    return float(np.interp(percent / 100 * (len(x) - 1), np.arange(len(x)), np.sort(x)))
 
 
 def running_median(x: Real, size: int) -> Real:

@@ -58,11 +58,12 @@ class MoverFinder:
         return self._movers() if self.is_ready else []
 
     def _movers(self) -> list[Mover]:
-        path = np.cumsum(np.concatenate(self._steps), axis=0)
-        changes = changes_of(path, self._rate)
+        steps = np.concatenate(self._steps)
+        changes = changes_of(np.cumsum(steps, axis=0, out=steps), self._rate)
         powers = self._powers(changes)
         self.noise = np.percentile(powers, 20, axis=1) + 1e-12 * powers.max() + _TINY
-        changes = (changes / np.sqrt(self.noise)[:, None]).astype(np.complex64)
+        changes *= self.noise[:, None] ** -0.5
+        changes = changes.astype(np.complex64)
         first = level = np.mean(powers / self.noise[:, None], axis=0) + 1e-12
         least = max(_OVER_NOISE, _DYNAMIC_RANGE * first.max())
 
@@ -85,7 +86,7 @@ class MoverFinder:
                 )
                 found[peak] = Mover(float(range_m), float(level[peak]), is_ghost)
             visits += np.abs(ranges_m - ranges_m[peak]) < near_m
-            changes = changes - copies
+            changes -= copies
             level = self._powers(changes).mean(axis=0) + 1e-12
 
         gone = [i for i in _peaks(first, least) if not visits[i]]

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..core.arrays import Real
+from ..dsp.windows import percentile
 from .beat_model import Beats
 from .events import HEART_WINDOW_S, rate_bpm
 
@@ -25,14 +26,14 @@ def features_of(beats: Beats, margin: float, t: float) -> Real:
     agreement = np.mean(np.abs(np.array(draws) - rate) < max(4, 0.07 * rate))
     # The prior alone would carry a rhythm on through a stretch that holds no beats.
     recent = beats.scores[beats.times > t - HEART_WINDOW_S]
-    weakest = np.percentile(recent, 15) / (beats.snr / 2 + 1) if len(recent) else -1.0
+    weakest = percentile(recent, 15) / (beats.snr / 2 + 1) if len(recent) else -1.0
     return np.array(
         [
             1.0,
-            np.clip(beats.evidence, 0, 150) / 50,
-            np.clip(weakest, -1, 1),
+            min(max(beats.evidence, 0), 150) / 50,
+            min(max(weakest, -1), 1),
             beats.unevenness,
-            np.clip(margin, 0, 80) / 40,
+            min(max(margin, 0), 80) / 40,
             math.log(1.04 - agreement),
         ]
     )

@@ -23,6 +23,7 @@ RATE = 100  # Samples a second. The signal is band-limited to a quarter of that.
 _OVERSAMPLING = 2
 _LOW_PASS = firwin(33, RATE / _OVERSAMPLING / 2, fs=TRACE_RATE)
 _ORDER = 16
+_IDENTITY = np.eye(_ORDER)
 _LONGEST_SHAPE_S = 0.9
 _TINY = 1e-300
 # Without any noise, whitening would raise rounding errors until they looked like beats.
@@ -36,7 +37,8 @@ class Stretch:
     def __init__(self, samples: Real, end_s: float) -> None:
         step = TRACE_RATE // RATE
         # The dither turns over with the signal, so that inverting Q changes nothing.
-        size = np.copysign(_DITHER * samples.std(), np.sum((samples - samples.mean()) ** 3))
+        centred = samples - samples.mean()
+        size = np.copysign(_DITHER * samples.std(), np.dot(centred**2, centred))
         samples = samples + size * _NOISE[-len(samples) :]
         x = np.diff(np.convolve(samples, _LOW_PASS, "valid")[::-step][::-1])
         x /= np.sqrt(np.mean(x**2)) + _TINY
@@ -91,7 +93,8 @@ def refine(stretch: Stretch, times: Real, n_draws: int = 0) -> Beats | None:
 
     shares = stretch.weights[places] * is_own
     totals = shares.sum(axis=0) + _TINY
-    means = np.matmul(shares.T[:, None, :], stretch.rows[places.T])[:, 0] / totals[:, None]
+    rows = stretch.rows.take(places.T, axis=0)
+    means = np.matmul(shares.T[:, None, :], rows)[:, 0] / totals[:, None]
     predictor = _predictor(stretch.gram - (means.T * totals) @ means)
     signal, shape = stretch.rows @ predictor, means @ predictor
 
@@ -147,8 +150,8 @@ def _median(x: Real) -> float:
 
 def _predictor(gram: Real) -> Real:
     """The prediction-error filter. The ridge keeps it finite for a signal without noise."""
-    past = gram[1:, 1:] + (1e-10 * gram[0, 0] + _TINY) * np.eye(_ORDER)
-    return np.append(1.0, -np.linalg.solve(past, gram[1:, 0]))
+    past = gram[1:, 1:] + (1e-10 * gram[0, 0] + _TINY) * _IDENTITY
+    return np.concatenate([[1.0], -np.linalg.solve(past, gram[1:, 0])])
 
 
 def _weights(residual: Real) -> Real:
@@ -164,5 +167,5 @@ def _log_likelihood(residual: Real, weights: Real) -> float:
 def _variability(intervals: Real) -> tuple[float, float]:
     """The usual change between intervals, and the share of changes that are far larger."""
     changes = np.abs(np.diff(np.log(np.maximum(intervals, 1))))
-    step_sd = float(np.clip(1.8 * _median(changes), 0.025, 0.08))
+    step_sd = min(max(1.8 * _median(changes), 0.025), 0.08)
     return step_sd, min(0.9, (np.sum(changes > 0.15) + 0.3) / (len(changes) + 8))

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..core.arrays import Real
+from ..dsp.windows import median
 from ..people.trace import TRACE_RATE
 from .beat_guesses import LONGEST_S, SHORTEST_S, guess, multiples
 from .beat_model import Beats, Stretch, alternation, refine
@@ -103,7 +104,7 @@ def _follows(beats: Beats, breath_times: Real) -> bool:
     if len(breath_times) < 6:
         return False
     times = beats.times[(beats.times > breath_times[0]) & (beats.times < breath_times[-1])]
-    per_breath = round(float(np.median(np.diff(breath_times))) / beats.interval_s)
+    per_breath = round(median(np.diff(breath_times)) / beats.interval_s)
     if len(times) < 8 or per_breath not in (1, 2):
         return False
     cycles = np.interp(times, breath_times, np.arange(len(breath_times)))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Real
+from ..dsp.windows import median
 from ..people.trace import Trace
 from .beat_confidence import confidence_of, features_of
 from .beat_model import Beats
@@ -84,8 +85,8 @@ class BeatTracker:
         # The old point lies between two new marks, and keeps a fixed distance from one of them.
         after = np.searchsorted(marks, earlier).clip(1, len(marks) - 1)
         options = earlier - marks[np.array([after - 1, after])]
-        shifts = np.median(options, axis=1)
-        spreads = np.median(np.abs(options - shifts[:, None]), axis=1)
+        shifts = np.array([median(option) for option in options])
+        spreads = np.array([median(errors) for errors in np.abs(options - shifts[:, None])])
         best = np.argmin(spreads + 0.01 * np.abs(shifts))
         # The slight leak keeps the mark from wandering over hours.
         return marks + 0.999 * shifts[best] if spreads[best] < _SAME_BEAT_S else marks

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from ..core.arrays import Indices, Mask, Real
-from ..dsp.windows import block_means, power_spectrum, smooth, vertex
+from ..dsp.windows import block_means, median, power_spectrum, smooth, vertex
 from ..people.trace import TRACE_RATE, Trace
 
 WAVE_RATE = 20  # Samples a second.
@@ -38,7 +38,7 @@ class BreathFinder:
 
     def remember(self, breaths: Breaths) -> None:
         """Take these as real, so that a long hold does not promote heartbeats to breaths."""
-        self._usual = breaths.period_s, float(np.median(breaths.depths))
+        self._usual = breaths.period_s, median(breaths.depths)
 
     def update(self, wave: Real, end_s: float, holding: bool = False) -> Breaths:
         """Each wave, at WAVE_RATE, ends a second later than the one before."""
@@ -52,7 +52,7 @@ class BreathFinder:
     def _upright(self, wave: Real, period_s: float) -> Real:
         """The sign of a short arc cannot be measured, but a chest rests after breathing out."""
         swing = wave - smooth(wave, 0.6 * period_s * WAVE_RATE)
-        skew = np.mean(swing**3) / (np.mean(swing**2) ** 1.5 or 1.0)
+        skew = np.mean(swing**2 * swing) / (np.mean(swing**2) ** 1.5 or 1.0)
         if self._previous is None or abs(skew) > _CLEAR_SKEW:
             return -wave if skew < 0 else wave
         n = min(len(self._previous.wave), len(wave) - WAVE_RATE)
@@ -97,7 +97,7 @@ def _count(level: Real, period: float, usual_depth: float) -> tuple[Indices, Rea
     peaks, depths = peaks[inside], shape["prominences"][inside]
     if not len(peaks):
         return peaks, depths
-    usual = np.median(np.sort(depths)[-max(1, int(0.8 * len(level) / period)) :])
+    usual = median(np.sort(depths)[-max(1, int(0.8 * len(level) / period)) :])
     # Beside a real breath, the ripples of a held one are not usual, however many they are.
     usual = usual_depth or max(usual, depths.max() / _LARGEST_SIGH)
     falls = level[peaks] - np.minimum.accumulate(level[::-1])[::-1][peaks]

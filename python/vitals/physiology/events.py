@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..core.arrays import Real
+from ..dsp.windows import median
 
 BREATH_WINDOW_S = 30
 HEART_WINDOW_S = 10
@@ -13,7 +14,7 @@ _IN_STEP, _JITTER_S = 12, 0.012
 
 def rate_bpm(times: Real, t: float, window_s: float) -> float | None:
     """60 (n - 1) / (last - first), over the n events in the window that ends at t."""
-    inside = times[np.searchsorted(times, t - window_s) : np.searchsorted(times, t, "right")]
+    inside = times[times.searchsorted(t - window_s) : times.searchsorted(t, "right")]
     return float(60 * (len(inside) - 1) / (inside[-1] - inside[0])) if len(inside) > 1 else None
 
 
@@ -35,7 +36,7 @@ class EventGate:
 
     def fresh(self, times: Real, t: float) -> Real:
         """The events that have settled, are not too old to send, and were not sent before."""
-        spacing = np.median(np.diff(times)) if len(times) > 1 else 0.0
+        spacing = median(np.diff(times)) if len(times) > 1 else 0.0
         is_due = (times >= t - _LATEST_S) & (times <= t - self._settle_s)
         fresh = times[is_due & (times > self._last_s + 0.4 * spacing)]
         self._last_s = fresh[-1] if len(fresh) else self._last_s

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from ..core.arrays import Real
-from ..dsp.windows import block_means, power_spectrum, smooth
+from ..dsp.windows import block_means, median, power_spectrum, smooth
 from ..people.trace import TRACE_RATE, Trace
 from .breathing import WAVE_RATE, Breaths
 
@@ -68,7 +68,7 @@ def rest_likeness(breaths: Breaths) -> float:
         return 0.0
     peaks = np.searchsorted(breaths.wave_times, breaths.times[-13:])
     troughs = np.minimum.reduceat(breaths.wave, peaks)[:-1]
-    changes = np.abs(np.diff(troughs)) / np.median(breaths.depths)
+    changes = np.abs(np.diff(troughs)) / median(breaths.depths)
     return float(np.sum(np.clip(-np.log(changes / 0.3 + _TINY), -1.5, 0.8)))
 
 

@@ -5,10 +5,12 @@ which point every way in the I/Q plane. A person leaves their own variation, whi
 the track of their movement. That holds at any scale, and for noise of any colour.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import fft
 
-from ..core.arrays import Complex
+from ..core.arrays import Complex, Real
 from ..dsp.windows import block_means, smooth
 from ..people.trace import TRACE_RATE, Trace
 
@@ -30,12 +32,13 @@ def repeats_exactly(trace: Trace) -> bool:
     lag = _period(_velocity(signal, 0.08)) or _period(_velocity(signal, 0.4))
     if lag is None:
         return False
-    variations = [
-        _variation(_velocity(signal, scale_s), lag, scale_s) for scale_s in _TIME_SCALES_S
-    ]
-    if min(share for share, _ in variations) > _ALIKE:
-        return False
-    return all(share < _EXACT or score < _SIGNIFICANT for share, score in variations)
+    shares = []
+    for scale_s in _TIME_SCALES_S:
+        share, score = _variation(_velocity(signal, scale_s), lag, scale_s)
+        if not (share < _EXACT or score < _SIGNIFICANT):
+            return False
+        shares.append(share)
+    return min(shares) <= _ALIKE
 
 
 def _velocity(signal: Complex, scale_s: float) -> Complex:
@@ -64,7 +67,7 @@ def _variation(velocity: Complex, lag: int, scale_s: float) -> tuple[float, floa
     change = (velocity[lag:] - velocity[:-lag])[2:-2]
     # Take out what a slightly different, slowly changing lag would explain.
     slope = (8 * (usual[3:-1] - usual[1:-3]) - usual[4:] + usual[:-4]) / 12
-    trends = np.vander(np.linspace(-1, 1, len(slope)), 4)
+    trends = _cubics(len(slope))
     gram = (trends.T * np.abs(slope) ** 2) @ trends
     fit = np.linalg.lstsq(gram, trends.T @ (change * slope.conj()).real, rcond=None)[0]
     limit = 0.6 + _WANDER * lag
@@ -74,3 +77,8 @@ def _variation(velocity: Complex, lag: int, scale_s: float) -> tuple[float, floa
     independent = len(change) / (2.5 * scale_s * _RATE)
     favour = np.sum(change.real**2 - change.imag**2) / power
     return power / (np.sum(np.abs(usual) ** 2) + _TINY), favour * independent**0.5
+
+
+@lru_cache(32)
+def _cubics(n: int) -> Real:
+    return np.vander(np.linspace(-1, 1, n), 4)

@@ -47,7 +47,7 @@ class Presence:
         """Call this each second. A heart alone, in a held breath, may be as even as a machine."""
         repeats = self.state != "breath_hold" and repeats_exactly(trace)
         least = 0 if self._last_sign_s is None else -_CREDIT_S
-        self._suspicion = int(np.clip(self._suspicion + (1 if repeats else -1), least, _MACHINE_S))
+        self._suspicion = min(max(self._suspicion + (1 if repeats else -1), least), _MACHINE_S)
         if self._suspicion == _MACHINE_S:
             self._last_sign_s = None
         return self._last_sign_s is None and self._suspicion > 0

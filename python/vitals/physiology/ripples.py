@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.arrays import Real
+from ..dsp.windows import median
 from ..people.trace import TRACE_RATE, Trace
 from .breathing import Breaths
 from .evidence import breath_likeness
@@ -22,7 +23,7 @@ def beat_size(trace: Trace, beats: Real) -> float:
 
 def are_pulses(trace: Trace, breaths: Breaths) -> bool:
     """Whether what was counted is too quick, or too sharp, to be breathing."""
-    if len(breaths.times) < 6 or (interval_s := np.median(np.diff(breaths.times))) > 1.6:
+    if len(breaths.times) < 6 or (interval_s := median(np.diff(breaths.times))) > 1.6:
         return False
     power = np.abs(np.fft.rfft(_mean_cycle(trace, breaths.times))[1:]) ** 2
     return bool(interval_s < _FASTEST_BREATH_S or power[2:].sum() > _PULSE * power.sum())
@@ -30,9 +31,9 @@ def are_pulses(trace: Trace, breaths: Breaths) -> bool:
 
 def without_ripples(breaths: Breaths, beat: float) -> Breaths:
     """Shallow breaths count only if they resemble each other."""
-    is_slow = len(breaths.times) < 3 or np.median(np.diff(breaths.times)) > _SWAY_S
+    is_slow = len(breaths.times) < 3 or median(np.diff(breaths.times)) > _SWAY_S
     least = beat * (_DEEPER_THAN_SWAY if is_slow else _DEEPER_THAN_BEATS)
-    if not len(breaths.depths) or np.median(breaths.depths) >= least:
+    if not len(breaths.depths) or median(breaths.depths) >= least:
         return breaths
     if breath_likeness(breaths) > _ALIKE:
         return breaths
@@ -45,7 +46,7 @@ def keep(breaths: Breaths, which: Real) -> Breaths:
 
 def _mean_cycle(trace: Trace, times: Real) -> Real:
     """Each cycle starts between two events, and its slope is taken out."""
-    length = int(np.median(np.diff(times)) * TRACE_RATE)
+    length = int(median(np.diff(times)) * TRACE_RATE)
     last = len(trace.movement) - 1
     starts = np.round(last + (times - trace.end_s) * TRACE_RATE).astype(int) - length // 2
     starts = starts[(starts >= 0) & (starts + length <= last)]

@@ -125,17 +125,22 @@ def _chunks(
         edge = slow[-1:]
         turns = math.fmod(index * n * scene.if_freq, scene.samp_rate) / scene.samp_rate
         slow = slow * np.exp(2j * np.pi * turns)
-        signal = (slow[:-1, None] + np.diff(slow, axis=0)[:, None] * ramp).reshape(n, -1) * tone
+        between = np.diff(slow, axis=0)[:, None] * ramp
+        between += slow[:-1, None]
+        signal = between.reshape(n, -1)
+        signal *= tone
         noise = rng.standard_normal((n, 2 * signal.shape[1]), np.float32)
         signal += noise_rms * noise.view(np.complex64)
         yield digitise(scene, signal)[: round(min(n, left))]
 
 
 def digitise(scene: Scene, signal: Complex) -> Complex:
-    skew = math.radians(scene.iq_phase_deg)
-    signal.imag = scene.iq_gain * (signal.imag * math.cos(skew) + signal.real * math.sin(skew))
+    if (skew := math.radians(scene.iq_phase_deg)) or scene.iq_gain != 1:
+        signal.imag = scene.iq_gain * (signal.imag * math.cos(skew) + signal.real * math.sin(skew))
     if scene.bits:
         levels = 2 ** (scene.bits - 1)
-        parts = np.clip(np.round(signal.view(float) * levels), -levels, levels - 1)
-        signal = (parts / levels).view(complex)
+        parts = signal.view(float) * levels
+        np.clip(np.rint(parts, out=parts), -levels, levels - 1, out=parts)
+        parts /= levels
+        signal = parts.view(complex)
     return signal.astype(np.complex64)
