@@ -2,11 +2,56 @@
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from ..core.arrays import Real
+from ..core.errors import InputError, log
+from .beat_lines import WINDOW_S, UnsureError
+from .colours import pair_of
+from .glance import EVEN_RATE_HZ
+from .ratio import ratio_of
+from .scale_file import load_scale
+from .scales import PRESSURE, PUBLISHED, SPO2, Kind, Scale
+from .transit import TRANSIT_COLOURS, transit_of
 
-Measure = Callable[[Real, float, Real], dict[str, Any]]
+_ERROR_FIELDS = {SPO2: "ratio_error", PRESSURE: "transit_error_ms"}
+_DIGITS = {SPO2: 4, PRESSURE: 2}
+
+_Estimate = Callable[[Real, float, Real], tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class _Measures:
+    colours: str
+    estimates: dict[Kind, _Estimate]
+    scales: dict[Kind, Scale]
+
+    def __call__(self, glances: Real, last_s: float, beats_s: Real) -> dict[str, Any]:
+        fields: dict[str, Any] = {"colours": self.colours}
+        for kind in SPO2, PRESSURE:
+            fields |= dict.fromkeys((kind.raw, _ERROR_FIELDS[kind], *kind.fields))
+        fields["experimental"] = any(scale.span is None for scale in self.scales.values())
+        if not len(beats_s) or not len(glances):
+            return fields
+        reasons = []
+        for kind, estimate in self.estimates.items():
+            try:
+                raw, error = estimate(glances[-WINDOW_S * EVEN_RATE_HZ :], last_s, beats_s)
+                fields[kind.raw] = round(raw, _DIGITS[kind]) + 0.0
+                fields[_ERROR_FIELDS[kind]] = round(error, _DIGITS[kind])
+                if kind in self.scales:
+                    values = self.scales[kind].values_at(raw)
+                    fields |= {field: round(value, 1) for field, value in values.items()}
+            except UnsureError as why:
+                # A ratio is tried unasked, so its absence alone needs no excuse.
+                if kind in self.scales:
+                    reasons.append(f"no {'SpO2' if kind is SPO2 else 'pressure'}: {why}")
+                elif kind is PRESSURE:
+                    reasons.append(f"no transit time: {why}")
+        return fields | ({"reason": "; ".join(reasons)} if reasons else {})
 
 
 def measures_of(
@@ -14,6 +59,34 @@ def measures_of(
     calibrations: Sequence[str | os.PathLike[str]] = (),
     experimental: bool = False,
     has_other: bool = False,
-) -> tuple[Measure, ...]:
-    fields = ("ratio", "spo2_pct", "transit_ms", "systolic_mmhg", "diastolic_mmhg")
-    return (lambda glances, last_s, beats_s: dict.fromkeys(fields),)
+) -> tuple[Callable[[Real, float, Real], dict[str, Any]], ...]:
+    """With experimental, published constants stand in for a calibration that is missing."""
+    pair = pair_of(colours)
+    has_two_views = any(colour.endswith("2") for colour in pair)
+    if has_two_views and not has_other:
+        raise InputError(f"the colours {colours} need a second region; give --other-region")
+    estimates: dict[Kind, _Estimate] = {SPO2: partial(ratio_of, pair=pair)}
+    if has_other:
+        estimates[PRESSURE] = transit_of
+
+    scales: dict[Kind, Scale] = {}
+    for path in map(Path, calibrations):
+        scale = load_scale(path)
+        if scale.kind in scales:
+            raise InputError(f"{path} is a second {scale.kind.name} calibration; name only one")
+        if scale.kind not in estimates:
+            raise InputError(
+                f"{path} is for pressure, which needs two regions; give --other-region"
+            )
+        if scale.colours != (used := pair if scale.kind is SPO2 else TRANSIT_COLOURS):
+            made = ",".join(scale.colours or ())
+            remedy = f"give --colours {made}, or " if scale.kind is SPO2 else ""
+            raise InputError(
+                f"{path} is for the colours {made}, not {','.join(used)}; {remedy}calibrate again"
+            )
+        scales[scale.kind] = scale
+    if experimental:
+        if SPO2 not in scales and not has_two_views and pair != ("g", "b"):
+            log.warning("the published SpO2 line is for 520 over 460 nm; --colours gb is nearest")
+        scales = {kind: scales.get(kind, PUBLISHED[kind]) for kind in estimates}
+    return (_Measures(",".join(pair), estimates, scales),)

@@ -1,4 +1,4 @@
-"""Measure what the radar itself does to a signal, so that it can be undone."""
+"""Measure what a radar does to a signal, or what a camera's raw measures mean."""
 
 import argparse
 from pathlib import Path
@@ -7,7 +7,7 @@ from ..blocks.setup_table import PLAIN, stage_of
 from ..core.errors import InputError
 from ..core.records import array_calibration_record, range_calibration_record
 from ..outputs.new_file import check_new_file, save_text
-from . import calibrate_iq, options
+from . import calibrate_camera, calibrate_iq, options
 from .console import printer
 
 
@@ -22,6 +22,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _add_range_arguments(kinds.add_parser("range", help=text, description=text))
     text = "The gain and phase of each antenna, from one person at a known angle."
     _add_array_arguments(kinds.add_parser("array", help=text, description=text))
+    text = "A camera's ratio as SpO2, from sessions beside an oximeter."
+    spo2 = kinds.add_parser("spo2", help=text, description=text)
+    calibrate_camera.add_spo2_arguments(spo2)
+    _add_output(spo2)
+    text = "A camera's transit time as blood pressure, from sessions beside a cuff."
+    pressure = kinds.add_parser("pressure", help=text, description=text)
+    calibrate_camera.add_pressure_arguments(pressure)
+    _add_output(pressure)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -45,6 +45,8 @@ class Table:
                 return self._heading(f"{'range/m':>8}  {'level/dB':>8}\n") + row
             case "range_calibration" | "array_calibration" | "imbalance":
                 return calibration_text(record)
+            case "spo2_calibration" | "pressure_calibration":
+                return calibration_text(record)
             case "walk" | "stand":
                 return self._heading(gait_heading()) + gait_row(record)
             case "count":
