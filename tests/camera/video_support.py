@@ -93,7 +93,7 @@ class _Scene:
         self.palm = self._filmed(creases[..., None] * (190, 150, 128) * tone)
         self.head = self._filmed(head * face)
         self.skin = self._filmed(skin)
-        self.person = self._filmed(portrait * (1 + skin * (tone - 1))) * self.head
+        self.person = self._filmed(portrait * tone) * self.head
 
     def region(self, box):
         corner = self.scale * np.array(box[:2]) + self.shift
@@ -188,7 +188,7 @@ def film(
     scale what a person who sits still by a window does. `drops` is the share of frames lost, and
     `vary` the share by which their rate swings. `other_delay_s` adds a hand, whose pulse is that
     much later. `flicker` is the amplitude of a warm lamp's, `noise` the sensor's deviation in
-    levels, and `tone` scales the skin's brightness.
+    levels, and `tone` scales the head's brightness against the wall.
     """
     rng = np.random.default_rng(seed)
     body = _Body(rng, duration_s * (1 + vary), heart_bpm, breath_bpm)

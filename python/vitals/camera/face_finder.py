@@ -24,6 +24,9 @@ class FaceFinder:
         shrink = max(1.0, (width * height / _SEARCHED_PIXELS) ** 0.5)
         grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
         small = cv2.resize(grey, None, fx=1 / shrink, fy=1 / shrink, interpolation=cv2.INTER_AREA)
+        # Cascades pass over what has little contrast, such as a dark face before a bright wall.
+        glow = cv2.blur(small.astype(np.float32), (max(small.shape) // 6 | 1,) * 2)
+        small = cv2.divide(small, glow + 4, scale=120, dtype=cv2.CV_8U)
         x, y = np.array(small.shape[::-1]) / 2
         turn = pose_of(x, y, 1, tilt_deg) @ pose_of(-x, -y, 1)
         turned = cv2.warpAffine(small, np.linalg.inv(turn)[:2], small.shape[::-1])
@@ -32,8 +35,8 @@ class FaceFinder:
         for box in sorted(map(tuple, boxes), key=lambda box: (-box[2], box)):
             pose = pose_of(0, 0, shrink) @ turn @ _pose_in(box)
             # What is not a face seldom fools two cascades, each at many sizes and places.
-            seen = self.look_again(picture, pose, votes=6)
-            if seen is not None and _closely(self._second, picture, pose, 6) is not None:
+            seen = self.look_again(picture, pose, votes=9)
+            if seen is not None and _closely(self._second, picture, pose, 4) is not None:
                 faces.append(seen)
         return faces
 
@@ -45,7 +48,8 @@ class FaceFinder:
 def _closely(cascade: Any, picture: Real, pose: Real, votes: int) -> Real | None:
     view = cv2.cvtColor(view_of(picture, pose, 3 * _CLOSE_SIDE, _CLOSE_WIDTHS), cv2.COLOR_RGB2GRAY)
     view = cv2.resize(view, (_CLOSE_SIDE, _CLOSE_SIDE), interpolation=cv2.INTER_AREA)
-    view = cv2.normalize(view, None, 0, 255, cv2.NORM_MINMAX)  # Cascades pass over what is dim.
+    middle = view[_CLOSE_SIDE // 3 : -_CLOSE_SIDE // 3, _CLOSE_SIDE // 3 : -_CLOSE_SIDE // 3]
+    view = cv2.convertScaleAbs(view, alpha=140 / (middle.mean() + 1))
     boxes, counts = cascade.detectMultiScale2(view, 1.1, votes, minSize=(28, 28))
     if not len(boxes):
         return None

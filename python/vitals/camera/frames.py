@@ -7,6 +7,7 @@ from ..core.arrays import Real
 from ..core.errors import InputError
 
 Region = tuple[int, int, int, int]  # x, y, width and height, in pixels of the upright picture.
+WHOLE_FRAME: Region = (0, 0, -1, -1)  # Whatever its size; for a fingertip on the lens.
 
 SHORTEST_SIDE, LONGEST_SIDE = 16, 8192
 

@@ -28,8 +28,8 @@ class LiveCamera:
         self._capture = cv2.VideoCapture(number)
         with ExitStack() as stack:
             stack.callback(self._capture.release)
-            is_read, picture = self._capture.read() if self._capture.isOpened() else (False, None)
-            if not is_read:
+            picture = self._capture.read()[1] if self._capture.isOpened() else None
+            if picture is None:
                 raise InputError(
                     f"camera {number} gives no picture; check that it is plugged in, that no "
                     "other program has it, and that you are in the 'video' group"

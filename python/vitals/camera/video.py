@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from ..core.arrays import Real
-from .frames import Frames, Region
+from .frames import WHOLE_FRAME, Frames, Region
 from .glance import WIDTH
 
-__all__ = ["Region", "Video"]
+__all__ = ["WHOLE_FRAME", "Region", "Video"]
 
 _FILE_CHUNK = 30  # Frames.
 
@@ -36,6 +36,7 @@ class Video:
         self.size = self._frames.size
         self.duration_s = self._frames.duration_s
         self.start_utc = self._frames.start_utc
+        region, other = ((0, 0, *self.size) if r == WHOLE_FRAME else r for r in (region, other))
         try:
             self._glancer = Glancer(self.size, region, other)
         except BaseException:
