@@ -12,10 +12,12 @@ from .core.version import __version__
 _HOMES = {
     "._native": "arctan_demod clutter_canceller ddc ddc_real sfcw_stepper subspace_estimator "
     "kernel",
-    ".api": "analyze analyze_array analyze_gait analyze_sweeps",
+    ".api": "analyze analyze_array analyze_colours analyze_gait analyze_sweeps",
     ".blocks.array_radar": "array_radar",
     ".blocks.array_stages": "beamformer blind_separator direction_finder person_counter",
     ".blocks.array_vital_signs": "array_vital_signs",
+    ".blocks.camera_source": "camera_source",
+    ".blocks.camera_vital_signs": "camera_vital_signs",
     ".blocks.cw_radar": "cw_radar",
     ".blocks.estimators": "autocorrelation_rate fft_rate peak_rate ssm_rate",
     ".blocks.gait": "gait_radar sweep_gait",

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._native import kernel
+from .camera.colour_arrays import glances_of
+from .camera.footage import evened
 from .core.arrays import Complex, Samples
 from .core.choices import FALSE_ALARM, GAIT_METHODS
 from .core.errors import InputError
@@ -18,6 +20,7 @@ from .frontends.reference import against_reference
 from .gait.stage import GaitStage
 from .people.direction import LineArray
 from .physiology.array_signs import ArraySigns
+from .physiology.camera_stage import Calibrations, camera_stage
 from .physiology.room_signs import RoomSigns
 from .physiology.vital_signs import VitalSigns
 
@@ -145,6 +148,32 @@ def analyze_gait(
     stage = GaitStage(cw, tracks, components, method)
     records = [r for channels in _slowed(cw.front_end, signals) for r in stage.process(*channels)]
     return records + stage.finish()
+
+
+def analyze_colours(
+    times_s: ArrayLike,
+    colours: ArrayLike,
+    other: ArrayLike | None = None,
+    *,
+    pulse: str = "auto",
+    method: str = "beats",
+    ratio_colours: str = "rb",
+    calibrations: Calibrations = (),
+    experimental_constants: bool = False,
+) -> list[Record]:
+    """Return the records of a skin's mean colours, exactly as `gr-vitals camera` gives them.
+
+    colours are red, green and blue as [n, 3], or one colour as [n], and NaN is unknown. times_s
+    are the frames', and may be uneven. other is a second region, for the pulse's transit time.
+    The ratio is of ratio_colours. It becomes SpO2, and the transit time a pressure, only with the
+    files that `calibrate` saved, or with experimental_constants.
+    """
+    times_s, glances, start_utc = glances_of(times_s, colours, other)
+    stage = camera_stage(
+        pulse, method, ratio_colours, calibrations, experimental_constants, other is not None
+    )
+    stage.start_utc = start_utc
+    return [r for rows in evened([(times_s, glances)]) for r in stage.process(rows.astype(float))]
 
 
 def _as_frames(

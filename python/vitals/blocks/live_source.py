@@ -23,8 +23,9 @@ class LiveSource(ChunkSource):
         meta: dict[str, str],
         is_real: bool = False,
         width: int = 1,
+        vlen: int = 1,
     ) -> None:
-        super().__init__(samp_rate, carrier_hz, is_real, width)
+        super().__init__(samp_rate, carrier_hz, is_real, width, vlen)
         self.samp_rate, self.carrier_hz = samp_rate, carrier_hz
         self._n_samples = round(duration_s * samp_rate) if duration_s else 2**63
         self._meta = {"meta": meta} if meta else {}

@@ -38,8 +38,11 @@ class RecordPublisher(Block):
                 self._heed(piece)
                 continue
             self._stage.start_utc = self._stage.start_utc or self._clock.start_utc
-            self._publish(self._stage.process(*piece))
+            self._publish(self._process(piece))
         return 0
+
+    def _process(self, piece: list[Samples]) -> list[Record]:
+        return self._stage.process(*piece)
 
     def _publish(self, records: list[Record]) -> None:
         for record in records:

@@ -9,6 +9,7 @@ from ..core.version import __version__
 from . import (
     analyze,
     calibrate,
+    camera,
     companion,
     demo,
     doctor,
@@ -20,7 +21,19 @@ from . import (
 )
 from .options import Parser
 
-_COMMANDS = demo, analyze, monitor, gait, profile, calibrate, doctor, simulate, evaluate, companion
+_COMMANDS = (
+    demo,
+    analyze,
+    monitor,
+    gait,
+    camera,
+    profile,
+    calibrate,
+    doctor,
+    simulate,
+    evaluate,
+    companion,
+)
 
 
 def main() -> int:

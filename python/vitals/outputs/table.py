@@ -13,6 +13,14 @@ _RATE_COLUMNS = {
     "true_heart_rate_bpm": "(truth)",
 }
 _RANGE, _ANGLE = ("range_m", "range/m", 2), ("angle_deg", "angle/deg", 0)
+_MEASURES = {
+    "ratio": ("ratio", 3),
+    "spo2_pct": ("SpO2/%", 0),
+    "transit_ms": ("transit/ms", 1),
+    "systolic_mmhg": ("sys/mmHg", 0),
+    "diastolic_mmhg": ("dia/mmHg", 0),
+}
+_EXPERIMENTAL = "Experimental: SpO2 or pressure rests on published constants, and no calibration.\n"
 _HRV_UNITS = {"MeanNN": "ms", "SDNN": "ms", "RMSSD": "ms", "pNN50": "%", "LF": "ms2", "HF": "ms2"}
 
 
@@ -20,6 +28,7 @@ class Table:
     def __init__(self) -> None:
         self._has_heading = False
         self._place: tuple[str, str, int] | None = None  # If several people can be seen.
+        self._measures: list[str] = []  # A camera's.
 
     def lines(self, record: Record) -> str:
         """The text for a record. Single beats and breaths, and arrays, have none."""
@@ -59,6 +68,7 @@ class Table:
                 self._place = _ANGLE if "n_antennas" in settings else None
                 if settings.get("waveform") in ("sfcw", "profiles"):
                     self._place = _RANGE
+                self._measures = [key for key in _MEASURES if key in settings.get("measures", ())]
                 return ""
             case "beat" | "breath" | "tracks" | "components":
                 return ""
@@ -73,8 +83,13 @@ class Table:
             subject = "-" if record["subject"] is None else record["subject"]
             rates = [f"{subject:>7}", _number(record[key], digits).rjust(len(title)), *rates]
             titles = ["subject", title, *titles]
+        for key in self._measures:
+            title, digits = _MEASURES[key]
+            rates.append(_number(record.get(key), digits).rjust(len(title)))
+            titles.append(title)
+        note = _EXPERIMENTAL if record.get("experimental") else ""
         text = _row(record["t"], record["state"].replace("_", " "), rates, record["reason"] or "")
-        return self._heading(_row("t/s", "state", titles, "why a rate is missing")) + text
+        return self._heading(note + _row("t/s", "state", titles, "why a rate is missing")) + text
 
     def _heading(self, text: str) -> str:
         """It is shown once."""

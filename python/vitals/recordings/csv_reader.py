@@ -48,9 +48,7 @@ def open_csv(path: Path, hints: Hints) -> Stream:
             return timebase.on_even_grid(stamped(), rate)
         return (samples for _, samples in stamped())
 
-    n_rows = len(head) - len(layout.preamble)
-    if len(head) == _HEAD_LINES:
-        n_rows = _count_lines(path) - len(layout.preamble)
+    n_rows = count_rows(path, head, layout)
     start_utc = next(filter(None, (utc_text(clock.start) for clock in clocks)), None)
     return Stream(chunks, n_rows, is_real, contents, samp_rate=rate, start_utc=start_utc)
 
@@ -58,6 +56,10 @@ def open_csv(path: Path, hints: Hints) -> Stream:
 def head_of(path: Path) -> list[str]:
     with open_text(path) as file:
         return list(islice(file, _HEAD_LINES))
+
+
+def count_rows(path: Path, head: Sequence[str], layout: Layout) -> int:
+    return (_count_lines(path) if len(head) == _HEAD_LINES else len(head)) - len(layout.preamble)
 
 
 def tables(rows: Iterator[list[complex]], fields: Sequence[Field]) -> Iterator[Samples]:

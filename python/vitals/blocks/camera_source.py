@@ -1,0 +1,74 @@
+"""A video, a trace of colours or a live camera, as a source of glances."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from functools import partial
+
+from ..camera.footage import Footage, Region, Source, evened, has_other, open_footage
+from ..camera.glance import EVEN_RATE_HZ, WIDTH
+from ..core.arrays import Real
+from ..core.errors import check_range
+from ..core.tags import Tag
+from ..recordings.dates import parse_utc
+from .live_source import LiveSource
+from .simulated_source import paced
+
+
+class camera_source(LiveSource):
+    """Float vectors of 12 at 100 a second, for camera_vital_signs; docs/camera.md has the rest.
+
+    source is a file, or a live camera's number. A region is (x, y, width, height) or "all", and
+    without the first the face is followed. rate replaces a trace's times. speed is how many times
+    real time a file is played, and 0 is as fast as possible. duration_s 0 sets no limit.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        region: Region = None,
+        other_region: Region = None,
+        *,
+        rate: float | None = None,
+        speed: float = 0.0,
+        duration_s: float = 0.0,
+    ) -> None:
+        check_range("the speed", speed, 0, 1e6)
+        check_range("the duration in seconds", duration_s, 0, 1e9)
+        self._open = partial(open_footage, source, region, other_region, rate)
+        self._footage = footage = self._open()
+        self._has_other = has_other(footage, other_region)
+        self._is_closed = False
+        super().__init__(EVEN_RATE_HZ, 0.0, duration_s, {}, is_real=True, vlen=WIDTH)
+        self._stream(0.0 if footage.is_live else speed)
+
+    def start(self) -> bool:
+        if self._is_closed:
+            try:
+                self._footage, self._is_closed = self._open(), False
+                self._stream(0.0)
+            except Exception as error:
+                self._fail(error)
+                self._play(iter(()))
+        return super().start()
+
+    def stop(self) -> bool:
+        if self._footage.is_live:  # A file goes on from where it was.
+            self._footage.close()
+            self._is_closed = True
+        return super().stop()
+
+    def _stream(self, speed: float) -> None:
+        chunks = _evened(self._footage)
+        chunks = paced(chunks, EVEN_RATE_HZ * speed) if speed else chunks
+        self._play(self._marked(_dated(chunks, self._footage.start_utc)))
+
+
+def _evened(footage: Footage) -> Iterator[Real]:
+    with closing(footage):
+        yield from evened(footage.chunks())
+
+
+def _dated(chunks: Iterator[Real], start_utc: str | None) -> Iterator[Real | Tag]:
+    if start := parse_utc(start_utc):
+        yield Tag("rx_time", (start.replace(microsecond=0).timestamp(), start.microsecond / 1e6))
+    yield from chunks

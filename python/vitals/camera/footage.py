@@ -1,0 +1,106 @@
+"""Opens a video, a trace or a live camera, and puts what it gives on an even clock."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Real
+from ..core.errors import InputError, blaming
+from ..recordings.csv_cells import is_text
+from .colour_file import ColourFile, names_colours
+from .even import EvenGlances
+from .video import Video
+
+Source = str | int | os.PathLike[str]
+Region = str | Sequence[int] | None
+Footage = Video | ColourFile
+
+_TABLES = ".csv", ".tsv", ".txt"
+_VIDEOS = ".mp4", ".m4v", ".mov", ".avi", ".mkv", ".webm"
+_NOT_FOOTAGE = ".json", ".jsonl", ".ndjson", ".sigmf-meta", ".xlsx", ".xls", ".ods"
+_WHOLE = "all"
+_MOST_ROWS = 1000  # At a time, so that a long gap comes in pieces.
+
+
+def open_footage(
+    source: Source, region: Region = None, other: Region = None, rate: float | None = None
+) -> Footage:
+    """source is a file, or a camera's number, which may be written as /dev/videoN."""
+    boxes = [_box(region, "the region"), _box(other, "the other region")]
+    where = _camera_or_file(source)
+    if isinstance(where, Path) and _is_table(where):
+        if any(boxes):
+            raise InputError(f"{where} is a trace, and a region is for a video; leave it out")
+        return ColourFile(where, rate)
+    if rate is not None:
+        raise InputError("a rate is for a trace, as a video's frames have times; leave it out")
+    if _WHOLE in boxes:
+        with closing(Video(where, (0, 0, 1, 1))) as probe:
+            boxes = [(0, 0, *probe.size) if box == _WHOLE else box for box in boxes]
+    return Video(where, *boxes)
+
+
+def has_other(footage: Footage, other: Region) -> bool:
+    return footage.has_other if isinstance(footage, ColourFile) else bool(_box(other, ""))
+
+
+def is_footage(path: Path) -> bool:
+    """Whether a file that could be a radar's is plainly a camera's."""
+    try:
+        suffix = path.suffix.lower()
+        return suffix in _VIDEOS or (suffix in _TABLES and names_colours(path))
+    except InputError:
+        return False
+
+
+def evened(chunks: Iterable[tuple[Real, Real]]) -> Iterator[Real]:
+    """In single precision, as a flowgraph carries them. An empty chunk gives an empty one."""
+    even = EvenGlances()
+    for times_s, glances in chunks:
+        rows = even.process(times_s, glances).astype(np.float32)
+        if len(rows) or not len(times_s):
+            yield from np.split(rows, range(_MOST_ROWS, len(rows), _MOST_ROWS))
+    yield even.finish().astype(np.float32)
+
+
+def _camera_or_file(source: Source) -> Path | int:
+    if number := re.fullmatch(r"(?:/dev/video)?([0-9]{1,4})", name := str(source)):
+        return int(number[1])
+    if not name or not isinstance(source, str | os.PathLike):
+        raise InputError(f"name a video, a trace of colours or a camera's number, not {source!r}")
+    return Path(source)
+
+
+def _is_table(path: Path) -> bool:
+    with blaming(path):
+        size, suffix = path.stat().st_size, path.suffix.lower()
+        if not path.is_file():
+            raise InputError("it is a folder, a pipe or a device; name a file, or /dev/videoN")
+        if not size:
+            raise InputError("it is empty; check that the recorder wrote to it")
+        if suffix in _NOT_FOOTAGE:
+            raise InputError("it is neither a video nor a trace; name a video, or colours as CSV")
+        return suffix in _TABLES or (suffix not in _VIDEOS and suffix != ".y4m" and is_text(path))
+
+
+def _box(region: Region, name: str) -> Any:
+    if region is None or (isinstance(region, str) and not region.strip()):
+        return None
+    if isinstance(region, str) and region.strip().lower() == _WHOLE:
+        return _WHOLE
+    try:
+        cells = region.strip("()[] ").split(",") if isinstance(region, str) else region
+        x, y, width, height = map(int, cells)
+        if min(x, y) >= 0 and min(width, height) > 0:
+            return x, y, width, height
+    except (TypeError, ValueError):
+        pass
+    raise InputError(
+        f"{name} must be all, or X,Y,W,H in pixels from the top left, such as 200,80,160,200; "
+        f"got {region!r}"
+    )

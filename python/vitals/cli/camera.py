@@ -1,0 +1,99 @@
+"""Read heart rate and breathing from a video, a live camera or a trace of colours."""
+
+import argparse
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from ..core.choices import PULSE_METHODS
+from ..core.errors import InputError, log
+from ..core.records import Record
+from . import options
+from .console import printer, progress, reserve_stdout
+from .controls import listen_for_markers, stop_on_signals
+
+if TYPE_CHECKING:
+    from ..blocks.camera_source import camera_source
+
+_SHORT_S = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "Video is never stored or sent. For a marker while a camera is live, type its label and "
+        "press Enter."
+    )
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a video, mean colours as CSV, or a camera: 0 or /dev/video0")
+    add("--duration", type=float, metavar="S", help="stop after this long (default: never)")
+    add("--rate", type=options.hertz, metavar="HZ", help="frames a second of a CSV without times")
+    options.add_jsonl(parser)
+
+    add = parser.add_argument_group("where to look in a video, in pixels or as 'all'").add_argument
+    add("--region", metavar="X,Y,W,H", help="the skin (default: find and follow the face)")
+    add("--other-region", metavar="X,Y,W,H", help="skin that the pulse reaches later, as a palm")
+
+    methods = parser.add_argument_group("methods")
+    methods.add_argument(
+        "--pulse",
+        choices=PULSE_METHODS,
+        default=PULSE_METHODS[0],
+        help=f"how the colours become a pulse (default: {PULSE_METHODS[0]})",
+    )
+    options.add_method(methods)
+
+    add = parser.add_argument_group("SpO2 and blood pressure, for research only").add_argument
+    add("--colours", default="rb", metavar="AB", help="for the ratio, like gb (default: rb)")
+    add(
+        "--calibration",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="what 'calibrate spo2' or 'calibrate pressure' saved; may be repeated",
+    )
+    add(
+        "--experimental-constants",
+        action="store_true",
+        help="without a calibration, use published constants that are not for your camera",
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.duration is not None and not 0 < args.duration <= 1e9:
+        raise InputError(f"--duration must be over 0 and at most 1e9, got {args.duration:g}")
+    reserve_stdout()
+    from ..blocks.camera_source import camera_source
+
+    source = camera_source(
+        args.file, args.region, args.other_region, rate=args.rate, duration_s=args.duration or 0
+    )
+    analyze_footage(
+        source,
+        printer(args.jsonl),
+        pulse=args.pulse,
+        method=args.method,
+        ratio_colours=args.colours,
+        calibrations=args.calibration,
+        experimental_constants=args.experimental_constants,
+    )
+
+
+def analyze_footage(
+    source: "camera_source", deliver: Callable[[Record], None], **settings: Any
+) -> None:
+    """settings are those of camera_vital_signs."""
+    from ..blocks.camera_vital_signs import camera_vital_signs
+    from ..blocks.runner import Run
+
+    signs = camera_vital_signs(has_other=source._has_other, **settings)
+    flow, stage, footage = Run(source, signs, deliver), signs._stage, source._footage
+    flow.feed([source])
+    if footage.is_live:
+        stop_on_signals(source._finish)
+        listen_for_markers(source.mark)
+        flow.to_the_end()
+        return
+    with progress("analysing") as show:
+        total_s = footage.duration_s
+        flow.to_the_end(lambda: show(stage.elapsed_s / total_s) if total_s else None)
+    if stage.elapsed_s < _SHORT_S:
+        log.warning("only %.3g s were read, and a rate needs 10 s or more", stage.elapsed_s)
