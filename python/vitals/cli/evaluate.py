@@ -1,13 +1,17 @@
-"""Compare readings with a reference: truth, beat times, a chest strap, an ECG or a belt."""
+"""Compare readings with the truth, a chest strap, an ECG, a belt or another sensor's records."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..core.choices import ALIGNMENTS
 from ..core.errors import InputError, check_range
 from ..core.records import Record
+from ..outputs.new_file import check_new_file, new_file
+from ..outputs.picture import figure_type, picture_kind
 from . import options
 from .analyze import analyze_recording, open_with
+from .camera import analyze_footage
 from .console import printer, reserve_stdout
 
 _CHANNELS = {
@@ -19,8 +23,14 @@ _CHANNELS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a recording, or its records as .jsonl")
-    parser.add_argument("reference", metavar="REFERENCE", help=".truth.json, CSV, EDF, WFDB or XDF")
+    parser.add_argument(
+        "file", metavar="FILE", help="a recording, a video or a trace of colours; or its .jsonl"
+    )
+    parser.add_argument(
+        "reference",
+        metavar="REFERENCE",
+        help=".truth.json, CSV, EDF, WFDB, XDF, or records as .jsonl",
+    )
     parser.add_argument(
         "--subject", type=int, metavar="N", help="whom the reference is of, if several were seen"
     )
@@ -33,44 +43,83 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     clocks = reference.add_mutually_exclusive_group()
     clocks.add_argument("--align", choices=ALIGNMENTS, help="how to line up the two clocks")
     clocks.add_argument(
-        "--offset", type=float, metavar="S", help="the radar's time at the reference's time zero"
+        "--offset", type=float, metavar="S", help="FILE's time at the reference's time zero"
     )
     options.add_recording_options(parser)
     options.add_jsonl(parser)
+    add = parser.add_argument
+    add("--picture", metavar="FILE", help="both rates and their agreement, as .png, .svg or .pdf")
+    add("--force", action="store_true", help="replace the picture if it exists")
 
 
 def run(args: argparse.Namespace) -> None:
+    if args.picture is not None:
+        check_new_file(Path(args.picture), args.force, [args.file, args.reference])
+        picture_kind(args.picture)
+        figure_type()
     reserve_stdout()
-    from ..evaluation.agreement import evaluation_record, timeline_of
+    from ..evaluation.agreement import evaluation_record, paired_rates
     from ..evaluation.alignment import align
     from ..evaluation.reference import read_reference
+    from ..evaluation.saved_records import sensor_of, timeline_of
     from ..evaluation.subjects import records_of_one
-    from ..recordings.records_file import read_records
+    from ..outputs.agreement_picture import save_agreement
 
     check_range("--offset", args.offset or 0, -1e10, 1e10)
     names = {kind: getattr(args, kind) for kind in _CHANNELS}
     reference = read_reference(Path(args.reference), names, args.ref_rate)
 
-    records: list[Record] = []
-    markers = []
-    if args.file.lower().endswith((".jsonl", ".ndjson")):
-        _refuse_recording_options(args)
-        records = read_records(Path(args.file))
-    else:
-        recording = open_with(args, args.file)
-        analyze_recording(recording, args, records.append)
-        markers = recording.markers
+    records, markers = _records_from(args, bool(reference.rates))
     records = records_of_one(records, args.subject)
     alignment = align(timeline_of(records, markers), reference, args.align, args.offset)
-    printer(args.jsonl)(evaluation_record(records, reference, alignment))
+    result = evaluation_record(records, reference, alignment)
+    if args.picture:
+        pairs, kind = paired_rates(records, reference, alignment), picture_kind(args.picture)
+        title = f"{Path(args.file).name} against {Path(args.reference).name}"
+        with new_file(Path(args.picture), args.force) as file:
+            save_agreement(pairs, result, sensor_of(records), title, file, kind)
+    printer(args.jsonl)(result)
 
 
-def _refuse_recording_options(args: argparse.Namespace) -> None:
-    """They would be ignored, and a --method would seem to have been scored."""
+def _records_from(
+    args: argparse.Namespace, may_be_swapped: bool
+) -> tuple[list[Record], Sequence[tuple[float, str]]]:
+    """Those of the first file, and any markers that are not among them."""
+    from ..camera.footage import is_footage
+    from ..evaluation.saved_records import RECORDS_SUFFIXES
+    from ..recordings.records_file import read_records
+
+    path = Path(args.file)
+    records: list[Record] = []
+    if path.suffix.lower() in RECORDS_SUFFIXES:
+        if _recording_options_in(args):  # A --method would seem to have been scored.
+            raise InputError(
+                f"{args.file} is analysed already; leave out the options for a recording, such "
+                "as --rate or --method, or name the recording"
+            )
+        return read_records(path), ()
+    if args.iq is None and is_footage(path):
+        from ..blocks.camera_source import camera_source
+
+        if _recording_options_in(args) - {"rate", "method"}:
+            raise InputError(f"{args.file} is a camera's; leave out the options for a radar")
+        analyze_footage(camera_source(path, rate=args.rate), records.append, method=args.method)
+        return records, ()
+    try:
+        recording = open_with(args, args.file)
+    except InputError as error:
+        if may_be_swapped and path.exists():
+            raise InputError(
+                f"{error}; or name the records first, and the reference second"
+            ) from None
+        raise
+    analyze_recording(recording, args, records.append)
+    return records, recording.markers
+
+
+def _recording_options_in(args: argparse.Namespace) -> set[str]:
     parser = argparse.ArgumentParser()
     options.add_recording_options(parser)
-    if any(getattr(args, key) != value for key, value in vars(parser.parse_args([])).items()):
-        raise InputError(
-            f"{args.file} is analysed already; leave out the options for a recording, such as "
-            "--rate or --method, or name the recording"
-        )
+    return {
+        key for key, value in vars(parser.parse_args([])).items() if getattr(args, key) != value
+    }

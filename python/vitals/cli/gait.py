@@ -9,6 +9,7 @@ from ..core.choices import GAIT_METHODS
 from ..core.errors import InputError, log
 from ..core.records import Record
 from ..outputs.new_file import check_new_file, new_file
+from ..outputs.picture import figure_type, picture_kind
 from ..outputs.series_csv import SeriesCsv
 from . import options
 from .analyze import open_with
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from ..recordings.recording import Recording
     from ..recordings.sweeps import Sweeps
 
-_PICTURES = ".png", ".svg", ".pdf"
 _ONLY_FOR_ANALYZE = "setup", "loopback", "spacing", "separation", "false_alarm"
 _HARMLESS_SETUP = "ac"  # A walk's Doppler lies far above a sound card's corner.
 
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> None:
     from ..gait.series import FIELDS
     from ..gait.sketch import Sketch
     from ..gait.stage import GaitStage
-    from ..outputs.gait_picture import figure_type, save_picture
+    from ..outputs.gait_picture import save_picture
     from .playback import Playback
 
     recording = _open(args)
@@ -78,9 +78,8 @@ def run(args: argparse.Namespace) -> None:
     if "walk" not in kinds:
         log.warning("no walk was found in these %.3g s", stage.elapsed_s)
     if stage.sketch:
-        path = Path(args.picture)
-        with new_file(path, args.force) as file:
-            save_picture(stage.sketch, Path(args.file).name, file, path.suffix[1:].lower())
+        with new_file(Path(args.picture), args.force) as file:
+            save_picture(stage.sketch, Path(args.file).name, file, picture_kind(args.picture))
 
 
 def _check_outputs(args: argparse.Namespace) -> None:
@@ -92,8 +91,8 @@ def _check_outputs(args: argparse.Namespace) -> None:
         check_new_file(Path(name), args.force, inputs)
     if len({Path(name).resolve() for name in names}) < len(names):
         raise InputError("two of the files to save have the same name; give each its own")
-    if args.picture and Path(args.picture).suffix.lower() not in _PICTURES:
-        raise InputError(f"{args.picture} is no picture's name; end it in {', '.join(_PICTURES)}")
+    if args.picture:
+        picture_kind(args.picture)
 
 
 def _open(args: argparse.Namespace) -> "Recording | Sweeps":

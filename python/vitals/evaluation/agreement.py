@@ -2,34 +2,31 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Real
+from ..core.arrays import Mask, Real
 from ..core.errors import InputError
 from ..core.records import FORMAT_VERSION, Record
 from ..physiology.events import BREATH_WINDOW_S, HEART_WINDOW_S, rate_bpm
-from ..recordings.dates import parse_utc
 from .alignment import Alignment
-from .timeline import Events, Marker, Timeline, nearest
+from .saved_records import timeline_of
+from .timeline import UNSENT_S, Events, Timeline, nearest
 
 _WINDOWS_S = {"heart": HEART_WINDOW_S, "breath": BREATH_WINDOW_S}
 _CLOSE_BPM = 3
 _SAME_BEAT_S = 0.075
-_UNSENT_S = 2  # The last beats of a recording are never sent.
+_SAME_RATE = 0.05
 
 
-def timeline_of(records: Sequence[Record], markers: Sequence[Marker] = ()) -> Timeline:
-    def times(kind: str) -> Real:
-        return np.array(sorted(r["t"] for r in records if r["type"] == kind), float)
+class PairedRates(NamedTuple):
+    """For each of our readings. NaN is no rate."""
 
-    span = 0.0, float(times("reading").max(initial=0))
-    start = next((r.get("start_utc") for r in records if r["type"] == "run"), None)
-    return Timeline(
-        {"heart": Events(times("beat"), span), "breath": Events(times("breath"), span)},
-        parse_utc(start),
-        [*markers, *((r["t"], r["label"]) for r in records if r["type"] == "marker")],
-    )
+    t: Real
+    ours: Real
+    theirs: Real
+    is_usable: Mask  # Whether the reference is good, even if it has too few events for a rate.
 
 
 def evaluation_record(
@@ -51,14 +48,15 @@ def evaluation_record(
         **dict.fromkeys(_WINDOWS_S),
     }
     n_compared = 0
-    for kind, events in reference.events.items():
-        events = events.moved(alignment.offset_s, alignment.drift or 0.0)
-        source, channel = reference.sources[kind]
-        figures = {"reference": source, "channel": channel, **_rates(readings, kind, events)}
+    moved = reference.moved(alignment.offset_s, alignment.drift or 0.0)
+    for kind, pair in paired_rates(records, reference, alignment).items():
+        events, (source, channel) = moved.events[kind], reference.sources[kind]
+        figures = {"reference": source, "channel": channel, **_rates(pair)}
         n_compared += figures["seconds"] + figures["eventless_s"]
         if kind == "heart":
             figures |= _beats(timeline_of(records).events["heart"], events)
-        figures["left_out"] = [[round(t, 1) for t in span] for span in events.bad]
+        left_out = moved.rates[kind].missing() if moved.rates else events.bad
+        figures["left_out"] = [[round(float(t), 1) for t in span] for span in left_out]
         result[kind] = _rounded(figures)
     if not n_compared:
         raise InputError(
@@ -68,13 +66,32 @@ def evaluation_record(
     return result
 
 
-def _rates(readings: Sequence[Record], kind: str, events: Events) -> Record:
+def paired_rates(
+    records: Sequence[Record], reference: Timeline, alignment: Alignment
+) -> dict[str, PairedRates]:
+    readings = sorted((r for r in records if r["type"] == "reading"), key=lambda r: r["t"])
+    moved = reference.moved(alignment.offset_s, alignment.drift or 0.0)
+    return {kind: _paired(readings, kind, moved) for kind in moved.events}
+
+
+def _paired(readings: Sequence[Record], kind: str, reference: Timeline) -> PairedRates:
     """The reference is averaged over the same windows as our rates."""
-    window_s = _WINDOWS_S[kind]
+    window_s, events = _WINDOWS_S[kind], reference.events[kind]
     t = np.array([reading["t"] for reading in readings], float)
     ours = np.array([reading.get(f"{kind}_rate_bpm") for reading in readings], float)
-    is_usable = events.covers(t - window_s, t) & (t >= window_s)
+    is_usable = events.covers(t - window_s, t)
     theirs = np.array([rate_bpm(events.times, second, window_s) for second in t], float)
+    if reference.rates:
+        given = reference.rates[kind].at(t)
+        # Events that contradict the sensor's own rate lack one that was found too late to send.
+        is_complete = is_usable & (np.abs(theirs - given) <= _SAME_RATE * given)
+        theirs, is_usable = np.where(is_complete, theirs, given), np.isfinite(given)
+    is_usable &= t >= window_s
+    return PairedRates(t, ours, np.where(is_usable, theirs, np.nan), is_usable)
+
+
+def _rates(pair: PairedRates) -> Record:
+    _, ours, theirs, is_usable = pair
     is_known, is_eventless = is_usable & np.isfinite(theirs), is_usable & np.isnan(theirs)
     errors = (ours - theirs)[is_known & np.isfinite(ours)]
     bias = _mean(errors)
@@ -97,7 +114,7 @@ def _beats(ours: Events, theirs: Events) -> Record:
     figures = dict.fromkeys(("beat_f1", "beat_delay_ms", "interval_error_ms"), math.nan)
 
     def scored(times: Real) -> Real:
-        is_inside = (times >= HEART_WINDOW_S) & (times <= ours.span[1] - _UNSENT_S)
+        is_inside = (times >= HEART_WINDOW_S) & (times <= ours.span[1] - UNSENT_S)
         return times[is_inside & theirs.covers(times, times)]
 
     truth = scored(theirs.times)

@@ -44,7 +44,7 @@ def align(
 
 def _by_timestamps(radar: Timeline, reference: Timeline) -> Alignment:
     if radar.start is None or reference.start is None:
-        which = "radar's file" if radar.start is None else "reference"
+        which = "first file" if radar.start is None else "reference"
         raise InputError(
             f"the {which} has no start time, such as 2024-03-05T14:00:00Z; use --align fit, "
             "or --offset"

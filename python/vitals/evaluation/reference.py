@@ -9,10 +9,12 @@ import numpy as np
 from ..core.errors import InputError, blaming, check_range, log
 from ..recordings import timebase
 from ..recordings.columns import Column, find, listing, words_of
+from ..recordings.records_file import read_records
 from .beat_lists import are_intervals, from_intervals, from_times
 from .biosignal_files import read_edf, read_wfdb, read_wfdb_beats, read_xdf
 from .channels import Channel, Channels
 from .detectors import belt_breaths, ecg_beats
+from .saved_records import RECORDS_SUFFIXES, reference_of
 from .text_files import read_text
 from .timeline import Events, Source, Timeline
 from .truth_file import read_truth
@@ -40,10 +42,12 @@ def read_reference(path: Path, names: dict[str, str | None], rate: float | None)
     if rate is not None:
         check_range("--ref-rate", rate, 2, 1e5)
     suffix, is_named = path.suffix.lower(), any(names.values())
+    if suffix in RECORDS_SUFFIXES:
+        return _saved_records(path, is_named or rate is not None)
     with blaming(path):
         if not path.stat().st_size:
             raise InputError("it is empty; check that the recorder wrote to it")
-        if suffix.startswith((".sigmf", ".jsonl")):
+        if suffix.startswith(".sigmf"):
             raise InputError("it is the radar's file; name that first, and the reference second")
         if suffix == ".json":
             if is_named or rate:
@@ -67,6 +71,14 @@ def read_reference(path: Path, names: dict[str, str | None], rate: float | None)
                     raise
                 log.warning("%s: %s; comparing the heart alone", path, error)
         return Timeline(events, file.start, file.markers, sources)
+
+
+def _saved_records(path: Path, has_options: bool) -> Timeline:
+    records = read_records(path)
+    with blaming(path):
+        if has_options:
+            raise InputError("saved records have no channels; leave out the options for them")
+        return reference_of(records)
 
 
 def _named(channels: list[Channel], names: dict[str, str | None]) -> dict[str, Channel]:

@@ -1,6 +1,6 @@
 """Beats and breaths on one instrument's clock."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
@@ -10,6 +10,8 @@ from ..core.arrays import Mask, Real
 Span = tuple[float, float]
 Marker = tuple[float, str]
 Source = tuple[str, str | None]  # The kind of reference, and its channel's name.
+
+UNSENT_S = 2  # The last beats of a recording are never sent.
 
 
 @dataclass(frozen=True)
@@ -32,12 +34,40 @@ class Events:
 
 
 @dataclass(frozen=True)
+class Rates:
+    """A sensor's own readings, each of which stands for the second around it. NaN is no rate."""
+
+    t: Real
+    values_bpm: Real
+
+    def at(self, times: Real) -> Real:
+        closest = nearest(self.t, times)
+        values_bpm = self.values_bpm[np.searchsorted(self.t, closest)]
+        return np.where(np.abs(closest - times) <= 0.51, values_bpm, np.nan)
+
+    def missing(self) -> list[Span]:
+        known = np.append(self.t[0] - 1, self.t[np.isfinite(self.values_bpm)])
+        known = np.append(known, self.t[-1] + 1)
+        return [(known[i] + 0.5, known[i + 1] - 0.5) for i in np.flatnonzero(np.diff(known) > 1.5)]
+
+    def moved(self, offset_s: float, drift: float) -> "Rates":
+        return Rates(offset_s + (1 + drift) * self.t, self.values_bpm)
+
+
+@dataclass(frozen=True)
 class Timeline:
     events: dict[str, Events]  # Under "heart" and "breath".
     start: datetime | None = None  # Of time zero. It is naive if the file gives no zone.
     markers: list[Marker] = field(default_factory=list)
     sources: dict[str, Source] = field(default_factory=dict)  # Of a reference's events.
     is_truth: bool = False  # The simulator's, which shares the radar's clock.
+    rates: dict[str, Rates] = field(default_factory=dict)  # Of a reference that is saved records.
+
+    def moved(self, offset_s: float, drift: float) -> "Timeline":
+        """Its events and rates, on another clock."""
+        events = {kind: some.moved(offset_s, drift) for kind, some in self.events.items()}
+        rates = {kind: some.moved(offset_s, drift) for kind, some in self.rates.items()}
+        return replace(self, events=events, rates=rates)
 
 
 def merged(spans: list[Span]) -> tuple[Span, ...]:

@@ -29,11 +29,15 @@ def evaluation_text(record: Record) -> str:
     alignment = record["alignment"]
     drift = "" if alignment["drift_ppm"] is None else f", drift {alignment['drift_ppm']:+.0f} ppm"
     lines += ["", f"Alignment: {alignment['method']}, offset {alignment['offset_s']:+.3f} s{drift}"]
+    is_opinion = any(record[kind]["reference"] == "records" for kind in kinds)
     for kind in kinds:
         channel = f", from {record[kind]['channel']}" if record[kind]["channel"] else ""
         lines.append(f"{kind.capitalize()} reference: {record[kind]['reference']}{channel}")
         if spans := record[kind]["left_out"]:
             listed = ", ".join(f"{start:.0f} to {end:.0f}" for start, end in spans[:_MAX_LISTED])
             more = f", and {len(spans) - _MAX_LISTED} more" if len(spans) > _MAX_LISTED else ""
-            lines.append(f"Left out, where the {kind} reference is bad (s): {listed}{more}")
+            fault = "gives no rate" if is_opinion else "is bad"
+            lines.append(f"Left out, where the {kind} reference {fault} (s): {listed}{more}")
+    if is_opinion:
+        lines.append("The reference is a second opinion, and not the truth: either may be wrong.")
     return "\n".join(lines) + "\n"

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import ndimage
 
 from ..core.arrays import Indices, Real
-from ..core.errors import require
 from ..gait.sketch import Outline, Sketch, Strip
 from ..gait.tracks import PARTS
 from ..gait.walk import foot_speed_m_s
+from .picture import new_figure, save_figure
 
 _PART_COLOURS = {"torso": "#ff3b30", "knee": "#ffb000", "foot": "#2f9bff", "hand": "#2fd06a"}
 _SUBJECT_COLOURS = "#ff3b30", "#2f9bff", "#2fd06a", "#ffb000", "#d36bff"
@@ -22,22 +22,16 @@ _MOST_LABELS = 12
 _SHARE_FOR_LIMBS, _SHARE_FOR_WORD = 0.03, 0.06  # Of the width, that a walk must fill.
 
 
-def figure_type() -> Any:
-    """Raises if Matplotlib is missing. pyplot is not used, so no screen is needed."""
-    return require("matplotlib.figure", "--picture").Figure
-
-
 def save_picture(sketch: Sketch, title: str, file: BinaryIO, kind: str) -> None:
     """kind is png, svg or pdf."""
     subjects = {walk.record["subject"] for walk in sketch.walks}
     people = sorted(sketch.people) if len(subjects) > 1 else []
     heights = [3.0] * sketch.radar.has_range + [3.0 if people else 5.0] + [3.5] * len(people)
-    figure = figure_type()(figsize=(13, sum(heights) + 1), layout="constrained")
+    figure = new_figure(title, sum(heights) + 1)
     grid = figure.subplots(
         len(heights), sharex=True, squeeze=False, gridspec_kw={"height_ratios": heights}
     )
     panels = list(grid[:, 0])
-    figure.suptitle(title.replace("$", r"\$"))
     panels[-1].set(xlabel="time (s)", xlim=(0, sketch.spectrogram.limits_s[1]))
     if sketch.radar.has_range:
         _range_panel(panels.pop(0), sketch)
@@ -48,7 +42,7 @@ def save_picture(sketch: Sketch, title: str, file: BinaryIO, kind: str) -> None:
         panel.set_title(f"subject {subject}", loc="left")
     if people:
         panels[0].set_title("everyone", loc="left")
-    figure.savefig(file, format=kind, dpi=110)
+    save_figure(figure, file, kind)
 
 
 def _range_panel(panel: Any, sketch: Sketch) -> None:
