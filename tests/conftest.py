@@ -1,5 +1,6 @@
 import os
 import signal
+from itertools import islice
 from pathlib import Path
 
 import pytest
@@ -7,12 +8,41 @@ import pytest
 # The matrices are small, and more threads would only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+# Or each of the hundreds of programs that the tests start would compile the package again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
 # Under nohup, or in the background, the programs that tests start would ignore these too.
 for number in signal.SIGHUP, signal.SIGINT, signal.SIGQUIT:
     if signal.getsignal(number) == signal.SIG_IGN:
         signal.signal(number, signal.SIG_DFL)
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+# These take long, and all but the last mostly wait for a radio's clock.
+FIRST = (
+    "tests/emulators/",
+    "tests/live_sfcw/",
+    "tests/radio_flowgraphs/",
+    "tests/radios/",
+    "tests/reference/test_acceptance.py",
+)
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
+    """Each worker starts with an equal slice of the tests, so deal FIRST to the slices' heads.
+
+    The radios then wait side by side while the cores are least busy, and short tests end the run.
+    """
+    n_workers = getattr(config, "workerinput", {}).get("workercount", 1)
+    first = [item for item in items if item.nodeid.startswith(FIRST)]
+    rest = (item for item in items if not item.nodeid.startswith(FIRST))
+    dealt = []
+    for worker in range(n_workers):
+        hand = first[worker::n_workers]
+        size = (len(items) - len(dealt)) // (n_workers - worker)
+        dealt += [*hand, *islice(rest, max(0, size - len(hand)))]
+    items[:] = [*dealt, *rest]
 
 
 @pytest.fixture(scope="session")

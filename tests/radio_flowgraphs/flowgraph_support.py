@@ -1,5 +1,6 @@
 """Compiles the ready flowgraphs, and runs them as programs."""
 
+import fcntl
 import os
 import subprocess
 import sys
@@ -14,13 +15,16 @@ def compiled(flowgraph, folder):
 
 
 def all_compiled(flowgraphs, folder):
-    """grcc takes seconds to start, and fewer with the cache that a worker's tests share."""
-    result = subprocess.run(
-        ["grcc", "-o", folder, *flowgraphs],
-        env=os.environ | {"GRC_BLOCKS_PATH": str(ROOT / "grc"), "HOME": str(folder.parent)},
-        capture_output=True,
-        text=True,
-    )
+    """grcc takes seconds to fill its cache, so the workers take turns with one in their home."""
+    home = folder.parents[1] if "PYTEST_XDIST_WORKER" in os.environ else folder.parent
+    with open(home / "grcc.lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        result = subprocess.run(
+            ["grcc", "-o", folder, *flowgraphs],
+            env=os.environ | {"GRC_BLOCKS_PATH": str(ROOT / "grc"), "HOME": str(home)},
+            capture_output=True,
+            text=True,
+        )
     assert result.returncode == 0, result.stdout + result.stderr
     return [[sys.executable, folder / f"{flowgraph.stem}.py"] for flowgraph in flowgraphs]
 

@@ -32,13 +32,13 @@ def smooth(x: Real, sigma: float) -> Real:
 
 
 def median(x: Real) -> float:
-    """np.median of a few finite values, in a tenth of its time."""
+    """np.median of a few finite values, without its overhead."""
     ordered = np.sort(x)
     return float(ordered[(len(x) - 1) // 2] + ordered[len(x) // 2]) / 2
 
 
 def percentile(x: Real, percent: float) -> float:
-    """np.percentile of a few finite values, in a tenth of its time."""
+    """np.percentile of a few finite values, without its overhead."""
     return float(np.interp(percent / 100 * (len(x) - 1), np.arange(len(x)), np.sort(x)))
 
 
