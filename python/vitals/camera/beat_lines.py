@@ -96,11 +96,11 @@ class BeatLines:
             gains = np.linalg.lstsq(beside[:, 1:], beside[:, 0], rcond=1e-6)[0]
             spectrum = spectrum - sum(g * light for g, light in zip(gains, lights, strict=True))
         lines = Lines(spectrum[:, 0], spectrum[:, 1:])
-        if not lines.is_clear:
-            raise UnsureError("the pulse is too weak")
         for light in (Lines(each[:, 0], each[:, 1:]) for each in lights):
             if light.is_clear and light.power > _MOST_IN_BACKGROUND**2 * lines.power:
                 raise UnsureError("the background changes in step with the pulse")
+        if not lines.is_clear:
+            raise UnsureError("the pulse is too weak")
         return lines
 
     def _spectrum(self, steps: Real, delay_s: float) -> Complex:

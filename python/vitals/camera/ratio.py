@@ -18,7 +18,7 @@ def ratio_of(
 ) -> tuple[float, float]:
     """The ratio and its standard error. Raises UnsureError."""
     levels = np.column_stack([levels_of(glances, colour) for colour in pair])
-    if np.allclose(*levels.T, rtol=1e-6, atol=0, equal_nan=True):
+    if np.allclose(levels[:, 0], levels[:, 1], rtol=1e-6, atol=0, equal_nan=True):
         raise UnsureError("the picture is monochrome")
     lines = BeatLines(levels, glances, last_s, beats_s)
     above, below = lines.of(0), lines.of(1)
