@@ -1,15 +1,19 @@
 """Compressed videos of a face with a known pulse, made from NASA's public-domain portrait."""
 
+from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
 
 import av
 import cv2
 import numpy as np
+from gnuradio.vitals.camera.video import Video
 from scipy.interpolate import CubicSpline
 from skimage.data import astronaut
 
-# Of red, green and blue (de Haan & van Leest 2014, Physiol. Meas. 35:1913, roughly).
+cv2.setNumThreads(1)  # The pictures are small, and more threads would only spin.
+
+# Of red, green and blue, roughly as an ordinary camera sees it.
 PULSE_COLOURS = (0.43, 1.0, 0.69)
 TICKS_HZ = 90_000
 BITS_PER_PIXEL = 0.25  # As phones record: 16 Mbit/s for 1080p, and 2.3 for 640 x 480.
@@ -243,3 +247,9 @@ def make_video(path, duration_s, *, fps=30, codec="libx264", crf=None, **scene):
     truth, pictures = film(duration_s, fps=fps, **scene)
     write_video(path, pictures, truth.frames_s, fps=fps, codec=codec, crf=crf)
     return truth
+
+
+def watch(source, region=None, other=None):
+    """The times and glances of a whole video."""
+    with closing(Video(source, region, other)) as video:
+        return tuple(map(np.concatenate, zip(*video.chunks(), strict=True)))

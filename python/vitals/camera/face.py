@@ -8,7 +8,7 @@ from ..core.arrays import Real
 from ..core.errors import log
 from .face_alignment import FaceAlignment
 from .face_finder import FaceFinder
-from .face_view import distance, width_of
+from .face_view import distance, squared, width_of
 from .skin import Skin
 
 _SEARCH_EVERY_S = 0.5
@@ -17,6 +17,7 @@ _CHECK_EVERY_S = 1.0
 _MOST_MISSES = 6  # Checks in a row, which saw no face where it is being followed.
 _PATIENCE_S = 0.3  # For a hidden face to show again as it was.
 _BLANK_S = 0.2  # After a fresh start, whose colour does not continue the old.
+_NEAR = 0.8  # Face widths; two heads cannot be closer.
 _LOYALTY_S = 10.0  # Until the beats of a lost face have left the heart rate's window.
 
 
@@ -57,10 +58,8 @@ class Face:
 
     def _search(self, time_s: float, picture: Real) -> None:
         self._due_s = time_s + _SEARCH_EVERY_S
-        faces = self._finder.search(picture, next(self._tilts_deg))
         last = self.pose if time_s - self._seen_s < _LOYALTY_S else None
-        if last is not None:
-            faces = [face for face in faces if distance(last, face) < 0.8]
+        faces = self._faces(picture, last)
         if not faces:
             return
         if last is None:
@@ -74,11 +73,16 @@ class Face:
         self._held = alignment, Skin(alignment.view)
         self._seen_s, self._due_s, self._n_misses = time_s, time_s + _CHECK_EVERY_S, 0
 
+    def _faces(self, picture: Real, last: Real | None) -> list[Real]:
+        """Those that may be the one last seen."""
+        if last is not None and (face := self._finder.confirm(picture, squared(last))) is not None:
+            return [face]
+        faces = self._finder.search(picture, next(self._tilts_deg))
+        return [face for face in faces if last is None or distance(last, face) < _NEAR]
+
     def _check(self, time_s: float, picture: Real, pose: Real) -> None:
         """The detector never moves the region. It only says whether that is still on a face."""
-        seen = self._finder.look_again(picture, pose)
-        is_there = seen is not None and distance(pose, seen) < 0.15
-        self._n_misses = 0 if is_there else self._n_misses + 1
+        self._n_misses = 0 if self._finder.sees(picture, pose) else self._n_misses + 1
         self._due_s = time_s + _CHECK_EVERY_S
         if self._n_misses >= _MOST_MISSES:
             self._let_go()

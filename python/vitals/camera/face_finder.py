@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Real
-from .face_view import pose_of, view_of, width_of
+from .face_view import distance, pose_of, view_of, width_of
 from .video_libraries import cv2
 
 _SEARCHED_PIXELS = 400 * 300
 _SMALLEST = 24  # Pixels, of those searched.
 _CLOSE_SIDE, _CLOSE_WIDTHS = 72, 1.8
+_AGREEMENT = 0.15  # Face widths.
 
 
 class FaceFinder:
@@ -31,18 +32,22 @@ class FaceFinder:
         turn = pose_of(x, y, 1, tilt_deg) @ pose_of(-x, -y, 1)
         turned = cv2.warpAffine(small, np.linalg.inv(turn)[:2], small.shape[::-1])
         boxes = self._first.detectMultiScale(turned, 1.2, 2, minSize=(_SMALLEST, _SMALLEST))
-        faces = []
-        for box in sorted(map(tuple, boxes), key=lambda box: (-box[2], box)):
-            pose = pose_of(0, 0, shrink) @ turn @ _pose_in(box)
-            # What is not a face seldom fools two cascades, each at many sizes and places.
-            seen = self.look_again(picture, pose, votes=9)
-            if seen is not None and _closely(self._second, picture, pose, 4) is not None:
-                faces.append(seen)
-        return faces
+        boxes = sorted(map(tuple, boxes), key=lambda box: (-box[2], box))
+        faces = (self.confirm(picture, pose_of(0, 0, shrink) @ turn @ _pose_in(b)) for b in boxes)
+        return [face for face in faces if face is not None]
 
-    def look_again(self, picture: Real, pose: Real, votes: int = 1) -> Real | None:
-        """The pose of a face near this one, if there is one."""
-        return _closely(self._first, picture, pose, votes)
+    def confirm(self, picture: Real, pose: Real) -> Real | None:
+        """What is not a face seldom fools two cascades, each at many sizes and places."""
+        first = _closely(self._first, picture, pose, votes=9)
+        second = None if first is None else _closely(self._second, picture, pose, votes=4)
+        if first is None or second is None or distance(first, second) > _AGREEMENT:
+            return None
+        return (first + second) / 2
+
+    def sees(self, picture: Real, pose: Real) -> bool:
+        """Whether there is any sign of a face just here."""
+        seen = _closely(self._first, picture, pose, votes=1)
+        return seen is not None and distance(pose, seen) < _AGREEMENT
 
 
 def _closely(cascade: Any, picture: Real, pose: Real, votes: int) -> Real | None:

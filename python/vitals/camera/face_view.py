@@ -28,6 +28,12 @@ def width_of(pose: Real) -> float:
     return float(abs(pose[0, 0] * pose[1, 1] - pose[0, 1] * pose[1, 0]) ** 0.5)
 
 
+def squared(pose: Real) -> Real:
+    """Without its stretch and shear."""
+    tilt = np.arctan2(pose[1, 0] - pose[0, 1], pose[0, 0] + pose[1, 1])
+    return pose_of(pose[0, 2], pose[1, 2], width_of(pose), np.degrees(tilt))
+
+
 def distance(pose: Real, other: Real) -> float:
     """Between the middles, in widths of the first."""
     return float(np.hypot(*(pose - other)[:2, 2]) / width_of(pose))

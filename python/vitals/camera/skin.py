@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.arrays import Real
 from .face_view import grid
+from .video_libraries import cv2
 
 _MEMORY_S = 6.0
 _HUE_SPREAD, _SHADE_SPREAD = 0.15, 0.45  # In the logarithms of ratios.
@@ -33,17 +34,13 @@ class Skin:
 
     def __init__(self, view: Real) -> None:
         self._usual = _pixels(view)
+        self._peaks = _peaks(view)
         self._tone = np.median(np.log(self._usual[:, _CHEEKS[_IS_USED] > 0.5] + 4), axis=1)
-
-    def weights(self) -> Real:
-        """For each pixel of a view, row by row."""
-        weights = np.zeros(len(_AREA))
-        weights[_IS_USED] = self._weights(np.log(self._usual + 4))
-        return weights
 
     def colour(self, view: Real, step_s: float) -> Real:
         pixels, share = _pixels(view), -math.expm1(-step_s / _MEMORY_S)
         self._usual += share * (pixels - self._usual)
+        self._peaks += share * (_peaks(view) - self._peaks)
         logs = np.log(self._usual + 4)
         weights = self._weights(logs)
         self._tone += min(1, 4 * share) * (logs @ weights - self._tone)
@@ -54,9 +51,14 @@ class Skin:
         unlike = ((red - green) ** 2 + (blue - green) ** 2) / _HUE_SPREAD**2
         unlike += (green / _SHADE_SPREAD) ** 2
         # If a colour is clipped everywhere, the others are still of use.
-        headroom = np.clip((250 - self._usual.max(axis=0)) / 12, 0.01, 1)
+        headroom = np.clip((250 - self._peaks) / 12, 0.002, 1)
         weights = _AREA[_IS_USED] * headroom / (1 + unlike**2) ** 2
         return weights / weights.sum()
+
+
+def _peaks(view: Real) -> Real:
+    """The brightest colour near each pixel, since a view blurs clipped skin into the rest."""
+    return _pixels(cv2.dilate(view, None)).max(axis=0)
 
 
 def _pixels(view: Real) -> Real:

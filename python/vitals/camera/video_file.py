@@ -171,6 +171,8 @@ def _turn(frame: Any) -> tuple[bool, bool, bool]:
 
 
 def _duration_s(container: Any, stream: Any) -> float | None:
+    if container.format.name == "avi" and stream.frames:  # FFmpeg shortens it to fit a cut file.
+        return float(stream.frames * stream.time_base)
     if stream.duration:
         return float(stream.duration * stream.time_base)
     return container.duration / av.time_base if container.duration else None
