@@ -6,6 +6,7 @@ from importlib import import_module
 
 QUICK = ("ddc", "analysis", "sweeps", "arrays", "live")
 SLOW = (
+    "camera",
     "methods",
     "confidence",
     "patent",
