@@ -3,23 +3,26 @@
 import numpy as np
 
 from ..core.arrays import Mask, Real
-from .glance import BACKGROUND, EVEN_RATE_HZ, PLACE
+from .glance import BACKGROUND, EVEN_RATE_HZ, FRAME_RATE, PLACE
 from .pulse_line import WINDOW_S, around
 from .waveforms import shares_of
 
 FLICKER = "the light flickers"
 NODDING = "the head moves in a rhythm"
 _FAINT = "the rhythm is too faint for a pulse"
+_ENCODER = "the rhythm keeps step with the frames, like a video encoder's"
 
 _IN_THE_ROOM = 0.4  # Of the rhythm's size in the skin.
 _GREY = 0.1  # Blood changes the colours unequally, by three times this.
 _BEATING_HEAD = 0.003  # In face widths. The heartbeat itself moves the head by less.
-_LEAST_PULSE = 2e-4
+_LEAST_PULSE, _MOST_OF_AN_ENCODER = 2e-4, 8e-4
+_IN_STEP = 0.9
 
 
 class Impostors:
     def __init__(self, glances: Real, shares: Real, is_live: Mask) -> None:
         n = WINDOW_S * EVEN_RATE_HZ
+        self._frame_rate_hz = float(np.median(glances[-n:, FRAME_RATE]))
         self._skin = shares[-n:, is_live]
         light, place = glances[-n:, BACKGROUND].sum(axis=1, keepdims=True), glances[-n:, PLACE]
         self._light = shares_of(light) if np.isfinite(light).all() else None
@@ -41,6 +44,11 @@ class Impostors:
                 return NODDING
         if size < _LEAST_PULSE:
             return _FAINT
+        keyframes_hz = self._frame_rate_hz / max(1, round(self._frame_rate_hz / hz))
+        turns = keyframes_hz / EVEN_RATE_HZ * np.arange(len(rhythm))
+        is_in_step = abs(np.mean(rhythm * np.exp(-2j * np.pi * turns))) > _IN_STEP
+        if size < _MOST_OF_AN_ENCODER and is_in_step:
+            return _ENCODER
         if self._light is not None:
             return FLICKER if abs(sizes(self._light)[0]) > _IN_THE_ROOM * size else None
         return FLICKER if len(skin) == 3 and skin.std() < _GREY * size else None

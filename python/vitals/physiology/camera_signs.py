@@ -75,7 +75,7 @@ class CameraSigns(Stage):
         records = [
             event_record("breath", at, _SUBJECT) for at in self._breath_gate.fresh(breaths, t)
         ]
-        records += self._heart_events.records(heart, t)
+        records += self._heart_events.records(heart if heart.confidence else Heart(), t)
         breath_bpm = rate_bpm(breaths, t, BREATH_WINDOW_S)
         reason = None if breath_bpm else "no two signs of breathing agree"
         return [*records, self._reading(t, "still", breath_bpm, heart, reason)]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..camera.glance import BACKGROUND, EVEN_RATE_HZ, PLACE, SKIN
 from ..camera.pulse_line import around
-from ..core.arrays import Real
+from ..core.arrays import Complex, Real
 from ..dsp.windows import block_means, smooth
 from .breathing import WAVE_RATE, BreathFinder, Breaths
 from .events import BREATH_WINDOW_S, rate_bpm
@@ -16,7 +16,8 @@ from .evidence import breath_likeness
 
 _BLOCK = EVEN_RATE_HZ // WAVE_RATE
 _SHORTEST_S = 15
-_DRIFT_S, _PULSE_BEATS = 4.0, 0.45
+_DRIFT_S, _BLUR_S, _PULSE_BEATS = 4.0, 0.35, 0.45
+_SIDEBANDS = 0.3  # Of the heart rate.
 _LEADING, _SUPPORTING = 5.0, 2.0  # How alike the breaths must be.
 _SAME = 0.08
 _UNEVEN = 0.25
@@ -36,10 +37,12 @@ class PulseBreaths:
             return np.empty(0)
         interval_s = float(np.median(np.diff(beats)))
         found: dict[str, tuple[Breaths, float, float]] = {}
-        signs = _signs(glances, waveform, beats, end_s)
+        signs = _signs(glances, around(waveform, 1 / interval_s, _SIDEBANDS))
         self._finders = {name: self._finders.get(name, BreathFinder()) for name in signs}
         for name, sign in signs.items():
-            wave = smooth(block_means(sign, _BLOCK), _PULSE_BEATS * interval_s * WAVE_RATE)
+            wave = smooth(
+                block_means(sign, _BLOCK), max(_PULSE_BEATS * interval_s, _BLUR_S) * WAVE_RATE
+            )
             wave -= smooth(wave, _DRIFT_S * WAVE_RATE)
             breaths = self._finders[name].update(wave, end_s - (_BLOCK - 1) / 2 / EVEN_RATE_HZ)
             if (rate := _even_rate(breaths.times, t)) and _SLOWEST_BPM < rate < 25 / interval_s:
@@ -54,15 +57,13 @@ class PulseBreaths:
         return found[self._leader][0].times
 
 
-def _signs(glances: Real, waveform: Real, beats: Real, end_s: float) -> dict[str, Real]:
-    times = end_s - np.arange(len(glances))[::-1] / EVEN_RATE_HZ
-    intervals = np.diff(beats)
+def _signs(glances: Real, pulse: Complex) -> dict[str, Real]:
     skin, light = np.nansum(glances[:, SKIN], axis=1), glances[:, BACKGROUND].sum(axis=1)
     signs = {
         "head": -glances[:, PLACE][:, 1],
         "level": skin / light if (light > 0).all() else skin,
-        "size": -np.abs(around(waveform, 1 / np.median(intervals), 0.4)),
-        "interval": -np.interp(times, beats[1:] - intervals / 2, intervals),
+        "size": -np.abs(pulse),
+        "interval": np.gradient(np.unwrap(np.angle(pulse))),
     }
     return {name: sign for name, sign in signs.items() if np.isfinite(sign).all() and np.ptp(sign)}
 

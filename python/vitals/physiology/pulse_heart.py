@@ -1,30 +1,37 @@
 """The heart from a camera's pulse: the radar's methods, checked against the pulse's own line."""
 
-from collections import deque
+import math
 
 import numpy as np
 
 from ..camera.glance import EVEN_RATE_HZ
 from ..camera.pulse import Pulse
 from ..camera.pulse_line import Line, crests_of
+from ..dsp.windows import smooth
 from ..people.trace import TRACE_RATE, Trace
 from .breathing import WAVE_RATE, Breaths, wave_of
 from .events import HEART_WINDOW_S, rate_bpm
 from .heart import FASTEST_BPM, SLOWEST_BPM, Heart, HeartMethod
 
-# A line's clarity: to back up a method's rate, to overrule it, and to give a rate alone.
-_VISIBLE, _CONTRARY, _CLEAR, _STAYS = 2.0, 4.0, 8.0, 4.0
-_STEADY_S = 4
+# A line's clarity: to back up a method's sure rate, to overrule it, and to keep one going alone.
+_VISIBLE, _CONTRARY, _STAYS = 2.0, 4.0, 4.0
+# Noise is clear for moments. A line gains credit each second, by the log of its clarity over this.
+_CLEAR, _MOST_GAIN, _CREDIT = 6.0, 2.0, 6.0
+_SURE = 0.995
 _SAME = 0.12
+_JOLT = 2.5  # Times the usual size.
 _LONGEST_STEP = 0.25  # From one interval to the next.
 
 
 class PulseHeart:
-    """With follows_line, a pulse too smooth for the method gives its beats by its phase."""
+    """With follows_line, a pulse too smooth for the method gives its beats by its phase.
+
+    Those have no confidence, and are smoothed too much to tell how the intervals vary.
+    """
 
     def __init__(self, method: HeartMethod, follows_line: bool) -> None:
         self._method, self._follows_line = method, follows_line
-        self._lines: deque[Line] = deque(maxlen=_STEADY_S)
+        self._line_hz, self._credit = 0.0, 0.0
         self._last_bpm: float | None = None
 
     def update(self, pulse: Pulse, t: int, end_s: float, frame_rate_hz: float) -> Heart:
@@ -43,26 +50,40 @@ class PulseHeart:
 
     def _checked(self, pulse: Pulse, heart: Heart, t: int, end_s: float) -> Heart:
         line = pulse.spectrum.line
-        self._lines.append(line)
+        kept = self._credit if abs(self._line_hz / line.hz - 1) < _SAME / 2 else 0.0
+        gain = min(math.log(line.clarity / _CLEAR), _MOST_GAIN)
+        self._line_hz, self._credit = line.hz, min(max(kept + gain, 0), _CREDIT)
         if heart.rate_bpm:
             hz = heart.rate_bpm / 60
+            is_sure = self._last_bpm or (heart.confidence or 0) > _SURE
             if line.clarity > _CONTRARY and abs(line.hz / hz - 1) > _SAME:
                 heart = Heart(reason="the beats and the pulse's spectrum disagree")
-            elif pulse.spectrum.near(hz).clarity < _VISIBLE:
+            elif pulse.spectrum.near(hz).clarity < (_VISIBLE if is_sure else _CLEAR):
                 heart = Heart()
-        if self._follows_line and not len(heart.beats) and self._is_clear():
+            elif _skips_in_a_jolt(pulse, heart, t, end_s):
+                return Heart(reason="a jolt hides some beats")
+        if self._follows_line and not len(heart.beats) and self._is_clear(line):
             heart = _from_phase(pulse, line, t, end_s)
-        hz = (heart.rate_bpm or 0) / 60 or (line.clarity > _CLEAR) * line.hz
+        hz = (heart.rate_bpm or 0) / 60 or (self._credit == _CREDIT) * line.hz
         if hz and (impostor := pulse.impostors.at(pulse.waveform, hz)):
             return Heart(reason=impostor)
         return heart if heart.rate_bpm else Heart(reason="the pulse is too weak")
 
-    def _is_clear(self) -> bool:
-        rates_hz, clarities = np.array(self._lines).T
-        if self._last_bpm and abs(60 * rates_hz[-1] / self._last_bpm - 1) < _SAME:
-            return bool(clarities[-1] > _STAYS)
-        is_steady = len(rates_hz) == _STEADY_S and np.ptp(rates_hz) < _SAME * rates_hz[-1]
-        return bool(is_steady and clarities.min() > _CLEAR)
+    def _is_clear(self, line: Line) -> bool:
+        if self._last_bpm and abs(60 * line.hz / self._last_bpm - 1) < _SAME:
+            return line.clarity > _STAYS
+        return self._credit == _CREDIT
+
+
+def _skips_in_a_jolt(pulse: Pulse, heart: Heart, t: int, end_s: float) -> bool:
+    beats = heart.beats[heart.beats > t - HEART_WINDOW_S]
+    if len(beats) < 4:
+        return False
+    intervals = np.diff(beats)
+    odd = beats[1:][np.abs(np.log(intervals / np.median(intervals))) > _LONGEST_STEP]
+    size = smooth(np.abs(pulse.waveform[-2 * HEART_WINDOW_S * EVEN_RATE_HZ :]), 0.3 * EVEN_RATE_HZ)
+    jolts = end_s - np.flatnonzero(size[::-1] > _JOLT * np.median(size)) / EVEN_RATE_HZ
+    return bool(np.any(np.abs(np.subtract.outer(odd, jolts)) < 1))
 
 
 def _from_phase(pulse: Pulse, line: Line, t: int, end_s: float) -> Heart:
