@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from ..core.arrays import Real
 from ..core.errors import InputError
 from ..recordings.dates import from_unix, utc_text
+from .blanks import without_brief_blanks
 from .frame_times import FRAME_RATES_HZ, check_jumps, is_frame_rate, usual_step
 from .glance import OTHER, SKIN, blank_glances
 
@@ -30,7 +31,8 @@ def glances_of(
             f"{FRAME_RATES_HZ[1]} frames a second"
         )
     check_jumps(times - times[0], 0.0, "correct times_s")
-    return times - times[0], glances, utc_text(from_unix(times[0]))
+    ((elapsed_s, glances),) = without_brief_blanks([(times - times[0], glances)])
+    return elapsed_s, glances, utc_text(from_unix(times[0]))
 
 
 def _as_colours(colours: ArrayLike, n: int, name: str) -> Real:

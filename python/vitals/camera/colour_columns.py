@@ -49,9 +49,9 @@ def clock_among(fields: Sequence[Field], head: Real) -> Field | None:
         return named
     for field, values in zip(fields, head.T, strict=True):
         steps = np.diff(values[np.isfinite(values)])
-        if len(steps) and np.mean(steps < 0) < 0.02 < 0.3 < np.mean(steps > 0):
-            if np.median(steps) != 1:  # Or it counts the frames.
-                return field
+        rises = len(steps) and np.mean(steps < 0) < 0.02 and np.mean(steps > 0) > 0.3
+        if rises and np.median(steps) != 1:  # Or it counts the frames.
+            return field
     return None
 
 

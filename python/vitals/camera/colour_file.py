@@ -13,6 +13,7 @@ from ..recordings.columns import words_of
 from ..recordings.csv_layout import Field, find_layout
 from ..recordings.csv_reader import count_rows, head_of, sample_rows, tables
 from ..recordings.dates import from_unix, utc_text
+from .blanks import without_brief_blanks
 from .colour_columns import clock_among, named_colours, unnamed_colours
 from .frame_times import FRAME_RATES_HZ, check_jumps, is_frame_rate, usual_step
 from .glance import OTHER, blank_glances
@@ -52,6 +53,12 @@ class ColourFile:
 
     def chunks(self) -> Iterator[tuple[Real, Real]]:
         """Seconds from the first frame, and glances. A row without a time is left out."""
+        return without_brief_blanks(self._frames())
+
+    def close(self) -> None:
+        """The file is open only while its chunks are read."""
+
+    def _frames(self) -> Iterator[tuple[Real, Real]]:
         fields = [*self._colours.values(), *([self._clock] if self._clock else [])]
         n_rows, last_s = 0, 0.0
         with blaming(self._path):
@@ -66,9 +73,6 @@ class ColourFile:
                 glances = blank_glances(len(table))
                 glances[:, list(self._colours)] = table[:, : len(self._colours)]
                 yield times_s, glances
-
-    def close(self) -> None:
-        """The file is open only while its chunks are read."""
 
     def _tables(self, fields: Sequence[Field], warn: bool = True) -> Iterator[Real]:
         rows = (values for _, values in sample_rows(self._path, self._layout, fields, warn))

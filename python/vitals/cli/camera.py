@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable
+from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 from ..core.choices import PULSE_METHODS
@@ -61,13 +62,14 @@ def run(args: argparse.Namespace) -> None:
     if args.duration is not None and not 0 < args.duration <= 1e9:
         raise InputError(f"--duration must be over 0 and at most 1e9, got {args.duration:g}")
     reserve_stdout()
-    from ..blocks.camera_source import camera_source
-
-    source = camera_source(
-        args.file, args.region, args.other_region, rate=args.rate, duration_s=args.duration or 0
-    )
     analyze_footage(
-        source,
+        args.file,
+        {
+            "region": args.region,
+            "other_region": args.other_region,
+            "rate": args.rate,
+            "duration_s": args.duration or 0,
+        },
         printer(args.jsonl),
         pulse=args.pulse,
         method=args.method,
@@ -78,13 +80,21 @@ def run(args: argparse.Namespace) -> None:
 
 
 def analyze_footage(
-    source: "camera_source", deliver: Callable[[Record], None], **settings: Any
+    name: str, reading: dict[str, Any], deliver: Callable[[Record], None], **settings: Any
 ) -> None:
-    """settings are those of camera_vital_signs."""
+    """reading holds the keywords of camera_source, and settings those of camera_vital_signs."""
+    # A live camera runs from when it is opened, so the slow imports come first.
+    from ..blocks.camera_source import camera_source
     from ..blocks.camera_vital_signs import camera_vital_signs
+
+    source = camera_source(name, **reading)
+    with closing(source._footage):
+        _run(source, camera_vital_signs(has_other=source._has_other, **settings), deliver)
+
+
+def _run(source: "camera_source", signs: Any, deliver: Callable[[Record], None]) -> None:
     from ..blocks.runner import Run
 
-    signs = camera_vital_signs(has_other=source._has_other, **settings)
     flow, stage, footage = Run(source, signs, deliver), signs._stage, source._footage
     flow.feed([source])
     if footage.is_live:

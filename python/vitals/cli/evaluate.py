@@ -99,11 +99,9 @@ def _records_from(
             )
         return read_records(path), ()
     if args.iq is None and is_footage(path):
-        from ..blocks.camera_source import camera_source
-
         if _recording_options_in(args) - {"rate", "method"}:
             raise InputError(f"{args.file} is a camera's; leave out the options for a radar")
-        analyze_footage(camera_source(path, rate=args.rate), records.append, method=args.method)
+        analyze_footage(args.file, {"rate": args.rate}, records.append, method=args.method)
         return records, ()
     try:
         recording = open_with(args, args.file)
