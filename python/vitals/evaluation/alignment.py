@@ -13,6 +13,8 @@ from .timeline import Events, Timeline, nearest
 _RUN = {"heart": 24, "breath": 10}  # Intervals that are matched at a time.
 _TOLERANCE_S = {"heart": 0.075, "breath": 0.6}
 _MAX_RUNS = 60
+_MOST_OVERLAID = 300, 5000  # Of our events, and of the reference's.
+_PIVOTS = 6
 _CLEAR_LEAD = 0.6  # The best match's misfit over the next one's.
 _SIGNIFICANCE = 5.5  # Fisher's z. High, because the best of many shifts is tested.
 _MAX_DRIFT = 0.005
@@ -104,6 +106,8 @@ def _fit(ours: Real, reference: Events, run: int, tolerance_s: float) -> Alignme
         return None
     x, shifts = _anchors(ours, theirs, run)
     if not len(x):
+        x, shifts = _overlaid(ours, reference, run, tolerance_s)
+    if not len(x):
         return None
     is_agreed = np.abs(shifts - np.median(shifts)) < 2 * tolerance_s + _MAX_DRIFT * np.ptp(x)
     if is_agreed.mean() < 0.75:
@@ -150,3 +154,25 @@ def _anchors(ours: Real, theirs: Real, run: int) -> tuple[Real, Real]:
             anchors.append((match.mean(), np.median(times - match)))
     x, shifts = np.array(anchors).reshape(-1, 2).T
     return x, shifts
+
+
+def _overlaid(ours: Real, reference: Events, run: int, tolerance_s: float) -> tuple[Real, Real]:
+    """One anchor, or none, from all events at once. A camera's are too rough for short runs."""
+    ours, theirs = ours[: _MOST_OVERLAID[0]], reference.times[: _MOST_OVERLAID[1]]
+    shifts, misfits = [], []
+    for pivot in ours[np.linspace(0, len(ours) - 1, _PIVOTS + 2).astype(int)[1:-1]]:
+        moved = ours - (pivot - theirs)[:, None]
+        is_shared = reference.covers(moved, moved)
+        is_enough = is_shared.sum(axis=1) >= 1.5 * run
+        misses = np.where(is_shared, moved - nearest(reference.times, moved), np.nan)[is_enough]
+        if len(misses):
+            middles = np.nanmedian(misses, axis=1)
+            shifts += list(pivot - theirs[is_enough] + middles)
+            sizes = np.minimum(np.abs(misses - middles[:, None]), 2 * tolerance_s)
+            misfits += list(np.nanmean(sizes, axis=1))
+    if shifts:
+        shift = shifts[np.argmin(misfits)]
+        rivals = np.array(misfits)[np.abs(np.subtract(shifts, shift)) > 2 * tolerance_s]
+        if min(misfits) + 1e-3 < _CLEAR_LEAD * (rivals.min(initial=np.inf) + 1e-3):
+            return np.array([ours.mean() - shift]), np.array([shift])
+    return np.empty(0), np.empty(0)

@@ -10,7 +10,7 @@ from ..core.errors import InputError
 from ..core.records import Record
 from ..recordings.dates import parse_utc
 from .detectors import checked_beats
-from .timeline import UNSENT_S, Events, Marker, Rates, Timeline, merged
+from .timeline import UNSENT_S, Events, Marker, Rates, Source, Timeline, merged
 
 RECORDS_SUFFIXES = ".jsonl", ".ndjson"
 
@@ -50,7 +50,7 @@ def reference_of(records: Sequence[Record]) -> Timeline:
             rates[kind], events[kind] = given, _trusted(kind, sent, given)
     if not rates:
         raise InputError("it gives no rate in any second, and so is no reference; measure again")
-    sources = dict.fromkeys(rates, ("records", sensor_of(records)))
+    sources: dict[str, Source] = dict.fromkeys(rates, ("records", sensor_of(records)))
     return replace(timeline, events=events, sources=sources, rates=rates)
 
 

@@ -34,7 +34,8 @@ def evaluation_text(record: Record) -> str:
         channel = f", from {record[kind]['channel']}" if record[kind]["channel"] else ""
         lines.append(f"{kind.capitalize()} reference: {record[kind]['reference']}{channel}")
         if spans := record[kind]["left_out"]:
-            listed = ", ".join(f"{start:.0f} to {end:.0f}" for start, end in spans[:_MAX_LISTED])
+            form = "{:.1f} to {:.1f}" if is_opinion else "{:.0f} to {:.0f}"
+            listed = ", ".join(form.format(*span) for span in spans[:_MAX_LISTED])
             more = f", and {len(spans) - _MAX_LISTED} more" if len(spans) > _MAX_LISTED else ""
             fault = "gives no rate" if is_opinion else "is bad"
             lines.append(f"Left out, where the {kind} reference {fault} (s): {listed}{more}")
