@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..core.arrays import Mask, Real
+from ..dsp.windows import hann
 from .glance import BACKGROUND, EVEN_RATE_HZ, FRAME_RATE, PLACE
 from .pulse_line import WINDOW_S, around
 from .waveforms import shares_of
@@ -13,6 +14,7 @@ _FAINT = "the rhythm is too faint for a pulse"
 _ENCODER = "the rhythm keeps step with the frames, like a video encoder's"
 
 _IN_THE_ROOM = 0.4  # Of the rhythm's size in the skin.
+_COHERENT = 0.7  # Of all that the light does near that rate.
 _GREY = 0.1  # Blood changes the colours unequally, by three times this.
 _BEATING_HEAD = 0.003  # In face widths. The heartbeat itself moves the head by less.
 _LEAST_PULSE, _MOST_OF_AN_ENCODER = 2e-4, 8e-4
@@ -32,9 +34,10 @@ class Impostors:
         """What else the waveform's rhythm at this rate is, if it is no pulse."""
         rhythm = around(waveform[-len(self._skin) :], hz)
         rhythm /= np.abs(rhythm) + 1e-300
+        taper = hann(len(rhythm))
 
         def sizes(x: Real) -> Real:
-            return 2 * np.einsum("n,nk->k", rhythm.conj(), x) / len(x)
+            return 2 * np.einsum("n,n,nk->k", taper, rhythm.conj(), x) / taper.sum()
 
         skin = sizes(self._skin)
         size = np.abs(skin).max()
@@ -50,5 +53,7 @@ class Impostors:
         if size < _MOST_OF_AN_ENCODER and is_in_step:
             return _ENCODER
         if self._light is not None:
-            return FLICKER if abs(sizes(self._light)[0]) > _IN_THE_ROOM * size else None
+            shared, band = abs(sizes(self._light)[0]), np.abs(around(self._light[:, 0], hz))
+            least = max(_IN_THE_ROOM * size, _COHERENT * np.average(band, weights=taper))
+            return FLICKER if shared > least else None
         return FLICKER if len(skin) == 3 and skin.std() < _GREY * size else None

@@ -12,6 +12,7 @@ from .impostors import Impostors
 from .pulse_line import WINDOW_S, Spectrum
 from .waveforms import live_colours, shares_of, waveforms_of
 
+_PLAIN = 15.0
 _MEMORY = 0.85  # Of a waveform's merit, from one second to the next.
 
 
@@ -19,6 +20,7 @@ class Pulse(NamedTuple):
     waveform: Real
     spectrum: Spectrum
     impostors: Impostors
+    spoiler: str | None = None  # A plain rhythm in any waveform that is no pulse.
 
 
 class PulsePicker:
@@ -36,11 +38,13 @@ class PulsePicker:
             return None
         shares = shares_of(np.where(is_live, colours, 1))
         impostors = Impostors(glances, shares, is_live)
-        pulses, merits = {}, {}
+        pulses, merits, spoiler = {}, {}, None
         for name, waveform in waveforms_of(shares, is_live, self._method).items():
             pulses[name] = Pulse(waveform, spectrum := Spectrum(waveform), impostors)
             line = spectrum.line
-            merit = -1.0 if impostors.at(waveform, line.hz) else np.log(line.clarity)
+            impostor = impostors.at(waveform, line.hz)
+            spoiler = impostor if impostor and line.clarity > _PLAIN else spoiler
+            merit = -1.0 if impostor else np.log(line.clarity)
             merits[name] = merit + _MEMORY * (self._merits.get(name, merit) - merit)
         self._merits = merits
-        return pulses[max(merits, key=merits.__getitem__)]
+        return pulses[max(merits, key=merits.__getitem__)]._replace(spoiler=spoiler)

@@ -56,18 +56,18 @@ class PulseHeart:
         if heart.rate_bpm:
             hz = heart.rate_bpm / 60
             is_sure = self._last_bpm or (heart.confidence or 0) > _SURE
-            if line.clarity > _CONTRARY and abs(line.hz / hz - 1) > _SAME:
-                heart = Heart(reason="the beats and the pulse's spectrum disagree")
-            elif pulse.spectrum.near(hz).clarity < (_VISIBLE if is_sure else _CLEAR):
+            if (line.clarity > _CONTRARY and abs(line.hz / hz - 1) > _SAME) or pulse.spectrum.near(
+                hz
+            ).clarity < (_VISIBLE if is_sure else _CLEAR):
                 heart = Heart()
             elif _skips_in_a_jolt(pulse, heart, t, end_s):
                 return Heart(reason="a jolt hides some beats")
         if self._follows_line and not len(heart.beats) and self._is_clear(line):
             heart = _from_phase(pulse, line, t, end_s)
-        hz = (heart.rate_bpm or 0) / 60 or (self._credit == _CREDIT) * line.hz
-        if hz and (impostor := pulse.impostors.at(pulse.waveform, hz)):
-            return Heart(reason=impostor)
-        return heart if heart.rate_bpm else Heart(reason="the pulse is too weak")
+        if not heart.rate_bpm:
+            return Heart(reason=pulse.spoiler or "the pulse is too weak")
+        impostor = pulse.impostors.at(pulse.waveform, heart.rate_bpm / 60)
+        return Heart(reason=impostor) if impostor else heart
 
     def _is_clear(self, line: Line) -> bool:
         if self._last_bpm and abs(60 * line.hz / self._last_bpm - 1) < _SAME:
