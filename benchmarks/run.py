@@ -7,6 +7,7 @@ from importlib import import_module
 QUICK = ("ddc", "analysis", "sweeps", "arrays", "live")
 SLOW = (
     "camera",
+    "camera_measures",
     "methods",
     "confidence",
     "patent",

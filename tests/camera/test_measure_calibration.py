@@ -149,7 +149,7 @@ def test_data_that_support_no_line_are_refused(kind, values, why):
     assert not Path("saved.json").exists()
 
 
-def test_the_ratio_rises_with_spo2_if_red_is_below_the_line():
+def test_the_ratio_rises_with_spo2_if_red_is_the_denominator():
     assert run("spo2", *sessions({1: 89, 1.1: 92, 1.2: 95}, colours="b,r"))["spo2_pct"]["slope"] > 0
 
 

@@ -37,7 +37,9 @@ def test_a_known_ratio_is_recovered(scene):
 
 
 def test_noise_scatters_the_ratio_by_its_stated_error_and_does_not_bias_it():
-    results = [Trace(noise=1e-4, seed=seed).measured(has_other=False) for seed in range(20)]
+    results = [
+        Trace(frame_rate=15, noise=7e-5, seed=seed).measured(has_other=False) for seed in range(20)
+    ]
     ratios, errors = np.array([(each["ratio"], each["ratio_error"]) for each in results]).T
     assert ratios.mean() == pytest.approx(0.6, rel=0.005)
     assert 0.6 < ratios.std() / errors.mean() < 1.4

@@ -31,7 +31,7 @@ def test_a_known_transit_time_is_recovered_between_frames(scene):
 
 
 def test_noise_scatters_the_time_by_its_stated_error():
-    results = [Trace(noise=1.5e-4, seed=seed).measured() for seed in range(20)]
+    results = [Trace(frame_rate=15, noise=1e-4, seed=seed).measured() for seed in range(20)]
     times, errors = np.array([(each["transit_ms"], each["transit_error_ms"]) for each in results]).T
     assert times.mean() == pytest.approx(40, abs=0.5)
     assert 0.6 < times.std() / errors.mean() < 1.4
