@@ -70,6 +70,11 @@ parameters:
     dtype: raw
     default: None
     hide: part
+-   id: waveforms
+    label: Waveforms
+    dtype: bool
+    default: 'False'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -111,6 +116,9 @@ templates:
             correction=${correction},
             start_utc=${start_utc},
         )
+        self.${id}.set_waveforms(${waveforms})
+    callbacks:
+    - set_waveforms(${waveforms})
 
 documentation: |-
     Reads everyone's direction, breathing and heartbeat from a continuous-wave radar with several receivers. It holds a down-converter for each, and Array Vital Signs. For research; not a medical device.
@@ -133,5 +141,6 @@ documentation: |-
         Centre: how the centre of the I/Q arc is found.
         Correction: None if the channels are equal, or vitals.load_array_calibration('file').correction.
         Start time: the first sample's UTC time for the run record. With None it comes from an rx_time tag, if there is one.
+        Waveforms: also publish the signals each second, for a dashboard, a file or a stream that shows them.
 
 file_format: 1

@@ -49,6 +49,11 @@ parameters:
     dtype: raw
     default: None
     hide: part
+-   id: waveforms
+    label: Waveforms
+    dtype: bool
+    default: 'False'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -81,6 +86,9 @@ templates:
             centre_method='${centre_method}',
             correction=${correction},
         )
+        self.${id}.set_waveforms(${waveforms})
+    callbacks:
+    - set_waveforms(${waveforms})
 
 documentation: |-
     Finds everyone in front of several antennas, separates them, and reads each one's direction, breathing and heartbeat. For research; not a medical device.
@@ -99,5 +107,6 @@ documentation: |-
         Heart method: the beat tracker is by far the most accurate, and alone gives beats and HRV.
         Centre: how the centre of the I/Q arc is found.
         Correction: None if the channels are equal, or vitals.load_array_calibration('file').correction.
+        Waveforms: also publish the signals each second, for a dashboard, a file or a stream that shows them.
 
 file_format: 1

@@ -45,6 +45,11 @@ parameters:
     default: 'False'
     category: Measures
     hide: part
+-   id: waveforms
+    label: Waveforms
+    dtype: bool
+    default: 'False'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -67,6 +72,9 @@ templates:
             experimental_constants=${experimental_constants},
             has_other=${has_other},
         )
+        self.${id}.set_waveforms(${waveforms})
+    callbacks:
+    - set_waveforms(${waveforms})
 
 documentation: |-
     Reads one person's heart rate and breathing from the colours of their skin. For research; not a medical device.
@@ -84,5 +92,6 @@ documentation: |-
         Ratio colours: the two for the ratio of ratios, of r, g and b; g2 is the second region's green.
         SpO2 calibration, Pressure calibration: what gr-vitals calibrate saved. Without one there is only the ratio, or the transit time.
         Experimental constants: published ones stand in for a missing calibration. They are for another camera and other people, and can be far off.
+        Waveforms: also publish the signals each second, for a dashboard, a file or a stream that shows them.
 
 file_format: 1

@@ -50,6 +50,11 @@ parameters:
     dtype: raw
     default: None
     hide: part
+-   id: waveforms
+    label: Waveforms
+    dtype: bool
+    default: 'False'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -84,6 +89,9 @@ templates:
             loopback=${f'None if ({reference}) else {loopback}' if str(method) == 'psns' else None},
             start_utc=${start_utc},
         )
+        self.${id}.set_waveforms(${waveforms})
+    callbacks:
+    - set_waveforms(${waveforms})
 
 documentation: |-
     Reads one person's breathing and heartbeat from a continuous-wave radar. It holds the down-converter, the clutter canceller and Vital Signs. For research; not a medical device.
@@ -104,5 +112,6 @@ documentation: |-
         Centre: how the centre of the I/Q arc is found.
         Loopback: for PSNS without a reference, an array of 13 s or more of the transmitter alone, recorded like the input.
         Start time: the first sample's UTC time for the run record, such as '2025-01-31T12:00:00Z'. With None it comes from an rx_time tag, if there is one.
+        Waveforms: also publish the signals each second, for a dashboard, a file or a stream that shows them.
 
 file_format: 1

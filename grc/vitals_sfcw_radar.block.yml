@@ -78,6 +78,11 @@ parameters:
     dtype: raw
     default: None
     hide: part
+-   id: waveforms
+    label: Waveforms
+    dtype: bool
+    default: 'False'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -128,6 +133,9 @@ templates:
             centre_method='${centre_method}',
             correction=${correction},
         )
+        self.${id}.set_waveforms(${waveforms})
+    callbacks:
+    - set_waveforms(${waveforms})
 
 documentation: |-
     Reads the range, breathing and heartbeat of several people from a stepped-frequency radar. It holds the SFCW Stepper, the Sweep Resampler and Sweep Vital Signs. For research; not a medical device.
@@ -150,5 +158,6 @@ documentation: |-
         Heart method: the beat tracker is by far the most accurate, and alone gives beats and HRV.
         Centre: how the centre of the I/Q arc is found.
         Correction: None, or a complex factor for each step, from a range calibration.
+        Waveforms: also publish the signals each second, for a dashboard, a file or a stream that shows them.
 
 file_format: 1

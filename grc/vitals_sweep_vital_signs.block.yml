@@ -34,6 +34,11 @@ parameters:
     dtype: raw
     default: None
     hide: part
+-   id: waveforms
+    label: Waveforms
+    dtype: bool
+    default: 'False'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -61,6 +66,9 @@ templates:
             centre_method='${centre_method}',
             correction=${correction},
         )
+        self.${id}.set_waveforms(${waveforms})
+    callbacks:
+    - set_waveforms(${waveforms})
 
 documentation: |-
     Finds everyone in a stream of sweeps by their range, and reads each one's breathing and heartbeat. For research; not a medical device.
@@ -76,5 +84,6 @@ documentation: |-
         Heart method: the beat tracker is by far the most accurate, and alone gives beats and HRV.
         Centre: how the centre of the I/Q arc is found.
         Correction: None, or vitals.load_range_calibration('file').correction(frequencies).
+        Waveforms: also publish the signals each second, for a dashboard, a file or a stream that shows them.
 
 file_format: 1

@@ -24,6 +24,11 @@ parameters:
     options: [circle, median, lp]
     option_labels: [Circle fit, Median, lp minimisation]
     hide: part
+-   id: waveforms
+    label: Waveforms
+    dtype: bool
+    default: 'False'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -47,6 +52,9 @@ templates:
             method='${method}',
             centre_method='${centre_method}',
         )
+        self.${id}.set_waveforms(${waveforms})
+    callbacks:
+    - set_waveforms(${waveforms})
 
 documentation: |-
     Reads one person's breathing and heartbeat from a slow complex channel. Use it behind your own front end; CW Radar includes one. For research; not a medical device.
@@ -62,5 +70,6 @@ documentation: |-
         Carrier (Hz): the transmit frequency, or 0 if unknown. Rates do not need it, but it helps to recognise movement.
         Heart method: the beat tracker is by far the most accurate, and alone gives beats and HRV. The others are the published estimators.
         Centre: how the centre of the I/Q arc is found.
+        Waveforms: also publish the signals each second, for a dashboard, a file or a stream that shows them.
 
 file_format: 1

@@ -37,12 +37,14 @@ def analyze(
     centre_method: str = "circle",
     reference: ArrayLike | None = None,
     loopback: ArrayLike | None = None,
+    waveforms: bool = False,
 ) -> list[Record]:
     """Return the records of a CW radar's samples, exactly as `gr-vitals analyze` gives them.
 
     samples are complex, or real if they were taken at an IF; NaN marks a lost one. reference is
     a second receiver's sample of the transmitter, which corrects the phase. Without one, the psns
     method takes loopback: a recording of the transmitter alone, made in the same way.
+    waveforms adds the waveform and aim records.
     Raises InputError, a ValueError, for anything that cannot be used.
     """
     signal = _as_signal(samples, "samples")
@@ -52,6 +54,7 @@ def analyze(
     vital_signs = VitalSigns.behind(
         front_end, carrier_hz or 0.0, method, centre_method, pattern, reference is not None
     )
+    vital_signs.adds_waveforms = waveforms
     canceller = front_end.canceller(kernel)
     records = []
     for channels in _slowed(front_end, signals):
@@ -73,6 +76,7 @@ def analyze_array(
     centre_method: str = "circle",
     correction: ArrayLike | None = None,
     reference: ArrayLike | None = None,
+    waveforms: bool = False,
 ) -> list[Record]:
     """Return the records of everyone in a CW radar's samples [n, antennas].
 
@@ -83,6 +87,7 @@ def analyze_array(
     front_end = CwFrontEnd(samp_rate, if_freq, is_real=not np.iscomplexobj(array))
     line = LineArray(array.shape[1], carrier_hz or 0.0, spacing_m or 0.0, correction)
     stage = ArraySigns(front_end.channel_rate, line, separation, false_alarm, method, centre_method)
+    stage.adds_waveforms = waveforms
     stage.stand_behind(front_end, reference is not None)
     signals = _with_reference(list(array.T), reference)
     return [r for channels in _slowed(front_end, signals) for r in stage.process(*channels)]
@@ -98,6 +103,7 @@ def analyze_sweeps(
     method: str = "beats",
     centre_method: str = "circle",
     correction: ArrayLike | None = None,
+    waveforms: bool = False,
 ) -> list[Record]:
     """Return the records of everyone in complex frames [n, steps] or [n, channels, steps].
 
@@ -108,6 +114,7 @@ def analyze_sweeps(
     stage = RoomSigns(
         form, method, centre_method, None if correction is None else np.asarray(correction)
     )
+    stage.adds_waveforms = waveforms
     return _in_chunks(stage, array, frame_rate_hz)
 
 
@@ -160,6 +167,7 @@ def analyze_colours(
     ratio_colours: str = "rb",
     calibrations: Calibrations = (),
     experimental_constants: bool = False,
+    waveforms: bool = False,
 ) -> list[Record]:
     """Return the records of a skin's mean colours, exactly as `gr-vitals camera` gives them.
 
@@ -173,6 +181,7 @@ def analyze_colours(
         pulse, method, ratio_colours, calibrations, experimental_constants, other is not None
     )
     stage.start_utc = start_utc
+    stage.adds_waveforms = waveforms
     return [r for rows in evened([(times_s, glances)]) for r in stage.process(rows.astype(float))]
 
 

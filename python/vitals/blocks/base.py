@@ -8,12 +8,12 @@ from gnuradio import gr
 
 from ..core.arrays import Samples
 from ..core.errors import InputError, log
-from ..core.tags import GAP, MARKER, SETTINGS, Tag
+from ..core.tags import GAP, HEADROOM, MARKER, SETTINGS, Tag
 from .messages import tag_value
 
 WORK_DONE = -1
 
-_HEEDED = GAP, MARKER, SETTINGS, "rx_freq", "rx_time"
+_HEEDED = GAP, HEADROOM, MARKER, SETTINGS, "rx_freq", "rx_time"
 
 
 class Block(gr.basic_block):

@@ -3,6 +3,7 @@
 from gnuradio import gr
 
 from .base import Block
+from .vital_signs import RecordPublisher
 
 
 class Composite(gr.hier_block2):
@@ -17,6 +18,12 @@ class Composite(gr.hier_block2):
     def error(self) -> Exception | None:
         """What stopped the block, if anything did."""
         return next((block.error for block in self._python_blocks if block.error), None)
+
+    def set_waveforms(self, waveforms: bool) -> None:
+        """Add the waveform and aim records, where there are any."""
+        for block in self._python_blocks:
+            if isinstance(block, RecordPublisher):
+                block.set_waveforms(waveforms)
 
     def _expose(self, block: gr.basic_block, port: str) -> None:
         self.message_port_register_hier_out(port)

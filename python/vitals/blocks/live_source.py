@@ -1,5 +1,6 @@
 """The base of the sources that read a device."""
 
+import math
 from collections import deque
 from collections.abc import Iterator
 from typing import Any
@@ -7,7 +8,8 @@ from typing import Any
 import pmt
 
 from ..core.arrays import Complex, Samples
-from ..core.tags import MARKER, SETTINGS, Tag
+from ..core.tags import HEADROOM, MARKER, SETTINGS, Tag
+from ..radios.levels import peak_dbfs
 from .chunk_source import ChunkSource
 from .messages import tag_value
 
@@ -54,13 +56,18 @@ class LiveSource(ChunkSource):
         self.mark(str(label) if isinstance(label, str | int | float) else "marker")
 
     def _marked(self, items: Iterator[Complex | Tag]) -> Iterator[Complex | Tag]:
-        left = self._n_samples
+        left, due = self._n_samples, 0
         for item in items:
             if isinstance(item, Tag):
                 yield Tag(SETTINGS, item.value | self._meta) if item.key == SETTINGS else item
                 continue
             while self._labels:
                 yield Tag(MARKER, self._labels.popleft())
+            if due <= 0 and self._vlen == 1 and len(item):
+                due = round(self.samp_rate / 2)
+                if math.isfinite(peak := float(peak_dbfs(item).max())):
+                    yield Tag(HEADROOM, -peak)
+            due -= len(item)
             yield item[:left]
             left -= len(item)
             if left <= 0 or (self._is_finishing and not self._labels):

@@ -29,6 +29,9 @@ class Run:
         self._others = [*inner, self._sink]
         self._flowgraph.msg_connect(radar, PORT, self._sink, PORT)
 
+    def set_waveforms(self, waveforms: bool) -> None:
+        self._radar.set_waveforms(waveforms)
+
     def feed(self, ports: Sequence[Any], block: Any = None) -> None:
         """Connect outputs to the inputs of a block, which is the radar unless one is given."""
         if isinstance(block, Block) and block not in self._others:

@@ -8,7 +8,7 @@ import pmt
 from ..core.arrays import Samples
 from ..core.records import Record
 from ..core.stage import Stage
-from ..core.tags import GAP, MARKER, SETTINGS, Tag
+from ..core.tags import GAP, HEADROOM, MARKER, SETTINGS, Tag
 from ..physiology.vital_signs import VitalSigns
 from .base import Block
 from .messages import to_pmt
@@ -27,6 +27,10 @@ class RecordPublisher(Block):
         self._stage, self._samp_rate = stage, samp_rate
         self._clock = StreamClock(samp_rate)
         self.message_port_register_out(pmt.intern(PORT))
+
+    def set_waveforms(self, waveforms: bool) -> None:
+        """Add the waveform and aim records, where there are any."""
+        self._stage.adds_waveforms = bool(waveforms)
 
     def start(self) -> bool:
         self._clock.restart()
@@ -53,6 +57,9 @@ class RecordPublisher(Block):
             self._stage.interrupt(
                 tag.value if isinstance(tag.value, str) else "samples are missing"
             )
+            self._stage.headroom_db = None
+        elif tag.key == HEADROOM and isinstance(tag.value, float):
+            self._stage.headroom_db = tag.value
         elif tag.key == MARKER:
             self._stage.mark(str(tag.value))
         elif tag.key == SETTINGS and isinstance(tag.value, dict):

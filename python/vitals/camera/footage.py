@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ from ..core.errors import InputError, blaming
 from ..recordings.csv_cells import is_text
 from .colour_file import ColourFile, names_colours
 from .even import EvenGlances
-from .video import Video
+from .video import WHOLE_FRAME, Video
 
 Source = str | int | os.PathLike[str]
 Region = str | Sequence[int] | None
@@ -39,9 +38,6 @@ def open_footage(
         return ColourFile(where, rate)
     if rate is not None:
         raise InputError("a rate is for a trace, as a video's frames have times; leave it out")
-    if _WHOLE in boxes:
-        with closing(Video(where, (0, 0, 1, 1))) as probe:
-            boxes = [(0, 0, *probe.size) if box == _WHOLE else box for box in boxes]
     return Video(where, *boxes)
 
 
@@ -92,7 +88,7 @@ def _box(region: Region, name: str) -> Any:
     if region is None or (isinstance(region, str) and not region.strip()):
         return None
     if isinstance(region, str) and region.strip().lower() == _WHOLE:
-        return _WHOLE
+        return WHOLE_FRAME
     try:
         cells = region.strip("()[] ").split(",") if isinstance(region, str) else region
         x, y, width, height = map(int, cells)

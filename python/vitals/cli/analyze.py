@@ -11,7 +11,8 @@ from ..core.errors import InputError, log
 from ..core.records import Record
 from . import options
 from .analyze_setup import setup_chain
-from .console import printer, progress, reserve_stdout
+from .console import progress, reserve_stdout
+from .destinations import Job, add_destinations, check_destinations, delivery
 
 if TYPE_CHECKING:
     from ..core.arrays import Samples
@@ -25,12 +26,15 @@ _SHORT_S = 10
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser)
     options.add_recording_options(parser)
-    options.add_jsonl(parser)
+    add_destinations(parser, "analyze")
 
 
 def run(args: argparse.Namespace) -> None:
+    check_destinations(args, options.input_paths(args))
     reserve_stdout()
-    analyze_recording(open_with(args, args.file, args.q_file), args, printer(args.jsonl))
+    recording = open_with(args, args.file, args.q_file)
+    with delivery(args, Job("analyze", tuple(filter(None, (args.file, args.q_file))))) as deliver:
+        analyze_recording(recording, args, deliver, deliver.wants_waveforms)
 
 
 def open_with(
@@ -70,7 +74,10 @@ def open_with(
 
 
 def analyze_recording(
-    recording: "Recording | Sweeps", args: argparse.Namespace, deliver: Callable[[Record], None]
+    recording: "Recording | Sweeps",
+    args: argparse.Namespace,
+    deliver: Callable[[Record], None],
+    waveforms: bool = False,
 ) -> None:
     from ..recordings.sweeps import Sweeps
     from .playback import Playback
@@ -93,6 +100,7 @@ def analyze_recording(
         deliver(record)
 
     run = playback.into(radar, count, setup)
+    run.set_waveforms(waveforms)
     run.feed([(setup, port) for port in range(n_channels)])
     with progress("analysing") as show:
         run.to_the_end(lambda: show(done_s / duration_s))

@@ -2,15 +2,17 @@
 
 import argparse
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import AbstractContextManager, closing
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ..core.choices import PULSE_METHODS
 from ..core.errors import InputError, log
 from ..core.records import Record
 from . import options
-from .console import printer, progress, reserve_stdout
+from .console import progress, reserve_stdout
 from .controls import listen_for_markers, stop_on_signals
+from .destinations import Job, add_destinations, check_destinations, delivery
 
 if TYPE_CHECKING:
     from ..blocks.camera_source import camera_source
@@ -27,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("file", metavar="FILE", help="a video, mean colours as CSV, or a camera: 0 or /dev/video0")
     add("--duration", type=float, metavar="S", help="stop after this long (default: never)")
     add("--rate", type=options.hertz, metavar="HZ", help="frames a second of a CSV without times")
-    options.add_jsonl(parser)
+    add_destinations(parser, "camera")
 
     add = parser.add_argument_group("where to look in a video, in pixels or as 'all'").add_argument
     add("--region", metavar="X,Y,W,H", help="the skin (default: find and follow the face)")
@@ -61,6 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.duration is not None and not 0 < args.duration <= 1e9:
         raise InputError(f"--duration must be over 0 and at most 1e9, got {args.duration:g}")
+    check_destinations(args, (args.file, *args.calibration))
     reserve_stdout()
     analyze_footage(
         args.file,
@@ -70,7 +73,7 @@ def run(args: argparse.Namespace) -> None:
             "rate": args.rate,
             "duration_s": args.duration or 0,
         },
-        printer(args.jsonl),
+        partial(delivery, args),
         pulse=args.pulse,
         method=args.method,
         ratio_colours=args.colours,
@@ -80,7 +83,10 @@ def run(args: argparse.Namespace) -> None:
 
 
 def analyze_footage(
-    name: str, reading: dict[str, Any], deliver: Callable[[Record], None], **settings: Any
+    name: str,
+    reading: dict[str, Any],
+    open_delivery: Callable[[Job], AbstractContextManager[Any]],
+    **settings: Any,
 ) -> None:
     """reading holds the keywords of camera_source, and settings those of camera_vital_signs."""
     # A live camera runs from when it is opened, so the slow imports come first.
@@ -89,7 +95,23 @@ def analyze_footage(
 
     source = camera_source(name, **reading)
     with closing(source._footage):
-        _run(source, camera_vital_signs(has_other=source._has_other, **settings), deliver)
+        signs = camera_vital_signs(has_other=source._has_other, **settings)
+        _warn_of_compression(source, settings)
+        job = Job("camera", (name,), source._footage.is_live, source._finish)
+        with open_delivery(job) as deliver:
+            signs.set_waveforms(getattr(deliver, "wants_waveforms", False))
+            _run(source, signs, deliver)
+
+
+def _warn_of_compression(source: "camera_source", settings: dict[str, Any]) -> None:
+    from ..camera.video import Video
+
+    is_scaled = settings.get("calibrations") or settings.get("experimental_constants")
+    if isinstance(source._footage, Video) and (is_scaled or source._has_other):
+        log.warning(
+            "lossy compression biases the ratio and the transit time by more than their stated "
+            "errors; trust them only if this video is raw or lossless"
+        )
 
 
 def _run(source: "camera_source", signs: Any, deliver: Callable[[Record], None]) -> None:

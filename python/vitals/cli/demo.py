@@ -5,7 +5,8 @@ import sys
 
 from ..core.records import Record
 from . import options
-from .console import printer, reserve_stdout
+from .console import reserve_stdout
+from .destinations import Job, add_destinations, check_destinations, delivery
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,10 +14,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--duration", type=float, default=60, metavar="S", help="seconds to simulate (default: 60)"
     )
     options.add_method(parser)
-    options.add_jsonl(parser)
+    add_destinations(parser, "demo")
 
 
 def run(args: argparse.Namespace) -> None:
+    check_destinations(args)
     reserve_stdout()
     import numpy as np
 
@@ -35,14 +37,13 @@ def run(args: argparse.Namespace) -> None:
         "true_breath_rate_bpm": (np.array(truth["breaths"]), BREATH_WINDOW_S),
         "true_heart_rate_bpm": (np.array(truth["beats"]), HEART_WINDOW_S),
     }
-    show = printer(args.jsonl)
 
     def show_with_truth(record: Record) -> None:
         if record["type"] == "reading":
             for key, (times, window_s) in events.items():
                 rate = rate_bpm(times, record["t"], window_s)
                 record[key] = rate and round(rate, 2)
-        show(record)
+        deliver(record)
 
     print(
         "Simulation: a person 1 m from a 2.45 GHz radar, at 1 MS/s with a 100 kHz IF.",
@@ -52,4 +53,6 @@ def run(args: argparse.Namespace) -> None:
     source = SceneSource(scene, args.duration, speed=0)
     run = Run(source, radar, show_with_truth)
     run.feed([source])
-    run.to_the_end()
+    with delivery(args, Job("demo", ("a simulated radio",))) as deliver:
+        run.set_waveforms(deliver.wants_waveforms)
+        run.to_the_end()

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 from ..core.choices import ALIGNMENTS
@@ -101,7 +102,8 @@ def _records_from(
     if args.iq is None and is_footage(path):
         if _recording_options_in(args) - {"rate", "method"}:
             raise InputError(f"{args.file} is a camera's; leave out the options for a radar")
-        analyze_footage(args.file, {"rate": args.rate}, records.append, method=args.method)
+        kept = nullcontext(records.append)
+        analyze_footage(args.file, {"rate": args.rate}, lambda _: kept, method=args.method)
         return records, ()
     try:
         recording = open_with(args, args.file)

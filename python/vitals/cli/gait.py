@@ -84,11 +84,8 @@ def run(args: argparse.Namespace) -> None:
 
 def _check_outputs(args: argparse.Namespace) -> None:
     names = [name for name in (args.picture, args.tracks, args.components) if name is not None]
-    inputs = [args.file, args.q_file, args.calibration, args.iq_calibration]
-    stem = args.file.removesuffix(".sigmf-meta").removesuffix(".sigmf-data")
-    inputs += [f"{stem}.sigmf-meta", f"{stem}.sigmf-data"]
     for name in names:
-        check_new_file(Path(name), args.force, inputs)
+        check_new_file(Path(name), args.force, options.input_paths(args))
     if len({Path(name).resolve() for name in names}) < len(names):
         raise InputError("two of the files to save have the same name; give each its own")
     if args.picture:

@@ -13,8 +13,9 @@ from ..core.errors import InputError
 from ..core.records import Record
 from . import options
 from .config import with_config
-from .console import printer, reserve_stdout
+from .console import reserve_stdout
 from .controls import interrupt, listen_for_markers, stop_on_signals
+from .destinations import Job, add_destinations, check_destinations, delivery
 from .monitor_audio import add_audio_options, check_audio, is_audio, open_audio
 from .plan_options import add_plan_options, plan_from
 from .radio_options import add_radio_options, setup_from
@@ -35,19 +36,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("recording").add_argument
     add("--record", metavar="FILE.sigmf-meta", help="{time} in the name becomes the start time")
     add("--record-raw", action="store_true", help="record at the radio's rate, not at 500 S/s")
-    add("--force", action="store_true", help="replace a recording that exists")
     add("--meta", action="append", type=_pair, metavar="KEY=VALUE", help="a note; may be repeated")
     options.add_calibration(options.add_methods(parser))
     add = parser.add_argument
     add("--waveform", choices=["cw", "sfcw"], default="cw", help="sfcw gives range (default: cw)")
     add("--duration", type=float, metavar="S", help="stop after this long (default: never)")
     add("--config", type=Path, metavar="FILE", help="TOML that holds any of these options")
-    options.add_jsonl(parser)
+    add_destinations(parser, "monitor")
 
 
 def run(args: argparse.Namespace) -> None:
     args = with_config(args.config, add_arguments) if args.config else args
     _check(args)
+    check_destinations(args, (args.calibration, args.iq_calibration, args.record))
     plan = plan_from(args)
     setup = None if is_audio(args) else setup_from(args, plan)
     reserve_stdout()
@@ -60,14 +61,16 @@ def run(args: argparse.Namespace) -> None:
     source, build = _open(args, setup) if setup else open_audio(args)
     stop_on_signals(source._finish)
     listen_for_markers(source.mark)
-    show = printer(args.jsonl)
 
     def deliver(record: Record) -> None:
         if record["type"] == "run" and setup:
             print(_summary(record["settings"]["radio"]), file=sys.stderr)
         show(record)
 
-    build(deliver).to_the_end()
+    with delivery(args, Job("monitor", (args.radio,), True, source._finish)) as show:
+        flow = build(deliver)
+        flow.set_waveforms(show.wants_waveforms)
+        flow.to_the_end()
 
 
 def _open(args: argparse.Namespace, setup: "Setup") -> tuple["LiveSource", Callable[..., "Run"]]:

@@ -1,5 +1,6 @@
 """The records that every output shares; docs/records.md defines their fields."""
 
+from collections.abc import Iterable
 from typing import Any, Literal
 
 from .imbalance import Imbalance
@@ -36,9 +37,9 @@ def reading_record(
         "t": t,
         "subject": subject,
         "state": state,
-        "breath_rate_bpm": _rounded(breath_rate_bpm, 2),
-        "heart_rate_bpm": _rounded(heart_rate_bpm, 2),
-        "heart_confidence": _rounded(heart_confidence, 3),
+        "breath_rate_bpm": rounded(breath_rate_bpm, 2),
+        "heart_rate_bpm": rounded(heart_rate_bpm, 2),
+        "heart_confidence": rounded(heart_confidence, 3),
         "range_m": None,
         "angle_deg": None,
         "reason": reason,
@@ -46,15 +47,40 @@ def reading_record(
 
 
 def event_record(kind: Literal["beat", "breath"], t: float, subject: int) -> Record:
-    return {"type": kind, "t": _rounded(t, 4), "subject": subject}
+    return {"type": kind, "t": rounded(t, 4), "subject": subject}
+
+
+def waveform_record(
+    t: float,
+    subject: int,
+    rate_hz: float,
+    unit: str,
+    displacement: Iterable[float],
+    breath: Iterable[float] | None,
+    heart: Iterable[float],
+) -> Record:
+    return {
+        "type": "waveform",
+        "t": rounded(t, 4),
+        "subject": subject,
+        "rate_hz": rate_hz,
+        "unit": unit,
+        "displacement": significant(displacement),
+        "breath": None if breath is None else significant(breath),
+        "heart": significant(heart),
+    }
+
+
+def significant(values: Iterable[float], digits: int = 5) -> list[float]:
+    return [float(f"{value:.{digits}g}") for value in values]
 
 
 def marker_record(t: float, label: str) -> Record:
-    return {"type": "marker", "t": _rounded(t, 4), "label": label}
+    return {"type": "marker", "t": rounded(t, 4), "label": label}
 
 
 def echo_record(range_m: float, level_db: float) -> Record:
-    return {"type": "echo", "range_m": _rounded(range_m, 4), "level_db": _rounded(level_db, 2)}
+    return {"type": "echo", "range_m": rounded(range_m, 4), "level_db": rounded(level_db, 2)}
 
 
 def range_calibration_record(
@@ -63,10 +89,10 @@ def range_calibration_record(
     return {
         "type": "range_calibration",
         "channel": channel,
-        "delay_ns": _rounded(1e9 * delay_s, 4),
-        "offset_m": _rounded(offset_m, 4),
-        "ripple_db": _rounded(ripple_db, 2),
-        "snr_db": _rounded(snr_db, 1),
+        "delay_ns": rounded(1e9 * delay_s, 4),
+        "offset_m": rounded(offset_m, 4),
+        "ripple_db": rounded(ripple_db, 2),
+        "snr_db": rounded(snr_db, 1),
     }
 
 
@@ -76,9 +102,9 @@ def array_calibration_record(
     return {
         "type": "array_calibration",
         "channel": channel,
-        "gain_db": _rounded(gain_db, 2),
-        "phase_deg": _rounded(phase_deg, 1),
-        "snr_db": _rounded(snr_db, 1),
+        "gain_db": rounded(gain_db, 2),
+        "phase_deg": rounded(phase_deg, 1),
+        "snr_db": rounded(snr_db, 1),
     }
 
 
@@ -92,13 +118,13 @@ def imbalance_record(
 ) -> Record:
     return {
         "type": "imbalance",
-        "gain": _rounded(imbalance.gain, 4),
-        "phase_deg": _rounded(imbalance.phase_deg, 2),
-        "gain_error": _rounded(gain_error, 4),
-        "phase_error_deg": _rounded(phase_error_deg, 2),
-        "arc_share": _rounded(arc_share, 2),
-        "arc_phase_deg": _rounded(arc_phase_deg, 0),
-        "best_phases_deg": [_rounded(x, 0) for x in imbalance.best_phases_deg],
+        "gain": rounded(imbalance.gain, 4),
+        "phase_deg": rounded(imbalance.phase_deg, 2),
+        "gain_error": rounded(gain_error, 4),
+        "phase_error_deg": rounded(phase_error_deg, 2),
+        "arc_share": rounded(arc_share, 2),
+        "arc_phase_deg": rounded(arc_phase_deg, 0),
+        "best_phases_deg": [rounded(x, 0) for x in imbalance.best_phases_deg],
         "offset_i": None if offset is None else offset.real,
         "offset_q": None if offset is None else offset.imag,
     }
@@ -109,9 +135,9 @@ def check_record(name: str, status: str, detail: str, advice: str | None = None)
 
 
 def hrv_record(t: int, subject: int, measures: dict[str, float | None]) -> Record:
-    rounded = {name: _rounded(value, 2) for name, value in measures.items()}
-    return {"type": "hrv", "t": t, "subject": subject, **rounded}
+    fields = {name: rounded(value, 2) for name, value in measures.items()}
+    return {"type": "hrv", "t": t, "subject": subject, **fields}
 
 
-def _rounded(value: float | None, digits: int) -> float | None:
+def rounded(value: float | None, digits: int) -> float | None:
     return None if value is None else round(float(value), digits) + 0.0  # Never -0.0.

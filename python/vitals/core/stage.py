@@ -16,6 +16,8 @@ class Stage(ABC):
         # These two go into the run record, which comes with the first sample.
         self.start_utc: str | None = None
         self.settings = settings
+        self.adds_waveforms = False
+        self.headroom_db: float | None = None  # As the source last told it.
 
     @property
     def elapsed_s(self) -> float:

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 GAP = "vitals_gap"
+HEADROOM = "vitals_headroom"
 MARKER = "vitals_marker"
 SETTINGS = "vitals_settings"
 TIME = "vitals_time"

@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from ..core.arrays import Complex
+from ..core.arrays import Complex, Real
 from ..core.sweeps import SweepFormat
 from ..dsp.products import mix
 from ..dsp.windows import changes_of
@@ -54,6 +54,12 @@ class PeopleByRange:
     @property
     def is_ready(self) -> bool:
         return self._finder.is_ready
+
+    @property
+    def profile(self) -> tuple[Real, Real] | None:
+        """Ranges, and the power of the movement at each over the noise."""
+        levels = self._finder.levels
+        return None if self.fault or levels is None else (self._bins.ranges_m, levels)
 
     def update(self, second: Second) -> dict[Track, Trace]:
         """The tracks come nearest first."""

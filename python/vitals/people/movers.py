@@ -39,6 +39,7 @@ class MoverFinder:
         self._last: Complex | None = None
         self._steps: deque[Complex] = deque(maxlen=_COMPARE_S)  # [n, channels, bins] a second.
         self.noise: Real = np.ones(1)  # Each channel's, in any one unit.
+        self.levels: Real | None = None  # The movement's power at each range, over the noise.
 
     @property
     def is_ready(self) -> bool:
@@ -64,7 +65,7 @@ class MoverFinder:
         self.noise = np.percentile(powers, 20, axis=1) + 1e-12 * powers.max() + _TINY
         changes *= self.noise[:, None] ** -0.5
         changes = changes.astype(np.complex64)
-        first = level = np.mean(powers / self.noise[:, None], axis=0) + 1e-12
+        self.levels = first = level = np.mean(powers / self.noise[:, None], axis=0) + 1e-12
         least = max(_OVER_NOISE, _DYNAMIC_RANGE * first.max())
 
         ranges_m, near_m = self._bins.ranges_m, 1.5 * self._bins.resolution_m

@@ -12,7 +12,7 @@ from .faults import receiver_fault
 from .motion import MotionDetector
 from .offset import OFF_FREQUENCY, OffsetDetector
 from .seconds import Second
-from .trace import TRACE_RATE, TRACE_S, Disturbance, Trace
+from .trace import TRACE_RATE, TRACE_S, Arc, Disturbance, Trace
 from .winding import LOWEST_CARRIER_HZ, unwound
 
 _FIT_WINDOW_S = 30.0
@@ -68,6 +68,7 @@ class OnePerson:
         bandwidth_hz = 0.4 * min(self._samp_rate, TRACE_RATE)
         wound = unwound(calm) if self._can_wind and self._demod.linear() else None
         path = self._straightened(calm) if wound is None else wound
+        has_arc = len(calm) and not self._demod.linear()
         return Trace(
             raw.t,
             end_s,
@@ -77,6 +78,7 @@ class OnePerson:
             bandwidth_hz,
             disturbance,
             wound is not None,
+            Arc(self._demod.centre(), path.imag.mean()) if has_arc else None,
         )
 
     def _follow(self, second: Complex) -> Disturbance | None:

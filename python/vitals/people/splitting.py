@@ -92,6 +92,8 @@ class Splitter:
         assert self._directions is not None
         movements = np.linalg.pinv(self._directions) @ as_real(trace.signal[:, None]).T
         return [
-            replace(trace, movement=movement, across=np.zeros_like(movement), is_wound=False)
+            replace(
+                trace, movement=movement, across=np.zeros_like(movement), is_wound=False, arc=None
+            )
             for movement in movements
         ]

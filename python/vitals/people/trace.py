@@ -1,7 +1,7 @@
 """What is known of one person's movement, once a second."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ..core.arrays import Complex, Real
 
@@ -13,6 +13,11 @@ TRACE_S = 50  # Three breaths at four a minute.
 class Disturbance:
     state: Literal["moving", "fault"]
     reason: str
+
+
+class Arc(NamedTuple):
+    centre: complex
+    radius: float
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,7 @@ class Trace:
     bandwidth_hz: float  # The source has nothing above this.
     disturbance: Disturbance | None = None
     is_wound: bool = False  # Whether it was read from whole turns, which blurs its shape.
+    arc: Arc | None = None  # If known, movement over its radius is the phase.
 
     @property
     def is_broken(self) -> bool:

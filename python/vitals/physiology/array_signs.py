@@ -58,4 +58,5 @@ class ArraySigns(RecordStage):
 
     def _records_of(self, second: Second) -> list[Record]:
         traces = self._people.update(second)
-        return self._roster.records(second.t, traces, self._people.fault, self._people.is_ready)
+        records = self._roster.records(second.t, traces, self._people.fault, self._people.is_ready)
+        return self._displays(second.t, self._roster.subjects, traces.values()) + records

@@ -18,7 +18,8 @@ from .heart import Heart
 from .heart_events import HeartEvents
 from .methods import heart_method
 from .pulse_breaths import PulseBreaths
-from .pulse_heart import PulseHeart
+from .pulse_heart import PulseHeart, at_trace_rate
+from .waveforms import Movement, Waveforms
 
 # More fields for each reading, from the recent glances [n, WIDTH], the time of the last of them,
 # and the beats in them. There are no beats unless the reading has a heart rate.
@@ -51,7 +52,7 @@ class CameraSigns(Stage):
     def _start_afresh(self) -> None:
         self._picker = PulsePicker(self._pulse_method)
         self._heart = PulseHeart(heart_method(self._method, None)(), self._method == "beats")
-        self._breaths = PulseBreaths()
+        self._breaths, self._waveforms = PulseBreaths(), Waveforms()
         self._pulse_s = -np.inf
 
     def _records_of(self, t: int) -> list[Record]:
@@ -75,6 +76,9 @@ class CameraSigns(Stage):
         records = [
             event_record("breath", at, _SUBJECT) for at in self._breath_gate.fresh(breaths, t)
         ]
+        if self.adds_waveforms:
+            blood = Movement(at_trace_rate(pulse.waveform), end_s, "relative")
+            records += self._waveforms.records({_SUBJECT: blood})
         records += self._heart_events.records(heart if heart.confidence else Heart(), t)
         breath_bpm = rate_bpm(breaths, t, BREATH_WINDOW_S)
         reason = None if breath_bpm else "no two signs of breathing agree"

@@ -7,6 +7,7 @@ import numpy as np
 from ..camera.glance import EVEN_RATE_HZ
 from ..camera.pulse import Pulse
 from ..camera.pulse_line import Line, crests_of
+from ..core.arrays import Real
 from ..dsp.windows import smooth
 from ..people.trace import TRACE_RATE, Trace
 from .breathing import WAVE_RATE, Breaths, wave_of
@@ -40,9 +41,7 @@ class PulseHeart:
         return heart
 
     def _by_method(self, pulse: Pulse, t: int, end_s: float, frame_rate_hz: float) -> Heart:
-        n = len(pulse.waveform)
-        places = np.linspace(0, n - 1, (n - 1) * TRACE_RATE // EVEN_RATE_HZ + 1)
-        blood = np.interp(places, np.arange(n), pulse.waveform)
+        blood = at_trace_rate(pulse.waveform)
         trace = Trace(t, end_s, blood, 0 * blood, blood + 0j, frame_rate_hz / 2)
         wave, wave_end_s = wave_of(trace)
         times = wave_end_s - np.arange(len(wave))[::-1] / WAVE_RATE
@@ -73,6 +72,12 @@ class PulseHeart:
         if self._last_bpm and abs(60 * line.hz / self._last_bpm - 1) < _SAME:
             return line.clarity > _STAYS
         return self._credit == _CREDIT
+
+
+def at_trace_rate(waveform: Real) -> Real:
+    n = len(waveform)
+    places = np.linspace(0, n - 1, (n - 1) * TRACE_RATE // EVEN_RATE_HZ + 1)
+    return np.interp(places, np.arange(n), waveform)
 
 
 def _skips_in_a_jolt(pulse: Pulse, heart: Heart, t: int, end_s: float) -> bool:

@@ -9,6 +9,7 @@ from ..people.track import Track
 from .company import Company, Two
 from .events import keep_step
 from .heart import HeartMethod
+from .subject import Subject
 
 _SETTLE_S = 6
 _PERSON = "still", "breath_hold"
@@ -48,6 +49,12 @@ class Roster:
             found[seat][-1] |= seat[0].place
             records += [record | {"subject": number} for record in found[seat]]
         return records or [_nobody(t, [own[-1] for own in found.values()], fault, is_ready)]
+
+    @property
+    def subjects(self) -> dict[int, Subject]:
+        """By their numbers, as of the last records."""
+        seats = sorted(self._numbers, key=self._numbers.__getitem__)
+        return {self._numbers[seat]: self._companies[seat[0]].subjects[seat[1]] for seat in seats}
 
     def _copied(self, track: Track) -> str | None:
         """No two hearts keep step, so the fainter of two that do is what is left of the other."""

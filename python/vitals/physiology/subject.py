@@ -45,11 +45,12 @@ class Subject:
         # As last found, even if they were withheld.
         self.heart = Heart()
         self.breath_bpm: float | None = None
+        self.calm: tuple[Trace, Breaths] | None = None  # If they kept still in the last second.
         self._start_afresh()
 
     def update(self, trace: Trace, caution: Caution | None = None) -> list[Record]:
         """The second's events, and then its reading."""
-        self.heart, self.breath_bpm = Heart(), None
+        self.heart, self.breath_bpm, self.calm = Heart(), None, None
         if trace.disturbance:
             return self._no_rates(trace.t, trace.disturbance.state, trace.disturbance.reason)
         if trace.duration_s < _SHORTEST_TRACE_S:
@@ -76,6 +77,7 @@ class Subject:
             self._heart_events.interrupt()
             return [self._reading(trace.t, presence.state, None, Heart(), presence.reason)]
 
+        self.calm = trace, breaths
         rate, reason = None, presence.reason
         records: list[Record] = []
         if presence.state == "still":

@@ -57,4 +57,5 @@ class VitalSigns(RecordStage):
         trace = self._person.trace(second)
         if self._loopback:
             self._loopback.move_to(trace.end_s)
-        return self._company.update(trace)[0]
+        records = self._company.update(trace)[0]
+        return self._displays(second.t, {0: self._company.subjects[0]}, [trace]) + records
