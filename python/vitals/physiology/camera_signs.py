@@ -81,7 +81,7 @@ class CameraSigns(Stage):
             records += self._waveforms.records({_SUBJECT: blood})
         records += self._heart_events.records(heart if heart.confidence else Heart(), t)
         breath_bpm = rate_bpm(breaths, t, BREATH_WINDOW_S)
-        reason = None if breath_bpm else "no two signs of breathing agree"
+        reason = None if breath_bpm else "no breathing shows in the pulse"
         return [*records, self._reading(t, "still", breath_bpm, heart, reason)]
 
     def _without_pulse(self, t: int, reason: str | None) -> tuple[State, str | None]:

@@ -19,7 +19,7 @@ from .breathing import WAVE_RATE, Breaths
 _LAG = TRACE_RATE  # The filters look ahead by this much.
 _CONTEXT = 6 * TRACE_RATE
 _BLOCK, _MODEL_S = TRACE_RATE // WAVE_RATE, 20
-_HEART_HZ = 0.7, 9.0
+_HEART_HZ = 0.8, 9.0
 _BREATH_BLUR_S = 0.1
 _KEPT = math.exp(-1 / (10 * TRACE_RATE))  # From one sample to the next, so that drift dies away.
 
