@@ -53,14 +53,15 @@ def test_sweeps_in_any_order_give_the_same_walk_in_a_flowgraph_and_from_numpy():
     assert walk["end_range_m"] == pytest.approx(7 - SPEED_M_S * walk["end"], abs=0.3)
 
 
-def test_two_real_antennas_at_an_if_are_corrected_by_their_reference():
-    echoes = frames_of(freqs_hz=(5.8e9,), frame_rate_hz=4000, n_antennas=2)[:, :, 0]
+@pytest.mark.parametrize("carrier_hz", [2.4e9, 5.8e9])
+def test_two_real_antennas_at_an_if_are_corrected_by_their_reference(carrier_hz):
+    echoes = frames_of(freqs_hz=(carrier_hz,), frame_rate_hz=4000, n_antennas=2)[:, :, 0]
     t = np.arange(len(echoes)) / 4000
     tone = np.exp(2j * np.pi * (1000 - 90) * t)  # Uncorrected, the drift would reverse the walk.
     samples, reference = (echoes * tone[:, None]).real.astype("f4"), tone.real.astype("f4")
-    block = vitals.gait_radar(4000, 5.8e9, 1000, n_antennas=2, is_real=True, reference=True)
+    block = vitals.gait_radar(4000, carrier_hz, 1000, n_antennas=2, is_real=True, reference=True)
 
-    records = vitals.analyze_gait(samples, 4000, 5.8e9, 1000, reference=reference)
+    records = vitals.analyze_gait(samples, 4000, carrier_hz, 1000, reference=reference)
 
     assert records == Bench(block, port="records").run(*samples.T, reference).records()
     assert speeds(records) == pytest.approx([SPEED_M_S], rel=0.05)

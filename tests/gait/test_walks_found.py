@@ -40,6 +40,24 @@ def test_the_torso_is_followed_within_each_step(settings):
     assert not walk.is_crowded.any()
 
 
+@pytest.mark.parametrize(
+    "walker", [Walker(), Walker(speed_m_s=1.526, range_m=9.54, height_m=1.822, phase=0.613)]
+)
+def test_a_steady_torso_at_a_low_carrier_is_not_taken_for_a_machine(walker):
+    scene = GaitScene(walkers=(walker,), freqs_hz=(2.4e9,), frame_rate_hz=350)
+
+    (record,) = records_of(*simulated(scene, 2.5))
+
+    assert record["speed_m_s"] == pytest.approx(true_walk(scene, 2.5)["speed_m_s"], rel=0.03)
+
+
+def test_hands_that_swing_back_are_not_a_second_walker():
+    walker = Walker(speed_m_s=1.638, range_m=13.7, height_m=1.678, phase=0.448)
+    scene = GaitScene(walkers=(walker,), freqs_hz=(2.4e9,), frame_rate_hz=343)
+
+    assert len(found_in(*simulated(scene, 4.57))) == 1
+
+
 def test_range_unwraps_a_torso_that_is_too_fast_for_the_sweep_rate():
     # 50 sweeps a second at 3.5 GHz span 2.1 m/s, so 1.5 m/s looks like -0.6.
     scene = GaitScene(walkers=(Walker(speed_m_s=1.5),), frame_rate_hz=50)

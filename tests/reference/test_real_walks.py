@@ -35,14 +35,16 @@ def test_the_two_walks_are_found_and_the_burst_is_not(shared, sign):
     [((2.4e9,), 320), ((5.8e9,), 775), ((24e9,), 3200), (GaitScene().freqs_hz, 200)],
     ids=["2.4 GHz", "5.8 GHz", "24 GHz", "SFCW"],
 )
-def test_captured_motion_gives_its_speed_and_cadence(shared, freqs_hz, rate_hz):
-    walker = Walker(trc=str(shared / "recordings/gait/markers-walk.trc"))
+@pytest.mark.parametrize(("range_m", "sign"), [(7, 1), (5, -1)], ids=["toward", "away"])
+def test_captured_motion_gives_its_speed_and_cadence(shared, freqs_hz, rate_hz, range_m, sign):
+    trc = str(shared / "recordings/gait/markers-walk.trc")
+    walker = Walker(trc=trc, range_m=range_m, heading_deg=90 - 90 * sign)
     scene = GaitScene(walkers=(walker,), freqs_hz=freqs_hz, frame_rate_hz=rate_hz)
     radar = Radar(rate_hz, np.array(freqs_hz))
 
     (walk,) = found_in(np.concatenate(list(gait_frames_of(scene))), radar)
 
-    assert walk.torso_m_s.mean() == pytest.approx(1.25, rel=0.03)
+    assert walk.torso_m_s.mean() == pytest.approx(sign * 1.25, rel=0.03)
     assert 60 / np.diff(steps_of(walk, radar).swing_times).mean() == pytest.approx(105, abs=3)
 
 

@@ -3,7 +3,7 @@
 from collections import deque
 
 import numpy as np
-from scipy.ndimage import grey_opening, maximum_filter1d, uniform_filter1d
+from scipy.ndimage import grey_opening, maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from ..core.arrays import Complex, Mask, Real
 from .doppler import TINY, Doppler, channel_weights
@@ -16,6 +16,7 @@ _BUSY_STRIDE = 8
 _TORSO_M_S = 1.0  # No torso's echo is wider.
 _LAGS = 4, 6, 9  # In hops.
 _STEADY_PHASE, _STEADY_POWER, _FIXED_POWER, _BALANCED = 0.5, 1.7, 1.3, 4.0
+_TONE_POWER, _TONE_OVER_SKIRT = 1.15, 30.0
 _VISITED = 4.0
 _DYNAMIC_RANGE = 1e-9
 
@@ -80,16 +81,28 @@ class Background:
         is_fixed = grey_opening(high < _FIXED_POWER * low, (1, width), mode="wrap")
         mirror = self._doppler.mirror
         is_steady &= is_steady[:, mirror] & (low < _BALANCED * low[:, mirror])
-        is_new = self._widened(is_fixed | is_steady & is_steady[:, mirror]) | self._tones(_RECENT)
-        old = np.minimum(ranked[len(ranked) // 3], recent[len(recent) // 3])
-        return np.maximum(is_new * recent[len(recent) // 3], self._tones(_KEPT) * old)
+        new = recent[len(recent) // 3]
+        old = np.minimum(ranked[len(ranked) // 3], new)
+        is_new = self._widened(is_fixed | is_steady & is_steady[:, mirror])
+        is_new |= self._tones(_RECENT, recent[len(recent) // 3 :])
+        is_old = self._tones(_KEPT, ranked[len(ranked) // 6 :])
+        return np.maximum(is_new * new, is_old * old)
 
-    def _tones(self, n: int) -> Mask:
+    def _tones(self, n: int, ranked: Real) -> Mask:
+        """Narrow peaks that keep their phase for n maps, and their power in the weaker of these."""
         turns = list(self._turns)[-n:]
         if not turns:
             return np.zeros(self._doppler.size, bool)
         steadiness = np.abs(np.mean(turns, axis=0)).min(axis=0)
-        return self._widened(steadiness > _STEADY_PHASE + 0.6 / np.sqrt(len(turns)))
+        # At a low carrier a torso keeps its phase too, but it has limbs, and comes nearer.
+        low, high = ranked[0], ranked[int(0.6 * len(ranked))]
+        noise = np.quantile(low, 0.3)
+        is_tone = high < _TONE_POWER * low + 2 * np.sqrt(low * noise)
+        reach = round(max(0.5, 2.5 * self._doppler.cell_m_s) / self._doppler.bin_m_s)
+        skirts = minimum_filter1d(low, 2 * reach + 1, mode="wrap")
+        is_tone &= skirts < np.maximum(low / _TONE_OVER_SKIRT, 3 * noise)
+        is_tone &= low >= maximum_filter1d(low, 3, mode="wrap")
+        return self._widened(is_tone & (steadiness > _STEADY_PHASE + 0.6 / np.sqrt(len(turns))))
 
     def _widened(self, bins: Mask) -> Mask:
         return maximum_filter1d(bins, 2 * round(0.25 / self._doppler.bin_m_s) + 1, mode="wrap")

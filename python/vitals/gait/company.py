@@ -13,6 +13,8 @@ from .walk import foot_speed_m_s
 # For an echo that is this much weaker in dB, the likeness that makes it a ghost.
 _WEAKER_DB, _LIKENESS = (0, 6, 15, 25), (0.9, 0.75, 0.5, 0.35)
 _HEELS_M = 1.0
+_BACKSWING_M_S, _HAND_DB = 0.8, 15  # A hand moves against a brisk walk, slowly and faintly.
+_IN_STEP = 0.6
 _SHARED = 0.6  # Of a ghost's time.
 
 
@@ -28,6 +30,10 @@ def is_ghost_of(course: Course, source: Course) -> bool:
     own, theirs = both(course.power, source.power)
     weaker_db = 10 * np.median(np.log10((theirs + TINY) / (own + TINY)))
     is_farther = False
+    speed_m_s = course.velocity_m_s.mean()
+    is_backswing = speed_m_s * source.velocity_m_s.mean() < 0 and abs(speed_m_s) < _BACKSWING_M_S
+    if course.range_m is None and is_backswing and weaker_db > _HAND_DB:
+        return True
     if course.range_m is not None and source.range_m is not None:
         behind_m = np.subtract(*both(course.range_m, source.range_m))
         is_farther = behind_m.min() > 0
@@ -43,6 +49,13 @@ def is_ghost_of(course: Course, source: Course) -> bool:
     if np.mean(own) > 1.15 * np.mean(theirs) + 0.05:
         return False
     return bool(likeness > np.interp(weaker_db, _WEAKER_DB, _LIKENESS))
+
+
+def are_two(a: Course, b: Course) -> bool:
+    """Whether echoes from two directions are two people, and not one by two paths."""
+    ripple_m_s = np.interp(a.t, b.t, b.ripple_m_s, left=0, right=0)
+    is_in_step = _likeness(a.ripple_m_s, ripple_m_s) > _IN_STEP
+    return not (is_in_step or is_ghost_of(a, b) or is_ghost_of(b, a))
 
 
 def crowding(course: Course, other: Course, grid: RangeGrid, radar: Radar) -> Mask:

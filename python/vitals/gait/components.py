@@ -13,7 +13,8 @@ from ..core.arrays import Complex, Real
 from ..core.choices import GAIT_METHODS
 from ..core.errors import InputError
 from ..dsp.block_hankel import peeled_modes
-from .gate import Gate, moving_part, noise_rms_of, window_starts
+from .doppler import without_static
+from .gate import Gate, noise_rms_of, window_starts
 from .radar import Radar
 from .tracks import TRACK_RATE_HZ
 from .walk import Walk
@@ -40,7 +41,7 @@ def components_of(walk: Walk, radar: Radar, method: str = GAIT_METHODS[0]) -> Co
         raise InputError(f"the method must be one of {', '.join(GAIT_METHODS)}, got '{method}'")
     n = round(_WINDOW_S_AT_1_M * math.sqrt(radar.wavelength_m) * radar.frame_rate_hz)
     n = min(max(n, _FEWEST), _MOST)
-    moving = moving_part(walk, radar)
+    moving = without_static(walk.frames, radar)
     noise_rms = noise_rms_of(moving)
     if walk.range_m is not None:
         # A scatterer that crosses range bins is no single mode, so the bins go with the torso.

@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from ..core.arrays import Complex, Real
-from .company import crowding, is_ghost_of
+from .bearings import parted
+from .company import are_two, crowding, is_ghost_of
 from .radar import Radar
 from .sightings import Lookout, Sighting
 from .stands import LONGEST_S, StandFinder, Stay
@@ -17,7 +18,7 @@ from .walk import Stand, Walk
 
 _BRIDGE_S = 0.2
 _KEPT_S = LONGEST_S + 10
-_LEAST_RATE_HZ = 10  # For walks.
+LEAST_RATE_HZ = 10  # For walks: about five frames a step.
 
 
 class WalkFinder:
@@ -86,7 +87,7 @@ class _Stretch:
         self._rest = frames[n:].copy()
         for start in range(0, n, size):
             self._keep(tick := frames[start : start + size].copy())
-            if self._radar.frame_rate_hz >= _LEAST_RATE_HZ:
+            if self._radar.frame_rate_hz >= LEAST_RATE_HZ:
                 found += self._follow(self._lookout.update(tick))
             if self._stands:
                 found += map(self._stand, self._stands.update(tick, self._end_s))
@@ -109,10 +110,10 @@ class _Stretch:
         self._ticks.append(frames)
         self._end += len(frames)
 
-    def _between(self, start_s: float, end_s: float) -> tuple[Real, Complex]:
+    def _around(self, trail: Trail) -> tuple[Real, Complex]:
         frames = np.concatenate(self._ticks)
         t = np.arange(self._end - len(frames), self._end) / self._radar.frame_rate_hz
-        is_inside = (t >= start_s) & (t <= end_s)
+        is_inside = (t >= trail.t[0] - MARGIN_S) & (t <= trail.t[-1] + MARGIN_S)
         return t[is_inside], frames[is_inside]
 
     def _follow(self, looks: list[tuple[int, list[Sighting]]]) -> list[Walk]:
@@ -129,21 +130,44 @@ class _Stretch:
     def _course(self, trail: Trail) -> Course | None:
         if not trail.is_established:
             return None
-        t, frames = self._between(trail.t[0] - MARGIN_S, trail.t[-1] + MARGIN_S)
-        return course_of(trail, t, frames, self._lookout, self._radar)
+        return course_of(trail, *self._around(trail), self._lookout, self._radar)
 
     def _walks(self, ended: list[Trail]) -> list[Walk]:
-        courses = [course for course in map(self._course, ended) if course]
-        if not courses:
+        trails = {course: trail for trail in ended if (course := self._course(trail))}
+        if not trails:
             return []
-        others = [*self._courses, *courses, *filter(None, map(self._course, self._trails.live))]
+        others = [*self._courses, *trails, *filter(None, map(self._course, self._trails.live))]
         people = [a for a in others if not any(is_ghost_of(a, b) for b in others if b is not a)]
-        courses = sorted((c for c in courses if c in people), key=lambda course: course.t[0])
+        courses = sorted((c for c in trails if c in people), key=lambda course: course.t[0])
         self._courses += courses
-        return [self._walk(a, [b for b in people if b is not a]) for a in courses]
+        walks = []
+        for course in courses:
+            company = [other for other in people if other is not course]
+            t, parts = self._parts(trails[course], course, company)
+            walks += [self._walk(part, t, frames, company) for part, frames in parts]
+        return walks
 
-    def _walk(self, course: Course, others: list[Course]) -> Walk:
-        t, frames = self._between(course.t[0], course.t[-1])
+    def _parts(
+        self, trail: Trail, course: Course, company: list[Course]
+    ) -> tuple[Real, list[tuple[Course, Complex]]]:
+        """Times, and the course and frames of each person in a trail."""
+        radar, lookout = self._radar, self._lookout
+        t, frames = self._around(trail)
+        alongside = [a for a in company if a.velocity_m_s.mean() * course.velocity_m_s.mean() > 0]
+        has_own_trail = any(crowding(course, a, lookout.grid, radar).any() for a in alongside)
+        if radar.n_channels > 1 and not has_own_trail:
+            parts = [
+                (own, part)
+                for part in parted(t, frames, course, lookout.doppler, radar)
+                if (own := course_of(trail, t, part, lookout, radar, is_shared=True))
+            ]
+            if len(parts) == 2 and are_two(parts[0][0], parts[1][0]):
+                return t, sorted(parts, key=lambda part: part[0].t[0])
+        return t, [(course, frames)]
+
+    def _walk(self, course: Course, t: Real, frames: Complex, others: list[Course]) -> Walk:
+        is_inside = (t >= course.t[0]) & (t <= course.t[-1])
+        t, frames = t[is_inside], frames[is_inside]
         is_crowded = np.zeros(len(course.t), bool)
         for other in others:
             is_crowded |= crowding(course, other, self._lookout.grid, self._radar)
@@ -156,6 +180,7 @@ class _Stretch:
             np.interp(t, course.t, course.velocity_m_s),
             range_m,
             np.interp(t, course.t, is_crowded) > 0,
+            course.is_blend,
         )
 
     def _stand(self, stay: Stay) -> Stand:

@@ -3,15 +3,11 @@
 import math
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from ..core.arrays import Complex, Indices, Real
 from ..core.sweeps import unambiguous_range_m
 from ..dsp.windows import hann
 from .radar import Radar
-from .walk import Walk
-
-_STATIC_S = 1.0
 
 
 class Gate:
@@ -44,17 +40,6 @@ class Gate:
             mixing = np.exp(1j * self._rad_m * range_m)[:, None] * self._mixing
             out[:] = np.einsum("tcs,sk->ckt", frames[start : start + n], mixing, optimize=True)
         return cut
-
-
-def moving_part(walk: Walk, radar: Radar) -> Complex:
-    """The frames less the static echoes. A lost frame is zero."""
-    is_whole = np.isfinite(walk.frames).all(axis=(1, 2), keepdims=True)
-    frames = np.where(is_whole, walk.frames, 0).astype(complex)
-    n = math.ceil(_STATIC_S * radar.frame_rate_hz) | 1
-    total, count = frames, is_whole.astype(float)
-    for _ in range(2):
-        total, count = (uniform_filter1d(x, n, axis=0, mode="constant") for x in (total, count))
-    return np.where(is_whole, frames - total / np.maximum(count, 1e-9), 0)
 
 
 def noise_rms_of(moving: Complex) -> float:

@@ -26,13 +26,15 @@ def is_told(body: Body, t: Real, has_range: bool) -> Mask:
     is_explained = (apart_s.min(axis=1) < _FARTHEST_S) & (left < _MOST_LEFT)
 
     kinds = [part.partition("_")[0] for part in PARTS]
-    is_seen = near @ fit.score.evidence @ witnesses() > _LEAST_EVIDENCE
+    evidence = near @ fit.score.evidence @ witnesses()
+    is_seen = evidence > _LEAST_EVIDENCE
     is_sure = _doubt_m_s(body, t) < [_MOST_DOUBT_M_S[kind] for kind in kinds]
 
     velocities = model.velocities_m_s(fit.unknowns, t)
     swings = np.std(velocities - velocities[:, :1], axis=0) / np.abs(velocities[:, 0]).mean()
     # A hand has much the same velocity as the opposite knee, and only range tells them apart.
     is_free = (swings > _LEAST_SWING) & (is_sure.mean(axis=0) > 0.5) & has_range
+    is_free &= evidence.mean(axis=0) > 3 * _LEAST_EVIDENCE
     stands_out = is_free | [kind != "hand" for kind in kinds]
     return is_explained[:, None] & is_seen & is_sure & stands_out
 

@@ -7,7 +7,8 @@ from scipy.ndimage import gaussian_filter1d
 
 from ..core.arrays import Indices, Real
 from ..dsp.windows import smooth
-from .gate import moving_part, noise_rms_of
+from .doppler import without_static
+from .gate import noise_rms_of
 from .limb_fit import fitted_body
 from .limb_labels import is_told
 from .limb_model import Course
@@ -34,7 +35,7 @@ def tracks_of(walk: Walk, steps: Steps | None, radar: Radar) -> Tracks:
     course = _course(t, velocities[:, 0], steps.swing_times)
     range_m = _steady_range(walk, course)
     is_usable = ~walk.is_crowded & np.isfinite(walk.frames).all(axis=(1, 2))
-    noise_rms = noise_rms_of(moving_part(walk, radar))
+    noise_rms = noise_rms_of(without_static(walk.frames, radar))
     stepping = _stepping(course.phase, velocities[:, 0], len(steps.swing_times))
     for piece in np.array_split(stepping, math.ceil(len(stepping) / TRACK_RATE_HZ / _LONGEST_S)):
         span_s = t[piece[0]] - _MARGIN_S, t[piece[-1]] + _MARGIN_S

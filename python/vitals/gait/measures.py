@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..core.arrays import Real
-from ..core.records import Record, _rounded
+from ..core.records import Record, rounded
 from .radar import Radar
 from .tracks import Tracks
 from .walk import BEHIND_M_S, Stand, Steps, Walk, can_unwrap, foot_speed_m_s
@@ -34,6 +34,9 @@ def walk_record(walk: Walk, steps: Steps | None, tracks: Tracks, radar: Radar) -
     if not can_unwrap(radar) and radar.span_m_s - abs(speed_m_s) < _FASTEST_WALK_M_S:
         reasons.append("at this rate a walk the other way looks the same")
         steps = None
+    elif walk.is_blend:
+        reasons.append("this seems to be more than one person")
+        steps = None
     else:
         values |= {"speed_m_s": speed_m_s, "peak_foot_speed_m_s": tracks.peak_foot_speed_m_s}
         if steps is None:
@@ -50,13 +53,13 @@ def walk_record(walk: Walk, steps: Steps | None, tracks: Tracks, radar: Radar) -
         reasons.append("CW gives no range")
     else:
         values |= {"start_range_m": walk.range_m[0], "end_range_m": walk.range_m[-1]}
-    times = None if steps is None else [_rounded(t, 3) for t in steps.swing_times[steps.is_seen]]
+    times = None if steps is None else [rounded(t, 3) for t in steps.swing_times[steps.is_seen]]
     return {
         "type": "walk",
         "subject": int(walk.subject),
-        "start": _rounded(walk.t[0], 2),
-        "end": _rounded(walk.t[-1], 2),
-        **{name: _rounded(value, _DIGITS[name]) for name, value in values.items()},
+        "start": rounded(walk.t[0], 2),
+        "end": rounded(walk.t[-1], 2),
+        **{name: rounded(value, _DIGITS[name]) for name, value in values.items()},
         "step_times": times,
         "reason": "; ".join(reasons) or None,
         "warning": _rate_warning(walk, radar, values["speed_m_s"] is not None),
@@ -67,9 +70,9 @@ def stand_record(stand: Stand) -> Record:
     return {
         "type": "stand",
         "subject": int(stand.subject),
-        "start": _rounded(stand.start, 2),
-        "end": _rounded(stand.end, 2),
-        "range_m": _rounded(stand.range_m, 2),
+        "start": rounded(stand.start, 2),
+        "end": rounded(stand.end, 2),
+        "range_m": rounded(stand.range_m, 2),
     }
 
 

@@ -9,7 +9,7 @@ from ..core.records import Record
 from ..core.stage import Stage
 from ..frontends.gait_frames import CwFrames, GaitFrames
 from .components import components_of
-from .finder import WalkFinder
+from .finder import LEAST_RATE_HZ, WalkFinder
 from .limbs import tracks_of
 from .measures import stand_record, walk_record
 from .radar import Radar
@@ -19,7 +19,6 @@ from .steps import steps_of
 from .walk import BEHIND_M_S, Stand, Walk, foot_speed_m_s
 
 _SLOWEST_WALK_M_S, _USUAL_WALK_M_S = 0.5, 1.4
-_SLOWEST_RATE_HZ = 10  # About five frames a step.
 
 
 class GaitStage(Stage):
@@ -85,7 +84,7 @@ class GaitStage(Stage):
 
 
 def _check_rate(radar: Radar, front_end: GaitFrames) -> None:
-    least_hz = math.ceil(max(4 * _SLOWEST_WALK_M_S / radar.wavelength_m, _SLOWEST_RATE_HZ))
+    least_hz = math.ceil(max(4 * _SLOWEST_WALK_M_S / radar.wavelength_m, LEAST_RATE_HZ))
     if radar.frame_rate_hz >= least_hz:
         return
     limbs_m_s = float(foot_speed_m_s(_USUAL_WALK_M_S)) + BEHIND_M_S

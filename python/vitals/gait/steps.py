@@ -10,7 +10,7 @@ from .doppler import TINY
 from .radar import Radar
 from .rhythm import phase_of
 from .swings import HOP_S, SHARES, Swings, blur, swings_of
-from .walk import Steps, Walk
+from .walk import Steps, Walk, usual_rate_hz
 
 _FEWEST_STEPS, _SHORTEST_S = 3, 1.0
 _HALF_WIDTH, _REACH = 0.4, 0.25  # Of a swing, and of the search for it, in steps.
@@ -21,11 +21,14 @@ _ROUNDS = 4
 _LEAST_SEEN = 0.5
 _LEAST_RATIO = 2.3  # Of the span of velocities to the torso's, for any foot to show.
 _LEAST_ERROR_S = 0.001
+_BRISK_HZ, _MOST_OVER_USUAL = 2.4, 1.6  # Beyond both, it is two people who step in turn.
 
 
 def steps_of(walk: Walk, radar: Radar) -> Steps | None:
     """None when the rhythm is unsure."""
     if np.ptp(walk.t) < _SHORTEST_S or radar.span_m_s < _LEAST_RATIO * abs(np.mean(walk.torso_m_s)):
+        return None
+    if walk.is_blend:
         return None
     swings = swings_of(walk, radar)
     if (phase := phase_of(swings)) is None or (np.diff(phase) <= 0).any():
@@ -34,6 +37,8 @@ def steps_of(walk: Walk, radar: Radar) -> Steps | None:
     if len(beats) < _FEWEST_STEPS:
         return None
     step_s = float(np.mean(np.diff(beats)))
+    if 1 / step_s > max(_BRISK_HZ, _MOST_OVER_USUAL * usual_rate_hz(swings.speed_m_s.mean())):
+        return None
     is_usable = (beats > swings.t[0] + 0.3 * step_s) & (beats < swings.t[-1] - 0.3 * step_s)
     is_usable &= np.interp(beats, swings.t, blur(1.0 * swings.is_clear, 0.15 * step_s)) > 0.9
     # The steps of setting off and of stopping are not the walk's own.

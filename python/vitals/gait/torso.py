@@ -10,7 +10,6 @@ from ..core.arrays import Complex, Mask, Real
 from .doppler import TINY, without_static
 from .radar import Radar
 from .sightings import SLOWEST_M_S, Lookout
-from .surge import without_flashes
 from .torso_echo import HOP_S, TorsoEcho, blur
 from .trails import Trail
 
@@ -30,6 +29,7 @@ class Course:
     range_m: Real | None
     power: Real
     limbs: Real  # The log of the power at speeds above the torso's.
+    is_blend: bool
 
     @property
     def ripple_m_s(self) -> Real:
@@ -37,9 +37,12 @@ class Course:
 
 
 def course_of(
-    trail: Trail, t: Real, frames: Complex, lookout: Lookout, radar: Radar
+    trail: Trail, t: Real, frames: Complex, lookout: Lookout, radar: Radar, is_shared: bool = False
 ) -> Course | None:
-    """None unless it is a walk. The frames, at times t, are those around the trail."""
+    """None unless it is a walk. The frames, at times t, are those around the trail.
+
+    A trail that two people share does not have the ranges of either, and so corrects no speed.
+    """
     middles = np.round(np.arange(0, len(t) - 0.5, HOP_S * radar.frame_rate_hz)).astype(int)
     middles = np.minimum(middles, len(t) - 1)
     times = t[0] + HOP_S * np.arange(len(middles))
@@ -63,15 +66,17 @@ def course_of(
         return None
     if not radar.has_range and not echo.is_body(speed, keep):
         return None
-    times, velocity, range_m = times[keep], sign * without_flashes(speed[keep], HOP_S), None
+    times, velocity, range_m = times[keep], sign * echo.refined(speed, keep), None
     if radar.has_range:
-        if (placed := _placed(trail, times, velocity, lookout.grid.span_m, radar)) is None:
+        if (
+            placed := _placed(trail, times, velocity, lookout.grid.span_m, radar, is_shared)
+        ) is None:
             return None
         velocity, range_m = placed
     limbs = np.log(
         echo.at(echo.powers, slow[:, None] * np.linspace(1.7, 3.2, 12)).mean(axis=1) + TINY
     )
-    course = Course(times, velocity, range_m, power[keep], limbs[keep])
+    course = Course(times, velocity, range_m, power[keep], limbs[keep], echo.is_blend(slow, keep))
     return course if np.median(np.abs(course.ripple_m_s)) > _LEAST_RIPPLE_M_S else None
 
 
@@ -89,7 +94,7 @@ def _extent(t: Real, trail: Trail, is_on: Mask, power: Real) -> Mask:
 
 
 def _placed(
-    trail: Trail, t: Real, velocity: Real, span_m: float, radar: Radar
+    trail: Trail, t: Real, velocity: Real, span_m: float, radar: Radar, is_shared: bool
 ) -> tuple[Real, Real] | None:
     """Velocities and ranges that agree; None if the range does not follow the Doppler."""
     path_m = -cumulative_trapezoid(velocity, t, initial=0)
@@ -103,7 +108,7 @@ def _placed(
     error = 0.5 * radar.resolution_m / np.ptp(seen_t)
     if abs(drift) > 0.3 * abs(velocity.mean()) + error:
         return None
-    if abs(drift) > error:
+    if abs(drift) > error and not is_shared:
         velocity, path_m = velocity - drift, path_m + drift * (t - t[0])
         misses_m = misses_m - drift * (seen_t - t[0])
     range_m = path_m + np.median(misses_m)

@@ -8,11 +8,16 @@ from .doppler import TINY, beams_of, power_of
 from .radar import Radar
 from .ridge import best_path
 from .sightings import Lookout, lifts_of
+from .slips import SHORTEST_WAVE_M, slipped_m_s
+from .surge import without_flashes
 
 HOP_S = 0.025
 _GRID_M_S = 0.04
 _SEARCH_M_S, _RIPPLE_M_S, _LINE_M_S = 1.0, 0.4, 0.07
 _PROMINENCE, _CLEAR, _MOST_OVER_LEGS, _DIP = 1.6, 10.0, 1000.0, 6.0  # Ratios of power.
+_LEAN_M_S = 0.04  # The standing leg pulls the ridge below the torso.
+_BLEND_M_S, _BLEND_DIP = 0.66, 2.5  # One torso's line is narrower, this far under its top.
+_RIVAL = 3.5  # One torso stands farther than this over its limbs.
 _LEAST_SWING, _LEAST_TREND = 0.25, 0.12  # In log power.
 
 
@@ -69,6 +74,8 @@ class TorsoEcho:
 
     def peak(self, slow: Real) -> Real:
         """The torso's speed within each step. A weak echo stays near the ridge."""
+        if self._radar.wavelength_m < SHORTEST_WAVE_M:  # Else the slips are mended later.
+            slow = slow + _LEAN_M_S
         reach = min(_RIPPLE_M_S, self._radar.span_m_s / 2)
         offsets = np.linspace(-reach, reach, 33)
         excess = self.at(self._excess, slow[:, None] + offsets)
@@ -79,6 +86,31 @@ class TorsoEcho:
             weights = excess**2 * np.exp(-0.5 * ((offsets - found[:, None]) / width) ** 2)
             found = np.sum(weights * offsets, axis=1) / (weights.sum(axis=1) + TINY)
         return self._sharpened(self._sharpened(slow + blur(found, 0.02)))
+
+    def refined(self, speed: Real, keep: Mask) -> Real:
+        """The speed at the kept times, without the limbs' flashes and the torso's fades."""
+        kept = np.flatnonzero(keep)
+        speed = np.interp(np.arange(len(keep)), kept, without_flashes(speed[keep], HOP_S))
+        speed = without_flashes(self._sharpened(speed)[keep], HOP_S)
+        t = np.arange(len(self._beam)) / self._radar.frame_rate_hz
+        echo = self._beam if self._sign > 0 else self._beam.conj()
+        return speed + slipped_m_s(echo, t, speed, kept * HOP_S, self._radar.wavelength_m)
+
+    def is_blend(self, slow: Real, keep: Mask) -> bool:
+        """Whether the line is that of two torsos, of about one strength and different speeds."""
+        offsets = np.arange(-1, 1, _GRID_M_S)
+        if self._radar.span_m_s < 2 * np.ptp(offsets):
+            return False
+        levels = blur(np.log(self.at(self._excess, slow[:, None] + offsets))[keep], 0.3)
+        widths = [np.ptp(offsets[row > row.max() - np.log(_BLEND_DIP)]) for row in levels]
+        own, rival = (
+            levels[:, at].max(axis=1) for at in (abs(offsets) < 0.15, abs(offsets) > 0.38)
+        )
+        return bool(
+            np.median(own) > np.log(_CLEAR * _RIVAL)
+            and np.median(widths) > max(_BLEND_M_S, 2.5 * self._doppler.cell_m_s)
+            and np.median(own - rival) < np.log(_RIVAL)
+        )
 
     def is_turning(self, slow: Real) -> Mask:
         """Someone who turns on the spot echoes slowly, and both ways at once."""

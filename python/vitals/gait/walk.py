@@ -35,6 +35,7 @@ class Walk:
     torso_m_s: Real  # Unwrapped, with its rise and fall in each step.
     range_m: Real | None  # Of the torso; None for CW.
     is_crowded: Mask  # Whether someone else's echo mixes with theirs.
+    is_blend: bool = False  # Whether it seems to be two people who could not be parted.
 
 
 @dataclass(frozen=True, eq=False)
