@@ -10,7 +10,7 @@ from ..core.errors import InputError, check_range
 from ..core.records import Record
 from ..outputs.new_file import check_new_file, new_file
 from ..outputs.picture import figure_type, picture_kind
-from . import options
+from . import options, to_report
 from .analyze import analyze_recording, open_with
 from .camera import analyze_footage
 from .console import printer, reserve_stdout
@@ -50,7 +50,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_jsonl(parser)
     add = parser.add_argument
     add("--picture", metavar="FILE", help="both rates and their agreement, as .png, .svg or .pdf")
-    add("--force", action="store_true", help="replace the picture if it exists")
+    to_report.add_arguments(add, "evaluate")
+    add("--force", action="store_true", help="replace files that exist")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -58,6 +59,7 @@ def run(args: argparse.Namespace) -> None:
         check_new_file(Path(args.picture), args.force, [args.file, args.reference])
         picture_kind(args.picture)
         figure_type()
+    to_report.check_with_picture(args, [args.file, args.reference])
     reserve_stdout()
     from ..evaluation.agreement import evaluation_record, paired_rates
     from ..evaluation.alignment import align
@@ -65,6 +67,7 @@ def run(args: argparse.Namespace) -> None:
     from ..evaluation.saved_records import sensor_of, timeline_of
     from ..evaluation.subjects import records_of_one
     from ..outputs.agreement_picture import save_agreement
+    from ..outputs.evaluation_report import save_evaluation_report
 
     check_range("--offset", args.offset or 0, -1e10, 1e10)
     names = {kind: getattr(args, kind) for kind in _CHANNELS}
@@ -74,9 +77,12 @@ def run(args: argparse.Namespace) -> None:
     records = records_of_one(records, args.subject)
     alignment = align(timeline_of(records, markers), reference, args.align, args.offset)
     result = evaluation_record(records, reference, alignment)
+    title = f"{Path(args.file).name} against {Path(args.reference).name}"
+    if args.report:
+        pairs = paired_rates(records, reference, alignment)
+        save_evaluation_report(pairs, result, sensor_of(records), title, args.report, args.force)
     if args.picture:
         pairs, kind = paired_rates(records, reference, alignment), picture_kind(args.picture)
-        title = f"{Path(args.file).name} against {Path(args.reference).name}"
         with new_file(Path(args.picture), args.force) as file:
             save_agreement(pairs, result, sensor_of(records), title, file, kind)
     printer(args.jsonl)(result)

@@ -21,14 +21,25 @@ _MAX_LISTED = 10
 def evaluation_text(record: Record) -> str:
     kinds = [kind for kind in ("heart", "breath") if record[kind]]
     lines = [f"{'':26}" + "".join(f"{kind:>9}" for kind in kinds)]
-    for title, key, form in _ROWS:
-        values = [record[kind][key] for kind in kinds if key in record[kind]]
-        cells = ["-" if value is None else form.format(value) for value in values]
-        lines += [f"{title:26}" + "".join(f"{cell:>9}" for cell in cells)] if cells else []
+    for title, cells in evaluation_rows(record):
+        lines.append(f"{title:26}" + "".join(f"{cell:>9}" for cell in cells))
+    return "\n".join([*lines, "", *evaluation_notes(record)]) + "\n"
 
+
+def evaluation_rows(record: Record) -> list[tuple[str, list[str]]]:
+    """Each figure's title, and its value for the heart and then breathing, as far as it has one."""
+    rows, kinds = [], [kind for kind in ("heart", "breath") if record[kind]]
+    for title, key, form in _ROWS:
+        if values := [record[kind][key] for kind in kinds if key in record[kind]]:
+            rows.append((title, ["-" if value is None else form.format(value) for value in values]))
+    return rows
+
+
+def evaluation_notes(record: Record) -> list[str]:
+    kinds = [kind for kind in ("heart", "breath") if record[kind]]
     alignment = record["alignment"]
     drift = "" if alignment["drift_ppm"] is None else f", drift {alignment['drift_ppm']:+.0f} ppm"
-    lines += ["", f"Alignment: {alignment['method']}, offset {alignment['offset_s']:+.3f} s{drift}"]
+    lines = [f"Alignment: {alignment['method']}, offset {alignment['offset_s']:+.3f} s{drift}"]
     is_opinion = any(record[kind]["reference"] == "records" for kind in kinds)
     for kind in kinds:
         channel = f", from {record[kind]['channel']}" if record[kind]["channel"] else ""
@@ -41,4 +52,4 @@ def evaluation_text(record: Record) -> str:
             lines.append(f"Left out, where the {kind} reference {fault} (s): {listed}{more}")
     if is_opinion:
         lines.append("The reference is a second opinion, and not the truth: either may be wrong.")
-    return "\n".join(lines) + "\n"
+    return lines
