@@ -17,6 +17,7 @@ SLOW = (
     "modules",
     "receivers",
     "walks",
+    "limbs",
 )
 
 

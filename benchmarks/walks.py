@@ -78,7 +78,9 @@ def score(scene: GaitScene, duration_s: float, frames: np.ndarray) -> Figures:
         record = walk_record(walk, steps, NO_TRACKS, radar)
         parts = part_velocities_of(scene, walk.t[::4])[i]
         figures["share of the walk"].append(np.ptp(walk.t) / (truth["end"] - truth["start"]))
-        figures["speed error, %"].append(100 * abs(record["speed_m_s"] / parts["torso"].mean() - 1))
+        figures["with a speed"].append((speed_m_s := record["speed_m_s"]) is not None)
+        if speed_m_s is not None:
+            figures["speed error, %"].append(100 * abs(speed_m_s / parts["torso"].mean() - 1))
         figures["torso error, m/s"].append(np.abs(walk.torso_m_s[::4] - parts["torso"]).mean())
         if walk.range_m is not None:
             figures["range error, m"].append(np.abs(walk.range_m[::4] - parts["range_m"]).mean())

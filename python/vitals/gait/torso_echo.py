@@ -15,7 +15,7 @@ HOP_S = 0.025
 _GRID_M_S = 0.04
 _SEARCH_M_S, _RIPPLE_M_S, _LINE_M_S = 1.0, 0.4, 0.07
 _PROMINENCE, _CLEAR, _MOST_OVER_LEGS, _DIP = 1.6, 10.0, 1000.0, 6.0  # Ratios of power.
-_LEAN_M_S = 0.04  # The standing leg pulls the ridge below the torso.
+_LEAN_M_S = 0.02  # The standing leg pulls the ridge below the torso.
 _BLEND_M_S, _BLEND_DIP = 0.66, 2.5  # One torso's line is narrower, this far under its top.
 _RIVAL = 3.5  # One torso stands farther than this over its limbs.
 _LEAST_SWING, _LEAST_TREND = 0.25, 0.12  # In log power.
@@ -101,7 +101,8 @@ class TorsoEcho:
         offsets = np.arange(-1, 1, _GRID_M_S)
         if self._radar.span_m_s < 2 * np.ptp(offsets):
             return False
-        levels = blur(np.log(self.at(self._excess, slow[:, None] + offsets))[keep], 0.3)
+        speeds = np.maximum(slow[:, None] + offsets, 0)  # Not someone who goes the other way.
+        levels = blur(np.log(self.at(self._excess, speeds))[keep], 0.3)
         widths = [np.ptp(offsets[row > row.max() - np.log(_BLEND_DIP)]) for row in levels]
         own, rival = (
             levels[:, at].max(axis=1) for at in (abs(offsets) < 0.15, abs(offsets) > 0.38)
