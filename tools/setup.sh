@@ -136,8 +136,14 @@ prepare() {
     if [[ $1 == lint ]] && ! hash clang-format clang-tidy shellcheck 2>/dev/null; then
         apt_install clang-format clang-tidy shellcheck
     fi
+    if [[ $1 == test ]] && ! hash chromium 2>/dev/null; then
+        apt_install chromium
+    fi
     if [[ $1 == radio || $1 == test ]] && is_from_debian "$python"; then
         apt_install libiio0 libsoapysdr-dev python3-soapysdr
+    fi
+    if [[ $1 == test ]] && ! hash Xvfb 2>/dev/null; then
+        apt_install xvfb fonts-dejavu-core
     fi
     has_packages "$1" || install_packages "$1"
     is_built || build_blocks
