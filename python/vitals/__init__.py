@@ -19,6 +19,7 @@ _HOMES = {
     ".blocks.camera_source": "camera_source",
     ".blocks.camera_vital_signs": "camera_vital_signs",
     ".blocks.cw_radar": "cw_radar",
+    ".blocks.dashboard_sink": "dashboard_sink",
     ".blocks.estimators": "autocorrelation_rate fft_rate peak_rate ssm_rate",
     ".blocks.gait": "gait_radar sweep_gait",
     ".blocks.gait_maps": "micro_doppler range_doppler_map range_time_map",

@@ -24,6 +24,7 @@ class Run:
     def __init__(self, source: Block, radar: Any, deliver: Callable[[Record], None]) -> None:
         self._flowgraph = gr.top_block()
         self._source, self._radar = source, radar
+        self._is_stopping = False
         self._sink = RecordConsumer(deliver)
         inner = [radar] if isinstance(radar, Block) else radar._python_blocks
         self._others = [*inner, self._sink]
@@ -40,6 +41,10 @@ class Run:
         for index, port in enumerate(ports):
             self._flowgraph.connect(port, (block, index))
 
+    def stop(self) -> None:
+        """Make to_the_end return, and drop the samples under way. Any thread may call this."""
+        self._is_stopping = True
+
     def to_the_end(self, on_tick: Callable[[], None] = lambda: None) -> None:
         blocks = [self._source, *self._others]
         for block in blocks:
@@ -52,6 +57,8 @@ class Run:
             while waiter.is_alive() and not any(block.error for block in self._others):
                 waiter.join(_POLL_S)
                 on_tick()
+                if self._is_stopping:
+                    break
         finally:
             self._flowgraph.stop()
             waiter.join()

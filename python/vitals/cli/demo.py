@@ -6,6 +6,7 @@ import sys
 from ..core.records import Record
 from . import options
 from .console import reserve_stdout
+from .controls import interrupt, stop_on_signals
 from .destinations import Job, add_destinations, check_destinations, delivery
 
 
@@ -20,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     check_destinations(args)
     reserve_stdout()
+    stop_on_signals(interrupt)
     import numpy as np
 
     from ..blocks.cw_radar import cw_radar
@@ -50,9 +52,9 @@ def run(args: argparse.Namespace) -> None:
         file=sys.stderr,
     )
     radar = cw_radar(scene.samp_rate, scene.carrier_hz, scene.if_freq, method=args.method)
-    source = SceneSource(scene, args.duration, speed=0)
+    source = SceneSource(scene, args.duration, speed=1 if args.gui else 0)
     run = Run(source, radar, show_with_truth)
     run.feed([source])
-    with delivery(args, Job("demo", ("a simulated radio",))) as deliver:
+    with delivery(args, Job("demo", ("a simulated radio",), stop=run.stop)) as deliver:
         run.set_waveforms(deliver.wants_waveforms)
         run.to_the_end()

@@ -53,6 +53,7 @@ def check_destinations(args: argparse.Namespace, inputs: Iterable[str | None] = 
         check_new_file(path, args.force, inputs)
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("two of the files to save have the same name; give each its own")
+    to_screen.check(args)
 
 
 @contextmanager

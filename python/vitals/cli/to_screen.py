@@ -1,10 +1,13 @@
 """The options for the screen."""
 
 import argparse
+import os
+import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..core.errors import require
 from ..core.records import Record
 from ..outputs.output import Output
 from .console import printer
@@ -14,7 +17,15 @@ if TYPE_CHECKING:
 
 
 def add_arguments(add: Callable[..., Any], command: str) -> None:
-    pass
+    if command in ("demo", "monitor", "camera"):
+        add("--gui", action="store_true", help="show the dashboard; closing it ends the run")
+
+
+def check(args: argparse.Namespace) -> None:
+    if getattr(args, "gui", False):
+        from ..outputs.dashboard_window import check_display
+
+        check_display()
 
 
 def paths(args: argparse.Namespace) -> list[Path]:
@@ -22,7 +33,26 @@ def paths(args: argparse.Namespace) -> list[Path]:
 
 
 def outputs(args: argparse.Namespace, job: "Job") -> Iterator[Output]:
-    yield _Printer(args.jsonl, args.waveforms)
+    if job.command in ("demo", "monitor") and not args.jsonl and _owns_a_terminal():
+        require("rich", "the live view")
+        from ..outputs.terminal_view import TerminalView
+
+        yield TerminalView(sys.stdout, takes_markers=job.is_live)
+    else:
+        yield _Printer(args.jsonl, args.waveforms)
+    if getattr(args, "gui", False):
+        from ..outputs.dashboard_window import DashboardWindow
+
+        yield DashboardWindow(f"gr-vitals {job.command}: {', '.join(job.inputs)}", job.stop)
+
+
+def _owns_a_terminal() -> bool:
+    """A job in the background must not draw over the shell."""
+    try:
+        is_in_front = os.tcgetpgrp(sys.stdout.fileno()) == os.getpgrp()
+    except OSError:
+        return False
+    return is_in_front and os.environ.get("TERM", "dumb") not in ("dumb", "unknown", "")
 
 
 class _Printer:

@@ -12,7 +12,7 @@ from .._native import kernel
 from ..core.arrays import Complex
 from ..core.records import Record, check_record
 from ..core.units import radians_per_metre
-from .levels import is_clipped, peak_dbfs
+from .levels import LEAST_HEADROOM_DB, MOST_HEADROOM_DB, is_clipped, peak_dbfs
 from .radio import Overflow
 from .transceiver import Transceiver
 
@@ -25,7 +25,6 @@ _FOR_HEART_UM, _FOR_BREATH_UM = 20, 200
 _USUAL_BREATH_RMS_M = 1.7e-3
 _HEARD_DB = 30
 _MOST_LEAKAGE_DB = 50
-_LEAST_HEADROOM_DB, _MOST_HEADROOM_DB = 6, 40
 
 
 class _Heard(NamedTuple):
@@ -87,13 +86,13 @@ def _throughput(heard: _Heard, transceiver: Transceiver) -> Record:
 
 def _headroom(heard: _Heard) -> Record:
     detail = f"{-heard.peak_dbfs:.0f} dB"
-    if heard.is_clipped or -heard.peak_dbfs < _LEAST_HEADROOM_DB:
+    if heard.is_clipped or -heard.peak_dbfs < LEAST_HEADROOM_DB:
         advice = "lower --rx-gain or --tx-gain, separate the antennas, or use --cancel-leakage"
         if heard.is_clipped:
             return check_record("headroom", "failed", "the receiver clips", advice)
         return check_record("headroom", "warning", detail, advice)
     advice = "most of the converter is unused; raise --rx-gain, or leave it out"
-    return _judged("headroom", -heard.peak_dbfs < _MOST_HEADROOM_DB, detail, advice, "warning")
+    return _judged("headroom", -heard.peak_dbfs < MOST_HEADROOM_DB, detail, advice, "warning")
 
 
 def _signal(channel: Complex, carrier_hz: float) -> Iterator[Record]:

@@ -8,6 +8,7 @@ import numpy as np
 from ..core.arrays import Complex, Real
 from .radio import BUFFER_S, Cancelled, Knob, Overflow, Radio, RadioError
 
+LEAST_HEADROOM_DB, MOST_HEADROOM_DB = 6, 40
 PEAK_DBFS = -12.0
 
 _RAIL = 0.99
