@@ -33,6 +33,7 @@ _HOMES = {
     ".blocks.record_sink": "record_sink",
     ".blocks.recording_sink": "recording_sink",
     ".blocks.recording_source": "recording_source",
+    ".blocks.report_sink": "report_sink",
     ".blocks.separators": "breath_subtractor synchrosqueezer",
     ".blocks.setups": "bistatic_receiver shake_canceller sway_canceller switched_array "
     "transmitter_splitter",

@@ -11,7 +11,7 @@ from ..core.records import Record
 from ..outputs.new_file import check_new_file, new_file
 from ..outputs.picture import figure_type, picture_kind
 from ..outputs.series_csv import SeriesCsv
-from . import options
+from . import options, to_report
 from .analyze import open_with
 from .console import printer, progress, reserve_stdout
 
@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(**dict.fromkeys(_ONLY_FOR_ANALYZE))
     add = parser.add_argument_group("files to save").add_argument
     add("--picture", metavar="FILE", help="the spectrogram with the tracks, as .png, .svg or .pdf")
+    to_report.add_arguments(add, "gait")
     add("--tracks", metavar="FILE", help="the velocities of torso, knees, feet and hands, as CSV")
     add("--components", metavar="FILE", help="each moment's scatterers, unlabelled, as CSV")
     add(
@@ -51,17 +52,26 @@ def run(args: argparse.Namespace) -> None:
     from ..gait.sketch import Sketch
     from ..gait.stage import GaitStage
     from ..outputs.gait_picture import save_picture
+    from ..outputs.gait_report import GaitReport
+    from ..outputs.report_words import ending_of
     from .playback import Playback
 
     recording = _open(args)
     playback, front_end = Playback(recording, args), _front_end(recording, args)
     stage = GaitStage(front_end, bool(args.tracks), bool(args.components), args.method)
-    if args.picture:
+    report = args.report and GaitReport(args.report, Path(args.file).name, args.force)
+    if args.picture or report:
         figure_type()
         stage.sketch = Sketch(stage.radar, playback.duration_s)
     show, kinds = printer(args.jsonl), set()
 
+    def save_report(_: object, error: BaseException | None, __: object) -> None:
+        if stage.elapsed_s or not error:
+            report.save(stage.sketch, stage.elapsed_s, ending_of(error))
+
     with ExitStack() as files:
+        if report:
+            files.push(save_report)
         tables = {
             kind: SeriesCsv(files.enter_context(new_file(Path(name), args.force)), fields)
             for kind, fields in FIELDS.items()
@@ -71,19 +81,23 @@ def run(args: argparse.Namespace) -> None:
         def deliver(record: Record) -> None:
             kinds.add(kind := record["type"])
             (tables[kind].add if kind in tables else show)(record)
+            if report:
+                report.add(record)
 
         flow = playback.into(GaitChain(stage, recording.start_utc), deliver)
         with progress("analysing") as show_share:
             flow.to_the_end(lambda: show_share(stage.elapsed_s / playback.duration_s))
     if "walk" not in kinds:
         log.warning("no walk was found in these %.3g s", stage.elapsed_s)
-    if stage.sketch:
+    if args.picture and stage.sketch:
         with new_file(Path(args.picture), args.force) as file:
             save_picture(stage.sketch, Path(args.file).name, file, picture_kind(args.picture))
 
 
 def _check_outputs(args: argparse.Namespace) -> None:
-    names = [name for name in (args.picture, args.tracks, args.components) if name is not None]
+    to_report.check_with_picture(args, options.input_paths(args))
+    asked = args.picture, args.report, args.tracks, args.components
+    names = [name for name in asked if name is not None]
     for name in names:
         check_new_file(Path(name), args.force, options.input_paths(args))
     if len({Path(name).resolve() for name in names}) < len(names):

@@ -1,0 +1,42 @@
+id: vitals_report_sink
+label: Report Sink
+category: '[Vitals]'
+
+parameters:
+-   id: path
+    label: File
+    dtype: file_save
+    default: report.html
+-   id: title
+    label: Title
+    dtype: string
+    default: ''
+-   id: overwrite
+    label: Overwrite
+    dtype: bool
+    default: 'False'
+    hide: ${ 'none' if overwrite else 'part' }
+
+inputs:
+-   domain: message
+    id: records
+    optional: false
+
+templates:
+    imports: from gnuradio import vitals
+    make: |-
+        vitals.report_sink(${path}, title=${title}, overwrite=${overwrite})
+
+documentation: |-
+    Saves readings as one web page that loads nothing: a summary, trends, states, waveforms, HRV, breath holds, markers and settings. It is saved every ten minutes, and when the flowgraph stops.
+
+    Input: the records of one radar or camera block. Turn on that block's Waveforms setting for excerpts of the waveforms.
+
+    Output: an HTML file, of under 5 MB for a whole night.
+
+    Parameters:
+        File: its name ends in .html.
+        Title: what was measured, shown under the heading.
+        Overwrite: whether to replace a file that exists.
+
+file_format: 1
