@@ -24,6 +24,7 @@ FIRST = (
     "tests/live_sfcw/",
     "tests/radio_flowgraphs/",
     "tests/radios/",
+    "tests/streams/",
     "tests/reference/test_acceptance.py",
 )
 

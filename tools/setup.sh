@@ -63,6 +63,17 @@ apt_install() {
         --no-install-recommends -o DPkg::Lock::Timeout=300 "${missing[@]}"
 }
 
+# The tests start brokers of their own, so the service that comes with the package is turned off.
+install_mosquitto() {
+    local sudo=() was_there=false
+    [[ ! -x /usr/sbin/mosquitto ]] || was_there=true
+    apt_install mosquitto mosquitto-clients openssl
+    ((EUID == 0)) || sudo=(sudo)
+    if ! $was_there && [[ -d /run/systemd/system ]]; then
+        quietly "${sudo[@]}" systemctl disable --now mosquitto
+    fi
+}
+
 install_gnuradio() {
     local conda
     conda=$(command -v micromamba mamba conda | head -n 1) || true
@@ -138,6 +149,9 @@ prepare() {
     fi
     if [[ $1 == test ]] && ! hash chromium 2>/dev/null; then
         apt_install chromium
+    fi
+    if [[ $1 == test ]] && ! PATH=$PATH:/usr/sbin hash mosquitto mosquitto_sub openssl 2>/dev/null; then
+        install_mosquitto
     fi
     if [[ $1 == radio || $1 == test ]] && is_from_debian "$python"; then
         apt_install libiio0 libsoapysdr-dev python3-soapysdr
