@@ -45,6 +45,7 @@ _HOMES = {
     ".blocks.simulated_walk": "simulated_walk_source",
     ".blocks.step_aligner": "step_aligner",
     ".blocks.stepped_radio_source": "stepped_radio_source",
+    ".blocks.stream_sinks": "lsl_sink mqtt_sink",
     ".blocks.sweep_resampler": "sweep_resampler",
     ".blocks.sweep_sink": "sweep_sink",
     ".blocks.sweep_source": "sweep_source",

@@ -1,0 +1,45 @@
+"""Gives people places that are used again, because subject numbers grow all night."""
+
+from ..core.records import Record, reading_record
+
+
+class Places:
+    """A newcomer takes the lowest free place. One who returns gets their own, if it is free."""
+
+    def __init__(self) -> None:
+        self._subjects: list[int | None] = [None]
+        self._seen_t = [-1.0]  # When each place's subject was last in a record.
+        self._read_t = [0.0]  # Each place's last reading, with or without its subject.
+        self._t = 0.0
+
+    def of(self, subject: int) -> int:
+        if subject in self._subjects:
+            place = self._subjects.index(subject)
+        else:
+            free = (
+                place
+                for place, holder in enumerate(self._subjects)
+                if holder is None or self._seen_t[place] < self._t - 1
+            )
+            place = next(free, len(self._subjects))
+        if place == len(self._subjects):
+            self._subjects.append(subject)
+            self._seen_t.append(self._t)
+            self._read_t.append(self._t)
+        self._subjects[place], self._seen_t[place] = subject, self._t
+        return place
+
+    def readings(self, reading: Record) -> list[tuple[int, Record]]:
+        """Every place gets a reading each second. That someone has left shows a second late."""
+        placed = []
+        if reading["t"] > self._t:
+            left = reading_record(int(self._t), None, "absent", reason="the person has left")
+            placed = [(place, left) for place, t in enumerate(self._read_t) if t < self._t]
+            self._t = reading["t"]
+        if reading["subject"] is None:
+            placed += [(place, reading) for place in range(len(self._subjects))]
+        else:
+            placed.append((self.of(reading["subject"]), reading))
+        for place, own in placed:
+            self._read_t[place] = own["t"]
+        return placed
