@@ -37,11 +37,15 @@ _NOT_A_SIGNAL = {"rate", "bpm", "hr", "quality", "status"}
 _SHORTEST_S = 10
 
 
-def read_reference(path: Path, names: dict[str, str | None], rate: float | None) -> Timeline:
+def read_reference(
+    path: Path, names: dict[str, str | None], rate: float | None, person: int | None = None
+) -> Timeline:
     """names holds, for each kind of channel, the one that the user named."""
     if rate is not None:
         check_range("--ref-rate", rate, 2, 1e5)
     suffix, is_named = path.suffix.lower(), any(names.values())
+    if person is not None and suffix != ".json":
+        raise InputError(f"--person is for a truth file, and {path} is none; leave it out")
     if suffix in RECORDS_SUFFIXES:
         return _saved_records(path, is_named or rate is not None)
     with blaming(path):
@@ -52,7 +56,7 @@ def read_reference(path: Path, names: dict[str, str | None], rate: float | None)
         if suffix == ".json":
             if is_named or rate:
                 raise InputError("a truth file has no channels; leave out the options for them")
-            return read_truth(path)
+            return read_truth(path, person)
         reader = next((r for suffixes, r in _READERS.items() if suffix in suffixes), read_text)
         if suffix == ".dat" and not path.with_suffix(".hea").exists():
             reader = read_text

@@ -14,7 +14,7 @@ from .timeline import Events, Timeline
 _KEYS = {"heart": "beats", "breath": "breaths"}
 
 
-def read_truth(path: Path) -> Timeline:
+def read_truth(path: Path, person: int | None = None) -> Timeline:
     truth = parse_json(path.read_bytes())
     if isinstance(truth, dict) and (version := field_of(truth, "version", int, 1)) > TRUTH_VERSION:
         raise InputError(f"it has format version {version}; upgrade gr-vitals")
@@ -24,10 +24,13 @@ def read_truth(path: Path) -> Timeline:
             "simulate wrote"
         )
     subjects, span = field_of(truth, "subjects", list), (0.0, field_of(truth, "duration", float))
-    if len(subjects) > 1:
-        raise InputError(f"it holds {len(subjects)} people; simulate a scene with one")
+    if person is not None and not subjects:
+        raise InputError("it holds nobody; leave --person out")
+    if person not in range(len(subjects)) and (person is not None or len(subjects) > 1):
+        people = f"{len(subjects)} people" if len(subjects) > 1 else "one person"
+        raise InputError(f"it holds {people}; pick one with --person, in their order from 0")
     events = {
-        kind: Events(_times(subjects[0], key) if subjects else np.empty(0), span)
+        kind: Events(_times(subjects[person or 0], key) if subjects else np.empty(0), span)
         for kind, key in _KEYS.items()
     }
     return Timeline(events, sources=dict.fromkeys(events, ("truth", None)), is_truth=True)

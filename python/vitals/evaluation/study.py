@@ -1,0 +1,141 @@
+"""A study's paired values, and their agreement by participant, by condition and pooled."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Real
+from ..core.records import FORMAT_VERSION, Record
+from .agreement import paired_rates
+from .alignment import Alignment
+from .hrv_pairs import HRV_MEASURES, hrv_pairs
+from .manifest import Row
+from .repeated_measures import FIGURES, Sample, estimates, intervals
+from .timeline import Timeline
+
+UNITS = {"heart": "bpm", "breath": "bpm"} | dict.fromkeys(HRV_MEASURES, "ms")
+
+
+class Pairs(NamedTuple):
+    """Each value that the reference gave in one recording, and ours, which may be NaN."""
+
+    t: Real
+    ours: Real
+    theirs: Real
+    compared_s: float
+    reference_s: float
+    invented_s: int | None = None
+
+    def both(self) -> tuple[Real, Real]:
+        is_given = np.isfinite(self.ours)
+        return self.ours[is_given], self.theirs[is_given]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Of one row. It has an evaluation record, or the reason why not."""
+
+    row: Row
+    evaluation: Record | None = None
+    pairs: dict[str, Pairs] = field(default_factory=dict)  # By measure.
+    sensor: str | None = None
+    failure: str | None = None
+
+    def record(self) -> Record:
+        return {
+            "type": "study_row",
+            "format": FORMAT_VERSION,
+            "row": self.row.number,
+            "participant": self.row.participant,
+            "condition": self.row.condition,
+            "recording": str(self.row.recording),
+            "reference": str(self.row.reference),
+            "failure": self.failure,
+            "evaluation": self.evaluation,
+        }
+
+
+def pairs_of(
+    records: Sequence[Record], reference: Timeline, alignment: Alignment, evaluation: Record
+) -> dict[str, Pairs]:
+    pairs = {}
+    for kind, (t, ours, theirs, _) in paired_rates(records, reference, alignment).items():
+        known = np.isfinite(theirs)
+        seconds = int(np.isfinite(ours[known]).sum()), int(known.sum())
+        invented_s = evaluation[kind]["invented_s"]
+        pairs[kind] = Pairs(t[known], ours[known], theirs[known], *seconds, invented_s)
+    if "heart" not in pairs:
+        return pairs
+    beats = reference.events["heart"].moved(alignment.offset_s, alignment.drift or 0.0)
+    segments = hrv_pairs(records, beats, (evaluation["heart"]["beat_delay_ms"] or 0) / 1e3)
+    for name in HRV_MEASURES if segments else ():
+        values = [(s.t, s.ours and s.ours[name], s.theirs[name]) for s in segments]
+        t, ours, theirs = np.array(values, float).T
+        spans = sum(s.compared_s for s in segments), sum(s.reference_s for s in segments)
+        pairs[name] = Pairs(t, ours, theirs, *spans)
+    return pairs
+
+
+def agreement_records(outcomes: Sequence[Outcome]) -> list[Record]:
+    """For each measure that any reference gave. Groups keep the manifest's order."""
+    measures = [name for name in UNITS if any(name in outcome.pairs for outcome in outcomes)]
+    return [
+        _agreement(measure, scope, label, members)
+        for measure in measures
+        for scope, label, members in _groups(outcomes)
+    ]
+
+
+def _groups(outcomes: Sequence[Outcome]) -> Iterator[tuple[str, str | None, Sequence[Outcome]]]:
+    for scope in "participant", "condition":
+        yield from ((scope, label, some) for label, some in _by(scope, outcomes).items())
+    yield "pooled", None, outcomes
+
+
+def _by(scope: str, outcomes: Sequence[Outcome]) -> dict[str, list[Outcome]]:
+    groups: dict[str, list[Outcome]] = {}
+    for outcome in outcomes:
+        groups.setdefault(getattr(outcome.row, scope), []).append(outcome)
+    return groups
+
+
+def _agreement(measure: str, scope: str, label: str | None, members: Sequence[Outcome]) -> Record:
+    measured = [outcome for outcome in members if measure in outcome.pairs]
+    # Sorted, so that the order of the rows does not change the resampling.
+    people = sorted(_by("participant", measured).items())
+    samples = [_sample([outcome.pairs[measure] for outcome in some]) for _, some in people]
+    samples = [sample for sample in samples if sample.reference_s]
+    invented = [outcome.pairs[measure].invented_s or 0 for outcome in measured]
+    record: Record = {
+        "type": "study_agreement",
+        "format": FORMAT_VERSION,
+        "measure": measure,
+        "unit": UNITS[measure],
+        "scope": scope,
+        **{key: label if key == scope else None for key in ("participant", "condition")},
+        "participants": len(samples),
+        "rows": len(members),
+        "failed_rows": sum(outcome.failure is not None for outcome in members),
+        "seconds": round(sum(sample.reference_s for sample in samples)),
+        "pairs": sum(len(sample.differences) for sample in samples),
+        "invented_s": None if measure in HRV_MEASURES else sum(invented),
+    }
+    for name, value, ends in zip(FIGURES, estimates(samples), intervals(samples), strict=True):
+        record[name] = _plain(value)
+        record[f"{name}_ci"] = [*map(_plain, ends)] if np.isfinite(ends).all() else None
+    return record
+
+
+def _sample(recordings: Sequence[Pairs]) -> Sample:
+    return Sample(
+        np.concatenate([np.subtract(*pairs.both()) for pairs in recordings]),
+        sum(pairs.compared_s for pairs in recordings),
+        sum(pairs.reference_s for pairs in recordings),
+    )
+
+
+def _plain(value: float) -> float | None:
+    return round(float(value), 4) + 0.0 if math.isfinite(value) else None
