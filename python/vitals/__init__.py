@@ -21,6 +21,7 @@ _HOMES = {
     ".blocks.cw_radar": "cw_radar",
     ".blocks.dashboard_sink": "dashboard_sink",
     ".blocks.estimators": "autocorrelation_rate fft_rate peak_rate ssm_rate",
+    ".blocks.file_sinks": "csv_sink edf_sink",
     ".blocks.gait": "gait_radar sweep_gait",
     ".blocks.gait_maps": "micro_doppler range_doppler_map range_time_map",
     ".blocks.messages": "record_from_pmt",
