@@ -8,6 +8,7 @@ from ..core.errors import InputError
 from ..core.version import __version__
 from . import (
     analyze,
+    batch,
     calibrate,
     camera,
     companion,
@@ -32,6 +33,7 @@ _COMMANDS = (
     doctor,
     simulate,
     evaluate,
+    batch,
     companion,
 )
 

@@ -71,3 +71,7 @@ def reader_for(path: Path, hints: Hints) -> Reader:
     if reader and hints.sample_type:
         raise InputError("--sample-type is for raw files, and this states its own; leave it out")
     return reader or (open_csv if not hints.sample_type and is_text(path) else open_raw)
+
+
+def has_recording_suffix(path: Path) -> bool:
+    return has_raw_suffix(path) or any(map(path.name.lower().endswith, _BY_SUFFIX))
