@@ -2,7 +2,8 @@
 
 import logging
 import warnings
-from datetime import datetime
+from dataclasses import replace
+from datetime import datetime, timezone
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from ..core.errors import InputError, log, require
 from .channels import Channel, Channels
+from .saved_edf import MARKER, is_saved_edf
 
 _CUT_SHORT = "%s is cut short, or was not closed; reading what it holds"
 _WFDB_BEAT_SYMBOLS = set("NLRBAaJSVrFejnE/fQ?")
@@ -30,7 +32,15 @@ def read_edf(path: Path) -> Channels:
         start = datetime.combine(edf.startdate, edf.starttime)
     except ValueError:  # It was anonymised.
         start = None
-    return Channels(channels, start, [(note.onset, note.text) for note in edf.annotations])
+    markers = [(note.onset, note.text) for note in edf.annotations]
+    if is_saved_edf(path):
+        channels = [
+            replace(channel, values=np.where(s.digital == s.digital_min, np.nan, channel.values))
+            for channel, s in zip(channels, edf.signals, strict=True)
+        ]
+        start = start and start.replace(tzinfo=timezone.utc)
+        markers = [(t, text.removeprefix(MARKER)) for t, text in markers if text.startswith(MARKER)]
+    return Channels(channels, start, markers)
 
 
 def read_wfdb(path: Path) -> Channels:

@@ -14,6 +14,7 @@ from .beat_lists import are_intervals, from_intervals, from_times
 from .biosignal_files import read_edf, read_wfdb, read_wfdb_beats, read_xdf
 from .channels import Channel, Channels
 from .detectors import belt_breaths, ecg_beats
+from .saved_edf import is_saved_edf, records_in_edf
 from .saved_records import RECORDS_SUFFIXES, reference_of
 from .text_files import read_text
 from .timeline import Events, Source, Timeline
@@ -57,6 +58,8 @@ def read_reference(
             if is_named or rate:
                 raise InputError("a truth file has no channels; leave out the options for them")
             return read_truth(path, person)
+        if suffix == ".edf" and not is_named and is_saved_edf(path):
+            return reference_of(records_in_edf(path))
         reader = next((r for suffixes, r in _READERS.items() if suffix in suffixes), read_text)
         if suffix == ".dat" and not path.with_suffix(".hea").exists():
             reader = read_text

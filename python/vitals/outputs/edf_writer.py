@@ -89,7 +89,7 @@ def _round_up(value: float) -> float:
 def _header(
     signals: Sequence[_Signal], duration_s: int, start: datetime | None, sensor: str, width: int
 ) -> tuple[bytes, int]:
-    """The header, and the bytes that it gives each second's annotations, which are width or more."""
+    """The header, and the bytes that it gives each second's annotations: width or more."""
     edfio = require("edfio", "saving EDF")
     edf = edfio.Edf(
         [

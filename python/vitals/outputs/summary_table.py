@@ -47,7 +47,7 @@ class SummaryTable:
     def name_of(self, recording: Path) -> str:
         """From the table's folder, so that the two can be moved together."""
         name = os.path.relpath(recording, self._path.resolve().parent)
-        return text_cell(name if name[0].isalpha() or name.startswith("../") else f"./{name}")
+        return text_cell(name if name[0].isalnum() or name.startswith("../") else f"./{name}")
 
     def fingerprint_of(self, recording: Path) -> str | None:
         return self._fingerprints.get(self.name_of(recording))
