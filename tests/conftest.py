@@ -24,6 +24,8 @@ FIRST = (
     "tests/live_sfcw/",
     "tests/radio_flowgraphs/",
     "tests/radios/",
+    "tests/screens/test_gui_commands.py",
+    "tests/screens/test_terminal_view.py",
     "tests/streams/",
     "tests/reference/test_acceptance.py",
 )

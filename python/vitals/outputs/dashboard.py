@@ -27,8 +27,8 @@ class Dashboard(QtWidgets.QFrame):
         scroller.setWidget(people)
         scroller.setWidgetResizable(True)
         scroller.setFrameShape(QtWidgets.QFrame.NoFrame)
-        scroller.setMinimumSize(620, 260)
-        self.aim.setMinimumWidth(250)
+        scroller.setMinimumSize(660, 400)
+        self.aim.setMinimumWidth(345)
         top, bottom = QtWidgets.QHBoxLayout(), QtWidgets.QHBoxLayout()
         top.addWidget(scroller, 3)
         top.addWidget(self.aim, 1)
@@ -41,9 +41,6 @@ class Dashboard(QtWidgets.QFrame):
         self._timer = QtCore.QTimer(self, timeout=self.refresh)
         self._timer.start(_LOOK_MS)
         self.refresh()
-
-    def sizeHint(self) -> QtCore.QSize:
-        return QtCore.QSize(1200, 680)
 
     def refresh(self) -> None:
         if (view := self._state.view()) is self._shown:

@@ -22,7 +22,7 @@ from .dashboard_plots import (
 )
 from .live_state import MAP_S, View
 
-_WEAK_DB = 35
+_WEAK_DB = 40  # In simulation, heart rates start to go missing below this.
 _MAP_DEPTH_DB, _LEAST_MAP_S = 40, 30
 
 
@@ -32,7 +32,7 @@ class AimPanel(QtWidgets.QWidget):
         self.arc, self.places = Arc(), Places()
         self.quality, self.headroom = label(wraps=True), label(wraps=True)
         column = QtWidgets.QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
+        column.setContentsMargins(12, 0, 0, 0)
         for widget, stretch in (self.arc, 1), (self.quality, 0), (self.headroom, 0):
             column.addWidget(widget, stretch)
         column.addWidget(self.places, 1)
@@ -64,11 +64,15 @@ class Arc(Plot):
     def present(self, aim: Record) -> None:
         points = np.array(aim.get("i", []), float) + 1j * np.array(aim.get("q", []), float)
         centres = circle = np.empty(0, complex)
-        title = "I/Q: no arc to fit" if len(points) else "I/Q: no signal"
+        title = (
+            "I/Q: too little movement for an arc"
+            if len(points)
+            else "I/Q: waiting for a steady signal"
+        )
         if aim.get("radius"):
             centres = np.array([complex(aim["centre_i"], aim["centre_q"])])
             circle = centres + aim["radius"] * np.exp(2j * np.pi * np.linspace(0, 1, 91))
-            title = "I/Q arc, + its fitted centre"
+            title = "I/Q of the strongest mover, + fitted centre"
         self.points.setData(points.real, points.imag)
         self.centre.setData(centres.real, centres.imag)
         draw(self.circle, circle.real, circle.imag)
@@ -90,12 +94,11 @@ class Places(Plot):
         self.setVisible(bool(maps) or "n_antennas" in view.settings)
         self.image.setVisible(bool(maps))
         if maps:
-            self.name_as("Range (m); bright is movement")
+            self.name_as("Range (m): movement is bright, people dashed")
             self._shade(maps)
         else:
-            self.name_as("Angle (deg); 0 is straight ahead")
+            self.name_as("Angle (deg): 0 is straight ahead")
             self.setYRange(-90, 90, padding=0.03)
-            self.getAxis("left").setTickSpacing(30, 30)
         self._track(view, "range_m" if maps else "angle_deg")
         self.setXRange(max(view.t - MAP_S, 0), max(view.t, _LEAST_MAP_S), padding=0)
 
@@ -119,7 +122,7 @@ class Places(Plot):
         for track in self.tracks[len(subjects) :]:
             track.setData([], [])
         for track, subject in zip(self.tracks, subjects, strict=False):
-            track.setPen(subject_colour(subject), width=2)
+            track.setPen(subject_colour(subject), width=1.5, style=QtCore.Qt.DashLine)
             draw(track, *series([r for r in readings if r["subject"] == subject], key))
 
 
@@ -128,7 +131,7 @@ def _quality(aim: Record, is_anyone: bool) -> tuple[str, str]:
     if (snr_db := aim.get("snr_db")) is None:
         return "Signal \N{EM DASH}", ""
     is_weak = is_anyone and snr_db < _WEAK_DB
-    advice = "weak; aim at the chest, or move closer" if is_weak else ""
+    advice = "weak for a heart rate; aim at the chest, or move closer" if is_weak else ""
     return f"Signal {round(snr_db)} dB over the noise", advice
 
 

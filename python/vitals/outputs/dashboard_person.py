@@ -118,7 +118,7 @@ class Wave(Plot):
 
 class Trend(Plot):
     def __init__(self, key: str) -> None:
-        super().__init__(f"Trend ({RATES[key]})")
+        super().__init__(f"Trend, {RATES[key]}")
         self._key = key
         self.markers = self.line(WARNING, style=QtCore.Qt.DotLine)
         self.curve, self.points = self.line(COLOURS[key]), self.dots(COLOURS[key], 2)

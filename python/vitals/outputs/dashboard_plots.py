@@ -16,7 +16,8 @@ pg: Any = require("pyqtgraph", "the dashboard")
 
 BACKGROUND, CARD, INK, FAINT, WARNING = "#12161c", "#1c232c", "#e8edf2", "#9aa7b5", "#ffc247"
 COLOURS = {"breath_rate_bpm": "#5cc8ff", "heart_rate_bpm": "#ff7a85"}
-_SUBJECT_COLOURS = "#7ee787", "#ffffff", "#5cc8ff", "#d2a8ff", "#ffc247"
+_TITLE_PX = 22
+_SUBJECT_COLOURS = "#ffffff", "#4fe3d4", "#b8f05a", "#d2a8ff", "#ffc247"
 
 
 def subject_colour(subject: int | None) -> str:
@@ -37,25 +38,37 @@ def restyle(widget: Any, size_px: int, colour: str) -> None:
         widget.setStyleSheet(style)
 
 
+class _Axis(pg.AxisItem):
+    """pyqtgraph would give a small plot one number, or none."""
+
+    def tickSpacing(self, low: float, high: float, size_px: float) -> list[tuple[float, float]]:
+        gap_px = 20 if self.orientation == "left" else 45
+        least = abs(high - low) / min(max(size_px / gap_px, 2), 8) or 1.0
+        steps = np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10(least))
+        return [(float(steps[steps >= 0.8 * least][0]), 0)]
+
+
 class Plot(pg.PlotWidget):
     def __init__(self, title: str) -> None:
-        super().__init__(background=BACKGROUND, enableMenu=False)
+        axes = {side: _Axis(side) for side in ("left", "bottom")}
+        super().__init__(background=BACKGROUND, enableMenu=False, axisItems=axes)
         self.setMouseEnabled(False, False)
         self.hideButtons()
         self.setMinimumSize(150, 90)
         self.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Ignored)
         font = self.font()
         font.setPixelSize(11)
-        for side in "left", "bottom":
-            axis = self.getAxis(side)
+        for axis in axes.values():
             axis.setTextPen(FAINT)
-            axis.setStyle(tickFont=font, maxTickLevel=1, maxTextLevel=0)
+            axis.setStyle(tickFont=font, tickLength=-3)
         self.getAxis("left").setWidth(40)
         self.name_as(title)
 
     def name_as(self, title: str) -> None:
-        self.setTitle(title, color=FAINT, size="9pt")
-        self.plotItem.titleLabel.setMinimumWidth(0)
+        self.setTitle(title, color=FAINT, size="12px", justify="left")
+        self.plotItem.titleLabel.setMinimumWidth(1)  # Or a long title pushes the plot out of sight.
+        self.plotItem.titleLabel.setMaximumHeight(_TITLE_PX)
+        self.plotItem.layout.setRowFixedHeight(0, _TITLE_PX)
 
     def line(self, colour: str, **pen: Any) -> Any:
         return self.plot(pen=pg.mkPen(colour, **pen), connect="finite", antialias=True)

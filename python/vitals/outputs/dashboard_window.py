@@ -47,7 +47,7 @@ class DashboardWindow:
         self._waiting: deque[tuple[float, Record]] = deque(maxlen=_MOST_WAITING)
         self._first: deque[tuple[float, Record]] = deque(maxlen=1)  # The run record is never lost.
         self._process = _start(title)
-        self._threads = [threading.Thread(target=job) for job in (self._send, self._watch)]
+        self._threads = [threading.Thread(target=x, daemon=True) for x in (self._send, self._watch)]
         for thread in self._threads:
             thread.start()
 

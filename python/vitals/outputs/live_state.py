@@ -12,8 +12,8 @@ TREND_S, MAP_S, WAVE_S = 300, 120, 30
 RATES = {"breath_rate_bpm": "breaths/min", "heart_rate_bpm": "beats/min"}
 NOTICE = "For research; not a medical device."
 
-_KEPT_S = {"reading": TREND_S, "hrv": 31, "waveform": WAVE_S, "beat": WAVE_S, "breath": WAVE_S}
-_KEPT_S |= {"aim": MAP_S, "marker": TREND_S}
+_KEPT_S = {"reading": TREND_S, "marker": TREND_S, "aim": MAP_S, "hrv": 31}
+_KEPT_S |= dict.fromkeys(("waveform", "beat", "breath"), WAVE_S + 3)  # These come late.
 _MOST_RECORDS = 5000  # Of one type, even if time stands still.
 _STALE_S = 3.0
 _SETTLE_S = 0.05  # A second's readings come one by one, and are shown together.
@@ -26,8 +26,9 @@ class PersonView:
 
     @property
     def name(self) -> str:
-        subject = self.reading["subject"]
-        return "Nobody found" if subject is None else f"Subject {subject}"
+        if (subject := self.reading["subject"]) is not None:
+            return f"Subject {subject}"
+        return "Nobody is there" if self.state == "absent" else "No subject"
 
     @property
     def state(self) -> str:

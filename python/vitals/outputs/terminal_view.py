@@ -55,7 +55,7 @@ class TerminalView:
         shown = None
         with suppress(OSError):  # The terminal is gone.
             try:
-                while not self._closing.wait(_REFRESH_S):
+                while not self._closing.wait(_REFRESH_S) and threading.main_thread().is_alive():
                     self._write(self._new_lines())
                     view, size = self._state.view(), self._size()
                     if not shown or view is not shown[0] or size != shown[1]:
