@@ -18,6 +18,7 @@ SLOW = (
     "receivers",
     "walks",
     "limbs",
+    "batch",
 )
 
 
