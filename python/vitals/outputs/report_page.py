@@ -23,7 +23,7 @@ _POLICY = (
 _LONGEST_TEXT = 500
 
 
-def tag(name: str, *contents: Content, **attributes: str) -> Element:
+def tag(name: str, /, *contents: Content, **attributes: str) -> Element:
     """name may end in classes, as in "p.note". None is left out."""
     name, *classes = name.split(".")
     element = Element(name, {key.replace("_", "-"): value for key, value in attributes.items()})
