@@ -23,7 +23,7 @@ templates:
     make: vitals.edf_sink(${path}, overwrite=${overwrite})
 
 documentation: |-
-    Saves records as EDF+, for sleep and physiology tools. The file is made when the flowgraph stops, so close its window or press Ctrl-C; GRC's Kill button may leave none. It needs the Python package edfio.
+    Saves records as EDF+, for sleep and physiology tools. The file is made when the flowgraph stops, so a crash leaves none; add a CSV Sink to be safe. It needs the Python package edfio.
 
     Input: the records of one radar block. Turn its Waveforms setting on to save the waveforms too.
 

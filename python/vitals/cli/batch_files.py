@@ -33,6 +33,8 @@ def find_recordings(names: Iterable[str], settings: dict[str, Any]) -> list[Path
                     f"{name} holds no file with a recording's extension; name the files themselves"
                 )
             found |= inside
+        elif settings["sample_type"] and path.suffix == _DATA and path.exists():
+            found.add(path.resolve())  # It is read as a raw file.
         elif os.path.lexists(path) or (path := Path(name + _META)).exists():
             found |= set() if _is_result(path) else {_one_of_pair(path)}
         else:
