@@ -1,5 +1,7 @@
 """The dashboard: a Qt widget that keeps showing a LiveState."""
 
+from typing import Any
+
 from ..core.records import reading_record
 from .dashboard_aim import AimPanel
 from .dashboard_person import PersonRow
@@ -41,6 +43,13 @@ class Dashboard(QtWidgets.QFrame):
         self._timer = QtCore.QTimer(self, timeout=self.refresh)
         self._timer.start(_LOOK_MS)
         self.refresh()
+
+    def showEvent(self, event: Any) -> None:
+        """GRC's window scrolls, and starts too small to show much."""
+        window = self.window()
+        if not event.spontaneous() and window.width() <= self.minimumSizeHint().width():
+            wanted = window.size().expandedTo(QtCore.QSize(1280, 700))
+            window.resize(wanted.boundedTo(self.screen().availableSize()))
 
     def refresh(self) -> None:
         if (view := self._state.view()) is self._shown:

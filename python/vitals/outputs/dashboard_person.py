@@ -49,7 +49,7 @@ class PersonRow(QtWidgets.QWidget):
                 grid.setColumnStretch(column, stretch)
 
     def present(self, person: PersonView, view: View) -> None:
-        self.card.present(person)
+        self.card.present(person, len(view.people) < 2)
         for plot in *self.waves, *self.trends:
             plot.present(person, view)
 
@@ -61,27 +61,35 @@ class Card(QtWidgets.QFrame):
         self.setStyleSheet(f"background: {CARD}; border-radius: 6px")
         self.who, self.state = label(), label()
         self.reason, self.hrv = label(13, WARNING, wraps=True), label(12, FAINT)
-        self.numbers = {key: label(38, COLOURS[key]) for key in RATES}
+        self.numbers = {key: label() for key in RATES}
+        for number in self.numbers.values():  # Its width must not move its neighbour.
+            number.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
         self.units = {key: label(12, FAINT) for key in RATES}
-        grid = QtWidgets.QGridLayout(self)
-        grid.setVerticalSpacing(2)
-        grid.addWidget(self.who, 0, 0, 1, 2)
-        grid.addWidget(self.state, 1, 0, 1, 2)
-        for column, key in enumerate(RATES):
-            grid.addWidget(self.numbers[key], 2, column)
-            grid.addWidget(self.units[key], 3, column, QtCore.Qt.AlignTop)
-            grid.setColumnStretch(column, 1)
-        grid.addWidget(self.reason, 4, 0, 1, 2)
-        grid.addWidget(self.hrv, 5, 0, 1, 2)
-        grid.setRowStretch(6, 1)
+        column, self._rates = QtWidgets.QVBoxLayout(self), QtWidgets.QHBoxLayout()
+        column.setSpacing(2)
+        column.addWidget(self.who)
+        column.addWidget(self.state)
+        column.addLayout(self._rates)
+        for key in RATES:
+            pair = QtWidgets.QVBoxLayout()
+            pair.addWidget(self.numbers[key])
+            pair.addWidget(self.units[key])
+            self._rates.addLayout(pair, 1)
+        column.addWidget(self.reason)
+        column.addWidget(self.hrv)
+        column.addStretch(100)
 
-    def present(self, person: PersonView) -> None:
+    def present(self, person: PersonView, is_alone: bool) -> None:
+        """One person's rates can be read from where that person sits."""
+        box = QtWidgets.QBoxLayout
+        self._rates.setDirection(box.TopToBottom if is_alone else box.LeftToRight)
         self.who.setText(person.name + (f" at {person.place}" if person.place else ""))
         restyle(self.who, 15, subject_colour(person.reading["subject"]))
         self.state.setText(person.state)
         restyle(self.state, 20, _STATE_COLOURS.get(person.state, FAINT))
         for key, unit in RATES.items():
             truth = f"true_{key}"
+            restyle(self.numbers[key], 80 if is_alone else 38, COLOURS[key])
             self.numbers[key].setText(person.number(key).replace("-", "\N{EM DASH}"))
             self.units[key].setText(
                 unit + (f"\ntruth {person.number(truth)}" if truth in person.reading else "")
@@ -111,7 +119,7 @@ class Wave(Plot):
             title = f"{self._title} ({unit}), \N{BLACK CIRCLE} {self._event}s"
         draw(self.curve, x, y)
         self.marks.setData(events[np.isfinite(heights)], heights[np.isfinite(heights)])
-        self.getAxis("left").setStyle(showValues=bool(pieces))
+        self.getAxis("left").setStyle(showValues=bool(pieces) and pieces[-1]["unit"] in _UNITS)
         self.setXRange(max(start, 0), max(start, 0) + self._span_s, padding=0)
         self.name_as(title)
 

@@ -61,7 +61,7 @@ class Plot(pg.PlotWidget):
         for axis in axes.values():
             axis.setTextPen(FAINT)
             axis.setStyle(tickFont=font, tickLength=-3)
-        self.getAxis("left").setWidth(40)
+        self.getAxis("left").setWidth(44)
         self.name_as(title)
 
     def name_as(self, title: str) -> None:

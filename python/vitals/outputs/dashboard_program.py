@@ -31,7 +31,7 @@ def main(title: str = "") -> NoReturn:
     threading.Thread(target=_read, args=(state,), daemon=True).start()
     window = Dashboard(state)
     window.setWindowTitle(title)
-    window.resize(core.QSize(1280, 700).boundedTo(application.primaryScreen().availableSize()))
+    window.resize(window.minimumSizeHint())  # It then grows to suit the screen.
     window.show()
     os._exit(application.exec_())
 

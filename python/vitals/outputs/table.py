@@ -70,7 +70,7 @@ class Table:
                     self._place = _RANGE
                 self._measures = [key for key in _MEASURES if key in settings.get("measures", ())]
                 return ""
-            case "beat" | "breath" | "tracks" | "components":
+            case "beat" | "breath" | "tracks" | "components" | "waveform" | "aim":
                 return ""
         return json_line(record)
 

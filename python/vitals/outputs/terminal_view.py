@@ -40,9 +40,8 @@ class TerminalView:
         self._thread.start()
 
     def add(self, record: Record) -> None:
-        if record["type"] in ("waveform", "aim"):
-            return
-        self._state.add(record)
+        if record["type"] not in ("waveform", "aim"):
+            self._state.add(record)
         is_listed = record["type"] == "marker" or not self._takes_markers
         if is_listed and (text := self._table.lines(record)):
             self._lines.append(text)
@@ -97,7 +96,8 @@ class TerminalView:
 def _people(view: View, width: int) -> Group:
     n_bars = min(max((width - 66) // 2, 0), _SPARK_S // 2)
     widths = 20, 11, 11 + n_bars, 11 + n_bars
-    titles = [f"{title}, last minute" if n_bars >= 13 else title for title in RATES.values()]
+    is_named = n_bars >= 13 and "true_heart_rate_bpm" not in view.people[0].reading
+    titles = [f"{title}, last minute" if is_named else title for title in RATES.values()]
     rows: list[Any] = [_row(widths, [Text(title, "dim") for title in ("", "state", *titles)])]
     for person in view.people:
         rates = [_rate(person, key, view.t, n_bars) for key in RATES]
