@@ -167,3 +167,21 @@ def test_an_unreachable_scheduler_is_named(folder):
             run_batch(folder, "--output", folder / "s.csv", "--scheduler", address)
 
     assert not (folder / "s.csv").exists()
+
+
+def test_a_scheduler_that_goes_away_ends_the_run_and_what_is_done_is_kept(folder):
+    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+
+    with (
+        LocalCluster(n_workers=0, processes=False, **options) as cluster,
+        workers(cluster.scheduler_address, 2),
+        started(*batch_of(folder, "--scheduler", cluster.scheduler_address)) as batch,
+    ):
+        for _ in range(2):
+            batch.stderr.readline()
+        cluster.close()
+        messages = batch.communicate()[1]
+
+    assert (batch.returncode, len(messages.splitlines())) == (1, 1), messages
+    assert "scheduler is gone" in messages
+    assert [row["file"] for row in rows_in(folder / "s.csv")] == ["one.npy", "two.npy"]

@@ -42,8 +42,9 @@ def still(start, end, subject=0, **options):
 
 
 def test_waveforms_keep_their_time_and_size_and_gaps_stay_gaps(path):
-    signals, headers, _ = saved(path, [*still(2, 65), *still(70, 75)])
+    signals, headers, notes = saved(path, [*still(2, 65), *still(70, 75)])
 
+    assert [note[:2] for note in notes if note[2] == "S0 no waveform"] == [(0, 2), (65, 5)]
     times = np.arange(75 * RATE) / RATE
     is_gap = (times < 2) | ((times >= 65) & (times < 70))
     for label, expected_mm in zip(("Resp S0", "Pulse S0"), sines(times, 2), strict=True):
@@ -84,13 +85,14 @@ def test_no_size_is_clipped_or_lost(path, size, dimension, factor):
 def test_each_person_and_each_unit_has_its_own_signals(path):
     records = *still(0, 2), *still(2, 4, unit="relative", size=50), *still(1, 3, 7, unit="rad")
 
-    signals, *_ = saved(path, records)
+    signals, _, notes = saved(path, records)
 
     seconds = {
         label: np.flatnonzero(np.isfinite(x[::RATE])).tolist() for label, x in signals.items()
     }
     assert [seconds[f"Resp {x}"] for x in ("S0", "S0 rel", "S7 rad")] == [[0, 1], [2, 3], [1, 2]]
     assert np.isfinite(signals["Heart rate S7"]).tolist() == [False, True, True, False]
+    assert {(2, -1, "S0 waveform unit: relative"), (3, 1, "S7 no waveform")} <= set(notes)
 
 
 def test_a_crowd_keeps_the_signals_of_those_seen_longest(path, caplog):
@@ -100,7 +102,7 @@ def test_a_crowd_keeps_the_signals_of_those_seen_longest(path, caplog):
 
     assert len([label for label in signals if label.startswith("Heart")]) == 16
     assert "Resp S20" in signals
-    assert len(notes) == 21
+    assert len([text for *_, text in notes if text.endswith("moving")]) == 20
     assert "the other 5" in caplog.text
 
 

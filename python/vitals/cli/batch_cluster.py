@@ -20,7 +20,7 @@ _CONNECT_S = 10
 _WORKERLESS_S = 60
 _POLL_S = 0.5
 _TASKS = f"{__package__}.batch_task"
-_LOCAL_SETTINGS = {
+_LOCAL_SETTINGS: dict[str, object] = {
     "distributed.scheduler.allowed-failures": 0,  # We try again ourselves.
     "distributed.scheduler.worker-ttl": None,  # A slow worker is not a dead one.
     "distributed.scheduler.http.routes": [],

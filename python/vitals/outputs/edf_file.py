@@ -16,6 +16,7 @@ from .new_file import new_file
 
 _MOST_SUBJECTS = 16  # Each one's signals last for the whole file, however short the visit.
 _LONGEST_TEXT = 500  # In bytes. EDFlib, which many tools use, stops at 512.
+_SHORTEST_GAP_S = 0.012
 _YEARS = range(1985, 2085)
 _WAVES = "displacement", "breath", "heart"
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
@@ -35,6 +36,7 @@ class EdfFile:
         self._end_s = 0.0
         self._seen_s: Counter[int] = Counter()
         self._states: dict[int | None, tuple[str, float, float]] = {}  # With its start and end.
+        self._waves: dict[int, tuple[float, str]] = {}  # Where each ends so far, and its unit.
 
     def add(self, record: Record) -> None:
         kind = record.get("type")
@@ -56,6 +58,10 @@ class EdfFile:
             return
         for subject in list(self._states):
             self._end_state(subject)
+        duration_s = math.ceil(self._end_s)
+        for subject, (_, unit) in self._waves.items():
+            self._note_gap(subject, duration_s)
+            self._waves[subject] = duration_s, unit
         if not self._spool.signals:  # Few tools open a file with no signal.
             self._add_rates(0, {"t": 1})
         kept = {subject for subject, _ in self._seen_s.most_common(_MOST_SUBJECTS)}
@@ -69,7 +75,7 @@ class EdfFile:
         keys = [key for key in self._spool.signals if key.subject not in dropped]
         keys.sort(key=lambda key: (key.subject, -key.rate_hz))
         with new_file(self._path, self._overwrite) as file:
-            write_edf(file, self._spool, keys, math.ceil(self._end_s), self._start, self._sensor)
+            write_edf(file, self._spool, keys, duration_s, self._start, self._sensor)
         self._overwrite = True
 
     def close(self) -> None:
@@ -113,7 +119,18 @@ class EdfFile:
             if record[field]:
                 key = Key(subject, field, record["unit"], rate_hz)
                 self._spool.add_samples(key, round(t * rate_hz), record[field])
-        self._end_s = max(self._end_s, t + (len(record["displacement"]) - 1) / rate_hz)
+        self._note_gap(subject, t)
+        if subject in self._waves and self._waves[subject][1] != record["unit"]:
+            self._note(t, None, f"S{subject} waveform unit: {record['unit']}")
+        end_s = t + len(record["displacement"]) / rate_hz
+        self._waves[subject] = end_s, record["unit"]
+        self._end_s = max(self._end_s, end_s - 1 / rate_hz)
+
+    def _note_gap(self, subject: int, end_s: float) -> None:
+        """In a viewer that scales by itself, a flat line could pass for a breath hold."""
+        start_s = max(self._waves.get(subject, (0.0,))[0], 0.0)
+        if end_s - start_s > _SHORTEST_GAP_S:
+            self._note(start_s, end_s - start_s, f"S{subject} no waveform")
 
     def _note(self, onset_s: float, duration_s: float | None, text: str) -> None:
         encoded = _CONTROLS.sub(" ", text).encode(errors="replace")[:_LONGEST_TEXT]
