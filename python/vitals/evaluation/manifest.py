@@ -9,11 +9,12 @@ from pathlib import Path
 
 from ..core.errors import InputError, blaming, log
 from ..recordings.columns import listing
-from ..recordings.csv_cells import DELIMITERS, decimal_mark, is_missing, open_text, parse_number
+from ..recordings.csv_cells import DELIMITERS, decimal_mark, open_text, parse_number
 
 NEEDED = "participant", "condition", "recording", "reference"
 _LARGEST_BYTES = 20_000_000
 _HEADER_WITHIN = 50
+_BLANK = "", "-", "na", "n/a", "nan", "null", "none"  # A spreadsheet's errors are not.
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ def read_manifest(path: Path, options: Collection[str]) -> list[Row]:
         if not rows:
             raise InputError("it has no rows under its header; add one for each recording")
         _check_distinct(rows)
+        _check_decimal_marks(rows)
     if unused := [t for t, name in zip(titles, names, strict=True) if name and name not in known]:
         log.warning("%s: ignoring the columns %s, which name no option", path, listing(unused))
     return rows
@@ -108,7 +110,7 @@ def _row(number: int, cells: dict[str, str], folder: Path) -> Row:
         _label(condition),
         file_in(folder, recording, "recording"),
         file_in(folder, reference, "reference"),
-        {name: cell for name, cell in cells.items() if not is_missing(cell)},
+        {name: cell for name, cell in cells.items() if cell.lower() not in _BLANK},
     )
 
 
@@ -137,13 +139,27 @@ def plain_number(cell: str, column: str) -> str:
     return repr(number).removesuffix(".0") if isinstance(number, float) else cell
 
 
+def _check_decimal_marks(rows: list[Row]) -> None:
+    """Beside 1,5, the cell 1.000 may be a thousand."""
+    cells = [(row, name, cell) for row in rows for name, cell in row.options.items()]
+    if not any(name != "iq" and re.fullmatch(r"\D?[\d.]+,\d\d?", c) for _, name, c in cells):
+        return
+    for row, name, cell in cells:
+        if re.fullmatch(r"\D?[1-9]\d{0,2}\.\d{3}", cell):
+            raise InputError(
+                f"row {row.number}: the {name} {cell} can be read in two ways, as other cells "
+                "have a decimal comma; use decimal points throughout, and none for thousands"
+            )
+
+
 def _check_distinct(rows: list[Row]) -> None:
     labels: dict[tuple[str, str], Row] = {}
     files: dict[object, Row] = {}
     for row in rows:
         for role in NEEDED[:2]:
             label = getattr(row, role)
-            first = labels.setdefault((role, label.casefold()), row)
+            plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+            first = labels.setdefault((role, plain), row)
             if getattr(first, role) != label:
                 raise InputError(
                     f"row {row.number}: the {role} {label} is {getattr(first, role)} in row "

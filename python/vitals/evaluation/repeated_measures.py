@@ -80,7 +80,9 @@ def _figures(sums: Real) -> Real:
         within = np.where(n > people, about_means / (n - people), 0)
         between = (of_means - n * bias**2) / (people - 1)
         divisor = (n**2 - n_squared) / ((people - 1) * n)
-        variance = within + np.where(people > 1, np.maximum(between - within, 0) / divisor, 0)
+        # The second part is negative if conditions differ more than people do. Taking it as zero
+        # would overstate the sum, which cannot be negative but for rounding.
+        variance = np.abs(within + np.where(people > 1, (between - within) / divisor, 0))
         spread = np.where(n > 1, 1.96 * np.sqrt(variance), np.nan)
         figures = compared_s / reference_s, size / n, bias
     return np.stack([*figures, bias - spread, bias + spread], axis=-1)

@@ -138,4 +138,4 @@ def _sample(recordings: Sequence[Pairs]) -> Sample:
 
 
 def _plain(value: float) -> float | None:
-    return round(float(value), 4) + 0.0 if math.isfinite(value) else None
+    return round(float(value), 6) + 0.0 if math.isfinite(value) else None

@@ -36,7 +36,8 @@ _STYLE = {
     "legend.frameon": False,
 }
 
-Outcomes, Records = Sequence[Outcome], Sequence[Record]
+Outcomes = Sequence[Outcome]
+Records = Sequence[Record]
 
 
 def save_drawing(name: str, outcomes: Outcomes, agreements: Records, file: BinaryIO) -> None:
@@ -63,12 +64,13 @@ def _bland_altman(
     panels = figure.subplots(len(pooled), squeeze=False)[:, 0]
     for panel, record in zip(panels, pooled, strict=True):
         name, unit = TITLES[record["measure"]]
-        panel.set_title(f"{name}\n{_basis(record)}")
+        panel.set_title(_title(name, record))
         panel.set_xlabel(f"Mean of {sensor} and reference ({unit})")
         panel.set_ylabel(f"{sensor.capitalize()} \N{MINUS SIGN} reference ({unit})")
         for condition, mark in zip(conditions, cycle(marks)):
             _dots(panel, [o for o in outcomes if o.row.condition == condition], record, mark)
         _limits(panel, record)
+    figure.align_ylabels()
     if len(marks) > 1:
         panels[0].legend(
             [panels[0].scatter([], [], s=14, **_mark_style(mark)) for mark in marks],
@@ -81,10 +83,12 @@ def _bland_altman(
         )
 
 
-def _basis(record: Record) -> str:
+def _title(name: str, record: Record) -> str:
     coverage = "no" if record["coverage"] is None else f"{100 * record['coverage']:.1f} %"
-    failed = f", {record['failed_rows']} failed" if record["failed_rows"] else ""
-    return f"n = {record['participants']}, {record['pairs']} pairs, {coverage} coverage{failed}"
+    if record["failed_rows"]:
+        name += f" ({record['failed_rows']} of {record['rows']} recordings failed)"
+    counts = (f"{record[k]} {k[:-1] if record[k] == 1 else k}" for k in ("participants", "pairs"))
+    return f"{name}\n{', '.join(counts)}, {coverage} coverage"
 
 
 def _mark_style(mark: tuple[str, str]) -> dict[str, Any]:
@@ -145,7 +149,7 @@ def _by_participant(figure: Any, _: Outcomes, agreements: Records) -> None:
         errors.set_xlim(left=0)
         coverages.set(xlabel="Coverage (%)", xlim=(0, 100))
         if table[-1]["failed_rows"]:
-            coverages.set_title("* without failed rows", loc="right")
+            coverages.set_title("* a recording failed", loc="right")
 
 
 def _bars(panel: Any, table: Records, key: str, scale: float) -> None:

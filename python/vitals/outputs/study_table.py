@@ -51,7 +51,7 @@ def _is_opinion(evaluation: Record) -> bool:
 def _table(records: Sequence[Record]) -> list[str]:
     table, notes = [["", *_HEADING]], [""]
     for record in records:
-        label = record["participant"] or record["condition"] or "pooled"
+        label = record["participant"] or f"all, {record['condition'] or 'pooled'}"
         counts = str(record["participants"]), str(record["seconds"])
         table.append([label, *counts, *(_number(name, record[name]) for name in FIGURES)])
         failed = f"{record['failed_rows']} of {record['rows']} rows failed"
