@@ -40,7 +40,7 @@ def outputs(args: argparse.Namespace, job: "Job") -> Iterator[Output]:
         from ..outputs.report import Report
 
         names = job.inputs if job.is_live else [Path(name).name for name in job.inputs]
-        source = " and ".join(names)
+        source = "live from " * job.is_live + " and ".join(names)
         yield _Reporter(Report(args.report, source, args.force, saves_drafts=job.is_live))
 
 

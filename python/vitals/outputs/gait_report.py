@@ -44,7 +44,7 @@ class GaitReport:
             save_picture(sketch, "", file, "png")
 
         n_walks = self._counts["walk"]
-        found = f"They hold {counted(n_walks, 'walk')}." if n_walks else "No walk was found."
+        found = f"It has {counted(n_walks, 'walk')}." if n_walks else "No walk was found."
         caption = "The echoes by velocity over time, darker where they are stronger."
         save_page(
             self._path,
@@ -53,7 +53,7 @@ class GaitReport:
             self._source,
             alert(ending),
             tag("h2", "Summary"),
-            tag("p", f"{length(duration_s)} were analysed{start_of(self._run)}. {found}"),
+            tag("p", f"The run covers {length(duration_s)}{start_of(self._run)}. {found}"),
             *self._walks(),
             *self._stands(),
             tag("h2", "Spectrogram"),

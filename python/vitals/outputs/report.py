@@ -16,7 +16,8 @@ _DRAFT = "Incomplete: this was saved while the run was going on, and is replaced
 _EXPERIMENTAL = "Experimental: SpO2 or pressure rests on published constants, and no calibration."
 _COVERAGE = (
     "Coverage is the share of the whole run's seconds that had a sure value. A mean is of those "
-    "seconds only, so with little coverage it may not be typical. Times count from the start."
+    "seconds only, so with little coverage it may not be typical. Times count from the start, "
+    "as hours:minutes:seconds."
 )
 
 
@@ -59,13 +60,15 @@ def _contents(digest: Digest) -> Iterator[Content]:
         yield tag("p", "There are no readings: under a second of signal was analysed.")
         return
     yield alert(_EXPERIMENTAL * digest.is_experimental)
-    measured = f"{length(digest.duration_s)} were analysed{start_of(digest.run)}."
+    yield alert(_faults(digest))
+    measured = f"The run covers {length(digest.duration_s)}{start_of(digest.run)}."
     if not people:
         yield tag("p", tag("strong", "Nobody was found, so there are no rates."), f" {measured}")
         yield from details(digest, digest.nobody)
     elif len(people) == 1:
         (person,) = people.values()
-        yield tag("p", f"{measured} One person was seen, for {length(person.seconds)}.")
+        holds = f", with {counted(person.n_holds, 'breath hold')}" * bool(person.n_holds)
+        yield tag("p", f"{measured} One person was seen, for {length(person.seconds)}{holds}.")
         yield averages(digest, person)
         yield note(_COVERAGE)
         yield from details(digest, person)
@@ -75,11 +78,19 @@ def _contents(digest: Digest) -> Iterator[Content]:
     yield from _markers(digest)
 
 
+def _faults(digest: Digest) -> str:
+    """A broken radio must not pass for an empty room."""
+    own_s = [sum(p.states["fault"].values()) for p in digest.people.values()]
+    seconds = sum(digest.nobody.states["fault"].values()) + max(own_s, default=0)
+    words = f"The signal was faulty for {length(seconds)}; see why rates are missing, below."
+    return words if seconds else ""
+
+
 def _several(digest: Digest, people: dict[int, Person]) -> Iterator[Content]:
     longest = sorted(people, key=lambda subject: -people[subject].seconds)[:_MOST_SECTIONS]
     rows = []
     for subject, person in people.items():
-        name: Content = f"Subject {subject}"
+        name: Content = f"Subject\u00a0{subject}"
         name = tag("a", name, href=f"#subject-{subject}") if subject in longest else name
         rates = [_mean_and_coverage(digest, person, key) for key in RATES]
         rows.append([tag("span", name, _place(person)), length(person.seconds), *rates])
@@ -100,7 +111,7 @@ def _place(person: Person) -> Content:
     for key in "range_m", "angle_deg":
         if trend := person.trends.get(key):
             quantity = QUANTITIES[key]
-            return tag("small", f"near {quantity.text(trend.whole.mean)} {quantity.unit}")
+            return tag("small", f"near {quantity.text(trend.whole.mean)}\u00a0{quantity.unit}")
     return None
 
 

@@ -80,7 +80,8 @@ def _figures(person: Person, keys: Sequence[str], n_possible: int) -> Element:
             text, whole = QUANTITIES[key].text, trend.whole
             coverage = share(whole.n, max(whole.n, n_possible))
             cells = [text(whole.mean), coverage, text(whole.low), text(whole.high)]
-        rows.append([_title(key), *cells])
+        name, unit, *_ = QUANTITIES[key]
+        rows.append([tag("span", name, " ", tag("small.unit", unit)), *cells])
     return table(["", "Mean", "Coverage", "Lowest", "Highest"], rows, "figures")
 
 
@@ -94,7 +95,7 @@ def _marker_times(digest: Digest) -> list[float]:
 
 def _states(digest: Digest, person: Person) -> Element:
     """While nobody is known, the room's state is everyone's."""
-    chart = Chart("State", digest.duration_s, None, "strip")
+    chart = Chart("State over time", digest.duration_s, None, "strip")
     filled: Counter[int] = Counter()
     legend = tag("ul.legend")
     for state in _STATES:
@@ -127,9 +128,14 @@ def _trends(digest: Digest, person: Person) -> Iterator[Content]:
     if digest.bin_s > 1:
         words += (
             f" Each point is the mean of {digest.bin_s} s, shaded from its lowest to its highest. "
-            "It is a dot, and not part of the line, if any of those seconds had no value."
+            "It is a dot, and not part of the line, if any of those seconds had no value. "
+            "The states are stacked by their shares of the same seconds."
         )
-    yield note(words + " Dashed lines are the markers." * bool(_marker_times(digest)))
+    yield note(
+        words
+        + " Dashed lines are the markers, which are listed by number below."
+        * bool(_marker_times(digest))
+    )
 
 
 def _trend(digest: Digest, key: str, trend: Trend) -> Element:
@@ -217,7 +223,7 @@ def _holds(person: Person) -> Iterator[Content]:
     yield tag("p", words)
     yield note(
         "A hold is flagged once there has been no breath for 11 s, or for 1.5 slow breaths, so it "
-        "began that much earlier. This is no count of apnoeas."
+        "began that much earlier. This is not a clinical count of apnoeas."
     )
     rows = ([clock(start), clock(start + n - 1), length(n)] for n, start in holds)
     yield table(["Flagged from", "To", "Flagged for"], rows, "figures")
@@ -234,4 +240,4 @@ def _reasons(digest: Digest, person: Person) -> Iterator[Content]:
         for (missing, reason), seconds in reasons.most_common()
     ]
     heads = ["Reason", "Rate missing", "Time", "Share"]
-    yield table(heads, rows, "figures") if rows else tag("p", "None is missing.")
+    yield table(heads, rows, "figures.reasons") if rows else tag("p", "None is missing.")

@@ -11,15 +11,14 @@ _MOST_SETTINGS = 200
 
 
 def clock(t: float) -> str:
-    minutes, seconds = divmod(int(t), 60)
+    minutes, seconds = divmod(max(0, int(t)), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
 
 def length(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
-    if minutes >= 60:
-        return f"{minutes // 60} h {minutes % 60} min"
-    return f"{minutes} min {rest} s" if minutes else f"{rest} s"
+    parts = {"h": minutes // 60, "min": minutes % 60, "s": rest if minutes < 60 else 0}
+    return " ".join(f"{n}\u00a0{unit}" for unit, n in parts.items() if n) or "0\u00a0s"
 
 
 def share(part: float, whole: float) -> str:
