@@ -156,6 +156,4 @@ class LslOutput:
     def _check_pace(self) -> None:
         if self._clock.is_racing and not self._has_warned:
             self._has_warned = True
-            log.warning(
-                "readings come faster than the clock; unless they are live, LSL times are wrong"
-            )
+            log.warning("readings outrun the clock; if the source is not live, LSL times are wrong")

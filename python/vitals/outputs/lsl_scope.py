@@ -21,9 +21,7 @@ _scopes: set[bool] = set()  # liblsl reads its configuration once in a process.
 class Scope:
     def __init__(self, network: bool) -> None:
         if _scopes - {network}:
-            raise InputError(
-                "the LSL sinks of one flowgraph share a network setting; make it equal"
-            )
+            raise InputError("LSL sinks in one flowgraph share their reach; give all the same")
         self.lsl: Any = require("pylsl", "LSL", "pip install 'pylsl>=1.20'")
         self._network = network
         if not network:
