@@ -19,7 +19,11 @@ def add_arguments(add: Callable[..., Any], command: str) -> None:
     if command not in _LIVE_COMMANDS:
         return
     add("--mqtt", metavar="URL", help="publish to mqtt://[USER@]HOST[:PORT], or mqtts:// for TLS")
-    add("--mqtt-password-file", metavar="FILE", help="(default: $GR_VITALS_MQTT_PASSWORD)")
+    add(
+        "--mqtt-password-file",
+        metavar="FILE",
+        help="holds the password (or set GR_VITALS_MQTT_PASSWORD)",
+    )
     add("--mqtt-password", type=_refuse_password, help=argparse.SUPPRESS)
     add("--mqtt-ca", metavar="FILE", help="trust this certificate (default: the system's)")
     add("--lsl", action="store_true", help="offer Lab Streaming Layer streams on this machine")
