@@ -20,6 +20,7 @@ _VISIBLE, _CONTRARY, _STAYS = 2.0, 4.0, 4.0
 _CLEAR, _MOST_GAIN, _CREDIT = 6.0, 2.0, 6.0
 _SURE = 0.995
 _SAME = 0.12
+_SLIP = 0.4  # In turns.
 _JOLT = 2.5  # Times the usual size.
 _LONGEST_STEP = 0.25  # From one interval to the next.
 
@@ -61,6 +62,8 @@ class PulseHeart:
                 heart = Heart()
             elif _skips_in_a_jolt(pulse, heart, t, end_s):
                 return Heart(reason="a jolt hides some beats")
+            elif _miscounts(pulse, heart, line, t, end_s):
+                heart = Heart()
         if self._follows_line and not len(heart.beats) and self._is_clear(line):
             heart = _from_phase(pulse, line, t, end_s)
         if not heart.rate_bpm:
@@ -78,6 +81,17 @@ def at_trace_rate(waveform: Real) -> Real:
     n = len(waveform)
     places = np.linspace(0, n - 1, (n - 1) * TRACE_RATE // EVEN_RATE_HZ + 1)
     return np.interp(places, np.arange(n), waveform)
+
+
+def _miscounts(pulse: Pulse, heart: Heart, line: Line, t: int, end_s: float) -> bool:
+    """Whether a clear line has made other than one turn for each recent beat."""
+    beats = heart.beats[heart.beats > t - HEART_WINDOW_S]
+    if line.clarity < _CLEAR or len(beats) < 4:
+        return False
+    crests = crests_of(pulse.waveform, line.hz, end_s)
+    crests = np.r_[crests[0] - 2 / line.hz, crests, crests[-1] + 2 / line.hz]
+    turns = np.interp(beats, crests, np.r_[-2, np.arange(len(crests) - 2), len(crests) - 1])
+    return bool(abs(np.ptp(turns) - (len(beats) - 1)) > _SLIP)
 
 
 def _skips_in_a_jolt(pulse: Pulse, heart: Heart, t: int, end_s: float) -> bool:
