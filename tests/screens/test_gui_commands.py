@@ -69,6 +69,8 @@ def test_a_frozen_display_holds_up_nothing_and_a_lost_one_does_not_stop_the_run(
                 output.add(record)
         eventually(lambda: shows_a_heart(desktop, window))
 
+        assert window.get_geometry().width == 1280
+
         output._process.send_signal(signal.SIGSTOP)
         for record in signals(12) * 20000:  # A thousand times what a pipe holds.
             output.add(record)
@@ -101,6 +103,7 @@ def test_the_flowgraph_shows_the_heartbeat_and_closes(desktop, tmp_path):
     with running(*program, "--speed", "0", "--duration", "10", env=env) as process:
         window = desktop.window("with the dashboard")
         eventually(lambda: shows_a_heart(desktop, window))
+        assert window.get_geometry().width == 1280
         desktop.close(window)
 
         assert process.wait() == 0

@@ -30,8 +30,13 @@ def check_display() -> None:
     with _start(stderr=subprocess.DEVNULL) as trial:
         try:
             with suppress(subprocess.TimeoutExpired):
-                if trial.wait(_ANSWER_S) == 0:
+                if (code := trial.wait(_ANSWER_S)) == 0:
                     return
+                if code != 2:
+                    raise RuntimeError(
+                        f"--gui needs Qt, which failed to start (code {code}); use the PyQt5 that "
+                        "comes with GNU Radio, or leave --gui out"
+                    )
         finally:
             trial.kill()
     display = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
