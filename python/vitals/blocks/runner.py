@@ -50,12 +50,19 @@ class Run:
         for block in blocks:
             block._logs_errors = False
         self._flowgraph.start()
-        waiter = threading.Thread(target=self._flowgraph.wait)
+        # Ctrl-C during Thread.join() would mark the thread as ended while it still waits.
+        ended = threading.Event()
+
+        def wait() -> None:
+            self._flowgraph.wait()
+            ended.set()
+
+        waiter = threading.Thread(target=wait)
         waiter.start()
         try:
             # A failed source just ends, so that what it did read is still reported.
-            while waiter.is_alive() and not any(block.error for block in self._others):
-                waiter.join(_POLL_S)
+            while not ended.is_set() and not any(block.error for block in self._others):
+                ended.wait(_POLL_S)
                 on_tick()
                 if self._is_stopping:
                     break

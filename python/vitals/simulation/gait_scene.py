@@ -7,6 +7,7 @@ from ..core.choices import MAX_ANTENNAS, MAX_STEPS, check_spacing
 from ..core.errors import InputError, check_range
 from ..core.units import SPEED_OF_LIGHT_M_S
 from .scene import Span
+from .sweep_scene import check_room
 
 NEAREST_M = 1.0  # Along the boresight. A walk that would come nearer stops here.
 TURN_S = 1.0
@@ -98,13 +99,7 @@ class GaitScene:
         check_range("the rate in Hz", self.frame_rate_hz, 5, 1e5)
         check_range("the SNR in dB", self.snr_db, -50, 300)
         check_range("the radar's height in metres", self.radar_height_m, 0, 10)
-        check_range("the leakage in dB", self.leakage_db, -300, 120)
-        for range_m, level_db in self.furniture:
-            check_range("the furniture's range in metres", range_m, 0, 1000)
-            check_range("the furniture's level in dB", level_db, -300, 120)
-        for farther_m, level_db in self.ghosts:
-            check_range("a ghost's extra range in metres", farther_m, 0, 1000)
-            check_range("a ghost's level in dB", level_db, -300, 20)
+        check_room(self.leakage_db, self.furniture, self.ghosts)
         check_range("the number of antennas", self.n_antennas, 1, MAX_ANTENNAS)
         check_spacing(self.spacing_m)
         check_range("the seed", self.seed, 0, 2**63)

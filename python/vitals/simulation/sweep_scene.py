@@ -11,6 +11,19 @@ if TYPE_CHECKING:
     from ..core.sweeps import SweepFormat
 
 
+Echoes = tuple[tuple[float, float], ...]
+
+
+def check_room(leakage_db: float, furniture: Echoes, ghosts: Echoes) -> None:
+    check_range("the leakage in dB", leakage_db, -300, 120)
+    for range_m, level_db in furniture:
+        check_range("the furniture's range in metres", range_m, 0, 1000)
+        check_range("the furniture's level in dB", level_db, -300, 120)
+    for farther_m, level_db in ghosts:
+        check_range("a ghost's extra range in metres", farther_m, 0, 1000)
+        check_range("a ghost's level in dB", level_db, -300, 20)
+
+
 @dataclass(frozen=True, kw_only=True)
 class SweepScene:
     """A stepped-frequency radar in a room. Levels are in dB over the echo of a person at 1 m."""
@@ -37,13 +50,7 @@ class SweepScene:
         check_range("the number of steps", self.n_steps, 4, MAX_STEPS)
         check_range("the sweep rate in Hz", self.sweep_rate, 1, 10_000)
         check_range("the SNR in dB", self.snr_db, -50, 300)
-        check_range("the leakage in dB", self.leakage_db, -300, 120)
-        for range_m, level_db in self.furniture:
-            check_range("the furniture's range in metres", range_m, 0, 1000)
-            check_range("the furniture's level in dB", level_db, -300, 120)
-        for farther_m, level_db in self.ghosts:
-            check_range("a ghost's extra range in metres", farther_m, 0, 1000)
-            check_range("a ghost's level in dB", level_db, -300, 20)
+        check_room(self.leakage_db, self.furniture, self.ghosts)
         check_range("the cable's range in metres", self.cable_m, 0, 1000)
         check_range("the ripple in dB", self.ripple_db, 0, 20)
         check_range("the number of channels", len(self.gains), 1, MAX_CHANNELS)
