@@ -66,7 +66,7 @@ def run(args: argparse.Namespace) -> None:
     show, kinds = printer(args.jsonl), set()
 
     def save_report(_: object, error: BaseException | None, __: object) -> None:
-        if stage.elapsed_s or not error:
+        if stage.sketch and (stage.elapsed_s or not error):
             report.save(stage.sketch, stage.elapsed_s, ending_of(error))
 
     with ExitStack() as files:

@@ -24,7 +24,9 @@ class Chart:
 
     def __init__(self, title: str, duration_s: float, limits: Point | None, kind: str) -> None:
         """Without limits it is a strip from 0 to 1, which has no scale."""
-        self._duration_s, (self._low, self._high) = duration_s, limits or (0, 1)
+        self._duration_s = duration_s
+        self._low: float = limits[0] if limits else 0
+        self._high: float = limits[1] if limits else 1
         box = {"viewBox": f"0 0 {_WIDTH} {_HEIGHT}", "preserveAspectRatio": "none"}
         self._svg = tag("svg", role="img", aria_label=title, **box)
         self._plot = tag(f"div.plot.{kind}", self._svg)

@@ -100,9 +100,9 @@ class Person:
         for trend in self.trends.values():
             trend.coarsen()
         for state, fine in self.states.items():
-            self.states[state] = coarse = Counter()
+            self.states[state] = Counter()
             for index, seconds in fine.items():
-                coarse[index // 2] += seconds
+                self.states[state][index // 2] += seconds
 
     def _add_held_second(self, t: int) -> None:
         if self._hold and t == self._hold.start + self._hold.seconds:

@@ -61,8 +61,8 @@ def details(digest: Digest, person: Person) -> Iterator[Content]:
     if person is not digest.nobody:
         yield from _trends(digest, person)
         yield from _waveforms(person)
-        yield from _hrv(digest, person)
         if digest.run.get("settings", {}).get("sensor") != "camera":
+            yield from _hrv(digest, person)
             yield from _holds(person)
     yield from _reasons(digest, person)
 
@@ -73,7 +73,7 @@ def _title(key: str) -> str:
 
 
 def _figures(person: Person, keys: Sequence[str], n_possible: int) -> Element:
-    rows = []
+    rows: list[list[Content]] = []
     for key in keys:
         cells = [_DASH, share(0, n_possible), _DASH, _DASH]
         if trend := person.trends.get(key):
@@ -100,10 +100,10 @@ def _states(digest: Digest, person: Person) -> Element:
     legend = tag("ul.legend")
     for state in _STATES:
         boxes, total_s = [], 0
-        sources = [own.states.get(state, {}) for own in {person, digest.nobody}]
+        sources = [own.states[state] for own in {person, digest.nobody}]
         for index in range(-(-digest.duration_s // digest.bin_s)):
             (start, end), below = _span(digest, index), filled[index]
-            seconds = sum(source.get(index, 0) for source in sources)
+            seconds = sum(source[index] for source in sources)
             if seconds := end - start - below if state == "absent" else seconds:
                 boxes.append((start, end, below / (end - start), (below + seconds) / (end - start)))
                 filled[index] += seconds
@@ -164,11 +164,12 @@ def _waveforms(person: Person) -> Iterator[Content]:
     if not (excerpts := person.excerpts.chosen()):
         yield tag("p", "None were kept: they need a person who is still for some seconds.")
         return
-    yield note(
-        "Excerpts, taken at even intervals and not picked for quality. Dots are the "
-        f"{'breaths and ' * excerpts[0].has_breath}beats that were counted; there are none while "
-        "the rate is unsure."
-    )
+    words = "Excerpts, spread evenly over the run and not picked for quality. "
+    if excerpts[0].has_breath:
+        words += "Dots are the breaths and beats that were counted; an unsure rate has none."
+    else:
+        words += "A camera gives a rate, and no single beats to mark."
+    yield note(words)
     for excerpt in excerpts:
         heart = "Heartbeat" if excerpt.has_breath else "Pulse"
         charts = [_waveform(excerpt, heart, excerpt.heart, "beat")]
@@ -199,7 +200,7 @@ def _waveform(excerpt: Excerpt, name: str, samples: Sequence[float], event: str)
 def _hrv(digest: Digest, person: Person) -> Iterator[Content]:
     yield tag("h3", "Heart rate variability")
     if not any(key in person.trends for key in HRV):
-        yield tag("p", "Not measured: it needs 30 s of sure, regular beats.")
+        yield tag("p", "Not measured: it needs 30 s of sure, regular beats, found one by one.")
         return
     yield _figures(person, HRV, digest.duration_s // _HRV_EVERY_S)
     yield note(
