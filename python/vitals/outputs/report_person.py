@@ -131,11 +131,9 @@ def _trends(digest: Digest, person: Person) -> Iterator[Content]:
             "It is a dot, and not part of the line, if any of those seconds had no value. "
             "The states are stacked by their shares of the same seconds."
         )
-    yield note(
-        words
-        + " Dashed lines are the markers, which are listed by number below."
-        * bool(_marker_times(digest))
-    )
+    if _marker_times(digest):
+        words += " Dashed lines are the markers, which are listed by number below."
+    yield note(words)
 
 
 def _trend(digest: Digest, key: str, trend: Trend) -> Element:
