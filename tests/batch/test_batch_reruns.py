@@ -96,6 +96,7 @@ def test_another_table_is_replaced_only_if_asked(analysed, edit):
         ("nothing.wav --output s.csv", "does not exist"),
         ("a --output a.sigmf-data --force", "also an input"),
         ("a --output s.csv --workers 0", "--workers"),
+        ("a --output s.csv --scheduler 127.0.0.1:abc", "tcp://HOST:8786"),
         ("a --output s.csv --loopback nothing.wav", "--loopback"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import shlex
 import sys
 from contextlib import suppress
@@ -17,6 +18,7 @@ from .console import progress, reserve_stdout
 if TYPE_CHECKING:
     from ..outputs.summary_table import SummaryTable
 
+_ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[\w:.%]+\]):(?P<port>[0-9]{1,5})")
 _FLAGS = {"if_freq": "if", "iq_calibration": "calibration"}
 
 
@@ -38,8 +40,10 @@ def run(args: argparse.Namespace) -> None:
 
     if args.workers is not None:
         check_range("--workers", args.workers, 1, 1024)
-    if args.scheduler is not None and not args.scheduler.rpartition("://")[2].partition(":")[0]:
-        raise InputError("--scheduler names no host; write it like tcp://HOST:8786")
+    if args.scheduler is not None:
+        address = _ADDRESS.fullmatch(args.scheduler)
+        if not address or not 0 < int(address["port"]) < 65536:
+            raise InputError(f"write --scheduler like tcp://HOST:8786, not '{args.scheduler}'")
     settings, helpers = _settings(args)
     recordings = find_recordings(args.inputs, settings)
     inputs = [*helpers, *(str(part) for path in recordings for part in parts_of(path))]
