@@ -26,6 +26,8 @@ _LOCAL_SETTINGS: dict[str, object] = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
     "distributed.worker.profile.enabled": False,
+    # Dask would also have malloc return memory at once, which slows the analysis.
+    "distributed.nanny.pre-spawn-environ": {"OMP_NUM_THREADS": 1, "OPENBLAS_NUM_THREADS": 1},
     "distributed.admin.system-monitor.gil.enabled": False,
 }
 _KILLED = "its worker died twice, as from a crash or too little memory; try it with 'analyze'"
