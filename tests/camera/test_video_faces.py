@@ -7,7 +7,7 @@ from gnuradio.vitals.camera.frames import Frame
 from gnuradio.vitals.camera.glance import BACKGROUND, PLACE, SKIN
 from gnuradio.vitals.camera.glancer import Glancer
 from skimage import data
-from video_support import film
+from video_support import film, watch, write_video
 
 SIZE, FPS, PULSE = (320, 240), 10, 0.005
 
@@ -90,8 +90,10 @@ def test_clipped_skin_is_left_out(face):
         lambda p: p // 8,
         lambda p: np.repeat(p[..., 1:2], 3, axis=2),
         lambda p: cv2.resize(p, (1440, 1080)),
+        lambda _: cv2.resize(data.astronaut(), (640, 480)),
+        lambda _: cv2.resize(data.astronaut(), (640, 360)),
     ],
-    ids=["left", "right", "far", "dim", "monochrome", "large"],
+    ids=["left", "right", "far", "dim", "monochrome", "large", "wide", "wider"],
 )
 def test_awkward_faces_are_found(face, change):
     assert np.isfinite(glance_at([change(face)] * 6, fps=2)[-1, SKIN]).all()
@@ -123,6 +125,19 @@ def test_a_jerk_is_followed_and_a_cut_is_marked(face):
     assert glances[1, SKIN] == pytest.approx(glances[0, SKIN], rel=PULSE / 5)
     assert np.isnan(glances[2, SKIN]).all()
     assert np.isfinite(glances[-1, SKIN]).all()
+
+
+def test_a_spoilt_frame_is_passed_over_and_a_cut_is_not(face, tmp_path):
+    pictures = [face] * 3 + [0 * face] + [face] * 6 + [moved(face, -65)] * 30
+    write_video(path := tmp_path / "a.mp4", pictures, np.arange(40) / 30, crf=18)
+
+    times_s, glances = watch(path)
+
+    assert np.round(30 * times_s[:5]).tolist() == [0, 1, 2, 4, 5]
+    is_seen = np.isfinite(glances[:, 0])
+    assert is_seen[:9].all()
+    assert not is_seen[9]
+    assert is_seen[-1]
 
 
 def test_the_wall_keeps_its_colour_while_the_person_crosses_it(face, wall):

@@ -12,11 +12,12 @@ from .face_view import distance, squared, width_of
 from .skin import Skin
 
 _SEARCH_EVERY_S = 0.5
-_TILTS_DEG = (0, 0, 25, 0, -25)
+# Tilts in degrees, and how much too wide the picture is, as it is when resized to another shape.
+_GUESSES = (0, 1), (0, 4 / 3), (0, 1), (25, 1), (0, 16 / 9), (-25, 1)
 _CHECK_EVERY_S = 1.0
 _MOST_MISSES = 6  # Checks in a row, which saw no face where it is being followed.
 _PATIENCE_S = 0.3  # For a hidden face to show again as it was.
-_BLANK_S = 0.2  # After a fresh start, whose colour does not continue the old.
+_BLANK_S = 0.3  # After a fresh start, whose colour does not continue the old. Too long to bridge.
 _NEAR = 0.8  # Face widths; two heads cannot be closer.
 _LOYALTY_S = 10.0  # Until the beats of a lost face have left the heart rate's window.
 
@@ -30,7 +31,7 @@ class Face:
     def __init__(self) -> None:
         self.pose: Real | None = None  # The last known.
         self._finder = FaceFinder()
-        self._tilts_deg = cycle(_TILTS_DEG)
+        self._guesses = cycle(_GUESSES)
         self._held: tuple[FaceAlignment, Skin] | None = None
         self._seen_s = self._due_s = self._blank_until_s = -math.inf
         self._unit = 1.0
@@ -77,7 +78,7 @@ class Face:
         """Those that may be the one last seen."""
         if last is not None and (face := self._finder.confirm(picture, squared(last))) is not None:
             return [face]
-        faces = self._finder.search(picture, next(self._tilts_deg))
+        faces = self._finder.search(picture, *next(self._guesses))
         return [face for face in faces if last is None or distance(last, face) < _NEAR]
 
     def _check(self, time_s: float, picture: Real, pose: Real) -> None:
@@ -88,4 +89,4 @@ class Face:
             self._let_go()
 
     def _let_go(self) -> None:
-        self._held, self._due_s, self._tilts_deg = None, -math.inf, cycle(_TILTS_DEG)
+        self._held, self._due_s, self._guesses = None, -math.inf, cycle(_GUESSES)

@@ -29,7 +29,7 @@ class FaceAlignment:
     def __init__(self, picture: Real, pose: Real) -> None:
         self.pose = pose
         self._shrink = shrink_for(pose)
-        self._first_width = width_of(pose)
+        self._from_first = np.linalg.inv(pose)
         around = Surroundings(picture, pose, self._shrink)
         self._look = around.view(around.grey, pose)
         self.view = around.view(around.colour, pose)
@@ -77,10 +77,11 @@ class FaceAlignment:
         return self.pose @ pose_of((x - rest) / SIDE, (y - rest) / SIDE, 1)
 
     def _is_plausible(self, pose: Real, picture: Real) -> bool:
-        longest, shortest = np.linalg.svd(pose[:2, :2], compute_uv=False)
+        change = self._from_first @ pose
+        longest, shortest = np.linalg.svd(change[:2, :2], compute_uv=False)
         width, middle = width_of(pose), pose[:2, 2]
         room = min(*middle, *(picture.shape[1::-1] - middle))
-        is_sized = 0.6 < width / self._first_width < 1.6
+        is_sized = 0.6 < width_of(change) < 1.6
         return bool(is_sized and longest < 1.5 * shortest and room > 0.3 * width)
 
 

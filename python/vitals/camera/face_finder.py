@@ -19,8 +19,8 @@ class FaceFinder:
     def __init__(self) -> None:
         self._first, self._second = _cascade("alt2"), _cascade("default")
 
-    def search(self, picture: Real, tilt_deg: float) -> list[Real]:
-        """The poses of faces within about 15 degrees of this tilt, largest first."""
+    def search(self, picture: Real, tilt_deg: float, stretch: float) -> list[Real]:
+        """The poses of faces with about this tilt and stretch, largest first."""
         height, width = picture.shape[:2]
         shrink = max(1.0, (width * height / _SEARCHED_PIXELS) ** 0.5)
         grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
@@ -29,12 +29,13 @@ class FaceFinder:
         glow = cv2.blur(small.astype(np.float32), (max(small.shape) // 6 | 1,) * 2)
         small = cv2.divide(small, glow + 4, scale=120, dtype=cv2.CV_8U)
         x, y = np.array(small.shape[::-1]) / 2
-        turn = pose_of(x, y, 1, tilt_deg) @ pose_of(-x, -y, 1)
+        turn = pose_of(x, y, 1, tilt_deg) @ np.diag([stretch, 1, 1]) @ pose_of(-x, -y, 1)
         turned = cv2.warpAffine(small, np.linalg.inv(turn)[:2], small.shape[::-1])
         boxes = self._first.detectMultiScale(turned, 1.2, 2, minSize=(_SMALLEST, _SMALLEST))
         boxes = sorted(map(tuple, boxes), key=lambda box: (-box[2], box))
         faces = (self.confirm(picture, pose_of(0, 0, shrink) @ turn @ _pose_in(b)) for b in boxes)
-        return [face for face in faces if face is not None]
+        # Each further shape is a further chance of a mistake, so it needs the colour of skin too.
+        return [f for f in faces if f is not None and (stretch == 1 or _is_reddish(picture, f))]
 
     def confirm(self, picture: Real, pose: Real) -> Real | None:
         """What is not a face seldom fools two cascades, each at many sizes and places."""
@@ -62,6 +63,11 @@ def _closely(cascade: Any, picture: Real, pose: Real, votes: int) -> Real | None
     best = max(zip(counts, map(tuple, boxes), strict=True))[1]
     seen = pose @ pose_of(corner, corner, _CLOSE_WIDTHS / _CLOSE_SIDE) @ _pose_in(best)
     return seen if width_of(seen) >= _SMALLEST else None
+
+
+def _is_reddish(picture: Real, pose: Real) -> bool:
+    red, green, blue = view_of(picture, pose, widths=0.6).mean(axis=(0, 1))
+    return bool(red > 1.03 * max(green, blue))
 
 
 def _pose_in(box: tuple[int, ...]) -> Real:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..core.arrays import Real
+from .blanks import without_brief_blanks
 from .frames import WHOLE_FRAME, Frames, Region
 from .glance import WIDTH
 
@@ -48,6 +49,13 @@ class Video:
 
         A camera gives each frame at once, and an empty chunk every 50 ms while it has none.
         """
+        return without_brief_blanks(self._glances())
+
+    def close(self) -> None:
+        """May be called twice, and from any thread."""
+        self._frames.close()
+
+    def _glances(self) -> Iterator[tuple[Real, Real]]:
         times_s: list[float] = []
         glances: list[Real] = []
         for frame in self._frames:
@@ -59,7 +67,3 @@ class Video:
                 times_s, glances = [], []
         if times_s:
             yield np.array(times_s), np.array(glances)
-
-    def close(self) -> None:
-        """May be called twice, and from any thread."""
-        self._frames.close()
