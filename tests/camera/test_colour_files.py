@@ -177,3 +177,13 @@ def test_a_trace_is_not_loaded_whole(saved):
         return peak
 
     assert peak_bytes(26_000) < 1.3 * peak_bytes(13_000)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("value", [np.inf, 1e300])
+def test_a_colour_too_large_to_carry_is_a_blank(saved, value):
+    path = saved("t,G", T, np.where(np.arange(len(T)) == 30, value, G))
+
+    rows = np.concatenate(list(evened(open_footage(path).chunks())))
+
+    assert rows[:, 1] == pytest.approx(120, abs=5)

@@ -44,4 +44,4 @@ def _as_colours(colours: ArrayLike, n: int, name: str) -> Real:
         )
     if array.shape != (n, 3):  # A lone colour is taken for green.
         array = array.reshape(n, 1) * [np.nan, 1, np.nan]
-    return np.where(np.isfinite(array), array, np.nan)
+    return array
