@@ -157,3 +157,13 @@ def test_an_unknown_method_is_refused():
     for options in {"pulse": "ica"}, {"method": "psns"}, {"method": "guess"}:
         with pytest.raises(vitals.InputError):
             CameraSigns(**options)
+
+
+def test_keyframes_that_catch_up_with_the_pulse_are_not_its_beats():
+    t = T[:480]
+    blood = 0.0025 * np.sin(2 * np.pi * 78 / 60 * t)
+    held = np.repeat(blood[::12], 12)
+
+    readings = readings_of(t, skin_of(0.6 * blood + 0.4 * held, noise=5e-5), place=STILL[:480])
+
+    assert_right(readings, np.arange(0, 17, 60 / 78), share=0.3)

@@ -18,7 +18,7 @@ _COHERENT = 0.7  # Of all that the light does near that rate.
 _GREY = 0.1  # Blood changes the colours unequally, by three times this.
 _BEATING_HEAD = 0.003  # In face widths. The heartbeat itself moves the head by less.
 _LEAST_PULSE, _MOST_OF_AN_ENCODER = 2e-4, 8e-4
-_IN_STEP = 0.9
+_IN_STEP, _FEWEST_IN_STEP = 0.9, 5
 
 
 class Impostors:
@@ -29,6 +29,11 @@ class Impostors:
         light, place = glances[-n:, BACKGROUND].sum(axis=1, keepdims=True), glances[-n:, PLACE]
         self._light = shares_of(light) if np.isfinite(light).all() else None
         self._place = np.gradient(place, axis=0) if np.isfinite(place).all() else None
+
+    def are_on_frames(self, beats: Real) -> bool:
+        """An encoder can hold a colour until a keyframe, whose step then looks like a beat."""
+        turns = np.exp(2j * np.pi * self._frame_rate_hz * beats)
+        return len(beats) >= _FEWEST_IN_STEP and abs(turns.mean()) > _IN_STEP
 
     def at(self, waveform: Real, hz: float) -> str | None:
         """What else the waveform's rhythm at this rate is, if it is no pulse."""

@@ -62,7 +62,9 @@ class PulseHeart:
                 heart = Heart()
             elif _skips_in_a_jolt(pulse, heart, t, end_s):
                 return Heart(reason="a jolt hides some beats")
-            elif _miscounts(pulse, heart, line, t, end_s):
+            elif _miscounts(pulse, heart, line, t, end_s) or pulse.impostors.are_on_frames(
+                heart.beats[heart.beats > t - HEART_WINDOW_S]
+            ):
                 heart = Heart()
         if self._follows_line and not len(heart.beats) and self._is_clear(line):
             heart = _from_phase(pulse, line, t, end_s)
