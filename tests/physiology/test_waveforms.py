@@ -45,6 +45,12 @@ def test_waveforms_follow_one_another_and_show_the_chest_in_metres(records):
         assert np.std(got - np.interp(t, T, true)) < share * np.std(true)
 
 
+def test_the_heart_has_no_step_between_two_records(records):
+    steps = np.abs(np.diff(joined(of_type(records, "waveform")[-25:], "heart")[1]))
+
+    assert steps[RATE - 1 :: RATE].max() < 1.2 * np.quantile(steps, 0.99)
+
+
 def test_the_aim_holds_the_arc_and_its_centre(records):
     aim = of_type(records, "aim")[-1]
 

@@ -41,31 +41,39 @@ def movement_of(trace: Trace, breaths: Breaths, carrier_hz: float) -> Movement:
     return Movement(scale * trace.movement, trace.end_s, unit, breaths)
 
 
+class _End(NamedTuple):
+    time_s: float
+    unit: str
+    displacement: float
+    heart: float
+
+
 class Waveforms:
     """Each trace is demodulated afresh, and only its changes fit the trace before."""
 
     def __init__(self) -> None:
-        self._ends: dict[int, tuple[float, str, float]] = {}  # The time, unit and last value.
+        self._ends: dict[int, _End] = {}
 
     def records(self, movements: dict[int, Movement]) -> list[Record]:
         """Call this each second, with the movement of each subject who has one."""
         ends, self._ends = self._ends, {}
         return [self._record(n, movement, ends.get(n)) for n, movement in movements.items()]
 
-    def _record(
-        self, subject: int, movement: Movement, last: tuple[float, str, float] | None
-    ) -> Record:
+    def _record(self, subject: int, movement: Movement, last: _End | None) -> Record:
         x, end_s = movement.samples[-_CONTEXT:], movement.end_s - _LAG / TRACE_RATE
         n = TRACE_RATE
-        if last and abs(end_s - last[0] - 1) < 0.25:
-            n = round((end_s - last[0]) * TRACE_RATE)
+        if last and abs(end_s - last.time_s - 1) < 0.25:
+            n = round((end_s - last.time_s) * TRACE_RATE)
         new = slice(len(x) - _LAG - n, len(x) - _LAG)
-        before = last[2] if last and last[1] == movement.unit else x[new.start - 1] - x.mean()
+        last = last if last and last.unit == movement.unit else None
+        before = last.displacement if last else x[new.start - 1] - x.mean()
         changes = np.diff(x, prepend=x[0])[new]
         displacement = lfilter([1], [1, -_KEPT], changes, zi=[_KEPT * before])[0]
-        self._ends[subject] = end_s, movement.unit, displacement[-1]
 
         heart = band_pass(_without_breaths(movement)[-len(x) :], TRACE_RATE, *_HEART_HZ)
+        if last:  # The breaths are modelled afresh too, which would leave a step.
+            heart[new] += (last.heart - heart[new.start - 1]) * np.linspace(1, 0, n) ** 4
+        self._ends[subject] = _End(end_s, movement.unit, displacement[-1], heart[new][-1])
         slow = smooth(x - heart, _BREATH_BLUR_S * TRACE_RATE)
         breath = displacement + (slow - x)[new] if movement.breaths else None
         first_s = end_s - (n - 1) / TRACE_RATE
