@@ -5,20 +5,17 @@ from collections.abc import Iterator
 from importlib import import_module
 from importlib.util import find_spec
 
+from ..core.packages import CORE, PACKAGES, Package, misfit, remedy_for
 from ..core.records import Record, check_record
 from ..core.version import __version__
 from .companion import block_folders
 
-# What each package is for, and how to get it. Only the first group is always needed.
-_PACKAGES = {
-    "core packages": (
-        ("scipy", "h5py", "soundfile", "rich"),
-        "pip install scipy h5py soundfile rich",
-    ),
-    "AD936x radios": (("iio", "adi"), "pip install pyadi-iio 'pylibiio<1'; it needs libiio 0.x"),
-    "SoapySDR radios": (("SoapySDR",), "apt-get install python3-soapysdr (conda: soapysdr)"),
-    "evaluate": (("edfio", "pyxdf", "sleepecg", "wfdb"), "pip install edfio pyxdf sleepecg wfdb"),
-    "Touchstone": (("skrf",), "pip install scikit-rf"),
+# These load a library that may be missing, or may not fit.
+_LOADERS = {
+    "iio": "libiio 0.x (Debian: libiio0)",
+    "pylsl": "liblsl",
+    "soundfile": "libsndfile",
+    "SoapySDR": "libSoapySDR",
 }
 
 
@@ -30,11 +27,16 @@ def check_install() -> Iterator[Record]:
     else:
         advice = "install again, or add the project's grc folder to GRC_BLOCKS_PATH"
         yield check_record("GRC blocks", "warning", "no definitions were found", advice)
-    for index, (name, (modules, advice)) in enumerate(_PACKAGES.items()):
-        if problems := [problem for module in modules if (problem := _problem(module))]:
-            yield check_record(name, "optional" if index else "failed", "; ".join(problems), advice)
+    for name, packages in PACKAGES.items():
+        if problems := [problem for package in packages if (problem := _problem(package))]:
+            status = "failed" if name == CORE else "optional"
+            yield check_record(name, status, "; ".join(problems), remedy_for(packages))
+        elif misfits := [text for package in packages if (text := misfit(package))]:
+            # A system's own packages have no newer version to offer.
+            newer = tuple(package._replace(debian="") for package in packages)
+            yield check_record(name, "warning", "; ".join(misfits), remedy_for(newer))
         else:
-            yield check_record(name, "ok", ", ".join(modules))
+            yield check_record(name, "ok", ", ".join(package.module for package in packages))
 
 
 def _blocks() -> Record:
@@ -57,12 +59,13 @@ def _blocks() -> Record:
     return check_record("C++ blocks", "ok", f"GNU Radio {gr.version()}, NumPy {np.__version__}")
 
 
-def _problem(module: str) -> str | None:
+def _problem(package: Package) -> str | None:
+    module = package.module
     if find_spec(module) is None:
         return f"{module} is not installed"
     try:
-        if module in ("iio", "soundfile", "SoapySDR"):  # These load a library that may not fit.
+        if module in _LOADERS:
             import_module(module)
     except Exception as error:
-        return f"{module} does not load ({' '.join(str(error).split())})"
+        return f"{module} does not load {_LOADERS[module]}: {' '.join(str(error).split())}"
     return None

@@ -5,6 +5,7 @@ import os
 import sys
 
 from ..core.errors import InputError
+from ..core.packages import import_advice
 from ..core.version import __version__
 from . import (
     analyze,
@@ -87,4 +88,6 @@ def _describe(error: Exception) -> str:
         return str(error)
     if isinstance(error, OSError):
         return f"{error}; check the path, its permissions and the free space"
+    if isinstance(error, ImportError):
+        return import_advice(error)
     return f"{type(error).__name__}: {error}; set GR_VITALS_TRACEBACK=1 to see where"
