@@ -17,12 +17,16 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 # GNU Radio goes first, because it decides which Python and pybind11 can be used.
 set(ENABLE_TESTING OFF CACHE BOOL "Whether GNU Radio looks for Boost.Test")
-find_package(Gnuradio 3.10 REQUIRED)
+find_package(Gnuradio 3.10)
+if(NOT Gnuradio_FOUND)
+    message(FATAL_ERROR "GNU Radio 3.10 and its headers are needed; see docs/install.md. "
+                        "If they are in an unusual place, add it to CMAKE_PREFIX_PATH.")
+endif()
 find_package(Eigen3 REQUIRED NO_MODULE)
 if(Eigen3_VERSION VERSION_LESS 3.4)
     message(FATAL_ERROR "Eigen 3.4 or later is needed, found ${Eigen3_VERSION}")
 endif()
-include(GNUInstallDirs)
+include(cmake/folders.cmake)
 
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
     add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${VITALS_WERROR}>:-Werror>)
@@ -35,12 +39,13 @@ if(SKBUILD)
     set(data_dir ${SKBUILD_DATA_DIR}/share)
 else()
     set(data_dir ${CMAKE_INSTALL_DATADIR})
-    # The installed command must use the interpreter that has GNU Radio.
-    file(READ apps/gr-vitals script)
-    string(REPLACE "/usr/bin/env python3" "${PYTHON_EXECUTABLE}" script "${script}")
-    file(WRITE ${PROJECT_BINARY_DIR}/gr-vitals "${script}")
-    install(PROGRAMS ${PROJECT_BINARY_DIR}/gr-vitals TYPE BIN)
 endif()
-install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks)
+install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks
+        FILES_MATCHING PATTERN "*.yml")
 install(DIRECTORY apps/ DESTINATION ${data_dir}/gnuradio/examples/vitals
         FILES_MATCHING PATTERN "*.grc")
+
+if(NOT SKBUILD)
+    include(cmake/install.cmake)
+    include(cmake/debian.cmake)
+endif()

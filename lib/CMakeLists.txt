@@ -25,16 +25,13 @@ add_library(gnuradio-vitals ${linkage}
     kernel/sfcw_stepper.cc
     kernel/subspace.cc
     kernel/subspace_estimator.cc)
-target_include_directories(gnuradio-vitals PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(gnuradio-vitals PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_compile_features(gnuradio-vitals PUBLIC cxx_std_17)
 target_link_libraries(gnuradio-vitals
     PUBLIC gnuradio::gnuradio-runtime
     PRIVATE Volk::volk Eigen3::Eigen)
 set_target_properties(gnuradio-vitals PROPERTIES
     DEFINE_SYMBOL gnuradio_vitals_EXPORTS
+    VERSION ${PROJECT_VERSION}
     SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
     INSTALL_RPATH_USE_LINK_PATH ON)
-
-if(NOT SKBUILD)
-    install(TARGETS gnuradio-vitals)
-    install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE)
-endif()

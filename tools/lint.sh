@@ -3,7 +3,8 @@
 set -euo pipefail
 
 mapfile -t sources < <(find lib python -name '*.cc')
-mapfile -t others < <(find include lib python tests -name '*.h' -o -path 'tests/*.cc')
+mapfile -t others < <(find examples include lib python tests -name '*.h' -o -path 'tests/*.cc' \
+    -o -path 'examples/*.cc')
 
 ruff check .
 ruff format --check .

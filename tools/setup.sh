@@ -24,7 +24,7 @@ quietly() {
 is_built() {
     local stamp=$build/built package=$root/python/vitals
     [[ -f $stamp && -x $python && $(<"$stamp") == "$root" && ! $package -nt $stamp ]] &&
-        [[ -z $(find "$root"/{CMakeLists.txt,include,lib} "$package"/{CMakeLists.txt,bindings} \
+        [[ -z $(find "$root"/{CMakeLists.txt,cmake,include,lib} "$package"/{CMakeLists.txt,bindings} \
             -newer "$stamp" -print -quit) ]]
 }
 

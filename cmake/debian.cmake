@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# The Debian package. The folders depend on the prefix, so cpack works only if that is /usr.
+
+if(NOT into_debian)
+    return()
+endif()
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "gr-vitals contributors <gr-vitals@example.invalid>"
+    CACHE STRING "The Debian package's maintainer")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "GNU Radio radar for breathing, heartbeat and gait")
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
+"Blocks, flowgraphs and a command that turn a software-defined radio into a
+radar for breathing, heartbeat, presence, range, direction and gait. The C++
+headers and the CMake package are included.
+
+It is for research, and is not a medical device.")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS
+    OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_COMPRESSION_TYPE xz)
+set(CPACK_DEBIAN_PACKAGE_RELEASE 1)
+set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
+set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA
+    ${PROJECT_SOURCE_DIR}/packaging/debian/postinst ${PROJECT_SOURCE_DIR}/packaging/debian/prerm)
+
+# The bindings fit one version of Python.
+math(EXPR next_minor "${PYTHON_VERSION_MINOR} + 1")
+set(depends
+    "gnuradio (>= 3.10)"
+    "python3 (>= 3.${PYTHON_VERSION_MINOR}~)"
+    "python3 (<< 3.${next_minor})"
+    "python3-h5py (>= 3.7)"
+    "python3-numpy (>= 1:1.21)"
+    "python3-rich (>= 13)"
+    "python3-scipy (>= 1.8)"
+    "python3-soundfile (>= 0.12)")
+if(PYTHON_VERSION_MINOR LESS 11)
+    list(APPEND depends python3-tomli)
+endif()
+list(JOIN depends ", " CPACK_DEBIAN_PACKAGE_DEPENDS)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
+    "python3-matplotlib (>= 3.6), python3-pyqtgraph (>= 0.13.1), python3-soapysdr, python3-venv")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS gnuradio-dev)
+
+install(FILES packaging/debian/copyright TYPE DOC)
+include(CPack)

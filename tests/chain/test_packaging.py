@@ -1,0 +1,117 @@
+"""The lists of packages agree, and a missing one is named with a command that would work."""
+
+import re
+import subprocess
+import sys
+import sysconfig
+
+import pytest
+import yaml
+from gnuradio.vitals import __version__
+from gnuradio.vitals.cli.install_checks import check_install
+from gnuradio.vitals.core import packages
+from gnuradio.vitals.core.packages import CORE, PACKAGES, how_to_install
+from packaging.requirements import Requirement
+from support import ROOT
+
+toml = __import__("tomllib" if sys.version_info >= (3, 11) else "tomli")
+PROJECT = toml.loads((ROOT / "pyproject.toml").read_text())["project"]
+FOR_DEVELOPERS = {"bench", "fuzz", "lint", "portrait", "test"}
+
+
+def test_doctor_knows_every_package_of_every_extra_and_its_versions():
+    extras = PROJECT["optional-dependencies"]
+    lines = [line for name in extras.keys() - FOR_DEVELOPERS for line in extras[name]]
+    known = {package.pip: package for group in PACKAGES.values() for package in group}
+
+    for wanted in map(Requirement, [*PROJECT["dependencies"], *lines]):
+        if wanted.name != "gr-vitals" and (not wanted.marker or wanted.marker.evaluate()):
+            bounds = {bound.operator: bound.version for bound in wanted.specifier}
+            assert known[wanted.name].least == bounds.get(">=", ""), wanted
+            assert known[wanted.name].below == bounds.get("<", ""), wanted
+
+
+def test_the_debian_and_conda_packages_bring_the_core_packages():
+    debian = (ROOT / "cmake/debian.cmake").read_text()
+    recipe = yaml.safe_load((ROOT / "packaging/conda/recipe.yaml").read_text())
+    conda = [line.replace("pysoundfile", "soundfile") for line in recipe["requirements"]["run"]]
+
+    assert recipe["package"]["version"] == __version__
+    for package in PACKAGES[CORE]:
+        least = package.least and rf" \(>= (1:)?{package.least}\)"
+        assert re.search(package.debian + least, debian), package
+        assert f"{package.pip} >={package.least}".removesuffix(" >=") in conda
+
+
+def test_the_manifest_reads_as_the_module_index_reads_it():
+    head, _, body = (ROOT / "MANIFEST.md").read_text().partition("---")
+    fields = yaml.safe_load(head)
+
+    for key in "tags", "author", "copyright_owner", "dependencies":  # It joins these with commas.
+        assert isinstance(fields[key], list)
+    assert fields["license"] == PROJECT["license"]
+    assert "not a medical device" in body
+
+
+@pytest.fixture
+def python(monkeypatch, tmp_path):
+    """Pretends to be a kind of Python, with these versions installed."""
+
+    def become(kind, **versions):
+        if kind == "conda":
+            (tmp_path / "conda-meta").mkdir()
+        else:
+            (tmp_path / "EXTERNALLY-MANAGED").touch()
+        monkeypatch.setattr(sysconfig, "get_path", lambda name: str(tmp_path))
+        monkeypatch.setattr(sys, "executable", "/some/python")
+        monkeypatch.setattr(sys, "base_prefix", str(tmp_path))
+        monkeypatch.setattr(sys, "prefix", "/some/venv" if kind == "venv" else str(tmp_path))
+        monkeypatch.setattr(packages, "_version_of", lambda name: versions.get(name, ""))
+
+    return become
+
+
+@pytest.mark.parametrize(
+    ("kind", "numpy", "module", "command"),
+    [
+        ("venv", "1.24.2", "cv2", "python -m pip install av 'opencv-python-headless<5' 'numpy<2'"),
+        ("venv", "1.24.2", "SoapySDR", "apt-get install python3-soapysdr"),
+        ("system", "1.24.2", "matplotlib.figure", "apt-get install python3-matplotlib"),
+        ("conda", "2.2.6", "dask", "/some/python -m pip install dask distributed"),
+        ("conda", "2.2.6", "SoapySDR", "conda install -c conda-forge soapysdr"),
+    ],
+)
+def test_the_remedy_fits_the_python_and_spares_its_numpy(python, kind, numpy, module, command):
+    python(kind, numpy=numpy)
+
+    assert how_to_install(module).endswith(command)
+
+
+def test_a_system_that_refuses_pip_is_given_an_environment(python):
+    python("system", numpy="1.24.2")
+
+    assert re.search("--system-site-packages (.*) && \\1/bin/pip install", how_to_install("edfio"))
+
+
+def test_doctor_names_a_package_that_is_too_old(python):
+    list(check_install())  # Imports all that it needs while the paths are real.
+    python("venv", **{"paho-mqtt": "1.6.1", "rich": "13.0", "opencv-python-headless": "4.10.0"})
+
+    (check,) = (c for c in check_install() if c["status"] == "warning" and "GRC" not in c["name"])
+
+    assert check["detail"] == "paho-mqtt 1.6.1 is older than 2.1"
+    assert check["advice"].endswith("pip install 'paho-mqtt>=2.1'")
+
+
+@pytest.mark.parametrize(
+    ("module", "words"),
+    [("scipy", "scipy is not installed; run: "), ("gnuradio.gr", "no GNU Radio")],
+)
+def test_without_something_essential_the_demo_says_so_in_one_line(module, words):
+    script = f"import sys; sys.modules['{module}'] = None; import runpy; "
+    script += f"runpy.run_path({str(ROOT / 'apps/gr-vitals')!r}, run_name='__main__')"
+
+    result = subprocess.run([sys.executable, "-c", script, "demo"], capture_output=True, text=True)
+
+    assert (result.returncode, result.stderr.count("\n")) == (1, 1)
+    assert words in result.stderr
