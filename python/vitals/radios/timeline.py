@@ -16,6 +16,35 @@ CLIPPING = "the receiver is clipping; lower its gain or the transmitter's"
 STALL_S = 0.6  # Longer than the radio's queue, so samples are surely lost by then.
 LAG_S = 0.2  # Filling keeps this far behind, because it cannot be taken back.
 
+_MEMORY_S = 5.0
+
+
+class _Origin:
+    """When the first sample came, by the wall clock. Each buffer tells that, and some delay.
+
+    The delay of the first buffer after an outage passes for lost samples. The buffers after it
+    show by how much, and the next outage is counted that much shorter, so errors do not add up.
+    """
+
+    def __init__(self) -> None:
+        self._told_s: deque[float] = deque(maxlen=round(_MEMORY_S / BUFFER_S))
+        self._before_outage_s: float | None = None
+        self._overcount_s = 0.0
+
+    def add(self, told_s: float, follows_outage: bool) -> None:
+        if follows_outage:
+            self._before_outage_s = self.best_s()
+            self._told_s.clear()
+        self._told_s.append(told_s)
+        if self._before_outage_s is not None and len(self._told_s) == self._told_s.maxlen:
+            self._overcount_s = self._before_outage_s - min(self._told_s)
+            self._before_outage_s = None
+
+    def best_s(self) -> float | None:
+        if self._before_outage_s is not None or not self._told_s:
+            return self._before_outage_s
+        return min(self._told_s) + self._overcount_s
+
 
 class Timeline:
     """Not every radio says how much it lost, so there the wall clock gives the count."""
@@ -23,7 +52,7 @@ class Timeline:
     def __init__(self, samp_rate: float, width: int) -> None:
         self._samp_rate, self._width = samp_rate, width
         self._count = 0
-        self._origins_s: deque[float] = deque(maxlen=100)  # When sample 0 came, by each buffer.
+        self._origin = _Origin()
         self._last_s = np.inf
         self._break: str | None = None  # Why samples are not coming.
         self._tagged: str | None = None
@@ -36,7 +65,7 @@ class Timeline:
         else:
             self._count, self._tagged = self._count + len(samples), None
             yield samples
-        self._origins_s.append(at_s - self._count / self._samp_rate)
+        self._origin.add(at_s - self._count / self._samp_rate, self._break is not None)
         self._last_s, self._break = at_s, None
 
     def interrupt(self, reason: str, at_s: float) -> Iterator[Complex | Tag]:
@@ -49,7 +78,8 @@ class Timeline:
             yield from self.interrupt(self._break or DISCONNECTED, now_s)
 
     def _missing(self, at_s: float) -> int:
-        return round((at_s - min(self._origins_s, default=at_s)) * self._samp_rate) - self._count
+        origin_s = self._origin.best_s()
+        return 0 if origin_s is None else round((at_s - origin_s) * self._samp_rate) - self._count
 
     def _gap(self, reason: str, n_samples: int) -> Iterator[Complex | Tag]:
         size = round(BUFFER_S * self._samp_rate)
