@@ -4,8 +4,8 @@ from ..core.errors import check_range, log
 from ..radios.setup import Setup
 from ..radios.stream import RadioStream
 from ..radios.transceiver import Transceiver
-from .fatal_signals import before_fatal_signals
 from .live_source import LiveSource
+from .sudden_end import before_sudden_end
 
 
 class RadioSource(LiveSource):
@@ -67,7 +67,7 @@ class radio_source(RadioSource):
         )
         super().__init__(setup, duration_s, {})
         if self._is_hardware:
-            before_fatal_signals(self._stream.stop)
+            before_sudden_end(self._stream.stop)
         # The next block needs only the right ratio of the two.
         if abs((actual := self.if_freq * samp_rate / self.samp_rate) - if_freq) > 1e-4:
             log.warning("the tone is at %.6f Hz; give the next block that as its IF", actual)

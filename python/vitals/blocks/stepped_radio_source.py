@@ -11,9 +11,9 @@ from ..core.errors import InputError, check_range, log
 from ..core.tags import Tag
 from ..radios.plan import Plan
 from ..radios.setup import Setup
-from .fatal_signals import before_fatal_signals
 from .messages import tag_value
 from .radio_source import RadioSource
+from .sudden_end import before_sudden_end
 
 _SLACK_S = 1e-5  # A Unix time as one double is rounded.
 
@@ -90,7 +90,7 @@ class stepped_radio_source(SteppedRadioSource):
         setup = Setup(radio, plan.middle_hz, samp_rate, if_freq, *gains, "reference", plan=plan)
         super().__init__(setup, duration_s, {})
         if self._is_hardware:
-            before_fatal_signals(self._stream.stop)
+            before_sudden_end(self._stream.stop)
         if self.sweep_rate < sweep_rate:
             log.warning(
                 "the radio holds only %g sweeps a second; give the next block that as its rate",
