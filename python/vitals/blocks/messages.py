@@ -14,8 +14,10 @@ def to_pmt(value: Any) -> Any:
     if isinstance(value, dict):
         message = pmt.make_dict()
         for key in reversed(value):  # Each goes to the front.
-            message = pmt.dict_add(message, pmt.intern(key), to_pmt(value[key]))
+            message = pmt.dict_add(message, to_pmt(key), to_pmt(value[key]))
         return message
+    if isinstance(value, str):  # One from a command line or a file's name may not be UTF-8.
+        return pmt.intern(value.encode(errors="replace"))
     return pmt.to_pmt(value.item() if isinstance(value, np.generic) else value)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pmt
 
 from ..core.arrays import Samples
+from ..core.errors import InputError
 from ..core.records import Record
 from ..core.stage import Stage
 from ..core.tags import GAP, HEADROOM, MARKER, SETTINGS, Tag
@@ -29,7 +30,9 @@ class RecordPublisher(Block):
         self.message_port_register_out(pmt.intern(PORT))
 
     def set_waveforms(self, waveforms: bool) -> None:
-        """Add the waveform and aim records, where there are any."""
+        """Add the waveform and aim records, where there are any. Any thread may call this."""
+        if not isinstance(waveforms, int | float | np.number | np.bool_):  # "False" would be true.
+            raise InputError(f"waveforms must be True or False, got {waveforms!r}")
         self._stage.adds_waveforms = bool(waveforms)
 
     def start(self) -> bool:
