@@ -7,11 +7,10 @@ from functools import partial
 from ..camera.footage import Footage, Region, Source, evened, has_other, open_footage
 from ..camera.glance import EVEN_RATE_HZ, WIDTH
 from ..core.arrays import Real
-from ..core.errors import check_range
 from ..core.tags import Tag
 from ..recordings.dates import parse_utc
-from .live_source import LiveSource
-from .simulated_source import paced
+from .live_source import LiveSource, check_duration
+from .pacing import check_speed, paced
 
 
 class camera_source(LiveSource):
@@ -32,8 +31,8 @@ class camera_source(LiveSource):
         speed: float = 0.0,
         duration_s: float = 0.0,
     ) -> None:
-        check_range("the speed", speed, 0, 1e6)
-        check_range("the duration in seconds", duration_s, 0, 1e9)
+        check_speed(speed)  # Before a camera is opened.
+        check_duration(duration_s)
         self._open = partial(open_footage, source, region, other_region, rate)
         self._footage = footage = self._open()
         self._has_other = has_other(footage, other_region)
@@ -58,8 +57,7 @@ class camera_source(LiveSource):
         return super().stop()
 
     def _stream(self, speed: float) -> None:
-        chunks = _evened(self._footage)
-        chunks = paced(chunks, EVEN_RATE_HZ * speed) if speed else chunks
+        chunks = paced(_evened(self._footage), EVEN_RATE_HZ, speed)
         self._play(self._marked(_dated(chunks, self._footage.start_utc)))
 
 

@@ -8,10 +8,16 @@ from typing import Any
 import pmt
 
 from ..core.arrays import Complex, Samples
+from ..core.errors import check_range
 from ..core.tags import HEADROOM, MARKER, SETTINGS, Tag
 from ..radios.levels import peak_dbfs
 from .chunk_source import ChunkSource
 from .messages import tag_value
+
+
+def check_duration(duration_s: float) -> None:
+    """Call this before the device is opened."""
+    check_range("the duration in seconds", duration_s, 0, 1e9)
 
 
 class LiveSource(ChunkSource):

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from ..core.errors import InputError, check_range
+from ..core.errors import InputError
 from ..core.tags import Tag
 from ..frontends.ac_restorer import AcRestorer
 from ..frontends.single_channel import SingleChannelReceiver
 from ..radios.sound_card import SoundCard
-from .live_source import LiveSource
+from .live_source import LiveSource, check_duration
 from .setup_block import SetupBlock
 
 
@@ -35,7 +35,7 @@ class SoundCardSource(LiveSource):
         duration_s: float,
         meta: dict[str, str],
     ) -> None:
-        check_range("the duration in seconds", duration_s, 0, 1e9)
+        check_duration(duration_s)
         self._card, self._is_mono = SoundCard(device, samp_rate, mono), mono
         super().__init__(samp_rate, 0.0, duration_s, meta, is_real=mono)
 

@@ -1,16 +1,16 @@
 """A radio that transmits the tone, as a source of what it receives."""
 
-from ..core.errors import check_range, log
+from ..core.errors import log
 from ..radios.setup import Setup
 from ..radios.stream import RadioStream
 from ..radios.transceiver import Transceiver
-from .live_source import LiveSource
+from .live_source import LiveSource, check_duration
 from .sudden_end import before_sudden_end
 
 
 class RadioSource(LiveSource):
     def __init__(self, setup: Setup, duration_s: float, meta: dict[str, str]) -> None:
-        check_range("the duration in seconds", duration_s, 0, 1e9)
+        check_duration(duration_s)
         transceiver = Transceiver(setup)
         self._stream = RadioStream(transceiver)
         self.if_freq, width = transceiver.if_freq, len(setup.roles)

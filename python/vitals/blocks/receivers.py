@@ -1,4 +1,4 @@
-"""The blocks of the unusual receivers, which docs/receivers.md describes.
+"""The blocks of the unusual receivers, which docs/setups.md describes.
 
 All but gain_ranger give one slow channel at out_rate, for cw_radar with an IF of 0.
 """

@@ -4,12 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..core.errors import check_range
 from ..simulation.array import array_samples_of
 from ..simulation.array_scene import ArrayScene, ArrayVisitor
 from ..simulation.visitor import visitors_from
 from .chunk_source import ChunkSource
-from .simulated_source import paced
+from .pacing import paced
 
 
 class simulated_array_source(ChunkSource):
@@ -31,7 +30,6 @@ class simulated_array_source(ChunkSource):
         speed: float = 1.0,
         **room: Any,
     ) -> None:
-        check_range("the speed", speed, 0, 1e6)
         scene = ArrayScene(
             people=visitors_from(people, ArrayVisitor),
             samp_rate=samp_rate,
@@ -42,4 +40,4 @@ class simulated_array_source(ChunkSource):
         )
         chunks = array_samples_of(scene, duration_s or math.inf)
         super().__init__(samp_rate, carrier_hz, vlen=n_antennas)
-        self._play(paced(chunks, samp_rate * speed) if speed else chunks)
+        self._play(paced(chunks, samp_rate, speed))

@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..core.errors import InputError, check_range
+from ..core.errors import InputError
 from ..simulation.array_scene import ArrayVisitor
 from ..simulation.visitor import visitors_from
 from .chunk_source import ChunkSource
+from .pacing import paced
 from .setup_table import scene_choice
-from .simulated_source import paced
 
 
 class simulated_setup_source(ChunkSource):
@@ -30,7 +30,6 @@ class simulated_setup_source(ChunkSource):
         speed: float = 1.0,
         **room: Any,
     ) -> None:
-        check_range("the speed", speed, 0, 1e6)
         kind, fields = scene_choice(setup)
         fields |= {"samp_rate": samp_rate, "carrier_hz": carrier_hz, "if_freq": if_freq} | room
         try:
@@ -39,4 +38,4 @@ class simulated_setup_source(ChunkSource):
             raise InputError(f"{error}; docs/simulator.md lists what a scene takes") from None
         chunks = scene.samples(duration_s or math.inf)
         super().__init__(samp_rate, carrier_hz, scene.is_real, len(scene.roles))
-        self._play(paced(chunks, samp_rate * speed) if speed else chunks)
+        self._play(paced(chunks, samp_rate, speed))

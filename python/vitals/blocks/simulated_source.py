@@ -1,25 +1,16 @@
 """A simulated radio, with a person in front of it."""
 
 import math
-import time
-from collections.abc import Iterator
 
-from ..core.arrays import Complex
-from ..core.errors import check_range
 from ..simulation.radar import samples_of
 from ..simulation.scene import Person, Scene
 from .chunk_source import ChunkSource
-
-_PACE_S = 0.05
-_MOST_BEHIND_S = 0.5  # Time for which the flowgraph was stopped is not made up for.
+from .pacing import paced
 
 
 class SceneSource(ChunkSource):
     def __init__(self, scene: Scene, duration_s: float, speed: float) -> None:
-        check_range("the speed", speed, 0, 1e6)
-        chunks = samples_of(scene, duration_s or math.inf)
-        if speed:
-            chunks = paced(chunks, scene.samp_rate * speed)
+        chunks = paced(samples_of(scene, duration_s or math.inf), scene.samp_rate, speed)
         super().__init__(scene.samp_rate, scene.carrier_hz)
         self._play(chunks)
 
@@ -53,15 +44,3 @@ class simulated_source(SceneSource):
             **radio,  # type: ignore[arg-type]
         )
         super().__init__(scene, duration_s, speed)
-
-
-def paced(chunks: Iterator[Complex], samples_per_s: float) -> Iterator[Complex]:
-    """A stock throttle would hold slow streams back for half a minute."""
-    size = max(1, int(_PACE_S * samples_per_s))
-    due = time.monotonic()
-    for chunk in chunks:
-        for start in range(0, len(chunk), size):
-            piece = chunk[start : start + size]
-            due = max(due, time.monotonic() - _MOST_BEHIND_S) + len(piece) / samples_per_s
-            time.sleep(max(0.0, due - time.monotonic()))
-            yield piece

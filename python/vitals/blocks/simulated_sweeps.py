@@ -4,12 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..core.errors import check_range
 from ..simulation.sweep_scene import SweepScene
 from ..simulation.sweeps import sweeps_of
 from ..simulation.visitor import Visitor, visitors_from
 from .chunk_source import ChunkSource
-from .simulated_source import paced
+from .pacing import paced
 
 
 class simulated_sweep_source(ChunkSource):
@@ -31,7 +30,6 @@ class simulated_sweep_source(ChunkSource):
         speed: float = 1.0,
         **room: Any,
     ) -> None:
-        check_range("the speed", speed, 0, 1e6)
         scene = SweepScene(
             people=visitors_from(people, Visitor),
             start_hz=start_hz,
@@ -42,4 +40,4 @@ class simulated_sweep_source(ChunkSource):
         )
         chunks = sweeps_of(scene, duration_s or math.inf)
         super().__init__(sweep_rate, 0.0, vlen=len(scene.gains) * n_steps)
-        self._play(paced(chunks, sweep_rate * speed) if speed else chunks)
+        self._play(paced(chunks, sweep_rate, speed))

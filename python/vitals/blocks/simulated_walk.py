@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..core.errors import InputError, check_range
+from ..core.errors import InputError
 from ..simulation.gait import gait_frames_of
 from ..simulation.gait_scene import N_STEPS, START_HZ, STEP_HZ, GaitScene, Walker, steps_from
 from .chunk_source import ChunkSource
-from .simulated_source import paced
+from .pacing import paced
 
 
 class simulated_walk_source(ChunkSource):
@@ -30,7 +30,6 @@ class simulated_walk_source(ChunkSource):
         speed: float = 1.0,
         **room: Any,
     ) -> None:
-        check_range("the speed", speed, 0, 1e6)
         try:
             people = tuple(Walker(**walker) for walker in walkers)
         except TypeError as error:
@@ -42,4 +41,4 @@ class simulated_walk_source(ChunkSource):
         chunks = gait_frames_of(scene, duration_s or math.inf)
         carrier_hz = start_hz if n_steps == 1 else 0.0
         super().__init__(sweep_rate, carrier_hz, vlen=scene.n_antennas * n_steps)
-        self._play(paced(chunks, sweep_rate * speed) if speed else chunks)
+        self._play(paced(chunks, sweep_rate, speed))

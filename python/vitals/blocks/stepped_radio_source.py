@@ -7,10 +7,11 @@ import numpy as np
 import pmt
 
 from ..core.arrays import Complex
-from ..core.errors import InputError, check_range, log
+from ..core.errors import InputError, log
 from ..core.tags import Tag
 from ..radios.plan import Plan
 from ..radios.setup import Setup
+from .live_source import check_duration
 from .messages import tag_value
 from .radio_source import RadioSource
 from .sudden_end import before_sudden_end
@@ -22,7 +23,7 @@ class SteppedRadioSource(RadioSource):
     """It runs ahead through the plan: waiting for each command would slow every step."""
 
     def __init__(self, setup: Setup, duration_s: float, meta: dict[str, str]) -> None:
-        check_range("the duration in seconds", duration_s, 0, 1e9)
+        check_duration(duration_s)
         super().__init__(setup, 0, meta)
         assert self._stream.sweeper
         self._plan, self.sweep_rate = self._stream.sweeper.plan, self._stream.sweeper.sweep_rate
@@ -63,7 +64,7 @@ class SteppedRadioSource(RadioSource):
 
 
 class stepped_radio_source(SteppedRadioSource):
-    """Sweeps a tone while the flowgraph runs. docs/live-sfcw.md has the parameters.
+    """Sweeps a tone while the flowgraph runs. docs/sfcw.md has the parameters.
 
     The outputs are the antenna and the reference. samp_rate, if_freq and sweep_rate hold what the
     radio made of them, and freqs_hz the steps.
