@@ -4,7 +4,7 @@ import argparse
 import os
 from importlib import import_module
 
-QUICK = ("ddc", "analysis", "sweeps", "arrays", "live")
+QUICK = ("ddc", "music", "synchrosqueezing", "analysis", "sweeps", "arrays", "live")
 SLOW = (
     "camera",
     "camera_measures",

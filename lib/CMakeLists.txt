@@ -20,9 +20,11 @@ add_library(gnuradio-vitals ${linkage}
     kernel/ddc.cc
     kernel/dot_product.cc
     kernel/dwell.cc
+    kernel/leading_eigenpairs.cc
     kernel/mixer.cc
     kernel/resampler.cc
     kernel/sfcw_stepper.cc
+    kernel/simd.cc
     kernel/subspace.cc
     kernel/subspace_estimator.cc)
 target_include_directories(gnuradio-vitals PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)

@@ -22,21 +22,24 @@ public:
     mixer(double samp_rate, double if_freq, std::size_t decimation);
 
     //! Appends to out.
-    void process(const T* in, std::size_t n, std::vector<cdouble>& out);
+    void process(const T* in, std::size_t n, split_complex<double>& out);
     std::size_t delay() const { return d_decimation - 1; }
     void reset();
 
 private:
     cdouble oscillator(std::uint64_t sample) const;
     //! Appends an output for each whole window, and returns where the next one starts.
-    std::size_t mix_windows(const T* in, std::size_t n, std::vector<cdouble>& out);
+    std::size_t mix_windows(const T* in, std::size_t n, split_complex<double>& out);
+    //! Appends count outputs, among which there must be no resync but at the first.
+    void mix_run(const T* in, std::size_t count, split_complex<double>& out);
 
     double d_samp_rate;
     double d_if_freq;
     std::size_t d_decimation;
     std::size_t d_length;
-    split_taps d_taps;
-    std::vector<cdouble> d_turns; //!< From d_phasor to each output until the next resync.
+    split_complex<float> d_taps;
+    split_complex<double>
+        d_turns; //!< From d_phasor to each output until the next resync.
     cdouble d_phasor;
     std::uint64_t d_outputs = 0;
     std::vector<T> d_carry; //!< Input from the start of the next window on.

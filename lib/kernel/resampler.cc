@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "resampler.h"
+#include "simd.h"
 
 #include <algorithm>
 #include <array>
@@ -70,24 +71,36 @@ bool resampler::ready() const
     return window_start() + 2 * d_reach <= d_input.size();
 }
 
-cdouble resampler::filter(const cdouble* window, Eigen::Index below, double blend) const
+cdouble resampler::filter(std::size_t start, Eigen::Index below, double blend) const
 {
-    // Two taps of two columns at a time, which makes four sums that need not wait.
-    using pair = Eigen::Array2d;
-    std::array<pair, 4> sums;
-    sums.fill(pair::Zero());
+    const double* real = &d_input.real[start];
+    const double* imag = &d_input.imag[start];
     const double* early = &d_bank(0, below);
     const double* late = &d_bank(0, below + 1);
-    for (std::size_t i = 0; i < 2 * d_reach; i += 2) {
-        const pair first(window[i].real(), window[i].imag());
-        const pair second(window[i + 1].real(), window[i + 1].imag());
-        sums[0] += first * early[i];
-        sums[1] += second * early[i + 1];
-        sums[2] += first * late[i];
-        sums[3] += second * late[i + 1];
-    }
-    const pair sum = (1 - blend) * (sums[0] + sums[1]) + blend * (sums[2] + sums[3]);
-    return { sum[0], sum[1] };
+    const std::size_t n = 2 * d_reach;
+    return simd::run<double>([&](auto tag) VITALS_INLINE {
+        using pack = typename decltype(tag)::type;
+        constexpr std::size_t lanes = simd::lanes_in<pack>;
+        // Each column has its own sums, so that fewer additions wait for the one before.
+        std::array<pack, 4> sums{ pack{}, pack{}, pack{}, pack{} };
+        std::size_t i = 0;
+        for (; i + lanes <= n; i += lanes) {
+            const auto x = simd::load_once<pack>(real + i);
+            const auto y = simd::load_once<pack>(imag + i);
+            const auto first = simd::load_once<pack>(early + i);
+            const auto second = simd::load_once<pack>(late + i);
+            sums[0] += x * first;
+            sums[1] += y * first;
+            sums[2] += x * second;
+            sums[3] += y * second;
+        }
+        cdouble sum(simd::total_of((1 - blend) * sums[0] + blend * sums[2]),
+                    simd::total_of((1 - blend) * sums[1] + blend * sums[3]));
+        for (; i < n; ++i) {
+            sum += cdouble(real[i], imag[i]) * ((1 - blend) * early[i] + blend * late[i]);
+        }
+        return sum;
+    });
 }
 
 std::size_t resampler::pull(std::complex<float>* out, std::size_t capacity)
@@ -97,18 +110,17 @@ std::size_t resampler::pull(std::complex<float>* out, std::size_t capacity)
         const double phase = (position() - std::floor(position())) * (d_bank.cols() - 1);
         const auto below = std::min(static_cast<Eigen::Index>(phase), d_bank.cols() - 2);
         const double blend = phase - below;
-        const cdouble* window = &d_input[window_start()];
-        out[count] = std::complex<float>(filter(window, below, blend));
+        out[count] = std::complex<float>(filter(window_start(), below, blend));
     }
     const std::size_t used = std::min(window_start(), d_input.size());
-    d_input.erase(d_input.begin(), d_input.begin() + used);
+    d_input.drop_front(used);
     d_dropped += used;
     return count;
 }
 
 void resampler::reset()
 {
-    d_input.clear();
+    d_input.drop_front(d_input.size());
     d_dropped = 0;
     d_outputs = 0;
 }

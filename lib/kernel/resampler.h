@@ -2,11 +2,11 @@
 #pragma once
 
 #include "common.h"
+#include "split_complex.h"
 
 #include <Eigen/Core>
 
 #include <cstdint>
-#include <vector>
 
 namespace gr::vitals::kernel {
 
@@ -21,7 +21,7 @@ public:
     resampler(double step, double first);
 
     //! The caller appends input here.
-    std::vector<cdouble>& input() { return d_input; }
+    split_complex<double>& input() { return d_input; }
     bool ready() const;
     std::size_t pull(std::complex<float>* out, std::size_t capacity);
     //! How many inputs the filter reaches ahead.
@@ -31,13 +31,13 @@ public:
 private:
     double position() const;
     std::size_t window_start() const;
-    cdouble filter(const cdouble* window, Eigen::Index below, double blend) const;
+    cdouble filter(std::size_t start, Eigen::Index below, double blend) const;
 
     double d_step;
     double d_first;
     std::size_t d_reach;
     Eigen::MatrixXd d_bank; //!< A column per fractional delay, from 0 to 1 inclusive.
-    std::vector<cdouble> d_input;
+    split_complex<double> d_input;
     std::uint64_t d_dropped = 0;
     std::uint64_t d_outputs = 0;
 };

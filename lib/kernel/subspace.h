@@ -23,9 +23,9 @@ public:
              int n_signals);
 
     //! The share, from 0 to 1, of the shifted pattern that lies in the noise subspace.
-    double noise_share(double frequency) const;
+    Eigen::ArrayXd noise_share(const Eigen::ArrayXd& frequencies) const;
     //! The signal's power along the shifted pattern.
-    double power(double frequency) const;
+    Eigen::ArrayXd power(const Eigen::ArrayXd& frequencies) const;
     //! What power() is for noise alone.
     double noise_power() const { return d_noise_power; }
 

@@ -24,18 +24,31 @@ Eigen::VectorXcd widened(const cfloat* samples, std::size_t n)
     return Eigen::Map<const Eigen::VectorXcf>(samples, n).cast<cdouble>();
 }
 
-//! The bottom of a dip in the noise share, by ternary search.
-double refine(const subspace& space, double low, double high)
+//! The bottom of the noise share's dip at each of the spectrum's peaks, by ternary
+//! search.
+Eigen::ArrayXd peak_frequencies(const subspace& space,
+                                const Eigen::ArrayXd& grid,
+                                const std::vector<float>& spectrum)
 {
-    for (int i = 0; i < 24; ++i) {
-        const double third = (high - low) / 3;
-        if (space.noise_share(low + third) < space.noise_share(high - third)) {
-            high -= third;
-        } else {
-            low += third;
+    std::vector<Eigen::Index> before;
+    for (std::size_t i = 1; i + 1 < spectrum.size(); ++i) {
+        if (spectrum[i] > spectrum[i - 1] && spectrum[i] >= spectrum[i + 1]) {
+            before.push_back(i - 1);
         }
     }
-    return (low + high) / 2;
+    const Eigen::Index n = before.size();
+    Eigen::ArrayXd low = grid(before);
+    Eigen::ArrayXd trials(2 * n);
+    double width = grid[2] - grid[0];
+    for (int i = 0; i < 24; ++i) {
+        const double third = width / 3;
+        trials.head(n) = low + third;
+        trials.tail(n) = low + 2 * third;
+        const Eigen::ArrayXd shares = space.noise_share(trials);
+        low = (shares.head(n) < shares.tail(n)).select(low, trials.head(n));
+        width -= third;
+    }
+    return low + width / 2;
 }
 
 } // namespace
@@ -109,25 +122,24 @@ subspace_estimate subspace_estimator::estimate(const cfloat* in,
 
     const subspace space(signal, pattern, d_settings.order, d_settings.n_signals);
     const auto grid_hz = frequencies_hz();
-    auto& spectrum = result.spectrum_db;
-    std::transform(grid_hz.begin(), grid_hz.end(), spectrum.begin(), [&](double hz) {
-        return -to_db(space.noise_share(hz / rate));
-    });
+    const Eigen::ArrayXd grid =
+        Eigen::ArrayXd::Map(grid_hz.data(), grid_hz.size()) / rate;
+    const Eigen::ArrayXd shares = space.noise_share(grid);
+    std::transform(shares.begin(),
+                   shares.end(),
+                   result.spectrum_db.begin(),
+                   [](double share) { return -to_db(share); });
 
+    const Eigen::ArrayXd peaks = peak_frequencies(space, grid, result.spectrum_db);
+    // Weighted, so that a ripple on the skirt of a strong line does not count as one.
+    const Eigen::ArrayXd powers = space.power(peaks) * (1 - space.noise_share(peaks));
     double strongest = space.noise_power();
     double runner_up = strongest;
-    for (std::size_t i = 1; i + 1 < spectrum.size(); ++i) {
-        if (!(spectrum[i] > spectrum[i - 1] && spectrum[i] >= spectrum[i + 1])) {
-            continue;
-        }
-        const double frequency =
-            refine(space, grid_hz[i - 1] / rate, grid_hz[i + 1] / rate);
-        // Weighted, so that a ripple on the skirt of a strong line does not count as one.
-        const double power = space.power(frequency) * (1 - space.noise_share(frequency));
-        runner_up = std::max(runner_up, std::min(power, strongest));
-        if (power > strongest) {
-            strongest = power;
-            result.rate_bpm = 60 * frequency * rate;
+    for (Eigen::Index i = 0; i < peaks.size(); ++i) {
+        runner_up = std::max(runner_up, std::min(powers[i], strongest));
+        if (powers[i] > strongest) {
+            strongest = powers[i];
+            result.rate_bpm = 60 * peaks[i] * rate;
         }
     }
     if (!std::isnan(result.rate_bpm)) {

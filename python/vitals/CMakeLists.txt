@@ -8,8 +8,12 @@ pybind11_add_module(_native NO_EXTRAS
     bindings/ddc.cc
     bindings/module.cc
     bindings/sfcw_stepper.cc
+    bindings/simd.cc
+    bindings/squeeze.cc
     bindings/subspace_estimator.cc
-    ${PROJECT_SOURCE_DIR}/lib/kernel/beat_search.cc) # Private, so not in the library.
+    # Private, so not in the library.
+    ${PROJECT_SOURCE_DIR}/lib/kernel/beat_search.cc
+    ${PROJECT_SOURCE_DIR}/lib/kernel/squeeze.cc)
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(_native PRIVATE gnuradio-vitals Eigen3::Eigen)
 

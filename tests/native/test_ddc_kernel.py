@@ -34,6 +34,7 @@ def convert_tone(make, samp_rate, if_freq, out_rate, offset_hz, periods=16):
 
 
 @pytest.mark.parametrize(("make", "samp_rate", "if_freq", "out_rate"), ALL_CASES)
+@pytest.mark.usefixtures("each_vector_unit")
 def test_the_band_is_flat_and_each_output_is_on_time(make, samp_rate, if_freq, out_rate):
     gains = []
     for hz in np.linspace(-0.2, 0.2, 21) * min(samp_rate, out_rate):
@@ -66,6 +67,7 @@ def test_whatever_would_alias_is_90_db_down(make, samp_rate, if_freq, out_rate):
 
 
 @pytest.mark.parametrize(("samp_rate", "if_freq", "out_rate"), UPSAMPLING)
+@pytest.mark.usefixtures("each_vector_unit")
 def test_raising_the_rate_leaves_no_images(samp_rate, if_freq, out_rate):
     hz = 0.2 * samp_rate
     t, out = convert_tone(kernel.ddc, samp_rate, if_freq, out_rate, hz, periods=200)
@@ -101,6 +103,7 @@ def test_the_phase_does_not_drift_in_three_hours():
     ("make", "samp_rate", "if_freq"),
     [(kernel.ddc, 4e6, 100e3), (kernel.ddc, 1e6, 123_456.7), (kernel.ddc_real, 1e6, 750_321.0)],
 )
+@pytest.mark.usefixtures("each_vector_unit")
 def test_10_um_is_recovered_under_leakage_60_db_above_the_echo(make, samp_rate, if_freq):
     # The movement is then a millionth of the signal: eight steps of single precision.
     carrier_hz, leakage, strength = 2.4e9, np.exp(0.4j), 1e-3 * np.exp(2j)
@@ -140,6 +143,7 @@ def test_an_output_is_ready_within_the_stated_latency(samp_rate, if_freq, out_ra
 
 
 @pytest.mark.parametrize(("make", "samp_rate", "if_freq", "out_rate"), ALL_CASES)
+@pytest.mark.usefixtures("each_vector_unit")
 def test_splitting_the_input_changes_no_bit(make, samp_rate, if_freq, out_rate):
     x = noise(max(2000, int(30 * samp_rate / out_rate)))
     x = x if make is kernel.ddc else x.real
@@ -152,6 +156,7 @@ def test_splitting_the_input_changes_no_bit(make, samp_rate, if_freq, out_rate):
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
+@pytest.mark.usefixtures("each_vector_unit")
 def test_a_bad_sample_spoils_only_the_outputs_beside_it(bad):
     x = noise(200_000)
     clean = kernel.ddc(1e6, 1e5, 500).process(x)

@@ -13,17 +13,18 @@ def line(hz, t=T):
     return np.exp(2j * np.pi * hz * t)
 
 
-def covariance(x):
+def covariance(x, order=ORDER):
     """Forward-backward averaged."""
-    rows = sliding_window_view(x, ORDER)
+    rows = sliding_window_view(x, order)
     snapshots = np.concatenate([rows, rows[:, ::-1].conj()])
     return snapshots.T @ snapshots.conj() / len(snapshots)
 
 
-def plain_spectrum_db(x, grid_hz, patterns):
+def plain_spectrum_db(x, grid_hz, patterns, n_signals=N_SIGNALS):
     """One over the share of the shifted patterns that lies in the noise subspace."""
-    noise_space = np.linalg.eigh(covariance(x - x.mean()))[1][:, :-N_SIGNALS]
-    shifts = line(grid_hz[:, None], np.arange(ORDER) / RATE)
+    order = patterns.shape[1]
+    noise_space = np.linalg.eigh(covariance(x - x.mean(), order))[1][:, :-n_signals]
+    shifts = line(grid_hz[:, None], np.arange(order) / RATE)
     power = sum(np.abs((shifts * pattern).conj() @ noise_space) ** 2 for pattern in patterns)
     return -10 * np.log10(power.sum(axis=1) / np.sum(np.abs(patterns) ** 2))
 
@@ -51,6 +52,7 @@ def share_right(method, oscillator, is_simultaneous):
 
 
 @pytest.mark.parametrize("part", [np.real, np.asarray])
+@pytest.mark.usefixtures("each_vector_unit")
 def test_music_equals_the_textbook_computation(part):
     x = part(2 + line(1.2) + 0.5 * line(2.1) + 0.3 * line(-0.9) + 0.1 * noise(len(T)))
     estimator = kernel.subspace_estimator(RATE, -3, 3)
@@ -62,6 +64,31 @@ def test_music_equals_the_textbook_computation(part):
     np.testing.assert_allclose(estimator.frequencies_hz(), np.linspace(-3, 3, 256), atol=1e-12)
 
 
+@pytest.mark.parametrize(("order", "n_signals"), [(4, 1), (5, 3), (17, 9), (51, 40), (100, 8)])
+@pytest.mark.parametrize("part", [np.real, np.asarray])
+@pytest.mark.usefixtures("each_vector_unit")
+def test_music_equals_the_textbook_computation_at_any_size(part, order, n_signals):
+    x = part(line(1.2) + noise(len(T))).astype(np.complex64).astype(complex)
+    estimator = kernel.subspace_estimator(RATE, -3, 3, order=order, n_signals=n_signals)
+    expected = plain_spectrum_db(x, np.linspace(-3, 3, 256), np.ones((1, order)), n_signals)
+
+    np.testing.assert_allclose(estimator.estimate(x).spectrum_db, expected, atol=1e-4)
+
+
+@pytest.mark.parametrize("n_signals", [2, 8, 47])
+@pytest.mark.parametrize("pair", [[1, 0, -1, 0], [1 + 1j, 0, -1 - 1j, 0]])
+@pytest.mark.usefixtures("each_vector_unit")
+def test_a_line_with_no_noise_at_all_is_found(pair, n_signals):
+    # Its two eigenvalues are exactly equal, and all the others are zero.
+    estimator = kernel.subspace_estimator(RATE, order=48, n_signals=n_signals)
+
+    estimate = estimator.estimate(np.tile(pair, 40))
+
+    assert estimate.rate_bpm == pytest.approx(60 * RATE / 4, abs=0.01)
+    assert estimate.spectrum_db.min() > -1e-6  # No share of a pattern exceeds the whole.
+
+
+@pytest.mark.usefixtures("each_vector_unit")
 def test_psns_projects_each_principal_component_of_the_loopback():
     sent = wander(np.random.default_rng(0)) * line(0.1)
     x = line(1.5) * sent + 0.1 * noise(len(T))
@@ -92,6 +119,7 @@ def test_psns_does_not_beat_music_with_random_phase_noise_from_another_time():
 
 
 @pytest.mark.parametrize("hz", [0.75, 1.2345, 2.9])
+@pytest.mark.usefixtures("each_vector_unit")
 def test_the_rate_is_finer_than_the_grid(hz):
     x = line(hz).real + 3 * line(0.25).real + 0.01 * noise(len(T)).real
 
@@ -110,6 +138,7 @@ def test_lines_closer_than_a_fourier_transform_can_part_are_resolved():
     assert min(spectrum_db[0], spectrum_db[-1]) > spectrum_db[4] + 10
 
 
+@pytest.mark.usefixtures("each_vector_unit")
 def test_the_strongest_line_wins_with_its_true_snr_and_margin():
     t = times(200, RATE)
     x = 0.5 * line(1.0, t) + line(2.0, t) + 0.1 * noise(len(t))

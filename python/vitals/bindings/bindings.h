@@ -22,8 +22,10 @@ void bind_ddc(py::module& blocks, py::module& kernels);
 void bind_sfcw_stepper(py::module& blocks, py::module& kernels);
 void bind_subspace_estimator(py::module& blocks, py::module& kernels);
 
-// Serves the Python beat tracker, and is not public.
+// These serve the Python stages, tests and benchmarks, and are not public.
 void bind_beat_search(py::module& internal);
+void bind_simd(py::module& internal);
+void bind_squeeze(py::module& internal);
 
 using cfloat = std::complex<float>;
 

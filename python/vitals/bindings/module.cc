@@ -15,4 +15,6 @@ PYBIND11_MODULE(_native, blocks)
     bind_sfcw_stepper(blocks, kernels);
     bind_subspace_estimator(blocks, kernels);
     bind_beat_search(blocks);
+    bind_simd(blocks);
+    bind_squeeze(blocks);
 }

@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/vitals/api.h>
+
+#include <cstddef>
+#include <cstring>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+// Packs are passed only between functions that are inlined, so their ABI does not matter.
+#pragma GCC diagnostic ignored "-Wpsabi"
+
+//! Marks all code that handles packs, so that it is compiled for its caller's unit.
+#define VITALS_INLINE __attribute__((always_inline))
+
+/*! Vector code that is written once, compiled for each vector unit, and chosen at run
+ * time. The units round differently. */
+namespace gr::vitals::kernel::simd {
+
+//! Each has the width of its registers in bytes. The first suits SSE2 and Arm's NEON.
+enum class unit { portable = 16, avx2 = 32, avx512 = 64 };
+constexpr std::size_t max_bytes = 64;
+
+//! The units that this processor has, narrowest first.
+VITALS_API std::vector<unit> available_units();
+//! The widest, unless use_unit() has been called.
+VITALS_API unit current_unit();
+//! For tests and benchmarks; it acts on the whole process. The unit must be available.
+VITALS_API void use_unit(unit chosen);
+
+template <typename T, std::size_t Bytes>
+struct pack_type {
+    // NOLINTNEXTLINE(modernize-use-using): GCC drops the attribute from an alias.
+    typedef T type __attribute__((vector_size(Bytes)));
+};
+
+//! A register of values. Arithmetic acts on each, and spreads a scalar over all.
+template <typename T, std::size_t Bytes>
+using pack = typename pack_type<T, Bytes>::type;
+
+template <typename Pack>
+constexpr std::size_t lanes_in = sizeof(Pack) / sizeof(std::declval<Pack>()[0]);
+
+//! The least length from n on that whole packs fill on every unit.
+template <typename T>
+constexpr std::size_t padded(std::size_t n)
+{
+    constexpr std::size_t lanes = max_bytes / sizeof(T);
+    return (n + lanes - 1) / lanes * lanes;
+}
+
+template <typename Pack, typename T>
+VITALS_INLINE inline Pack load(const T* from)
+{
+    Pack values;
+    std::memcpy(&values, from, sizeof(Pack));
+    return values;
+}
+
+//! For a pack that is used twice, which GCC would otherwise read from memory twice.
+template <typename Pack, typename T>
+VITALS_INLINE inline Pack load_once(const T* from)
+{
+    struct __attribute__((packed, may_alias)) unaligned {
+        Pack values;
+    };
+    return reinterpret_cast<const volatile unaligned*>(from)->values;
+}
+
+template <typename Pack, typename T>
+VITALS_INLINE inline void store(T* to, const Pack& values)
+{
+    std::memcpy(to, &values, sizeof(Pack));
+}
+
+//! Adds the two halves of a pack until only so many bytes are left.
+template <std::size_t Bytes, typename Pack>
+VITALS_INLINE inline auto folded(const Pack& values)
+{
+    if constexpr (sizeof(Pack) == Bytes) {
+        return values;
+    } else {
+        using half = pack<std::decay_t<decltype(values[0])>, sizeof(Pack) / 2>;
+        const auto* bytes = reinterpret_cast<const char*>(&values);
+        return folded<Bytes>(load<half>(bytes) + load<half>(bytes + sizeof(half)));
+    }
+}
+
+//! For packs of doubles.
+template <typename Pack>
+VITALS_INLINE inline double total_of(const Pack& values)
+{
+    const auto pair = folded<2 * sizeof(double)>(values);
+    return pair[0] + pair[1];
+}
+
+template <typename T, unit Unit>
+struct pack_tag {
+    using type = pack<T, static_cast<std::size_t>(Unit)>;
+};
+
+#ifdef __x86_64__
+template <typename T, typename Job>
+__attribute__((target("avx512f,avx2,fma"))) auto run_on_avx512(const Job& job)
+{
+    return job(pack_tag<T, unit::avx512>());
+}
+
+template <typename T, typename Job>
+__attribute__((target("avx2,fma"))) auto run_on_avx2(const Job& job)
+{
+    return job(pack_tag<T, unit::avx2>());
+}
+#endif
+
+//! Calls job(tag), where the tag's member `type` is the current unit's pack of T.
+template <typename T, typename Job>
+auto run(const Job& job)
+{
+#ifdef __x86_64__
+    const unit current = current_unit();
+    if (current == unit::avx512) {
+        return run_on_avx512<T>(job);
+    }
+    if (current == unit::avx2) {
+        return run_on_avx2<T>(job);
+    }
+#endif
+    return job(pack_tag<T, unit::portable>());
+}
+
+} // namespace gr::vitals::kernel::simd
