@@ -4,7 +4,5 @@ from typing import Any
 
 from ..core.errors import require
 
-_REMEDY = 'pip install av "opencv-python-headless<5"'
-
-cv2: Any = require("cv2", "reading video", _REMEDY)
-av: Any = require("av", "reading video", _REMEDY)
+cv2: Any = require("cv2", "reading video")
+av: Any = require("av", "reading video")

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 
+from .packages import how_to_install
+
 log = logging.getLogger("gnuradio.vitals")
 
 
@@ -40,11 +42,10 @@ def blaming(path: Path) -> Iterator[None]:
         ) from error
 
 
-def require(package: str, purpose: str, remedy: str = "") -> ModuleType:
+def require(package: str, purpose: str) -> ModuleType:
     """Import a package that is optional, or that a CMake install does not bring along."""
     try:
         return importlib.import_module(package)
     except ImportError as error:
         name = package.partition(".")[0]
-        remedy = remedy or f"pip install {name}"
-        raise RuntimeError(f"{purpose} needs {name}: run '{remedy}'") from error
+        raise RuntimeError(f"{purpose} needs {name}; {how_to_install(name)}") from error

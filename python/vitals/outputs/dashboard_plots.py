@@ -10,7 +10,7 @@ from ..core.errors import require
 from ..core.records import Record
 
 # pyqtgraph takes the Qt that is already imported, which must be GNU Radio's.
-QtWidgets: Any = require("PyQt5.QtWidgets", "the dashboard", "apt install python3-pyqt5")
+QtWidgets: Any = require("PyQt5.QtWidgets", "the dashboard")
 QtCore: Any = require("PyQt5.QtCore", "the dashboard")
 pg: Any = require("pyqtgraph", "the dashboard")
 

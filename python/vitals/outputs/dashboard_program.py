@@ -14,8 +14,8 @@ from .live_state import LiveState
 
 
 def main(title: str = "") -> NoReturn:
-    core = require("PyQt5.QtCore", "the dashboard", "apt install python3-pyqt5")
-    widgets = require("PyQt5.QtWidgets", "the dashboard", "apt install python3-pyqt5")
+    core = require("PyQt5.QtCore", "the dashboard")
+    widgets = require("PyQt5.QtWidgets", "the dashboard")
 
     def on_message(kind: int, _context: Any, text: str) -> None:
         if kind == core.QtFatalMsg:  # Qt would dump core.

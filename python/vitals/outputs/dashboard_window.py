@@ -24,9 +24,9 @@ _ANSWER_S = 30
 
 
 def check_display() -> None:
-    for package, remedy in ("PyQt5", "apt install python3-pyqt5"), ("pyqtgraph", ""):
+    for package in "PyQt5", "pyqtgraph":
         if not find_spec(package):
-            require(package, "--gui", remedy)
+            require(package, "--gui")
     with _start(stderr=subprocess.DEVNULL) as trial:
         try:
             with suppress(subprocess.TimeoutExpired):

@@ -22,7 +22,7 @@ class Scope:
     def __init__(self, network: bool) -> None:
         if _scopes - {network}:
             raise InputError("LSL sinks in one flowgraph share their reach; give all the same")
-        self.lsl: Any = require("pylsl", "LSL", "pip install 'pylsl>=1.20'")
+        self.lsl: Any = require("pylsl", "LSL")
         self._network = network
         if not network:
             self._ports, session = _own_settings()

@@ -23,7 +23,7 @@ _CREDENTIALS = "Bad user name or password", "Not authorized"
 
 
 def paho() -> Any:
-    return require("paho.mqtt.client", "MQTT", "pip install 'paho-mqtt>=2.1'")
+    return require("paho.mqtt.client", "MQTT")
 
 
 class _Refused(Exception):

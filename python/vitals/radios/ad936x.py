@@ -33,7 +33,7 @@ class Ad936x(Radio):
         self.hardware = context.attrs.get("hw_model", "AD936x")
         self.n_rx = 2 if self._adc.find_channel("voltage2") else 1
         self.n_tx = 2 if self._dac.find_channel("voltage2", True) else 1
-        adi = require("adi", "an AD936x radio", "pip install pyadi-iio 'pylibiio<1'")
+        adi = require("adi", "an AD936x radio")
         self._sdr = (adi.ad9361 if max(self.n_rx, self.n_tx) == 2 else adi.ad9364)(context)
         self._buffer: Any = None
         self._width = 1

@@ -22,7 +22,7 @@ def connect(uri: str) -> Any:
             "ad936x:usb:BUS.DEVICE.INTERFACE or ad936x:local:"
         )
     place = _host_and_port(uri) if uri.startswith("ip:") else None
-    iio = require("iio", "an AD936x radio", "pip install pyadi-iio 'pylibiio<1'")
+    iio = require("iio", "an AD936x radio")
     outcome: list[Any] = []
 
     def attempt() -> None:

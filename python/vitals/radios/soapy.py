@@ -26,9 +26,7 @@ class SoapyRadio(Radio):
         pairs = dict(_pair(item) for item in args.split(",") if item.strip())
         if not pairs.get("driver"):  # Without it, every driver would search, some on the network.
             raise InputError(f"name the driver, as in soapy:driver=lime; got 'soapy:{args}'")
-        self._soapy = require(
-            "SoapySDR", "a SoapySDR radio", "apt-get install python3-soapysdr (conda: soapysdr)"
-        )
+        self._soapy = require("SoapySDR", "a SoapySDR radio")
         self._ways = {"rx": self._soapy.SOAPY_SDR_RX, "tx": self._soapy.SOAPY_SDR_TX}
         try:
             # Some builds of the bindings lose a dict's entries, so it gets a string.

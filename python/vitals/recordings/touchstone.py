@@ -31,7 +31,7 @@ def is_touchstone(path: Path) -> bool:
 
 def read_touchstone(path: Path, parameter: str | None) -> tuple[Real, Complex, str]:
     """Rising frequencies, the values at them, and their name: by default S21, or a lone S11."""
-    touchstone = require("skrf.io.touchstone", "a Touchstone file", "pip install scikit-rf")
+    touchstone = require("skrf.io.touchstone", "a Touchstone file")
     with open_text(path) as file:
         text = io.StringIO("\n".join(_standard_lines(path, file)))
     text.name = path.name  # type: ignore[misc]
