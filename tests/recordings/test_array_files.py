@@ -1,13 +1,19 @@
 """MATLAB, HDF5 and NumPy files."""
 
+import contextlib
+import io
+import zipfile
+from types import SimpleNamespace
+
 import h5py
 import numpy as np
 import pytest
-from gnuradio.vitals import open_recording
+from gnuradio.vitals import InputError, open_recording, open_sweeps
 from reading_support import RATE, assert_same, complaint, cut_short, pairs, samples, tone
 from scipy.io import savemat
 
 X, TIME = tone(), np.arange(500) / RATE
+NOISY = np.random.default_rng(0).uniform(-1, 1, 10_000).view(complex)  # It does not compress.
 
 
 def save_hdf5(path, variables):
@@ -97,10 +103,100 @@ def test_i_and_q_of_different_lengths_are_refused(saved):
     assert "differ in length" in complaint(saved(i=X.real, q=X.imag[:-1], fs=RATE))
 
 
-def test_a_cut_container_is_refused(saved):
-    path = saved(x=X, fs=RATE)
-    cut_short(path, 0.5)
-    assert "check that it is complete" in complaint(path)
+@pytest.mark.parametrize(
+    "variables",
+    [{"x": NOISY}, {"i": NOISY.real, "q": NOISY.imag}, {"m": pairs(NOISY)}, {"m": pairs(NOISY).T}],
+    ids=["complex", "named", "columns", "rows"],
+)
+def test_a_cut_container_gives_what_it_holds(saved, caplog, variables):
+    path = saved(fs=RATE, **variables)
+    cut_short(path, 0.8)
+
+    got = samples(path, rate=RATE)
+
+    # Where all of I comes first, the last fifth of the file is two fifths of Q.
+    assert 0.55 < len(got) / len(NOISY) < 0.82
+    assert_same(got, NOISY[: len(got)])
+    assert ["cut short" in message for message in caplog.messages] == [True]
+
+
+def test_no_cut_gives_a_wrong_value(saved):
+    path = saved(fs=RATE, i=X.real[:40], q=X.imag[:40])
+    whole, lengths = path.read_bytes(), set()
+    for size in range(len(whole) - 1, 0, -len(whole) // 90):
+        path.with_stem("cut").unlink(missing_ok=True)
+        path.with_stem("cut").write_bytes(whole[:size])
+        with contextlib.suppress(InputError):
+            recording = open_recording(path.with_stem("cut"))
+            got = np.concatenate(list(recording.chunks()))
+            assert_same(got, X[: len(got)])
+            assert recording.samp_rate == RATE
+            lengths.add(len(got))
+    assert len(lengths) > 2
+
+
+def test_a_container_that_lost_all_of_q_says_so(saved):
+    path = saved(fs=RATE, i=NOISY.real, q=NOISY.imag)
+    cut_short(path, 0.4)
+    assert "cut short" in complaint(path, rate=RATE)
+
+
+def test_a_cut_hdf5_file_gives_its_whole_chunks(tmp_path, caplog):
+    with h5py.File(tmp_path / "x.h5", "w") as file:
+        file.create_dataset("x", data=NOISY, chunks=(500,), compression="gzip").attrs["fs"] = RATE
+    cut_short(tmp_path / "x.h5", 0.55)
+    assert_same(samples(tmp_path / "x.h5"), NOISY[:2500])
+    assert "cut short" in caplog.text
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED])
+@pytest.mark.parametrize("is_piped", [False, True])
+def test_an_npz_whose_writer_was_killed_is_read(tmp_path, method, is_piped):
+    file = io.BytesIO()
+    target = SimpleNamespace(write=file.write, flush=file.flush) if is_piped else file
+    with zipfile.ZipFile(target, "w", method) as archive:
+        for name, value in ("fs", RATE), ("x", NOISY):
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.save(member, value)
+                (tmp_path / "x.npz").write_bytes(file.getvalue()[:40_000])
+
+    got = samples(tmp_path / "x.npz")
+
+    assert len(got) > 2400
+    assert_same(got, NOISY[: len(got)])
+
+
+@pytest.mark.parametrize("save", [np.savez, np.savez_compressed])
+def test_a_spoiled_npz_is_refused(tmp_path, save):
+    save(tmp_path / "x.npz", x=NOISY, fs=RATE)
+    data = bytearray((tmp_path / "x.npz").read_bytes())
+    data[5000] ^= 1
+    (tmp_path / "x.npz").write_bytes(data)
+    assert "damaged" in complaint(tmp_path / "x.npz")
+
+
+def test_cut_sweeps_give_their_whole_frames(tmp_path, caplog):
+    frames, freqs = NOISY.reshape(-1, 2, 5), 3e9 + 1e7 * np.arange(5)
+    np.savez(tmp_path / "a.npz", freqs_hz=freqs, frame_rate_hz=20, sweeps=frames)
+    np.savez(tmp_path / "b.npz", sweeps=frames, freqs_hz=freqs, frame_rate_hz=20)
+    for name in "a.npz", "b.npz":
+        cut_short(tmp_path / name, 0.5)
+
+    got = np.concatenate(list(open_sweeps(tmp_path / "a.npz").chunks()))
+
+    assert 245 <= len(got) <= 250
+    assert_same(got, frames[: len(got)])
+    assert "cut short" in caplog.text
+    assert "cut short, and it holds sweeps; save sweeps with freqs_hz" in complaint(
+        tmp_path / "b.npz"
+    )
+
+
+@pytest.mark.parametrize("kind", ["i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", "f4", "f8"])
+def test_matlab_numbers_of_every_type_are_read(tmp_path, kind):
+    counts = np.round(50 * pairs(X) + 50).astype(kind)
+    savemat(tmp_path / "x.mat", {"m": counts, "fs": np.array(RATE, kind)})
+    assert_same(samples(tmp_path / "x.mat"), counts[:, 0] + 1j * counts[:, 1])
 
 
 def test_matlab_structs_are_searched(tmp_path):
@@ -136,7 +232,7 @@ def test_a_cut_npy_file_gives_what_it_holds(tmp_path, caplog, array):
 
 def test_a_cut_npy_file_that_lost_q_is_refused(tmp_path):
     np.save(tmp_path / "x.npy", np.array([X.real, X.imag]))
-    cut_short(tmp_path / "x.npy", 0.6)
+    cut_short(tmp_path / "x.npy", 0.4)
     assert "lacks whole columns" in complaint(tmp_path / "x.npy", rate=RATE)
 
 

@@ -52,6 +52,7 @@ def table(tmp_path):
         ("timestamp,I,Q", "{unix_ms:.0f},{i:.6f},{q:.6f}"),
         ("time,I,Q", "{date:%d/%m/%Y %H:%M:%S.%f},{i:.6f},{q:.6f}"),
         ("time,I,Q\n-,-,-", PLAIN),
+        ("time,I,Q", "{ms:.0f} ms,{mv.real:.3f}mV,{q:.6f} V"),
         ("time,iq", "{t:.2f},({x:.6f})"),
         ("# Sample rate: 0.1 kHz\nI,Q", "{i:.6f},{q:.6f}"),
         ("Sample rate (kHz),0.1\n\nI,Q", "{i:.6f},{q:.6f}"),
@@ -168,6 +169,25 @@ def test_a_cut_last_line_gives_one_warning(table, caplog):
     assert [("line 502" in message) for message in caplog.messages] == [True]
 
 
+@pytest.mark.parametrize("n_lost", range(1, 10))
+def test_a_number_that_was_cut_is_not_read(table, caplog, n_lost):
+    path = table("time,I,Q", *rows())
+    path.write_bytes(path.read_bytes()[:-n_lost])
+    assert_same(samples(path), X if n_lost == 1 else X[:-1])
+    assert len(caplog.messages) == (n_lost > 1)
+
+
+def test_a_first_row_in_wide_digits_is_a_sample(table):
+    wide = {ord(c): ord(c) + 0xFEE0 for c in "-.0123456789"}
+    lines = rows("{i:.6f},{q:.6f}", -X)
+    assert_same(samples(table("I,Q", lines[0].translate(wide), *lines[1:]), rate=RATE), -X)
+
+
+def test_spoiled_first_rows_are_not_taken_for_titles(table):
+    lines = rows("{t:.2f},({i:.6f}),{q:.6f}", 1 + X)[:100] + rows()[100:]
+    assert "line 2 has '(1.800000)' for I" in complaint(table("time,I,Q", *lines))
+
+
 def test_a_time_that_goes_back_is_refused(table):
     path = table("time,I,Q", *rows(), *rows())
     assert "jumps from 4.99 to 0 s" in complaint(path)
@@ -189,6 +209,8 @@ def test_ambiguous_columns_are_listed(table):
         ("I,Q", "{i},{q}", "columns I, Q; give --rate"),
         ("time,I,Q", "{ms:.0f},{i},{q}", "as in time_ms"),
         ("time,I,Q", "{t:.2f},{i},", "Q column holds no numbers"),
+        ("time,I,Q", "{t:.0f},{i},{q}", "time stamps repeat"),
+        ("time,I,Q", "{t:.2f},{i:.1f}?,{q:.1f}?", "no plain numbers in I ('0.8?')"),
         ("time,radar,ECG", PLAIN, "use --iq"),
         ("time,magnitude,phase", PLAIN, "use --iq"),
         ("time,I,Q", "", "no table of numbers"),

@@ -1,5 +1,6 @@
 import json
 import tarfile
+import zipfile
 
 import numpy as np
 import pytest
@@ -127,6 +128,43 @@ def test_a_cut_archive_gives_what_it_holds(tmp_path, caplog, mode, name):
     assert "cut short" in caplog.text
 
 
+@pytest.mark.parametrize("method", [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED])
+def test_a_cut_zip_gives_what_it_holds(tmp_path, caplog, method):
+    noise = np.random.default_rng(0).standard_normal(8000).astype("<f4").view("<c8")
+    meta, _ = write(tmp_path, noise)
+    with zipfile.ZipFile(tmp_path / "a.sigmf.zip", "w", method) as archive:
+        for member in (meta, meta.with_suffix(".sigmf-data")):
+            archive.write(member, member.name)
+    cut_short(tmp_path / "a.sigmf.zip", 0.5)
+
+    got = samples(tmp_path / "a.sigmf.zip")
+
+    assert 1900 < len(got) < 2000
+    assert_same(got, noise[: len(got)])
+    assert "cut short" in caplog.text
+
+
+def test_an_archive_that_lost_its_metadata_is_read_with_options(plain, tmp_path):
+    with tarfile.open(path := tmp_path / "a.sigmf", "w", format=tarfile.USTAR_FORMAT) as tar:
+        for member in (plain.with_suffix(".sigmf-data"), plain):
+            tar.add(member, member.name)
+    path.write_bytes(path.read_bytes()[: 512 + 8 * 300])
+
+    assert "give --sample-type" in complaint(path)
+    assert_same(samples(path, sample_type="cf32_le", rate=RATE), tone(300))
+
+
+def test_metadata_that_lost_only_annotations_is_read(tmp_path, caplog):
+    path, _ = write(tmp_path, tone().astype("<c8"), notes=[(100, "kept"), (400, "lost")])
+    text = path.read_text()
+
+    path.write_text(text[: text.index("lost")])
+    assert open_recording(path).markers == [(1.0, "kept")]
+    assert "cut short" in caplog.text
+    path.write_text(text[: text.index("core:sample_start")])
+    assert "not valid JSON" in complaint(path)
+
+
 def test_an_archive_of_two_recordings_lists_them(plain, tmp_path):
     with tarfile.open(tmp_path / "two.sigmf", "w") as tar:
         for name in ("a.sigmf-meta", "a.sigmf-data", "b.sigmf-meta", "b.sigmf-data"):
@@ -186,6 +224,8 @@ def test_annotations_past_the_end_show_a_cut(tmp_path, caplog):
         ({"core:sample_rate": float("nan")}, "core:sample_rate must be a number"),
         ({"core:sample_rate": "100"}, "core:sample_rate must be a number"),
         ({"core:datatype": "cf16_le"}, "'cf16_le' is not a sample type"),
+        ({"vitals:settings": 3}, "vitals:settings must be an object"),
+        ({"core:sample_rate": 10**400}, "core:sample_rate must be a number"),
         ({"core:datatype": None}, "no core:datatype"),
         ({"core:version": "2.0.0"}, "SigMF 2.0.0"),
         ({"core:extensions": [{"name": "vitals", "version": "2.0.0"}]}, "upgrade gr-vitals"),

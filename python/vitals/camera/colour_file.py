@@ -45,7 +45,10 @@ class ColourFile:
                 self._clock = replace(clock, scale=1.0)
                 rate = self._read_clock(clock, self._head([self._clock])[:, 0])
             elif not (rate := rate or layout.stated_rate):
-                raise InputError("it has no column of times; give the frames a second with --rate")
+                raise InputError(
+                    f"it has no column of times, but {layout.contents}; give the frames a second "
+                    "with --rate"
+                )
             check_range("its rate in frames a second", rate, *FRAME_RATES_HZ)
             self._rate = rate
             self.duration_s = count_rows(path, head, layout) / rate

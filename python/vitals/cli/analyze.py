@@ -140,8 +140,11 @@ def _array_radar(recording: "Recording", args: argparse.Namespace) -> Any:
 
 def _sweep_radar(sweeps: "Sweeps", args: argparse.Namespace) -> Any:
     from ..blocks.sweep_vital_signs import SweepPublisher
+    from ..dsp.mirroring import warn_if_mirrored
 
     form, correction = sweeps.format, options.range_correction_from(args, sweeps.format)
+    if correction is None:
+        warn_if_mirrored(sweeps.chunks(), form)
     return SweepPublisher(form, args.method, args.centre_method, correction, sweeps.start_utc)
 
 

@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError, blaming
+from ..core.files import file_beside, whole_text
 from ..core.version import __version__
 from ..outputs.csv_tables import is_table
 from ..outputs.summary_table import is_summary
 from ..recordings.formats import has_recording_suffix
+from ..recordings.json_fields import parse_json
 
 FILE_OPTIONS = "loopback", "calibration", "iq_calibration"
 
@@ -50,7 +52,7 @@ def parts_of(path: Path) -> list[Path]:
         return [path]
     data = path.with_suffix(_DATA)
     with suppress(OSError, ValueError, LookupError, TypeError):  # The reader reports the damage.
-        data = path.with_name(json.loads(path.read_bytes())["global"]["core:dataset"])
+        data = file_beside(path, parse_json(whole_text(path))["global"]["core:dataset"], _DATA)
     return [path, data] if data.exists() else [path]
 
 

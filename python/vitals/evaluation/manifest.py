@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..core.errors import InputError, blaming, log
+from ..core.files import open_text
 from ..recordings.columns import listing
-from ..recordings.csv_cells import DELIMITERS, decimal_mark, open_text, parse_number
+from ..recordings.csv_cells import DELIMITERS, decimal_mark, parse_number
 
 NEEDED = "participant", "condition", "recording", "reference"
 _LARGEST_BYTES = 20_000_000
@@ -31,7 +32,9 @@ def read_manifest(path: Path, options: Collection[str]) -> list[Row]:
     """options are the other columns that have a meaning, spelled like ref-rate."""
     with blaming(path):
         if path.suffix.lower() in (".xlsx", ".xls", ".ods") or path.stat().st_size > _LARGEST_BYTES:
-            raise InputError("it is no manifest in plain text; save the table as CSV")
+            raise InputError(
+                "it is no manifest in plain text of up to 20 MB; save the table as CSV"
+            )
         with open_text(path) as file:
             table = _table(file.readlines())
         _, titles = next(table)

@@ -7,18 +7,22 @@ from pathlib import Path
 import numpy as np
 
 from ..core.errors import InputError, blaming, check_range, log
+from ..core.files import check_file
+from ..core.limits import check_loaded, check_span
 from ..recordings import timebase
 from ..recordings.columns import Column, find, listing, words_of
 from ..recordings.records_file import read_records
 from .beat_lists import are_intervals, from_intervals, from_times
-from .biosignal_files import read_edf, read_wfdb, read_wfdb_beats, read_xdf
 from .channels import Channel, Channels
 from .detectors import belt_breaths, ecg_beats
+from .edf_file import read_edf
 from .saved_edf import is_saved_edf, records_in_edf
 from .saved_records import RECORDS_SUFFIXES, reference_of
 from .text_files import read_text
 from .timeline import Events, Source, Timeline
 from .truth_file import read_truth
+from .wfdb_files import read_wfdb, read_wfdb_beats
+from .xdf_file import read_xdf
 
 _READERS: dict[tuple[str, ...], Callable[[Path], Channels]] = {
     (".edf", ".bdf"): read_edf,
@@ -50,8 +54,7 @@ def read_reference(
     if suffix in RECORDS_SUFFIXES:
         return _saved_records(path, is_named or rate is not None)
     with blaming(path):
-        if not path.stat().st_size:
-            raise InputError("it is empty; check that the recorder wrote to it")
+        check_file(path)
         if suffix.startswith(".sigmf"):
             raise InputError("it is the radar's file; name that first, and the reference second")
         if suffix == ".json":
@@ -77,6 +80,8 @@ def read_reference(
                 if is_named or not events:
                     raise
                 log.warning("%s: %s; comparing the heart alone", path, error)
+        for some in events.values():
+            check_span("its length", some.span[1] - some.span[0])
         return Timeline(events, file.start, file.markers, sources)
 
 
@@ -139,9 +144,11 @@ def _events(kind: str, channel: Channel, rate: float | None) -> Events:
     if kind == "intervals":
         return from_intervals(channel)
     values, start_s = channel.values, 0.0
-    if channel.times is not None:
-        start_s = channel.times[np.isfinite(channel.times)][0]
-        if rate is None and (rate := timebase.rate_of(channel.times)):
+    if channel.times is not None and len(known := channel.times[np.isfinite(channel.times)]):
+        start_s = known[0]
+        if rate is None and (rate := timebase.rate_of(known, "--ref-rate")):
+            _check_rate(kind, channel.name, rate)
+            check_loaded(min(np.ptp(known) * rate, 100 * len(known)))
             stamped = [(channel.times, values[:, None])]
             values = np.concatenate(list(timebase.on_even_grid(stamped, rate, "--ref-rate")))[:, 0]
     if not (rate := rate or channel.rate):
@@ -151,10 +158,14 @@ def _events(kind: str, channel: Channel, rate: float | None) -> Events:
             f"{channel.name} lasts {len(values) / rate:.3g} s, and {_SHORTEST_S} s are needed; "
             "check --ref-rate, or record for longer"
         )
+    _check_rate(kind, channel.name, rate)
+    return (ecg_beats if kind == "ecg" else belt_breaths)(values, rate).moved(start_s, 0.0)
+
+
+def _check_rate(kind: str, name: str, rate: float) -> None:
     lowest = 61 if kind == "ecg" else 2
     if not lowest <= rate <= 1e5:
         raise InputError(
-            f"{channel.name} has {rate:g} samples a second, and {lowest} to 1e5 are needed; "
+            f"{name} has {rate:g} samples a second, and {lowest} to 1e5 are needed; "
             "if its times are not in seconds, name their unit, as in time_ms, or give --ref-rate"
         )
-    return (ecg_beats if kind == "ecg" else belt_breaths)(values, rate).moved(start_s, 0.0)

@@ -8,10 +8,11 @@ import numpy as np
 
 from ..core.arrays import Real
 from ..core.errors import InputError
+from ..core.limits import check_loaded
 from ..recordings.columns import words_of
 from ..recordings.csv_cells import decimal_mark, is_missing, is_text, parse_number
 from ..recordings.csv_layout import Field, Layout, find_layout
-from ..recordings.csv_reader import head_of, sample_rows, tables
+from ..recordings.csv_reader import count_rows, head_of, sample_rows, tables
 from ..recordings.dates import from_unix, unix_unit
 from .channels import Channel, Channels
 
@@ -34,9 +35,14 @@ def read_text(path: Path) -> Channels:
     clock = next((f for f in layout.fields if f.is_time and not _names_intervals(f)), None)
     fields = [f for f in layout.fields if f is not clock] + ([clock] if clock else [])
     labels: list[tuple[int, str]] = []
-    table = np.concatenate(list(tables(_rows(path, layout, fields, labels), fields))).real
+    check_loaded(count_rows(path, head, layout) * len(fields))
+    if not (blocks := list(tables(_rows(path, layout, fields, labels), fields))):
+        raise InputError("no row of its table can be read; give each row the same columns")
+    table = np.concatenate(blocks).real
 
     times, start, rate = None, None, layout.stated_rate
+    if clock and np.isfinite(table[:, -1]).sum() < 2:
+        raise InputError(f"column {clock.column.name} holds no times; fill it in, or remove it")
     if clock and not clock.is_clock and np.mean(np.diff(table[:, -1]) < 0) > 0.1:
         clock = None  # It holds durations.
     if clock:

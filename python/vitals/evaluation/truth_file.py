@@ -7,6 +7,8 @@ import numpy as np
 
 from ..core.arrays import Real
 from ..core.errors import InputError
+from ..core.files import whole_text
+from ..core.limits import check_span
 from ..core.records import TRUTH_VERSION
 from ..recordings.json_fields import field_of, is_number, parse_json
 from .timeline import Events, Timeline
@@ -15,7 +17,7 @@ _KEYS = {"heart": "beats", "breath": "breaths"}
 
 
 def read_truth(path: Path, person: int | None = None) -> Timeline:
-    truth = parse_json(path.read_bytes())
+    truth = parse_json(whole_text(path))
     if isinstance(truth, dict) and (version := field_of(truth, "version", int, 1)) > TRUTH_VERSION:
         raise InputError(f"it has format version {version}; upgrade gr-vitals")
     if not isinstance(truth, dict) or None in (truth.get("subjects"), truth.get("duration")):
@@ -24,6 +26,7 @@ def read_truth(path: Path, person: int | None = None) -> Timeline:
             "simulate wrote"
         )
     subjects, span = field_of(truth, "subjects", list), (0.0, field_of(truth, "duration", float))
+    check_span("its duration", span[1])
     if person is not None and not subjects:
         raise InputError("it holds nobody; leave --person out")
     if person not in range(len(subjects)) and (person is not None or len(subjects) > 1):

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
+from ..core.files import open_text, whole_text
 from ..core.version import __version__
-from ..recordings.csv_cells import open_text
 from ..recordings.json_fields import field_of, parse_json
 
 
@@ -51,5 +51,7 @@ class CalibrationFile:
 
 def _content(path: Path) -> dict[str, Any]:
     with open_text(path) as file:
-        text = file.read(4096).lstrip()
-        return parse_json((text + file.read()).encode()) if text[:1] == "{" else {}
+        head = file.read(4096)
+    is_meant = head.lstrip().startswith("{") or '_calibration"' in head
+    content = parse_json(whole_text(path)) if is_meant else {}
+    return content if isinstance(content, dict) else {}

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO
+from typing import BinaryIO
 
 import numpy as np
 
 from ..core.arrays import Samples
 from ..core.errors import InputError, log
+from .packing import BlockReader
 from .stream import CHUNK_SAMPLES, Hints, Stream
 
 _TYPE_OF_SUFFIX = {
@@ -52,7 +53,9 @@ class SampleType:
         return values if self.is_real else values.view(np.complex64)
 
 
-def read_frames(file: IO[bytes], kind: SampleType, channels: int, count: int) -> Iterator[Samples]:
+def read_frames(
+    file: BinaryIO | BlockReader, kind: SampleType, channels: int, count: int
+) -> Iterator[Samples]:
     """Yield up to count interleaved samples of each channel, from the file's position on."""
     frame = kind.size * channels
     while count > 0:

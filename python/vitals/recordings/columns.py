@@ -44,7 +44,8 @@ def describe(columns: Sequence[Column]) -> str:
 
 def listing(items: Sequence[str]) -> str:
     more = f" and {len(items) - _MAX_LISTED} more" if len(items) > _MAX_LISTED else ""
-    return (", ".join(items[:_MAX_LISTED]) or "no numbers") + more
+    shown = ["".join(filter(str.isprintable, item[:80])) for item in items[:_MAX_LISTED]]
+    return (", ".join(shown) or "no numbers") + more
 
 
 def choose(
@@ -90,8 +91,12 @@ def _obvious(columns: Sequence[Column], any_two: bool) -> list[int] | None:
     signals = [i for i, column in enumerate(columns) if column.is_signal]
     reals = [(i, words_of(columns[i].name)) for i in signals if not columns[i].is_complex]
     options = [[i] for i in signals if columns[i].is_complex]
+    by_words: dict[tuple[str, ...], list[int]] = {}
+    for i, words in reals:
+        by_words.setdefault(tuple(words), []).append(i)
     for i, _ in reals:
-        options += [[i, q] for q, words in reals if words == partner_of(columns[i].name)]
+        if partner := partner_of(columns[i].name):
+            options += [[i, q] for q in by_words.get(tuple(partner), [])[:2]]
     if not options and (len(signals) == 1 or (len(signals) == 2 and any_two)):
         names = [columns[i].name for i in signals]
         return None if len(names) == 2 and any(map(_NOT_I_OR_Q.search, names)) else signals

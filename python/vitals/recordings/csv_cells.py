@@ -1,11 +1,15 @@
 """Reads the text and the numbers of a table, however they were saved."""
 
-import codecs
 import csv
 import re
+import unicodedata
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import TextIO
+
+from ..core.errors import log
+from ..core.files import open_text
 
 DELIMITERS = (";", "\t", ",", "|", " ")
 
@@ -16,9 +20,10 @@ _CLOCK = re.compile(
 )
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _WEAK_VOTE = 1e-6  # Any number of them lose to one of the next strength.
+_LONGEST_NUMBER = 100
 _OTHER_MARK = {".": ",", ",": "."}
 _NOISE = str.maketrans(
-    {"\N{MINUS SIGN}": "-", "\N{FULLWIDTH FULL STOP}": "."}
+    {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{FULLWIDTH FULL STOP}": "."}
     | dict.fromkeys("'\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}")
 )
 _MISSING = {"", "-", "na", "n/a", "null", "none", "#n/a", "#div/0!", "#value!", "#num!", "#ref!"}
@@ -31,31 +36,39 @@ def is_text(path: Path) -> bool:
     return is_plain and "\0" not in head and ("\n" in head or " " in head or "," in head)
 
 
-def open_text(path: Path) -> TextIO:
-    with path.open("rb") as file:
-        head = file.read(65536)
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif head[:200].count(0) > len(head[:200]) / 3:
-        encoding = "utf-16-le" if head[0] else "utf-16-be"
-    else:
-        try:
-            codecs.getincrementaldecoder("utf-8")().decode(head)
-            encoding = "utf-8-sig"
-        except UnicodeDecodeError:
-            encoding = "cp1252"
-    return path.open(encoding=encoding, errors="replace")
-
-
 def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     """One row per line, so that a stray quotation mark cannot swallow the rest."""
     for line in lines:
         text = " ".join(line.split()) if delimiter == " " else line
+        cells = text.split(delimiter)
         if '"' in text:
-            cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-        else:
-            cells = text.split(delimiter)
+            with suppress(csv.Error):
+                cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
         yield [cell.strip().strip("'") for cell in cells]
+
+
+def without_cut_line(
+    lines: Iterable[str], delimiter: str, path: Path | None = None
+) -> Iterator[str]:
+    """Leaves out an unfinished last line that has fewer last digits than all those before it.
+
+    With a path, that gives a warning.
+    """
+
+    def digits(line: str) -> int:
+        cell = (line[-_LONGEST_NUMBER:].split() or [""])[-1].rpartition(delimiter)[2]
+        return len(re.split("[.,]", cell.lstrip("+-"))[-1])
+
+    before: deque[str] = deque(maxlen=50)
+    for line in lines:
+        if not line.endswith("\n") and len(before) > 10 and re.match(r"\W*\d", line):
+            usual = {digits(other) if other.rstrip()[-1:].isdigit() else 0 for other in before}
+            if len(usual) == 1 and digits(line) < usual.pop():
+                if path:
+                    log.warning("%s is cut short in its last line; reading what is complete", path)
+                return
+        before.append(line[-_LONGEST_NUMBER:])
+        yield line
 
 
 def decimal_mark(columns: Iterable[Sequence[str]], default: str = ".") -> str:
@@ -84,9 +97,11 @@ def parse_number(cell: str, decimal: str) -> complex | None:
             return float(cell)
         except ValueError:
             pass
-    text = cell.translate(_NOISE).replace(" ", "")
+    if len(cell) > _LONGEST_NUMBER:
+        return None
+    text = unicodedata.normalize("NFKC", cell.translate(_NOISE)).replace(" ", "")
     thousands = _OTHER_MARK[decimal]
-    if thousands in text and _GROUPED.fullmatch(text):
+    if thousands in text and _GROUPED.fullmatch(text) and not text.endswith(","):
         text = text.replace(thousands, "")
     if decimal == "," and not text.endswith(","):
         text = text.replace(",", ".")
@@ -100,7 +115,7 @@ def parse_number(cell: str, decimal: str) -> complex | None:
 
 def parse_clock(cell: str) -> float | None:
     """Seconds since midnight, in UTC if a zone is given. Any date is ignored."""
-    match = _CLOCK.fullmatch(cell)
+    match = _CLOCK.fullmatch(cell) if len(cell) <= _LONGEST_NUMBER else None
     if not match or not (match[3] or match[4]):
         return None
     fields = [int(field) for field in match.group(1, 2, 3) if field]

@@ -10,8 +10,9 @@ from itertools import pairwise
 import numpy as np
 
 from ..core.errors import InputError
+from ..core.limits import MAX_COLUMNS
 from ..core.units import parse_hz
-from .columns import Column, names_a_rate, words_of
+from .columns import Column, describe, listing, names_a_rate, words_of
 from .csv_cells import DELIMITERS, decimal_mark, is_missing, parse_clock, parse_number, split_rows
 from .dates import from_unix, parse_datetime, unix_unit
 from .timebase import SECONDS_PER_UNIT, time_unit_of
@@ -31,6 +32,10 @@ _UNITS = {
 }
 _INTERVAL_NAMES = {"sampleinterval", "samplinginterval", "sampleperiod", "samplingperiod", "dt"}
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
+
+_NUMBER_AND_UNIT = re.compile(r"(.{0,40}\d)\s?([^\W\d_]{1,12}|%)")
+_CELL_UNITS = {*SECONDS_PER_UNIT, *_VOLTS_PER_UNIT, "v", "%", "bpm"}
+_LONGEST_TITLE = 200
 
 _Row = list[str]
 
@@ -57,13 +62,22 @@ class Layout:
     width: int
     fields: list[Field]
     stated_rate: float | None
+    cell_units: dict[int, str]  # Of the columns that have one after each number.
+    contents: str  # For messages.
 
 
 def find_layout(lines: Sequence[str]) -> Layout:
     delimiter = _delimiter(lines[-200:])
     rows = list(split_rows(lines, delimiter))
+    cell_units = _cell_units(rows[-200:])
+    rows = [without_units(row, cell_units) for row in rows]
     shapes = [_numbers_in(row) for row in rows]
     positions = next(iter(Counter(filter(None, shapes)).most_common(1)), ((), 0))[0]
+    if len(positions) > MAX_COLUMNS:
+        raise InputError(
+            f"it has {len(positions)} columns, and may have {MAX_COLUMNS}; save it with a row "
+            "for each sample"
+        )
     filled = [i for i, row in enumerate(rows) if any(row)]
     is_sample = [set(positions) <= set(shapes[i]) for i in filled]
     # A lone row of numbers can be a setting, so two in a row start the table.
@@ -80,13 +94,44 @@ def find_layout(lines: Sequence[str]) -> Layout:
     above = [row for row in rows[:first] if any(row)]
     if delimiter == " ":  # In "# t i q", the sign of a comment is no column.
         above = [row[1:] if row[0] in ("#", "%") else row for row in above]
-    names, units = _header(above, positions)
+    names, units = _header([[cell[:_LONGEST_TITLE] for cell in row] for row in above], positions)
     columns = {p: [row[p] for row in samples] for p in positions}
     decimal = decimal_mark(columns.values(), "," if delimiter == ";" else ".")
-    fields = [_field(p, _cell(names, p), _cell(units, p), columns[p], decimal) for p in positions]
+    fields = [
+        _field(p, _cell(names, p), cell_units.get(p, _cell(units, p)).lower(), columns[p], decimal)
+        for p in positions
+    ]
     width = max(len(names), Counter(map(len, samples)).most_common(1)[0][0])
     stated = _stated_rate([row for row in rows[: first + 30] if any(row)], decimal)
-    return Layout(delimiter, decimal, rows[:first], names, width, fields, stated)
+    contents = f"columns {describe([field.column for field in fields])}"
+    if texts := [
+        f"{_cell(names, p) or p + 1} ('{cell:.20}')"
+        for p, cell in enumerate(samples[0][:MAX_COLUMNS])
+        if p not in positions and re.search(r"\d", cell)
+    ]:
+        contents += f", and no plain numbers in {listing(texts)}"
+    return Layout(
+        delimiter, decimal, rows[:first], names, width, fields, stated, cell_units, contents
+    )
+
+
+def without_units(row: _Row, cell_units: dict[int, str]) -> _Row:
+    if not cell_units:
+        return row
+    matches = (p in cell_units and _NUMBER_AND_UNIT.fullmatch(cell) for p, cell in enumerate(row))
+    return [m[1] if m and m[2] == cell_units[p] else row[p] for p, m in enumerate(matches)]
+
+
+def _cell_units(rows: list[_Row]) -> dict[int, str]:
+    """A unit counts if most rows have it, as a setting above the table may have one too."""
+    counts = Counter(
+        (position, match[2])
+        for row in rows
+        for position, cell in enumerate(row)
+        if (match := _NUMBER_AND_UNIT.fullmatch(cell)) and match[2].lower() in _CELL_UNITS
+    )
+    n_rows = sum(map(any, rows))
+    return {position: unit for (position, unit), n in counts.items() if 2 * n > n_rows}
 
 
 def _delimiter(lines: Sequence[str]) -> str:
@@ -104,13 +149,13 @@ def _counts(cells: Sequence[str]) -> bool:
 
 def _is_damaged(row: _Row, positions: Sequence[int]) -> bool:
     """Whether it is a sample with a spoiled cell, rather than a header or a setting."""
-    numbers = [row[p] for p in _numbers_in(row) if p in positions]
-    others = [_cell(row, p) for p in positions if p not in _numbers_in(row)]
+    found = set(_numbers_in(row))
+    numbers = [row[p] for p in positions if p in found]
+    others = [_cell(row, p) for p in positions if p not in found]
     if not numbers or _are_names(numbers):
         return False
-    return all(
-        is_missing(cell) or re.fullmatch(r"[^#:=]*(?<![^ ])-?[\d.,]+", cell) for cell in others
-    )
+    spoiled = re.compile(r"(?:[^#:=]{0,40} )?[-(<>~]?[\d.,]+[-)*?]?")
+    return all(is_missing(cell) or spoiled.fullmatch(cell) for cell in others)
 
 
 def _are_names(numbers: _Row) -> bool:
@@ -125,7 +170,7 @@ def _cell(row: _Row, position: int) -> str:
 def _numbers_in(row: _Row) -> tuple[int, ...]:
     return tuple(
         position
-        for position, cell in enumerate(row)
+        for position, cell in enumerate(row[: 100 * MAX_COLUMNS])
         if any(parse_number(cell, mark) is not None for mark in ".,")
         or parse_clock(cell) is not None
     )
@@ -133,7 +178,8 @@ def _numbers_in(row: _Row) -> tuple[int, ...]:
 
 def _fitness(rows: list[_Row]) -> float:
     """The right delimiter leaves the most numbers and the least text."""
-    counts = [(len(_numbers_in(row)), sum(map(bool, row))) for row in rows]
+    units = _cell_units(rows)
+    counts = [(len(_numbers_in(without_units(row, units))), sum(map(bool, row))) for row in rows]
     return sum(max(1.9 * numbers - cells, 0.1) for numbers, cells in counts if numbers)
 
 
@@ -180,7 +226,7 @@ def _field(position: int, title: str, unit: str, cells: list[str], decimal: str)
 
 def _stated_rate(rows: list[_Row], decimal: str) -> float | None:
     """From a setting such as "Sample Interval,4e-4" or "# Sample rate: 8 kHz"."""
-    for row, below in pairwise(rows):
+    for row, below in pairwise([cell[:_LONGEST_TITLE] for cell in row] for row in rows):
         key, value = [*re.split("[:=]", row[0], maxsplit=1), _cell(row, 1)][:2]
         value = value.strip() or _cell(row, 1)
         interval, unit = None, ""
@@ -197,6 +243,6 @@ def _stated_rate(rows: list[_Row], decimal: str) -> float | None:
                 return parse_hz(value.replace(decimal, ".") + unit)
             except InputError:
                 continue
-        if interval:
+        if interval and interval.real:
             return float(f"{1 / interval.real:.10g}")
     return None

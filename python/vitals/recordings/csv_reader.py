@@ -9,14 +9,15 @@ import numpy as np
 
 from ..core.arrays import Real, Samples
 from ..core.errors import InputError, log
+from ..core.files import lines_of, open_text
 from . import timebase
-from .columns import choose, combine, describe, partner_of, words_of
-from .csv_cells import is_missing, open_text, parse_clock, parse_number, split_rows
-from .csv_layout import Field, Layout, find_layout
+from .columns import choose, combine, partner_of, words_of
+from .csv_cells import is_missing, parse_clock, parse_number, split_rows, without_cut_line
+from .csv_layout import Field, Layout, find_layout, without_units
 from .dates import utc_text
 from .stream import Hints, Stream
 
-_HEAD_LINES = 1000
+_HEAD_LINES, _HEAD_CHARS = 1000, 250_000
 _DAY_S = 86400
 
 
@@ -24,7 +25,7 @@ def open_csv(path: Path, hints: Hints) -> Stream:
     head = head_of(path)
     layout = find_layout(head)
     columns = [field.column for field in layout.fields]
-    contents = f"columns {describe(columns)}"
+    contents = layout.contents
     signal = [layout.fields[i] for i in choose(columns, hints.iq, contents)]
     is_real = len(signal) == 1 and not signal[0].column.is_complex
     q_words = partner_of(signal[0].column.name) if is_real and hints.iq is None else None
@@ -41,7 +42,9 @@ def open_csv(path: Path, hints: Hints) -> Stream:
         for table in tables(rows, fields):
             yield table[:, -1].real, combine([table[:, [i]] for i in range(len(signal))])
 
-    rate = timebase.rate_of(next(stamped(warn=False))[0]) if use_times else layout.stated_rate
+    rate = layout.stated_rate
+    if use_times:
+        rate = timebase.rate_of(next((times for times, _ in stamped(warn=False)), np.empty(0)))
 
     def chunks() -> Iterator[Samples]:
         if use_times and rate:
@@ -54,12 +57,19 @@ def open_csv(path: Path, hints: Hints) -> Stream:
 
 
 def head_of(path: Path) -> list[str]:
+    """The first lines, and fewer if they are long."""
+    head, n_chars = [], 0
     with open_text(path) as file:
-        return list(islice(file, _HEAD_LINES))
+        for line in islice(lines_of(file), _HEAD_LINES):
+            head.append(line)
+            if (n_chars := n_chars + len(line)) > _HEAD_CHARS and len(head) > 1:
+                break
+    return head
 
 
 def count_rows(path: Path, head: Sequence[str], layout: Layout) -> int:
-    return (_count_lines(path) if len(head) == _HEAD_LINES else len(head)) - len(layout.preamble)
+    is_whole = len(head) < _HEAD_LINES and sum(map(len, head)) <= _HEAD_CHARS
+    return max(1, (len(head) if is_whole else _count_lines(path)) - len(layout.preamble))
 
 
 def tables(rows: Iterator[list[complex]], fields: Sequence[Field]) -> Iterator[Samples]:
@@ -85,12 +95,13 @@ def sample_rows(
     """
     problem = None
     with open_text(path) as file:
-        numbered = enumerate(split_rows(file, layout.delimiter), 1)
+        lines = without_cut_line(lines_of(file), layout.delimiter, path if warn else None)
+        numbered = enumerate(split_rows(lines, layout.delimiter), 1)
         for number, row in islice(numbered, len(layout.preamble), None):
             if not any(row) or (row[0].startswith("#") and not is_missing(row[0])):
                 continue
             try:
-                values = _parse(row, layout, fields)
+                values = _parse(without_units(row, layout.cell_units), layout, fields)
             except ValueError as error:
                 if problem is None and row not in layout.preamble:
                     problem = f"line {number} {error}"
@@ -121,6 +132,6 @@ def _parse(row: list[str], layout: Layout, fields: Sequence[Field]) -> list[comp
         if value is None and is_missing(cell):
             value = math.nan
         if value is None or (isinstance(value, complex) and not field.column.is_complex):
-            raise ValueError(f"has '{cell}' for {field.column.name}, where a number belongs")
+            raise ValueError(f"has {cell[:40]!r} for {field.column.name}, where a number belongs")
         values.append(value)
     return values

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ..core.errors import InputError, blaming
+from ..core.files import check_file
 from .binary import has_raw_suffix, open_raw
 from .containers import open_hdf5, open_matlab, open_numpy
 from .csv_cells import is_text
@@ -36,11 +37,7 @@ def open_stream(path: Path, hints: Hints) -> Stream:
     if not path.exists() and (meta := Path(f"{path}.sigmf-meta")).exists():
         path = meta
     with blaming(path):
-        size = path.stat().st_size
-        if not path.is_file():
-            raise InputError("it is a folder, a pipe or a device; name a file")
-        if not size:
-            raise InputError("it is empty; check that the recorder wrote to it")
+        check_file(path)
         reader = reader_for(path, hints)
         if hints.wants_sweeps and reader not in (open_pair, open_archive, open_numpy):
             raise InputError(
@@ -64,11 +61,13 @@ def reader_for(path: Path, hints: Hints) -> Reader:
     if name.endswith((".json", ".jsonl", ".ndjson")):
         raise InputError("it is JSON, and not samples; name the radar's recording")
     reader = next((r for suffixes, r in _BY_SUFFIX.items() if name.endswith(suffixes)), None)
+    if reader is None and name.endswith((".gz", ".xz", ".bz2", ".zst", ".7z", ".rar")):
+        raise InputError("it is compressed; unpack it first")
     if reader is None:
         with path.open("rb") as file:
             head = file.read(8)
         reader = next((r for magic, r in _BY_MAGIC.items() if head.startswith(magic)), None)
-    if reader and hints.sample_type:
+    if reader not in (None, open_archive) and hints.sample_type:
         raise InputError("--sample-type is for raw files, and this states its own; leave it out")
     return reader or (open_csv if not hints.sample_type and is_text(path) else open_raw)
 

@@ -1,25 +1,24 @@
 """Reads JSON, with messages that name the place or the field at fault."""
 
 import json
-import math
 from typing import Any
 
 from ..core.errors import InputError
 
-_WANTED = {int: "a whole number", float: "a number", str: "text", list: "a list"}
+_WANTED = {int: "a whole number", float: "a number", str: "text", list: "a list", dict: "an object"}
 
 
-def parse_json(text: bytes) -> Any:
+def parse_json(text: str) -> Any:
     try:
         return json.loads(text)
-    except UnicodeDecodeError as error:
-        raise InputError("it is not valid JSON, which is UTF-8 text; save it as that") from error
+    except RecursionError as error:
+        raise InputError("its JSON is nested too deeply; name the right file") from error
     except ValueError as error:
         raise InputError(f"it is not valid JSON ({error}); repair that place") from error
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300
 
 
 def field_of(section: Any, key: str, kind: type, default: Any = None) -> Any:
@@ -30,7 +29,9 @@ def field_of(section: Any, key: str, kind: type, default: Any = None) -> Any:
     if value is None:
         return default
     if kind in (int, float):
-        if is_number(value) and (kind is float or (value >= 0 and float(value).is_integer())):
+        if is_number(value) and (
+            kind is float or (0 <= value < 2**64 and float(value).is_integer())
+        ):
             return kind(value)
     elif type(value) is kind:
         return value

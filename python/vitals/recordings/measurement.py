@@ -57,8 +57,6 @@ def read_measurement(
 def _read(path: Path, parameter: str | None, channel: int | None) -> Measurement:
     if is_touchstone(path):
         with blaming(path):
-            if path.exists() and not path.is_file():
-                raise InputError("it is a folder, a pipe or a device; name a file")
             freqs_hz, values, name = read_touchstone(path, parameter)
         return Measurement(freqs_hz, True, values[None], values[None, None], name)
     stream = open_stream(path, Hints(wants_sweeps=True))

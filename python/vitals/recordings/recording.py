@@ -11,6 +11,7 @@ from ..core.arrays import Samples
 from ..core.choices import MAX_ANTENNAS
 from ..core.errors import InputError, blaming, check_range, log
 from ..core.tags import Tag
+from ..dsp.mirroring import settled_if
 from .columns import combine
 from .formats import open_stream
 from .stream import Hints, Stream
@@ -47,14 +48,19 @@ class Recording:
         """
         columns = self._channels if self.n_antennas > 1 else self._channels[0]
         with blaming(self._path):
-            for chunk in self._stream.chunks():
-                yield chunk[:, columns].astype(np.float32 if self.is_real else np.complex64)
+            yield from self._narrowed(columns)
 
     def _tagged_chunks(self) -> Iterator[Samples | Tag]:
         """The antennas beside their reference, split wherever there is a gap or a marker."""
         columns = [*self._channels, *self._references]
         with blaming(self._path):
-            yield from self._stream.with_tags(chunk[:, columns] for chunk in self._stream.chunks())
+            yield from self._stream.with_tags(self._narrowed(columns))
+
+    def _narrowed(self, columns: int | list[int]) -> Iterator[Samples]:
+        for chunk in self._stream.chunks():
+            with np.errstate(over="ignore", invalid="ignore"):
+                samples = chunk[:, columns].astype(np.float32 if self.is_real else np.complex64)
+            yield samples
 
 
 def open_recording(
@@ -111,7 +117,10 @@ def recording_of(
         if_freq=stream.if_freq if if_freq is None else if_freq,
         setup=stream.setup if channel is None else None,
     )
-    return Recording(first, stream, rate, channels)
+    recording = Recording(first, stream, rate, channels)
+    if not (recording.setup or recording.is_real):
+        recording.if_freq = settled_if(recording.chunks(), rate, recording.if_freq)
+    return recording
 
 
 def _pick_channels(path: Path, stream: Stream, given: int | None, all_antennas: bool) -> list[int]:

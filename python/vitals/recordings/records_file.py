@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError, blaming, log
+from ..core.files import lines_of, open_text
+from ..core.limits import check_span
 from ..core.records import FORMAT_VERSION, Record
-from .csv_cells import open_text
 from .dates import parse_utc
 from .json_fields import field_of
 
@@ -24,14 +25,14 @@ def read_records(path: Path) -> list[Record]:
     """One run's records. Types and fields that this version does not know are kept."""
     with blaming(path), open_text(path) as file:
         records = []
-        for number, line in enumerate(file, 1):
+        for number, line in enumerate(lines_of(file), 1):
             if not line.strip():
                 continue
             try:
                 records.append(_checked(json.loads(line)))
             except InputError as error:
                 raise InputError(f"line {number}: {error}") from error
-            except ValueError as error:
+            except (ValueError, RecursionError) as error:
                 if line.endswith("\n") or not records:
                     raise InputError(f"line {number} is not JSON; {_REMEDY}") from error
                 log.warning("%s ends in the middle of a record; reading what is complete", path)
@@ -49,6 +50,8 @@ def _checked(record: Any) -> Record:
     for key, wanted in _NEEDED.get(kind, {}).items():
         if field_of(record, key, wanted) is None:
             raise InputError(f"the {kind} has no {key}; correct or remove that line")
+    if kind in _NEEDED:
+        check_span("its t", record["t"])
     if kind == "reading":
         field_of(record, "subject", int)
         for key in ("heart_rate_bpm", "breath_rate_bpm"):

@@ -4,12 +4,16 @@ The sigmf package is not used here: it needs an undamaged data file, and does no
 core:global_index into gaps. The tests use it as a peer.
 """
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Any
 
 from ..core.choices import MAX_CHANNELS, MAX_STEPS
-from ..core.errors import InputError, check_range
+from ..core.errors import InputError, check_range, log
+from ..core.limits import check_span
 from .dates import parse_utc
 from .json_fields import field_of, is_number, parse_json
 from .stream import MAX_GAP_S
@@ -46,8 +50,35 @@ class Meta:
     setup: str | None
 
 
-def parse_meta(text: bytes) -> Meta:
-    meta = parse_json(text)
+def parse_meta(text: str, path: Path) -> Meta:
+    try:
+        meta = parse_json(text)
+    except InputError:
+        if (meta := _before_the_cut(text)) is None:
+            raise
+        log.warning("%s: its metadata is cut short; some annotations may be lost", path)
+    return _meta(meta)
+
+
+def bare_meta(datatype: str) -> Meta:
+    """For samples whose metadata is lost."""
+    return _meta({"global": {"core:datatype": datatype}})
+
+
+def _before_the_cut(text: str) -> Any:
+    """If only annotations are lost. Without all the captures, a gap could go unseen."""
+    if not (start := re.search(r'"annotations"\s*:\s*\[', text)) or re.search(
+        r"]\s*}", text[start.end() :][-64:]
+    ):
+        return None
+    for end in max(start.end(), text.rfind("}") + 1), start.end():
+        with suppress(InputError):
+            meta = parse_json(text[:end] + "]}")
+            return meta if {"global", "captures"} <= meta.keys() else None
+    return None
+
+
+def _meta(meta: Any) -> Meta:
     if not isinstance(meta, dict) or not isinstance(top := meta.get("global"), dict):
         raise InputError("it has no 'global' object, so it is not SigMF; name the right file")
     _check_version("SigMF", field_of(top, "core:version", str), _SIGMF_MAJOR)
@@ -61,14 +92,15 @@ def parse_meta(text: bytes) -> Meta:
     axis = _axis(top, n_channels)
     check_range("core:num_channels", n_channels, 1, MAX_CHANNELS * MAX_STEPS if axis else 4096)
     rate = field_of(top, "core:sample_rate", float)
-    if rate is not None and rate <= 0:
-        raise InputError(f"core:sample_rate must be over 0, got {rate:g}; correct that")
+    if rate is not None and not 1e-6 < rate < 1e15:
+        raise InputError(f"core:sample_rate is {rate:g}, which no radio has; correct that")
 
     offset = field_of(top, "core:offset", int, 0)
     sections = field_of(meta, "captures", list) or [{}]
     captures = _captures(sections, offset, rate)
     start = _stamp(sections[0])
     if start and rate:
+        check_span("the time before its first capture", captures[0].start / rate)
         start -= timedelta(seconds=captures[0].start / rate)
     labels, gaps = (
         [

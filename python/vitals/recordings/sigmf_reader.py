@@ -1,111 +1,92 @@
 """SigMF recordings and archives."""
 
-import tarfile
-import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 
 from ..core.arrays import Samples
 from ..core.errors import InputError, log
+from ..core.files import check_whole, file_beside, text_of, whole_text
+from ..core.limits import check_lost
 from .binary import SampleType, count_frames, read_frames
 from .columns import Column, choose, combine, describe, listing
 from .dates import utc_text
-from .sigmf_meta import Meta, parse_meta
+from .packing import BlockReader, blocks_of
+from .sigmf_meta import Meta, bare_meta, parse_meta
+from .stored import mapped
 from .stream import CHUNK_SAMPLES, Hints, Stream
+from .tar_archive import TarMember, tar_members
+from .zip_archive import ZIP_MAGIC, ZipMember, zip_members
 
 _META, _DATA = ".sigmf-meta", ".sigmf-data"
 
-_Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+_Blocks = Callable[[], Iterator[bytes]]
 
 
 def open_pair(path: Path, hints: Hints) -> Stream:
-    meta_path = path if path.suffix.lower() == _META else path.with_suffix(_META)
-    if not meta_path.exists():
-        raise InputError(f"{meta_path.name} is missing; keep a recording's two files together")
-    meta = parse_meta(meta_path.read_bytes())
-    name = meta.dataset or meta_path.with_suffix(_DATA).name
-    if Path(name).name != name:
-        raise InputError(f"core:dataset must name a file in the same folder, got '{name}'")
-    data = meta_path.with_name(name)
-    if not data.is_file():
-        raise InputError(f"{name} is missing; keep a recording's two files together")
-    return _stream(path, meta, hints, lambda: data.open("rb"), data.stat().st_size)
+    meta_path = path if path.suffix.lower() == _META else file_beside(path, _twin(path), _META)
+    meta = parse_meta(whole_text(meta_path), meta_path)
+    data = mapped(file_beside(meta_path, meta.dataset or _twin(meta_path), _DATA))
+    return _stream(path, meta, hints, lambda: blocks_of(data), len(data))
+
+
+def _twin(path: Path) -> str:
+    suffix = _DATA if path.suffix.lower() == _META else _META
+    return path.stem + (suffix.upper() if path.suffix.isupper() else suffix)
 
 
 def open_archive(path: Path, hints: Hints) -> Stream:
     """Members are read in place, so nothing is ever extracted."""
-    with path.open("rb") as archive:
-        is_zip = archive.read(4) == b"PK\3\4"
-
-    @contextmanager
-    def member(name: str) -> Iterator[IO[bytes]]:
-        if is_zip:
-            with zipfile.ZipFile(path) as zipped, zipped.open(name) as file:
-                yield file
-        else:
-            with tarfile.open(path) as tar:
-                entry = next(entry for entry in tar if entry.name == name)
-                entry.size = sizes[name]
-                extracted = tar.extractfile(entry)
-                assert extracted is not None  # Only regular files are listed.
-                yield extracted
-
-    if is_zip:
-        with zipfile.ZipFile(path) as zipped:
-            sizes = {entry.filename: entry.file_size for entry in zipped.infolist()}
-    else:
-        sizes = _tar_sizes(path)
+    members: Sequence[TarMember | ZipMember]
+    members, is_cut = (zip_members if mapped(path).head(4) == ZIP_MAGIC else tar_members)(path)
     # macOS adds a ._ twin of each file.
-    metas = [n for n in sizes if n.endswith(_META) and not Path(n).name.startswith("._")]
-    if len(metas) != 1 or (data := metas[0].removesuffix(_META) + _DATA) not in sizes:
+    files = {m.name: m for m in members if not Path(m.name).name.startswith("._")}
+    metas, datas = ([m for name, m in files.items() if name.endswith(s)] for s in (_META, _DATA))
+    if len(datas) == 1 and (not metas or (is_cut and hints.sample_type)):
+        if not hints.sample_type:
+            raise InputError(
+                "it is cut short, or has no metadata; to read its samples, give --sample-type, "
+                "such as cf32_le, and --rate"
+            )
+        data, meta, is_cut = datas[0], bare_meta(hints.sample_type), True
+    elif len(metas) != 1 or (name := metas[0].name.removesuffix(_META) + _DATA) not in files:
         raise InputError(
             f"the archive must hold one whole SigMF recording, but holds "
-            f"{listing(list(sizes)) if sizes else 'nothing'}; unpack it and name one file"
+            f"{listing(list(files)) if files else 'nothing'}; unpack it and name one file"
         )
-    with member(metas[0]) as file:
-        meta = parse_meta(file.read())
-    return _stream(path, meta, hints, lambda: member(data), sizes[data])
+    elif hints.sample_type:
+        raise InputError("--sample-type is for raw files, and this states its own; leave it out")
+    else:
+        check_whole(metas[0].size)
+        data, meta = files[name], parse_meta(text_of(b"".join(metas[0].blocks())), path)
+    if is_cut and data.size:
+        log.warning("%s is cut short; reading what it holds", path)
+    return _stream(path, meta, hints, data.blocks, data.size)
 
 
-def _tar_sizes(path: Path) -> dict[str, int]:
-    """How much of each member is there."""
-    if not tarfile.is_tarfile(path):
-        raise InputError("it is no tar or zip archive; check that it is complete, and is SigMF")
-    entries = []
-    with tarfile.open(path) as tar:
-        try:
-            for entry in tar:
-                entries.append(entry)
-        except (tarfile.ReadError, EOFError):
-            entries[-1].size = _readable_bytes(path, entries[-1])
-            if any(entry.name.endswith(_META) for entry in entries):
-                log.warning("%s is cut short; reading what it holds", path)
-    return {entry.name: entry.size for entry in entries if entry.isfile()}
+def _header_bytes(meta: Meta, frame: int, n_bytes: int) -> int:
+    """Those that the file holds: a cut has taken the later ones."""
+    total = 0
+    for i, capture in enumerate(meta.captures):
+        left = n_bytes - total - (capture.start * frame if i else 0)
+        total += max(0, min(capture.header_bytes, left))
+    return total
 
 
-def _readable_bytes(path: Path, entry: tarfile.TarInfo) -> int:
-    n_bytes = 0
-    with tarfile.open(path) as tar, suppress(EOFError):  # A compressed stream ends with that.
-        assert tar.fileobj is not None
-        tar.fileobj.seek(entry.offset_data)
-        while n_bytes < entry.size and (block := tar.fileobj.read(tarfile.BLOCKSIZE)):
-            n_bytes += len(block)
-    return min(n_bytes, entry.size)
-
-
-def _stream(path: Path, meta: Meta, hints: Hints, open_data: _Opener, n_bytes: int) -> Stream:
+def _stream(path: Path, meta: Meta, hints: Hints, blocks: _Blocks, n_bytes: int) -> Stream:
     kind, width = SampleType(meta.datatype), meta.n_channels
-    n_bytes -= sum(capture.header_bytes for capture in meta.captures) + meta.trailing_bytes
+    n_bytes -= _header_bytes(meta, kind.size * width, n_bytes) + meta.trailing_bytes
     count = count_frames(path, max(n_bytes, 0), kind.size * width)
     last_named = max([meta.captures[-1].start, *(at for at, _ in meta.labels)])
     if 0 < count < last_named and not n_bytes % (kind.size * width):
         log.warning("%s is shorter than its metadata says; reading what it holds", path)
     captures = [meta.captures[0], *(c for c in meta.captures[1:] if c.start < count)]
     edges = [0, *(capture.start for capture in captures[1:]), count]
+    lost = list(accumulate(capture.lost for capture in captures))
+    check_lost(lost[-1], count, meta.samp_rate or hints.samp_rate or 1e6, width)
     if len({capture.frequency for capture in captures} - {None}) > 1:
         log.warning("%s changes frequency between captures; using the first", path)
 
@@ -123,24 +104,24 @@ def _stream(path: Path, meta: Meta, hints: Hints, open_data: _Opener, n_bytes: i
 
     def frames() -> Iterator[Samples]:
         size = max(1, CHUNK_SAMPLES // width)
-        with open_data() as file:
-            for i, capture in enumerate(captures):
-                for done in range(0, capture.lost, size):
-                    yield np.full((min(size, capture.lost - done), width), np.nan, np.float32)
-                file.seek(capture.header_bytes, 1)
-                yield from read_frames(file, kind, width, edges[i + 1] - edges[i])
+        file = BlockReader(blocks())
+        for i, capture in enumerate(captures):
+            for done in range(0, capture.lost, size):
+                yield np.full((min(size, capture.lost - done), width), np.nan, np.float32)
+            file.seek(capture.header_bytes, 1)
+            yield from read_frames(file, kind, width, edges[i + 1] - edges[i])
 
     def chunks() -> Iterator[Samples]:
         for block in frames():
             yield combine([block[:, [index]] for index in chosen]) if chosen else block
 
     def placed(notes: list[tuple[int, str]]) -> tuple[tuple[int, str], ...]:
-        return tuple((at + sum(c.lost for c in captures if c.start <= at), s) for at, s in notes)
+        return tuple((at + lost[bisect_right(edges, at, 1, len(lost)) - 1], s) for at, s in notes)
 
     carrier_hz = captures[0].frequency
     return Stream(
         chunks,
-        count + sum(capture.lost for capture in captures),
+        count + lost[-1],
         len(chosen) == 1 if chosen else kind.is_real,
         contents,
         1 if chosen else width,

@@ -74,6 +74,7 @@ def _frame_rate(stated: float | None, given: float | None) -> float:
         if stated is None:
             raise InputError("it has no frame_rate_hz; give the frames a second with --rate HZ")
         return stated
+    check_range("--rate", given, 1, 10_000)
     if stated and abs(given / stated - 1) > 0.01:
         log.warning("the file says %g frames a second; using --rate %g", stated, given)
     return given

@@ -4,13 +4,15 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..core.arrays import Real, Samples
+from ..core.arrays import Mask, Real, Samples
 from ..core.errors import InputError, log
+from ..core.limits import check_lost
 from .columns import words_of
 from .stream import CHUNK_SAMPLES, MAX_GAP_S
 
 HEAD_SAMPLES = 4096  # The rate comes from these, so that cutting a file does not change it.
 _LONGEST_BRIDGE_S = 0.25
+_SHORTEST_STEP_S, _LATEST_S = 1e-30, 1e30
 
 SECONDS_PER_UNIT = {
     unit: seconds
@@ -35,13 +37,18 @@ def time_unit_of(name: str) -> float | None:
     return None
 
 
-def rate_of(times_s: Real) -> float | None:
+def rate_of(times_s: Real, option: str = "--rate") -> float | None:
     """The usual rate of the stamps, gaps aside."""
-    all_steps = np.diff(times_s[np.isfinite(times_s)])
-    steps = all_steps[all_steps > 0]
+    all_steps = np.diff(times_s[_is_time(times_s)])
+    steps = all_steps[all_steps > _SHORTEST_STEP_S]
     if not steps.size:
         return None
     usual = np.median(steps)
+    if np.mean(all_steps == 0) > 0.5 and usual > 2 * _LONGEST_BRIDGE_S:
+        raise InputError(
+            f"its time stamps repeat, and move in steps of {usual:g}; if the samples are evenly "
+            f"spaced, give {option} HZ"
+        )
     if np.mean(all_steps == 0) > 0.05 and usual < _LONGEST_BRIDGE_S:
         log.warning(
             "time stamps repeat, and only the first sample of each is used; "
@@ -56,10 +63,11 @@ def on_even_grid(
     chunks: Iterable[tuple[Real, Samples]], rate: float, option: str = "--rate"
 ) -> Iterator[Samples]:
     """Interpolate, keep the first of a repeated stamp, and fill long gaps with NaN."""
-    start, done = None, 0
+    start, done, n_held = None, 0, 0
     last: tuple[Real, Samples] | None = None
     for times, values in chunks:
-        times, values = times[np.isfinite(times)], values[np.isfinite(times)]
+        times, values = times[_is_time(times)], values[_is_time(times)]
+        n_held += len(times)
         if last is not None:
             times, values = np.concatenate([last[0], times]), np.concatenate([last[1], values])
         if not times.size:
@@ -75,6 +83,7 @@ def on_even_grid(
         last = times[-1:], values[-1:]
         start = times[0] if start is None else start
         places = (times - start) * rate
+        check_lost(places[-1] + 1 - n_held, n_held, rate, values.shape[1])
         # Stamps are printed rounded. Where they are even, the samples pass unchanged.
         places = np.where(abs(places - places.round()) < 0.01, places.round(), places)
         end = int(places[-1]) + 1
@@ -82,6 +91,11 @@ def on_even_grid(
             grid = np.arange(first, min(first + CHUNK_SAMPLES, end))
             yield _interpolate(grid, places, values, max(5, _LONGEST_BRIDGE_S * rate))
         done = end
+
+
+def _is_time(times_s: Real) -> Mask:
+    """Instruments write 9.9e37 for a value that they do not have."""
+    return np.abs(times_s) < _LATEST_S
 
 
 def _interpolate(grid: Real, places: Real, values: Samples, longest: float) -> Samples:

@@ -14,13 +14,16 @@ from pathlib import Path
 import numpy as np
 
 from ..core.arrays import Complex, Real
-from ..core.errors import InputError, log, require
-from .csv_cells import open_text, parse_number
+from ..core.errors import InputError, check_range, log, require
+from ..core.files import whole_text
+from .csv_cells import parse_number, without_cut_line
 
 _SUFFIX = re.compile(r"\.(?:s(\d+)p|ts)", re.I)
 # The words of an option line may come in any order. The first of each kind is its default.
 _OPTIONS = ("ghz", "hz", "khz", "mhz"), ("s", "y", "z", "h", "g"), ("ma", "db", "ri")
 _NOISE_WIDTH = 5
+_MAX_PORTS, _MAX_FREQUENCIES = 64, 250_000
+_UNFINISHED = re.compile(r"\s(?:[-+]|[\d.,+-]{1,40}[eE][-+]?)$")  # A number that was cut.
 _UNMEASURED = 1e-9  # Analysers write 0 or -200 dB for what they did not measure.
 _EXPORT = "export it again as Touchstone"
 
@@ -32,8 +35,8 @@ def is_touchstone(path: Path) -> bool:
 def read_touchstone(path: Path, parameter: str | None) -> tuple[Real, Complex, str]:
     """Rising frequencies, the values at them, and their name: by default S21, or a lone S11."""
     touchstone = require("skrf.io.touchstone", "a Touchstone file")
-    with open_text(path) as file:
-        text = io.StringIO("\n".join(_standard_lines(path, file)))
+    lines = without_cut_line(io.StringIO(whole_text(path)), " ", path)
+    text = io.StringIO("\n".join(_standard_lines(path, lines)))
     text.name = path.name  # type: ignore[misc]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # What overflows is refused below.
@@ -43,6 +46,7 @@ def read_touchstone(path: Path, parameter: str | None) -> tuple[Real, Complex, s
         raise InputError(
             f"it announces {parsed.frequency_nb} frequencies and holds {len(freqs_hz)}; {_EXPORT}"
         )
+    check_range("the number of frequencies", len(freqs_hz), 1, _MAX_FREQUENCIES)
     if not np.all((freqs_hz >= 0) & (freqs_hz <= 1e13)):
         raise InputError(
             f"its frequencies run from {freqs_hz.min():g} to {freqs_hz.max():g} Hz; correct them, "
@@ -78,17 +82,19 @@ def _standard_lines(path: Path, file: Iterable[str]) -> list[str]:
     """The file as the standard has it, so that a fault is named by its line and never misread."""
     lines: list[str] = []
     rows: list[tuple[int, list[float]]] = []
+    has_options = has_end = False
     for number, line in enumerate(file, 1):
         text = line.partition("!")[0].strip(" \t\n\x1a\0\N{NO-BREAK SPACE}\N{BOM}")
-        if text.lower() == "[end]":
+        if has_end := text.lower() == "[end]":
             break
         if text.startswith("#"):
-            has_options = any(other.startswith("#") for other in lines)
             lines += [] if has_options else [_option_line(number, text)]
+            has_options = True
         elif text.startswith("["):
             lines.append(text)
         elif text:
-            rows.append((number, _numbers(number, text)))
+            whole = text if line.endswith("\n") else _UNFINISHED.sub("", text)
+            rows.append((number, _numbers(number, whole)))
             lines.append(" ".join(map(repr, rows[-1][1])))
     if not rows:
         raise InputError(f"it holds no measurements; {_EXPORT}")
@@ -97,10 +103,38 @@ def _standard_lines(path: Path, file: Iterable[str]) -> list[str]:
             "it has no option line to give its units; put one such as '# Hz S RI R 50' first"
         )
     if lines[0].lower().startswith("[version]"):
-        return lines
+        return _version_2(path, lines, has_end)
     if not (n_ports := int(re.sub(r"\D", "", path.suffix) or 0)):
         raise InputError("it has no [Version] line; name it by its ports, such as .s1p or .s2p")
+    check_range("the number of ports", n_ports, 1, _MAX_PORTS)
     return options + [" ".join(map(repr, point)) for point in _points(path, rows, n_ports)]
+
+
+def _version_2(path: Path, lines: list[str], has_end: bool) -> list[str]:
+    """Of a cut file, the whole points."""
+    settings = {
+        key.lower(): (index, value.strip().lower())
+        for index, (key, _, value) in enumerate(line.partition("]") for line in lines)
+        if key.startswith("[")
+    }
+    stated = [line.partition("]")[2] for line in lines if line.lower().startswith("[number of p")]
+    if len(stated) != 1 or not stated[0].strip().isdecimal() or "[network data" not in settings:
+        raise InputError(f"it needs one [Number of Ports], and [Network Data]; {_EXPORT}")
+    check_range("the number of ports", float(stated[0]), 1, _MAX_PORTS)
+    n_ports, start = int(stated[0]), settings["[network data"][0] + 1
+    if has_end or any("]" in line or "#" in line for line in lines[start:]):
+        return lines
+    is_full = settings.get("[matrix format", (0, "full"))[1] == "full"
+    width = 1 + (2 * n_ports**2 if is_full else n_ports * (n_ports + 1))
+    words = [word for line in lines[start:] if line[0] != "[" for word in line.split()]
+    points = [" ".join(words[at : at + width]) for at in range(0, len(words) - width + 1, width)]
+    if not points:
+        raise InputError(f"it holds no whole measurement; {_EXPORT}")
+    at, announced = settings.get("[number of frequencies", (-1, ""))
+    if len(words) % width or (announced.isdecimal() and len(points) < float(announced)):
+        log.warning("%s is cut short; reading what is complete", path)
+        return [line for index, line in enumerate(lines[:start]) if index != at] + points
+    return lines[:start] + points
 
 
 def _option_line(number: int, text: str) -> str:
@@ -135,13 +169,16 @@ def _points(path: Path, rows: list[tuple[int, list[float]]], n_ports: int) -> li
     width = 1 + 2 * n_ports**2
     points: list[list[float]] = []
     point: list[float] = []
+    first_noise = max(
+        (i + 1 for i, row in enumerate(rows) if len(row[1]) != _NOISE_WIDTH), default=0
+    )
     for index, (number, values) in enumerate(rows):
         is_noise = n_ports == 2 and points and not point and values[0] <= points[-1][0]
-        if is_noise and all(len(rest) == _NOISE_WIDTH for _, rest in rows[index:]):
+        if is_noise and index >= first_noise:
             break
         # Only the first line of a point has a frequency beside its pairs.
         is_whole = len(values) % 2 == (not point) or index == len(rows) - 1
-        point = point + values
+        point += values
         if len(point) > width or not is_whole:
             raise InputError(
                 f"line {number} or the one before does not fit a {n_ports}-port file, which has "

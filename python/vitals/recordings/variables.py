@@ -1,6 +1,6 @@
 """Finds the signal and its rate among the named arrays of a MATLAB, HDF5 or NumPy file."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +9,9 @@ import numpy as np
 from ..core.arrays import Real, Samples
 from ..core.errors import InputError
 from . import timebase
-from .columns import Column, choose, combine, listing, names_a_rate, words_of
-from .dates import from_unix, utc_text
+from .columns import Column, choose, combine, listing, names_a_rate, partner_of, words_of
+from .dates import from_unix, unix_unit, utc_text
+from .stored import Contents, StoredArray
 from .stream import CHUNK_SAMPLES, Hints, Stream
 
 _MIN_SIGNAL_LENGTH = 16
@@ -23,7 +24,7 @@ class _Variable:
     """An array on disk, or some of its columns. Time runs along its longer axis."""
 
     name: str
-    array: Any
+    array: StoredArray
     columns: range
 
     @property
@@ -34,23 +35,28 @@ class _Variable:
     def is_complex(self) -> bool:
         return self.array.dtype.kind in "cV"
 
+    def n_held(self) -> int:
+        """Its length, less what a cut has taken from its last column."""
+        axis = self.array.shape.index(self.length)
+        return self.array.n_held(axis, [self.columns[-1]] * self.array.ndim)
+
     def read(self, start: int, stop: int) -> Samples:
-        rows, columns = slice(start, stop), slice(self.columns.start, self.columns.stop)
+        rows = range(start, stop)
         if self.array.ndim == 1:
-            block = np.asarray(self.array[rows])[:, None]
+            block = self.array.read(rows)[:, None]
         elif self.array.shape[0] == self.length:
-            block = np.asarray(self.array[rows, columns])
+            block = self.array.read(rows, self.columns)
         else:
-            block = np.asarray(self.array[columns, rows]).T
+            block = self.array.read(self.columns, rows).T
         return combine([block[part] for part in block.dtype.names]) if block.dtype.names else block
 
     def column(self, index: int) -> "_Variable":
         return _Variable(f"{self.name}:{index + 1}", self.array, range(index, index + 1))
 
 
-def stream_from(arrays: Mapping[str, Any], hints: Hints) -> Stream:
-    """The arrays need only a shape, a dtype and slicing, so they can stay on disk."""
-    arrays = {name: array for name, array in arrays.items() if _is_numeric(array.dtype)}
+def stream_from(file: Contents, hints: Hints) -> tuple[Stream, bool]:
+    """The signal, and whether all of it is there."""
+    arrays = {name: array for name, array in file.arrays.items() if _is_numeric(array.dtype)}
     contents = listing([_describe(name, array) for name, array in arrays.items() if array.size])
     variables = [
         _Variable(name, array, range(array.size // max(array.shape)))
@@ -61,22 +67,26 @@ def stream_from(arrays: Mapping[str, Any], hints: Hints) -> Stream:
     length = parts[0].length
     if parts[-1].length != length:
         raise InputError(f"I and Q differ in length; it holds {contents}; choose others with --iq")
-
-    def blocks() -> Iterator[tuple[int, Samples]]:
-        for start in range(0, length, CHUNK_SAMPLES):
-            yield start, combine([part.read(start, start + CHUNK_SAMPLES) for part in parts])
+    if file.is_cut and hints.iq is None and _is_lone_i(parts):
+        raise InputError(f"Q is lost; it holds {contents}; copy or save it again")
 
     scalars = {
-        name: float(np.ravel(array[()])[0])
+        name: float(np.ravel(array.values())[0])
         for name, array in arrays.items()
-        if array.size == 1 and array.dtype.kind in "iuf"
+        if array.size == 1 and array.dtype.kind in "iuf" and array.is_whole
     }
     rate = _only(scalars, [name for name in scalars if _is_rate_of(name, parts[0].name)])
-    clocks = [v for v in variables if _time_unit(v) and v.length == length]
+    clocks = [v for v in variables if _time_unit(v) and v.length == length and v.n_held()]
     clock = clocks[0] if len(clocks) == 1 and rate is None and hints.samp_rate is None else None
+    n_held = min(variable.n_held() for variable in [*parts, *filter(None, [clock])])
     if clock:
-        rate = timebase.rate_of(_seconds(clock, 0, timebase.HEAD_SAMPLES))
+        rate = timebase.rate_of(_seconds(clock, 0, min(n_held, timebase.HEAD_SAMPLES)))
     start = from_unix(_seconds(clocks[0], 0, 1)[0]) if len(clocks) == 1 else None
+
+    def blocks() -> Iterator[tuple[int, Samples]]:
+        size = CHUNK_SAMPLES // min(len(parts[0].columns), 16)
+        for at in range(0, n_held, size):
+            yield at, combine([part.read(at, min(at + size, n_held)) for part in parts])
 
     def chunks() -> Iterator[Samples]:
         if clock and rate:
@@ -89,14 +99,20 @@ def stream_from(arrays: Mapping[str, Any], hints: Hints) -> Stream:
     ]
     is_real = len(parts) == 1 and not parts[0].is_complex
     width, carrier_hz = len(parts[0].columns), _only(scalars, carriers)
-    return Stream(
-        chunks, length, is_real, contents, width, rate, carrier_hz, start_utc=utc_text(start)
+    stream = Stream(
+        chunks, n_held, is_real, contents, width, rate, carrier_hz, start_utc=utc_text(start)
     )
+    return stream, n_held == length
+
+
+def _is_lone_i(parts: list[_Variable]) -> bool:
+    return len(parts) == 1 and not parts[0].is_complex and bool(partner_of(parts[0].name))
 
 
 def _choose_parts(variables: list[_Variable], iq: str | None, contents: str) -> list[_Variable]:
     whole = [v for v in variables if len(v.columns) <= _MAX_COLUMNS]
-    singles = [v.column(i) for v in whole if len(v.columns) > 1 for i in v.columns]
+    named = [v for v in whole if f"{_aliases(v.name)[1]}:".casefold() in (iq or "").casefold()]
+    singles = [v.column(i) for v in named if len(v.columns) > 1 for i in v.columns]
     columns = [
         Column(v.name, v.is_complex, v_is_whole and not _time_unit(v), _aliases(v.name))
         for group, v_is_whole in ((whole, True), (singles, False))
@@ -114,12 +130,17 @@ def _choose_parts(variables: list[_Variable], iq: str | None, contents: str) -> 
             f"cannot tell which columns are I and Q; it holds {contents}; use --iq {first.name} "
             f"for the first two, or name them like --iq {first.name}:2,{first.name}:3"
         )
-    if iq is None and np.all(np.diff(first.column(0).read(0, CHUNK_SAMPLES).T.astype(float)) > 0):
+    if iq is None and _rises(first.column(0)):
         raise InputError(
             f"its first column rises like a time; it holds {contents}; use --iq {first.name}:2 "
             f"for the second alone, or --iq {first.name} if they are I and Q"
         )
     return [first.column(0), first.column(1)]
+
+
+def _rises(column: _Variable) -> bool:
+    values = column.read(0, min(column.n_held(), CHUNK_SAMPLES))[:, 0]
+    return len(values) >= _MIN_SIGNAL_LENGTH and bool(np.all(values[1:] > values[:-1]))
 
 
 def _aliases(name: str) -> tuple[str, ...]:
@@ -150,14 +171,18 @@ def _time_unit(variable: _Variable) -> float | None:
 
 
 def _seconds(clock: _Variable, start: int, stop: int) -> Real:
-    return clock.read(start, stop)[:, 0].astype(float) * (_time_unit(clock) or 1.0)
+    unit = _time_unit(clock) or 1.0
+    if unit == 1:
+        unit = unix_unit(float(clock.read(0, 1)[0, 0].real)) or unit
+    return clock.read(start, stop)[:, 0].astype(float) * unit
 
 
 def _is_numeric(dtype: Any) -> bool:
     parts = [name.lower() for name in dtype.names or ()]
-    return dtype.kind in "iufc" or parts in (["real", "imag"], ["re", "im"], ["r", "i"], ["i", "q"])
+    is_pair = parts in (["real", "imag"], ["re", "im"], ["r", "i"], ["i", "q"])
+    return dtype.kind in "iufc" or (is_pair and dtype[0].kind in "iuf" and dtype[1].kind in "iuf")
 
 
-def _describe(name: str, array: Any) -> str:
+def _describe(name: str, array: StoredArray) -> str:
     kind = " complex" if array.dtype.kind in "cV" else ""
     return f"{name} ({' x '.join(map(str, array.shape)) or 1}{kind})"

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..core.arrays import Samples
 from ..core.errors import log, require
+from ..core.limits import check_unpacked
 from .columns import Column, choose, combine, describe
 from .stream import Hints, Stream
 
@@ -28,8 +29,10 @@ def open_sound(path: Path, hints: Hints) -> Stream:
 
     def blocks() -> Iterator[Samples]:
         with path.open("rb") as file, opened(file) as sound:
+            n_bytes, file_bytes = 0, path.stat().st_size
             try:
                 while len(block := sound.read(_BLOCK_FRAMES, "float32", always_2d=True)):
+                    check_unpacked(n_bytes := n_bytes + block.nbytes, file_bytes)
                     yield block
             except soundfile.LibsndfileError:
                 log.warning("%s is damaged or cut short; the samples end there", path)

@@ -1,6 +1,5 @@
 """Reads the marker trajectories in a TRC motion-capture file."""
 
-import codecs
 import math
 import re
 from pathlib import Path
@@ -9,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Real
-from ..core.errors import InputError, check_range
+from ..core.errors import InputError, check_range, log
+from ..core.files import check_file, whole_text
 
 _MAX_BYTES = 64 * 2**20
 _MAX_VALUES = 2 * 10**7
@@ -35,8 +35,8 @@ def read_trc(path: Path) -> Markers:
         )
     keys, labels = found[0][0], found[1][0]
     facts = dict(zip(_words(lines[keys].lower()), _words(lines[keys + 1].lower()), strict=False))
-    if (unit := facts.get("units")) not in _METRES:
-        raise InputError(f"its Units must be one of {', '.join(_METRES)}, got '{unit}'")
+    if (unit := facts.get("units", "")) not in _METRES:
+        raise InputError(f"its Units must be one of {', '.join(_METRES)}, got {unit[:20]!r}")
     names = _words(lines[labels])[2:]
     rows = lines[labels + 1 :]
     rows = rows[1:] if rows and rows[0].lstrip(' \t,;"')[:1] in "Xx" else rows
@@ -48,20 +48,20 @@ def read_trc(path: Path) -> Markers:
     if len(rows) * width > _MAX_VALUES:
         raise InputError(f"holds over {_MAX_VALUES} values; export one walk, with fewer markers")
 
+    if (stated := facts.get("numframes", "")).isdecimal() and len(rows) < float(stated):
+        log.warning("%s is cut short: it holds %d of %s frames", path, len(rows), stated)
     table = np.array([_numbers(row, width, 1 + i) for i, row in enumerate(rows)])
     positions = table[:, 2:].reshape(len(table), -1, 3)
     positions[~(np.abs(positions) < _LOST).all(-1) | ~positions.any(-1)] = np.nan
-    t = _times(table[:, 0], table[:, 1], facts["datarate"])
+    t = _times(table[:, 0], table[:, 1], facts.get("datarate", ""))
     return Markers(t, {name: _METRES[unit] * positions[:, i] for i, name in enumerate(names)})
 
 
 def _text(path: Path) -> str:
-    with path.open("rb") as file:
-        data = file.read(_MAX_BYTES + 1)
-    if len(data) > _MAX_BYTES:
+    check_file(path)
+    if path.stat().st_size > _MAX_BYTES:
         raise InputError(f"is over {_MAX_BYTES // 2**20} MB; export one walk, with fewer markers")
-    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return data.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
+    return whole_text(path)
 
 
 def _cells(line: str) -> list[str]:
