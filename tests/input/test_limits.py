@@ -237,7 +237,7 @@ def test_ports_and_frequencies(tmp_path, monkeypatch):
 def test_a_reference_too_long_or_too_fast(tmp_path):
     truth = json.dumps({"duration": 3e6, "subjects": []})
     refused(reference, written(tmp_path / "x.json", truth), "31 days")
-    refused(reference, written(tmp_path / "x.jsonl", '{"type": "reading", "t": 3e6}'), "31 days")
+    refused(reference, written(tmp_path / "x.jsonl", '{"type": "reading", "t": 2e8}'), "0 to 1e.08")
     refused(reference, written(tmp_path / "x.txt", "1\n2\n3\n4\n5.5\n3e6\n"), "31 days")
     rows = "".join(f"{n * 1e-9},0.{n % 7}\n" for n in range(50))
     refused(reference, written(tmp_path / "x.csv", f"t,ecg\n{rows}9000,0\n"), "to 1e5 are needed")

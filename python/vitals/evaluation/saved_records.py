@@ -6,18 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.arrays import Real
-from ..core.errors import InputError
+from ..core.errors import InputError, check_range
 from ..core.records import Record
 from ..recordings.dates import parse_utc
 from .detectors import checked_beats
 from .timeline import UNSENT_S, Events, Marker, Rates, Source, Timeline, merged
 
 RECORDS_SUFFIXES = ".jsonl", ".ndjson"
+_LATEST_S = 1e8  # Three years of a monitor.
 
 
 def timeline_of(records: Sequence[Record], markers: Sequence[Marker] = ()) -> Timeline:
     def times(kind: str) -> Real:
-        return np.array(sorted(r["t"] for r in records if r["type"] == kind), float)
+        t = np.array(sorted(r["t"] for r in records if r["type"] == kind), float)
+        check_range(f"the t of a {kind}, in seconds,", np.abs(t).max(initial=0), 0, _LATEST_S)
+        return t
 
     span = 0.0, float(times("reading").max(initial=0))
     return Timeline(

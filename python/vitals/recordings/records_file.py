@@ -7,7 +7,6 @@ from typing import Any
 
 from ..core.errors import InputError, blaming, log
 from ..core.files import lines_of, open_text
-from ..core.limits import check_span
 from ..core.records import FORMAT_VERSION, Record
 from .dates import parse_utc
 from .json_fields import field_of
@@ -50,8 +49,6 @@ def _checked(record: Any) -> Record:
     for key, wanted in _NEEDED.get(kind, {}).items():
         if field_of(record, key, wanted) is None:
             raise InputError(f"the {kind} has no {key}; correct or remove that line")
-    if kind in _NEEDED:
-        check_span("its t", record["t"])
     if kind == "reading":
         field_of(record, "subject", int)
         for key in ("heart_rate_bpm", "breath_rate_bpm"):
