@@ -118,9 +118,6 @@ way_deb() {
     check_gone upper/usr
 }
 
-# Building in the source's own build folder lets a compiler cache find its earlier work.
-export SKBUILD_BUILD_DIR=build SKBUILD_CMAKE_DEFINE=VITALS_WERROR=${CI:-false}
-
 check_pip_install() {
     quietly venv/bin/pip install --no-cache-dir "$1" 'numpy<2'
     GRC_BLOCKS_PATH=$build/venv/share/gnuradio/grc/blocks check venv/bin/python venv
@@ -174,6 +171,8 @@ way_recipe() {
 if [[ ${1:-} == --way ]]; then
     build=$3 copy=$4
     unset PYTHONPATH GRC_BLOCKS_PATH LD_LIBRARY_PATH PYTHONDONTWRITEBYTECODE
+    # pip builds as ./run does, so that a compiler cache knows the work.
+    export CXX=${CXX:-c++} SKBUILD_BUILD_DIR=build SKBUILD_CMAKE_DEFINE=VITALS_WERROR=${CI:-false}
     cd "$build"
     [[ $2 == conda || $2 == recipe ]] || apt_install "${debian_packages[@]}"
     copy_checkout
