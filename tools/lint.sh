@@ -10,7 +10,7 @@ ruff check .
 ruff format --check .
 mypy
 PYTHONPATH=python lint-imports --no-cache
-shellcheck -x run tools/*.sh .ci/run
+shellcheck -x run tools/*.sh .ci/run packaging/debian/p*
 clang-format --dry-run --Werror "${sources[@]}" "${others[@]}"
 printf '%s\n' "${sources[@]}" | xargs -P "$(nproc)" -n 1 clang-tidy --quiet -p "$1" 2>&1 |
     sed '/warnings generated/d'
