@@ -22,48 +22,54 @@ constexpr double visible_share = 0.4;
 constexpr double negligible = 12.0;
 constexpr double impossible = -std::numeric_limits<double>::infinity();
 
-struct candidate {
-    double place;
-    std::vector<double> scores; //!< The log-likelihood ratio, by length of shape used.
+using Eigen::Index;
 
-    double score(double length) const
+//! The peaks of the matched filter.
+struct candidates {
+    candidates(const series& signal,
+               const series& weights,
+               const series& shape,
+               Index span)
     {
-        return scores[std::min(static_cast<std::size_t>(length), scores.size() - 1)];
-    }
-};
-
-std::vector<candidate> candidates_in(const Eigen::VectorXd& signal,
-                                     const Eigen::VectorXd& weights,
-                                     const Eigen::VectorXd& shape,
-                                     Eigen::Index span)
-{
-    const Eigen::VectorXd weighted = signal.cwiseProduct(weights);
-    const Eigen::VectorXd cost = shape.cwiseAbs2() / 2;
-    const auto room = [&](Eigen::Index at) {
-        return std::min(shape.size(), signal.size() - at);
-    };
-    Eigen::VectorXd match(span);
-    for (Eigen::Index at = 0; at < span; ++at) {
-        const Eigen::Index n = room(at);
-        match[at] = weighted.segment(at, n).dot(shape.head(n)) -
-                    weights.segment(at, n).dot(cost.head(n));
-    }
-    std::vector<candidate> found;
-    for (Eigen::Index at = 1; at + 1 < span; ++at) {
-        const double rise = match[at] - match[at - 1];
-        const double fall = match[at] - match[at + 1];
-        if (rise > 0 && fall >= 0) {
-            std::vector<double> scores(room(at) + 1);
-            for (Eigen::Index i = 0; i < room(at); ++i) {
-                scores[i + 1] =
-                    scores[i] + weighted[at + i] * shape[i] - weights[at + i] * cost[i];
+        // Zeros stand for what has yet to arrive.
+        const auto padded = [&](const series& x) {
+            series longer = series::Zero(x.size() + shape.size());
+            longer.head(x.size()) = x;
+            return series(longer.head(span + shape.size() - 1));
+        };
+        const series weighted = padded(signal.cwiseProduct(weights));
+        const series shares = padded(weights);
+        const series cost = shape.cwiseAbs2() / 2;
+        const series match = correlate(weighted, shape) - correlate(shares, cost);
+        std::vector<Index> starts;
+        for (Index at = 1; at + 1 < span; ++at) {
+            const double rise = match[at] - match[at - 1];
+            const double fall = match[at] - match[at + 1];
+            if (rise > 0 && fall >= 0) {
+                starts.push_back(at);
+                places.push_back(at + (rise - fall) / (2 * (rise + fall)));
             }
-            found.push_back(
-                { at + (rise - fall) / (2 * (rise + fall)), std::move(scores) });
+        }
+        scores.resize(starts.size(), shape.size() + 1);
+        scores.col(0).setZero();
+        for (Index i = 0; i < shape.size(); ++i) {
+            for (Index k = 0; k < scores.rows(); ++k) {
+                const Index at = starts[k] + i;
+                scores(k, i + 1) =
+                    scores(k, i) + weighted[at] * shape[i] - shares[at] * cost[i];
+            }
         }
     }
-    return found;
-}
+
+    //! The log-likelihood ratio of a beat that has this long until the next.
+    double score(std::size_t which, double length = 1e9) const
+    {
+        return scores(which, std::min(static_cast<Index>(length), scores.cols() - 1));
+    }
+
+    std::vector<double> places;
+    Eigen::MatrixXd scores; //!< By candidate, and by the length of shape used.
+};
 
 //! Two beats in a row, and the best and the total log weight of the paths up to the
 //! second.
@@ -73,6 +79,24 @@ struct state {
     double log_interval;
     double best;
     double total;
+    //! For sums that need no exponentials: the interval to the power of the prior's
+    //! slope, and the total weight over the largest that ends at the same beat.
+    double steepness = 0.0;
+    double share = 0.0;
+};
+
+//! The states that end at one candidate.
+struct arrivals {
+    std::size_t first;
+    std::size_t end;
+    double best = impossible;
+    double total = impossible; //!< The largest, not their sum.
+};
+
+//! The log priors of an interval, before it is compared with the one before.
+struct interval_prior {
+    double close;
+    double fresh;
 };
 
 //! Turns log weights into running sums in place, and returns the log of the last.
@@ -90,47 +114,54 @@ double accumulate(std::vector<double>& terms)
 class trellis
 {
 public:
-    trellis(std::vector<candidate> candidates,
-            double span,
-            const rhythm_prior& prior,
-            bool with_totals)
-        : d_candidates(std::move(candidates)),
+    trellis(candidates beats, double span, const rhythm_prior& prior, bool with_totals)
+        : d_beats(std::move(beats)),
           d_span(span),
           d_prior(prior),
           d_log_usual(std::log(prior.usual)),
-          d_log_close(std::log((1 - prior.fresh_share) * candidate_width /
-                               (std::sqrt(2.0) * prior.step_sd))),
+          d_slope(std::sqrt(2.0) / prior.step_sd),
+          d_log_close(std::log((1 - prior.fresh_share) * candidate_width * d_slope / 2)),
           d_log_fresh(std::log(prior.fresh_share * candidate_width /
-                               (std::sqrt(two_pi) * fresh_sd)))
+                               (std::sqrt(two_pi) * fresh_sd))),
+          d_likeliest(std::max(d_log_close, d_log_fresh) - std::log(shortest) -
+                      d_log_usual)
     {
-        for (std::size_t to = 0; to < d_candidates.size(); ++to) {
-            d_first_state.push_back(d_states.size());
-            add_states(to, with_totals);
+        for (std::size_t to = 0; to < d_beats.places.size(); ++to) {
+            add_states(to);
+            if (with_totals) {
+                add_totals(d_arrivals.back());
+            }
         }
+        const auto is_too_early = [&](const state& s) {
+            return span - d_beats.places[s.to] > longest * prior.usual;
+        };
+        d_first_ending =
+            std::partition_point(d_states.begin(), d_states.end(), is_too_early) -
+            d_states.begin();
     }
 
-    //! The log weight of ending with each state.
+    //! The log weight of ending with each state that is late enough.
     std::vector<double> endings(double state::*weight) const
     {
         std::vector<double> terms;
-        for (const state& last : d_states) {
-            const candidate& beat = d_candidates[last.to];
-            terms.push_back(last.*weight + beat.scores.back() +
-                            open_end(d_span - beat.place, last));
+        for (std::size_t i = d_first_ending; i < d_states.size(); ++i) {
+            const state& last = d_states[i];
+            terms.push_back(last.*weight + d_beats.score(last.to) +
+                            open_end(d_span - d_beats.places[last.to], last));
         }
         return terms;
     }
 
-    //! Walks back from a state. choose picks an index, given the log weight of each.
+    //! Walks back from an ending. choose picks an index, given the log weight of each.
     template <typename Choose>
-    std::vector<double> trace(std::size_t last, double state::*weight, Choose choose)
+    std::vector<double> trace(std::size_t ending, double state::*weight, Choose choose)
     {
-        const state* at = &d_states[last];
-        std::vector<double> places{ d_candidates[at->to].place };
+        const state* at = &d_states[d_first_ending + ending];
+        std::vector<double> places{ d_beats.places[at->to] };
         while (at != nullptr) {
-            places.push_back(d_candidates[at->from].place);
+            places.push_back(d_beats.places[at->from]);
             const std::size_t way = choose(ways_into(*at, weight));
-            at = way + 1 < d_terms.size() ? &d_states[d_first_state[at->from] + way]
+            at = way + 1 < d_terms.size() ? &d_states[d_arrivals[at->from].first + way]
                                           : nullptr;
         }
         std::reverse(places.begin(), places.end());
@@ -139,64 +170,128 @@ public:
 
     std::vector<double> scores_of(const std::vector<double>& places) const
     {
+        const auto& all = d_beats.places;
         std::vector<double> scores;
-        auto beat = d_candidates.begin();
         for (std::size_t i = 0; i < places.size(); ++i) {
-            beat = std::find_if(beat, d_candidates.end(), [&](const candidate& c) {
-                return c.place >= places[i];
-            });
+            const auto k =
+                std::lower_bound(all.begin(), all.end(), places[i]) - all.begin();
             scores.push_back(i + 1 < places.size()
-                                 ? beat->score(places[i + 1] - places[i])
-                                 : beat->scores.back());
+                                 ? d_beats.score(k, places[i + 1] - places[i])
+                                 : d_beats.score(k));
         }
         return scores;
     }
 
 private:
-    void add_states(std::size_t to, bool with_totals)
+    //! Keeps the pairs that end at a candidate, and are not far behind the best of them.
+    void add_states(std::size_t to)
     {
-        double top = impossible;
+        const auto& places = d_beats.places;
+        // A bound on each pair's weight spares most of them the exact sum.
+        d_bounds.clear();
         for (std::size_t from = to; from-- > 0;) {
-            const double interval = d_candidates[to].place - d_candidates[from].place;
+            const double interval = places[to] - places[from];
             if (interval > longest * d_prior.usual) {
                 break;
             }
             if (interval >= shortest * d_prior.usual) {
-                const double score = d_candidates[from].score(interval);
-                state next{ from, to, std::log(interval), score, score };
-                const auto& terms = ways_into(next, &state::best);
-                next.best += *std::max_element(terms.begin(), terms.end());
-                next.total +=
-                    with_totals ? accumulate(ways_into(next, &state::total)) : 0.0;
-                top = std::max(top, next.best);
-                d_states.push_back(next);
+                const double start =
+                    places[from] > longest * d_prior.usual ? impossible : 0;
+                const double before = std::max(d_arrivals[from].best, start);
+                d_bounds.emplace_back(
+                    before + d_beats.score(from, interval) + d_likeliest, from);
             }
         }
-        const auto is_hopeless = [top](const state& s) {
-            return !(s.best > top - negligible);
+        arrivals here{ d_states.size(), 0 };
+        if (!d_bounds.empty()) {
+            const auto likeliest = std::max_element(d_bounds.begin(), d_bounds.end());
+            here.best = pair_of(likeliest->second, to).best;
+        }
+        for (const auto& [bound, from] : d_bounds) {
+            if (bound > here.best - negligible) {
+                d_states.push_back(pair_of(from, to));
+                here.best = std::max(here.best, d_states.back().best);
+            }
+        }
+        const auto is_hopeless = [&](const state& s) {
+            return !(s.best > here.best - negligible);
         };
-        d_states.erase(std::remove_if(d_states.begin() + d_first_state[to],
-                                      d_states.end(),
-                                      is_hopeless),
-                       d_states.end());
+        d_states.erase(
+            std::remove_if(d_states.begin() + here.first, d_states.end(), is_hopeless),
+            d_states.end());
+        here.end = d_states.size();
+        d_arrivals.push_back(here);
+    }
+
+    state pair_of(std::size_t from, std::size_t to) const
+    {
+        const double interval = d_beats.places[to] - d_beats.places[from];
+        const double score = d_beats.score(from, interval);
+        state next{ from, to, std::log(interval), score, score };
+        const auto [close, fresh] = prior_of(next);
+        const arrivals& before = d_arrivals[from];
+        double top = fresh + std::max(before.best, open_end(d_beats.places[from], next));
+        // Only an interval that is this near can do better than a fresh one.
+        const double reach = (before.best + close - top) / d_slope;
+        const auto end = d_states.begin() + before.end;
+        auto near = std::partition_point(
+            d_states.begin() + before.first, end, [&](const state& s) {
+                return s.log_interval < next.log_interval - reach;
+            });
+        for (; near != end && near->log_interval <= next.log_interval + reach; ++near) {
+            const double change = std::abs(next.log_interval - near->log_interval);
+            top = std::max(top, near->best + close - d_slope * change);
+        }
+        next.best += top;
+        return next;
+    }
+
+    void add_totals(arrivals& here)
+    {
+        for (std::size_t i = here.first; i < here.end; ++i) {
+            state& next = d_states[i];
+            const auto [close, fresh] = prior_of(next);
+            const arrivals& before = d_arrivals[next.from];
+            next.steepness = std::exp(d_slope * (next.log_interval - d_log_usual));
+            const double odds = std::exp(close - fresh);
+            double sum = 0.0;
+            for (std::size_t k = before.first; k < before.end; ++k) {
+                const auto [low, high] =
+                    std::minmax(next.steepness, d_states[k].steepness);
+                sum += d_states[k].share * std::max(odds * low / high, 1.0);
+            }
+            const double carried = before.total + std::log(sum);
+            const double started = open_end(d_beats.places[next.from], next);
+            const auto [low, high] = std::minmax(carried, started);
+            next.total += fresh + high;
+            next.total += low > impossible ? std::log1p(std::exp(low - high)) : 0.0;
+            here.total = std::max(here.total, next.total);
+        }
+        for (std::size_t i = here.first; i < here.end; ++i) {
+            d_states[i].share = std::exp(d_states[i].total - here.total);
+        }
+    }
+
+    interval_prior prior_of(const state& next) const
+    {
+        const double z = (next.log_interval - d_log_usual) / fresh_sd;
+        // The pull toward the usual interval keeps a path from creeping to another rate.
+        return { d_log_close - z * z / 8 - next.log_interval,
+                 d_log_fresh - z * z / 2 - next.log_interval };
     }
 
     //! One term for each state that can come before, and last, one for starting here.
     std::vector<double>& ways_into(const state& next, double state::*weight)
     {
-        const double z = (next.log_interval - d_log_usual) / fresh_sd;
-        const double fresh = d_log_fresh - z * z / 2 - next.log_interval;
-        // The pull toward the usual interval keeps a path from creeping to another rate.
-        const double close = d_log_close - z * z / 8 - next.log_interval;
-        const double slope = std::sqrt(2.0) / d_prior.step_sd;
+        const auto [close, fresh] = prior_of(next);
+        const arrivals& before = d_arrivals[next.from];
         d_terms.clear();
-        for (std::size_t i = d_first_state[next.from]; i < d_first_state[next.from + 1];
-             ++i) {
+        for (std::size_t i = before.first; i < before.end; ++i) {
             const double change = std::abs(next.log_interval - d_states[i].log_interval);
             d_terms.push_back(d_states[i].*weight +
-                              std::max(close - slope * change, fresh));
+                              std::max(close - d_slope * change, fresh));
         }
-        d_terms.push_back(fresh + open_end(d_candidates[next.from].place, next));
+        d_terms.push_back(fresh + open_end(d_beats.places[next.from], next));
         return d_terms;
     }
 
@@ -211,30 +306,33 @@ private:
             overdue / d_prior.step_sd, 0.0, 2 - std::log(d_prior.fresh_share));
     }
 
-    std::vector<candidate> d_candidates;
+    candidates d_beats;
     double d_span;
     rhythm_prior d_prior;
     double d_log_usual;
+    double d_slope; //!< How fast the log prior falls with a change of log interval.
     double d_log_close;
     double d_log_fresh;
-    std::vector<state> d_states;
-    std::vector<std::size_t> d_first_state; //!< Of those that end at each candidate.
+    double d_likeliest;          //!< No interval has a higher log prior.
+    std::vector<state> d_states; //!< By their last beat, and then by rising interval.
+    std::vector<arrivals> d_arrivals; //!< One for each candidate.
+    std::size_t d_first_ending = 0;
+    std::vector<std::pair<double, std::size_t>> d_bounds;
     std::vector<double> d_terms;
 };
 
 } // namespace
 
-beat_paths search_beats(const Eigen::VectorXd& signal,
-                        const Eigen::VectorXd& weights,
-                        const Eigen::VectorXd& shape,
+beat_paths search_beats(const series& signal,
+                        const series& weights,
+                        const series& shape,
                         const rhythm_prior& prior,
                         std::size_t n_draws)
 {
     checked("the number of weights", weights.size(), signal.size(), signal.size());
-    checked("the length of the shape", shape.size(), 3, signal.size());
-    const auto span =
-        static_cast<Eigen::Index>(signal.size() - visible_share * shape.size());
-    trellis graph(candidates_in(signal, weights, shape, span), span, prior, n_draws > 0);
+    checked("the length of the shape", shape.size(), shortest_shape, signal.size());
+    const auto span = static_cast<Index>(signal.size() - visible_share * shape.size());
+    trellis graph(candidates(signal, weights, shape, span), span, prior, n_draws > 0);
 
     const auto pick_best = [](const std::vector<double>& terms) -> std::size_t {
         return std::max_element(terms.begin(), terms.end()) - terms.begin();

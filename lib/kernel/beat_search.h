@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <Eigen/Core>
+#include "series.h"
 
 #include <vector>
 
 namespace gr::vitals::kernel {
+
+constexpr Eigen::Index shortest_shape = 3;
 
 /*! What rhythms are likely.
  *
@@ -33,9 +35,9 @@ struct beat_paths {
  *
  * \param weights one over each sample's noise variance
  */
-beat_paths search_beats(const Eigen::VectorXd& signal,
-                        const Eigen::VectorXd& weights,
-                        const Eigen::VectorXd& shape,
+beat_paths search_beats(const series& signal,
+                        const series& weights,
+                        const series& shape,
                         const rhythm_prior& prior,
                         std::size_t n_draws);
 

@@ -2,8 +2,8 @@
 
 find_package(pybind11 REQUIRED)
 pybind11_add_module(_native NO_EXTRAS
+    bindings/analysis.cc
     bindings/arctan_demod.cc
-    bindings/beat_search.cc
     bindings/clutter_canceller.cc
     bindings/ddc.cc
     bindings/module.cc
@@ -12,7 +12,9 @@ pybind11_add_module(_native NO_EXTRAS
     bindings/squeeze.cc
     bindings/subspace_estimator.cc
     # Private, so not in the library.
+    ${PROJECT_SOURCE_DIR}/lib/kernel/beat_model.cc
     ${PROJECT_SOURCE_DIR}/lib/kernel/beat_search.cc
+    ${PROJECT_SOURCE_DIR}/lib/kernel/series.cc
     ${PROJECT_SOURCE_DIR}/lib/kernel/squeeze.cc)
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(_native PRIVATE gnuradio-vitals Eigen3::Eigen)

@@ -23,7 +23,7 @@ void bind_sfcw_stepper(py::module& blocks, py::module& kernels);
 void bind_subspace_estimator(py::module& blocks, py::module& kernels);
 
 // These serve the Python stages, tests and benchmarks, and are not public.
-void bind_beat_search(py::module& internal);
+void bind_analysis(py::module& internal);
 void bind_simd(py::module& internal);
 void bind_squeeze(py::module& internal);
 

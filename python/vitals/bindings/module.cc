@@ -14,7 +14,7 @@ PYBIND11_MODULE(_native, blocks)
     bind_ddc(blocks, kernels);
     bind_sfcw_stepper(blocks, kernels);
     bind_subspace_estimator(blocks, kernels);
-    bind_beat_search(blocks);
+    bind_analysis(blocks);
     bind_simd(blocks);
     bind_squeeze(blocks);
 }

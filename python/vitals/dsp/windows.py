@@ -6,12 +6,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
+from .._native import correlate
 from ..core.arrays import Real, Samples
 
 
 def block_means(x: Samples, size: int) -> Samples:
     """Means of blocks that end with the last sample."""
-    return x[len(x) % size :].reshape(-1, size).mean(axis=1)
+    # mean() takes several times as long over short rows.
+    return np.einsum("ij->i", x[len(x) % size :].reshape(-1, size)) / size
 
 
 def changes_of(x: Samples, samp_rate: float) -> Samples:
@@ -28,7 +30,9 @@ def smooth(x: Real, sigma: float) -> Real:
         padded = np.concatenate([2 * x[0] - x[reach:0:-1], x, 2 * x[-1] - x[-2 : -reach - 2 : -1]])
     else:
         padded = np.pad(x, reach, mode="reflect", reflect_type="odd")
-    return np.convolve(padded, taps, "valid")
+    if padded.dtype.kind == "c":
+        return correlate(padded.astype(complex, copy=False).view(float), taps, 2).view(complex)
+    return correlate(padded, taps, 1)
 
 
 def median(x: Real) -> float:

@@ -39,7 +39,7 @@ def _variants(best: Beats) -> Iterator[Real]:
 
 def _steady(stretch: Stretch, rank: int) -> Real:
     """An even rhythm at one of the periods with which the recent signal repeats."""
-    x = (stretch.whitened * np.sqrt(stretch.weights))[-_RECENT_S * RATE :]
+    x = stretch.evened[-_RECENT_S * RATE :]
     power = uniform_filter1d(x**2, 8)
     likeness = uniform_filter1d(_autocorrelation(x), 3) + 0.5 * _autocorrelation(power)
     lags = np.arange(int(SHORTEST_S * RATE), int(LONGEST_S * RATE))
@@ -54,7 +54,7 @@ def _steady(stretch: Stretch, rank: int) -> Real:
 
 def _loudest(stretch: Stretch) -> Real:
     """Wherever the signal resembles one of its own strong pulses, for uneven rhythms."""
-    x = stretch.whitened * np.sqrt(stretch.weights)
+    x = stretch.evened
     width = int(0.3 * RATE)
     power = uniform_filter1d(x**2, width // 2)
     pulses = find_peaks(power[width:-width], distance=0.5 * RATE)[0] + width

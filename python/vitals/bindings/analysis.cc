@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "bindings.h"
+#include "kernel/beat_model.h"
+
+namespace gr::vitals::bindings {
+namespace {
+
+using kernel::beat_model;
+
+Eigen::Map<const kernel::series> view_of(const samples<double>& array)
+{
+    return { array.data(), static_cast<Eigen::Index>(length_of(array)) };
+}
+
+template <typename Values>
+samples<double> array_of(const Values& values)
+{
+    return samples<double>(values.size(), values.data());
+}
+
+template <typename Work>
+auto without_gil(Work work)
+{
+    const py::gil_scoped_release release;
+    return work();
+}
+
+beat_model model_of(const samples<double>& x, Eigen::Index rate)
+{
+    return without_gil([view = view_of(x), rate] { return beat_model(view, rate); });
+}
+
+py::object
+refine(const beat_model& model, const samples<double>& places, std::size_t n_draws)
+{
+    const auto view = view_of(places);
+    const auto fit = without_gil([&] { return model.refine(view, n_draws); });
+    if (!fit) {
+        return py::none();
+    }
+    py::list draws;
+    for (const auto& draw : fit->paths.draws) {
+        draws.append(array_of(draw));
+    }
+    return py::make_tuple(array_of(fit->paths.best),
+                          array_of(fit->paths.scores),
+                          fit->evidence,
+                          fit->snr,
+                          fit->peak,
+                          draws);
+}
+
+samples<double>
+correlate(const samples<double>& x, const samples<double>& taps, Eigen::Index step)
+{
+    return array_of(kernel::correlate(view_of(x), view_of(taps), step));
+}
+
+} // namespace
+
+void bind_analysis(py::module& internal)
+{
+    py::class_<beat_model>(internal, "BeatModel")
+        .def(py::init(&model_of))
+        .def("whitened", [](const beat_model& self) { return array_of(self.whitened()); })
+        .def("weights", [](const beat_model& self) { return array_of(self.weights()); })
+        .def("refine", &refine);
+    internal.def("correlate", &correlate);
+}
+
+} // namespace gr::vitals::bindings
