@@ -59,7 +59,7 @@ arc_tracker::arc_tracker(double samp_rate,
 
 double arc_tracker::step_rad(cdouble from, cdouble to) const
 {
-    return d_centre ? std::arg((to - *d_centre) * std::conj(from - *d_centre))
+    return d_centre ? turn_rad(from - *d_centre, to - *d_centre)
                     : ((to - from) * std::conj(d_line)).real();
 }
 

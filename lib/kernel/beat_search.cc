@@ -79,18 +79,27 @@ struct state {
     double log_interval;
     double best;
     double total;
-    //! For sums that need no exponentials: the interval to the power of the prior's
-    //! slope, and the total weight over the largest that ends at the same beat.
-    double steepness = 0.0;
-    double share = 0.0;
+    //! The states before it whose interval is near enough to do better than a fresh one.
+    std::size_t first_near = 0;
+    std::size_t end_near = 0;
+};
+
+//! A state's total weight over the largest at its last beat, in the forms that let the
+//! next states sum it without exponentials.
+struct share {
+    double plain;
+    double steep; //!< Times the interval to the power of the prior's slope.
+    double flat;  //!< Divided by that.
 };
 
 //! The states that end at one candidate.
 struct arrivals {
     std::size_t first;
     std::size_t end;
+    std::size_t cursor; //!< first_near of the last state that left from here.
     double best = impossible;
     double total = impossible; //!< The largest, not their sum.
+    double shares = 0.0;
 };
 
 //! The log priors of an interval, before it is compared with the one before.
@@ -126,6 +135,10 @@ public:
           d_likeliest(std::max(d_log_close, d_log_fresh) - std::log(shortest) -
                       d_log_usual)
     {
+        // In noise nearly every pair survives, and growing would copy them many times.
+        const double n = d_beats.places.size();
+        d_states.reserve(n * std::min(n, n / span * longest * prior.usual));
+        d_shares.reserve(with_totals ? d_states.capacity() : 0);
         for (std::size_t to = 0; to < d_beats.places.size(); ++to) {
             add_states(to);
             if (with_totals) {
@@ -202,7 +215,7 @@ private:
                     before + d_beats.score(from, interval) + d_likeliest, from);
             }
         }
-        arrivals here{ d_states.size(), 0 };
+        arrivals here{ d_states.size(), 0, d_states.size() };
         if (!d_bounds.empty()) {
             const auto likeliest = std::max_element(d_bounds.begin(), d_bounds.end());
             here.best = pair_of(likeliest->second, to).best;
@@ -223,25 +236,27 @@ private:
         d_arrivals.push_back(here);
     }
 
-    state pair_of(std::size_t from, std::size_t to) const
+    state pair_of(std::size_t from, std::size_t to)
     {
         const double interval = d_beats.places[to] - d_beats.places[from];
         const double score = d_beats.score(from, interval);
         state next{ from, to, std::log(interval), score, score };
         const auto [close, fresh] = prior_of(next);
-        const arrivals& before = d_arrivals[from];
+        arrivals& before = d_arrivals[from];
         double top = fresh + std::max(before.best, open_end(d_beats.places[from], next));
-        // Only an interval that is this near can do better than a fresh one.
-        const double reach = (before.best + close - top) / d_slope;
-        const auto end = d_states.begin() + before.end;
-        auto near = std::partition_point(
-            d_states.begin() + before.first, end, [&](const state& s) {
-                return s.log_interval < next.log_interval - reach;
-            });
-        for (; near != end && near->log_interval <= next.log_interval + reach; ++near) {
-            const double change = std::abs(next.log_interval - near->log_interval);
-            top = std::max(top, near->best + close - d_slope * change);
+
+        const double reach = (close - fresh) / d_slope;
+        std::size_t i = before.cursor;
+        while (i < before.end && d_states[i].log_interval < next.log_interval - reach) {
+            ++i;
         }
+        next.first_near = before.cursor = i;
+        for (; i < before.end && d_states[i].log_interval < next.log_interval + reach;
+             ++i) {
+            const double change = std::abs(next.log_interval - d_states[i].log_interval);
+            top = std::max(top, d_states[i].best + close - d_slope * change);
+        }
+        next.end_near = i;
         next.best += top;
         return next;
     }
@@ -252,13 +267,13 @@ private:
             state& next = d_states[i];
             const auto [close, fresh] = prior_of(next);
             const arrivals& before = d_arrivals[next.from];
-            next.steepness = std::exp(d_slope * (next.log_interval - d_log_usual));
+            const double steep = std::exp(d_slope * (next.log_interval - d_log_usual));
             const double odds = std::exp(close - fresh);
-            double sum = 0.0;
-            for (std::size_t k = before.first; k < before.end; ++k) {
-                const auto [low, high] =
-                    std::minmax(next.steepness, d_states[k].steepness);
-                sum += d_states[k].share * std::max(odds * low / high, 1.0);
+            const double flat = 1 / steep;
+            double sum = before.shares;
+            for (std::size_t k = next.first_near; k < next.end_near; ++k) {
+                const share& near = d_shares[k];
+                sum += odds * std::min(near.steep * flat, near.flat * steep) - near.plain;
             }
             const double carried = before.total + std::log(sum);
             const double started = open_end(d_beats.places[next.from], next);
@@ -266,9 +281,12 @@ private:
             next.total += fresh + high;
             next.total += low > impossible ? std::log1p(std::exp(low - high)) : 0.0;
             here.total = std::max(here.total, next.total);
+            d_shares.push_back({ 1.0, steep, flat });
         }
         for (std::size_t i = here.first; i < here.end; ++i) {
-            d_states[i].share = std::exp(d_states[i].total - here.total);
+            const double plain = std::exp(d_states[i].total - here.total);
+            d_shares[i] = { plain, plain * d_shares[i].steep, plain * d_shares[i].flat };
+            here.shares += plain;
         }
     }
 
@@ -315,6 +333,7 @@ private:
     double d_log_fresh;
     double d_likeliest;          //!< No interval has a higher log prior.
     std::vector<state> d_states; //!< By their last beat, and then by rising interval.
+    std::vector<share> d_shares; //!< One for each state, if totals are wanted.
     std::vector<arrivals> d_arrivals; //!< One for each candidate.
     std::size_t d_first_ending = 0;
     std::vector<std::pair<double, std::size_t>> d_bounds;

@@ -131,9 +131,11 @@ principal_axes principal_axes_of(const points& cloud)
     double variance = 0.0;
     cdouble pseudo_variance;
     for (const cdouble z : cloud) {
-        variance += std::norm(z - mean) / cloud.size();
-        pseudo_variance += (z - mean) * (z - mean) / double(cloud.size());
+        variance += std::norm(z - mean);
+        pseudo_variance += (z - mean) * (z - mean);
     }
+    variance /= cloud.size();
+    pseudo_variance /= cloud.size();
     return { std::polar(1.0, std::arg(pseudo_variance) / 2),
              std::sqrt((variance + std::abs(pseudo_variance)) / 2),
              std::sqrt(std::max(0.0, variance - std::abs(pseudo_variance)) / 2) };
@@ -149,8 +151,7 @@ orbit orbit_of(const points& path, cdouble centre)
     double low = 0.0;
     double high = 0.0;
     for (std::size_t i = 1; i < path.size(); ++i) {
-        const double step =
-            std::arg((path[i] - centre) * std::conj(path[i - 1] - centre));
+        const double step = turn_rad(path[i - 1] - centre, path[i] - centre);
         result.net_rad += step;
         result.travelled_rad += std::abs(step);
         low = std::min(low, result.net_rad);

@@ -36,6 +36,22 @@ struct principal_axes {
 
 principal_axes principal_axes_of(const points& cloud);
 
+//! The angle from one direction to another. Most are small, and then need no arctangent.
+inline double turn_rad(cdouble from, cdouble to)
+{
+    const cdouble z = to * std::conj(from);
+    if (!(8 * std::abs(z.imag()) < z.real())) {
+        return std::arg(z);
+    }
+    // The series' next term is under a double's rounding.
+    const double tangent = z.imag() / z.real();
+    double sum = 0.0;
+    for (int power = 15; power > 0; power -= 2) {
+        sum = 1.0 / power - tangent * tangent * sum;
+    }
+    return tangent * sum;
+}
+
 //! How a path lies around a centre.
 struct orbit {
     double radius;

@@ -19,6 +19,21 @@ samples<double> array_of(const Values& values)
     return samples<double>(values.size(), values.data());
 }
 
+//! Shorter rows end in NaN.
+samples<double> table_of(const std::vector<std::vector<double>>& rows)
+{
+    std::size_t width = 0;
+    for (const auto& row : rows) {
+        width = std::max(width, row.size());
+    }
+    samples<double> table({ rows.size(), width });
+    std::fill_n(table.mutable_data(), table.size(), NAN);
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+        std::copy(rows[i].begin(), rows[i].end(), table.mutable_data() + i * width);
+    }
+    return table;
+}
+
 template <typename Work>
 auto without_gil(Work work)
 {
@@ -39,16 +54,12 @@ refine(const beat_model& model, const samples<double>& places, std::size_t n_dra
     if (!fit) {
         return py::none();
     }
-    py::list draws;
-    for (const auto& draw : fit->paths.draws) {
-        draws.append(array_of(draw));
-    }
     return py::make_tuple(array_of(fit->paths.best),
                           array_of(fit->paths.scores),
                           fit->evidence,
                           fit->snr,
                           fit->peak,
-                          draws);
+                          table_of(fit->paths.draws));
 }
 
 samples<double>

@@ -22,6 +22,11 @@ def changes_of(x: Samples, samp_rate: float) -> Samples:
     return x[lag:] - x[:-lag]
 
 
+def levelled(x: Samples) -> Samples:
+    """Without the straight line from its first sample to its last."""
+    return x - x[0] - np.arange(len(x)) * ((x[-1] - x[0]) / max(1, len(x) - 1))
+
+
 def smooth(x: Real, sigma: float) -> Real:
     """A Gaussian low-pass, which adds no ripples. The ends carry on along their slopes."""
     taps = _gaussian(round(sigma, 1) or 0.1)

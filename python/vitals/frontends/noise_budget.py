@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 
 from ..core.arrays import Complex, Real
-from ..dsp.windows import block_means, hann, power_spectrum
+from ..dsp.windows import block_means, hann, levelled, power_spectrum
 from .coupling import power_gain
 from .hum import PASS_HZ
 
@@ -57,8 +57,7 @@ class NoiseBudget:
     def _moving(self, x: Real, noise: float) -> float:
         size = round(self._rate / _SLOW_RATE)
         slow = block_means(x, size)
-        slope = np.linspace(slow[0], slow[-1], len(slow))
-        hz, power = power_spectrum(slow - slope, self._rate / size)
+        hz, power = power_spectrum(levelled(slow), self._rate / size)
         lowest_hz = max(_MOVING_HZ[0], _LEAST_CYCLES * self._rate / len(x))
         clear = (hz >= lowest_hz) & (hz <= _MOVING_HZ[1]) & (power > _CLEAR * noise)
         return float(np.dot(power[clear], power_gain(self._corners_hz, 0.0, hz[clear])) * hz[1])

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..core.arrays import Complex, Real
+from ..dsp.windows import levelled
 
 _IS_FLAT = "the signal is flat"
 _FLAT = 1e-5
@@ -17,8 +18,7 @@ def receiver_fault(second: Complex) -> str | None:
     if len(second) < 4:
         return None
     # The clutter canceller turns a constant into a slow, straight decay.
-    line = np.linspace(second[0], second[-1], len(second))
-    if np.abs(second - line).max() <= _FLAT * np.abs(second).max():
+    if np.abs(levelled(second)).max() <= _FLAT * np.abs(second).max():
         return _IS_FLAT
     centred = second.astype(complex) - second.mean(dtype=complex)
     if len(second) >= 20 and abs(np.sum(centred**2)) > _ON_A_LINE * np.vdot(centred, centred).real:
@@ -50,7 +50,7 @@ def _is_clipped(x: Real) -> bool:
     """A rail is a stretch at the signal's extreme in which even the noise is gone."""
     bends = np.abs(np.diff(x.astype(float), 2))
     is_stuck = bends <= _ROUNDING * np.abs(x).max()
-    if len(x) < 20 or not 0.15 < is_stuck.mean() < 0.9:
+    if len(x) < 20 or not 0.15 < np.count_nonzero(is_stuck) / len(bends) < 0.9:
         return False
     low, high, stuck = x.min(), x.max(), x[1:-1][is_stuck]
     at_rail = np.minimum(stuck - low, high - stuck) < 0.02 * (high - low)

@@ -22,6 +22,8 @@ _LONGEST_BURST_S = 10  # What lasts longer is the new normal, or is caught by it
 _WALKING_M_S = 0.07  # Faster than a chest.
 _HIGHEST_CARRIER_HZ = 61e9  # Assumed when it is unknown.
 _SLOW_BLOCK = TRACE_RATE // 20
+_HZ = np.fft.fftfreq(TRACE_RATE, 1 / TRACE_RATE)
+_IS_MAINS = np.abs(np.abs(np.abs(_HZ) - 55) - 5) <= 2
 
 
 class MotionDetector:
@@ -106,12 +108,12 @@ def _is_walking(signal: Complex, lowest_hz: float) -> bool:
         return False
     second = signal[-TRACE_RATE:].astype(complex)
     power = np.abs(np.fft.fft((second - second.mean()) * hann(TRACE_RATE))) ** 2
-    hz = np.fft.fftfreq(TRACE_RATE, 1 / TRACE_RATE)
-    is_mains = np.abs(np.abs(np.abs(hz) - 55) - 5) <= 2
-    toward, away = (power[(side * hz >= lowest_hz) & ~is_mains].sum() for side in (1, -1))
+    power[_IS_MAINS] = 0
+    lead = abs(power[lowest_hz <= _HZ].sum() - power[-lowest_hz >= _HZ].sum())
+    if not lead > 0.5 * power.sum():
+        return False
     # A spur stands out in the pause between two breaths, but not against a whole one.
-    total = max(power[~is_mains].sum(), 0.05 * TRACE_RATE**2 * np.var(signal[-8 * TRACE_RATE :]))
-    return bool(abs(toward - away) > 0.5 * total)
+    return bool(lead > 0.025 * TRACE_RATE**2 * np.var(signal[-8 * TRACE_RATE :]))
 
 
 def _has_step(steps: Real, usual: float) -> bool:

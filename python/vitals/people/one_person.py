@@ -98,9 +98,10 @@ class OnePerson:
         if self._largest_breath_rad is None or self._demod.linear() or len(signal) < TRACE_RATE:
             return None
         phase = self._demod.replay(signal)
-        if np.abs(np.diff(phase, 2)).mean() > 0.5:  # Noise, whose phase wanders without limit.
+        bends = np.abs(phase[2:] - 2 * phase[1:-1] + phase[:-2])
+        if bends.sum() > 0.5 * len(bends):  # Noise, whose phase wanders without limit.
             return None
-        return float(np.ptp(phase)) / self._largest_breath_rad
+        return float(phase.max() - phase.min()) / self._largest_breath_rad
 
     def _straightened(self, signal: Complex) -> Complex:
         """Distance along the arc as the real part, and across it as the imaginary part."""
@@ -113,5 +114,7 @@ class OnePerson:
             points = centred.view(float).reshape(-1, 2)
             x, y = np.linalg.lstsq(points.T @ points, points.T @ phase, rcond=None)[0]
             return centred * np.exp(-1j * np.arctan2(y, x))
-        radii = np.abs(signal.astype(complex) - self._demod.centre())
-        return radii.mean() * phase + 1j * radii
+        path = signal.astype(complex) - self._demod.centre()
+        path.imag = np.sqrt(path.real**2 + path.imag**2)  # Quicker than np.abs.
+        path.real = path.imag.mean() * phase
+        return path

@@ -19,11 +19,8 @@ def features_of(beats: Beats, margin: float, t: float) -> Real:
     rate = rate_bpm(beats.times + beats.peak_s, t, HEART_WINDOW_S) or math.nan
     # Which beats fall inside the window is in doubt too, and matters if the rhythm is uneven.
     slips = np.linspace(-_SLIP_S, _SLIP_S, len(beats.draws))
-    draws = [
-        rate_bpm(draw + beats.peak_s + slip, t, HEART_WINDOW_S) or 0.0
-        for draw, slip in zip(beats.draws, slips, strict=True)
-    ]
-    agreement = np.mean(np.abs(np.array(draws) - rate) < max(4, 0.07 * rate))
+    rates = _rates_bpm(beats.draws + beats.peak_s + slips[:, None], t)
+    agreement = np.count_nonzero(np.abs(rates - rate) < max(4, 0.07 * rate)) / len(rates)
     # The prior alone would carry a rhythm on through a stretch that holds no beats.
     recent = beats.scores[beats.times > t - HEART_WINDOW_S]
     weakest = percentile(recent, 15) / (beats.snr / 2 + 1) if len(recent) else -1.0
@@ -41,3 +38,10 @@ def features_of(beats: Beats, margin: float, t: float) -> Real:
 
 def confidence_of(features: Real) -> float:
     return 1 / (1 + math.exp(-float(WEIGHTS @ features)))
+
+
+def _rates_bpm(rows: Real, t: float) -> Real:
+    """rate_bpm() of each row of times, and 0 where there is none."""
+    inside = (rows >= t - HEART_WINDOW_S) & (rows <= t)
+    spans = rows.max(1, where=inside, initial=-np.inf) - rows.min(1, where=inside, initial=np.inf)
+    return 60 * (inside.sum(axis=1) - 1) / np.where(spans > 0, spans, np.inf)

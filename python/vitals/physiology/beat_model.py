@@ -49,7 +49,7 @@ class Beats:
     evidence: float  # The log-likelihood ratio of them all, over having no beats.
     snr: float  # Of one beat after matched filtering, as a power ratio.
     peak_s: float  # From the start of the shape to its largest swing.
-    draws: tuple[Real, ...]  # Other sequences, in proportion to how well they fit.
+    draws: Real  # Rows of other times, in proportion to how well they fit, and then NaN.
 
     @cached_property
     def interval_s(self) -> float:
@@ -66,8 +66,8 @@ def refine(stretch: Stretch, times: Real, n_draws: int = 0) -> Beats | None:
     if not (fit := stretch.model.refine((times - stretch.start_s) * RATE, n_draws)):
         return None
     best, scores, evidence, snr, peak, draws = fit
-    best, *draws = (stretch.start_s + places / RATE for places in (best, *draws))
-    return Beats(best, scores, evidence, snr, peak / RATE, tuple(draws))
+    start_s = stretch.start_s
+    return Beats(start_s + best / RATE, scores, evidence, snr, peak / RATE, start_s + draws / RATE)
 
 
 def alternation(stretch: Stretch, fast: Beats, slow: Beats) -> float:

@@ -59,7 +59,7 @@ class Rivals:
             accounts = _ranked(stretch, [*accounts, *filter(None, others)], breath_times)
 
         self.best, self._others = (accounts[0] if accounts else None), accounts[1:]
-        if self.best and not self.best.draws:
+        if self.best and not len(self.best.draws):
             self.best = refine(stretch, self.best.times, _N_DRAWS)
         next_best = max([0.0, *(other.evidence for other in self._others)])
         self.margin = self.best.evidence - next_best if self.best else 0.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.arrays import Real, Samples
+from ..core.arrays import Complex, Real, Samples
 from ..dsp.windows import smooth
 from .breathing import WAVE_RATE, Breaths
 
@@ -35,16 +35,16 @@ def without_breathing(x: Samples, breaths: Breaths) -> Samples:
     orders = np.arange(1, int(np.clip(_TOP_HZ * breaths.period_s, 2, _MAX_HARMONICS)) + 1)
     bumps = _bumps(t, max(_QUICKEST_CHANGE_S, breaths.period_s / 2))
 
-    def basis() -> Real:
-        return np.column_stack(
-            [(depth[:, None] * np.exp(1j * np.outer(phase, orders))).view(float), sway]
-        )
+    def basis() -> tuple[Complex, Real]:
+        harmonics = np.exp(1j * phase).repeat(len(orders)).reshape(len(t), -1).cumprod(axis=1)
+        return harmonics, np.column_stack([(depth[:, None] * harmonics).view(float), sway])
 
     # Gauss-Newton: fit the shape, and then how each breath's depth and timing depart from it.
     for _ in range(_N_ROUNDS):
-        weights = _least_squares(basis(), wave)[: 2 * len(orders)].copy().view(complex)
-        terms = np.exp(1j * np.outer(phase, orders)) * weights.conj()
-        shape, slope = terms.sum(axis=1).real, depth * (terms * 1j * orders).sum(axis=1).real
+        harmonics, model = basis()
+        weights = _least_squares(model, wave)[: 2 * len(orders)].copy().view(complex)
+        terms = harmonics * weights.conj()
+        shape, slope = terms.real.sum(axis=1), -depth * (terms.imag * orders).sum(axis=1)
         scale = shape.std() or 1.0
         changes = np.column_stack(
             [bumps * shape[:, None] / scale, bumps * slope[:, None] / scale, sway]
@@ -52,7 +52,7 @@ def without_breathing(x: Samples, breaths: Breaths) -> Samples:
         steps = _least_squares(changes, (wave - depth * shape) / scale, 1e-4)
         deeper, later = (bumps @ part for part in np.split(steps[: 2 * bumps.shape[1]], 2))
         depth, phase = depth + deeper, phase + np.clip(later, -0.5, 0.5)
-    model = basis()
+    _, model = basis()
     return x - model @ _least_squares(model, x)
 
 

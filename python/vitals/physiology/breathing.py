@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from ..core.arrays import Indices, Mask, Real
-from ..dsp.windows import block_means, median, power_spectrum, smooth, vertex
+from ..dsp.windows import block_means, levelled, median, power_spectrum, smooth, vertex
 from ..people.trace import TRACE_RATE, Trace
 
 WAVE_RATE = 20  # Samples a second.
@@ -79,9 +79,9 @@ def wave_of(trace: Trace) -> tuple[Real, float]:
 
 def rhythm_hz(wave: Real) -> float:
     """The strongest rhythm. Slow lines are discounted, so that sway and drift do not win."""
-    hz, power = power_spectrum(wave - np.linspace(wave[0], wave[-1], len(wave)), WAVE_RATE, 4096)
-    band = np.flatnonzero((hz >= _SLOWEST_HZ) & (hz <= _FASTEST_HZ))
-    peak = band[np.argmax(power[band] * np.minimum(hz[band] / 0.2, 1) ** 2)]
+    hz, power = power_spectrum(levelled(wave), WAVE_RATE, 4096)
+    band = slice(hz.searchsorted(_SLOWEST_HZ), hz.searchsorted(_FASTEST_HZ, "right"))
+    peak = band.start + np.argmax(power[band] * np.minimum(hz[band] / 0.2, 1) ** 2)
     if power[peak] <= max(power[peak - 1], power[peak + 1]):
         return float(hz[peak])
     return float(hz[1] * vertex(power, peak))

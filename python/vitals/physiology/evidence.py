@@ -8,11 +8,12 @@ import math
 import numpy as np
 
 from ..core.arrays import Real
-from ..dsp.windows import block_means, median, power_spectrum, smooth
+from ..dsp.windows import block_means, levelled, median, power_spectrum, smooth
 from ..people.trace import TRACE_RATE, Trace
 from .breathing import WAVE_RATE, Breaths
 
 _RATE = 100
+_CYCLE, _CREST = np.linspace(0, 1, 17), np.linspace(-1, 1, 15)  # Where each is sampled.
 _TINY = 1e-300
 
 
@@ -21,10 +22,10 @@ class Levels:
 
     def __init__(self, trace: Trace, seconds: float) -> None:
         x = block_means(trace.movement[-int(seconds * TRACE_RATE) :], TRACE_RATE // _RATE)
-        self._hz, self._power = power_spectrum(x - np.linspace(x[0], x[-1], len(x)), _RATE)
+        self._hz, self._power = power_spectrum(levelled(x), _RATE)
         top_hz = min(trace.bandwidth_hz, 30.0)
         # The median ignores hum and heart sounds; it is ln 2 of the mean for noise.
-        self.noise = float(np.median(self._band(0.5 * top_hz, top_hz))) / math.log(2) + _TINY
+        self.noise = median(self._band(0.5 * top_hz, top_hz)) / math.log(2) + _TINY
 
     def db(self, low_hz: float, high_hz: float) -> float:
         return 10 * math.log10(self._band(low_hz, high_hz).mean() / self.noise + _TINY)
@@ -43,7 +44,7 @@ def breath_likeness(breaths: Breaths) -> float:
     wave = smooth(breaths.wave, 0.04 * breaths.period_s * WAVE_RATE)
     edges = _middles(breaths, wave)[-11:]
     lengths = np.diff(edges)
-    grid = edges[:-1, None] + lengths[:, None] * np.linspace(0, 1, 17)
+    grid = edges[:-1, None] + lengths[:, None] * _CYCLE
     slopes = np.diff(np.interp(grid, breaths.wave_times, wave))
     slopes -= slopes.mean(axis=1, keepdims=True)
     energy = np.sum(slopes**2, axis=1)
@@ -56,7 +57,7 @@ def breath_likeness(breaths: Breaths) -> float:
 def _middles(breaths: Breaths, wave: Real) -> Real:
     """The middle of each crest. On a flat one, the highest point is a matter of chance."""
     reach_s = min(0.3 * breaths.period_s, 0.45 * np.diff(breaths.times).min())
-    grid = breaths.times[:, None] + reach_s * np.linspace(-1, 1, 15)
+    grid = breaths.times[:, None] + reach_s * _CREST
     crests = np.interp(grid, breaths.wave_times, wave)
     weights = np.maximum(crests - crests[:, 7:8] + 0.3 * breaths.depths[:, None], _TINY)
     return np.sum(grid * weights, axis=1) / weights.sum(axis=1)

@@ -23,6 +23,7 @@ _DOUBT_S = 45  # How long a person is believed in without a fresh sign of one.
 _HOLD_S = 10.0  # The clinical threshold for an apnoea.
 _MACHINE_S = 8  # How many seconds the suspicion of a machine builds up over, and fades over.
 _CREDIT_S = 15  # Someone who was seen to vary may be even for this much longer.
+_TRUSTED_EVERY = 4  # With all of that credit, they are looked at only this often.
 
 
 class Presence:
@@ -45,6 +46,8 @@ class Presence:
 
     def is_machine(self, trace: Trace) -> bool:
         """Call this each second. A heart alone, in a held breath, may be as even as a machine."""
+        if self._last_sign_s and self._suspicion == -_CREDIT_S and trace.t % _TRUSTED_EVERY:
+            return False
         repeats = self.state != "breath_hold" and repeats_exactly(trace)
         least = 0 if self._last_sign_s is None else -_CREDIT_S
         self._suspicion = min(max(self._suspicion + (1 if repeats else -1), least), _MACHINE_S)

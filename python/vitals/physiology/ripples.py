@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.arrays import Real
-from ..dsp.windows import median
+from ..dsp.windows import levelled, median
 from ..people.trace import TRACE_RATE, Trace
 from .breathing import Breaths
 from .evidence import breath_likeness
@@ -53,4 +53,4 @@ def _mean_cycle(trace: Trace, times: Real) -> Real:
     if not len(starts):
         return np.zeros(8)
     cycle = trace.movement[starts[:, None] + np.arange(length + 1)].mean(axis=0)
-    return (cycle - np.linspace(cycle[0], cycle[-1], len(cycle)))[:-1]
+    return levelled(cycle)[:-1]
