@@ -21,6 +21,7 @@ SLOW = (
     "limbs",
     "batch",
     "soak",
+    "length",
 )
 
 

@@ -1,0 +1,67 @@
+"""The private C++ behind the beat tracker."""
+
+import numpy as np
+import pytest
+from gnuradio.vitals._native import BeatModel, correlate
+from scipy.signal import firwin, lfilter
+
+RATE = 100
+
+
+@pytest.mark.parametrize("step", [1, 2])
+@pytest.mark.parametrize("n_out", [1, 7, 16, 17, 63, 64, 65, 1000])
+def test_correlation_agrees_with_numpy(n_out, step):
+    rng = np.random.default_rng(n_out)
+    taps, x = rng.standard_normal(9), rng.standard_normal(n_out + 8 * step)
+    spaced = np.zeros(8 * step + 1)
+    spaced[::step] = taps
+
+    assert correlate(x, taps, step) == pytest.approx(np.correlate(x, spaced, "valid"), abs=1e-12)
+    assert len(correlate(x[:5], taps, step)) == 0
+
+
+def model_with(starts, size, n=3000):
+    """Pulses under coloured noise, and the model's places for them."""
+    x = np.zeros(n)
+    x[starts] = size
+    x = np.convolve(x, np.hanning(12) * np.sin(np.arange(12)))[:n]
+    noise = lfilter([1], [1, -0.95], np.random.default_rng(1).standard_normal(n))
+    x = np.convolve(x + noise, firwin(17, 0.5), "same")
+    model = BeatModel(x / x.std(), RATE)
+    return model, starts - (n - len(model.whitened())) - 10.0
+
+
+def test_a_guess_with_a_missed_and_a_false_beat_is_put_right():
+    starts = np.cumsum(np.round(83 + 5 * np.sin(np.arange(35))).astype(int))
+    model, places = model_with(starts, 12.0)
+    guess = np.sort(np.append(np.delete(places, 10), places[20] + 40))
+
+    best, scores, evidence, _, _, draws = model.refine(guess, 8)
+
+    assert np.diff(best) == pytest.approx(np.diff(starts), abs=0.7)
+    assert (scores > 0).all()
+    assert evidence > 100
+    assert draws == pytest.approx(np.tile(best, (8, 1)))
+
+
+def test_noise_gives_little_evidence_and_draws_that_disagree():
+    model, places = model_with(np.arange(83, 2950, 83), 0.0)
+
+    _, _, evidence, _, _, draws = model.refine(places, 8)
+
+    assert evidence < 10
+    assert len({row.tobytes() for row in draws}) == 8
+
+
+@pytest.mark.parametrize(
+    "places", [[], [100, 200, 300], [np.nan] * 9, [1e300] * 9, [500] * 9, range(900, 0, -90)]
+)
+def test_places_that_are_no_rhythm_give_no_account(places):
+    model, _ = model_with(np.arange(83, 2950, 83), 12.0)
+
+    assert model.refine(np.array(places, float), 4) is None
+
+
+def test_too_short_a_signal_is_refused():
+    with pytest.raises(ValueError, match="the number of samples"):
+        BeatModel(np.ones(RATE), RATE)
