@@ -3,8 +3,7 @@
 
 #include <Eigen/Core>
 
-// The inner loops of the analysis of slow, real signals. They use AVX2 where there is
-// any, and give the same bits either way.
+// The inner loops of the analysis of slow, real signals.
 namespace gr::vitals::kernel {
 
 using series = Eigen::VectorXd;

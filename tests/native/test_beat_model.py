@@ -8,8 +8,9 @@ from scipy.signal import firwin, lfilter
 RATE = 100
 
 
+@pytest.mark.usefixtures("each_vector_unit")
 @pytest.mark.parametrize("step", [1, 2])
-@pytest.mark.parametrize("n_out", [1, 7, 16, 17, 63, 64, 65, 1000])
+@pytest.mark.parametrize("n_out", [1, 31, 32, 33, 1000])
 def test_correlation_agrees_with_numpy(n_out, step):
     rng = np.random.default_rng(n_out)
     taps, x = rng.standard_normal(9), rng.standard_normal(n_out + 8 * step)
@@ -31,6 +32,7 @@ def model_with(starts, size, n=3000):
     return model, starts - (n - len(model.whitened())) - 10.0
 
 
+@pytest.mark.usefixtures("each_vector_unit")
 def test_a_guess_with_a_missed_and_a_false_beat_is_put_right():
     starts = np.cumsum(np.round(83 + 5 * np.sin(np.arange(35))).astype(int))
     model, places = model_with(starts, 12.0)
