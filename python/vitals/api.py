@@ -226,13 +226,9 @@ def _with_reference(signals: list[Samples], reference: ArrayLike | None) -> list
 
 def _slowed(front_end: CwFrontEnd, signals: list[Samples]) -> Iterator[list[Complex]]:
     """The signals as channels, a stretch at a time."""
-    converters = [front_end.converter(kernel) for _ in signals]
     size = int(_CHUNK_S * front_end.samp_rate)
-    for start in range(0, len(signals[0]), size):
-        yield [
-            ddc[0].process(x[start : start + size]) if ddc else x[start : start + size].astype("c8")
-            for ddc, x in zip(converters, signals, strict=True)
-        ]
+    starts = range(0, len(signals[0]), size)
+    return front_end.slowed([x[start : start + size] for x in signals] for start in starts)
 
 
 def _as_signal(samples: ArrayLike, name: str) -> Samples:

@@ -2,11 +2,16 @@
 
 import math
 import re
+from typing import TYPE_CHECKING, TypeVar
 
 from .errors import InputError
 
+if TYPE_CHECKING:
+    from .arrays import Real
+
 SPEED_OF_LIGHT_M_S = 299_792_458.0
 
+_Hz = TypeVar("_Hz", float, "Real")
 _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "g": 1e9, "G": 1e9}
 _FREQUENCY = re.compile(r"(.*?)\s*([kKMgG]?)(?i:hz|sa?/s|sps)?")
 
@@ -23,6 +28,6 @@ def parse_hz(text: str) -> float:
     return value
 
 
-def radians_per_metre(carrier_hz: float) -> float:
+def radians_per_metre(carrier_hz: _Hz) -> _Hz:
     """An echo's phase change per metre of approach; its path is out and back."""
     return 4 * math.pi * carrier_hz / SPEED_OF_LIGHT_M_S

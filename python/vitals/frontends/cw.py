@@ -1,5 +1,6 @@
 """The CW front end: which stages turn a radio's samples into one channel."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
@@ -65,6 +66,14 @@ class CwFrontEnd:
         """A ddc, if one is needed. maker is the module of kernels, or that of blocks."""
         is_slow = self.channel_rate == self.samp_rate and self.if_freq == 0
         return [] if is_slow else [self._ddc(maker)]
+
+    def slowed(self, pieces: Iterable[Sequence[Samples]]) -> Iterator[list[Complex]]:
+        """Successive pieces of some signals, as pieces of their channels."""
+        converters: list[list[Any]] = []
+        for piece in pieces:
+            converters = converters or [self.converter(kernel) for _ in piece]
+            pairs = zip(converters, piece, strict=True)
+            yield [ddc[0].process(x) if ddc else x.astype(np.complex64) for ddc, x in pairs]
 
     def canceller(self, maker: ModuleType) -> Any:
         return maker.clutter_canceller(self.channel_rate, _CONVERGE_S, _TRACKING_S)

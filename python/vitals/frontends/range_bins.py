@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.arrays import Complex, Real
 from ..core.sweeps import SweepFormat, resolution_m, unambiguous_range_m
-from ..core.units import SPEED_OF_LIGHT_M_S
+from ..core.units import radians_per_metre
 
 _BINS_PER_CELL = 4
 _MOST_BINS = 2048
@@ -18,7 +18,7 @@ class SweepBins:
     def __init__(self, freqs_hz: Real) -> None:
         self.resolution_m = resolution_m(freqs_hz)
         self._span_m = unambiguous_range_m(freqs_hz)
-        self._rad_m = 4 * np.pi * (freqs_hz - freqs_hz.mean()) / SPEED_OF_LIGHT_M_S
+        self._rad_m = radians_per_metre(freqs_hz - freqs_hz.mean())
         farthest_m = min(self._span_m, _FARTHEST_M)
         step_m = max(self.resolution_m / _BINS_PER_CELL, farthest_m / _MOST_BINS)
         self.ranges_m: Real = np.arange(-2 * step_m, farthest_m - step_m, step_m)

@@ -6,11 +6,9 @@ CW is a sweep of one step. A scatterer at range R adds exp(-j R rad_m), and a lo
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..core.arrays import Real
 from ..core.sweeps import resolution_m
-from ..core.units import SPEED_OF_LIGHT_M_S
+from ..core.units import SPEED_OF_LIGHT_M_S, radians_per_metre
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +24,7 @@ class Radar:
     @property
     def rad_m(self) -> Real:
         """The echo's phase for each metre of range, at each step."""
-        return 4 * np.pi * self.freqs_hz / SPEED_OF_LIGHT_M_S
+        return radians_per_metre(self.freqs_hz)
 
     @property
     def wavelength_m(self) -> float:

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._native import kernel
-from ..core.arrays import Complex, Samples
+from ..core.arrays import Samples
 from ..core.errors import InputError, check_range
 from ..dsp.joint_separation import signal_subspace
 from ..dsp.products import mix
@@ -48,12 +47,10 @@ def fit_array(
 
 def _longest_stretch(chunks: Iterable[Samples], front_end: CwFrontEnd, width: int) -> SlowWindow:
     """Or the first that is long enough."""
-    converters = [front_end.converter(kernel) for _ in range(width)]
     best = slow = SlowWindow(front_end.channel_rate, width, _LONGEST_S)
     size = max(1, round(front_end.samp_rate))
-    for piece in (chunk[at : at + size] for chunk in chunks for at in range(0, len(chunk), size)):
-        pairs = zip(converters, piece.T, strict=True)
-        channels: Complex = np.column_stack([ddc[0].process(x) if ddc else x for ddc, x in pairs])
+    pieces = ([*x[at : at + size].T] for x in chunks for at in range(0, len(x), size))
+    for channels in map(np.column_stack, front_end.slowed(pieces)):
         if np.isfinite(channels).all():
             slow.add(channels)
         else:

@@ -81,7 +81,7 @@ def rhythm_hz(wave: Real) -> float:
     """The strongest rhythm. Slow lines are discounted, so that sway and drift do not win."""
     hz, power = power_spectrum(levelled(wave), WAVE_RATE, 4096)
     band = slice(hz.searchsorted(_SLOWEST_HZ), hz.searchsorted(_FASTEST_HZ, "right"))
-    peak = band.start + np.argmax(power[band] * np.minimum(hz[band] / 0.2, 1) ** 2)
+    peak = int(band.start + np.argmax(power[band] * np.minimum(hz[band] / 0.2, 1) ** 2))
     if power[peak] <= max(power[peak - 1], power[peak + 1]):
         return float(hz[peak])
     return float(hz[1] * vertex(power, peak))

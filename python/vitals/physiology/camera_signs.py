@@ -11,7 +11,7 @@ from ..camera.pulse import PulsePicker
 from ..camera.view import View, has_face
 from ..core.arrays import Real
 from ..core.errors import InputError
-from ..core.records import Record, State, event_record, reading_record
+from ..core.records import FIRST_SUBJECT, Record, State, event_record, reading_record
 from ..core.stage import Stage
 from .events import BREATH_WINDOW_S, EventGate, rate_bpm
 from .heart import Heart
@@ -25,7 +25,6 @@ from .waveforms import Movement, Waveforms
 # and the beats in them. There are no beats unless the reading has a heart rate.
 Measure = Callable[[Real, float, Real], dict[str, Any]]
 
-_SUBJECT = 0
 _SHORTEST_S, _UNDECIDED_S = 7, 20
 _DOUBT_S = 20  # How long a trace is taken for a person's without a pulse.
 _SPOILT: dict[str | None, State] = {FLICKER: "fault", NODDING: "moving"}
@@ -40,7 +39,7 @@ class CameraSigns(Stage):
         super().__init__(EVEN_RATE_HZ, {"sensor": "camera", "pulse": pulse, "method": method})
         self._pulse_method, self._method, self._measures = pulse, method, measures
         self._view = View()
-        self._heart_events, self._breath_gate = HeartEvents(_SUBJECT), EventGate(1.0)
+        self._heart_events, self._breath_gate = HeartEvents(), EventGate(1.0)
         self._start_afresh()
 
     def interrupt(self, reason: str) -> None:
@@ -74,11 +73,11 @@ class CameraSigns(Stage):
             return self._no_rates(t, *self._without_pulse(t, heart.reason))
         self._pulse_s = t
         records = [
-            event_record("breath", at, _SUBJECT) for at in self._breath_gate.fresh(breaths, t)
+            event_record("breath", at, FIRST_SUBJECT) for at in self._breath_gate.fresh(breaths, t)
         ]
         if self.adds_waveforms:
             blood = Movement(at_trace_rate(pulse.waveform), end_s, "relative")
-            records += self._waveforms.records({_SUBJECT: blood})
+            records += self._waveforms.records({FIRST_SUBJECT: blood})
         records += self._heart_events.records(heart if heart.confidence else Heart(), t)
         breath_bpm = rate_bpm(breaths, t, BREATH_WINDOW_S)
         reason = None if breath_bpm else "no breathing shows in the pulse"
@@ -100,7 +99,7 @@ class CameraSigns(Stage):
     def _reading(
         self, t: int, state: State, breath_bpm: float | None, heart: Heart, reason: str | None
     ) -> Record:
-        subject = _SUBJECT if state in ("still", "moving") else None
+        subject = FIRST_SUBJECT if state in ("still", "moving") else None
         reading = reading_record(t, subject, state, breath_bpm, heart.rate_bpm, heart.confidence)
         glances = self._view.glances if heart.rate_bpm else blank_glances(0)
         reasons = [reason]

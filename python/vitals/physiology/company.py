@@ -38,7 +38,7 @@ class Company:
 
     def __init__(self, make_heart_method: Callable[[], HeartMethod], two: Two) -> None:
         self._make_heart_method, self._two = make_heart_method, two
-        self.subjects = [Subject(0, make_heart_method)]  # Those whose records were last given.
+        self.subjects = [Subject(make_heart_method)]  # Those whose records were last given.
         self._forget()
 
     def update(self, trace: Trace, doubt: str | None = None) -> list[list[Record]]:
@@ -57,7 +57,7 @@ class Company:
             self.subjects = self._parts
             return parts
         if len(self.subjects) > 1:
-            self.subjects = [Subject(0, self._make_heart_method)]
+            self.subjects = [Subject(self._make_heart_method)]
         caution = _TANGLED if self._is_tangled else None
         if is_two:
             caution = _SHARED if trace.t < self._two_breaths_s + _SIGN_S else _TWO_HEARTS
@@ -83,7 +83,7 @@ class Company:
             self._parts = []
             self._two_until_s = min(self._two_until_s, trace.t + _SIGN_S)
             return
-        self._parts = self._parts or [Subject(0, self._make_heart_method) for _ in range(2)]
+        self._parts = self._parts or [Subject(self._make_heart_method) for _ in range(2)]
         self._is_clean = self._two == "split" and self._splitter.is_clean(trace)
 
     def _read_parts(self, trace: Trace) -> list[list[Record]]:

@@ -1,6 +1,6 @@
 """The beat and hrv records of one person."""
 
-from ..core.records import Record, event_record, hrv_record
+from ..core.records import FIRST_SUBJECT, Record, event_record, hrv_record
 from .events import EventGate
 from .heart import Heart
 from .hrv import Hrv
@@ -9,8 +9,7 @@ _HRV_EVERY_S = 30
 
 
 class HeartEvents:
-    def __init__(self, subject: int) -> None:
-        self._subject = subject
+    def __init__(self) -> None:
         self._gate, self._hrv = EventGate(1.0), Hrv()
 
     def interrupt(self) -> None:
@@ -26,7 +25,7 @@ class HeartEvents:
             return []
         fresh = self._gate.fresh(heart.beats, t)
         self._hrv.add(fresh)
-        records = [event_record("beat", beat, self._subject) for beat in fresh]
+        records = [event_record("beat", beat, FIRST_SUBJECT) for beat in fresh]
         if t % _HRV_EVERY_S == 0 and (measures := self._hrv.measures(t)):
-            records.append(hrv_record(t, self._subject, measures))
+            records.append(hrv_record(t, FIRST_SUBJECT, measures))
         return records

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.records import Record, State, event_record, reading_record
+from ..core.records import FIRST_SUBJECT, Record, State, event_record, reading_record
 from ..people.trace import Trace
 from .breathing import BreathFinder, Breaths, wave_of
 from .events import BREATH_WINDOW_S, EventGate, rate_bpm
@@ -38,10 +38,9 @@ class Subject:
     _breaths: Breaths | None
     _last_breath_s: float
 
-    def __init__(self, subject: int, make_heart_method: Callable[[], HeartMethod]) -> None:
-        self._subject = subject
+    def __init__(self, make_heart_method: Callable[[], HeartMethod]) -> None:
         self._make_heart_method = make_heart_method
-        self._breath_gate, self._heart_events = EventGate(1.0), HeartEvents(subject)
+        self._breath_gate, self._heart_events = EventGate(1.0), HeartEvents()
         # As last found, even if they were withheld.
         self.heart = Heart()
         self.breath_bpm: float | None = None
@@ -89,7 +88,7 @@ class Subject:
             heart = Heart(reason=caution.reason)
         if rate is not None:
             fresh = self._breath_gate.fresh(breaths.times, trace.t)
-            records += [event_record("breath", t, self._subject) for t in fresh]
+            records += [event_record("breath", t, FIRST_SUBJECT) for t in fresh]
         records += self._heart_events.records(heart, trace.t)
         reason = "; ".join(filter(None, (reason, heart.reason))) or None
         return [*records, self._reading(trace.t, presence.state, rate, heart, reason)]
@@ -143,6 +142,6 @@ class Subject:
     def _reading(
         self, t: int, state: State, breath_bpm: float | None, heart: Heart, reason: str | None
     ) -> Record:
-        subject = self._subject if state in _PRESENT else None
+        subject = FIRST_SUBJECT if state in _PRESENT else None
         confidence = heart.confidence if heart.rate_bpm else None
         return reading_record(t, subject, state, breath_bpm, heart.rate_bpm, confidence, reason)

@@ -68,7 +68,7 @@ class ArrayRoom:
         self.unit = 0.5 / (largest + 2 * math.sqrt(scene.samp_rate) * 10 ** (-scene.snr_db / 20))
 
     def echoes(self, t: Real, frequency_error_hz: Real) -> Complex:
-        jitter_rad_m = 4 * np.pi * frequency_error_hz / SPEED_OF_LIGHT_M_S
+        jitter_rad_m = radians_per_metre(frequency_error_hz)
         carrier_rad_m = radians_per_metre(self._scene.carrier_hz) + jitter_rad_m
         drifts = 1 + CLUTTER_DRIFT * np.column_stack([d(t) for d in self._drifts]).view(complex)
         total = np.outer(np.exp(-1j * jitter_rad_m * LEAKAGE_RANGE_M), self._leakage)

@@ -11,7 +11,7 @@ import numpy as np
 from ..core.arrays import Complex, Real
 from ..core.errors import check_range
 from ..core.records import TRUTH_VERSION
-from ..core.units import SPEED_OF_LIGHT_M_S
+from ..core.units import radians_per_metre
 from .body import Body, Wander
 from .captured import Captured
 from .gait_scene import GaitScene, Walker
@@ -88,7 +88,7 @@ class _Room:
 
     def __init__(self, scene: GaitScene, motions: list[Motion], rng: np.random.Generator) -> None:
         self._scene, self._motions = scene, motions
-        self._rad_m = 4 * np.pi * np.array(scene.freqs_hz) / SPEED_OF_LIGHT_M_S
+        self._rad_m = radians_per_metre(np.array(scene.freqs_hz))
         self._bodies = [
             Body(Person(), scene.frame_rate_hz, (scene.seed, 1 + i)) for i in range(len(motions))
         ]

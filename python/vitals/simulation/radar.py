@@ -10,7 +10,7 @@ import numpy as np
 from ..core.arrays import Complex, Real
 from ..core.errors import check_range
 from ..core.records import TRUTH_VERSION
-from ..core.units import SPEED_OF_LIGHT_M_S, radians_per_metre
+from ..core.units import radians_per_metre
 from .body import Body, Wander
 from .scene import Person, Scene
 
@@ -89,7 +89,7 @@ class Room:
     def echoes(self, t: Real, frequency_error_hz: Real) -> Complex:
         # The oscillator's noise cancels in the mixer, except for what it does during the
         # echo's delay (range correlation; Khunti 2013, 2.3). That is a carrier error.
-        jitter_rad_m = 4 * np.pi * frequency_error_hz / SPEED_OF_LIGHT_M_S
+        jitter_rad_m = radians_per_metre(frequency_error_hz)
         carrier_rad_m = radians_per_metre(self._scene.carrier_hz) + jitter_rad_m
         drift = 1 + CLUTTER_DRIFT * (self._drift[0](t) + 1j * self._drift[1](t))
         total = self._leakage * np.exp(-1j * jitter_rad_m * LEAKAGE_RANGE_M)

@@ -10,7 +10,7 @@ import numpy as np
 from ..core.arrays import Complex, Real
 from ..core.errors import check_range
 from ..core.records import TRUTH_VERSION
-from ..core.units import SPEED_OF_LIGHT_M_S
+from ..core.units import radians_per_metre
 from .body import Body, Wander
 from .radar import BELLY_SHARE, CLUTTER_DRIFT, LEAKAGE_RANGE_M
 from .sweep_scene import SweepScene
@@ -52,7 +52,7 @@ class _Room:
     """Adds up the echoes, each exp(-j 4 pi f R / c), as seen through the cables."""
 
     def __init__(self, scene: SweepScene, rng: np.random.Generator) -> None:
-        self._rad_m = 4 * np.pi * np.array(scene.freqs_hz) / SPEED_OF_LIGHT_M_S
+        self._rad_m = radians_per_metre(np.array(scene.freqs_hz))
         self._people = _people(scene)
         self._paths = [(0.0, 1.0), *((far_m, 10 ** (db / 20)) for far_m, db in scene.ghosts)]
         self._leakage = 10 ** (scene.leakage_db / 20) * self._echo(LEAKAGE_RANGE_M)
