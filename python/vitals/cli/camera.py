@@ -28,12 +28,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="a video, mean colours as CSV, or a camera: 0 or /dev/video0")
     add("--duration", type=float, metavar="S", help="stop after this long (default: never)")
-    add("--rate", type=options.hertz, metavar="HZ", help="frames a second of a CSV without times")
+    add(
+        "--rate",
+        type=options.hertz,
+        metavar="HZ",
+        help="a CSV's frames a second, in place of times",
+    )
     add_destinations(parser, "camera")
 
     add = parser.add_argument_group("where to look in a video, in pixels or as 'all'").add_argument
     add("--region", metavar="X,Y,W,H", help="the skin (default: find and follow the face)")
-    add("--other-region", metavar="X,Y,W,H", help="skin that the pulse reaches later, as a palm")
+    add("--other-region", metavar="X,Y,W,H", help="skin that the pulse reaches later, like a palm")
 
     methods = parser.add_argument_group("methods")
     methods.add_argument(
@@ -42,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=PULSE_METHODS[0],
         help=f"how the colours become a pulse (default: {PULSE_METHODS[0]})",
     )
-    options.add_method(methods)
+    options.add_method(methods, has_oscillator=False)
 
     add = parser.add_argument_group("SpO2 and blood pressure, for research only").add_argument
     add("--colours", default="rb", metavar="AB", help="for the ratio, like gb (default: rb)")

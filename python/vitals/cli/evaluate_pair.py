@@ -45,7 +45,11 @@ def add_pair_options(parser: argparse.ArgumentParser) -> None:
         group.add_argument(f"--{kind}", metavar="NAME", help=text)
     reference.add_argument("--ref-rate", type=options.hertz, metavar="HZ", help="samples a second")
     clocks = reference.add_mutually_exclusive_group()
-    clocks.add_argument("--align", choices=ALIGNMENTS, help="how to line up the two clocks")
+    clocks.add_argument(
+        "--align",
+        choices=ALIGNMENTS,
+        help="how to line up the two clocks (default: timestamps if both have one with a zone)",
+    )
     clocks.add_argument(
         "--offset", type=float, metavar="S", help="FILE's time at the reference's time zero"
     )

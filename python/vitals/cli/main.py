@@ -39,10 +39,11 @@ _COMMANDS = (
 )
 
 
-def main() -> int:
+def make_parser() -> Parser:
     parser = Parser(
         prog="gr-vitals",
         description="Breathing, heart rate and gait by radar. For research; not a medical device.",
+        epilog="Start with 'demo'. 'COMMAND --help' lists a command's options.",
     )
     parser.add_argument("--version", action="version", version=f"gr-vitals {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -51,6 +52,11 @@ def main() -> int:
         subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
         command.add_arguments(subparser)
         subparser.set_defaults(run=command.run)
+    return parser
+
+
+def main() -> int:
+    parser = make_parser()
     if len(sys.argv) == 1:
         parser.print_help(sys.stderr)
         return 2

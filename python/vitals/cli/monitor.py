@@ -34,12 +34,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_plan_options(parser)
     options.add_array_options(parser.add_argument_group("with --rx2 antenna"))
     add = parser.add_argument_group("recording").add_argument
-    add("--record", metavar="FILE.sigmf-meta", help="{time} in the name becomes the start time")
+    add(
+        "--record",
+        metavar="FILE.sigmf-meta",
+        help="save the samples; {time} becomes the start time",
+    )
     add("--record-raw", action="store_true", help="record at the radio's rate, not at 500 S/s")
-    add("--meta", action="append", type=_pair, metavar="KEY=VALUE", help="a note; may be repeated")
+    add(
+        "--meta",
+        action="append",
+        type=_pair,
+        metavar="KEY=VALUE",
+        help="a note to keep with the run; may be repeated",
+    )
     options.add_calibration(options.add_methods(parser))
     add = parser.add_argument
-    add("--waveform", choices=["cw", "sfcw"], default="cw", help="sfcw gives range (default: cw)")
+    add(
+        "--waveform",
+        choices=["cw", "sfcw"],
+        default="cw",
+        help="one tone, or sweeps, which give range (default: cw)",
+    )
     add("--duration", type=float, metavar="S", help="stop after this long (default: never)")
     add("--config", type=Path, metavar="FILE", help="TOML that holds any of these options")
     add_destinations(parser, "monitor")

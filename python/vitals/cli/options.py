@@ -38,9 +38,11 @@ def add_jsonl(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--jsonl", action="store_true", help="print one JSON object a line")
 
 
-def add_method(parser: argparse._ActionsContainer) -> None:
+def add_method(parser: argparse._ActionsContainer, has_oscillator: bool = True) -> None:
+    """psns is about a radio's oscillator."""
+    choices = [name for name in METHODS if has_oscillator or name != "psns"]
     parser.add_argument(
-        "--method", choices=METHODS, default="beats", help="heart-rate estimator (default: beats)"
+        "--method", choices=choices, default="beats", help="heart-rate estimator (default: beats)"
     )
 
 
@@ -105,7 +107,7 @@ def add_calibration(parser: argparse._ActionsContainer) -> None:
         "--calibration",
         action=_Calibration,
         metavar="FILE",
-        help="what 'calibrate' saved; one of iq may be given beside another",
+        help="what 'calibrate' saved; give it twice for 'calibrate iq' and another kind",
     )
 
 

@@ -20,8 +20,8 @@ _WINDOWS = ("hann", "hamming", "blackman", "rectangular")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_measurement_options(parser)
-    options.add_calibration(parser)
     add = parser.add_argument
+    add("--calibration", metavar="FILE", help="what 'calibrate range' saved")
     add("--window", choices=_WINDOWS, help="trades resolution for sidelobes (default: hann)")
     add("--min-range", type=float, default=-math.inf, metavar="M", help="leave out what is nearer")
     add("--max-range", type=float, default=math.inf, metavar="M", help="leave out what is farther")

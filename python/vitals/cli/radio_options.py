@@ -15,7 +15,7 @@ def add_radio_options(parser: argparse.ArgumentParser, more_radios: str = "") ->
     add = parser.add_argument_group("the radio").add_argument
     radios = f"sim[:heart=BPM,breath=BPM,speed=X], {more_radios}ad936x:URI or soapy:ARGS"
     add("--radio", metavar="R", help=radios)
-    add("--carrier", type=hertz, metavar="HZ", help="to tune to (default: 2.45G)")
+    add("--carrier", type=hertz, metavar="HZ", help="radio frequency (default: 2.45G)")
     add("--rate", type=hertz, metavar="HZ", help="samples a second (default: 1M; sim: 100k)")
     add(
         "--if",
@@ -25,7 +25,7 @@ def add_radio_options(parser: argparse.ArgumentParser, more_radios: str = "") ->
         help="the tone's distance from the carrier (default: a tenth of the rate, at most 100k)",
     )
     add("--tx-gain", type=float, metavar="DB", help="on the radio's own scale (default: low)")
-    add("--rx-gain", type=float, metavar="DB", help="(default: set once, for 12 dB of headroom)")
+    add("--rx-gain", type=float, metavar="DB", help="held fixed (default: for 12 dB of headroom)")
     add("--rx-port", metavar="NAME", help="the socket to receive on (default: the driver's)")
     add("--tx-port", metavar="NAME", help="the socket to transmit on")
     add("--rx2", choices=RX2_ROLES, default="off", help="how the second receiver is wired")

@@ -69,7 +69,13 @@ _SCENE_OPTIONS: dict[str, tuple[str, Any, str, str]] = {
     "--steps": ("n_steps", int, "N", "frequencies in a sweep"),
     "--sweep-rate": ("sweep_rate", hertz, "HZ", "sweeps a second"),
     "--furniture": ("furniture", _pair, "M,DB", "a static echo's range and level; repeatable"),
-    "--ghost": ("ghosts", _pair, "M,DB", "echoes again, M farther (--antennas: from M degrees)"),
+    "--ghost": (
+        "ghosts",
+        _pair,
+        "M,DB",
+        "an echo by way of a wall, M metres farther "
+        "(or with --antennas, from M degrees) and DB over the direct one; repeatable",
+    ),
     "--cable": ("cable_m", float, "M", "what the cables add to every range"),
     "--ripple": ("ripple_db", float, "DB", "peak change of gain across the band"),
     "--gains": ("gains", _gains, "A,B,...", "one for each receive channel; may be complex"),
