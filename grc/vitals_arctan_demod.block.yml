@@ -63,7 +63,7 @@ documentation: |-
         Sample rate (Hz): 1 to 1e5.
         Carrier (Hz): the transmit frequency, 1e6 to 1e12, or 0 if unknown.
         Centre: the circle fit is the most precise. The median (Boric-Lubecke 2008) and lp minimisation (Zhao 2017) ignore outliers.
-        Offset: the centre, if you measured it in the empty room.
+        Offset: the centre as measured in the empty room, for Measured offset, which never refits or falls back.
         Fit window (s): how much of the past the fit uses, 1 to 300. Cover at least one breath.
 
 file_format: 1

@@ -53,7 +53,9 @@ parameters:
     label: Waveforms
     dtype: bool
     default: 'False'
-    hide: part
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if waveforms else 'part' }
 
 inputs:
 -   domain: stream
@@ -105,7 +107,7 @@ documentation: |-
         Separation: joint separation is by far the best. The others are the published methods.
         False alarms: the chance that noise alone is counted, in each window; 1e-12 to 0.5.
         Heart method: the beat tracker is by far the most accurate, and alone gives beats and HRV.
-        Centre: how the centre of the I/Q arc is found.
+        Centre: how the centre of the I/Q arc is found, as in the Arctangent Demodulator.
         Correction: None if the channels are equal, or vitals.load_array_calibration('file').correction.
         Waveforms: also publish the signals each second, for a dashboard, a file or a stream that shows them.
 

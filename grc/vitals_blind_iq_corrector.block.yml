@@ -32,7 +32,7 @@ documentation: |-
 
     Input: one receiver's samples, with the tone at zero and at any scale. NaN marks a lost sample.
 
-    Output: the corrected channel, for CW Radar or Arctangent Demod, with the input's tags.
+    Output: the corrected channel, for CW Radar or Arctangent Demodulator, with the input's tags.
 
     Parameters:
         Sample rate (Hz): of the input, 5 or more.

@@ -49,7 +49,7 @@ templates:
         )
 
 documentation: |-
-    Separates a known number of seated people, with no calibration and for any arrangement of antennas.
+    Separates a known number of seated people, with no calibration and for any arrangement of antennas. Each second's weights come from the seconds before it, and fade in. It does not know who moves or leaves; Array Vital Signs does.
 
     Input: vectors with a sample of each antenna, in their order along the line, with the tone at zero and at any scale. NaN marks a lost sample.
 

@@ -34,7 +34,7 @@ documentation: |-
 
     Input: displacement, in any unit.
 
-    Output: the rest, and the fitted breathing with the body's sway. Each has 20 samples a second. Sample k belongs to the time k / 20, and is ready 3 to 4 s later; around a gap it is NaN. Tags move to the nearest sample. Connect the outputs from the first on.
+    Output: the rest, and the fitted breathing with the body's sway. Each has 20 samples a second. Sample k belongs to the time k / 20, and is ready 3 to 4.4 s later if the input has at least that rate; around a gap it is NaN. Tags move to the nearest sample, and rx_rate becomes 20. Connect the outputs in their order; only the first is needed.
 
     Parameters:
         Sample rate (Hz): of the input, 5 to 1e6.

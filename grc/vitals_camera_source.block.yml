@@ -64,7 +64,7 @@ documentation: |-
 
     Input: marker takes a label, and tags the next vector with it.
 
-    Output: 100 vectors a second, whatever the frame rate, with NaN for what is unknown. Items 0 to 2 are the skin's red, green and blue, 3 to 5 the other region's, and 6 to 8 the background's. Items 9 and 10 are the face's place, in face widths, and 11 is the frame rate in Hz. A camera that sends nothing for 5 s ends the block with an error.
+    Output: 100 vectors a second, whatever the frame rate, with NaN for what is unknown. Items 0 to 2 are the skin's red, green and blue, 3 to 5 the other region's, and 6 to 8 the background's; a video's run from 0 to 255. Items 9 and 10 are the face's middle, to the right and down, in face widths. Item 11 is the frame rate in Hz, or NaN where frames are missing. A camera that sends nothing for 5 s ends the block with an error.
 
     Tags: the first vector has rx_rate, and rx_time if the start is known, as it is for a live camera.
 

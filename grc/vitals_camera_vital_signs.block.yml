@@ -19,6 +19,8 @@ parameters:
     label: Second region
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     category: Measures
     hide: part
 -   id: ratio_colours
@@ -43,13 +45,17 @@ parameters:
     label: Experimental constants
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     category: Measures
     hide: part
 -   id: waveforms
     label: Waveforms
     dtype: bool
     default: 'False'
-    hide: part
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if waveforms else 'part' }
 
 inputs:
 -   domain: stream

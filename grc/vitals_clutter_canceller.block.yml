@@ -51,7 +51,7 @@ documentation: |-
 
     Parameters:
         Sample rate (Hz): 1 to 1e9.
-        Converge (s): how long the weight is a plain mean at the start, 0 to 3600.
+        Converge (s): how long the weight is the least-squares fit to all input so far, 0 to 3600.
         Tracking (s): the time constant for drift after that, 0.01 to 1e9. A breath at f Hz changes by 1 / (2 pi f Tracking). Use 600 or more in front of the Arctangent Demodulator, because a moving weight bends the arc.
 
 file_format: 1

@@ -26,6 +26,8 @@ parameters:
     label: Reference
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: ${ 'none' if reference else 'part' }
 -   id: method
     label: Heart method
@@ -54,7 +56,9 @@ parameters:
     label: Waveforms
     dtype: bool
     default: 'False'
-    hide: part
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if waveforms else 'part' }
 
 inputs:
 -   domain: stream
@@ -100,16 +104,16 @@ documentation: |-
 
     Tags: vitals_gap, a new rx_freq or a jump in rx_time gives the fault state, and time that rx_time skips is counted. vitals_marker becomes a marker record, and vitals_settings goes into the run record. An rx_rate that contradicts the sample rate stops the block.
 
-    Output: records, as PMT dictionaries: one run record, a reading each second with a state and the rates, and each beat, breath, marker and HRV summary. A rate that cannot be trusted is nil, with a reason. Connect a Record Sink.
+    Output: records, as PMT dictionaries: one run record, a reading each second with a state and the rates, and each beat, breath, marker and HRV summary. A rate that cannot be trusted is nil, with a reason. The delay is that of Vital Signs, plus the down-converter's, which is 14 ms at most for a channel of 500 Hz. Connect a Record Sink.
 
     Parameters:
         Input type: I/Q, or one real converter's samples at an IF.
         Sample rate (Hz): 5 to 1e10.
-        IF (Hz): where the transmitted tone lies in the samples. Real input needs one.
         Carrier (Hz): the transmit frequency, or 0 if unknown. Rates do not need it, but it helps to recognise movement.
+        IF (Hz): where the transmitted tone lies in the samples. Real input needs one.
         Reference: adds the ref input, which takes the oscillators' phase out of the signal and is the loopback for PSNS.
         Heart method: the beat tracker is by far the most accurate, and alone gives beats and HRV. The others are the published estimators.
-        Centre: how the centre of the I/Q arc is found.
+        Centre: how the centre of the I/Q arc is found, as in the Arctangent Demodulator.
         Loopback: for PSNS without a reference, an array of 13 s or more of the transmitter alone, recorded like the input.
         Start time: the first sample's UTC time for the run record, such as '2025-01-31T12:00:00Z'. With None it comes from an rx_time tag, if there is one.
         Waveforms: also publish the signals each second, for a dashboard, a file or a stream that shows them.

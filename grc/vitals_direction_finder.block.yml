@@ -59,11 +59,11 @@ templates:
         )
 
 documentation: |-
-    Finds the direction of each thing that moves, by MUSIC. The channels must be equal or calibrated, and there must be more antennas than movers.
+    Finds the direction of each thing that moves, by MUSIC on the whole signal subspace. The channels must be equal or calibrated, and there must be more antennas than movers.
 
     Input: vectors with a sample of each antenna, in their order along the line, with the tone at zero and at any scale. NaN marks a lost sample.
 
-    Output: a dictionary each second, with t and angles_deg, a list. An angle is 0 straight ahead, and positive toward the last antenna. The list is nil if nothing moves or the angles are unknown.
+    Output: a dictionary each second, with t and angles_deg, a list. An angle is 0 straight ahead, and positive toward the last antenna. The list is nil if nothing moves or the angles are unknown, until the window is full, and while it holds a lost sample or a break.
 
     Parameters:
         Sample rate (Hz): 10 to 10000.

@@ -67,7 +67,7 @@ documentation: |-
 
     Input: the converter's I/Q, with no IF. It must be gain * (signal - offset).
 
-    Output: the same samples, and the offset and the gain that were last asked for. Connect all three to Range Stitcher. The offset is in the units of the samples at a gain of 1.
+    Output: the same samples 20 ms later, and the offset and the gain that were last asked for. Connect all three to Range Stitcher. The offset is in the units of the samples at a gain of 1.
 
     Messages: command gives a dictionary of offset_i, offset_q and gain, at the start and for each change. Set the offset converters and the amplifier from it. Gains are powers of two.
 

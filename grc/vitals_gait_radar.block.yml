@@ -31,16 +31,22 @@ parameters:
     label: Reference
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: ${ 'none' if reference else 'part' }
 -   id: tracks
     label: Tracks
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: part
 -   id: components
     label: Components
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: part
 -   id: method
     label: Method
@@ -103,6 +109,6 @@ documentation: |-
         Reference: adds the ref input, which takes the oscillators' phase out of the signal.
         Tracks: adds a tracks record after each walk, with the velocities of torso, knees, feet and hands.
         Components: adds a components record after each walk, with each moment's scatterers, unlabelled.
-        Method: how the components are found.
+        Method: how the components are found. Combined takes the ranges around the walker, Block the whole sweep, and ST-SSM the sum of the walker's ranges.
 
 file_format: 1

@@ -43,7 +43,7 @@ documentation: |-
 
     Input: a receiver at the doubled frequency, on the transmitter's clock. NaN marks a lost sample.
 
-    Output: one slow channel without the keying, for CW Radar, whose carrier must be the doubled frequency. With a baud, it is NaN after 3 s without a character, and while something untagged moves a tenth as strongly as the tag.
+    Output: one slow channel without the keying, for CW Radar, whose carrier must be the doubled frequency. At 300 baud it is 0.1 s late. With a baud, it is NaN after 3 s without a character, and while something untagged moves a tenth as strongly as the tag.
 
     Tags: those of the input move to the nearest output sample, and rx_rate is scaled. vitals_gap says why the output is withheld. Each line of text becomes a vitals_marker, and so a marker record.
 

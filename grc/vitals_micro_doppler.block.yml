@@ -64,7 +64,7 @@ documentation: |-
 
     Input: evenly timed sweeps, at any scale: the steps of channel 0, then those of channel 1, and so on. NaN marks a lost sweep. Or a CW radar's samples behind a down-converter.
 
-    Output: for each velocity, the level at the range where it is strongest. An echo of amplitude a gives 20 log10(a) dB. Vector k belongs to the time k / output rate, and is NaN at the very start and around a lost frame. For a Time Raster Sink, put Vector to Stream between.
+    Output: for each velocity, the level at the range where it is strongest. An echo of amplitude a gives 20 log10(a) dB. Vector k belongs to the time k / output rate, and is NaN at the very start and around a lost frame. A QT GUI Vector Sink takes it as it is, and a Time Raster Sink behind Vector to Stream, with an update period of 0.
 
     Parameters:
         Frequencies (Hz): of the steps, 4 to 4096 of them, in the sweep's order. For CW, the carrier alone, as in [5.8e9].

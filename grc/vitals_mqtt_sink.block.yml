@@ -12,12 +12,12 @@ parameters:
     dtype: string
     default: ''
 -   id: password_file
-    label: Password File
+    label: Password file
     dtype: file_open
     default: ''
     hide: part
 -   id: ca_file
-    label: CA File
+    label: CA file
     dtype: file_open
     default: ''
     hide: part
@@ -46,7 +46,7 @@ documentation: |-
     Parameters:
         Broker: mqtt://[USER@]HOST[:PORT], or mqtts:// for TLS. A password in it is refused.
         Name: tells this sensor from others; letters, digits, - and _. Leave it empty for the host's name.
-        Password File: its first line is the password. Leave it empty to use the environment variable GR_VITALS_MQTT_PASSWORD.
-        CA File: the certificate to trust, as PEM. Leave it empty for the system's.
+        Password file: its first line is the password. Leave it empty to use the environment variable GR_VITALS_MQTT_PASSWORD.
+        CA file: the certificate to trust, as PEM. Leave it empty for the system's.
 
 file_format: 1

@@ -42,7 +42,7 @@ documentation: |-
 
     Input: I/Q from mixers that the transmitter itself drives, with no IF. They may be AC-coupled. A packet must last 5 samples or more, settle within a quarter of its length, and the air must be silent for most of the time. NaN marks a lost sample.
 
-    Output: one slow channel, for CW Radar. It is NaN while packets are missing, or too few for the movement.
+    Output: one slow channel, for CW Radar, 0.2 s late, or about 1.5 s at an output rate of 5. It is NaN while packets are missing, or too few for the movement.
 
     Tags: those of the input move to the nearest output sample, and rx_rate is scaled. vitals_gap says why the output is withheld.
 

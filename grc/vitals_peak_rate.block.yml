@@ -50,12 +50,12 @@ documentation: |-
 
     Input: displacement, in any unit. For a heart rate, put a Breath Subtractor first.
 
-    Output: once the window is full, a dictionary each second with t (s, the window's end), rate_bpm (nil if withheld) and purity.
+    Output: once the window is full, a dictionary each second, 0.4 s late, with type ("rate"), t (s, the window's end), rate_bpm and purity. The rate is nil under the least purity, and while the window holds a NaN or a break.
 
     Parameters:
         Sample rate (Hz): 5 to 1e6.
         From, To (/min): the band to search, within 2 to 500.
         Window (s): at least two of the slowest cycles, and at most 300.
-        Least purity: the share of the band's power, 0 to 1, that the line must hold to be given.
+        Least purity: the share of the band's power, 0 to 1, that the line and its harmonics must hold for a rate to be given.
 
 file_format: 1

@@ -62,7 +62,7 @@ templates:
         )
 
 documentation: |-
-    Counts what moves at the pace of a heart, by a generalised likelihood ratio test. A machine counts too. Each antenna can count one; a lone antenna counts to two, but not reliably.
+    Counts what moves at the pace of a heart, 0.8 to 2 Hz, by a generalised likelihood ratio test. A machine counts too. Each antenna can count one; a lone antenna counts to two, but not reliably.
 
     Input: vectors with a sample of each antenna, in their order along the line, with the tone at zero and at any scale. NaN marks a lost sample.
 
@@ -72,8 +72,8 @@ documentation: |-
         Sample rate (Hz): 10 to 10000.
         Antennas: 1 to 16.
         Window (s): 5 to 120.
-        False alarms: the chance that noise alone is counted, in each window; 1e-12 to 0.5.
+        False alarms: the chance that noise alone is counted, in each window; 1e-12 to 0.5. It holds within a factor of two if the noise, which is measured above the band, is white.
         Dynamic range (dB): what is this much weaker than the strongest mover is taken for another part of it.
-        Form: the exact form fits by least squares, and is slower.
+        Form: FFT takes sines and cosines as orthogonal. Exact fits by least squares, and is slower.
 
 file_format: 1

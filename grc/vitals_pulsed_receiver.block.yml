@@ -8,7 +8,7 @@ parameters:
     dtype: enum
     default: complex
     options: [complex, float]
-    option_labels: [Complex, Float]
+    option_labels: [Complex, Real]
     option_attributes:
         is_real: [False, True]
     hide: part
@@ -52,7 +52,7 @@ documentation: |-
     Tags: those of the input move to the nearest output sample, and rx_rate is scaled. vitals_gap says why the output is withheld.
 
     Parameters:
-        Input type: Complex for I and Q, or Float for one mixer. Pulses do not rid one mixer of its null points, and near them the output is NaN.
+        Input type: Complex for I and Q, or Real for one mixer. Pulses do not rid one mixer of its null points, and near them the output is NaN.
         Sample rate (Hz): of the input.
         Output rate (Hz): from 5 to the rate of the pulses; for one mixer, from 100. Give it to the radar, with an IF of 0.
         Pulses a second: from 20, or 100 for one mixer, to a third of the sample rate. It must be right to 0.2 Hz. Keep it away from the harmonics of the mains.

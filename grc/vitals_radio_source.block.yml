@@ -49,11 +49,15 @@ parameters:
     label: Cancel leakage
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: ${ 'none' if cancel_leakage else 'part' }
 -   id: outside_tone
     label: Outside tone
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: ${ 'none' if outside_tone else 'part' }
 -   id: duration_s
     label: Duration (s)
@@ -103,11 +107,11 @@ templates:
         )
 
 documentation: |-
-    A radio that TRANSMITS a tone at the carrier plus the IF while the flowgraph runs, and gives what it receives. It opens only the radio that is named, and never searches for one. It has run only against emulated radios.
+    A radio that TRANSMITS a tone at the carrier plus the IF while the flowgraph runs, and gives what it receives. It opens only the radio that is named, and never searches for one. The radio is opened and tuned when the block is made. It has run only against emulated radios.
 
-    Input: each message on marker puts a vitals_marker tag on the next sample. The label is the message's text or number, the second of a pair, or a dictionary's "label".
+    Input: each message on marker puts a vitals_marker tag on the next sample. The label is the message's text or number, the second of a pair, or a dictionary's "label"; failing those it is "marker".
 
-    Output: complex samples within full scale of 1, and on rx2 those of the second receiver. Samples that are lost or clipped are NaN, and begin with a vitals_gap tag. The first sample has rx_rate, rx_freq, rx_time and vitals_settings.
+    Output: complex samples within full scale of 1, in buffers of 50 ms, and on rx2 those of the second receiver. Samples that are lost or clipped are NaN, and begin with a vitals_gap tag. The first sample has rx_rate, rx_freq, rx_time and vitals_settings. Both outputs have the same tags.
 
     Parameters:
         Radio: sim is simulated and transmits nothing. ad936x:ip:192.168.2.1 is a PlutoSDR or another AD936x, and soapy:driver=lime is a SoapySDR radio.
@@ -116,7 +120,7 @@ documentation: |-
         TX gain (dB): on the radio's own scale. None is a low power.
         RX gain (dB): None sets it once for headroom, and then holds it.
         RX port, TX port: the driver's names for the sockets. Empty leaves its choice.
-        Second receiver: Reference if it is fed from the transmitter through an attenuator; connect rx2 to the CW Radar's ref.
+        Second receiver: Reference if it is fed from the transmitter through an attenuator; connect rx2 to the CW Radar's ref. Antenna if it has one of its own, for Array Radar.
         Cancel leakage: with a second transmitter, which is coupled into the first receiver.
         Outside tone: a signal generator sends the tone, and the radio does not transmit.
         Duration (s): 0 runs for ever.

@@ -51,7 +51,7 @@ documentation: |-
 
     Input: the three outputs of Gain Ranger, live or recorded. NaN marks a lost sample.
 
-    Output: one slow channel, for CW Radar. It is NaN where the converter clipped.
+    Output: one slow channel, for CW Radar, late by the latency and 60 ms. It is NaN where the converter clipped.
 
     Tags: those of the first input move to the nearest output sample, and rx_rate is scaled. vitals_gap says why the output is withheld.
 

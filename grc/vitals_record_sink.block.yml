@@ -25,7 +25,7 @@ templates:
         vitals.record_sink(${path}, '${style}')
 
 documentation: |-
-    Prints or stores records, and the messages of the rate estimators.
+    Prints or stores records, and the messages of the rate estimators. To store samples, use Recording Sink.
 
     Input: PMT dictionaries. Connect one block only: with two, GNU Radio can drop the last records when a flowgraph ends.
 

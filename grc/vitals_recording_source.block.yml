@@ -36,6 +36,6 @@ documentation: |-
     Tags: the first sample has rx_rate and, if they are known, rx_freq and vitals_settings. Gaps and markers that were recorded come back as vitals_gap and vitals_marker.
 
     Parameters:
-        Recording: vitals.open_recording('file'), with rate=, carrier=, if_freq= or iq= for what the file does not say, and all_antennas=True for a whole array. Keep it in a Variable, and other blocks can use recording.samp_rate, recording.carrier_hz, recording.if_freq, recording.is_real, recording.n_antennas, recording.spacing_m, recording.has_reference and recording.start_utc.
+        Recording: not the file's name, but vitals.open_recording('file'), with rate=, carrier=, if_freq= or iq= for what the file does not say, and all_antennas=True for a whole array. Keep it in a Variable, and other blocks can use recording.samp_rate, recording.carrier_hz, recording.if_freq, recording.is_real, recording.n_antennas, recording.spacing_m, recording.has_reference and recording.start_utc.
 
 file_format: 1

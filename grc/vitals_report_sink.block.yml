@@ -15,6 +15,8 @@ parameters:
     label: Overwrite
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: ${ 'none' if overwrite else 'part' }
 
 inputs:

@@ -39,6 +39,8 @@ parameters:
     label: Reference
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
 -   id: style
     label: Commands
     dtype: enum
@@ -82,7 +84,9 @@ parameters:
     label: Waveforms
     dtype: bool
     default: 'False'
-    hide: part
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if waveforms else 'part' }
 
 inputs:
 -   domain: stream
@@ -146,18 +150,18 @@ documentation: |-
 
     Parameters:
         Sample rate (Hz): 1 to 1e10.
-        Start, Step (Hz), Steps: the rising frequencies, 4 to 4096 of them. Range repeats after c / (2 Step), and the resolution is that over Steps.
-        Settling (s): dropped after each rx_freq tag. It must cover the samples that were already on their way.
-        Dwell (s): averaged after that. At least a sample, and a cycle of the IF.
+        Start, Step (Hz), Steps: the rising frequencies: from 1e3 to 1e12, in 4 to 4096 steps of 1 to 1e11. Range repeats after c / (2 Step), and the resolution is that over Steps.
+        Settling (s): dropped after each rx_freq tag, 0 to 10. It must cover the samples that were already on their way.
+        Dwell (s): averaged after that. From one sample to 2^22, and at least a cycle of the IF.
         IF (Hz): where the transmitted tone lies in the samples. One that is not 0 keeps the DC offset out.
         Reference: divides each step by ref. A radio whose phase changes at each retune needs it.
         Commands: the form of the tuning messages. None is for a radio that sweeps by itself, and tags each step.
         Lowest tuning, Highest tuning (Hz): the radio's limits. A plan beyond them is refused.
-        Timeout (s): a command with no answer is repeated after this.
-        Sweep rate (Hz): the even rate at which sweeps are analysed. Make it about what the radio reaches, and no higher.
+        Timeout (s): a command is repeated if it has no answer for this long, plus one step; 1e-3 to 3600.
+        Sweep rate (Hz): the even rate at which sweeps are analysed. Make it about what the radio reaches: a higher one adds nothing, and hides that the radio is too slow for the heart. One that the plan cannot reach is refused.
         Heart method: the beat tracker is by far the most accurate, and alone gives beats and HRV.
-        Centre: how the centre of the I/Q arc is found.
-        Correction: None, or a complex factor for each step, from a range calibration.
+        Centre: how the centre of the I/Q arc is found, as in the Arctangent Demodulator.
+        Correction: None, or vitals.load_range_calibration('file').correction(frequencies).
         Waveforms: also publish the signals each second, for a dashboard, a file or a stream that shows them.
 
 file_format: 1

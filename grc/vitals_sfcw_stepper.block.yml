@@ -35,6 +35,8 @@ parameters:
     label: Reference
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
 -   id: style
     label: Commands
     dtype: enum
@@ -107,17 +109,17 @@ documentation: |-
 
     Input: the receiver's samples. A step starts at its rx_freq tag, and samples outside steps are dropped. With a reference, ref takes a sample of the transmitter from a second receiver on the same oscillator.
 
-    Output: a vector for each sweep, with its time in a vitals_time tag. A broken sweep is NaN, with the reason in a vitals_gap tag. Connect command to the radio's source and sink, and a Sweep Resampler to the vectors.
+    Output: a vector for each sweep, with its time in a vitals_time tag. A broken sweep is NaN, with the reason in a vitals_gap tag. command asks for the first step at the start, and for the next as soon as one is complete. Connect it to the radio's source and sink, and a Sweep Resampler to the vectors.
 
     Parameters:
         Sample rate (Hz): 1 to 1e10.
-        Start, Step (Hz), Steps: the rising frequencies, 4 to 4096 of them. Range repeats after c / (2 Step), and the resolution is that over Steps.
-        Settling (s): dropped after each rx_freq tag. It must cover the samples that were already on their way.
-        Dwell (s): averaged after that. At least a sample, and a cycle of the IF.
+        Start, Step (Hz), Steps: the rising frequencies: from 1e3 to 1e12, in 4 to 4096 steps of 1 to 1e11. Range repeats after c / (2 Step), and the resolution is that over Steps.
+        Settling (s): dropped after each rx_freq tag, 0 to 10. It must cover the samples that were already on their way.
+        Dwell (s): averaged after that. From one sample to 2^22, and at least a cycle of the IF.
         IF (Hz): where the transmitted tone lies in the samples. One that is not 0 keeps the DC offset out.
         Reference: divides each step by ref. A radio whose phase changes at each retune needs it.
         Commands: the form of the tuning messages. None is for a radio that sweeps by itself, and tags each step.
         Lowest tuning, Highest tuning (Hz): the radio's limits. A plan beyond them is refused.
-        Timeout (s): a command with no answer is repeated after this.
+        Timeout (s): a command is repeated if it has no answer for this long, plus one step; 1e-3 to 3600.
 
 file_format: 1

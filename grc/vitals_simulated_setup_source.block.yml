@@ -17,7 +17,7 @@ parameters:
     dtype: enum
     default: complex
     options: [complex, float]
-    option_labels: [Complex, Float]
+    option_labels: [Complex, Real]
     hide: part
 -   id: samp_rate
     label: Sample rate (Hz)
@@ -107,7 +107,7 @@ documentation: |-
     Parameters:
         Set-up: switched, transmitters, bistatic, handheld, sway, ac, single, packet, pulsed, pulsed_single, ranging, tag or unequal, with any keys of simulate --setup, as in sway:view=abdomen,sway_mm=12.
         Outputs: 2 for transmitters, bistatic, handheld and sway, up to 3 for ranging, and otherwise 1.
-        Output type: Float for single and pulsed_single, which give real samples.
+        Output type: Real for single and pulsed_single, which have one mixer.
         Sample rate (Hz), Carrier (Hz), IF (Hz): of the receivers.
         People: a dictionary for each, with any of heart_bpm, breath_bpm, range_m, angle_deg, enters_s and leaves_s.
         Duration (s): 0 runs for ever.

@@ -20,6 +20,8 @@ parameters:
     label: Person present
     dtype: bool
     default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
 -   id: heart_bpm
     label: Heart rate (/min)
     dtype: real
@@ -128,7 +130,7 @@ templates:
         )
 
 documentation: |-
-    A simulated CW radar with a seated person, whose breaths and beats vary. It paces itself, so it needs no Throttle.
+    A simulated CW radar with a seated person, whose breaths and beats vary. It paces itself, in chunks of at most 50 ms, so it needs no Throttle.
 
     Input: none.
 

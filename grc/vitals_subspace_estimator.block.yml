@@ -94,16 +94,16 @@ documentation: |-
 
     Input: a complex signal at about 10 samples a second; pass a displacement through Float To Complex. PSNS also needs the loopback: the transmitter's own signal, at the same rate.
 
-    Output: one pseudo-spectrum in dB per hop, once the window is full. Tags move to the next spectrum, and rx_rate is scaled. For each, rate gives a dictionary with type, t (s, the window's end), rate_bpm, snr_db and margin_db (the lead over the next line); unknown is nil.
+    Output: one pseudo-spectrum in dB per hop, once the window is full. Tags move to the next spectrum, and rx_rate is scaled. For each, rate gives a dictionary with type, t (s, the window's end), rate_bpm, snr_db (the line's power over the noise in one resolution cell) and margin_db (its lead over the band's next line, or the noise); unknown is nil.
 
     Parameters:
         Method: MUSIC, or PSNS with its loopback input.
-        Sample rate (Hz): of both inputs.
+        Sample rate (Hz): of both inputs, 1e-3 to 1e9. The other defaults suit 10.
         From, To (Hz): the band, within half the sample rate.
-        Window (s): the signal behind each estimate; at least 1.5 times Order samples.
-        Hop (s): the time between estimates.
+        Window (s): the signal behind each estimate; from 1.5 times Order to 1e6 samples.
+        Hop (s): the time between estimates, rounded to at least one sample; up to 1e6 of them.
         Order: rows of the covariance matrix, 4 to 1000.
-        Signals: size of the signal subspace. A real tone takes two.
-        Bins: points in the spectrum, both ends included, 8 to 65536.
+        Signals: size of the signal subspace, from 1 to one less than Order. A real tone takes two.
+        Bins: evenly spaced points in the spectrum, both ends included, 8 to 65536.
 
 file_format: 1

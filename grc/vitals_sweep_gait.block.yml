@@ -25,11 +25,15 @@ parameters:
     label: Tracks
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: part
 -   id: components
     label: Components
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: part
 -   id: method
     label: Method
@@ -83,6 +87,6 @@ documentation: |-
         Correction: None, or vitals.load_range_calibration('file').correction(frequencies).
         Tracks: adds a tracks record after each walk, with the velocities of torso, knees, feet and hands.
         Components: adds a components record after each walk, with each moment's scatterers, unlabelled.
-        Method: how the components are found.
+        Method: how the components are found. Combined takes the ranges around the walker, Block the whole sweep, and ST-SSM the sum of the walker's ranges.
 
 file_format: 1

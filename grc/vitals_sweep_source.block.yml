@@ -31,6 +31,6 @@ documentation: |-
     Tags: the first frame has rx_rate, in frames a second, and vitals_settings if the file has them. Gaps and markers that were recorded come back as vitals_gap and vitals_marker.
 
     Parameters:
-        Sweeps: vitals.open_sweeps('file'), with rate= or carrier= for what the file does not say, or channel= to keep one. Keep it in a Variable, and other blocks can use sweeps.format.freqs_hz, sweeps.format.frame_rate_hz and sweeps.format.n_channels.
+        Sweeps: not the file's name, but vitals.open_sweeps('file'), with rate= or carrier= for what the file does not say, or channel= to keep one. Keep it in a Variable, and other blocks can use sweeps.format.freqs_hz, sweeps.format.frame_rate_hz and sweeps.format.n_channels.
 
 file_format: 1

@@ -38,7 +38,9 @@ parameters:
     label: Waveforms
     dtype: bool
     default: 'False'
-    hide: part
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if waveforms else 'part' }
 
 inputs:
 -   domain: stream
@@ -82,7 +84,7 @@ documentation: |-
         Sweep rate (Hz): 1 to 10000. The heart needs 10 or more.
         Channels: receive channels, 1 to 64. They are combined by their SNR.
         Heart method: the beat tracker is by far the most accurate, and alone gives beats and HRV.
-        Centre: how the centre of the I/Q arc is found.
+        Centre: how the centre of the I/Q arc is found, as in the Arctangent Demodulator.
         Correction: None, or vitals.load_range_calibration('file').correction(frequencies).
         Waveforms: also publish the signals each second, for a dashboard, a file or a stream that shows them.
 

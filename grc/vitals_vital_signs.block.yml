@@ -28,7 +28,9 @@ parameters:
     label: Waveforms
     dtype: bool
     default: 'False'
-    hide: part
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if waveforms else 'part' }
 
 inputs:
 -   domain: stream
@@ -63,13 +65,13 @@ documentation: |-
 
     Tags: vitals_gap, a new rx_freq or a jump in rx_time gives the fault state, and time that rx_time skips is counted. vitals_marker becomes a marker record, and vitals_settings goes into the run record. An rx_rate that contradicts the sample rate stops the block.
 
-    Output: records, as PMT dictionaries: one run record, a reading each second with a state and the rates, and each beat, breath, marker and HRV summary. A rate that cannot be trusted is nil, with a reason. Connect a Record Sink.
+    Output: records, as PMT dictionaries: one run record, a reading each second with a state and the rates, and each beat, breath, marker and HRV summary. A rate that cannot be trusted is nil, with a reason. The reading for t is sent when the input reaches t - 0.03 s. Connect a Record Sink.
 
     Parameters:
         Sample rate (Hz): 5 to 10000. The beat tracker wants 50 or more, and heart sounds 200.
         Carrier (Hz): the transmit frequency, or 0 if unknown. Rates do not need it, but it helps to recognise movement.
         Heart method: the beat tracker is by far the most accurate, and alone gives beats and HRV. The others are the published estimators.
-        Centre: how the centre of the I/Q arc is found.
+        Centre: how the centre of the I/Q arc is found, as in the Arctangent Demodulator.
         Waveforms: also publish the signals each second, for a dashboard, a file or a stream that shows them.
 
 file_format: 1

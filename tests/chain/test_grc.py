@@ -10,7 +10,7 @@ from gnuradio import blocks, gr, vitals
 from radio_flowgraphs.flowgraph_support import compiled, last_rates
 from support import ROOT, Person, command, simulate
 
-DEFINITIONS = {path.name: yaml.safe_load(path.read_text()) for path in ROOT.glob("grc/*.yml")}
+DEFINITIONS = {path.name: yaml.safe_load(path.read_text()) for path in ROOT.glob("grc/*.block.yml")}
 
 
 @pytest.mark.parametrize("name", sorted(DEFINITIONS))

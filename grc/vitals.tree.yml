@@ -1,0 +1,77 @@
+# The groups of GRC's library, and the order of docs/block-reference.md.
+'[Vitals]':
+- Sources:
+  - vitals_radio_source
+  - vitals_stepped_radio_source
+  - vitals_sound_card_source
+  - vitals_camera_source
+  - vitals_recording_source
+  - vitals_sweep_source
+  - vitals_tone_source
+- Simulators:
+  - vitals_simulated_source
+  - vitals_simulated_sweep_source
+  - vitals_simulated_array_source
+  - vitals_simulated_setup_source
+  - vitals_simulated_walk_source
+- Readings:
+  - vitals_cw_radar
+  - vitals_sfcw_radar
+  - vitals_array_radar
+  - vitals_vital_signs
+  - vitals_sweep_vital_signs
+  - vitals_array_vital_signs
+  - vitals_camera_vital_signs
+- Sinks:
+  - vitals_record_sink
+  - vitals_dashboard_sink
+  - vitals_csv_sink
+  - vitals_edf_sink
+  - vitals_report_sink
+  - vitals_mqtt_sink
+  - vitals_lsl_sink
+  - vitals_recording_sink
+  - vitals_sweep_sink
+- CW Stages:
+  - vitals_iq_corrector
+  - vitals_ddc
+  - vitals_phase_reference
+  - vitals_clutter_canceller
+  - vitals_arctan_demod
+  - vitals_breath_subtractor
+- Rate Estimators:
+  - vitals_fft_rate
+  - vitals_autocorrelation_rate
+  - vitals_peak_rate
+  - vitals_ssm_rate
+  - vitals_subspace_estimator
+  - vitals_synchrosqueezer
+- Sweep Stages:
+  - vitals_sfcw_stepper
+  - vitals_step_aligner
+  - vitals_sweep_resampler
+- Array Stages:
+  - vitals_person_counter
+  - vitals_direction_finder
+  - vitals_beamformer
+  - vitals_blind_separator
+- Gait:
+  - vitals_gait_radar
+  - vitals_sweep_gait
+  - vitals_micro_doppler
+  - vitals_range_time_map
+  - vitals_range_doppler_map
+- Set-ups:
+  - vitals_ac_restorer
+  - vitals_single_channel_receiver
+  - vitals_blind_iq_corrector
+  - vitals_switched_array
+  - vitals_transmitter_splitter
+  - vitals_bistatic_receiver
+  - vitals_shake_canceller
+  - vitals_sway_canceller
+  - vitals_packet_receiver
+  - vitals_pulsed_receiver
+  - vitals_gain_ranger
+  - vitals_range_stitcher
+  - vitals_harmonic_tag_receiver
