@@ -4,10 +4,11 @@ Speed is input samples per CPU-second of the blocks' own threads, so it includes
 scheduler spends on waking them, and leaves out the source and the sink. Linux only.
 """
 
+import ctypes
 import time
 from bisect import bisect_left
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from pathlib import Path
 from statistics import median
@@ -16,14 +17,19 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr, vitals
 from gnuradio import filter as filters
+from gnuradio.vitals import _native
 from gnuradio.vitals.core.arrays import Real
+from timing import against, cpu_seconds_each, each_vector_unit
 
-SAMP_RATE, IF_FREQ, OUT_RATE = 4e6, 100e3, 500.0
+SAMP_RATE, OUT_RATE = 4e6, 500.0
+IF_FREQS = 100e3, -1e6 * np.sqrt(2)  # One repeats every 40 samples, and one never does.
 DECIMATIONS = (40, 20, 10)
 BAND_HZ, RIPPLE_DB, REJECTION_DB = 0.2 * OUT_RATE, 0.1, 90.0
 # The source's buffer in items, where None leaves it to the scheduler, and the least speed-up.
-CASES = ((None, 5), (131_072, 2))
-ROUNDS, WARM_UP_S, MEASURE_S = 9, 0.05, 0.25
+CASES = ((None, 12), (131_072, 4))
+ROUNDS, WARM_UP_S, MEASURE_S = 7, 0.03, 0.15
+BATCH = 65_536  # Half a large buffer, which is what a block is given at a time.
+FASTEST_RADIO, FAST_OUT_RATES = 61.44e6, (500, 1e6)  # An AD9361.
 
 
 def kaiser_low_pass(n_taps: int, rate: float, decimation: int, ripple_db: float) -> Real | None:
@@ -61,14 +67,16 @@ def stock_taps() -> list[Real]:
     return [shortest_kaiser(*stage) for stage in zip(rates, DECIMATIONS, ripples_db, strict=True)]
 
 
-def stock_chain() -> list[Any]:
+def stock_chain(if_freq: float) -> list[Any]:
     first, *rest = zip(DECIMATIONS, stock_taps(), strict=True)
-    translator = filters.freq_xlating_fir_filter_ccf(*first, IF_FREQ, SAMP_RATE)
+    translator = filters.freq_xlating_fir_filter_ccf(*first, if_freq, SAMP_RATE)
     return [translator, *(filters.fir_filter_ccf(*stage) for stage in rest)]
 
 
-def our_chain() -> list[Any]:
-    return [vitals.ddc(SAMP_RATE, IF_FREQ, OUT_RATE)]
+def our_chain(
+    if_freq: float, samp_rate: float = SAMP_RATE, out_rate: float = OUT_RATE
+) -> list[Any]:
+    return [vitals.ddc(samp_rate, if_freq, out_rate)]
 
 
 def cpu_seconds(chain: list[Any]) -> float:
@@ -84,10 +92,15 @@ def cpu_seconds(chain: list[Any]) -> float:
     return sum(int((task / "schedstat").read_text().split()[0]) for task in threads) / 1e9
 
 
+def noise(n: int) -> np.ndarray:
+    """Aligned as in GNU Radio's buffers."""
+    values = np.random.default_rng(0).standard_normal(2 * n + 16, np.float32)
+    return values[-values.ctypes.data % 64 // 4 :][: 2 * n].view(np.complex64)
+
+
 def measure(make_chain: Callable[[], list[Any]], buffer_items: int | None) -> tuple[float, int]:
     """Samples per CPU-second, and the size that the source's buffer really had."""
-    noise = np.random.default_rng(0).standard_normal(2 * 8192).view(complex)
-    source, chain = blocks.vector_source_c(noise, repeat=True), make_chain()
+    source, chain = blocks.vector_source_c(noise(8192), repeat=True), make_chain()
     if buffer_items:
         source.set_min_output_buffer(buffer_items)
         chain[0].set_output_multiple(1)  # Or the ddc would ask for a larger buffer still.
@@ -107,28 +120,54 @@ def measure(make_chain: Callable[[], list[Any]], buffer_items: int | None) -> tu
         graph.wait()
 
 
+def volk_dot_product(samples: np.ndarray) -> Callable[[], None]:
+    """With real taps: one multiplication for each number, the least that any filter can do."""
+    # The symbol is a pointer to VOLK's choice, and is found through the libraries that we link.
+    symbol = ctypes.c_void_p.in_dll(ctypes.CDLL(_native.__file__), "volk_32fc_32f_dot_prod_32fc")
+    signature = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 3, ctypes.c_uint)
+    arrays = noise(1), samples, noise(len(samples))
+    return partial(signature(symbol.value), *(array.ctypes for array in arrays), len(samples))
+
+
+def kernel_speeds() -> list[float]:
+    """Of VOLK's dot product and of the ddc's kernel, on the same samples with no scheduler."""
+    samples = noise(BATCH)
+    ddc = vitals.kernel.ddc(SAMP_RATE, IF_FREQS[-1], OUT_RATE)
+    calls = volk_dot_product(samples), partial(ddc.process, samples)
+    return [BATCH / seconds for seconds in cpu_seconds_each(calls, repeats=50)]
+
+
+def compare(if_freq: float, buffer_items: int | None, target: float, limit: float) -> str:
+    # In turn, so that both meet the same load from other programs.
+    chains = partial(stock_chain, if_freq), partial(our_chain, if_freq)
+    rounds = [[measure(chain, buffer_items) for chain in chains] for _ in range(ROUNDS)]
+    speeds = [median(speed for speed, _ in runs) for runs in zip(*rounds, strict=True)]
+    stock, ours = (
+        f"{speed / 1e6:.0f} ({items})" for speed, (_, items) in zip(speeds, rounds[0], strict=True)
+    )
+    return (
+        f"{if_freq:>13.2f}{stock:>14}{ours:>15}{speeds[1] / limit:>10.0%}"
+        f"{against(speeds[1] / speeds[0], target)}"
+    )
+
+
 def main() -> None:
     gr.logging().set_default_level(gr.log_levels.warn)
     lengths = ", ".join(str(len(taps)) for taps in stock_taps())
-    print(f"ddc: {SAMP_RATE / 1e6:g} MS/s, IF {IF_FREQ / 1e3:g} kHz, out {OUT_RATE:g} Hz")
+    print(f"ddc: {SAMP_RATE / 1e6:g} MS/s to {OUT_RATE:g} Hz")
     print(f"stock: frequency-translating FIR and two FIR decimators, {lengths} taps")
     print(f"million samples per CPU-second (items in the source's buffer), median of {ROUNDS}")
-    print(f"{'buffers':<9}{'stock':>16}{'ddc':>18}{'ratio':>8}{'target':>8}")
-    for buffer_items, target in CASES:
-        # In turn, so that both meet the same load from other programs.
-        rounds = [
-            [measure(chain, buffer_items) for chain in (stock_chain, our_chain)]
-            for _ in range(ROUNDS)
-        ]
-        speeds = [median(speed for speed, _ in runs) for runs in zip(*rounds, strict=True)]
-        stock, ours = (
-            f"{speed / 1e6:.0f} ({items})"
-            for speed, (_, items) in zip(speeds, rounds[0], strict=True)
-        )
-        ratio = speeds[1] / speeds[0]
-        verdict = "met" if ratio >= target else "MISSED"
-        name = "large" if buffer_items else "default"
-        print(f"{name:<9}{stock:>16}{ours:>18}{ratio:>7.1f}x{target:>7}x  {verdict}")
+    for unit in each_vector_unit():
+        limit, bare = kernel_speeds()
+        print(f"{unit} vectors: the limit, one VOLK dot product, is {limit / 1e6:.0f}; ", end="")
+        print(f"the kernel alone does {bare / 1e6:.0f}, or {bare / limit:.0%} of it")
+        print(f"{'IF, Hz':>13}{'stock':>14}{'ddc':>15}{'of limit':>10}{'ratio':>8}{'target':>8}")
+        for case, if_freq in product(CASES, IF_FREQS):
+            print(compare(if_freq, *case, limit), flush=True)
+        for out_rate in FAST_OUT_RATES:
+            chain = partial(our_chain, IF_FREQS[-1], FASTEST_RADIO, out_rate)
+            share = FASTEST_RADIO / median(measure(chain, None)[0] for _ in range(3))
+            print(f"{FASTEST_RADIO / 1e6:g} MS/s to {out_rate:.0f} Hz takes {share:.1%} of a core")
 
 
 if __name__ == "__main__":

@@ -14,14 +14,17 @@ def each_vector_unit() -> Iterator[str]:
         yield unit.name
 
 
-def cpu_seconds_each(calls: Sequence[Callable[[], object]], rounds: int = 15) -> list[float]:
+def cpu_seconds_each(
+    calls: Sequence[Callable[[], object]], rounds: int = 15, repeats: int = 1
+) -> list[float]:
     """Medians of warm calls. They take turns, so that all meet the same load from others."""
 
     def seconds(call: Callable[[], object]) -> float:
         call()
         start = time.process_time()
-        call()
-        return time.process_time() - start
+        for _ in range(repeats):
+            call()
+        return (time.process_time() - start) / repeats
 
     times = [[seconds(call) for call in calls] for _ in range(rounds)]
     return [median(column) for column in zip(*times, strict=True)]

@@ -18,7 +18,6 @@ add_library(gnuradio-vitals ${linkage}
     kernel/circle_fit.cc
     kernel/clutter_canceller.cc
     kernel/ddc.cc
-    kernel/dot_product.cc
     kernel/dwell.cc
     kernel/leading_eigenpairs.cc
     kernel/mixer.cc
@@ -26,7 +25,8 @@ add_library(gnuradio-vitals ${linkage}
     kernel/sfcw_stepper.cc
     kernel/simd.cc
     kernel/subspace.cc
-    kernel/subspace_estimator.cc)
+    kernel/subspace_estimator.cc
+    kernel/tone_moments.cc)
 target_include_directories(gnuradio-vitals PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_features(gnuradio-vitals PUBLIC cxx_std_17)
 target_link_libraries(gnuradio-vitals

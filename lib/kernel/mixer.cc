@@ -14,43 +14,35 @@ using cfloat = std::complex<float>;
 
 //! The phasor is recomputed from the sample count this often, so rounding cannot add up.
 constexpr std::uint64_t outputs_per_resync = 256;
-//! Room for the last pack of a run to stick out.
-constexpr std::size_t run_capacity = outputs_per_resync + simd::padded<double>(1);
+//! Room for the last block of a run, and for its last pack to stick out.
+constexpr std::size_t run_capacity = outputs_per_resync + 2 * simd::padded<double>(1);
 
 } // namespace
 
 template <typename T>
 mixer<T>::mixer(double samp_rate, double if_freq, std::size_t decimation)
     : d_samp_rate(samp_rate),
-      d_if_freq(if_freq),
+      d_if_freq(std::fmod(if_freq, 2 * samp_rate)), // The same at every half sample.
       d_decimation(decimation),
-      // The triangle's closing zero is kept, so that the length fills whole vectors.
-      d_length(decimation == 1 ? 1 : 2 * decimation)
+      d_length(decimation == 1 ? 1 : 2 * decimation),
+      d_moments(decimation, [this](double sample) { return oscillator(sample); }),
+      d_step(oscillator(decimation))
 {
+    const double gain = (std::is_same_v<T, float> ? 2.0 : 1.0) / decimation;
     for (std::size_t k = 0; k < run_capacity; ++k) {
-        d_turns.push_back(oscillator(k * decimation));
-    }
-    const double width = decimation;
-    const double gain = std::is_same_v<T, float> ? 2.0 : 1.0;
-    for (std::size_t i = 0; i < d_length; ++i) {
-        const double height = width - std::abs(static_cast<double>(i) - (width - 1));
-        const cfloat tap(gain * height / (width * width) * oscillator(i));
-        d_taps.push_back(tap);
-        if constexpr (std::is_same_v<T, cfloat>) {
-            d_taps.push_back({ -tap.imag(), tap.real() });
-        }
+        d_turns.push_back(gain * oscillator(k * decimation + (decimation - 1) / 2.0));
     }
 }
 
 template <typename T>
-cdouble mixer<T>::oscillator(std::uint64_t sample) const
+cdouble mixer<T>::oscillator(double sample) const
 {
-    // fmod is exact and fma recovers the product's rounding error, so the phase is as
-    // good after a year as at the start.
-    const auto n = static_cast<double>(sample);
-    const double product = n * d_if_freq;
+    // One fma takes off the whole turns exactly, and one recovers the product's rounding
+    // error, so the phase is as good after a year as at the start.
+    const double product = sample * d_if_freq;
+    const double turns = std::rint(product / d_samp_rate);
     const double rest =
-        std::fmod(product, d_samp_rate) + std::fma(n, d_if_freq, -product);
+        std::fma(-turns, d_samp_rate, product) + std::fma(sample, d_if_freq, -product);
     return std::polar(1.0, -two_pi * rest / d_samp_rate);
 }
 
@@ -61,33 +53,39 @@ void mixer<T>::mix_run(const T* in, std::size_t count, split_complex<double>& ou
     if (turn == 0) {
         d_phasor = oscillator(d_outputs * d_decimation);
     }
-    std::array<std::array<float, run_capacity>, 2> sums;
+    // The triangle rises over one block and falls over the next, unless it is one tap.
+    const std::size_t next = d_length / d_decimation - 1;
+    std::array<std::array<float, run_capacity>, 4> sums;
     for (auto& part : sums) {
-        std::fill_n(&part[count], simd::padded<double>(1), 0.0F);
+        std::fill_n(&part[count + next], simd::padded<double>(1), 0.0F);
     }
-    dot_products(reinterpret_cast<const float*>(in),
-                 d_decimation * sizeof(T) / sizeof(float),
-                 d_taps,
-                 sums[0].data(),
-                 sums[1].data(),
-                 count);
+    d_moments.process(in,
+                      count + next,
+                      { sums[0].data(), sums[1].data(), sums[2].data(), sums[3].data() });
 
     // Whole packs throughout, so that an output is rounded alike wherever it falls.
     std::array<std::array<double, run_capacity>, 2> mixed;
     simd::run<double>([&](auto tag) VITALS_INLINE {
         using pack = typename decltype(tag)::type;
-        using narrow = simd::pack<float, sizeof(pack) / 2>;
+        using complex = simd::complex_pack<pack>;
+        const auto side = [&](std::size_t k, double height, double slope) VITALS_INLINE {
+            const auto at = [&](std::size_t part) VITALS_INLINE {
+                return simd::load_widened<pack>(&sums[part][k]);
+            };
+            return complex{ height * at(0) + slope * at(2),
+                            height * at(1) + slope * at(3) };
+        };
+        const double middle = d_decimation / 2.0;
+        const auto phasor = complex::all(d_phasor);
+        const auto step = complex::all(d_step);
         for (std::size_t k = 0; k < count; k += simd::lanes_in<pack>) {
-            const auto turn_real = simd::load<pack>(&d_turns.real[turn + k]);
-            const auto turn_imag = simd::load<pack>(&d_turns.imag[turn + k]);
-            const pack cos = d_phasor.real() * turn_real - d_phasor.imag() * turn_imag;
-            const pack sin = d_phasor.real() * turn_imag + d_phasor.imag() * turn_real;
-            const pack real =
-                __builtin_convertvector(simd::load<narrow>(&sums[0][k]), pack);
-            const pack imag =
-                __builtin_convertvector(simd::load<narrow>(&sums[1][k]), pack);
-            simd::store(&mixed[0][k], real * cos - imag * sin);
-            simd::store(&mixed[1][k], real * sin + imag * cos);
+            const complex turns{ simd::load<pack>(&d_turns.real[turn + k]),
+                                 simd::load<pack>(&d_turns.imag[turn + k]) };
+            const complex sum =
+                side(k, middle + 0.5, 1) + step * side(k + next, middle - 0.5, -1);
+            const complex output = sum * (phasor * turns);
+            simd::store(&mixed[0][k], output.real);
+            simd::store(&mixed[1][k], output.imag);
         }
     });
     out.real.insert(out.real.end(), mixed[0].begin(), mixed[0].begin() + count);

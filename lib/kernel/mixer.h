@@ -2,18 +2,19 @@
 #pragma once
 
 #include "common.h"
-#include "dot_product.h"
+#include "split_complex.h"
+#include "tone_moments.h"
 
 #include <cstdint>
 #include <vector>
 
 namespace gr::vitals::kernel {
 
-/*! The ddc's first stage: mixes and decimates with one dot product per output.
+/*! The ddc's first stage: mixes and decimates in one pass over the input.
  *
  * The filter is a triangle two decimations long, shifted to the IF. Its double zeros lie
- * on every frequency that aliases to zero, so it protects a narrow band for only two
- * multiplications per input. Output m is centred on input m * decimation + delay().
+ * on every frequency that aliases to zero, so it protects a narrow band very cheaply.
+ * Output m is centred on input m * decimation + delay().
  */
 template <typename T>
 class mixer
@@ -27,7 +28,7 @@ public:
     void reset();
 
 private:
-    cdouble oscillator(std::uint64_t sample) const;
+    cdouble oscillator(double sample) const;
     //! Appends an output for each whole window, and returns where the next one starts.
     std::size_t mix_windows(const T* in, std::size_t n, split_complex<double>& out);
     //! Appends count outputs, among which there must be no resync but at the first.
@@ -37,7 +38,8 @@ private:
     double d_if_freq;
     std::size_t d_decimation;
     std::size_t d_length;
-    split_complex<float> d_taps;
+    tone_moments<T> d_moments;
+    cdouble d_step; //!< From one block to the next.
     split_complex<double>
         d_turns; //!< From d_phasor to each output until the next resync.
     cdouble d_phasor;

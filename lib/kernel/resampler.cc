@@ -81,21 +81,23 @@ cdouble resampler::filter(std::size_t start, Eigen::Index below, double blend) c
     return simd::run<double>([&](auto tag) VITALS_INLINE {
         using pack = typename decltype(tag)::type;
         constexpr std::size_t lanes = simd::lanes_in<pack>;
-        // Each column has its own sums, so that fewer additions wait for the one before.
-        std::array<pack, 4> sums{ pack{}, pack{}, pack{}, pack{} };
+        using complex = simd::complex_pack<pack>;
+        const auto add = [&](complex& sum, std::size_t at) VITALS_INLINE {
+            const pack taps = (1 - blend) * simd::load<pack>(early + at) +
+                              blend * simd::load<pack>(late + at);
+            sum.real += taps * simd::load<pack>(real + at);
+            sum.imag += taps * simd::load<pack>(imag + at);
+        };
+        // Two sums, so that fewer additions wait for the one before.
+        complex even{};
+        complex odd{};
         std::size_t i = 0;
-        for (; i + lanes <= n; i += lanes) {
-            const auto x = simd::load_once<pack>(real + i);
-            const auto y = simd::load_once<pack>(imag + i);
-            const auto first = simd::load_once<pack>(early + i);
-            const auto second = simd::load_once<pack>(late + i);
-            sums[0] += x * first;
-            sums[1] += y * first;
-            sums[2] += x * second;
-            sums[3] += y * second;
+        for (; i + 2 * lanes <= n; i += 2 * lanes) {
+            add(even, i);
+            add(odd, i + lanes);
         }
-        cdouble sum(simd::total_of((1 - blend) * sums[0] + blend * sums[2]),
-                    simd::total_of((1 - blend) * sums[1] + blend * sums[3]));
+        const complex both = even + odd;
+        cdouble sum(simd::total_of(both.real), simd::total_of(both.imag));
         for (; i < n; ++i) {
             sum += cdouble(real[i], imag[i]) * ((1 - blend) * early[i] + blend * late[i]);
         }

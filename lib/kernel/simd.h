@@ -3,6 +3,7 @@
 
 #include <gnuradio/vitals/api.h>
 
+#include <complex>
 #include <cstddef>
 #include <cstring>
 #include <type_traits>
@@ -69,10 +70,34 @@ VITALS_INLINE inline Pack load_once(const T* from)
     return reinterpret_cast<const volatile unaligned*>(from)->values;
 }
 
+//! Floats into a pack of doubles.
+template <typename Pack>
+VITALS_INLINE inline Pack load_widened(const float* from)
+{
+    // GCC makes one instruction of this, and four of __builtin_convertvector.
+    const auto narrow = load<pack<float, sizeof(Pack) / 2>>(from);
+    Pack values{};
+    for (std::size_t lane = 0; lane < lanes_in<Pack>; ++lane) {
+        values[lane] = narrow[lane];
+    }
+    return values;
+}
+
 template <typename Pack, typename T>
 VITALS_INLINE inline void store(T* to, const Pack& values)
 {
     std::memcpy(to, &values, sizeof(Pack));
+}
+
+//! The chosen lanes, where those of b are numbered after those of a. For floats.
+template <std::size_t... Lane, typename Pack>
+VITALS_INLINE inline Pack shuffled(const Pack& a, const Pack& b)
+{
+#ifdef __clang__
+    return __builtin_shufflevector(a, b, Lane...);
+#else
+    return __builtin_shuffle(a, b, pack<int, sizeof(Pack)>{ Lane... });
+#endif
 }
 
 //! Adds the two halves of a pack until only so many bytes are left.
@@ -95,6 +120,30 @@ VITALS_INLINE inline double total_of(const Pack& values)
     const auto pair = folded<2 * sizeof(double)>(values);
     return pair[0] + pair[1];
 }
+
+template <typename Pack>
+struct complex_pack {
+    //! The same number in every lane.
+    template <typename T>
+    VITALS_INLINE static complex_pack all(std::complex<T> z)
+    {
+        return { Pack{} + z.real(), Pack{} + z.imag() };
+    }
+
+    VITALS_INLINE complex_pack operator+(const complex_pack& other) const
+    {
+        return { real + other.real, imag + other.imag };
+    }
+
+    VITALS_INLINE complex_pack operator*(const complex_pack& other) const
+    {
+        return { real * other.real - imag * other.imag,
+                 real * other.imag + imag * other.real };
+    }
+
+    Pack real;
+    Pack imag;
+};
 
 template <typename T, unit Unit>
 struct pack_tag {

@@ -9,22 +9,11 @@
 namespace gr::vitals::kernel {
 namespace {
 
+using simd::complex_pack;
 using cfloat = std::complex<float>;
 
 //! A carrier is recomputed from the sample count this often, so rounding cannot add up.
 constexpr std::size_t samples_per_resync = 256;
-
-template <typename Pack>
-struct complex_pack {
-    Pack real;
-    Pack imag;
-
-    VITALS_INLINE complex_pack operator*(const complex_pack& other) const
-    {
-        return { real * other.real - imag * other.imag,
-                 real * other.imag + imag * other.real };
-    }
-};
 
 template <typename Pack>
 VITALS_INLINE inline complex_pack<Pack> load_apart(const cfloat* values)
@@ -130,7 +119,7 @@ squeeze_scales(const wavelet_band& band, std::size_t scale, const squeezed_plane
     complex_pack<Pack> carrier{};
 
     const auto at = [&](std::size_t point, std::size_t part) VITALS_INLINE {
-        const std::size_t row = 2 * (point % band.n_points) + part;
+        const std::size_t row = part * band.n_points + point % band.n_points;
         return load_apart<Pack>(band.points + row * scales_at_once + scale);
     };
     // Positions count in steps of which a sample has n_points, and a point has period.

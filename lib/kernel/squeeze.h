@@ -18,7 +18,7 @@ struct wavelet_band {
     std::size_t period;   //!< In samples.
     std::size_t n_points; //!< Spread evenly over the period.
     std::array<std::size_t, scales_at_once> centres;
-    //! For each point, every scale's value, and then every scale's slope per point.
+    //! Every scale's value at each point in turn, and then their slopes per point.
     const std::complex<float>* points;
 };
 

@@ -49,15 +49,44 @@ cdouble correlated(cdouble a, cdouble b)
              a.imag() * b.real() - a.real() * b.imag() };
 }
 
+//! The sum of x[i + lag] times the conjugate of x[i] over the first n samples, by lag.
+split_complex<double> correlations_of(const Eigen::VectorXcd& x, Index n)
+{
+    const Index n_lags = x.size() - n + 1;
+    split_complex<double> sums(simd::padded<double>(n_lags));
+    split_complex<double> parts(n + sums.size());
+    Eigen::VectorXd::Map(parts.real.data(), x.size()) = x.real();
+    Eigen::VectorXd::Map(parts.imag.data(), x.size()) = x.imag();
+    simd::run<double>([&](auto tag) VITALS_INLINE {
+        using pack = typename decltype(tag)::type;
+        for (Index lag = 0; lag < n_lags; lag += simd::lanes_in<pack>) {
+            simd::complex_pack<pack> by_real{};
+            simd::complex_pack<pack> by_imag{};
+            for (Index i = 0; i < n; ++i) {
+                const auto real = simd::load_once<pack>(&parts.real[i + lag]);
+                const auto imag = simd::load_once<pack>(&parts.imag[i + lag]);
+                by_real.real += real * parts.real[i];
+                by_real.imag += imag * parts.real[i];
+                by_imag.real += real * parts.imag[i];
+                by_imag.imag += imag * parts.imag[i];
+            }
+            simd::store(&sums.real[lag], by_real.real + by_imag.imag);
+            simd::store(&sums.imag[lag], by_real.imag - by_imag.real);
+        }
+    });
+    return sums;
+}
+
 //! Averaged with the time-reversed signal's, which has the same spectrum.
 mirrored_matrix covariance_of(const Eigen::VectorXcd& x, Index order)
 {
     const Index n = x.size() - order + 1;
     mirrored_matrix covariance(order);
+    const split_complex<double> firsts = correlations_of(x, n);
     Eigen::VectorXcd sums(order);
     for (Index lag = 0; lag < order; ++lag) {
         // Neighbours on a diagonal share all their terms but one.
-        cdouble sum = sums[0] = x.head(n).dot(x.segment(lag, n));
+        cdouble sum = sums[0] = { firsts.real[lag], firsts.imag[lag] };
         for (Index i = 0; i + 1 < order - lag; ++i) {
             sum += correlated(x[i + lag + n], x[i + n]) - correlated(x[i + lag], x[i]);
             sums[i + 1] = sum;
@@ -233,6 +262,8 @@ subspace::subspace(const Eigen::VectorXcd& signal,
     const eigenpairs signals =
         leading_eigenpairs(form, n_signals, is_real ? (order + 1) / 2 : order);
     d_noise_share = polynomial_of(complement_of(signals.vectors), pattern);
+    d_noise_slope = cdouble(0, -two_pi) * Eigen::ArrayXd::LinSpaced(order, 0, order - 1) *
+                    d_noise_share.array();
     d_power = polynomial_of(covariance, pattern);
     d_noise_power = std::max((form.trace() - signals.values.sum()) / (order - n_signals),
                              resolution * signals.values[0]);
@@ -241,6 +272,11 @@ subspace::subspace(const Eigen::VectorXcd& signal,
 Eigen::ArrayXd subspace::noise_share(const Eigen::ArrayXd& frequencies) const
 {
     return evaluate(d_noise_share, frequencies).max(resolution);
+}
+
+Eigen::ArrayXd subspace::noise_slope(const Eigen::ArrayXd& frequencies) const
+{
+    return evaluate(d_noise_slope, frequencies);
 }
 
 Eigen::ArrayXd subspace::power(const Eigen::ArrayXd& frequencies) const

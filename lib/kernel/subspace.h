@@ -24,6 +24,8 @@ public:
 
     //! The share, from 0 to 1, of the shifted pattern that lies in the noise subspace.
     Eigen::ArrayXd noise_share(const Eigen::ArrayXd& frequencies) const;
+    //! The derivative of that share.
+    Eigen::ArrayXd noise_slope(const Eigen::ArrayXd& frequencies) const;
     //! The signal's power along the shifted pattern.
     Eigen::ArrayXd power(const Eigen::ArrayXd& frequencies) const;
     //! What power() is for noise alone.
@@ -31,6 +33,7 @@ public:
 
 private:
     Eigen::VectorXcd d_noise_share;
+    Eigen::VectorXcd d_noise_slope;
     Eigen::VectorXcd d_power;
     double d_noise_power;
 };

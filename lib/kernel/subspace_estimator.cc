@@ -24,31 +24,24 @@ Eigen::VectorXcd widened(const cfloat* samples, std::size_t n)
     return Eigen::Map<const Eigen::VectorXcf>(samples, n).cast<cdouble>();
 }
 
-//! The bottom of the noise share's dip at each of the spectrum's peaks, by ternary
-//! search.
+//! The bottom of the noise share's dip at each of the spectrum's peaks, by bisection.
 Eigen::ArrayXd peak_frequencies(const subspace& space,
                                 const Eigen::ArrayXd& grid,
                                 const std::vector<float>& spectrum)
 {
-    std::vector<Eigen::Index> before;
+    std::vector<Eigen::Index> bins;
     for (std::size_t i = 1; i + 1 < spectrum.size(); ++i) {
         if (spectrum[i] > spectrum[i - 1] && spectrum[i] >= spectrum[i + 1]) {
-            before.push_back(i - 1);
+            bins.push_back(i);
         }
     }
-    const Eigen::Index n = before.size();
-    Eigen::ArrayXd low = grid(before);
-    Eigen::ArrayXd trials(2 * n);
-    double width = grid[2] - grid[0];
-    for (int i = 0; i < 24; ++i) {
-        const double third = width / 3;
-        trials.head(n) = low + third;
-        trials.tail(n) = low + 2 * third;
-        const Eigen::ArrayXd shares = space.noise_share(trials);
-        low = (shares.head(n) < shares.tail(n)).select(low, trials.head(n));
-        width -= third;
+    Eigen::ArrayXd peaks = grid(bins);
+    double step = grid[1] - grid[0];
+    for (int i = 0; i < 16; ++i) {
+        step /= 2;
+        peaks -= step * space.noise_slope(peaks).sign();
     }
-    return low + width / 2;
+    return peaks;
 }
 
 } // namespace

@@ -17,14 +17,14 @@ void squeeze(const samples<cfloat>& points,
              double lowest,
              double rows_per_octave)
 {
-    if (points.ndim() != 3 || points.shape(0) == 0 || points.shape(1) != 2 ||
+    if (points.ndim() != 3 || points.shape(0) != 2 || points.shape(1) == 0 ||
         points.shape(2) != scales_at_once || cells.ndim() != 3 ||
         cells.shape(2) != sizeof(kernel::squeezed_cell) / sizeof(float) ||
         first_sample + cells.shape(1) > period || period == 0) {
         throw py::value_error("the points or the cells have the wrong shape");
     }
     const kernel::wavelet_band band{
-        period, static_cast<std::size_t>(points.shape(0)), centres, points.data()
+        period, static_cast<std::size_t>(points.shape(1)), centres, points.data()
     };
     const kernel::squeezed_plane plane{ lowest,
                                         rows_per_octave,

@@ -29,8 +29,8 @@ class _Band:
     """Neighbouring scales. Each takes the FFT bins around its own centre."""
 
     centres: list[int]
-    bins: NDArray[np.intp]  # By offset from the centre, 1, and scale.
-    filters: NDArray[np.complex64]  # By offset, value or slope, and scale.
+    bins: NDArray[np.intp]  # By offset from the centre, and scale.
+    filters: NDArray[np.complex64]  # For values and for slopes, by offset and scale.
 
 
 class Squeezed:
@@ -51,8 +51,8 @@ class Squeezed:
         self._parts = self._cells.view(np.complex64)[..., 0]
         lowest = self.hz[0] / self._bin_hz
         for band in bands:
-            filtered = band.filters * spectrum.take(band.bins)
-            points = fft.ifft(filtered, axis=0, norm="forward", overwrite_x=True)
+            filtered = band.filters * spectrum.take(band.bins, mode="clip")
+            points = fft.ifft(filtered, axis=1, norm="forward", overwrite_x=True)
             squeeze(points, band.centres, n_fft, self._cells, before, lowest, _VOICES)
 
     @property
@@ -101,7 +101,7 @@ def _morlet_bank(
 
 def _band(peak_bins: Real, n_fft: int) -> _Band:
     n_points = min(n_fft, fft.next_fast_len(int(_POINTS_PER_CYCLE * peak_bins[-1]) + 8, True))
-    offsets = np.rint(fft.fftfreq(n_points) * n_points).astype(np.intp)[:, None, None]
+    offsets = np.rint(fft.fftfreq(n_points) * n_points).astype(np.intp)[:, None]
     is_used = np.arange(SCALES_AT_ONCE) < len(peak_bins)
     peak_bins = np.resize(peak_bins, SCALES_AT_ONCE)
     centres = np.rint(peak_bins).astype(np.intp)
@@ -111,8 +111,8 @@ def _band(peak_bins: Real, n_fft: int) -> _Band:
     gains *= is_used & (bins > 0) & (bins < n_fft / 2) & (gains > 1e-9)
     # Scaled so that the real parts of all scales add up to the signal.
     gains *= 2 / _morlet(2 ** np.arange(-2, 2, 1 / _VOICES)).sum()
-    filters = np.concatenate([gains, gains * 2j * np.pi * offsets / n_points], axis=1)
-    return _Band(centres.tolist(), bins.clip(0, n_fft // 2), filters.astype(np.complex64))
+    filters = np.array([gains, gains * 2j * np.pi * offsets / n_points], np.complex64)
+    return _Band(centres.tolist(), bins, filters)
 
 
 def _morlet(ratio: Real) -> Real:

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "common.h"
+
+#include <volk/volk_alloc.hh>
+
+#include <array>
+#include <cstddef>
+#include <functional>
+
+namespace gr::vitals::kernel {
+
+/*! The two sums from which any straight-sided filter at the IF can be made.
+ *
+ * For a block of samples x at distances u from its middle, they are the means of
+ * x tone(u) and of u x tone(u). Samples at u and -u share their multiplications, which
+ * halves them. VOLK cannot serve: it would need twice as many, and a call for each sum.
+ */
+template <typename T>
+class tone_moments
+{
+public:
+    //! Where each block's results go: the first sum's two parts, then the second's.
+    using results = std::array<float*, 4>;
+
+    //! tone(u) is exp(j w u), for u in samples.
+    tone_moments(std::size_t length, const std::function<cdouble(double)>& tone);
+
+    //! For count blocks in a row. How a block is rounded does not depend on its place.
+    void process(const T* in, std::size_t count, const results& out) const;
+
+private:
+    std::size_t d_length;
+    //! cos, sin, u cos and u sin, for each float in the first half of a block.
+    std::array<volk::vector<float>, 4> d_weights;
+};
+
+} // namespace gr::vitals::kernel
