@@ -17,6 +17,8 @@ def rows(form=PLAIN, signal=X, times=None):
             n=n,
             t=t,
             ms=1e3 * t,
+            us=1e6 * t,
+            day=45356.5 + t / 86400,
             unix_ms=1709647200e3 + 1e3 * t,
             i=x.real,
             q=x.imag,
@@ -53,6 +55,8 @@ def table(tmp_path):
         ("time,I,Q", "{date:%d/%m/%Y %H:%M:%S.%f},{i:.6f},{q:.6f}"),
         ("time,I,Q\n-,-,-", PLAIN),
         ("time,I,Q", "{ms:.0f} ms,{mv.real:.3f}mV,{q:.6f} V"),
+        ("Zeit/\N{MICRO SIGN}s,Imaginary,Real", "{us:.0f},{q:.6f},{i:.6f}"),
+        ("Time (ms)  I (V)  Q (mV)", "{ms:.0f}  {i:.6f}  {mv.imag:.3f}"),
         ("time,iq", "{t:.2f},({x:.6f})"),
         ("# Sample rate: 0.1 kHz\nI,Q", "{i:.6f},{q:.6f}"),
         ("Sample rate (kHz),0.1\n\nI,Q", "{i:.6f},{q:.6f}"),
@@ -142,6 +146,23 @@ def test_missing_rows_keep_their_time(table):
     assert_same(got, np.where((np.arange(500) // 100) == 2, np.nan, X), 0.005)
 
 
+def test_stamps_in_bursts_give_the_mean_rate_and_a_warning(table, caplog):
+    n = np.arange(500)
+    path = table("time,I,Q", *rows("{t:.5f},{i},{q}", times=n // 10 / 10 + n % 10 * 2e-5))
+    assert open_recording(path).samp_rate == pytest.approx(RATE, rel=0.02)
+    assert "come in bursts" in caplog.text
+
+
+def test_a_spreadsheets_dates_as_numbers_are_days(table):
+    path = table("time,I,Q", *rows("{day:.10f},{i},{q}"))
+    assert open_recording(path).samp_rate == pytest.approx(RATE, rel=1e-5)
+
+
+def test_two_files_that_were_joined_keep_their_second_header(table):
+    lines = rows()
+    assert_same(samples(table("t,I,Q", *lines[:99], "\N{BOM}t,I,Q", *lines[99:])), X)
+
+
 def test_repeated_stamps_give_a_warning(table, caplog):
     path = table("time,I,Q", *rows("{t:.1f},{i},{q}"))
     assert open_recording(path).samp_rate == 10
@@ -211,6 +232,7 @@ def test_ambiguous_columns_are_listed(table):
         ("time,I,Q", "{t:.2f},{i},", "Q column holds no numbers"),
         ("time,I,Q", "{t:.0f},{i},{q}", "time stamps repeat"),
         ("time,I,Q", "{t:.2f},{i:.1f}?,{q:.1f}?", "no plain numbers in I ('0.8?')"),
+        ("time,I,Q", "-{t:.2f},{i},{q}", "times in time do not rise"),
         ("time,radar,ECG", PLAIN, "use --iq"),
         ("time,magnitude,phase", PLAIN, "use --iq"),
         ("time,I,Q", "", "no table of numbers"),

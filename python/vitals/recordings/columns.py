@@ -23,6 +23,8 @@ class Column:
 
 def words_of(name: str) -> list[str]:
     """radar_I, radarI and "Radar I" all give radar, i."""
+    name = re.sub("[\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}]", " u", name)
+    name = re.sub("(?i)imaginary", " imag ", name)
     name = re.sub("(?i)in[ _-]?phase", " inphase ", name)
     return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", name)]
 

@@ -44,7 +44,7 @@ def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
         if '"' in text:
             with suppress(csv.Error):
                 cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-        yield [cell.strip().strip("'") for cell in cells]
+        yield [cell.strip().strip("'\N{BOM}") for cell in cells]
 
 
 def without_cut_line(

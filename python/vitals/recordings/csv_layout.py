@@ -36,6 +36,7 @@ _NAME_AND_UNIT = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 _NUMBER_AND_UNIT = re.compile(r"(.{0,40}\d)\s?([^\W\d_]{1,12}|%)")
 _CELL_UNITS = {*SECONDS_PER_UNIT, *_VOLTS_PER_UNIT, "v", "%", "bpm"}
 _LONGEST_TITLE = 200
+_DAY_NUMBERS = 36526, 73051  # A spreadsheet's dates, from 2000 to 2100.
 
 _Row = list[str]
 
@@ -84,7 +85,7 @@ def find_layout(lines: Sequence[str]) -> Layout:
     k = next((k for k in range(len(filled)) if is_sample[k : k + 2] == [True] * 2), None)
     if not positions or k is None:
         raise InputError(
-            "no table of numbers was found; it needs rows of plain numbers, one a sample"
+            "no table of numbers is near its start; it needs rows of plain numbers, one a sample"
         )
     while k and (is_sample[k - 1] or _is_damaged(rows[filled[k - 1]], positions)):
         k -= 1
@@ -93,7 +94,7 @@ def find_layout(lines: Sequence[str]) -> Layout:
     samples = [rows[i] for i, ok in zip(filled[k:], is_sample[k:], strict=True) if ok]
     above = [row for row in rows[:first] if any(row)]
     if delimiter == " ":  # In "# t i q", the sign of a comment is no column.
-        above = [row[1:] if row[0] in ("#", "%") else row for row in above]
+        above = [_with_units_joined(row[1:] if row[0] in ("#", "%") else row) for row in above]
     names, units = _header([[cell[:_LONGEST_TITLE] for cell in row] for row in above], positions)
     columns = {p: [row[p] for row in samples] for p in positions}
     decimal = decimal_mark(columns.values(), "," if delimiter == ";" else ".")
@@ -113,6 +114,15 @@ def find_layout(lines: Sequence[str]) -> Layout:
     return Layout(
         delimiter, decimal, rows[:first], names, width, fields, stated, cell_units, contents
     )
+
+
+def _with_units_joined(words: _Row) -> _Row:
+    """In "Time (s) I (V)", a unit is no column."""
+    titles: _Row = []
+    for word in words:
+        is_unit = word.startswith(("(", "[")) and titles and not titles[-1].endswith((")", "]"))
+        titles.append(f"{titles.pop()} {word}" if is_unit else word)
+    return titles
 
 
 def without_units(row: _Row, cell_units: dict[int, str]) -> _Row:
@@ -205,7 +215,7 @@ def _field(position: int, title: str, unit: str, cells: list[str], decimal: str)
         name, unit = match[1], match[2].strip().lower() if unit in ("", "-") else unit
     is_clock = parse_clock(cells[0]) is not None
     values = np.array([parse_number(cell, decimal) or 0.0 for cell in cells])
-    known = values.real[np.isfinite(values)]
+    known = values.real[np.abs(values.real) < 1e300]
     steps = np.diff(known) if len(known) > 1 else np.zeros(1)
     is_counter = _counts(cells)
     rises = bool(np.all(steps >= 0) and np.mean(steps > 0) > 0.9)
@@ -217,6 +227,12 @@ def _field(position: int, title: str, unit: str, cells: list[str], decimal: str)
     if seconds and not is_clock and len(known):
         seconds = (unix_unit(known[0]) or 1.0) if seconds == 1 else seconds
         start = from_unix(known[0] * seconds)
+        if (
+            seconds == 1
+            and _DAY_NUMBERS[0] < known[0] < _DAY_NUMBERS[1]
+            and 0 < steps.mean() < 1e-5
+        ):
+            seconds = 86400.0
     number = str(position + 1)
     is_signal = seconds is None and not rises
     column = Column(name or number, values.dtype.kind == "c", is_signal, (title, number))

@@ -45,6 +45,11 @@ def open_csv(path: Path, hints: Hints) -> Stream:
     rate = layout.stated_rate
     if use_times:
         rate = timebase.rate_of(next((times for times, _ in stamped(warn=False)), np.empty(0)))
+        if rate is None:
+            raise InputError(
+                f"its times in {clocks[0].column.name} do not rise; sort the rows, oldest first, "
+                "or give --rate HZ"
+            )
 
     def chunks() -> Iterator[Samples]:
         if use_times and rate:

@@ -12,6 +12,8 @@ from .stream import CHUNK_SAMPLES, MAX_GAP_S
 
 HEAD_SAMPLES = 4096  # The rate comes from these, so that cutting a file does not change it.
 _LONGEST_BRIDGE_S = 0.25
+_FEWEST_BURSTS = 8
+_TIME_WORDS = {"time", "times", "timestamp", "timestamps", "elapsed", "zeit", "temps", "tiempo"}
 _SHORTEST_STEP_S, _LATEST_S = 1e-30, 1e30
 
 SECONDS_PER_UNIT = {
@@ -19,8 +21,8 @@ SECONDS_PER_UNIT = {
     for seconds, units in {
         60.0: "min minutes",
         1.0: "s sec secs second seconds",
-        1e-3: "ms msec millis millisecond milliseconds",
-        1e-6: "us \N{MICRO SIGN}s \N{GREEK SMALL LETTER MU}s usec micros microseconds",
+        1e-3: "ms msec msecs millis millisecond milliseconds",
+        1e-6: "us \N{MICRO SIGN}s \N{GREEK SMALL LETTER MU}s usec usecs micros microseconds",
         1e-9: "ns nsec nanoseconds",
     }.items()
     for unit in units.split()
@@ -31,7 +33,7 @@ def time_unit_of(name: str) -> float | None:
     """Seconds per unit if this is the name of a time, such as t, Time or time_ms."""
     words = words_of(name)
     units = [SECONDS_PER_UNIT[word] for word in words if word in SECONDS_PER_UNIT]
-    is_time = words[:1] == ["t"] or bool({"time", "times", "timestamp", "timestamps"} & set(words))
+    is_time = words[:1] == ["t"] or bool(_TIME_WORDS & set(words))
     if is_time or (units and len(words) == 1 and words != ["s"]):
         return units[-1] if units else 1.0
     return None
@@ -43,17 +45,19 @@ def rate_of(times_s: Real, option: str = "--rate") -> float | None:
     steps = all_steps[all_steps > _SHORTEST_STEP_S]
     if not steps.size:
         return None
-    usual = np.median(steps)
-    if np.mean(all_steps == 0) > 0.5 and usual > 2 * _LONGEST_BRIDGE_S:
-        raise InputError(
-            f"its time stamps repeat, and move in steps of {usual:g}; if the samples are evenly "
-            f"spaced, give {option} HZ"
-        )
-    if np.mean(all_steps == 0) > 0.05 and usual < _LONGEST_BRIDGE_S:
-        log.warning(
-            "time stamps repeat, and only the first sample of each is used; "
-            "if the samples are evenly spaced, give their rate"
-        )
+    usual, mean_rate = np.median(steps), len(all_steps) / steps.sum()
+    remedy = f"if the samples are evenly spaced, give their rate, as in {option} {mean_rate:.3g}"
+    repeats = np.mean(all_steps == 0)
+    if repeats > 0.5 and usual > 2 * _LONGEST_BRIDGE_S:
+        raise InputError(f"its time stamps repeat, and move in steps of {usual:g}; {remedy}")
+    if repeats > 0.05 and usual < _LONGEST_BRIDGE_S:
+        log.warning("time stamps repeat, and only the first sample of each is used; %s", remedy)
+    # A logger may stamp the samples as they arrive from a buffer.
+    pauses = steps[steps > 5 * usual]
+    if len(pauses) >= _FEWEST_BURSTS and len(pauses) * np.median(pauses) > 0.8 * steps.sum():
+        log.warning("time stamps come in bursts; %s", remedy)
+        if np.median(pauses) < _LONGEST_BRIDGE_S:
+            return float(f"{mean_rate:.7g}")
     # A few double steps are lost samples. Many are jitter, which the short steps make up for.
     longest = 1.5 * usual if np.mean(steps > 1.5 * usual) < 0.01 else 5 * usual
     return float(f"{1 / np.mean(steps[steps <= longest]):.7g}")
