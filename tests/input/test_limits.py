@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 import soundfile
 from gnuradio import vitals
+from gnuradio.vitals.camera.colour_file import ColourFile
 from gnuradio.vitals.cli.config import with_config
 from gnuradio.vitals.core import limits
 from gnuradio.vitals.evaluation.manifest import read_manifest
@@ -232,6 +233,12 @@ def test_ports_and_frequencies(tmp_path, monkeypatch):
     refused(read_measurement, written(tmp_path / "x.ts", keys + text), "ports must be")
     monkeypatch.setattr(touchstone, "_MAX_FREQUENCIES", 7)
     refused(read_measurement, written(tmp_path / "x.s1p", text), "number of frequencies")
+
+
+@pytest.mark.parametrize("rate", [3, 501])
+def test_the_frame_rate_of_a_trace(tmp_path, rate):
+    rows = "".join(f"{n / rate},{n % 7}.5\n" for n in range(50))
+    refused(ColourFile, written(tmp_path / "x.csv", "time_s,G\n" + rows), "4 to 500")
 
 
 def test_a_reference_too_long_or_too_fast(tmp_path):

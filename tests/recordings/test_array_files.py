@@ -141,6 +141,16 @@ def test_a_container_that_lost_all_of_q_says_so(saved):
     assert "cut short" in complaint(path, rate=RATE)
 
 
+def test_chunks_that_a_cut_took_from_the_middle_are_lost_samples(tmp_path):
+    with h5py.File(tmp_path / "x.h5", "w") as file:
+        data = file.create_dataset("x", NOISY.shape, complex, chunks=(500,))
+        for at in 0, *range(1000, 5000, 500), 500:
+            data.id.write_direct_chunk((at,), NOISY[at : at + 500].tobytes())
+    cut_short(tmp_path / "x.h5", 0.95)
+    expected = np.where(np.arange(5000) // 500 == 1, np.nan, NOISY)
+    assert_same(samples(tmp_path / "x.h5", rate=RATE), expected)
+
+
 def test_a_cut_hdf5_file_gives_its_whole_chunks(tmp_path, caplog):
     with h5py.File(tmp_path / "x.h5", "w") as file:
         file.create_dataset("x", data=NOISY, chunks=(500,), compression="gzip").attrs["fs"] = RATE

@@ -1,6 +1,7 @@
 """Reads the table that lists a study's recordings."""
 
 import csv
+import os
 import re
 import unicodedata
 from collections.abc import Collection, Iterator
@@ -126,9 +127,10 @@ def file_in(folder: Path, name: str, role: str) -> Path:
     """The name may have been written on Windows or a Mac."""
     forms = (unicodedata.normalize(form, name.replace("\\", "/")) for form in ("NFC", "NFD"))
     for spelling in name, *forms:
-        if (path := folder / Path(spelling).expanduser()).is_file():
+        if os.path.isfile(path := folder / os.path.expanduser(spelling)):
             return path
-    raise InputError(f"the {role} {folder / name} is no file; give its path from the manifest")
+    path = folder / " ".join(name.splitlines())
+    raise InputError(f"the {role} {path} is no file; give its path from the manifest")
 
 
 def plain_number(cell: str, column: str) -> str:

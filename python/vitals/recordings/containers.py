@@ -43,7 +43,7 @@ def _stream(path: Path, contents: Contents, hints: Hints, is_sweeps: bool = Fals
         raise
     if not stream.n_samples and (is_cut or not is_whole):
         raise InputError(
-            "it is cut short, and lacks whole columns, or all of Q; copy or save it again"
+            "it is cut short, and lacks whole columns, all of Q, or its index; copy it again"
         )
     if is_cut or not is_whole:
         log.warning("%s is cut short; reading what it holds", path)

@@ -19,6 +19,7 @@ _CLOCK = re.compile(
     re.I,
 )
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
+_ROW = re.compile(r"[\s\"+.-]*\d")
 _WEAK_VOTE = 1e-6  # Any number of them lose to one of the next strength.
 _LONGEST_NUMBER = 100
 _OTHER_MARK = {".": ",", ",": "."}
@@ -61,13 +62,14 @@ def without_cut_line(
 
     before: deque[str] = deque(maxlen=50)
     for line in lines:
-        if not line.endswith("\n") and len(before) > 10 and re.match(r"\W*\d", line):
-            usual = {digits(other) if other.rstrip()[-1:].isdigit() else 0 for other in before}
-            if len(usual) == 1 and digits(line) < usual.pop():
+        if not line.endswith("\n") and _ROW.match(line):
+            rows = [row.rstrip() for row in before if _ROW.match(row)]
+            usual = {digits(row) if row[-1].isdigit() else 0 for row in rows}
+            if len(rows) > 2 and len(usual) == 1 and digits(line) < usual.pop():
                 if path:
                     log.warning("%s is cut short in its last line; reading what is complete", path)
                 return
-        before.append(line[-_LONGEST_NUMBER:])
+        before.append(line)
         yield line
 
 

@@ -75,7 +75,9 @@ class _Walk:
             if item.external or item.is_virtual:
                 self._contents.left_out.append(f"{name} (in another file)")
             elif item.size:
-                self._contents.arrays[name] = _DataSet(item, self._file_bytes)
+                self._contents.arrays[name] = _DataSet(
+                    item, self._file_bytes, self._contents.is_cut
+                )
         with self._unless_lost():
             self._add_attributes(name, item.attrs)
         if isinstance(item, self._h5py.Group):
@@ -113,12 +115,27 @@ class _Walk:
 
 
 class _DataSet(StoredArray):
-    def __init__(self, data: Any, file_bytes: int) -> None:
+    def __init__(self, data: Any, file_bytes: int, is_cut: bool) -> None:
         super().__init__(data.shape, data.dtype)
-        self._data, self._file_bytes = data, file_bytes
+        self._data, self._file_bytes, self._is_cut = data, file_bytes, is_cut
+        self._ends_last = not is_cut
 
     def read(self, *spans: range) -> Any:
-        return np.asarray(self._data[tuple(slice(span.start, span.stop) for span in spans)])
+        try:
+            return np.asarray(self._data[tuple(slice(span.start, span.stop) for span in spans)])
+        except _ERRORS:
+            if not (self._is_cut and self._data.chunks):
+                raise
+        # Chunks are stored in any order, so a cut may take some from the middle.
+        names = self.dtype.names
+        kind = [(name, float) for name in names] if names else np.result_type(self.dtype, "f4")
+        for axis, (span, size) in enumerate(zip(spans, self._data.chunks, strict=True)):
+            if (first := span.start // size) < (last := span[-1] // size):
+                edge = (first + last + 1) // 2 * size
+                halves = range(span.start, edge), range(edge, span.stop)
+                parts = (self.read(*spans[:axis], half, *spans[axis + 1 :]) for half in halves)
+                return np.concatenate([part.astype(kind) for part in parts], axis)
+        return np.full([len(span) for span in spans], np.nan, kind)
 
     def holds(self, index: Sequence[int]) -> bool:
         """What was never written would read as zeros, however vast it is."""

@@ -62,9 +62,7 @@ def open_archive(path: Path, hints: Hints) -> Stream:
     else:
         check_whole(metas[0].size)
         data, meta = files[name], parse_meta(text_of(b"".join(metas[0].blocks())), path)
-    if is_cut and data.size:
-        log.warning("%s is cut short; reading what it holds", path)
-    return _stream(path, meta, hints, data.blocks, data.size)
+    return _stream(path, meta, hints, data.blocks, data.size, is_cut)
 
 
 def _header_bytes(meta: Meta, frame: int, n_bytes: int) -> int:
@@ -76,12 +74,17 @@ def _header_bytes(meta: Meta, frame: int, n_bytes: int) -> int:
     return total
 
 
-def _stream(path: Path, meta: Meta, hints: Hints, blocks: _Blocks, n_bytes: int) -> Stream:
+def _stream(
+    path: Path, meta: Meta, hints: Hints, blocks: _Blocks, n_bytes: int, is_cut: bool = False
+) -> Stream:
     kind, width = SampleType(meta.datatype), meta.n_channels
-    n_bytes -= _header_bytes(meta, kind.size * width, n_bytes) + meta.trailing_bytes
-    count = count_frames(path, max(n_bytes, 0), kind.size * width)
+    frame = kind.size * width
+    n_bytes -= _header_bytes(meta, frame, n_bytes) + meta.trailing_bytes
+    count = max(n_bytes, 0) // frame if is_cut else count_frames(path, max(n_bytes, 0), frame)
     last_named = max([meta.captures[-1].start, *(at for at, _ in meta.labels)])
-    if 0 < count < last_named and not n_bytes % (kind.size * width):
+    if is_cut and count:
+        log.warning("%s is cut short; reading what it holds", path)
+    elif 0 < count < last_named and not n_bytes % frame:
         log.warning("%s is shorter than its metadata says; reading what it holds", path)
     captures = [meta.captures[0], *(c for c in meta.captures[1:] if c.start < count)]
     edges = [0, *(capture.start for capture in captures[1:]), count]

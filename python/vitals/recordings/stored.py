@@ -22,6 +22,8 @@ _MAX_DIMENSIONS = 32
 class StoredArray:
     """Its shape is the one that was saved, however much is left."""
 
+    _ends_last = True  # If its last value is there, all are.
+
     def __init__(self, shape: Sequence[int], dtype: Any) -> None:
         sizes = [max(n, 1) if n >= 0 else math.inf for n in shape[:_MAX_DIMENSIONS]]
         if len(shape) > _MAX_DIMENSIONS or math.prod(sizes) > _MAX_VALUES:
@@ -43,7 +45,9 @@ class StoredArray:
             return not self.holds([*corner[:axis], at, *corner[axis + 1 :]])
 
         length = self.shape[axis]
-        return bisect_left(range(length), True, key=lacks) if lacks(length - 1) else length
+        if self._ends_last and not lacks(length - 1):
+            return length
+        return bisect_left(range(length), True, key=lacks)
 
     @property
     def is_whole(self) -> bool:

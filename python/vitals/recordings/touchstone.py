@@ -35,8 +35,10 @@ def is_touchstone(path: Path) -> bool:
 def read_touchstone(path: Path, parameter: str | None) -> tuple[Real, Complex, str]:
     """Rising frequencies, the values at them, and their name: by default S21, or a lone S11."""
     touchstone = require("skrf.io.touchstone", "a Touchstone file")
-    lines = without_cut_line(io.StringIO(whole_text(path)), " ", path)
-    text = io.StringIO("\n".join(_standard_lines(path, lines)))
+    typed = list(io.StringIO(whole_text(path)))
+    kept = list(without_cut_line(typed, " "))
+    lines, is_cut = _standard_lines(path, kept)
+    text = io.StringIO("\n".join(lines))
     text.name = path.name  # type: ignore[misc]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # What overflows is refused below.
@@ -60,6 +62,8 @@ def read_touchstone(path: Path, parameter: str | None) -> tuple[Real, Complex, s
     if len(unique) < 4:
         raise InputError(f"it holds {len(unique)} frequencies; measure at least 4")
     sums = np.bincount(places, values.real) + 1j * np.bincount(places, values.imag)
+    if is_cut or len(kept) < len(typed):
+        log.warning("%s is cut short; reading what is complete", path)
     return unique, sums / counts, name
 
 
@@ -78,8 +82,8 @@ def _pick(matrices: Complex, parameter: str | None) -> tuple[str, Complex]:
     return name, measured[name]
 
 
-def _standard_lines(path: Path, file: Iterable[str]) -> list[str]:
-    """The file as the standard has it, so that a fault is named by its line and never misread."""
+def _standard_lines(path: Path, file: Iterable[str]) -> tuple[list[str], bool]:
+    """The file as the standard has it, and whether it is cut. A fault is named by its line."""
     lines: list[str] = []
     rows: list[tuple[int, list[float]]] = []
     has_options = has_end = False
@@ -103,14 +107,15 @@ def _standard_lines(path: Path, file: Iterable[str]) -> list[str]:
             "it has no option line to give its units; put one such as '# Hz S RI R 50' first"
         )
     if lines[0].lower().startswith("[version]"):
-        return _version_2(path, lines, has_end)
+        return _version_2(lines, has_end)
     if not (n_ports := int(re.sub(r"\D", "", path.suffix) or 0)):
         raise InputError("it has no [Version] line; name it by its ports, such as .s1p or .s2p")
     check_range("the number of ports", n_ports, 1, _MAX_PORTS)
-    return options + [" ".join(map(repr, point)) for point in _points(path, rows, n_ports)]
+    points, is_cut = _points(rows, n_ports)
+    return options + [" ".join(map(repr, point)) for point in points], is_cut
 
 
-def _version_2(path: Path, lines: list[str], has_end: bool) -> list[str]:
+def _version_2(lines: list[str], has_end: bool) -> tuple[list[str], bool]:
     """Of a cut file, the whole points."""
     settings = {
         key.lower(): (index, value.strip().lower())
@@ -123,7 +128,7 @@ def _version_2(path: Path, lines: list[str], has_end: bool) -> list[str]:
     check_range("the number of ports", float(stated[0]), 1, _MAX_PORTS)
     n_ports, start = int(stated[0]), settings["[network data"][0] + 1
     if has_end or any("]" in line or "#" in line for line in lines[start:]):
-        return lines
+        return lines, False
     is_full = settings.get("[matrix format", (0, "full"))[1] == "full"
     width = 1 + (2 * n_ports**2 if is_full else n_ports * (n_ports + 1))
     words = [word for line in lines[start:] if line[0] != "[" for word in line.split()]
@@ -132,9 +137,8 @@ def _version_2(path: Path, lines: list[str], has_end: bool) -> list[str]:
         raise InputError(f"it holds no whole measurement; {_EXPORT}")
     at, announced = settings.get("[number of frequencies", (-1, ""))
     if len(words) % width or (announced.isdecimal() and len(points) < float(announced)):
-        log.warning("%s is cut short; reading what is complete", path)
-        return [line for index, line in enumerate(lines[:start]) if index != at] + points
-    return lines[:start] + points
+        return [line for index, line in enumerate(lines[:start]) if index != at] + points, True
+    return lines[:start] + points, False
 
 
 def _option_line(number: int, text: str) -> str:
@@ -164,7 +168,7 @@ def _numbers(number: int, text: str) -> list[float]:
     return values
 
 
-def _points(path: Path, rows: list[tuple[int, list[float]]], n_ports: int) -> list[list[float]]:
+def _points(rows: list[tuple[int, list[float]]], n_ports: int) -> tuple[list[list[float]], bool]:
     """Version 1's points, sorted: scikit-rf takes a falling frequency to start noise figures."""
     width = 1 + 2 * n_ports**2
     points: list[list[float]] = []
@@ -189,6 +193,4 @@ def _points(path: Path, rows: list[tuple[int, list[float]]], n_ports: int) -> li
             point = []
     if not points:
         raise InputError(f"it holds no whole measurement; {_EXPORT}")
-    if point:
-        log.warning("%s is cut short; reading what is complete", path)
-    return sorted(points)
+    return sorted(points), bool(point)

@@ -185,4 +185,6 @@ def _is_numeric(dtype: Any) -> bool:
 
 def _describe(name: str, array: StoredArray) -> str:
     kind = " complex" if array.dtype.kind in "cV" else ""
+    if array.size == 1 and not array.is_whole:
+        return f"{name} (lost)"
     return f"{name} ({' x '.join(map(str, array.shape)) or 1}{kind})"

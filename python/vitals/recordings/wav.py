@@ -12,7 +12,8 @@ from ..core.limits import check_unpacked
 from .columns import Column, choose, combine, describe
 from .stream import Hints, Stream
 
-_BLOCK_FRAMES = 16384  # A damaged FLAC file loses the block in which it fails.
+_BLOCK_FRAMES = 16384
+_FLAC_FRAMES = 1024  # A damaged FLAC file loses the block in which it fails.
 _RAW_SUBTYPES = {"PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE"}
 # How libsndfile's log shows a chunk of samples whose length is not the stated one.
 _WRONG_LENGTH = re.compile(r"(?:data|SSND|riff) : \d+ \(should be|wasn't closed|not match")
@@ -26,12 +27,13 @@ def open_sound(path: Path, hints: Hints) -> Stream:
     chosen = choose(columns, hints.iq, contents)
     is_unclosed = not info.frames and info.format in ("WAV", "WAVEX")
     offset = _data_offset(path) if is_unclosed and info.subtype in _RAW_SUBTYPES else None
+    size = _FLAC_FRAMES if info.format == "FLAC" else _BLOCK_FRAMES
 
     def blocks() -> Iterator[Samples]:
         with path.open("rb") as file, opened(file) as sound:
             n_bytes, file_bytes = 0, path.stat().st_size
             try:
-                while len(block := sound.read(_BLOCK_FRAMES, "float32", always_2d=True)):
+                while len(block := sound.read(size, "float32", always_2d=True)):
                     check_unpacked(n_bytes := n_bytes + block.nbytes, file_bytes)
                     yield block
             except soundfile.LibsndfileError:
