@@ -14,6 +14,7 @@ from .core.errors import InputError
 from .core.records import Record
 from .core.stage import Stage
 from .core.sweeps import SweepFormat
+from .dsp.mirroring import settled_if, warn_if_mirrored
 from .frontends.cw import CwFrontEnd
 from .frontends.gait_frames import CwFrames, SweepFrames
 from .frontends.reference import against_reference
@@ -48,7 +49,7 @@ def analyze(
     Raises InputError, a ValueError, for anything that cannot be used.
     """
     signal = _as_signal(samples, "samples")
-    front_end = CwFrontEnd(samp_rate, if_freq, is_real=not np.iscomplexobj(signal))
+    front_end = _front_end_for(signal, samp_rate, if_freq)
     pattern = None if loopback is None else _as_signal(loopback, "loopback")
     signals = _with_reference([signal], reference)
     vital_signs = VitalSigns.behind(
@@ -84,7 +85,7 @@ def analyze_array(
     antenna. The rest is as for analyze().
     """
     array = _as_antennas(samples)
-    front_end = CwFrontEnd(samp_rate, if_freq, is_real=not np.iscomplexobj(array))
+    front_end = _front_end_for(array, samp_rate, if_freq)
     line = LineArray(array.shape[1], carrier_hz or 0.0, spacing_m or 0.0, correction)
     stage = ArraySigns(front_end.channel_rate, line, separation, false_alarm, method, centre_method)
     stage.adds_waveforms = waveforms
@@ -111,6 +112,8 @@ def analyze_sweeps(
     correction, from a range calibration, multiplies each step. NaN marks a lost frame.
     """
     array, form = _as_frames(frames, frame_rate_hz, freqs_hz, ranges_m, carrier_hz)
+    if correction is None:
+        warn_if_mirrored([array.reshape(len(array), -1, form.n_steps)], form)
     stage = RoomSigns(
         form, method, centre_method, None if correction is None else np.asarray(correction)
     )
@@ -149,6 +152,7 @@ def analyze_gait(
     is_one = np.squeeze(samples).ndim <= 1
     antennas = [_as_signal(samples, "samples")] if is_one else list(_as_antennas(samples).T)
     is_real, signals = not np.iscomplexobj(samples), _with_reference(antennas, reference)
+    if_freq = settled_if(antennas[:1], samp_rate, if_freq)
     cw = CwFrames(
         samp_rate, carrier_hz or 0.0, if_freq, is_real, len(antennas), reference is not None
     )
@@ -183,6 +187,11 @@ def analyze_colours(
     stage.start_utc = start_utc
     stage.adds_waveforms = waveforms
     return [r for rows in evened([(times_s, glances)]) for r in stage.process(rows.astype(float))]
+
+
+def _front_end_for(samples: Samples, samp_rate: float, if_freq: float) -> CwFrontEnd:
+    if_freq = settled_if([samples], samp_rate, if_freq)
+    return CwFrontEnd(samp_rate, if_freq, is_real=not np.iscomplexobj(samples))
 
 
 def _as_frames(

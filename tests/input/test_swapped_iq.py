@@ -5,7 +5,6 @@ import json
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.dsp.mirroring import warn_if_mirrored
 from gnuradio.vitals.simulation.array import array_samples_of
 from gnuradio.vitals.simulation.array_scene import ArrayScene, ArrayVisitor
 from gnuradio.vitals.simulation.sweep_scene import SweepScene
@@ -44,6 +43,7 @@ def test_the_command_finds_a_tone_that_moved_to_minus_its_if(tmp_path):
     assert "the tone is at -500 Hz" in result.stderr
     records = list(map(json.loads, result.stdout.splitlines()))
     assert_same_rates(last(records), last(vitals.analyze(x, 2000, if_freq=500)))
+    assert records == vitals.analyze(swapped(x), 2000, if_freq=500)
 
 
 @pytest.mark.parametrize(
@@ -95,7 +95,7 @@ def test_sweeps_that_are_mirrored_out_of_reach_give_a_warning(caplog):
     scene = SweepScene(people=(Visitor(range_m=1.2),), n_steps=128, step_hz=4e6, sweep_rate=20)
     x = np.concatenate(list(sweeps_of(scene, 3)))
 
-    warn_if_mirrored([x], scene.form)
+    vitals.analyze_sweeps(x, 20, freqs_hz=scene.form.freqs_hz)
     assert not caplog.text
-    warn_if_mirrored([swapped(x)], scene.form)
+    vitals.analyze_sweeps(swapped(x), 20, freqs_hz=scene.form.freqs_hz)
     assert "if it is really 1.2 m away, I and Q are swapped" in caplog.text

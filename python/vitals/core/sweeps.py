@@ -14,6 +14,7 @@ from .choices import MAX_CHANNELS, MAX_STEPS
 from .errors import InputError, check_range
 from .units import SPEED_OF_LIGHT_M_S
 
+SEARCHED_M = 30.0  # People are looked for up to this range.
 _MOST_VALUES_PER_S = 4e6  # A minute of them is kept.
 
 

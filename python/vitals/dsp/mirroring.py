@@ -6,12 +6,11 @@ import numpy as np
 
 from ..core.arrays import Complex, Samples
 from ..core.errors import log
-from ..core.sweeps import SweepFormat, unambiguous_range_m
+from ..core.sweeps import SEARCHED_M, SweepFormat, unambiguous_range_m
 
 _LOOK_S, _MOST_SAMPLES, _FEWEST_SAMPLES = 1.0, 2**18, 32
 _HALF_WIDTH_HZ = 50.0
 _BREATH_S = 3.0
-_SEARCHED_M = 30.0  # For people, by frontends/range_bins.py.
 _LEAD = 100  # In power. A receiver's own image is weaker than its tone, and never stronger.
 
 
@@ -40,7 +39,7 @@ def settled_if(chunks: Iterable[Samples], samp_rate: float, if_freq: float) -> f
 
 def warn_if_mirrored(chunks: Iterable[Complex], form: SweepFormat) -> None:
     """Mirrored sweeps are those of a far scene, which is lost if it lies beyond our search."""
-    if form.freqs_hz is None or (span_m := unambiguous_range_m(form.freqs_hz)) <= _SEARCHED_M:
+    if form.freqs_hz is None or (span_m := unambiguous_range_m(form.freqs_hz)) <= SEARCHED_M:
         return
     frames = _head(chunks, min(int(_BREATH_S * form.frame_rate_hz), _MOST_SAMPLES // form.n_steps))
     steps_hz = np.diff(np.sort(form.freqs_hz))
@@ -51,12 +50,12 @@ def warn_if_mirrored(chunks: Iterable[Complex], form: SweepFormat) -> None:
     power = np.sum(np.abs(np.fft.ifft(moving)) ** 2, axis=0)
     peak = np.argmax(power[2:-1]) + 2  # What drifts at range 0 is the radio itself.
     range_m = span_m * peak / form.n_steps
-    if range_m > max(_SEARCHED_M, span_m / 2) and power[peak] > _LEAD * power[-peak]:
+    if range_m > max(SEARCHED_M, span_m / 2) and power[peak] > _LEAD * power[-peak]:
         log.warning(
             "the movement is %.1f m away, beyond the %g m that are searched; if it is really "
             "%.1f m away, I and Q are swapped: save the sweeps' conjugate",
             range_m,
-            _SEARCHED_M,
+            SEARCHED_M,
             span_m - range_m,
         )
 

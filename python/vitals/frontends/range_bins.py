@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.arrays import Complex, Real
-from ..core.sweeps import SweepFormat, resolution_m, unambiguous_range_m
+from ..core.sweeps import SEARCHED_M, SweepFormat, resolution_m, unambiguous_range_m
 from ..core.units import radians_per_metre
 
 _BINS_PER_CELL = 4
 _MOST_BINS = 2048
-_FARTHEST_M = 30.0
 _BODY_M = 0.06  # Chest and belly lie within this of the peak.
 
 
@@ -19,7 +18,7 @@ class SweepBins:
         self.resolution_m = resolution_m(freqs_hz)
         self._span_m = unambiguous_range_m(freqs_hz)
         self._rad_m = radians_per_metre(freqs_hz - freqs_hz.mean())
-        farthest_m = min(self._span_m, _FARTHEST_M)
+        farthest_m = min(self._span_m, SEARCHED_M)
         step_m = max(self.resolution_m / _BINS_PER_CELL, farthest_m / _MOST_BINS)
         self.ranges_m: Real = np.arange(-2 * step_m, farthest_m - step_m, step_m)
         # Leakage lies at zero, and its skirt wraps round to the far end.
