@@ -11,7 +11,7 @@ from gnuradio.vitals.cli.config import with_config
 from gnuradio.vitals.evaluation.manifest import read_manifest
 from gnuradio.vitals.recordings.measurement import read_measurement
 from gnuradio.vitals.simulation.trc import read_trc
-from input_support import SIGNAL, meta_text, recording, reference, written
+from input_support import SIGNAL, meta_text, recording, reference, sigmf, written
 
 POINTS = "".join(f"{3e9 + 1e7 * n} 1.250e-01 -2.500e-01\n" for n in range(8))
 VERSION_2 = "[Version] 2.0\n# Hz S RI R 50\n[Number of Ports] 1\n[Number of Frequencies] 8\n"
@@ -103,6 +103,12 @@ def test_times_that_hardly_move_give_no_rate(tmp_path):
     np.savez(tmp_path / "x.npz", x=SIGNAL, t=1e-320 * np.arange(100))
     with pytest.raises(vitals.InputError, match="give --rate"):
         recording(tmp_path / "x.npz")
+
+
+def test_a_date_at_the_end_of_the_calendar_is_named(tmp_path):
+    path = sigmf(tmp_path, captures=[{"core:datetime": "9999-12-31T23:59:59-05:00"}])
+    with pytest.raises(vitals.InputError, match="core:datetime is"):
+        recording(path)
 
 
 def test_a_name_too_long_for_a_file_is_no_file(tmp_path):

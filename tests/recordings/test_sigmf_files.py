@@ -161,8 +161,9 @@ def test_metadata_that_lost_only_annotations_is_read(tmp_path, caplog):
     path.write_text(text[: text.index("lost")])
     assert open_recording(path).markers == [(1.0, "kept")]
     assert "cut short" in caplog.text
-    path.write_text(text[: text.index("core:sample_start")])
-    assert "not valid JSON" in complaint(path)
+    for spoiled in text[: text.index("core:sample_start")], text.rstrip()[:-1] + ",}":
+        path.write_text(spoiled)
+        assert "not valid JSON" in complaint(path)
 
 
 def test_an_archive_of_two_recordings_lists_them(plain, tmp_path):

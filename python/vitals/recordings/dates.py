@@ -1,7 +1,7 @@
 """Dates and times of day, as files state them."""
 
 import re
-from datetime import datetime, timezone
+from datetime import MAXYEAR, MINYEAR, datetime, timezone
 
 _UNIX_TIMES_S = 1e9, 4e9  # From 2001 to 2096.
 
@@ -13,9 +13,11 @@ def parse_datetime(text: str | None) -> datetime | None:
     text = re.sub(r"(?<=\d) ?([+-]\d\d)(\d\d)$", r"\1:\2", text)
     text = re.sub(r"^(\d{4})[/.](\d\d)[/.]", r"\1-\2-", text)
     try:
-        return datetime.fromisoformat(text) if ":" in text else None
+        moment = datetime.fromisoformat(text) if ":" in text else None
     except ValueError:
         return None
+    # At the ends of the calendar, a change of zone would overflow.
+    return moment if moment and MINYEAR < moment.year < MAXYEAR else None
 
 
 def parse_utc(text: str | None) -> datetime | None:

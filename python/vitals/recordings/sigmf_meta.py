@@ -4,6 +4,7 @@ The sigmf package is not used here: it needs an undamaged data file, and does no
 core:global_index into gaps. The tests use it as a peer.
 """
 
+import json
 import re
 from contextlib import suppress
 from dataclasses import dataclass
@@ -53,8 +54,8 @@ class Meta:
 def parse_meta(text: str, path: Path) -> Meta:
     try:
         meta = parse_json(text)
-    except InputError:
-        if (meta := _before_the_cut(text)) is None:
+    except InputError as error:
+        if not _ends_early(error.__cause__) or (meta := _before_the_cut(text)) is None:
             raise
         log.warning("%s: its metadata is cut short; some annotations may be lost", path)
     return _meta(meta)
@@ -65,11 +66,16 @@ def bare_meta(datatype: str) -> Meta:
     return _meta({"global": {"core:datatype": datatype}})
 
 
+def _ends_early(error: BaseException | None) -> bool:
+    """Rather than having a typing mistake."""
+    return isinstance(error, json.JSONDecodeError) and (
+        error.msg.startswith("Unterminated") or not re.search(r"[,}\]]", error.doc[error.pos :])
+    )
+
+
 def _before_the_cut(text: str) -> Any:
     """If only annotations are lost. Without all the captures, a gap could go unseen."""
-    if not (start := re.search(r'"annotations"\s*:\s*\[', text)) or re.search(
-        r"]\s*}", text[start.end() :][-64:]
-    ):
+    if not (start := re.search(r'"annotations"\s*:\s*\[', text)):
         return None
     for end in max(start.end(), text.rfind("}") + 1), start.end():
         with suppress(InputError):
