@@ -50,6 +50,14 @@ check_cpp() {
         -DCMAKE_PREFIX_PATH="$1"
     quietly without_copy "${@:2}" cmake --build cpp
     without_copy cpp/chest | sed 's/^/  C++ /'
+    # The example finds GNU Radio by itself, for its stock blocks. Others need not.
+    mkdir alone
+    echo "cmake_minimum_required(VERSION 3.18...4.0)
+        project(alone CXX)
+        find_package(gnuradio-vitals REQUIRED)
+        add_executable(alone \"$root/examples/cpp/chest.cc\")
+        target_link_libraries(alone gnuradio::gnuradio-vitals)" >alone/CMakeLists.txt
+    quietly "${@:2}" cmake -S alone -B alone/build -G Ninja -DCMAKE_PREFIX_PATH="$1"
     ok "a C++ program links through find_package"
 }
 

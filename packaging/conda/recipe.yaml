@@ -26,6 +26,7 @@ requirements:
     - eigen >=3.4
     - gmp
     - gnuradio-core 3.10.*
+    - gnuradio-grc # So that the build chooses a GNU Radio that has one.
     - libboost-devel
     - numpy
     - pybind11
