@@ -41,6 +41,8 @@ with atheris.instrument_imports(include=["gnuradio.vitals"], enable_loader_overr
     from gnuradio.vitals.recordings.sweeps import Sweeps
     from gnuradio.vitals.simulation.trc import read_trc
 
+# Changing bytes at random would seldom spell these.
+WORDS = "1e308 1e-320 9e99 99999999999999999999 nan inf -1 0 1j null true [] {} ## ../ 23:59:60"
 CHUNKS = 8  # A gap of a day is valid, and long.
 LIMITS = "-timeout=20", "-rss_limit_mb=2000", "-max_len=16384"
 # What these raise about a damaged file is theirs to word.
@@ -186,7 +188,9 @@ def main() -> None:
             (corpus / f"{name}-{index}").write_bytes(bytes([number]) + data)
     names = args.targets or [name for name in TARGETS if name != "hdf5"]
     run = Run(names, args.seconds, args.output, Path(tempfile.mkdtemp()))
-    atheris.Setup([sys.argv[0], str(corpus), *LIMITS, f"-artifact_prefix={args.output}/"], run)
+    (words := args.output / "words").write_text("".join(f'"{word}"\n' for word in WORDS.split()))
+    places = str(corpus), f"-dict={words}", f"-artifact_prefix={args.output}/"
+    atheris.Setup([sys.argv[0], *places, *LIMITS], run)
     atheris.Fuzz()
 
 

@@ -45,7 +45,7 @@ def tables() -> list[bytes]:
 def references() -> list[bytes]:
     belt = "".join(f"{n / 4},{np.sin(n / 3):.2f}\n" for n in range(90))
     return [
-        table("time,rr_ms,marker", "{t},80{n:.1f},go", BEATS),
+        table("time,rr_ms,marker", "{t},8{n:02},go", BEATS),
         table("", "17096472{t:06.3f}", BEATS),
         str(BEATS.tolist()).encode(),
         f"time,resp\n{belt}".encode(),

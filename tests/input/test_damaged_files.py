@@ -43,7 +43,8 @@ def test_a_cut_touchstone_file_gives_its_whole_points(tmp_path, caplog, name, he
 
 def test_cut_annotations_give_their_beats(tmp_path, caplog):
     at = 2000 * np.arange(1, 21)  # So far apart that each needs a skip.
-    wfdb.wrann("x", "atr", at, ["N"] * 20, fs=2500, write_dir=str(tmp_path))
+    wfdb.wrann("x", "atr", at, ["N"] * 20, write_dir=str(tmp_path))
+    written(tmp_path / "x.hea", "x 0 2500\n")
     path = written(tmp_path / "x.atr", (tmp_path / "x.atr").read_bytes()[:-7])
 
     assert reference(path).events["heart"].times == pytest.approx(at[:-1] / 2500)

@@ -12,8 +12,7 @@ from ..core.limits import check_entries
 from .packing import BlockReader, blocks_of, damaged, decompressed, is_compressed
 from .stored import mapped
 
-_MAX_HEADER_BYTES = 16384
-_NOTES = b"xgXLK"  # The types of the headers that carry long names and the like.
+_MAX_HEADER_BYTES, _MAX_ARCHIVE_BYTES = 16384, 10**13
 
 
 @dataclass(frozen=True)
@@ -31,14 +30,21 @@ class TarMember:
         return reader.blocks(self.size)
 
 
-class _Entry(tarfile.TarInfo):
-    @classmethod
-    def frombuf(cls, *args: Any) -> Any:
-        """tarfile loads a note whole, and follows a negative size backwards."""
-        entry = super().frombuf(*args)
-        if entry.size < 0 or (entry.type in _NOTES and entry.size > _MAX_HEADER_BYTES):
-            raise damaged(f"a header claims {entry.size} bytes")
-        return entry
+class _Headers:
+    """A file for tarfile to list, which loads a header whole however large it claims to be."""
+
+    def __init__(self, file: Any) -> None:
+        self._file, self.tell = file, file.tell
+
+    def read(self, n_bytes: int) -> bytes:
+        if not 0 <= n_bytes <= _MAX_HEADER_BYTES:
+            raise damaged(f"a header claims {n_bytes} bytes")
+        return self._file.read(n_bytes)
+
+    def seek(self, position: int) -> None:
+        if not self.tell() - 1 <= position <= _MAX_ARCHIVE_BYTES:
+            raise damaged("a header claims an impossible size")
+        self._file.seek(position)
 
 
 def tar_members(path: Path) -> tuple[list[TarMember], bool]:
@@ -46,7 +52,8 @@ def tar_members(path: Path) -> tuple[list[TarMember], bool]:
     entries: list[tarfile.TarInfo] = []
     with path.open("rb") as plain:
         file: Any = BlockReader(decompressed(path)) if is_compressed(path) else plain
-        with suppress(tarfile.ReadError), tarfile.TarFile(fileobj=file, tarinfo=_Entry) as tar:
+        headers: Any = _Headers(file)
+        with suppress(tarfile.ReadError), tarfile.TarFile(fileobj=headers) as tar:
             for entry in tar:
                 entries.append(entry)
                 check_entries(len(entries))
