@@ -79,6 +79,11 @@ def our_chain(
     return [vitals.ddc(samp_rate, if_freq, out_rate)]
 
 
+def idle_chain() -> list[Any]:
+    """Decimates as much with no arithmetic, so all its time is the scheduler's."""
+    return [blocks.keep_m_in_n(gr.sizeof_gr_complex, 1, round(SAMP_RATE / OUT_RATE), 0)]
+
+
 def cpu_seconds(chain: list[Any]) -> float:
     """GNU Radio names each thread after its block, shortening long names."""
     names = tuple(block.name()[:10] for block in chain)
@@ -157,9 +162,11 @@ def main() -> None:
     print(f"ddc: {SAMP_RATE / 1e6:g} MS/s to {OUT_RATE:g} Hz")
     print(f"stock: frequency-translating FIR and two FIR decimators, {lengths} taps")
     print(f"million samples per CPU-second (items in the source's buffer), median of {ROUNDS}")
+    idle = median(measure(idle_chain, 2 * BATCH)[0] for _ in range(ROUNDS))
+    print(f"a block that only drops samples does {idle / 1e6:.0f} ({2 * BATCH})")
     for unit in each_vector_unit():
         limit, bare = kernel_speeds()
-        print(f"{unit} vectors: the limit, one VOLK dot product, is {limit / 1e6:.0f}; ", end="")
+        print(f"\n{unit} vectors: the limit, one VOLK dot product, is {limit / 1e6:.0f}; ", end="")
         print(f"the kernel alone does {bare / 1e6:.0f}, or {bare / limit:.0%} of it")
         print(f"{'IF, Hz':>13}{'stock':>14}{'ddc':>15}{'of limit':>10}{'ratio':>8}{'target':>8}")
         for case, if_freq in product(CASES, IF_FREQS):

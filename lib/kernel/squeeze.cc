@@ -5,6 +5,7 @@
 #include "simd.h"
 
 #include <cstdint>
+#include <utility>
 
 namespace gr::vitals::kernel {
 namespace {
@@ -15,15 +16,20 @@ using cfloat = std::complex<float>;
 //! A carrier is recomputed from the sample count this often, so rounding cannot add up.
 constexpr std::size_t samples_per_resync = 256;
 
+template <typename Pack, std::size_t... Lane>
+VITALS_INLINE inline complex_pack<Pack> load_apart(const cfloat* values,
+                                                   std::index_sequence<Lane...> /*all*/)
+{
+    const auto first = simd::load<Pack>(values);
+    const auto second = simd::load<Pack>(values + sizeof...(Lane) / 2);
+    return { simd::shuffled<2 * Lane...>(first, second),
+             simd::shuffled<2 * Lane + 1 ...>(first, second) };
+}
+
 template <typename Pack>
 VITALS_INLINE inline complex_pack<Pack> load_apart(const cfloat* values)
 {
-    complex_pack<Pack> parts{};
-    for (std::size_t lane = 0; lane < simd::lanes_in<Pack>; ++lane) {
-        parts.real[lane] = values[lane].real();
-        parts.imag[lane] = values[lane].imag();
-    }
-    return parts;
+    return load_apart<Pack>(values, std::make_index_sequence<simd::lanes_in<Pack>>());
 }
 
 //! The cubic that has the given values and slopes at 0 and 1.
