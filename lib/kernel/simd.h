@@ -150,17 +150,26 @@ struct pack_tag {
     using type = pack<T, static_cast<std::size_t>(Unit)>;
 };
 
+template <typename T, unit Unit, typename Job>
+VITALS_INLINE inline auto run_on(const Job& job)
+{
+    // GCC 12 can take a loop that it has rewritten for a null access, conclude that the
+    // job does nothing, and drop the call. This says that it may write to memory.
+    asm volatile("" ::: "memory");
+    return job(pack_tag<T, Unit>());
+}
+
 #ifdef __x86_64__
 template <typename T, typename Job>
 __attribute__((target("avx512f,avx2,fma"))) auto run_on_avx512(const Job& job)
 {
-    return job(pack_tag<T, unit::avx512>());
+    return run_on<T, unit::avx512>(job);
 }
 
 template <typename T, typename Job>
 __attribute__((target("avx2,fma"))) auto run_on_avx2(const Job& job)
 {
-    return job(pack_tag<T, unit::avx2>());
+    return run_on<T, unit::avx2>(job);
 }
 #endif
 
@@ -177,7 +186,7 @@ auto run(const Job& job)
         return run_on_avx2<T>(job);
     }
 #endif
-    return job(pack_tag<T, unit::portable>());
+    return run_on<T, unit::portable>(job);
 }
 
 } // namespace gr::vitals::kernel::simd

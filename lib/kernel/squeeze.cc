@@ -5,6 +5,7 @@
 #include "simd.h"
 
 #include <cstdint>
+#include <type_traits>
 #include <utility>
 
 namespace gr::vitals::kernel {
@@ -84,30 +85,85 @@ carriers_at(const wavelet_band& band, std::size_t scale, std::uint64_t sample)
     return load_apart<Pack>(carriers.data());
 }
 
+/*! Collects a few columns, and then adds them to the plane a scale at a time.
+ *
+ * Neighbouring scales mostly share a cell, so within a column each sum would wait for the
+ * one before.
+ */
 template <typename Pack>
-VITALS_INLINE inline void add_to_cells(const complex_pack<Pack>& value,
-                                       const Pack& power,
-                                       const Pack& frequency,
-                                       const Pack& row,
-                                       const squeezed_plane& plane,
-                                       std::size_t column)
+class cell_adder
 {
-    using cell = simd::pack<float, sizeof(squeezed_cell)>;
-    using words = simd::pack<std::int32_t, sizeof(Pack)>;
-    // The conversion rounds toward zero, so rows are counted from 1 for it.
-    const words rows = __builtin_convertvector(row + 1.5F, words) - 1;
-    const Pack moment = power * frequency;
-    for (std::size_t lane = 0; lane < simd::lanes_in<Pack>; ++lane) {
-        const auto index = static_cast<std::size_t>(rows[lane]);
-        if (index < plane.n_rows) {
-            squeezed_cell* sums = plane.cells + index * plane.n_samples + column;
-            const cell terms{
-                value.real[lane], value.imag[lane], power[lane], moment[lane]
-            };
-            simd::store(sums, simd::load<cell>(sums) + terms);
+public:
+    explicit cell_adder(const squeezed_plane& plane) : d_plane(plane) {}
+
+    //! For each column in turn.
+    VITALS_INLINE void add(const std::array<Pack, 4>& terms, const Pack& row)
+    {
+        // The conversion rounds toward zero, so rows are counted from 1 for it.
+        d_columns[d_waiting].rows = __builtin_convertvector(row + 1.5F, words) - 1;
+        d_columns[d_waiting].cells = transposed(terms, std::make_index_sequence<lanes>());
+        if (++d_waiting == d_columns.size() ||
+            d_first_column + d_waiting == d_plane.n_samples) {
+            flush();
         }
     }
-}
+
+private:
+    static constexpr std::size_t lanes = simd::lanes_in<Pack>;
+    using words = simd::pack<std::int32_t, sizeof(Pack)>;
+    using cell = simd::pack<float, sizeof(squeezed_cell)>;
+
+    //! Pack k of the result has the cells of lanes k, k + 4 and so on.
+    template <std::size_t... Lane>
+    VITALS_INLINE static std::array<Pack, 4>
+    transposed(const std::array<Pack, 4>& terms, std::index_sequence<Lane...> /*all*/)
+    {
+        const auto zipped = [](const Pack& a, const Pack& b, auto from) VITALS_INLINE {
+            return simd::shuffled<(Lane / 4 * 4 + Lane / 2 % 2 + Lane % 2 * lanes +
+                                   from)...>(a, b);
+        };
+        const std::integral_constant<std::size_t, 0> low{};
+        const std::integral_constant<std::size_t, 2> high{};
+        std::array<Pack, 4> packs = terms;
+        for (int pass = 0; pass < 2; ++pass) {
+            packs = { zipped(packs[0], packs[2], low),
+                      zipped(packs[0], packs[2], high),
+                      zipped(packs[1], packs[3], low),
+                      zipped(packs[1], packs[3], high) };
+        }
+        return packs;
+    }
+
+    VITALS_INLINE void flush()
+    {
+        const squeezed_plane plane = d_plane;
+        const std::size_t n = std::exchange(d_waiting, 0);
+        squeezed_cell* const first =
+            plane.cells + std::exchange(d_first_column, d_first_column + n);
+        for (std::size_t lane = 0; lane < lanes; ++lane) {
+            for (std::size_t k = 0; k < n; ++k) {
+                const auto row = static_cast<std::size_t>(d_columns[k].rows[lane]);
+                if (row < plane.n_rows) {
+                    const auto* terms =
+                        reinterpret_cast<const float*>(&d_columns[k].cells[lane % 4]);
+                    squeezed_cell* sums = first + row * plane.n_samples + k;
+                    simd::store(sums,
+                                simd::load<cell>(sums) +
+                                    simd::load<cell>(terms + lane / 4 * 4));
+                }
+            }
+        }
+    }
+
+    struct column {
+        std::array<Pack, 4> cells;
+        words rows;
+    };
+    std::array<column, 32> d_columns;
+    const squeezed_plane& d_plane;
+    std::size_t d_first_column = 0;
+    std::size_t d_waiting = 0;
+};
 
 //! One pack of the band's scales, from the given one on.
 template <typename Pack>
@@ -123,6 +179,7 @@ squeeze_scales(const wavelet_band& band, std::size_t scale, const squeezed_plane
     const float rows_per_octave = plane.rows_per_octave;
     const auto step = carriers_at<Pack>(band, scale, 1);
     complex_pack<Pack> carrier{};
+    cell_adder<Pack> cells(plane);
 
     const auto at = [&](std::size_t point, std::size_t part) VITALS_INLINE {
         const std::size_t row = part * band.n_points + point % band.n_points;
@@ -149,7 +206,8 @@ squeeze_scales(const wavelet_band& band, std::size_t scale, const squeezed_plane
             const Pack turning = imag.slope(x) * value.real - real.slope(x) * value.imag;
             const Pack frequency = centres + cycles_per_radian * turning / power;
             const Pack row = rows_per_octave * log2_of(frequency * per_lowest);
-            add_to_cells(value * carrier, power, frequency, row, plane, column);
+            const complex_pack<Pack> whole = value * carrier;
+            cells.add({ whole.real, whole.imag, power, power * frequency }, row);
         }
     }
 }

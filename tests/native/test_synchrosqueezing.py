@@ -40,7 +40,7 @@ def test_the_transform_equals_the_plain_computation(n, low_hz, high_hz):
     errors = np.abs(squeezed.transform / gain - expected) / rms(expected)
 
     # A coefficient on the border between two rows may fall into either.
-    assert figure("cells that differ, %", 100 * np.mean(errors > 1e-3)) < 1
+    assert figure("cells that agree, %", 100 * np.mean(errors < 1e-3)) > 99.9
 
 
 @pytest.mark.parametrize("scale", [1e-100, 1, 1e100])
