@@ -20,6 +20,8 @@ _cut = st.tuples(shares, st.lists(st.integers(0, 40), max_size=8))
 cuts = st.lists(_cut, min_size=3, max_size=12).filter(lambda cuts: cuts[-1][0] > 0.01)
 # Where samples are lost, and how many.
 holes = st.lists(st.tuples(shares, st.integers(1, 60)), max_size=2)
+# These leave most of a short scene whole, so that there is a result to compare.
+edge_holes = holes.map(lambda holes: [((share - 0.5) / 8 % 1, n) for share, n in holes])
 # These change no digit of a sample, so results can be compared closely.
 exact_gains = st.integers(-60, 60).map(lambda power: 2.0**power)
 

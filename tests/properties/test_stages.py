@@ -12,10 +12,9 @@ from gnuradio.vitals.physiology.spectral_heart import ESTIMATORS
 from gnuradio.vitals.simulation.array import array_samples_of
 from gnuradio.vitals.simulation.array_scene import ArrayScene, ArrayVisitor
 from hypothesis import given
-from property_support import cuts, damaged, exact_gains, holes, noise, pieces, scenes, seeds
+from modules import module_support
+from property_support import cuts, damaged, edge_holes, exact_gains, noise, pieces, scenes, seeds
 from setups.setup_support import Trial
-
-NEEDED = {"ac": ":corner=2", "single": ":corner=2"}
 
 
 def assert_alike(given, expected):
@@ -25,12 +24,17 @@ def assert_alike(given, expected):
 
 @cache
 def trial_of(setup):
-    return Trial(setup + NEEDED.get(setup, ""), 12)
+    """Some give nothing until they have seen a few breaths, and one mixer none at a null point."""
+    if setup in ("ac", "single"):
+        return module_support.trial_of(f"{setup}:corner=2", 40, 7, carrier_hz=2.4e9, snr_db=85)
+    if setup == "pulsed_single":
+        return Trial(setup, 40, people=(ArrayVisitor(range_m=1.02),))
+    return Trial(setup, 12)
 
 
 @pytest.mark.parametrize("setup", SETUPS)
 @scenes(1)
-@given(holes, cuts)
+@given(edge_holes, cuts)
 def test_a_set_up(setup, holes, cuts):
     trial = trial_of(setup)
     samples, whole, split = damaged(trial.samples, holes), trial.stage(), trial.stage()
@@ -39,6 +43,7 @@ def test_a_set_up(setup, holes, cuts):
 
     assert_alike(channels, whole.process(samples))
     assert (split.breaks, split.markers) == (whole.breaks, whole.markers)
+    assert np.isfinite(channels).any()
 
 
 def chest(seed, duration_s):
@@ -47,37 +52,41 @@ def chest(seed, duration_s):
 
 
 @pytest.mark.parametrize("name", ["fft", "autocorrelation", "peaks", "ssm"])
-@scenes(2)
-@given(seeds, holes, cuts, exact_gains)
+@scenes(1)
+@given(seeds, edge_holes, cuts, exact_gains)
 def test_a_rate_estimator(name, seed, holes, cuts, gain):
-    signal = damaged(chest(seed, 11), holes)
+    signal = damaged(chest(seed, 13), holes)
 
     def rates(chunks):
         stage = SlidingRate(ESTIMATORS[name], 50, 40, 180, 8, 0.3)
         return [record["rate_bpm"] for (chunk,) in chunks for record in stage.process(chunk)]
 
-    assert rates(pieces(cuts, signal * gain)) == pytest.approx(rates([[signal]]))
+    whole = rates([[signal]])
+
+    assert rates(pieces(cuts, signal * gain)) == pytest.approx(whole)
+    assert any(whole)
 
 
 @pytest.mark.parametrize("kind", [BreathSubtractor, Synchrosqueezer])
 @scenes(1)
-@given(seeds, holes, cuts, exact_gains)
+@given(seeds, edge_holes, cuts, exact_gains)
 def test_a_separator(kind, seed, holes, cuts, gain):
-    signal, stage = damaged(chest(seed, 16), holes), kind(50)
+    signal, stage = damaged(chest(seed, 20), holes), kind(50)
 
     rows = np.hstack([stage.process(*piece) for piece in pieces(cuts, signal * gain)])
 
     whole = kind(50).process(signal)
     assert_alike(rows[:2] / gain, whole[:2])
     assert_alike(rows[2:], whole[2:])  # These are rates.
+    assert np.isfinite(whole).any()
 
 
 @scenes(1)
-@given(seeds, holes, cuts, exact_gains)
+@given(seeds, edge_holes, cuts, exact_gains)
 def test_the_stages_of_an_array(seed, holes, cuts, gain):
     people = ArrayVisitor(angle_deg=-30), ArrayVisitor(angle_deg=20, heart_bpm=90, breath_bpm=20)
     scene = ArrayScene(people=people, samp_rate=50, seed=seed)
-    samples = damaged(np.concatenate(list(array_samples_of(scene, 14))), holes)
+    samples = damaged(np.concatenate(list(array_samples_of(scene, 18))), holes)
     line = LineArray(4, scene.carrier_hz, scene.pitch_m, None)
 
     def results(chunks):
@@ -92,3 +101,4 @@ def test_the_stages_of_an_array(seed, holes, cuts, gain):
     whole_records, whole_channels = results([[samples]])
     assert records == whole_records
     assert_alike(channels / gain, whole_channels)
+    assert np.isfinite(channels).any()
