@@ -12,6 +12,7 @@ from ..core.arrays import Complex, Samples
 from ..core.errors import InputError, check_range
 
 _MAX_CHANNEL_RATE = 500.0  # The ddc is then flat to 100 Hz, which holds the heart sounds.
+_MOST_DECIMATION = 1e8  # The ddc's limit.
 # A weight that moves bends the arc, and the demodulator follows drift by itself. So the
 # canceller settles at once, and then moves far more slowly than any breath.
 _CONVERGE_S = 0.1
@@ -47,10 +48,10 @@ class CwFrontEnd:
         # A receiver's DC offset, and a real signal's mirror image, must be filtered out.
         period = self.samp_rate / 2 if self.is_real else self.samp_rate
         clearance_hz = abs((self.if_freq + period / 2) % period - period / 2)
-        if clearance_hz < 4:
+        if clearance_hz < (least_hz := max(4, self.samp_rate / _MOST_DECIMATION)):
             raise InputError(
-                f"an IF of {self.if_freq:g} Hz lands within 4 Hz of DC or of its own mirror "
-                "image; check --if and --rate"
+                f"an IF of {self.if_freq:g} Hz lands within {least_hz:g} Hz of DC or of its own "
+                "mirror image; check --if and --rate"
             )
         return min(self.max_rate, 1.25 * clearance_hz)
 
