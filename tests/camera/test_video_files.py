@@ -116,6 +116,15 @@ def test_a_file_says_when_it_began_and_how_long_it_is(tmp_path):
         assert video.start_utc is None
 
 
+def test_a_title_that_is_not_utf8_does_not_matter(tmp_path):
+    path = write_card(tmp_path / "a.mp4", 60, metadata={"title": "cafe"})
+    before, _, after = path.read_bytes().partition(b"cafe")
+    path.write_bytes(before + "café".encode("latin-1") + after)
+
+    assert after
+    assert len(watch(path, CORNER)[0]) == 60
+
+
 def test_a_whole_file_gives_no_warning(tmp_path, caplog):
     write_grain(path := tmp_path / "a.mp4")
 

@@ -142,8 +142,10 @@ def _open(path: Path) -> Any:
 
 
 def _container(file: Any) -> Any:
+    # Before PyAV 19, which lost this option, a tag that is not UTF-8 would stop the reading.
+    lenient = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
     try:
-        return av.open(file, "r", options=_OPTIONS, metadata_errors="replace")
+        return av.open(file, "r", options=_OPTIONS, **lenient)
     except (av.FFmpegError, OSError) as error:
         raise InputError(
             "is not a video, or has lost its index; name a complete MP4, MOV, MKV, WebM or AVI "
@@ -153,10 +155,11 @@ def _container(file: Any) -> Any:
 
 def _video_stream(container: Any) -> Any:
     for stream in container.streams.video:
-        if stream.codec_context and not stream.disposition & av.stream.Disposition.attached_pic:
-            if stream.width:
-                check_size(stream.width, stream.height)
-            stream.codec_context.options = {"max_pixels": _OPTIONS["max_pixels"]}
+        codec = stream.codec_context
+        if codec and not stream.disposition & av.stream.Disposition.attached_pic:
+            if codec.width:
+                check_size(codec.width, codec.height)
+            codec.options = {"max_pixels": _OPTIONS["max_pixels"]}
             return stream
     raise InputError("holds no video that can be decoded; name a video file")
 
