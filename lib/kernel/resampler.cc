@@ -4,7 +4,7 @@
 #include "simd.h"
 
 #include <algorithm>
-#include <array>
+#include <numeric>
 
 namespace gr::vitals::kernel {
 namespace {
@@ -45,14 +45,19 @@ resampler::resampler(double step, double first) : d_step(step), d_first(first)
     const double period = std::max(step, 1.0);
     d_reach = static_cast<std::size_t>(std::ceil(half_length * period));
     const double phases = std::ceil(points_per_period / period);
-    d_bank.resize(2 * d_reach, static_cast<Eigen::Index>(phases) + 1);
-    for (Eigen::Index phase = 0; phase < d_bank.cols(); ++phase) {
+    d_bank.resize(static_cast<std::size_t>(phases) + 1,
+                  volk::vector<double>(2 * d_reach));
+    for (std::size_t phase = 0; phase < d_bank.size(); ++phase) {
+        auto& taps = d_bank[phase];
         const double centre = d_reach - 1.0 + phase / phases;
-        for (Eigen::Index i = 0; i < d_bank.rows(); ++i) {
-            d_bank(i, phase) = windowed_sinc((i - centre) / period);
+        for (std::size_t i = 0; i < taps.size(); ++i) {
+            taps[i] = windowed_sinc((i - centre) / period);
         }
         // The same gain at every delay, or static leakage would be modulated.
-        d_bank.col(phase) /= d_bank.col(phase).sum();
+        const double gain = std::accumulate(taps.begin(), taps.end(), 0.0);
+        for (double& tap : taps) {
+            tap /= gain;
+        }
     }
 }
 
@@ -71,12 +76,12 @@ bool resampler::ready() const
     return window_start() + 2 * d_reach <= d_input.size();
 }
 
-cdouble resampler::filter(std::size_t start, Eigen::Index below, double blend) const
+cdouble resampler::filter(std::size_t start, std::size_t below, double blend) const
 {
     const double* real = &d_input.real[start];
     const double* imag = &d_input.imag[start];
-    const double* early = &d_bank(0, below);
-    const double* late = &d_bank(0, below + 1);
+    const double* early = d_bank[below].data();
+    const double* late = d_bank[below + 1].data();
     const std::size_t n = 2 * d_reach;
     return simd::run<double>([&](auto tag) VITALS_INLINE {
         using pack = typename decltype(tag)::type;
@@ -109,8 +114,8 @@ std::size_t resampler::pull(std::complex<float>* out, std::size_t capacity)
 {
     std::size_t count = 0;
     for (; count < capacity && ready(); ++count, ++d_outputs) {
-        const double phase = (position() - std::floor(position())) * (d_bank.cols() - 1);
-        const auto below = std::min(static_cast<Eigen::Index>(phase), d_bank.cols() - 2);
+        const double phase = (position() - std::floor(position())) * (d_bank.size() - 1);
+        const auto below = std::min(static_cast<std::size_t>(phase), d_bank.size() - 2);
         const double blend = phase - below;
         out[count] = std::complex<float>(filter(window_start(), below, blend));
     }

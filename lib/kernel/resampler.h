@@ -4,9 +4,8 @@
 #include "common.h"
 #include "split_complex.h"
 
-#include <Eigen/Core>
-
 #include <cstdint>
+#include <vector>
 
 namespace gr::vitals::kernel {
 
@@ -31,12 +30,13 @@ public:
 private:
     double position() const;
     std::size_t window_start() const;
-    cdouble filter(std::size_t start, Eigen::Index below, double blend) const;
+    cdouble filter(std::size_t start, std::size_t below, double blend) const;
 
     double d_step;
     double d_first;
     std::size_t d_reach;
-    Eigen::MatrixXd d_bank; //!< A column per fractional delay, from 0 to 1 inclusive.
+    //! The taps for each fractional delay, from 0 to 1 inclusive.
+    std::vector<volk::vector<double>> d_bank;
     split_complex<double> d_input;
     std::uint64_t d_dropped = 0;
     std::uint64_t d_outputs = 0;

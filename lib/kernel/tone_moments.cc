@@ -86,8 +86,7 @@ VITALS_INLINE inline quad totals_of(const sums<Pack>& s)
             picked<0, 1>(s.cos, s.ramp_cos, all) + picked<2, 3>(s.cos, s.ramp_cos, all);
         const Pack sin =
             picked<1, 0>(s.sin, s.ramp_sin, all) + picked<3, 2>(s.sin, s.ramp_sin, all);
-        return simd::folded<sizeof(quad)>(cos) +
-               simd::folded<sizeof(quad)>(sin) * quad{ -1, 1, -1, 1 };
+        return simd::folded<sizeof(quad)>(cos + sin);
     }
 }
 
@@ -184,7 +183,10 @@ tone_moments<T>::tone_moments(std::size_t length,
         const cdouble z = gains[i] * tone(u) / (u == 0 ? 2.0 * length : length);
         const std::array row{ z.real(), z.imag(), u * z.real(), u * z.imag() };
         for (std::size_t k = 0; k < row.size(); ++k) {
-            d_weights[k].insert(d_weights[k].end(), floats_in<T>, row[k]);
+            d_weights[k].push_back(row[k]);
+            if constexpr (floats_in<T> == 2) {
+                d_weights[k].push_back(k % 2 == 0 ? row[k] : -row[k]);
+            }
         }
     }
     for (auto& values : d_weights) {

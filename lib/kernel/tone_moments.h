@@ -33,6 +33,7 @@ public:
 private:
     std::size_t d_length;
     //! cos, sin, u cos and u sin, for each float in the first half of a block.
+    //! The sines are negated for Q, since j times j is -1.
     std::array<volk::vector<float>, 4> d_weights;
 };
 
