@@ -23,11 +23,19 @@ set(CPACK_DEBIAN_COMPRESSION_TYPE xz)
 set(CPACK_DEBIAN_PACKAGE_RELEASE 1)
 set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
+
+set(given ${PROJECT_SOURCE_DIR}/packaging/debian)
+set(made ${PROJECT_BINARY_DIR}/debian)
+get_target_property(soversion gnuradio-vitals SOVERSION)
+file(WRITE ${made}/shlibs "libgnuradio-vitals ${soversion} gr-vitals (>= ${PROJECT_VERSION})\n")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA
-    ${PROJECT_SOURCE_DIR}/packaging/debian/postinst ${PROJECT_SOURCE_DIR}/packaging/debian/prerm)
+    ${given}/postinst ${given}/prerm ${given}/triggers ${made}/shlibs)
+
+string(TIMESTAMP now "%a, %d %b %Y %H:%M:%S +0000" UTC)
+configure_file(${given}/changelog.in ${made}/changelog.Debian @ONLY)
+execute_process(COMMAND gzip -9nf ${made}/changelog.Debian)
+install(FILES ${given}/copyright ${made}/changelog.Debian.gz TYPE DOC)
 
 # The bindings fit one version of Python.
 math(EXPR next_minor "${PYTHON_VERSION_MINOR} + 1")
@@ -48,5 +56,4 @@ set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
     "python3-matplotlib (>= 3.6), python3-pyqtgraph (>= 0.13.1), python3-soapysdr, python3-venv")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS gnuradio-dev)
 
-install(FILES packaging/debian/copyright TYPE DOC)
 include(CPack)
