@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 import sysconfig
+from importlib.machinery import ModuleSpec
 
 import pytest
 import yaml
@@ -66,7 +67,7 @@ def python(monkeypatch, tmp_path):
         monkeypatch.setattr(sys, "executable", "/some/python")
         monkeypatch.setattr(sys, "base_prefix", str(tmp_path))
         monkeypatch.setattr(sys, "prefix", "/some/venv" if kind == "venv" else str(tmp_path))
-        monkeypatch.setattr(packages, "_version_of", lambda name: versions.get(name, ""))
+        monkeypatch.setattr(packages, "_version_of", lambda name, _=None: versions.get(name, ""))
 
     return become
 
@@ -91,6 +92,19 @@ def test_a_system_that_refuses_pip_is_given_an_environment(python):
     python("system", numpy="1.24.2")
 
     assert re.search("--system-site-packages (.*) && \\1/bin/pip install", how_to_install("edfio"))
+
+
+def test_a_numpy_that_hides_the_one_of_gnu_radio_is_named(monkeypatch, tmp_path):
+    for folder, version in ("venv", "2.4.0"), ("system", "1.24.2"):
+        (about := tmp_path / folder / f"numpy-{version}.dist-info").mkdir(parents=True)
+        (about / "METADATA").write_text(f"Name: numpy\nVersion: {version}\n")
+    spec = ModuleSpec("gnuradio.gr", None, origin=str(tmp_path / "system/gnuradio/gr/__init__.py"))
+    monkeypatch.setattr(packages, "find_spec", lambda name: spec)
+    monkeypatch.syspath_prepend(tmp_path / "venv")
+
+    advice = packages.import_advice(ImportError("initialization failed"))
+
+    assert re.search("cannot use NumPy 2.4.0; .* pip install numpy==1.24.2$", advice)
 
 
 def test_doctor_names_a_package_that_is_too_old(python):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from importlib import import_module
 from importlib.util import find_spec
 
-from ..core.packages import CORE, PACKAGES, Package, misfit, remedy_for
+from ..core.packages import CORE, PACKAGES, Package, gnuradio_fault, misfit, remedy_for
 from ..core.records import Record, check_record
 from ..core.version import __version__
 from .companion import block_folders
@@ -55,7 +55,8 @@ def _blocks() -> Record:
             raise RuntimeError("the down-converter gives a wrong result")
     except Exception as error:
         advice = "build gr-vitals again, with the GNU Radio, NumPy and pybind11 of this Python"
-        return check_record("C++ blocks", "failed", " ".join(str(error).split()), advice)
+        cause, advice = gnuradio_fault() or (" ".join(str(error).split()), advice)
+        return check_record("C++ blocks", "failed", cause, advice)
     return check_record("C++ blocks", "ok", f"GNU Radio {gr.version()}, NumPy {np.__version__}")
 
 

@@ -48,14 +48,27 @@ PACKAGES = {
 def import_advice(error: ImportError) -> str:
     """The cause and the remedy, for an import that failed."""
     name = (error.name or "").partition(".")[0]
-    if find_spec("gnuradio.gr") is None:
-        return (
-            f"{sys.executable} has no GNU Radio; install gr-vitals for the Python that has, or in "
-            "a virtual environment made from that one with --system-site-packages"
-        )
+    if fault := gnuradio_fault():
+        return "; ".join(fault)
     if isinstance(error, ModuleNotFoundError) and name not in ("", "gnuradio"):
         return f"{name} is not installed; {how_to_install(name)}"
     return f"{' '.join(str(error).split())}; 'gr-vitals doctor' checks the installation"
+
+
+def gnuradio_fault() -> tuple[str, str] | None:
+    """The cause and the remedy, if GNU Radio is not there, or has been given the wrong NumPy."""
+    spec = find_spec("gnuradio.gr")
+    if spec is None or spec.origin is None:
+        return f"{sys.executable} has no GNU Radio", (
+            "install gr-vitals for the Python that has, or in a virtual environment made from "
+            "that one with --system-site-packages"
+        )
+    ours, its = _version_of("numpy"), _version_of("numpy", Path(spec.origin).parents[2])
+    if its.startswith("1.") and not ours.startswith("1."):
+        return f"this GNU Radio cannot use NumPy {ours}", (
+            f"run: {shlex.quote(sys.executable)} -m pip install numpy=={its}"
+        )
+    return None
 
 
 def how_to_install(module: str) -> str:
@@ -107,13 +120,11 @@ def _takes_pip() -> bool:
     return sys.prefix != sys.base_prefix or not marker.exists()
 
 
-def _version_of(name: str) -> str:
+def _version_of(name: str, folder: Path | None = None) -> str:
     from importlib import metadata  # Slow to import.
 
-    try:
-        return metadata.version(name)
-    except metadata.PackageNotFoundError:
-        return ""
+    found = metadata.distributions(name=name, path=[str(folder)] if folder else sys.path)
+    return next((distribution.version for distribution in found), "")
 
 
 def _numbers(version: str) -> list[int]:
