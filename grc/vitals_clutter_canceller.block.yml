@@ -43,7 +43,7 @@ templates:
         vitals.clutter_canceller(${samp_rate}, ${converge_s}, ${tracking_s})
 
 documentation: |-
-    Removes transmitter leakage and static echoes with a one-tap LMS filter (Khunti 2013). An abrupt, lasting step is taken out half a second later. It cannot undo clipping.
+    Removes transmitter leakage and static echoes with a one-tap LMS filter (Khunti 2013). An abrupt, lasting step is taken out within 0.7 s. It cannot undo clipping.
 
     Input: the received signal, with its tone at zero. If the reference input has the transmitted signal, the tone may be anywhere, and noise that both share is removed too.
 
