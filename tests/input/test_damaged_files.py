@@ -100,6 +100,17 @@ def test_a_value_beyond_single_precision_is_infinite(tmp_path):
     assert np.isinf(recording(tmp_path / "x.npy", rate=100)).tolist() == [False] * 100 + [True]
 
 
+def test_an_absurd_value_in_a_reference_is_a_lost_sample(tmp_path):
+    t = np.arange(240) / 4
+    belt = np.where(t == 30, 9e99, np.cos(2 * np.pi * t / 4))
+    np.savetxt(tmp_path / "x.csv", np.column_stack([t, belt]), header="time belt")
+
+    breaths = reference(tmp_path / "x.csv").events["breath"]
+
+    assert (30, 30.25) in breaths.bad
+    assert np.diff(breaths.times) == pytest.approx(4, abs=0.1)
+
+
 def test_times_that_hardly_move_give_no_rate(tmp_path):
     np.savez(tmp_path / "x.npz", x=SIGNAL, t=1e-320 * np.arange(100))
     with pytest.raises(vitals.InputError, match="give --rate"):
