@@ -4,6 +4,7 @@ Run it with the Python that has the install, from an empty folder outside the ch
 Its arguments are the install's prefix, and its command if that is not PREFIX/bin/gr-vitals.
 """
 
+import inspect
 import json
 import math
 import subprocess
@@ -56,7 +57,9 @@ def check_commands(prefix: Path, command: list[str]) -> None:
 
 
 def check_grc(prefix: Path) -> None:
-    grc = Platform(version=gr.version(), prefs=gr.prefs())
+    is_recent = "install_prefix" in inspect.signature(Platform.Config).parameters
+    where = {"install_prefix": gr.prefix()} if is_recent else {}
+    grc = Platform(version=gr.version(), prefs=gr.prefs(), **where)
     grc.build_library()
     ours = {path.name.removesuffix(".block.yml") for path in CHECKOUT.glob("grc/*.block.yml")}
     found = {
