@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Real
+from ..core.packages import how_to_install
 from .face_view import distance, pose_of, view_of, width_of
 from .video_libraries import cv2
 
@@ -80,7 +81,6 @@ def _cascade(name: str) -> Any:
     path = Path(folder) / f"haarcascade_frontalface_{name}.xml"
     if not path.is_file() or not hasattr(cv2, "CascadeClassifier"):
         raise RuntimeError(
-            "this OpenCV has no face detector: give a region, or run "
-            "'pip install \"opencv-python-headless<5\"'"
+            f"this OpenCV has no face detector; give a region, or {how_to_install('cv2')}"
         )
     return cv2.CascadeClassifier(str(path))

@@ -42,7 +42,8 @@ def evaluation_notes(record: Record) -> list[str]:
     lines = [f"Alignment: {alignment['method']}, offset {alignment['offset_s']:+.3f} s{drift}"]
     is_opinion = any(record[kind]["reference"] == "records" for kind in kinds)
     for kind in kinds:
-        channel = f", from {record[kind]['channel']}" if record[kind]["channel"] else ""
+        name = record[kind]["channel"] or ""
+        channel = f", from {'channel ' * name.isdigit()}{name}" if name else ""
         lines.append(f"{kind.capitalize()} reference: {record[kind]['reference']}{channel}")
         if spans := record[kind]["left_out"]:
             form = "{:.1f} to {:.1f}" if is_opinion else "{:.0f} to {:.0f}"
