@@ -111,6 +111,18 @@ def test_an_absurd_value_in_a_reference_is_a_lost_sample(tmp_path):
     assert np.diff(breaths.times) == pytest.approx(4, abs=0.1)
 
 
+def test_an_infinite_interval_is_a_missing_one(tmp_path, caplog):
+    times = reference(written(tmp_path / "x.txt", "800 800 inf 800 800")).events["heart"].times
+    assert times == pytest.approx(0.8 * np.arange(5))
+    assert "some intervals are missing" in caplog.text
+
+
+def test_a_complex_time_leaves_a_real_signal_real(tmp_path):
+    rows = "".join(f"{n / 100}+0j,0.{n % 7}\n" for n in range(50))
+    got = recording(written(tmp_path / "x.csv", "time,x\n" + rows))
+    assert got == pytest.approx(np.arange(50) % 7 / 10)
+
+
 def test_times_that_hardly_move_give_no_rate(tmp_path):
     np.savez(tmp_path / "x.npz", x=SIGNAL, t=1e-320 * np.arange(100))
     with pytest.raises(vitals.InputError, match="give --rate"):

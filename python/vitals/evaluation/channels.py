@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 
+import numpy as np
+
 from ..core.arrays import Real
 from .timeline import Marker
 
 CUT_SHORT = "%s is cut short, or was not closed; reading what it holds"
+_LARGEST = 1e30  # Instruments write 9.9e37 for a value that they do not have.
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,8 @@ class Channel:
 
     @cached_property
     def values(self) -> Real:
-        return self.source() if callable(self.source) else self.source
+        values = self.source() if callable(self.source) else self.source
+        return np.where(np.abs(values) < _LARGEST, values, np.nan)
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,6 @@ _KINDS = {
 }
 _NOT_A_SIGNAL = {"rate", "bpm", "hr", "quality", "status"}
 _SHORTEST_S = 10
-_LARGEST = 1e30  # Instruments write 9.9e37 for a value that they do not have.
 
 
 def read_reference(
@@ -144,7 +143,7 @@ def _events(kind: str, channel: Channel, rate: float | None) -> Events:
         return from_times(channel, rate)
     if kind == "intervals":
         return from_intervals(channel)
-    values, start_s = np.where(np.abs(channel.values) < _LARGEST, channel.values, np.nan), 0.0
+    values, start_s = channel.values, 0.0
     if channel.times is not None and len(known := channel.times[np.isfinite(channel.times)]):
         start_s = known[0]
         if rate is None and (rate := timebase.rate_of(known, "--ref-rate")):

@@ -40,6 +40,7 @@ def open_csv(path: Path, hints: Hints) -> Stream:
     def stamped(warn: bool = True) -> Iterator[tuple[Real, Samples]]:
         rows = (values for _, values in sample_rows(path, layout, fields, warn))
         for table in tables(rows, fields):
+            table = table.real if is_real else table
             yield table[:, -1].real, combine([table[:, [i]] for i in range(len(signal))])
 
     rate = layout.stated_rate
