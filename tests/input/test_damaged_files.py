@@ -103,6 +103,7 @@ def test_a_value_beyond_single_precision_is_infinite(tmp_path):
 def test_an_absurd_value_in_a_reference_is_a_lost_sample(tmp_path):
     t = np.arange(240) / 4
     belt = np.where(t == 30, 9e99, np.cos(2 * np.pi * t / 4))
+    t[-1] = 1e308
     np.savetxt(tmp_path / "x.csv", np.column_stack([t, belt]), header="time belt")
 
     breaths = reference(tmp_path / "x.csv").events["breath"]
@@ -121,6 +122,19 @@ def test_a_complex_time_leaves_a_real_signal_real(tmp_path):
     rows = "".join(f"{n / 100}+0j,0.{n % 7}\n" for n in range(50))
     got = recording(written(tmp_path / "x.csv", "time,x\n" + rows))
     assert got == pytest.approx(np.arange(50) % 7 / 10)
+
+
+def test_a_form_feed_among_touchstone_points_is_a_blank_line(tmp_path):
+    path = written(tmp_path / "x.ts", f"{VERSION_2}[Network Data]\n\f\n{POINTS}")
+    assert len(read_measurement(path).axis) == 8
+
+
+def test_a_time_that_is_a_signalling_nan_is_passed_over(tmp_path):
+    t = np.arange(300) / 100
+    x = np.exp(1j * t)
+    t.view("u8")[50] = 0x7FF0000000000001
+    np.savez(tmp_path / "x.npz", x=x, t=t)
+    assert recording(tmp_path / "x.npz") == pytest.approx(x, abs=1e-3)
 
 
 def test_times_that_hardly_move_give_no_rate(tmp_path):

@@ -144,7 +144,7 @@ def _events(kind: str, channel: Channel, rate: float | None) -> Events:
     if kind == "intervals":
         return from_intervals(channel)
     values, start_s = channel.values, 0.0
-    if channel.times is not None and len(known := channel.times[np.isfinite(channel.times)]):
+    if channel.times is not None and len(known := channel.times[timebase.is_time(channel.times)]):
         start_s = known[0]
         if rate is None and (rate := timebase.rate_of(known, "--ref-rate")):
             _check_rate(kind, channel.name, rate)

@@ -33,15 +33,15 @@ def time_unit_of(name: str) -> float | None:
     """Seconds per unit if this is the name of a time, such as t, Time or time_ms."""
     words = words_of(name)
     units = [SECONDS_PER_UNIT[word] for word in words if word in SECONDS_PER_UNIT]
-    is_time = words[:1] == ["t"] or bool(_TIME_WORDS & set(words))
-    if is_time or (units and len(words) == 1 and words != ["s"]):
+    is_named = words[:1] == ["t"] or bool(_TIME_WORDS & set(words))
+    if is_named or (units and len(words) == 1 and words != ["s"]):
         return units[-1] if units else 1.0
     return None
 
 
 def rate_of(times_s: Real, option: str = "--rate") -> float | None:
     """The usual rate of the stamps, gaps aside."""
-    all_steps = np.diff(times_s[_is_time(times_s)])
+    all_steps = np.diff(times_s[is_time(times_s)])
     steps = all_steps[all_steps > _SHORTEST_STEP_S]
     if not steps.size:
         return None
@@ -70,7 +70,7 @@ def on_even_grid(
     start, done, n_held = None, 0, 0
     last: tuple[Real, Samples] | None = None
     for times, values in chunks:
-        times, values = times[_is_time(times)], values[_is_time(times)]
+        times, values = times[is_time(times)], values[is_time(times)]
         n_held += len(times)
         if last is not None:
             times, values = np.concatenate([last[0], times]), np.concatenate([last[1], values])
@@ -97,7 +97,7 @@ def on_even_grid(
         done = end
 
 
-def _is_time(times_s: Real) -> Mask:
+def is_time(times_s: Real) -> Mask:
     """Instruments write 9.9e37 for a value that they do not have."""
     return np.abs(times_s) < _LATEST_S
 

@@ -96,8 +96,8 @@ def _standard_lines(path: Path, file: Iterable[str]) -> tuple[list[str], bool]:
             has_options = True
         elif text.startswith("["):
             lines.append(text)
-        elif text:
-            whole = text if line.endswith("\n") else _UNFINISHED.sub("", text)
+        elif text.strip():
+            whole = text if line.endswith("\n") else _UNFINISHED.sub("", text.strip())
             rows.append((number, _numbers(number, whole)))
             lines.append(" ".join(map(repr, rows[-1][1])))
     if not rows:

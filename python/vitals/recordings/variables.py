@@ -174,7 +174,8 @@ def _seconds(clock: _Variable, start: int, stop: int) -> Real:
     unit = _time_unit(clock) or 1.0
     if unit == 1:
         unit = unix_unit(float(clock.read(0, 1)[0, 0].real)) or unit
-    return clock.read(start, stop)[:, 0].astype(float) * unit
+    with np.errstate(over="ignore", invalid="ignore"):
+        return clock.read(start, stop)[:, 0].astype(float) * unit
 
 
 def _is_numeric(dtype: Any) -> bool:
