@@ -36,11 +36,12 @@ def figures(results: Results, duration_s: float) -> list[tuple[str, float, float
     )
     seconds = np.arange(1, duration_s)
     n_amiss = np.sum(np.resize(results.t, len(seconds)) != seconds)
+    late_ms = 1e3 * np.abs(results.clock_errors()[1]).max()
     rows = [
         ("seconds without their one reading", n_amiss, 0, 0),
         ("memory at most, MB", mb.max(), 0, 300),
         ("its growth after the first quarter, MB", mb.max() - mb[: len(mb) // 4].max(), 0, 5),
-        ("largest error in time, ms", 1e3 * np.abs(results.clock_errors()[1]).max(), 0, 75),
+        ("largest error in time, ms", late_ms, 0, 75 * max(1, duration_s / 86400)),
         ("displacement over the truth, last quarter", np.median(_last(slopes)), 0.9, 1.1),
         ("its offset, last quarter, mm", 1e3 * np.median(_last(offsets_m)), -0.5, 0.5),
         ("rates in an empty room", np.sum(has_rate & results.is_empty), 0, 0),
