@@ -25,7 +25,7 @@ def oscillator_error_rad(duration_s: float) -> float:
 
 def figures(results: Results, duration_s: float) -> list[tuple[str, float, float, float]]:
     """Each one's name and value, and the least and the most that it may be."""
-    mb = results.column("memory", "mb")
+    mb = results.column("memory", "private")
     _, slopes, offsets_m = results.displacement()
     rates = {name: results.rates(name) for name in RATES}
     has_rate = np.isfinite([given for given, *_ in rates.values()]).any(axis=0)
@@ -39,8 +39,8 @@ def figures(results: Results, duration_s: float) -> list[tuple[str, float, float
     late_ms = 1e3 * np.abs(results.clock_errors()[1]).max()
     rows = [
         ("seconds without their one reading", n_amiss, 0, 0),
-        ("memory at most, MB", mb.max(), 0, 300),
-        ("its growth after the first quarter, MB", mb.max() - mb[: len(mb) // 4].max(), 0, 5),
+        ("resident memory at most, MB", results.column("memory", "resident").max(), 0, 300),
+        ("private memory gained after a quarter, MB", mb.max() - mb[: len(mb) // 4].max(), 0, 5),
         ("largest error in time, ms", late_ms, 0, 75 * max(1, duration_s / 86400)),
         ("displacement over the truth, last quarter", np.median(_last(slopes)), 0.9, 1.1),
         ("its offset, last quarter, mm", 1e3 * np.median(_last(offsets_m)), -0.5, 0.5),
@@ -79,7 +79,7 @@ def draw(results: Results, path: Path) -> None:
             "beats' lag, s": results.beat_lags(),
             "displacement over truth": (wave_s, slopes),
             "its offset, m": (wave_s, offsets_m),
-            "memory, MB": (results.column("memory", "t"), results.column("memory", "mb")),
+            "private MB": (results.column("memory", "t"), results.column("memory", "private")),
         }.items(),
         strict=True,
     ):

@@ -3,7 +3,7 @@
 import argparse
 import json
 import logging
-import os
+import re
 import sys
 import time
 from pathlib import Path
@@ -22,9 +22,11 @@ OPTIONS = f"--radio sim --carrier {CARRIER_HZ} --rate {SAMP_RATE} --if 1003 --tx
 WAVEFORMS_S, WAVEFORMS_EVERY_S = 30, 600  # They cost more than the analysis.
 
 
-def resident_mb() -> float:
-    pages = int(Path("/proc/self/statm").read_text().split()[1])
-    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
+def memory_mb() -> dict[str, float]:
+    """The system may drop the pages of libraries, so a leak shows only in the private ones."""
+    text = Path("/proc/self/status").read_text()
+    mb = {name: int(kib) * 1024e-6 for name, kib in re.findall(r"(\w+):\s+(\d+) kB", text)}
+    return {"resident": mb["VmRSS"], "private": mb["RssAnon"] + mb["VmSwap"]}
 
 
 def monitor_for(duration_s: float, folder: Path) -> None:
@@ -39,7 +41,7 @@ def monitor_for(duration_s: float, folder: Path) -> None:
         if record["type"] == "reading":
             flow.set_waveforms(record["t"] % WAVEFORMS_EVERY_S < WAVEFORMS_S)
             if record["t"] % 60 == 0:
-                file.write(json_line({"type": "memory", "t": record["t"], "mb": resident_mb()}))
+                file.write(json_line({"type": "memory", "t": record["t"], **memory_mb()}))
             if record["t"] % 3600 == 0:
                 print(f"hour {record['t'] // 3600}", file=sys.stderr)
         if record["type"] != "aim":
