@@ -63,6 +63,7 @@ def main() -> int:
     args = parser.parse_args()
 
     logging.basicConfig(format="gr-vitals: warning: %(message)s")
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # Filling a cache is fine.
     # The matrices are small, and more threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
