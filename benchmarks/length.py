@@ -35,7 +35,8 @@ def cost_of(words: list[str], output: Path) -> Cost:
 
 def analysis_of(folder: Path, duration_s: int) -> Cost:
     name, output = folder / str(duration_s), folder / "records.jsonl"
-    cost_of(["simulate", str(name), "--duration", str(duration_s), "--rate", "250"], output)
+    words = ["simulate", str(name), "--duration", str(duration_s), "--rate", "250"]
+    subprocess.run([*COMMAND, *words], check=True, capture_output=True)
     cost = cost_of(["analyze", f"{name}.sigmf-meta", "--jsonl"], output)
     with output.open() as lines:
         readings = (record for record in map(json.loads, lines) if record["type"] == "reading")

@@ -35,11 +35,11 @@ class Survey(ABC):
 
     def __init__(self, samp_rate: float, n_antennas: int, window_s: float) -> None:
         self._slow = _slow_window(samp_rate, n_antennas, window_s)
-        self._seconds, self._window_s = Seconds(samp_rate), window_s
+        self._seconds, self._window_s, self._n_antennas = Seconds(samp_rate), window_s, n_antennas
 
     def process(self, samples: Complex) -> list[Record]:
         records = []
-        for second in self._seconds.cut(samples.reshape(len(samples), -1)):
+        for second in self._seconds.cut(samples.reshape(-1, self._n_antennas)):
             self._slow.add(second.samples)
             is_full = self._slow.duration_s > self._window_s - 0.5
             value = self._measure(*self._slow.whitened(self._window_s)) if is_full else None

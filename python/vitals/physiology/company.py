@@ -77,8 +77,8 @@ class Company:
         is_stray = is_stray and stray_db + Levels(trace, 20).db(0.1, 1) > _CLEAR_DB
         self._is_tangled = is_stray and stray_db > _TANGLED_DB
         # A little straying is harmless beside even breaths, and usual beside other beams.
-        is_harmless = self._two == "split" or self.subjects[0].likeness() > _REGULAR
-        is_suspect = self._is_tangled or (is_stray and not is_harmless)
+        may_harm = is_stray and self._two != "split" and not self.subjects[0].likeness() > _REGULAR
+        is_suspect = self._is_tangled or may_harm
         if not is_suspect or self._splitter.fit(trace) < _COMPARABLE_DB:
             self._parts = []
             self._two_until_s = min(self._two_until_s, trace.t + _SIGN_S)

@@ -59,9 +59,9 @@ class Presence:
         pause_s = trace.t - breaths.times[-1] if len(breaths.times) else trace.duration_s
         is_breathing = pause_s < max(_HOLD_S + 1, min(1.5 * breaths.period_s, 25))
         is_known = self._last_sign_s is not None
-        signs = _beat_sign(heart) + (_breath_sign(trace, breaths) if is_breathing else 0.0)
         is_confirmed = is_known and heart.rate_bpm is not None
-        if is_confirmed or (signs > _ENOUGH_SIGNS and (is_known or self._suspicion <= 0)):
+        may_count = is_known or self._suspicion <= 0
+        if is_confirmed or (may_count and _has_signs(trace, breaths, heart, is_breathing)):
             self._last_sign_s = trace.t
         elif trace.t - (self._last_sign_s or 0) > _DOUBT_S:
             self._last_sign_s = None
@@ -82,6 +82,11 @@ class Presence:
         if Levels(trace, 10).db(1, 5) > _RESTLESS_DB:
             return "moving", "the movement has no rhythm"
         return "absent", "nothing breathes or beats"
+
+
+def _has_signs(trace: Trace, breaths: Breaths, heart: Heart, is_breathing: bool) -> bool:
+    signs = _beat_sign(heart) + (_breath_sign(trace, breaths) if is_breathing else 0.0)
+    return signs > _ENOUGH_SIGNS
 
 
 def _beat_sign(heart: Heart) -> float:
