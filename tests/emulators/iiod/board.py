@@ -162,7 +162,9 @@ class Board:
 
         def through(path, transmitter, samples):
             gains = path * turn * amplitude(chip.gain_db[TX][transmitter])
-            return samples * np.repeat(gains.astype(np.complex64), hold)[:n]
+            held = np.empty((len(t), hold), np.complex64)
+            held[:] = gains.astype(np.complex64)[:, None]  # Far quicker than np.repeat.
+            return samples * held.ravel()[:n]
 
         signals = {
             channel: through(world.tx1_path(channel, chip.lo_hz[TX], t), 0, sent[0])

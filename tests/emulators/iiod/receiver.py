@@ -20,7 +20,7 @@ class FrontEnd:
     def __init__(self, chip, channel, rng):
         self._chip, self._channel, self._rng = chip, channel, rng
         pool = rng.standard_normal(1 << 21, np.float32) * np.float32(0.5**0.5)
-        self._noise = pool.view(np.complex64)
+        self._noise = pool.reshape(-1, 2)
         self._adaptation = Wander(rng)
         self._dc = 0j
         self.clipped_share = 0.0
@@ -36,14 +36,16 @@ class FrontEnd:
             gain *= 1 + 3e-4 * float(self._adaptation(np.array([t]))[0])
 
         start = self._rng.integers(len(self._noise) - n)
-        steps = self._noise[start : start + n] * np.float32(noise_rms)
-        steps += signal * np.float32(gain)
+        # NumPy scales pairs of reals several times as fast as complex numbers.
+        rails = self._noise[start : start + n] * np.float32(noise_rms)
+        rails += signal.view(np.float32).reshape(n, 2) * np.float32(gain)
+        steps = rails.view(np.complex64)
         steps += np.complex64(_DC_OFFSET)
         if chip.tracking["rf_dc_offset_tracking_en"] or chip.tracking["bb_dc_offset_tracking_en"]:
             self._dc += (complex(steps.mean()) - self._dc) * _weight(n / rate, 0.005)
             steps -= np.complex64(self._dc)
 
-        rails = np.rint(steps.view(np.float32)).reshape(n, 2)
+        np.rint(rails, out=rails)
         share = 0.0
         if rails.max() >= FULL_SCALE or rails.min() < -FULL_SCALE:
             is_over = (rails >= FULL_SCALE) | (rails < -FULL_SCALE)

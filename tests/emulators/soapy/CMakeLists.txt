@@ -5,6 +5,6 @@ find_package(SoapySDR CONFIG REQUIRED)
 
 add_library(emulated MODULE board.cc device.cc panel.cc person.cc receiver.cc room.cc)
 target_compile_features(emulated PRIVATE cxx_std_17)
-target_compile_options(emulated PRIVATE -O2 -Wall -Wextra -Werror)
+target_compile_options(emulated PRIVATE -O3 -ffast-math -Wall -Wextra -Werror)
 target_link_libraries(emulated PRIVATE SoapySDR)
 set_target_properties(emulated PROPERTIES CXX_VISIBILITY_PRESET hidden)

@@ -11,7 +11,7 @@ constexpr float full_scale = 2048;
 constexpr double converter_noise = 0.4 / full_scale;
 constexpr double dc_corner_hz = 200;
 constexpr double agc_period_s = 2e-3, agc_target_db = -12, agc_slack_db = 1;
-constexpr std::size_t n_normal = 1 << 12;
+constexpr std::size_t n_normal = 1 << 17;
 
 float quantise(float value)
 {
@@ -25,15 +25,11 @@ float quantise(float value)
 receiver::receiver(std::size_t channel, unsigned seed)
     : d_channel(channel),
       d_random(2ULL * seed + channel),
-      d_normal(n_normal)
+      d_normal(2 * n_normal)
 {
-    // Picking from a table at random gives white noise far faster than drawing each
-    // value.
     std::normal_distribution<float> normal;
-    for (std::size_t i = 0; i < n_normal; i += 2) {
-        d_normal[i] = normal(d_random);
-        d_normal[i + 1] = -d_normal[i];
-    }
+    for (std::size_t i = 0; i < n_normal; i++)
+        d_normal[i] = d_normal[n_normal + i] = normal(d_random);
 }
 
 std::size_t
@@ -43,22 +39,35 @@ receiver::convert(const frame* frames, sample* out, std::size_t n, settings& now
     const double thermal = nominal_echo / amplitude(nominal_echo_to_noise_db_hz) *
                            std::sqrt(now.samp_rate / 2);
     const float noise = std::hypot(gain * thermal, converter_noise);
-    const bool tracking = now.dc_tracking[d_channel];
-    const float dc_step = tracking ? 2 * pi * dc_corner_hz / now.samp_rate : 0;
-    sample dc = tracking ? d_dc : sample();
+
+    // A run from anywhere in a table, with either sign, is far faster than drawing each
+    // value, and as white.
+    const auto bits = d_random();
+    const float* hiss = &d_normal[bits % n_normal];
+    const float signed_noise = bits >> 63 ? noise : -noise;
+    for (std::size_t i = 0; i < n; i++)
+        out[i] = gain * frames[i][d_channel] +
+                 signed_noise * sample(hiss[2 * i], hiss[2 * i + 1]);
+
+    if (now.dc_tracking[d_channel]) {
+        const float dc_step = 2 * pi * dc_corner_hz / now.samp_rate;
+        for (std::size_t i = 0; i < n; i++) {
+            out[i] -= d_dc;
+            d_dc += dc_step * out[i];
+        }
+    } else {
+        d_dc = 0;
+    }
 
     float energy = 0;
-    std::size_t clipped = 0;
+    unsigned clipped = 0;
+    auto* rails = reinterpret_cast<float*>(out);
     for (std::size_t i = 0; i < n; i++) {
-        const auto bits = d_random();
-        const sample hiss(d_normal[bits % n_normal], d_normal[(bits >> 32) % n_normal]);
-        const sample value = gain * frames[i][d_channel] + noise * hiss - dc;
-        dc += dc_step * value;
-        energy += std::norm(value);
-        clipped += std::max(std::abs(value.real()), std::abs(value.imag())) >= 1;
-        out[i] = { quantise(value.real()), quantise(value.imag()) };
+        const float real = rails[2 * i], imag = rails[2 * i + 1];
+        energy += real * real + imag * imag;
+        clipped += std::max(std::abs(real), std::abs(imag)) >= 1;
     }
-    d_dc = dc;
+    std::transform(rails, rails + 2 * n, rails, quantise);
     if (now.agc[d_channel])
         steer(energy, n, now);
     return clipped;
