@@ -18,7 +18,10 @@ for number in signal.SIGHUP, signal.SIGINT, signal.SIGQUIT:
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
-# These take long, and all but the last mostly wait for a radio's clock.
+# Scoring these scenes takes minutes of processor time, so they run when named, as in .ci/run.
+collect_ignore = ["acceptance"]
+
+# These take long, and mostly wait for a radio's clock.
 FIRST = (
     "tests/emulators/",
     "tests/live_sfcw/",
@@ -27,7 +30,6 @@ FIRST = (
     "tests/screens/test_gui_commands.py",
     "tests/screens/test_terminal_view.py",
     "tests/streams/",
-    "tests/reference/test_acceptance.py",
 )
 
 
