@@ -2,10 +2,14 @@
 
 import socket
 import sys
+from pathlib import Path
 
 import pytest
 from gnuradio import vitals
 from gnuradio.vitals.radios.address import open_radio
+
+IS_CONDA = Path(sys.base_prefix, "conda-meta").is_dir()
+SOAPY_REMEDY = "conda install -c conda-forge soapysdr" if IS_CONDA else "python3-soapysdr"
 
 
 @pytest.fixture(autouse=True)
@@ -30,7 +34,7 @@ def test_a_vague_address_is_refused(address):
 
 
 @pytest.mark.parametrize(
-    ("address", "remedy"), [("ad936x:local:", "pyadi-iio"), ("soapy:driver=x", "python3-soapysdr")]
+    ("address", "remedy"), [("ad936x:local:", "pyadi-iio"), ("soapy:driver=x", SOAPY_REMEDY)]
 )
 def test_a_missing_library_comes_with_its_install_command(address, remedy):
     with pytest.raises(RuntimeError, match=remedy):
