@@ -1,6 +1,7 @@
 """The base of the sources that read a device."""
 
 import math
+import time
 from collections import deque
 from collections.abc import Iterator
 from typing import Any
@@ -13,6 +14,10 @@ from ..core.tags import HEADROOM, MARKER, SETTINGS, Tag
 from ..radios.levels import peak_dbfs
 from .chunk_source import ChunkSource
 from .messages import tag_value
+
+_GRACE_S = 0.2  # Of two signals sent together, the stop can be handled before the marker.
+_TAIL_S = 0.5  # Of samples after the last marker, or the filters would keep it.
+_PATIENCE_S = 1.0  # For that tail, from a device that is silent.
 
 
 def check_duration(duration_s: float) -> None:
@@ -38,7 +43,7 @@ class LiveSource(ChunkSource):
         self._n_samples = round(duration_s * samp_rate) if duration_s else 2**63
         self._meta = {"meta": meta} if meta else {}
         self._labels: deque[str] = deque()
-        self._is_finishing = False
+        self._finish_s = math.inf
         self.message_port_register_in(pmt.intern("marker"))
         self.set_msg_handler(pmt.intern("marker"), self._on_marker)
 
@@ -52,7 +57,7 @@ class LiveSource(ChunkSource):
 
     def _finish(self) -> None:
         """End the stream, so that all that was received is still analysed and recorded."""
-        self._is_finishing = True
+        self._finish_s = min(self._finish_s, time.monotonic() + _GRACE_S)
 
     def _on_marker(self, message: Any) -> None:
         value = tag_value(message)
@@ -62,19 +67,22 @@ class LiveSource(ChunkSource):
         self.mark(str(label) if isinstance(label, str | int | float) else "marker")
 
     def _marked(self, items: Iterator[Complex | Tag]) -> Iterator[Complex | Tag]:
-        left, due = self._n_samples, 0
+        left, due, tail = self._n_samples, 0, 0
         for item in items:
             if isinstance(item, Tag):
                 yield Tag(SETTINGS, item.value | self._meta) if item.key == SETTINGS else item
                 continue
-            while self._labels:
+            overdue_s = time.monotonic() - self._finish_s
+            for _ in range(len(self._labels)):
+                tail = round(_TAIL_S * self.samp_rate)
                 yield Tag(MARKER, self._labels.popleft())
+            if overdue_s >= 0:
+                left = min(left, max(tail, len(item)))
             if due <= 0 and self._vlen == 1 and len(item):
                 due = round(self.samp_rate / 2)
                 if math.isfinite(peak := float(peak_dbfs(item).max())):
                     yield Tag(HEADROOM, -peak)
-            due -= len(item)
             yield item[:left]
-            left -= len(item)
-            if left <= 0 or (self._is_finishing and not self._labels):
+            left, due, tail = left - len(item), due - len(item), tail - len(item)
+            if left <= 0 or (not len(item) and overdue_s > _PATIENCE_S):
                 return
