@@ -5,13 +5,12 @@ import signal
 
 import numpy as np
 import pytest
-from gnuradio import vitals
 from gnuradio.vitals.core.records import run_record
 from gnuradio.vitals.outputs.dashboard_window import DashboardWindow
 from live import emulated, monitoring
 from radio_flowgraphs.flowgraph_support import compiled, line_at, running
 from screens.screen_support import aim, eventually, reading, signals, xvfb
-from support import COMMAND, ROOT, readings, refusal
+from support import COMMAND, ROOT, records_from, refusal
 
 HEART_COLOUR = 0xFF, 0x7A, 0x85
 
@@ -41,8 +40,7 @@ def test_closing_the_window_turns_the_transmitter_off_and_completes_the_recordin
 
             records = monitor.end()
         assert not radio.state()["transmitting"]
-    recording = vitals.open_recording(path)
-    assert sum(map(len, recording.chunks())) >= readings(records)[-1]["t"] * recording.samp_rate
+    assert records_from("analyze", path) == records
 
 
 def test_the_demo_plays_until_its_window_is_closed(desktop):
