@@ -47,6 +47,12 @@ def test_the_block_reference_is_what_the_definitions_give():
     assert is_fresh, "run ./run python tools/block_reference.py"
 
 
+def test_the_list_of_reasons_is_what_the_table_gives():
+    tool = runpy.run_path(str(ROOT / "tools/reasons.py"))
+
+    assert tool["PAGE"].read_text() == tool["page"](), "run ./run python tools/reasons.py"
+
+
 def test_every_block_is_in_one_group():
     groups = yaml.safe_load((ROOT / "grc/vitals.tree.yml").read_text())["[Vitals]"]
     grouped = [

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from gnuradio.vitals.blocks.setup_table import stage_of
+from gnuradio.vitals.core.findings import Cause
 from gnuradio.vitals.frontends.ac_restorer import ONE_SIDED
-from gnuradio.vitals.frontends.module_stage import CLIPPING, DROWNED
 from module_support import RATE, trial_of, unguarded_readings
 from scipy import signal
 from setups.setup_support import tally
@@ -51,7 +51,7 @@ def test_two_high_corners_put_breathing_under_the_noise():
     stage = trial.stage()
 
     assert np.isnan(stage.process(trial.samples)).all()
-    assert stage.breaks[-1][1] == DROWNED
+    assert stage.breaks[-1][1] == Cause.DROWNED.reason
 
 
 def test_clipping_is_withheld_and_a_coarse_converter_is_not():
@@ -63,7 +63,7 @@ def test_clipping_is_withheld_and_a_coarse_converter_is_not():
     coarse = trial.stage().process(np.round(parts * 16 / rail).view(np.complex64))
 
     assert np.isnan(clipped).all()
-    assert stage.breaks[-1][1] == CLIPPING
+    assert stage.breaks[-1][1] == Cause.INPUT_CLIPPING.reason
     assert np.isfinite(coarse[-RATE:]).all()
 
 

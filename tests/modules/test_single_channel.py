@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from gnuradio import vitals
 from gnuradio.vitals.blocks.setup_table import stage_of
-from gnuradio.vitals.frontends.null_point import NEAR_NULL
+from gnuradio.vitals.core.findings import Cause
 from module_support import RATE, mixer_output, trial_of
 from setups.setup_support import n_rates, tally
 from support import readings
@@ -28,7 +28,7 @@ def test_a_breath_that_crosses_a_null_point_is_withheld(carrier_hz, from_null_ra
     channel, reasons = through_stage(mixer_output(BREATH_M + BEAT_M, carrier_hz, from_null_rad))
 
     assert np.isnan(channel).all()
-    assert reasons[-1] == NEAR_NULL
+    assert reasons[-1] == Cause.NULL_POINT.reason
 
 
 def test_an_eighth_of_a_wavelength_from_the_null_point_the_wave_passes():

@@ -8,10 +8,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import soundfile
+from gnuradio.vitals.core.findings import Cause
 from gnuradio.vitals.core.tags import GAP, Tag
 from gnuradio.vitals.radios import sound_card as driver
 from gnuradio.vitals.radios.radio import Overflow, RadioError
-from gnuradio.vitals.radios.timeline import DISCONNECTED, OVERFLOW
 from live import monitored, monitoring
 from module_support import sound_card, trial_of
 from setups.setup_support import tally
@@ -61,7 +61,10 @@ def test_a_sound_cards_coupling_must_be_stated(tmp_path):
     assert "ac:corner=" in refusal("monitor", "--radio", "audio:radar", env=sound_card(tmp_path))
 
 
-@pytest.mark.parametrize(("mishap", "reason"), [(Overflow, OVERFLOW), (RadioError, DISCONNECTED)])
+@pytest.mark.parametrize(
+    ("mishap", "reason"),
+    [(Overflow, Cause.OVERFLOW.reason), (RadioError, Cause.DISCONNECTED.reason)],
+)
 def test_samples_are_not_joined_across_a_break(monkeypatch, mishap, reason):
     reads = iter([None, mishap])
 

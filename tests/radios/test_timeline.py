@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
+from gnuradio.vitals.core.findings import Cause
 from gnuradio.vitals.core.tags import Tag
-from gnuradio.vitals.radios.timeline import OVERFLOW, Timeline
+from gnuradio.vitals.radios.timeline import Timeline
 
 RATE, BUFFER = 1000, np.zeros((50, 1), np.complex64)
 
@@ -21,4 +22,4 @@ def test_the_delays_of_buffers_do_not_add_up_over_many_outages(n_between):
         n_counted = sum(len(item) for item in items if not isinstance(item, Tag))
         assert n_counted == pytest.approx(n_true, abs=0.05 * RATE)
         n_true += rng.integers(100, 2000)
-        items += timeline.interrupt(OVERFLOW, n_true / RATE)
+        items += timeline.interrupt(Cause.OVERFLOW.reason, n_true / RATE)

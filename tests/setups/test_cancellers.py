@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from gnuradio.vitals.frontends.sway import ADDS_SWAY
+from gnuradio.vitals.core.findings import Cause
 from gnuradio.vitals.simulation.array_scene import ArrayVisitor
 from setup_support import NODE, UNSTEADY, Trial, n_rates, removed_db, tally, two_carriers_db
 
@@ -74,7 +74,7 @@ def test_an_abdomen_that_is_taken_for_the_back_gives_a_reason_and_no_channel():
     stage = trial.stage("sway:view=back")
 
     assert np.isnan(stage.process(trial.samples)).all()
-    assert stage.breaks[-1][1] == ADDS_SWAY
+    assert stage.breaks[-1][1] == Cause.ADDS_SWAY.reason
 
 
 def test_two_carriers_see_one_displacement_so_their_difference_loses_the_breathing_too():

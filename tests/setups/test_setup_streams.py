@@ -7,7 +7,7 @@ import pytest
 from blocks.block_support import Bench, foreign_tags, tag, time_tag
 from gnuradio import vitals
 from gnuradio.vitals.blocks.setup_block import SetupBlock
-from gnuradio.vitals.frontends.two_views import LEARNING
+from gnuradio.vitals.core.findings import Cause
 from setup_support import Trial
 
 ROOMS = {
@@ -110,7 +110,7 @@ def test_a_gap_or_a_retune_makes_a_canceller_learn_again(key, value):
     )
 
     assert np.isnan(bench.data()[1510:2510]).all()
-    assert (1625, LEARNING) in bench.values("vitals_gap")
+    assert (1625, Cause.COMPARING_VIEWS.reason) in bench.values("vitals_gap")
 
 
 def test_a_restart_keeps_the_order_of_a_switched_array():

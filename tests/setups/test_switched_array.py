@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from gnuradio.vitals.frontends.switched import NO_FIRST, NO_IDLE_SLOT, NO_SWITCHING
+from gnuradio.vitals.core.findings import Cause
 from gnuradio.vitals.simulation.array_scene import ArrayVisitor
 from setup_support import Trial, angle_deg
 
@@ -90,10 +90,10 @@ def test_the_order_outlasts_a_retune():
 @pytest.mark.parametrize(
     ("real", "told", "skipped", "reason"),
     [
-        ("order=start", "antennas=4,rate=400,order=start", 12, NO_FIRST),
-        ("order=start,antennas=5", "antennas=4,rate=400,order=idle", 0, NO_IDLE_SLOT),
-        ("order=start", "antennas=3,rate=400", 0, NO_SWITCHING),
-        ("order=start", "antennas=4,rate=440", 0, NO_SWITCHING),
+        ("order=start", "antennas=4,rate=400,order=start", 12, Cause.NO_FIRST_ANTENNA.reason),
+        ("order=start,antennas=5", "antennas=4,rate=400,order=idle", 0, Cause.NO_IDLE_SLOT.reason),
+        ("order=start", "antennas=3,rate=400", 0, Cause.NO_SWITCHING.reason),
+        ("order=start", "antennas=4,rate=440", 0, Cause.NO_SWITCHING.reason),
     ],
 )
 def test_a_switch_that_is_not_as_told_gives_a_reason_and_no_channels(real, told, skipped, reason):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from blocks.block_support import Bench
 from gnuradio import vitals
-from gnuradio.vitals.frontends.range_stitcher import CLIPPED, RangeStitcher
+from gnuradio.vitals.core.findings import Cause
+from gnuradio.vitals.frontends.range_stitcher import RangeStitcher
 from gnuradio.vitals.simulation.array_scene import ArrayVisitor
 from setups.setup_support import Trial, n_rates, tally
 
@@ -45,7 +46,7 @@ def test_what_was_clipped_is_withheld():
     stage = RangeStitcher(500, 0, 500, 3)
 
     assert np.flatnonzero(np.isnan(stage.process(samples))).tolist() == [1000]
-    assert list(stage.breaks) == [(1000, CLIPPED)]
+    assert list(stage.breaks) == [(1000, Cause.CONVERTER_CLIPPING.reason)]
 
 
 def test_an_empty_room_at_the_highest_gain_has_no_rate():

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from gnuradio.vitals.frontends.harmonic_tag import NO_TAG, UNTAGGED
+from gnuradio.vitals.core.findings import Cause
 from gnuradio.vitals.simulation.array_scene import ArrayVisitor
 from setups.setup_support import Trial, n_rates, tally
 from support import SPEED_OF_LIGHT
@@ -50,7 +50,9 @@ def test_a_damaged_line_is_dropped_whole():
     assert [label for _, label in run(trial)[0].markers] == ["tag: T=36.6"] * 2
 
 
-@pytest.mark.parametrize(("wearer", "reason"), [(0, NO_TAG), (1, UNTAGGED)])
+@pytest.mark.parametrize(
+    ("wearer", "reason"), [(0, Cause.NO_TAG.reason), (1, Cause.UNTAGGED.reason)]
+)
 def test_what_may_not_be_the_wearer_is_withheld(wearer, reason):
     stage, channel = run(Trial(f"tag:wearer={wearer},harmonic=-10", 10, people=TWO_PEOPLE))
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from gnuradio.vitals.frontends.packets import HUM, PacketReceiver
+from gnuradio.vitals.core.findings import Cause
+from gnuradio.vitals.frontends.packets import PacketReceiver
 from gnuradio.vitals.frontends.pulsed import PulsedReceiver
-from gnuradio.vitals.frontends.rails import LOST_OR_CLIPPED
 from scipy.signal import butter, lfilter
 
 RATE = 8000
@@ -32,7 +32,7 @@ def test_hum_that_even_packets_would_alias_to_a_breath_is_withheld():
     channel, reasons = through(PacketReceiver(RATE, 0, 0, 1, packet_rate=3.77), samples)
 
     assert np.isnan(channel).all()
-    assert HUM in reasons
+    assert Cause.HUM.reason in reasons
 
 
 def test_the_tail_behind_a_coupling_capacitor_is_no_part_of_a_packet():
@@ -55,4 +55,4 @@ def test_leakage_that_pins_q_to_a_rail_is_withheld(stage):
     channel, reasons = through(stage, np.clip(samples.view(float), -1, 1).view(complex))
 
     assert np.isnan(channel).all()
-    assert LOST_OR_CLIPPED in reasons
+    assert Cause.LOST_OR_CLIPPED.reason in reasons

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.frontends.packets import NO_PACKETS, TOO_FAST, TOO_FEW, PacketReceiver
+from gnuradio.vitals.core.findings import Cause
+from gnuradio.vitals.frontends.packets import PacketReceiver
 from gnuradio.vitals.simulation.array_scene import ArrayVisitor
 from setups.setup_support import Trial, n_rates, tally
 from waveform_support import errors, someone, with_empty_room
@@ -64,12 +65,12 @@ def test_what_is_too_fast_for_the_packets_gives_no_rate(setup, person):
     trial = Trial(setup, 35, people=(person,), samp_rate=2000)
 
     assert n_rates(trial.readings(start=0)) == 0
-    assert TOO_FAST in reasons(trial)
+    assert Cause.SPARSE_PACKETS.reason in reasons(trial)
 
 
 def test_too_few_packets_are_not_passed_off_as_many():
-    assert TOO_FEW in reasons(Trial("packet:rate=25,loss=0", 3), "packet:rate=50")
-    assert reasons(Trial("packet:loss=1", 3)) == {NO_PACKETS}
+    assert Cause.FEW_PACKETS.reason in reasons(Trial("packet:rate=25,loss=0", 3), "packet:rate=50")
+    assert reasons(Trial("packet:loss=1", 3)) == {Cause.NO_PACKETS.reason}
 
 
 def test_an_empty_rooms_spectrum_takes_out_a_transmitters_false_breathing(tmp_path):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from gnuradio.vitals.frontends.pulsed import NO_PULSES
+from gnuradio.vitals.core.findings import Cause
 from gnuradio.vitals.simulation.array_scene import ArrayVisitor
 from scipy.signal import welch
 from setups.setup_support import Trial, n_rates, tally
@@ -39,7 +39,7 @@ def test_a_wrong_pulse_rate_gives_no_channel():
     stage = trial.stage("pulsed:rate=335")
 
     assert np.isnan(stage.process(trial.samples)[100:]).all()
-    assert stage.breaks[-1][1] == NO_PULSES
+    assert stage.breaks[-1][1] == Cause.NO_PULSES.reason
 
 
 def test_pulses_leave_one_mixer_its_null_points():

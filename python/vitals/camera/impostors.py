@@ -3,15 +3,11 @@
 import numpy as np
 
 from ..core.arrays import Mask, Real
+from ..core.findings import Cause
 from ..dsp.windows import hann
 from .glance import BACKGROUND, EVEN_RATE_HZ, FRAME_RATE, PLACE
 from .pulse_line import WINDOW_S, around
 from .waveforms import shares_of
-
-FLICKER = "the light flickers"
-NODDING = "the head moves in a rhythm"
-_FAINT = "the rhythm is too faint for a pulse"
-_ENCODER = "the rhythm keeps step with the frames, like a video encoder's"
 
 _IN_THE_ROOM = 0.4  # Of the rhythm's size in the skin.
 _COHERENT = 0.7  # Of all that the light does near that rate.
@@ -35,7 +31,7 @@ class Impostors:
         turns = np.exp(2j * np.pi * self._frame_rate_hz * beats)
         return len(beats) >= _FEWEST_IN_STEP and abs(turns.mean()) > _IN_STEP
 
-    def at(self, waveform: Real, hz: float) -> str | None:
+    def at(self, waveform: Real, hz: float) -> Cause | None:
         """What else the waveform's rhythm at this rate is, if it is no pulse."""
         rhythm = around(waveform[-len(self._skin) :], hz)
         rhythm /= np.abs(rhythm) + 1e-300
@@ -49,16 +45,16 @@ class Impostors:
         if self._place is not None:
             moved = np.linalg.norm(sizes(self._place)) * EVEN_RATE_HZ / (2 * np.pi * hz)
             if moved > max(_BEATING_HEAD, size):
-                return NODDING
+                return Cause.NODDING
         if size < _LEAST_PULSE:
-            return _FAINT
+            return Cause.FAINT_PULSE
         keyframes_hz = self._frame_rate_hz / max(1, round(self._frame_rate_hz / hz))
         turns = keyframes_hz / EVEN_RATE_HZ * np.arange(len(rhythm))
         is_in_step = abs(np.mean(rhythm * np.exp(-2j * np.pi * turns))) > _IN_STEP
         if size < _MOST_OF_AN_ENCODER and is_in_step:
-            return _ENCODER
+            return Cause.ENCODER
         if self._light is not None:
             shared, band = abs(sizes(self._light)[0]), np.abs(around(self._light[:, 0], hz))
             least = max(_IN_THE_ROOM * size, _COHERENT * np.average(band, weights=taper))
-            return FLICKER if shared > least else None
-        return FLICKER if len(skin) == 3 and skin.std() < _GREY * size else None
+            return Cause.FLICKER if shared > least else None
+        return Cause.FLICKER if len(skin) == 3 and skin.std() < _GREY * size else None

@@ -7,6 +7,7 @@ import numpy as np
 from ..core.arrays import Real
 from ..core.choices import PULSE_METHODS
 from ..core.errors import InputError
+from ..core.findings import Cause
 from .glance import EVEN_RATE_HZ, SKIN
 from .impostors import Impostors
 from .pulse_line import WINDOW_S, Spectrum
@@ -20,7 +21,7 @@ class Pulse(NamedTuple):
     waveform: Real
     spectrum: Spectrum
     impostors: Impostors
-    spoiler: str | None = None  # A plain rhythm in any waveform that is no pulse.
+    spoiler: Cause | None = None  # A plain rhythm in any waveform that is no pulse.
 
 
 class PulsePicker:

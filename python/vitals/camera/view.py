@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..core.arrays import Real
-from ..core.records import State
+from ..core.findings import Cause, Finding, gap_finding
 from ..people.trace import TRACE_S
 from .glance import EVEN_RATE_HZ, FRAME_RATE, PLACE, SKIN, blank_glances
 
@@ -19,7 +19,7 @@ class View:
     def __init__(self) -> None:
         self.glances = blank_glances(0)
         self.end_s = 0.0
-        self.trouble: tuple[State, str] | None = None  # In the last second.
+        self.trouble: Finding | None = None  # In the last second.
         self._pending = blank_glances(0)
         self._t = 0
         self._told: str | None = None
@@ -34,7 +34,7 @@ class View:
             second, self._pending = self._pending[:n], self._pending[n:]
             self._t += 1
             self.end_s = self._t - (_LEAD + 1) / EVEN_RATE_HZ
-            self.trouble = ("fault", self._told) if self._told else _trouble_in(second)
+            self.trouble = gap_finding(self._told) if self._told else _trouble_in(second)
             self._told = None
             kept = np.concatenate([self.glances, second])[-TRACE_S * EVEN_RATE_HZ :]
             self.glances = blank_glances(0) if self.trouble else kept
@@ -45,17 +45,14 @@ def has_face(glances: Real) -> bool:
     return bool(np.isfinite(glances[:, PLACE]).all())
 
 
-def _trouble_in(second: Real) -> tuple[State, str] | None:
+def _trouble_in(second: Real) -> Finding | None:
     is_seen = np.isfinite(second[:, SKIN]).any(axis=1)
     if not np.isfinite(second[:, FRAME_RATE]).all():
-        return "fault", "frames are missing"
-    if not is_seen.any():
-        return "absent", "there is no face"
+        return Finding(Cause.MISSING_FRAMES)
     if not is_seen.all():
-        return "moving", "the face was lost for a moment"
-    if second[:, FRAME_RATE].mean() < _SLOWEST_HZ:
-        return "fault", f"a pulse needs {_SLOWEST_HZ:g} frames a second or more"
+        return Finding(Cause.FACE_LOST if is_seen.any() else Cause.NO_FACE)
+    if (frame_rate_hz := second[:, FRAME_RATE].mean()) < _SLOWEST_HZ:
+        return Finding(Cause.SLOW_FRAMES, frame_rate_hz, _SLOWEST_HZ)
     moves = second[_GLANCE_LAG:, PLACE] - second[:-_GLANCE_LAG, PLACE]
-    if np.sqrt(np.mean(np.sum(moves**2, axis=1))) * EVEN_RATE_HZ / _GLANCE_LAG > _RESTLESS:
-        return "moving", "the head moves"
-    return None
+    speed = np.sqrt(np.mean(np.sum(moves**2, axis=1))) * EVEN_RATE_HZ / _GLANCE_LAG
+    return Finding(Cause.HEAD_MOVES, speed, _RESTLESS) if speed > _RESTLESS else None

@@ -22,8 +22,8 @@ def reserve_stdout() -> None:
     os.dup2(2, 1)
 
 
-def printer(as_json: bool) -> Callable[[Record], None]:
-    text_of = json_line if as_json else Table().lines
+def printer(as_json: bool, explains: bool = False) -> Callable[[Record], None]:
+    text_of = json_line if as_json else Table(explains).lines
     return lambda record: print(text_of(record), end="", flush=True)
 
 

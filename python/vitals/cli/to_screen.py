@@ -17,6 +17,11 @@ if TYPE_CHECKING:
 
 
 def add_arguments(add: Callable[..., Any], command: str) -> None:
+    add(
+        "--explain",
+        action="store_true",
+        help="under each reading, list its findings, with what was measured and the limit",
+    )
     if command in ("demo", "monitor", "camera"):
         add("--gui", action="store_true", help="show the dashboard; closing it ends the run")
 
@@ -33,13 +38,14 @@ def paths(args: argparse.Namespace) -> list[Path]:
 
 
 def outputs(args: argparse.Namespace, job: "Job") -> Iterator[Output]:
-    if job.command in ("demo", "monitor") and not args.jsonl and _owns_a_terminal():
+    is_plain = args.jsonl or args.explain
+    if job.command in ("demo", "monitor") and not is_plain and _owns_a_terminal():
         require("rich", "the live view")
         from ..outputs.terminal_view import TerminalView
 
         yield TerminalView(sys.stdout, takes_markers=job.is_live)
     else:
-        yield _Printer(args.jsonl, args.waveforms)
+        yield _Printer(args.jsonl, args.explain, args.waveforms)
     if getattr(args, "gui", False):
         from ..outputs.dashboard_window import DashboardWindow
 
@@ -56,8 +62,8 @@ def _owns_a_terminal() -> bool:
 
 
 class _Printer:
-    def __init__(self, as_json: bool, wants_waveforms: bool) -> None:
-        self._show, self.wants_waveforms = printer(as_json), wants_waveforms
+    def __init__(self, as_json: bool, explains: bool, wants_waveforms: bool) -> None:
+        self._show, self.wants_waveforms = printer(as_json, explains), wants_waveforms
 
     def add(self, record: Record) -> None:
         if self.wants_waveforms or record["type"] not in ("waveform", "aim"):

@@ -44,6 +44,9 @@ def reading_record(
         "range_m": None,
         "angle_deg": None,
         "reason": reason,
+        "reason_codes": [],
+        "reason_values": [],
+        "reason_limits": [],
     }
 
 

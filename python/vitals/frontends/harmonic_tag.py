@@ -7,11 +7,9 @@ import numpy as np
 
 from ..core.arrays import Complex
 from ..core.errors import InputError, check_range
+from ..core.findings import Cause
 from .setup_stage import LOST, SetupStage, Tuner, check_inputs, settled_rate
 from .tag_keying import Character, Keying
-
-NO_TAG = "no tag is heard"
-UNTAGGED = "something without a tag moves too strongly"
 
 _SAMPLES_A_BIT, _LEAST_SAMPLES_A_BIT = 10, 8
 _SILENT_S = 3.0
@@ -53,7 +51,7 @@ class HarmonicTagReceiver(SetupStage):
         self._n_pause = 2.5 * _SAMPLES_A_BIT * self._keyed_rate / (baud or 1)
         self._heard: deque[Character] = deque()
         # From which sample each verdict holds, unless the tag then falls silent.
-        self._verdicts: deque[tuple[int, str | None]] = deque([(0, NO_TAG)])
+        self._verdicts: deque[tuple[int, str | None]] = deque([(0, Cause.NO_TAG.reason)])
         self._line: list[Character] | None = None  # None until one is known to begin.
         self._last_at = self._n_done = 0
 
@@ -94,7 +92,7 @@ class HarmonicTagReceiver(SetupStage):
         on, off, noise = np.array([(c.on, c.off, c.noise) for c in heard]).T
         most = max(_UNTAGGED_SHARE * (on - off).std(), _OVER_NOISE * noise.real.mean())
         is_mixed = len(heard) > 4 and off.std() > most
-        self._verdicts.append((character.at, UNTAGGED if is_mixed else None))
+        self._verdicts.append((character.at, Cause.UNTAGGED.reason if is_mixed else None))
 
     def _withhold(self, echo: Complex) -> None:
         verdicts, first, end = self._verdicts, self._n_done, self._n_done + len(echo)
@@ -106,7 +104,7 @@ class HarmonicTagReceiver(SetupStage):
             if now < (silent_at := since + math.ceil(_SILENT_S * self._keyed_rate)):
                 until = min(until, silent_at)
             else:
-                reason = NO_TAG
+                reason = Cause.NO_TAG.reason
             self._tell(self._output_at(now), reason)
             if reason:
                 echo[now - first : until - first] = LOST

@@ -8,15 +8,12 @@ import numpy as np
 
 from ..core.arrays import Complex, Samples
 from ..core.errors import InputError, check_range
+from ..core.findings import Cause
 from .coupling import Inverse
 from .hum import PASS_HZ, SETTLE_S, HumFilter
 from .noise_budget import FLOORS_HZ, Budget, NoiseBudget
 from .rails import Rails
 from .setup_stage import LOST, SetupStage, Tuner, settled_rate
-
-SETTLING = "the input is settling"
-CLIPPING = "the input is clipping; lower its gain"
-DROWNED = "the AC coupling leaves too little of the movement above the noise; lower its corner"
 
 _HOP_S, _WINDOW_S = 0.25, 25.0
 # By the number of corners: the floor falls no faster than this over the time, or an error in the
@@ -64,7 +61,7 @@ class ModuleStage(SetupStage):
             if not run[0]:
                 while self._clips and self._clips[0] < self._index + self._hop:
                     self._clips.popleft()
-                    self._tell(max(0, self._index), CLIPPING)
+                    self._tell(max(0, self._index), Cause.INPUT_CLIPPING.reason)
                 self._restart()
             else:
                 output[done : done + n] = self._advance(slow[done : done + n])
@@ -96,11 +93,13 @@ class ModuleStage(SetupStage):
         self._recent = np.empty((0, 2), complex)  # Before and after the inverse filter.
         self._budget = Budget(0.0, (0.0, 0.0), np.inf)
         self._floor_hz = self._forgetting / _HOP_S
-        self._why: str | None = SETTLING
+        self._why: str | None = Cause.SETTLING.reason
 
     def _advance(self, samples: Complex) -> Complex:
         # After a gap, its own reason stands while the filters settle.
-        is_after_gap = self._why == SETTLING and self._index + self._hum.delay > self._age
+        is_after_gap = (
+            self._why == Cause.SETTLING.reason and self._index + self._hum.delay > self._age
+        )
         self._tell(max(0, self._index), None if is_after_gap else self._why)
         coupled = restored = self._hum.process(samples)
         if self._inverse:
@@ -126,12 +125,12 @@ class ModuleStage(SetupStage):
         lowered_hz = 1 / (1 / self._floor_hz + _HOP_S / self._forgetting)
         self._floor_hz = max(lowered_hz, min(budget.floor_hz, FLOORS_HZ[-1]))
         if self._age < self._settling_s * self.out_rate:
-            self._why = SETTLING
+            self._why = Cause.SETTLING.reason
         elif not any(budget.moving):
-            self._why = SETTLING if was_moving else None
+            self._why = Cause.SETTLING.reason if was_moving else None
         elif self._corners_hz and np.isinf(budget.floor_hz):
-            self._why = DROWNED
+            self._why = Cause.DROWNED.reason
         else:
             self._why = self._doubt(self._recent[:, 1], budget) or (
-                None if was_moving else SETTLING
+                None if was_moving else Cause.SETTLING.reason
             )

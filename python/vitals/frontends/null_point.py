@@ -12,14 +12,8 @@ import numpy as np
 from scipy import signal
 
 from ..core.arrays import Complex, Indices, Real
+from ..core.findings import Cause
 from ..dsp.windows import block_means, smooth
-
-NEAR_NULL = (
-    "a null point, where rates double, may be near; keep still, or move the radar by an eighth "
-    "of a wavelength"
-)
-UNCHECKED = "too few breaths so far to rule out a null point"
-NO_BEAT = "the heartbeat is too weak to rule out a null point; move closer"
 
 _RATE = 100
 _BLUR_S = 0.12
@@ -62,13 +56,13 @@ class NullGate:
             and _evenness(np.append(swings, self._swing)) < _EVEN_SIZE[1]
         ):
             self._swing = 0.0
-        return None if self._swing else UNCHECKED
+        return None if self._swing else Cause.NULL_POINT_UNCHECKED.reason
 
     def _uneven(self, swings: Real, turns: Indices) -> str | None:
         is_open, cycles = self._swing > 0, turns[2:] - turns[:-2]
         pace = min(map(_evenness, np.column_stack([cycles[2:], cycles[:-2]])))
         is_even = _evenness(swings) >= _EVEN_SIZE[is_open] and pace >= _EVEN_PACE[is_open]
-        return None if is_even else NEAR_NULL
+        return None if is_even else Cause.NULL_POINT.reason
 
     def _unlike_beats(self, channel: Complex, wave: Real, turns: Indices) -> str | None:
         is_open = self._swing > 0
@@ -79,10 +73,10 @@ class NullGate:
         low, middle, high = (np.mean(beats.real[zones == zone] ** 2) - noise for zone in range(3))
         strongest = max(low, middle, high)
         if strongest <= _OVER_NOISE[is_open] * noise:
-            return NO_BEAT
+            return Cause.NULL_POINT_UNSURE.reason
         fades = min(low, high) < _EVEN_BEAT[is_open] * strongest
         flips = self._upside_down(beats.real) > _UPSIDE_DOWN[is_open]
-        return NEAR_NULL if fades or flips else None
+        return Cause.NULL_POINT.reason if fades or flips else None
 
     def _upside_down(self, beats: Real) -> float:
         """The share of beats that match the largest one better when they are turned over."""

@@ -7,17 +7,11 @@ import numpy as np
 
 from ..core.arrays import Complex, Real
 from ..core.errors import InputError, check_range
+from ..core.findings import Cause
 from ..recordings.recording import FileName
 from .empty_room import EmptyRoom
 from .packet_finder import Packet, PacketFinder
-from .rails import LOST_OR_CLIPPED
 from .setup_stage import LOST, SetupStage, Tuner, check_inputs, check_no_if
-
-NO_PACKETS = "packets are missing, or under 5 samples long"
-TOO_FEW = "fewer packets come than were stated"
-TOO_FAST = "the echo changes too much from one packet to the next"
-HUM = "hum between the packets is as strong as the movement"
-LEARNING = "the empty room's lines are being matched"
 
 # Packets a second: as stated, and as found. At 20, beats between them are missed.
 _HEART_FROM, _HEART_LEAST = 40.0, 30.0
@@ -81,21 +75,24 @@ class PacketReceiver(SetupStage):
             pieces += self._take(self._room.subtracted_from(packet) if self._room else packet)
         now_s = self._finder.settled_s
         if now_s > (self._run[-1].t if self._run else 0.0) + self._gap_s:
-            pieces.append(self._break_off(now_s - self._gap_s, NO_PACKETS))
+            pieces.append(self._break_off(now_s - self._gap_s, Cause.NO_PACKETS.reason))
         return self._slower.process(np.concatenate(pieces).astype(np.complex64)[:, None])
 
     def _take(self, packet: Packet) -> list[Complex]:
         run, pieces = self._run, []
         if packet.t > (run[-1].t if run else 0.0) + self._gap_s:
-            pieces.append(self._break_off(packet.t, NO_PACKETS))
+            pieces.append(self._break_off(packet.t, Cause.NO_PACKETS.reason))
         if not np.isfinite(packet.echo):
-            return [*pieces, self._break_off(packet.t + 1 / self._grid_rate, LOST_OR_CLIPPED)]
+            return [
+                *pieces,
+                self._break_off(packet.t + 1 / self._grid_rate, Cause.LOST_OR_CLIPPED.reason),
+            ]
         if run and packet.t <= run[-1].t:
             return pieces
         run.append(packet)
         if len(run) == 1:  # Only the very start is filled, with the first packet.
             if self._reason:
-                return [*pieces, self._withheld(packet.t, NO_PACKETS)]
+                return [*pieces, self._withheld(packet.t, Cause.NO_PACKETS.reason)]
             return [*pieces, np.full(len(self._due(packet.t)), packet.echo)]
         if len(run) < 3:
             return pieces
@@ -110,22 +107,26 @@ class PacketReceiver(SetupStage):
     def _judged(self) -> str | None:
         """Motion that is too fast for the packets would alias, and pass for a slower one."""
         if self._room and self._room.is_learning:
-            return LEARNING
+            return Cause.MATCHING_LINES.reason
         if len(self._run) < 10:
             return None
         t, echoes, noise, strays, stray_noise = (
             np.array(column) for column in zip(*self._run, strict=True)
         )
         if len(t) - 1 < self._least_rate * (t[-1] - t[0]):
-            return TOO_FEW
+            return Cause.FEW_PACKETS.reason
         # Evenly spaced packets alias hum to a steady rate; uneven ones turn it into noise.
         is_even = np.median(np.abs(np.diff(t, 2))) < min(_EVEN_S, _EVEN * np.median(np.diff(t)))
         if is_even and strays.std() > max(_HUM * echoes.std(), 2 * stray_noise.mean()):
-            return HUM
+            return Cause.HUM.reason
         shares = (t[1:-1] - t[:-2]) / (t[2:] - t[:-2])
         errors = echoes[1:-1] - echoes[:-2] - shares * (echoes[2:] - echoes[:-2])
         error = np.sqrt(np.mean(np.abs(errors) ** 2))
-        return TOO_FAST if error > max(_ROUGH * echoes.std(), _OVER_NOISE * noise.mean()) else None
+        return (
+            Cause.SPARSE_PACKETS.reason
+            if error > max(_ROUGH * echoes.std(), _OVER_NOISE * noise.mean())
+            else None
+        )
 
     def _break_off(self, until_s: float, reason: str) -> Complex:
         self._run.clear()

@@ -7,10 +7,9 @@ from scipy.signal import lfilter
 
 from ..core.arrays import Complex, Samples
 from ..core.errors import InputError, check_range
-from .rails import LOST_OR_CLIPPED, Rails
+from ..core.findings import Cause
+from .rails import Rails
 from .setup_stage import LOST, SetupStage, Tuner, check_inputs, check_no_if
-
-NO_PULSES = "there are no pulses at the stated rate"
 
 _MOST_RATE = 250.0
 _FOLLOW_S = 0.3
@@ -64,7 +63,13 @@ class PulsedReceiver(SetupStage):
         back = np.exp(-0.5j * twice_rad)
         is_heard = np.abs(means[:, 0]) > _COHERENT * means[:, 1].real
         for i in [0, *np.flatnonzero(np.diff(is_heard) | np.diff(is_lost)) + 1]:
-            reason = LOST_OR_CLIPPED if is_lost[i] else None if is_heard[i] else NO_PULSES
+            reason = (
+                Cause.LOST_OR_CLIPPED.reason
+                if is_lost[i]
+                else None
+                if is_heard[i]
+                else Cause.NO_PULSES.reason
+            )
             self._tell(self._n_given + int(i), reason)
         self._n_given += len(upper)
         echo = np.where(is_heard & ~is_lost, upper * back + lower * back.conj(), LOST)

@@ -5,7 +5,6 @@ import numpy as np
 from ..core.arrays import Complex, Mask, Real, Samples
 from .setup_stage import LOST
 
-LOST_OR_CLIPPED = "samples are missing, or the input is clipping"
 _RUN = 4  # Equal samples.
 _ABRUPT = 2.5  # Times the finest step. A coarse converter rests at any crest, but creeps onto it.
 _PICKS: tuple[np.ufunc, ...] = np.fmax, np.fmin, np.fmin

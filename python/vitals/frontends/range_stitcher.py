@@ -6,11 +6,10 @@ import numpy as np
 
 from ..core.arrays import Complex
 from ..core.errors import check_range
+from ..core.findings import Cause
 from ..dsp.hops import Hops
 from ..dsp.range_loop import HOP_S, check_converter, is_clipped
 from .setup_stage import LOST, SetupStage, Tuner, check_inputs, check_no_if, settled_rate
-
-CLIPPED = "the converter is clipping, or full_scale is set too low"
 
 _SETTLE_S = 0.008
 _SLOPE_S = 0.02
@@ -60,7 +59,7 @@ class RangeStitcher(SetupStage):
                     is_clipped(self._waiting[: len(piece), 0], self._full_scale)
                 )
                 at = (self._n_done + clipped[:1].sum()) * self.out_rate / self.samp_rate
-                self._tell(int(at), CLIPPED if len(clipped) else None)
+                self._tell(int(at), Cause.CONVERTER_CLIPPING.reason if len(clipped) else None)
                 self._past = np.concatenate([self._past, piece])[-len(self._past) :]
                 self._waiting, self._n_done = self._waiting[len(piece) :], self._n_done + len(piece)
         return self._tuner.process(np.concatenate(pieces).astype(np.complex64)[:, None])

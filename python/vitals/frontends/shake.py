@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..core.arrays import Complex, Samples
+from ..core.findings import Cause
 from ..dsp.windows import block_means
-from .shake_gate import ONLY_SHAKE
 from .swing import moves, swing
 from .two_views import TwoViews, robust_slope
 
@@ -46,7 +46,11 @@ class ShakeCanceller(TwoViews):
         )
         n = round(_JUDGE_S * self.out_rate)
         left = (person - self._leakage) * back
-        return ONLY_SHAKE if self._may_be_shake(person[-n:], left[-n:], back[-n:]) else None
+        return (
+            Cause.ONLY_SHAKE.reason
+            if self._may_be_shake(person[-n:], left[-n:], back[-n:])
+            else None
+        )
 
     def _may_be_shake(self, before: Complex, after: Complex, back: Complex) -> bool:
         """What echoes from other directions leave is as jerky as the shake. A chest is smoother."""

@@ -5,11 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ..core.arrays import Complex
+from ..core.findings import Cause
 from ..dsp.windows import block_means
 from .setup_stage import LOST
 from .swing import STEP_S, moves
-
-ONLY_SHAKE = "what moves cannot be told from the radar's own shake"
 
 _WINDOW_S = 8.0
 _LEAST_STEPS = 7
@@ -49,7 +48,7 @@ class ShakeGate:
         if len(window) > _LEAST_STEPS * self._hop:
             moving = [channel for channel in window.T if moves(channel, self._rate)]
             self._is_open = not moving or any(map(self._bends, moving))
-            self._tell(self._n_done, None if self._is_open else ONLY_SHAKE)
+            self._tell(self._n_done, None if self._is_open else Cause.ONLY_SHAKE.reason)
 
     def _bends(self, channel: Complex) -> bool:
         steps = np.diff(points := block_means(channel.astype(complex), max(1, self._hop // 2)))

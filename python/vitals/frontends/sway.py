@@ -4,12 +4,12 @@ import numpy as np
 
 from ..core.arrays import Complex
 from ..core.errors import InputError
+from ..core.findings import Cause
 from .swing import STEP_S, moves, swing
-from .two_views import LEARNING, TwoViews, robust_slope
+from .two_views import TwoViews, robust_slope
 
 VIEWS = ("back", "abdomen")
 
-ADDS_SWAY = "the second view adds to the sway; check which side it faces"
 
 _SWAYING = 0.3  # The second view's swing over the first's. A back breathes less than that.
 _WORSE = 1.5
@@ -49,19 +49,25 @@ class SwayCanceller(TwoViews):
         chest, other = views.T
         if None in centres:
             is_swaying = swing(other, self.out_rate) > _SWAYING * swing(chest, self.out_rate)
-            return LEARNING if is_swaying and moves(other, self.out_rate) else None
+            return (
+                Cause.COMPARING_VIEWS.reason if is_swaying and moves(other, self.out_rate) else None
+            )
         self._offsets = np.array(centres)
         sizes = np.abs(views - self._offsets)
         # Walking off is cancelled like any sway, and shows only in the echoes' fading.
         if (sizes[-self._hop :].mean(axis=0) < _FADED * np.median(sizes, axis=0)).any():
             self._forget()
-            return LEARNING
+            return Cause.COMPARING_VIEWS.reason
         size = max(1, self._hop // 10)
         steps = np.diff(np.unwrap(np.angle(views - self._offsets), axis=0)[::size], axis=0).T
         self._learn_ratio(robust_slope(steps[0], -self._sign * steps[1]).real)
         echo, back = self._turned_back(views)
         before, after = (np.abs(x[size:] - x[:-size]).mean() for x in (echo, echo * back))
-        return ADDS_SWAY if after > _WORSE * before and moves(chest, self.out_rate) else None
+        return (
+            Cause.ADDS_SWAY.reason
+            if after > _WORSE * before and moves(chest, self.out_rate)
+            else None
+        )
 
     def _learn_ratio(self, measured: float) -> None:
         """Breathing blurs each measurement, so a mean that is near 1 is taken to be 1."""

@@ -7,15 +7,13 @@ import numpy as np
 from ..core.arrays import Complex, Real
 from ..core.choices import MAX_ANTENNAS
 from ..core.errors import InputError, check_range
+from ..core.findings import Cause
 from .cw import CwFrontEnd
 from .setup_stage import LOST, SetupStage, Tuner, check_inputs, settled_rate
 from .switch_clock import Dwells, dwells_of
 
 ORDERS = ("unknown", "start", "idle")
 
-NO_SWITCHING = "no steady switching is seen; check the switch rate and the number of antennas"
-NO_IDLE_SLOT = "no slot is 20 dB under the rest, so none is known to be idle"
-NO_FIRST = "the first antenna is not known; give the order as unknown"
 
 _FRAME_S, _LEAST_CYCLES = 0.1, 8
 _MARGIN = 3  # Cycles on each side of a frame, for interpolation.
@@ -90,9 +88,13 @@ class SwitchedArray(SetupStage):
             turns = self._turns * (self._n_dropped + np.arange(len(x)))
             dwells = dwells_of(x * np.exp(-2j * np.pi * turns), self._cycle / self._n_slots)
             if dwells is None or not _is_steady(dwells, self._n_slots):
-                reason = NO_SWITCHING
+                reason = Cause.NO_SWITCHING.reason
             elif (first := self._first_antenna(dwells)) is None:
-                reason = NO_IDLE_SLOT if self._order == "idle" else NO_FIRST
+                reason = (
+                    Cause.NO_IDLE_SLOT.reason
+                    if self._order == "idle"
+                    else Cause.NO_FIRST_ANTENNA.reason
+                )
             else:
                 frame = self._aligned(dwells, first)
         self._tell(round(self._n_cycles * self._outputs_per_cycle), reason)

@@ -6,10 +6,9 @@ import numpy as np
 
 from .._native import kernel
 from ..core.arrays import Complex
+from ..core.findings import Cause
 from .setup_stage import LOST, SetupStage, Tuner, check_inputs, settled_rate
 from .swing import STEP_S
-
-LEARNING = "the two views are still being compared"
 
 _LEARN_S, _WINDOW_S = 4.0, 20.0
 
@@ -69,7 +68,7 @@ class TwoViews(SetupStage):
         self._arcs = [kernel.arctan_demod(self.out_rate, window_s=_WINDOW_S) for _ in range(2)]
         self._centres: list[complex | None] = [None, None]
         self._is_whole = True
-        self._doubt: str | None = LEARNING
+        self._doubt: str | None = Cause.COMPARING_VIEWS.reason
         self._shift, self._turn = 0j, 1 + 0j
 
     def _cancelled(self, views: Complex) -> Complex:

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ..core.records import reading_record
+from ..core.findings import Cause, Finding
+from ..physiology.decision import verdict_on
 from .dashboard_aim import AimPanel
 from .dashboard_person import PersonRow
 from .dashboard_plots import BACKGROUND, FAINT, WARNING, QtCore, QtWidgets, label
@@ -55,7 +56,7 @@ class Dashboard(QtWidgets.QFrame):
         if (view := self._state.view()) is self._shown:
             return
         self._shown = view
-        blank = reading_record(0, None, "starting", reason=view.trouble)
+        blank = verdict_on(0, Finding(Cause.TOO_SHORT, words=view.trouble)).record()
         people = view.people or (PersonView(blank, view.past),)
         while len(self.rows) < len(people):
             self.rows.append(PersonRow())

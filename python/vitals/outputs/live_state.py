@@ -6,7 +6,9 @@ from collections import defaultdict, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ..core.records import Record, reading_record
+from ..core.findings import Cause, Finding
+from ..core.records import Record
+from ..physiology.decision import verdict_on
 
 TREND_S, MAP_S, WAVE_S = 300, 120, 30
 RATES = {"breath_rate_bpm": "breaths/min", "heart_rate_bpm": "beats/min"}
@@ -131,7 +133,7 @@ class LiveState:
 def _person(reading: Record, past: dict[str, list[Record]], trouble: str) -> PersonView:
     subject = reading["subject"]
     if trouble:
-        blank = reading_record(reading["t"], subject, "fault", reason=trouble)
-        reading = blank | {"state": "no_data"}
+        blank = verdict_on(reading["t"], Finding(Cause.INTERRUPTED, words=trouble)).record()
+        reading = blank | {"subject": subject, "state": "no_data"}
     own = {kind: [r for r in past[kind] if r.get("subject", -1) == subject] for kind in past}
     return PersonView(reading, own)

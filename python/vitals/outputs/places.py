@@ -1,6 +1,8 @@
 """Gives people places that are used again, because subject numbers grow all night."""
 
-from ..core.records import Record, reading_record
+from ..core.findings import Cause, Finding
+from ..core.records import Record
+from ..physiology.decision import verdict_on
 
 
 class Places:
@@ -33,7 +35,7 @@ class Places:
         """Every place gets a reading each second. That someone has left shows a second late."""
         placed = []
         if reading["t"] > self._t:
-            left = reading_record(int(self._t), None, "absent", reason="the person has left")
+            left = verdict_on(int(self._t), Finding(Cause.LEFT)).record()
             placed = [(place, left) for place, t in enumerate(self._read_t) if t < self._t]
             self._t = reading["t"]
         if reading["subject"] is None:

@@ -1,5 +1,6 @@
 """Records as a table for people, a line at a time."""
 
+from ..core.findings import Cause
 from ..core.records import Record
 from .calibration_text import calibration_text
 from .evaluation_table import evaluation_text
@@ -25,7 +26,8 @@ _HRV_UNITS = {"MeanNN": "ms", "SDNN": "ms", "RMSSD": "ms", "pNN50": "%", "LF": "
 
 
 class Table:
-    def __init__(self) -> None:
+    def __init__(self, explains: bool = False) -> None:
+        self._explains = explains
         self._has_heading = False
         self._place: tuple[str, str, int] | None = None  # If several people can be seen.
         self._measures: list[str] = []  # A camera's.
@@ -34,7 +36,7 @@ class Table:
         """The text for a record. Single beats and breaths, and arrays, have none."""
         match record.get("type"):
             case "reading":
-                return self._reading(record)
+                return self._reading(record) + (_findings(record) if self._explains else "")
             case "hrv":
                 known = [name for name in _HRV_UNITS if record[name] is not None]
                 measures = (f"{name} {record[name]:.0f} {_HRV_UNITS[name]}" for name in known)
@@ -95,6 +97,16 @@ class Table:
         """It is shown once."""
         is_shown, self._has_heading = self._has_heading, True
         return "" if is_shown else text
+
+
+def _findings(reading: Record) -> str:
+    lines = []
+    fields = (reading[f"reason_{name}"] for name in ("codes", "values", "limits"))
+    for code, value, limit in zip(*fields, strict=True):
+        rule = Cause[code.upper()].value
+        measured = "" if value is None else f"{rule.measure} {value:g}, limit {limit:g}. "
+        lines.append(f"{'':8}{code}: {measured}{rule.remedy}\n")
+    return "".join(lines)
 
 
 def _row(t: object, state: str, rates: list[str], reason: str) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..core.arrays import Complex, Real
+from ..core.findings import Cause, Finding
 from ..dsp.products import mix
 from ..dsp.windows import changes_of
 from .beams import BeamTrack, Compass
@@ -43,7 +44,7 @@ class PeopleByDirection:
         self._tracks: list[BeamTrack] = []
         self._searched_s = self._broken_s = 0
         self._window_s = 0.0  # Of the last search.
-        self.fault: str | None = None  # Of the last second.
+        self.fault: Finding | None = None  # Of the last second.
 
     @property
     def is_ready(self) -> bool:
@@ -132,9 +133,9 @@ class PeopleByDirection:
             track.doubt = None
             has_moved = track.moved_s > min(track.seen_s - 2, self._searched_s - self._window_s)
             if has_moved or (is_shared and self._window_s < SURE_S):
-                track.doubt = "more signal is needed to tell people apart"
+                track.doubt = Finding(Cause.UNSEPARATED)
             elif is_shared and track.seen_s < self._searched_s:
-                track.doubt = "the echo is too weak to tell from the others'"
+                track.doubt = Finding(Cause.OUTSHONE)
             track.is_echo = track.doubt is not None or track.follows(self._tracks[:i], traces)
 
 

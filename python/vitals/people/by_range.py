@@ -5,6 +5,7 @@ from collections import deque
 import numpy as np
 
 from ..core.arrays import Complex, Real
+from ..core.findings import Finding
 from ..core.sweeps import SweepFormat
 from ..dsp.products import mix
 from ..dsp.windows import changes_of
@@ -49,7 +50,7 @@ class PeopleByRange:
         self._finder = MoverFinder(self._bins, form.frame_rate_hz)
         self._past: deque[Second] = deque(maxlen=TRACE_S)
         self._tracks: list[RangeTrack] = []
-        self.fault: str | None = None  # Of the last second.
+        self.fault: Finding | None = None  # Of the last second.
 
     @property
     def is_ready(self) -> bool:

@@ -3,47 +3,49 @@
 import numpy as np
 
 from ..core.arrays import Complex, Real
+from ..core.findings import Cause, Finding
 from ..dsp.windows import levelled
 
-_IS_FLAT = "the signal is flat"
 _FLAT = 1e-5
 _ON_A_LINE = 1 - 1e-11
 _ROUNDING = 4 * float(np.finfo(np.float32).eps)
 
 
-def receiver_fault(second: Complex) -> str | None:
+def receiver_fault(second: Complex) -> Finding | None:
     """Why about a second of a channel, at its own rate, cannot be used."""
     if not np.isfinite(second).all():
-        return "samples are missing"
+        return Finding(Cause.MISSING_SAMPLES)
     if len(second) < 4:
         return None
     # The clutter canceller turns a constant into a slow, straight decay.
     if np.abs(levelled(second)).max() <= _FLAT * np.abs(second).max():
-        return _IS_FLAT
+        return Finding(Cause.FLAT)
     centred = second.astype(complex) - second.mean(dtype=complex)
     if len(second) >= 20 and abs(np.sum(centred**2)) > _ON_A_LINE * np.vdot(centred, centred).real:
-        return "I or Q is missing, or they are the same signal; one channel needs --setup single"
+        return Finding(Cause.ONE_MIXER)
     if _is_clipped(second.real) or _is_clipped(second.imag):
-        return "the receiver is clipping"
+        return Finding(Cause.CLIPPING)
     return None
 
 
-def array_fault(second: Complex) -> str | None:
+def array_fault(second: Complex) -> Finding | None:
     """The same for [n, antennas]. One that is dead is no fault while another works."""
     faults = [receiver_fault(antenna) for antenna in second.T]
     if len(set(faults)) == 1:
         return faults[0]
     others = (
-        f"at antenna {i}, {why}" for i, why in enumerate(faults) if why not in (None, _IS_FLAT)
+        fault._replace(words=f"at antenna {i}, {fault.reason}")
+        for i, fault in enumerate(faults)
+        if fault and fault.cause is not Cause.FLAT
     )
     return next(others, None)
 
 
-def frames_fault(frames: Complex) -> str | None:
+def frames_fault(frames: Complex) -> Finding | None:
     """The same for about a second of sweeps."""
     if not np.isfinite(frames).all():
-        return "samples are missing"
-    return _IS_FLAT if len(frames) > 1 and (frames == frames[0]).all() else None
+        return Finding(Cause.MISSING_SAMPLES)
+    return Finding(Cause.FLAT) if len(frames) > 1 and (frames == frames[0]).all() else None
 
 
 def _is_clipped(x: Real) -> bool:

@@ -5,12 +5,10 @@ from collections import deque
 import numpy as np
 
 from ..core.arrays import Complex, Real
+from ..core.findings import Cause, Finding
 from ..core.units import radians_per_metre
 from ..dsp.windows import block_means, hann
-from .trace import TRACE_RATE, Disturbance
-
-MOVING = Disturbance("moving", "the person is moving")
-_STEP = Disturbance("fault", "the signal jumped")
+from .trace import TRACE_RATE
 
 _ONSET = 3.0  # Times the usual activity. A sigh reaches about 2.5.
 _ONSET_IF_SMALL = 6.0  # A gasp is quick, but goes no further than a breath.
@@ -45,7 +43,7 @@ class MotionDetector:
         self._has_learned = False
         self.calm_s: int | None = None  # Set for one second, if less was calm than was said.
 
-    def check(self, signal: Complex, reach: float | None) -> Disturbance | None:
+    def check(self, signal: Complex, reach: float | None) -> Finding | None:
         """Judge the last second of signal. reach is its size over the largest breath's."""
         self.calm_s = None
         slow_steps = np.abs(np.diff(block_means(signal[-TRACE_RATE - _SLOW_BLOCK :], _SLOW_BLOCK)))
@@ -60,16 +58,17 @@ class MotionDetector:
             carries_on = (activity > np.maximum(_CARRY_ON * usual, 0.25 * peak)).any()
             if is_large or (carries_on and len(self._burst) < _LONGEST_BURST_S):
                 self._burst = [*self._burst[-_LONGEST_BURST_S:], activity]
-                return MOVING
+                return _moving(activity, usual, None if is_large else _CARRY_ON)
             # A newcomer's breaths come as one burst after another, and must be let through.
             is_lasting = carries_on or self._since_burst_s < _SETTLE_S
             self._allowed = peak if is_lasting else 0.5 * peak
             self._burst, self._since_burst_s = [], 0
         elif _has_step(slow_steps, min(usual[0], max((calm[0] for calm in self._calm), default=0))):
-            return _STEP
+            return Finding(Cause.JUMP)
         elif is_large or (activity > self._threshold(usual, reach)).any():
             self._burst = [activity]
-            return MOVING
+            limit = float(np.min(self._threshold(usual, reach) / usual)) if not is_large else None
+            return _moving(activity, usual, limit)
         self._calm.append(activity)
         if not self._has_learned and len(self._calm) == _LEARN_S:
             self._look_back()
@@ -89,13 +88,18 @@ class MotionDetector:
             return np.full(2, np.inf)
         calm = np.array(self._calm)
         # The long memory outlasts a held breath, and the short one learns a newcomer.
-        return np.maximum(_busy(calm), _busy(calm[-_LEARN_S:]))
+        return np.maximum(_busy(calm), _busy(calm[-_LEARN_S:])) + 1e-300
 
     def _threshold(self, usual: Real, reach: float | None) -> Real:
         onset = _ONSET if reach is None or reach > 0.5 else _ONSET_IF_SMALL
         if self._since_burst_s <= _LULL_S:
             onset = _CARRY_ON
         return np.maximum(onset * usual, self._allowed * (self._since_burst_s < _SETTLE_S))
+
+
+def _moving(activity: Real, usual: Real, limit: float | None) -> Finding:
+    """There is no limit if the movement was too large for a breath, whatever its speed."""
+    return Finding(Cause.MOVING, limit and float(np.max(activity / usual)), limit)
 
 
 def _busy(activities: Real) -> Real:

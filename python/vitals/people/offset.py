@@ -6,8 +6,6 @@ from ..core.arrays import Complex
 from ..dsp.windows import block_means
 from .trace import TRACE_RATE
 
-OFF_FREQUENCY = "the tone is off frequency; check the IF, and that both ends share a clock"
-
 _RATE = 10
 _SHORTEST_S, _LONGEST_S = 5, 16
 _EVEN = 0.3  # The spread of the speed over its mean. A chest stops twice in each breath.

@@ -7,12 +7,13 @@ import numpy as np
 from .._native import kernel
 from ..core.arrays import Complex
 from ..core.errors import check_range
+from ..core.findings import Cause, Finding
 from ..core.units import radians_per_metre
 from .faults import receiver_fault
 from .motion import MotionDetector
-from .offset import OFF_FREQUENCY, OffsetDetector
+from .offset import OffsetDetector
 from .seconds import Second
-from .trace import TRACE_RATE, TRACE_S, Arc, Disturbance, Trace
+from .trace import TRACE_RATE, TRACE_S, Arc, Trace
 from .winding import LOWEST_CARRIER_HZ, unwound
 
 _FIT_WINDOW_S = 30.0
@@ -45,18 +46,19 @@ class OnePerson:
         self._first_s = raw.first / self._samp_rate if self._first_s is None else self._first_s
         second = self._resampler.process(raw.samples)
         self._n_resampled += len(second)
-        reason = receiver_fault(raw.samples)
-        if reason is None and not np.isfinite(second).all():
-            reason = receiver_fault(second)
-        if reason is None and self._offset.is_off(second):
-            reason = OFF_FREQUENCY
-        if reason or raw.is_interrupted:
-            reason = raw.told or reason
-        disturbance = Disturbance("fault", reason) if reason else self._follow(second)
+        fault = receiver_fault(raw.samples)
+        if fault is None and not np.isfinite(second).all():
+            fault = receiver_fault(second)
+        if fault is None and self._offset.is_off(second):
+            fault = Finding(Cause.OFF_FREQUENCY)
+        if fault or raw.is_interrupted:
+            fault = raw.told or fault
+        disturbance = fault or self._follow(second)
 
-        if disturbance and disturbance.state == "fault":
+        is_broken = disturbance is not None and disturbance.cause is not Cause.MOVING
+        if is_broken:
             self._recent = self._recent[:0]
-        if (disturbance and disturbance.state == "fault") or (not disturbance and not self._n_calm):
+        if is_broken or (not disturbance and not self._n_calm):
             # The echo may now lie on another circle.
             self._demod.reset()
             self._demod.process(self._recent[len(self._recent) - len(second) :])
@@ -81,7 +83,7 @@ class OnePerson:
             Arc(self._demod.centre(), path.imag.mean()) if has_arc else None,
         )
 
-    def _follow(self, second: Complex) -> Disturbance | None:
+    def _follow(self, second: Complex) -> Finding | None:
         self._recent = np.concatenate([self._recent, second])[-TRACE_S * TRACE_RATE :]
         if len(self._recent) < TRACE_RATE // 2:
             return None

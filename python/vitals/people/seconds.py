@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Complex
+from ..core.findings import Finding, gap_finding
 
 # A second is reported this early, so that filters do not hold back a recording's last one.
 _LEAD_S = 0.03
@@ -15,7 +16,7 @@ class Second(NamedTuple):
     t: int
     first: int  # The number of its first sample.
     samples: Complex
-    told: str | None  # Why the stream breaks, if a gap was announced since it was last whole.
+    told: Finding | None  # Why the stream breaks, if a gap was announced since it was last whole.
     is_interrupted: bool  # Whether that was in this second.
 
 
@@ -24,11 +25,11 @@ class Seconds:
         self._samp_rate = samp_rate
         self._pending: Complex | None = None
         self._t = 0
-        self._told: str | None = None
+        self._told: Finding | None = None
         self._is_interrupted = False
 
     def interrupt(self, reason: str) -> None:
-        self._told, self._is_interrupted = reason, True
+        self._told, self._is_interrupted = gap_finding(reason), True
 
     def cut(self, samples: Complex) -> Iterator[Second]:
         before = samples[:0] if self._pending is None else self._pending

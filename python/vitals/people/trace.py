@@ -1,18 +1,13 @@
 """What is known of one person's movement, once a second."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from ..core.arrays import Complex, Real
+from ..core.findings import Cause, Finding
 
 TRACE_RATE = 200  # Samples a second.
 TRACE_S = 50  # Three breaths at four a minute.
-
-
-@dataclass(frozen=True)
-class Disturbance:
-    state: Literal["moving", "fault"]
-    reason: str
 
 
 class Arc(NamedTuple):
@@ -34,13 +29,13 @@ class Trace:
     across: Real  # Distance across the arc, which noise changes and movement hardly does.
     signal: Complex  # What these were demodulated from.
     bandwidth_hz: float  # The source has nothing above this.
-    disturbance: Disturbance | None = None
+    disturbance: Finding | None = None
     is_wound: bool = False  # Whether it was read from whole turns, which blurs its shape.
     arc: Arc | None = None  # If known, movement over its radius is the phase.
 
     @property
     def is_broken(self) -> bool:
-        return self.disturbance is not None and self.disturbance.state == "fault"
+        return self.disturbance is not None and self.disturbance.cause is not Cause.MOVING
 
     @property
     def duration_s(self) -> float:

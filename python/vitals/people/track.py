@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Complex
+from ..core.findings import Finding
 from .combining import combined
 from .ghosts import moves_with
 from .one_person import OnePerson
@@ -31,7 +32,7 @@ class Track(ABC):
         self.is_echo = False  # Whether it merely follows another track.
         self.is_held = False  # Whether somebody is known to be here, even if nothing moves.
         self.is_holding = False  # Whether they hold their breath.
-        self.doubt: str | None = None  # Why a rate from here might be someone else's.
+        self.doubt: Finding | None = None  # Why a rate from here might be someone else's.
         self.weights: Complex | None = None
         self._settings = samp_rate, carrier_hz, centre_method
         self._weighed_s = -np.inf
@@ -72,7 +73,7 @@ class Track(ABC):
         assert self.weights is not None
         channel = combined(second.samples - self._static, self.weights).astype(np.complex64)
         trace = self._person.trace(second._replace(samples=channel))
-        if trace.disturbance and trace.disturbance.state == "moving":
+        if trace.disturbance and not trace.is_broken:
             self.moved_s = max(self.moved_s, trace.t)
         return trace
 

@@ -6,14 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Real
+from ..core.findings import Cause, Finding
 from ..dsp.windows import median
 from ..people.trace import Trace
 from .beat_confidence import confidence_of, features_of
 from .beat_model import Beats
 from .beat_rivals import Rivals
 from .breathing import Breaths
+from .decision import Estimate
 from .events import HEART_WINDOW_S, rate_bpm
-from .heart import FASTEST_BPM, SLOWEST_BPM, Heart
+from .heart import FASTEST_BPM, SLOWEST_BPM
 from .heart_sounds import loudness
 
 # A rate must be surer to appear than to stay: noise gets lucky for moments, not for long.
@@ -43,11 +45,11 @@ class BeatTracker:
         self._given_s, self._given_bpm = -np.inf, np.nan
         self.offer: Offer | None = None  # The last one, whether it was taken or not.
 
-    def update(self, trace: Trace, breaths: Breaths) -> Heart:
+    def update(self, trace: Trace, breaths: Breaths) -> Estimate:
         self.offer = None
         self._eager_until_s = self._eager_until_s or trace.t + _EAGER_S
         if trace.t > self._eager_until_s and trace.t % _IDLE_EVERY:
-            return Heart(reason="the heartbeat is too weak")
+            return Estimate(finding=Finding(Cause.WEAK_BEATS))
         self._movement.update(trace.movement, trace.end_s, breaths.times)
         offers = _offers(self._movement, trace.t)
         if not (offers and offers[0].confidence >= _SURE) and (sounds := loudness(trace)):
@@ -58,23 +60,24 @@ class BeatTracker:
 
         self.offer = max(offers, key=lambda offer: offer.confidence, default=None)
         if self.offer is None:
-            return Heart(reason="no heartbeat was found")
+            return Estimate(finding=Finding(Cause.NO_BEATS))
         confidence, rate, _, beats = self.offer
         if confidence > _TO_HOPE:
             self._eager_until_s = max(self._eager_until_s, trace.t + _IDLE_EVERY)
         if any(o.confidence >= _TO_APPEAR and abs(o.rate_bpm / rate - 1) > 0.1 for o in offers):
-            return Heart(reason="the heart's sounds and its movement disagree")
+            return Estimate(finding=Finding(Cause.SOUNDS_DISAGREE))
         is_beating = beats.scores[beats.times > trace.t - _SILENCE_S].sum() > 0
         stays = trace.t - self._given_s <= _STAYS_S and abs(rate / self._given_bpm - 1) < 0.15
         stays = stays and beats.unevenness < _UNEVEN  # Or one second says little about the next.
-        if confidence < (_TO_STAY if stays else _TO_APPEAR) or not is_beating:
-            return Heart(reason="the heartbeat is too weak", confidence=confidence)
+        if confidence < (least := _TO_STAY if stays else _TO_APPEAR) or not is_beating:
+            weak = Finding(Cause.WEAK_BEATS, confidence, least)
+            return Estimate(confidence=confidence, finding=weak)
         self._marks = self._marked(beats)
         given = rate_bpm(self._marks, trace.t, HEART_WINDOW_S)
         if given is None or not SLOWEST_BPM <= given <= FASTEST_BPM:
-            return Heart(reason="the heart rate is out of range")
+            return Estimate(finding=Finding(Cause.OUT_OF_RANGE))
         self._given_s, self._given_bpm = trace.t, given
-        return Heart(given, None, confidence, self._marks, beats.snr)
+        return Estimate(given, self._marks, confidence, beats.snr)
 
     def _marked(self, beats: Beats) -> Real:
         """Mark the same point of the beat as before, wherever the shape now starts."""

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from ..camera.glance import EVEN_RATE_HZ, FRAME_RATE, blank_glances
-from ..camera.impostors import FLICKER, NODDING
 from ..camera.pulse import PulsePicker
 from ..camera.view import View, has_face
 from ..core.arrays import Real
 from ..core.errors import InputError
-from ..core.records import FIRST_SUBJECT, Record, State, event_record, reading_record
+from ..core.findings import Cause, Finding
+from ..core.records import FIRST_SUBJECT, Record, event_record
 from ..core.stage import Stage
+from .decision import NOTHING, Estimate, Measurement, Verdict, decide
 from .events import BREATH_WINDOW_S, EventGate, rate_bpm
-from .heart import Heart
 from .heart_events import HeartEvents
 from .methods import heart_method
 from .pulse_breaths import PulseBreaths
@@ -27,7 +27,6 @@ Measure = Callable[[Real, float, Real], dict[str, Any]]
 
 _SHORTEST_S, _UNDECIDED_S = 7, 20
 _DOUBT_S = 20  # How long a trace is taken for a person's without a pulse.
-_SPOILT: dict[str | None, State] = {FLICKER: "fault", NODDING: "moving"}
 
 
 class CameraSigns(Stage):
@@ -58,53 +57,51 @@ class CameraSigns(Stage):
         glances, end_s = self._view.glances, self._view.end_s
         if trouble := self._view.trouble:
             self._start_afresh()
-            if trouble[0] == "absent":
+            if trouble.cause is Cause.NO_FACE:
                 self._heart_events.forget()
-            return self._no_rates(t, *trouble)
-        if len(glances) < _SHORTEST_S * EVEN_RATE_HZ:
-            return self._no_rates(t, "starting", "more signal is needed")
+            return self._no_rates(t, trouble)
+        if (seen_s := len(glances) / EVEN_RATE_HZ) < _SHORTEST_S:
+            return self._no_rates(t, Finding(Cause.TOO_SHORT, seen_s, _SHORTEST_S))
         if not (pulse := self._picker.pick(glances)):
             self._start_afresh()
-            return self._no_rates(t, "fault", "every colour is dead or saturated")
+            return self._no_rates(t, Finding(Cause.DEAD_COLOURS))
 
         heart = self._heart.update(pulse, t, end_s, float(glances[-1, FRAME_RATE]))
-        breaths = self._breaths.update(glances, pulse.waveform, heart.beats, t, end_s)
-        if not heart.rate_bpm:
-            return self._no_rates(t, *self._without_pulse(t, heart.reason))
+        breaths = self._breaths.update(glances, pulse.waveform, heart.events_s, t, end_s)
+        if heart.finding:
+            return self._no_rates(t, heart.finding, *self._without_pulse(t, seen_s))
         self._pulse_s = t
-        records = [
-            event_record("breath", at, FIRST_SUBJECT) for at in self._breath_gate.fresh(breaths, t)
-        ]
+        breath = Estimate(rate_bpm(breaths, t, BREATH_WINDOW_S), breaths)
+        findings = () if breath.rate_bpm else (Finding(Cause.NO_BREATH_IN_PULSE),)
+        verdict, reading = self._decided(Measurement(t, findings, breath, heart))
+        fresh = self._breath_gate.fresh(verdict.breath.events_s, t)
+        records = [event_record("breath", at, FIRST_SUBJECT) for at in fresh]
         if self.adds_waveforms:
             blood = Movement(at_trace_rate(pulse.waveform), end_s, "relative")
             records += self._waveforms.records({FIRST_SUBJECT: blood})
-        records += self._heart_events.records(heart if heart.confidence else Heart(), t)
-        breath_bpm = rate_bpm(breaths, t, BREATH_WINDOW_S)
-        reason = None if breath_bpm else "no breathing shows in the pulse"
-        return [*records, self._reading(t, "still", breath_bpm, heart, reason)]
+        records += self._heart_events.records(verdict.heart if heart.confidence else NOTHING, t)
+        return [*records, reading]
 
-    def _without_pulse(self, t: int, reason: str | None) -> tuple[State, str | None]:
-        if reason in _SPOILT:
-            return _SPOILT[reason], reason
+    def _without_pulse(self, t: int, seen_s: float) -> list[Finding]:
+        """A face, or a recent pulse, shows that somebody is there."""
         if has_face(self._view.glances) or t - self._pulse_s <= _DOUBT_S:
-            return "still", reason
-        if len(self._view.glances) < _UNDECIDED_S * EVEN_RATE_HZ:
-            return "starting", "more signal is needed"
-        return "absent", "there is no pulse"
+            return []
+        is_early = seen_s < _UNDECIDED_S
+        return [
+            Finding(Cause.TOO_SHORT, seen_s, _UNDECIDED_S) if is_early else Finding(Cause.NO_PULSE)
+        ]
 
-    def _no_rates(self, t: int, state: State, reason: str | None) -> list[Record]:
+    def _no_rates(self, t: int, *findings: Finding) -> list[Record]:
         self._heart_events.interrupt()
-        return [self._reading(t, state, None, Heart(), reason)]
+        return [self._decided(Measurement(t, findings))[1]]
 
-    def _reading(
-        self, t: int, state: State, breath_bpm: float | None, heart: Heart, reason: str | None
-    ) -> Record:
-        subject = FIRST_SUBJECT if state in ("still", "moving") else None
-        reading = reading_record(t, subject, state, breath_bpm, heart.rate_bpm, heart.confidence)
+    def _decided(self, measurement: Measurement) -> tuple[Verdict, Record]:
+        """The verdict, and its reading with the camera's further measures."""
+        heart, findings, fields = measurement.heart, list(measurement.findings), {}
         glances = self._view.glances if heart.rate_bpm else blank_glances(0)
-        reasons = [reason]
         for measure in self._measures:
-            fields = measure(glances, self._view.end_s, heart.beats)
-            reasons.append(fields.get("reason"))
-            reading |= fields
-        return reading | {"reason": "; ".join(filter(None, reasons)) or None}
+            fields |= measure(glances, self._view.end_s, heart.events_s)
+            if words := fields.pop("reason", None):
+                findings.append(Finding(Cause.NO_MEASURE, words=words))
+        verdict = decide(measurement._replace(findings=tuple(findings)))
+        return verdict, verdict.record() | fields

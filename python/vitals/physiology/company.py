@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from ..core.findings import Cause, Finding
 from ..core.records import Record
 from ..people.splitting import Splitter, straying
 from ..people.trace import Trace
@@ -23,10 +24,11 @@ _UNLIKE = 0.08  # Rates differ by this share, and by as much from being multiple
 _REGULAR, _SIGNS = 5.0, 8  # Where the whole breathes this evenly, two need this many signs.
 _SIGN_S, _MEMORY_S = 7, 45  # How much longer two are believed in for each sign, and at most.
 # From the beats of two hearts a third rhythm can be picked, but it fits less well.
-_TANGLED = Caution("more than one thing may be moving", 2.0, 0.98)
-_APART = Caution("another heart may be mixed in", -np.inf, 0.98)
-_SHARED = Caution("two people seem to share this signal")
-_TWO_HEARTS = _SHARED._replace(likeness=_REGULAR)  # One even breathing rate is right for either.
+_TANGLED = Caution(Finding(Cause.TANGLED), Finding(Cause.TANGLED_HEART), 2.0, 0.98)
+_APART = Caution(Finding(Cause.MIXED_HEART), None, -np.inf, 0.98)
+_SHARED = Caution(Finding(Cause.TWO_PEOPLE))
+# One even breathing rate is right for either.
+_TWO_HEARTS = Caution(Finding(Cause.TWO_PEOPLE), Finding(Cause.TWO_HEARTS), _REGULAR)
 
 Two = Literal["ignore", "withhold", "split"]  # What is done about two people.
 
@@ -41,7 +43,7 @@ class Company:
         self.subjects = [Subject(make_heart_method)]  # Those whose records were last given.
         self._forget()
 
-    def update(self, trace: Trace, doubt: str | None = None) -> list[list[Record]]:
+    def update(self, trace: Trace, doubt: Finding | None = None) -> list[list[Record]]:
         """The second's records of one person or, if they may be split, of two.
 
         doubt is why no rate from here can be trusted.
@@ -87,7 +89,7 @@ class Company:
         self._is_clean = self._two == "split" and self._splitter.is_clean(trace)
 
     def _read_parts(self, trace: Trace) -> list[list[Record]]:
-        is_apart = self._is_clean and not keep_step(*(part.heart.beats for part in self._parts))
+        is_apart = self._is_clean and not keep_step(*(part.heart.events_s for part in self._parts))
         caution = _APART if is_apart else _SHARED
         pairs = zip(self._parts, self._splitter.parts(trace), strict=True)
         parts = [subject.update(part, caution) for subject, part in pairs]

@@ -4,7 +4,7 @@ from ..dsp.rates import fft_hz
 from ..people.trace import Trace
 from .beat_tracker import BeatTracker
 from .breathing import Breaths
-from .heart import Heart
+from .decision import Estimate
 from .spectral_heart import SpectralHeart
 
 _MIN_PURITY = 0.75
@@ -18,7 +18,7 @@ class DefaultHeart:
         self._tracker = BeatTracker()
         self._line = SpectralHeart(fft_hz, _MIN_PURITY)
 
-    def update(self, trace: Trace, breaths: Breaths) -> Heart:
+    def update(self, trace: Trace, breaths: Breaths) -> Estimate:
         heart = self._tracker.update(trace, breaths)
         if not self._line.is_promising and (heart.rate_bpm or trace.t % _IDLE_EVERY):
             return heart

@@ -1,8 +1,8 @@
 """The beat and hrv records of one person."""
 
 from ..core.records import FIRST_SUBJECT, Record, event_record, hrv_record
+from .decision import Estimate
 from .events import EventGate
-from .heart import Heart
 from .hrv import Hrv
 
 _HRV_EVERY_S = 30
@@ -19,11 +19,11 @@ class HeartEvents:
         """The next person may be someone else."""
         self._hrv = Hrv()
 
-    def records(self, heart: Heart, t: int) -> list[Record]:
-        if not len(heart.beats):
+    def records(self, heart: Estimate, t: int) -> list[Record]:
+        if not len(heart.events_s):
             self.interrupt()
             return []
-        fresh = self._gate.fresh(heart.beats, t)
+        fresh = self._gate.fresh(heart.events_s, t)
         self._hrv.add(fresh)
         records = [event_record("beat", beat, FIRST_SUBJECT) for beat in fresh]
         if t % _HRV_EVERY_S == 0 and (measures := self._hrv.measures(t)):

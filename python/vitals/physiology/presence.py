@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..core.records import State
+from ..core.findings import Cause, Finding
 from ..people.trace import Trace
 from .breathing import Breaths
+from .decision import Estimate
 from .evidence import Levels, along_track_db, breath_likeness, rest_likeness
-from .heart import Heart
 from .machines import repeats_exactly
 
 _QUIET_DB = 8.0
@@ -30,8 +30,7 @@ class Presence:
     """Nobody is there until breaths resemble each other, or a heart beats."""
 
     def __init__(self) -> None:
-        self.state: State = "starting"
-        self.reason: str | None = None
+        self._is_holding = False
         self.hold_ended_s = -np.inf
         self._last_sign_s: float | None = None
         self._suspicion = 0
@@ -48,16 +47,17 @@ class Presence:
         """Call this each second. A heart alone, in a held breath, may be as even as a machine."""
         if self._last_sign_s and self._suspicion == -_CREDIT_S and trace.t % _TRUSTED_EVERY:
             return False
-        repeats = self.state != "breath_hold" and repeats_exactly(trace)
+        repeats = not self._is_holding and repeats_exactly(trace)
         least = 0 if self._last_sign_s is None else -_CREDIT_S
         self._suspicion = min(max(self._suspicion + (1 if repeats else -1), least), _MACHINE_S)
         if self._suspicion == _MACHINE_S:
             self._last_sign_s = None
         return self._last_sign_s is None and self._suspicion > 0
 
-    def update(self, trace: Trace, breaths: Breaths, heart: Heart) -> None:
+    def update(self, trace: Trace, breaths: Breaths, heart: Estimate) -> Finding | None:
         pause_s = trace.t - breaths.times[-1] if len(breaths.times) else trace.duration_s
-        is_breathing = pause_s < max(_HOLD_S + 1, min(1.5 * breaths.period_s, 25))
+        longest_s = max(_HOLD_S + 1, min(1.5 * breaths.period_s, 25))
+        is_breathing = pause_s < longest_s
         is_known = self._last_sign_s is not None
         is_confirmed = is_known and heart.rate_bpm is not None
         may_count = is_known or self._suspicion <= 0
@@ -66,30 +66,28 @@ class Presence:
         elif trace.t - (self._last_sign_s or 0) > _DOUBT_S:
             self._last_sign_s = None
 
-        if self._last_sign_s is None:
-            self.state, self.reason = self._without_person(trace)
-        elif is_breathing:
-            self.state, self.reason = "still", None
-        else:
-            self.state, self.reason = "breath_hold", "the breath is held"
+        self._is_holding = self._last_sign_s is not None and not is_breathing
+        if self._is_holding:
             self.hold_ended_s = trace.t - 2
+            return Finding(Cause.BREATH_HELD, pause_s, longest_s)
+        return self._without_person(trace) if self._last_sign_s is None else None
 
-    def _without_person(self, trace: Trace) -> tuple[State, str]:
+    def _without_person(self, trace: Trace) -> Finding:
         if self._suspicion >= (_MACHINE_S if trace.duration_s < _UNDECIDED_S else 1):
-            return "absent", "the movement repeats exactly, like a machine's"
+            return Finding(Cause.MACHINE)
         if trace.duration_s < _UNDECIDED_S:
-            return "starting", "more signal is needed"
-        if Levels(trace, 10).db(1, 5) > _RESTLESS_DB:
-            return "moving", "the movement has no rhythm"
-        return "absent", "nothing breathes or beats"
+            return Finding(Cause.TOO_SHORT, trace.duration_s, _UNDECIDED_S)
+        if (level_db := Levels(trace, 10).db(1, 5)) > _RESTLESS_DB:
+            return Finding(Cause.NO_RHYTHM, level_db, _RESTLESS_DB)
+        return Finding(Cause.NO_LIFE)
 
 
-def _has_signs(trace: Trace, breaths: Breaths, heart: Heart, is_breathing: bool) -> bool:
+def _has_signs(trace: Trace, breaths: Breaths, heart: Estimate, is_breathing: bool) -> bool:
     signs = _beat_sign(heart) + (_breath_sign(trace, breaths) if is_breathing else 0.0)
     return signs > _ENOUGH_SIGNS
 
 
-def _beat_sign(heart: Heart) -> float:
+def _beat_sign(heart: Estimate) -> float:
     """Likely beats are half of what is needed. Alone they must be surer than clicks can seem."""
     confidence = min(heart.confidence or 0.5, 0.9999)
     return float(np.interp(math.log(confidence / (1 - confidence)), *_BEAT_ODDS_TO_SIGN))

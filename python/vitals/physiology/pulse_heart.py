@@ -8,11 +8,13 @@ from ..camera.glance import EVEN_RATE_HZ
 from ..camera.pulse import Pulse
 from ..camera.pulse_line import Line, crests_of
 from ..core.arrays import Real
+from ..core.findings import Cause, Finding
 from ..dsp.windows import smooth
 from ..people.trace import TRACE_RATE, Trace
 from .breathing import WAVE_RATE, Breaths, wave_of
+from .decision import NOTHING, Estimate
 from .events import HEART_WINDOW_S, rate_bpm
-from .heart import FASTEST_BPM, SLOWEST_BPM, Heart, HeartMethod
+from .heart import FASTEST_BPM, SLOWEST_BPM, HeartMethod
 
 # A line's clarity: to back up a method's sure rate, to overrule it, and to keep one going alone.
 _VISIBLE, _CONTRARY, _STAYS = 2.0, 4.0, 4.0
@@ -36,19 +38,19 @@ class PulseHeart:
         self._line_hz, self._credit = 0.0, 0.0
         self._last_bpm: float | None = None
 
-    def update(self, pulse: Pulse, t: int, end_s: float, frame_rate_hz: float) -> Heart:
+    def update(self, pulse: Pulse, t: int, end_s: float, frame_rate_hz: float) -> Estimate:
         heart = self._checked(pulse, self._by_method(pulse, t, end_s, frame_rate_hz), t, end_s)
         self._last_bpm = heart.rate_bpm
         return heart
 
-    def _by_method(self, pulse: Pulse, t: int, end_s: float, frame_rate_hz: float) -> Heart:
+    def _by_method(self, pulse: Pulse, t: int, end_s: float, frame_rate_hz: float) -> Estimate:
         blood = at_trace_rate(pulse.waveform)
         trace = Trace(t, end_s, blood, 0 * blood, blood + 0j, frame_rate_hz / 2)
         wave, wave_end_s = wave_of(trace)
         times = wave_end_s - np.arange(len(wave))[::-1] / WAVE_RATE
         return self._method.update(trace, Breaths(np.empty(0), np.empty(0), 4.0, wave, times))
 
-    def _checked(self, pulse: Pulse, heart: Heart, t: int, end_s: float) -> Heart:
+    def _checked(self, pulse: Pulse, heart: Estimate, t: int, end_s: float) -> Estimate:
         line = pulse.spectrum.line
         kept = self._credit if abs(self._line_hz / line.hz - 1) < _SAME / 2 else 0.0
         gain = min(math.log(line.clarity / _CLEAR), _MOST_GAIN)
@@ -59,19 +61,19 @@ class PulseHeart:
             if (line.clarity > _CONTRARY and abs(line.hz / hz - 1) > _SAME) or pulse.spectrum.near(
                 hz
             ).clarity < (_VISIBLE if is_sure else _CLEAR):
-                heart = Heart()
+                heart = NOTHING
             elif _skips_in_a_jolt(pulse, heart, t, end_s):
-                return Heart(reason="a jolt hides some beats")
+                return Estimate(finding=Finding(Cause.JOLT))
             elif _miscounts(pulse, heart, line, t, end_s) or pulse.impostors.are_on_frames(
-                heart.beats[heart.beats > t - HEART_WINDOW_S]
+                heart.events_s[heart.events_s > t - HEART_WINDOW_S]
             ):
-                heart = Heart()
-        if self._follows_line and not len(heart.beats) and self._is_clear(line):
+                heart = NOTHING
+        if self._follows_line and not len(heart.events_s) and self._is_clear(line):
             heart = _from_phase(pulse, line, t, end_s)
         if not heart.rate_bpm:
-            return Heart(reason=pulse.spoiler or "the pulse is too weak")
+            return Estimate(finding=Finding(pulse.spoiler or Cause.WEAK_PULSE))
         impostor = pulse.impostors.at(pulse.waveform, heart.rate_bpm / 60)
-        return Heart(reason=impostor) if impostor else heart
+        return Estimate(finding=Finding(impostor)) if impostor else heart
 
     def _is_clear(self, line: Line) -> bool:
         if self._last_bpm and abs(60 * line.hz / self._last_bpm - 1) < _SAME:
@@ -85,9 +87,9 @@ def at_trace_rate(waveform: Real) -> Real:
     return np.interp(places, np.arange(n), waveform)
 
 
-def _miscounts(pulse: Pulse, heart: Heart, line: Line, t: int, end_s: float) -> bool:
+def _miscounts(pulse: Pulse, heart: Estimate, line: Line, t: int, end_s: float) -> bool:
     """Whether a clear line has made other than one turn for each recent beat."""
-    beats = heart.beats[heart.beats > t - HEART_WINDOW_S]
+    beats = heart.events_s[heart.events_s > t - HEART_WINDOW_S]
     if line.clarity < _CLEAR or len(beats) < 4:
         return False
     crests = crests_of(pulse.waveform, line.hz, end_s)
@@ -96,8 +98,8 @@ def _miscounts(pulse: Pulse, heart: Heart, line: Line, t: int, end_s: float) -> 
     return bool(abs(np.ptp(turns) - (len(beats) - 1)) > _SLIP)
 
 
-def _skips_in_a_jolt(pulse: Pulse, heart: Heart, t: int, end_s: float) -> bool:
-    beats = heart.beats[heart.beats > t - HEART_WINDOW_S]
+def _skips_in_a_jolt(pulse: Pulse, heart: Estimate, t: int, end_s: float) -> bool:
+    beats = heart.events_s[heart.events_s > t - HEART_WINDOW_S]
     if len(beats) < 4:
         return False
     intervals = np.diff(beats)
@@ -107,13 +109,13 @@ def _skips_in_a_jolt(pulse: Pulse, heart: Heart, t: int, end_s: float) -> bool:
     return bool(np.any(np.abs(np.subtract.outer(odd, jolts)) < 1))
 
 
-def _from_phase(pulse: Pulse, line: Line, t: int, end_s: float) -> Heart:
+def _from_phase(pulse: Pulse, line: Line, t: int, end_s: float) -> Estimate:
     beats = crests_of(pulse.waveform, line.hz, end_s)
     beats = beats[beats < end_s - 0.3]
     recent = np.diff(beats[beats > t - HEART_WINDOW_S - 1])
     rate = rate_bpm(beats, t, HEART_WINDOW_S)
     # Where the pulse fades, the phase may slip by a turn.
     if not rate or len(recent) < 4 or np.abs(np.diff(np.log(recent))).max() > _LONGEST_STEP:
-        return Heart()
+        return NOTHING
     is_likely = abs(rate / 60 / line.hz - 1) < _SAME and SLOWEST_BPM <= rate <= FASTEST_BPM
-    return Heart(rate, beats=beats) if is_likely else Heart()
+    return Estimate(rate, beats) if is_likely else NOTHING

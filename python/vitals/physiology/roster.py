@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from itertools import count, product
 
-from ..core.records import Record, reading_record
+from ..core.findings import Cause, Finding
+from ..core.records import Record
 from ..people.trace import Trace
 from ..people.track import Track
 from .company import Company, Two
+from .decision import Verdict, verdict_on
 from .events import keep_step
 from .heart import HeartMethod
 from .subject import Subject
@@ -30,7 +32,7 @@ class Roster:
         self._new_numbers = count()
 
     def records(
-        self, t: int, traces: dict[Track, Trace], fault: str | None, is_ready: bool
+        self, t: int, traces: dict[Track, Trace], fault: Finding | None, is_ready: bool
     ) -> list[Record]:
         """fault is the receiver's. Until is_ready, a room is not known to be empty."""
         self._companies = {
@@ -48,7 +50,8 @@ class Roster:
         for seat, number in sorted(self._numbers.items(), key=lambda pair: pair[1]):
             found[seat][-1] |= seat[0].place
             records += [record | {"subject": number} for record in found[seat]]
-        return records or [_nobody(t, [own[-1] for own in found.values()], fault, is_ready)]
+        verdicts = [s.verdict for company in self._companies.values() for s in company.subjects]
+        return records or [_nobody(t, verdicts, fault, is_ready)]
 
     @property
     def subjects(self) -> dict[int, Subject]:
@@ -56,13 +59,13 @@ class Roster:
         seats = sorted(self._numbers, key=self._numbers.__getitem__)
         return {self._numbers[seat]: self._companies[seat[0]].subjects[seat[1]] for seat in seats}
 
-    def _copied(self, track: Track) -> str | None:
+    def _copied(self, track: Track) -> Finding | None:
         """No two hearts keep step, so the fainter of two that do is what is left of the other."""
         for other in self._companies.keys() - {track}:
             pairs = product(self._companies[track].subjects, self._companies[other].subjects)
             for own, theirs in ((a.heart, b.heart) for a, b in pairs):
-                if own.snr < theirs.snr and keep_step(own.beats, theirs.beats):
-                    return "the heartbeat is someone else's"
+                if own.snr < theirs.snr and keep_step(own.events_s, theirs.events_s):
+                    return Finding(Cause.COPIED_HEART)
         return None
 
     def _is_own(self, seat: Seat) -> bool:
@@ -92,14 +95,12 @@ class Roster:
                 track.is_held, track.is_holding = seat in self._numbers, state == "breath_hold"
 
 
-def _nobody(t: int, readings: list[Record], fault: str | None, is_ready: bool) -> Record:
+def _nobody(t: int, verdicts: list[Verdict], fault: Finding | None, is_ready: bool) -> Record:
     """The one reading for a room in which no person is confirmed."""
-    if fault:
-        return reading_record(t, None, "fault", reason=fault)
-    for state in "moving", "starting", "absent":
-        for reading in readings:
-            if reading["state"] == state:
-                return reading | {"subject": None}
-    if readings or t <= _SETTLE_S or not is_ready:
-        return reading_record(t, None, "starting", reason="more signal is needed")
-    return reading_record(t, None, "absent", reason="nothing moves")
+    # A fault of one track, such as a jump, is not the room's.
+    found = [v.findings[0] for v in verdicts if v.state in ("moving", "starting", "absent")]
+    is_early = verdicts or t <= _SETTLE_S or not is_ready
+    findings = (
+        [fault] if fault else found or [Finding(Cause.TOO_SHORT if is_early else Cause.QUIET)]
+    )
+    return verdict_on(t, *{f.cause: f for f in findings}.values()).record() | {"subject": None}

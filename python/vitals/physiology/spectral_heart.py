@@ -8,6 +8,7 @@ import numpy as np
 
 from .._native import kernel
 from ..core.arrays import Real, Samples
+from ..core.findings import Cause, Finding
 from ..dsp import rates
 from ..dsp.state_space import state_space_hz
 from ..dsp.synchrosqueeze import synchrosqueezed_hz
@@ -15,7 +16,7 @@ from ..dsp.windows import block_means, power_spectrum
 from ..people.trace import TRACE_RATE, Trace
 from .breath_model import without_breathing
 from .breathing import WAVE_RATE, Breaths
-from .heart import Heart
+from .decision import Estimate
 from .loopback import LOOPBACK_RATE, Loopback
 
 Band = tuple[float, float]
@@ -59,16 +60,16 @@ class SpectralHeart:
         """Whether the last second had a clear line."""
         return bool(self._recent_hz) and not math.isnan(self._recent_hz[-1])
 
-    def update(self, trace: Trace, breaths: Breaths) -> Heart:
+    def update(self, trace: Trace, breaths: Breaths) -> Estimate:
         if trace.duration_s < _WINDOW_S:
-            return Heart(reason="more signal is needed for the heart")
+            return Estimate(finding=Finding(Cause.LINE_TOO_SHORT, trace.duration_s, _WINDOW_S))
         # No model removes breathing's first harmonics fully, so the search starts above them.
         recent = np.diff(breaths.times[-6:])
         harmonic_hz = _BREATH_HARMONICS / recent.mean() if len(recent) else 0.0
         low_hz = max(_LOW_HZ, round(harmonic_hz, 1))
         if low_hz > 0.8 * _HIGH_HZ:
             self._recent_hz.clear()
-            return Heart(reason="breathing's harmonics fill the heart's band")
+            return Estimate(finding=Finding(Cause.CROWDED_BAND, low_hz, 0.8 * _HIGH_HZ))
         rest = _without_breathing(breaths.wave, breaths)
         band = _below_harmonics(rest, low_hz)
         x = _band(rest, band)
@@ -78,10 +79,10 @@ class SpectralHeart:
         is_clear = band[0] <= hz <= band[1] and purity >= self._min_purity
         self._recent_hz.append(hz if is_clear else math.nan)
         if len(self._recent_hz) < _STEADY_S or not np.ptp([*self._recent_hz]) < _STEADY_SHARE * hz:
-            return Heart(reason="no steady line stands out in the heart's band")
+            return Estimate(finding=Finding(Cause.NO_LINE, purity, self._min_purity))
         if self._is_on_a_harmonic(recent) or _fundamental_hz(hz, _band(rest, _WHOLE), _LOW_HZ) < hz:
-            return Heart(reason="the strongest line may be a harmonic")
-        return Heart(60 * hz)
+            return Estimate(finding=Finding(Cause.HARMONIC))
+        return Estimate(60 * hz)
 
     def _is_on_a_harmonic(self, breath_intervals_s: Real) -> bool:
         """A slightly wrong centre for the arc bends breathing into one clean, high harmonic."""

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.records import FIRST_SUBJECT, Record, State, event_record, reading_record
+from ..core.findings import Cause, Finding
+from ..core.records import FIRST_SUBJECT, Record, event_record
 from ..people.trace import Trace
 from .breathing import BreathFinder, Breaths, wave_of
+from .decision import NOTHING, Estimate, Measurement, Verdict, decide, verdict_on
 from .events import BREATH_WINDOW_S, EventGate, rate_bpm
 from .evidence import breath_likeness
-from .heart import Heart, HeartMethod
+from .heart import HeartMethod
 from .heart_events import HeartEvents
 from .presence import Presence
 from .ripples import are_pulses, beat_size, keep, without_ripples
@@ -22,18 +24,19 @@ _MISSED = 1.6
 _ALIKE = 3.0
 _HUMAN = 0.04  # The least that the intervals between breaths vary by.
 _LIKE_A_HEART_BPM = 42
-_PRESENT = ("still", "breath_hold", "moving")
 
 
 class Caution(NamedTuple):
     """What rates need where they may be someone else's. By default, none is given."""
 
-    reason: str
+    finding: Finding
+    of_heart: Finding | None = None  # If only the heart rate falls short.
     likeness: float = np.inf  # Of the breaths, for any rate.
     confidence: float = np.inf  # For a heart rate.
 
 
 class Subject:
+    verdict: Verdict  # The last.
     _beat_size: float
     _breaths: Breaths | None
     _last_breath_s: float
@@ -42,56 +45,57 @@ class Subject:
         self._make_heart_method = make_heart_method
         self._breath_gate, self._heart_events = EventGate(1.0), HeartEvents()
         # As last found, even if they were withheld.
-        self.heart = Heart()
+        self.heart = NOTHING
         self.breath_bpm: float | None = None
         self.calm: tuple[Trace, Breaths] | None = None  # If they kept still in the last second.
         self._start_afresh()
 
     def update(self, trace: Trace, caution: Caution | None = None) -> list[Record]:
         """The second's events, and then its reading."""
-        self.heart, self.breath_bpm, self.calm = Heart(), None, None
+        self.heart, self.breath_bpm, self.calm = NOTHING, None, None
         if trace.disturbance:
-            return self._no_rates(trace.t, trace.disturbance.state, trace.disturbance.reason)
+            return self._no_rates(trace.t, trace.disturbance)
         if trace.duration_s < _SHORTEST_TRACE_S:
-            return self._no_rates(trace.t, "starting", "more signal is needed")
+            return self._no_rates(
+                trace.t, Finding(Cause.TOO_SHORT, trace.duration_s, _SHORTEST_TRACE_S)
+            )
         presence = self._presence
         if presence.is_quiet(trace):
-            return self._no_rates(trace.t, "absent", "nothing moves")
+            return self._no_rates(trace.t, Finding(Cause.QUIET))
 
         breaths = self._breath_finder.update(*wave_of(trace), trace.t - self._last_breath_s > 5)
         if are_pulses(trace, breaths):
             breaths = keep(breaths, np.zeros(len(breaths.times), bool))
         if presence.is_machine(trace):
-            heart = Heart()
+            heart = NOTHING
         elif trace.bandwidth_hz < _LEAST_HEART_BANDWIDTH_HZ:
-            heart = Heart(reason="the sample rate is too low for the heart")
+            heart = Estimate(
+                finding=Finding(Cause.SLOW_SAMPLES, trace.bandwidth_hz, _LEAST_HEART_BANDWIDTH_HZ)
+            )
         else:
             heart = self._heart_method.update(trace, breaths)
-        self._beat_size = beat_size(trace, heart.beats) or self._beat_size
+        self._beat_size = beat_size(trace, heart.events_s) or self._beat_size
         breaths = without_ripples(breaths, self._beat_size)
         self._breaths = breaths
-        presence.update(trace, breaths, heart)
-        if presence.state not in ("still", "breath_hold"):
+        doubt = presence.update(trace, breaths, heart)
+        if doubt and doubt.cause is not Cause.BREATH_HELD:
             self._last_breath_s = np.inf
             self._heart_events.interrupt()
-            return [self._reading(trace.t, presence.state, None, Heart(), presence.reason)]
+            self.verdict = verdict_on(trace.t, doubt)
+            return [self.verdict.record()]
 
         self.calm = trace, breaths
-        rate, reason = None, presence.reason
-        records: list[Record] = []
-        if presence.state == "still":
-            rate, reason = self._breathing_rate(breaths, heart, trace)
-        self.heart, self.breath_bpm = heart, rate
-        if caution and presence.state == "still" and self.likeness() < caution.likeness:
-            rate, reason, heart = None, caution.reason, Heart()
+        breath = NOTHING if doubt else self._breathing_rate(breaths, heart, trace)
+        self.heart, self.breath_bpm = heart, breath.rate_bpm
+        findings = [doubt] if doubt else []
+        if caution and not doubt and self.likeness() < caution.likeness:
+            findings.append(caution.finding)
         elif caution and heart.rate_bpm and (heart.confidence or 1) < caution.confidence:
-            heart = Heart(reason=caution.reason)
-        if rate is not None:
-            fresh = self._breath_gate.fresh(breaths.times, trace.t)
-            records += [event_record("breath", t, FIRST_SUBJECT) for t in fresh]
-        records += self._heart_events.records(heart, trace.t)
-        reason = "; ".join(filter(None, (reason, heart.reason))) or None
-        return [*records, self._reading(trace.t, presence.state, rate, heart, reason)]
+            findings.append(caution.of_heart or caution.finding)
+        self.verdict = verdict = decide(Measurement(trace.t, tuple(findings), breath, heart))
+        fresh = self._breath_gate.fresh(verdict.breath.events_s, trace.t)
+        records = [event_record("breath", t, FIRST_SUBJECT) for t in fresh]
+        return [*records, *self._heart_events.records(verdict.heart, trace.t), verdict.record()]
 
     def likeness(self) -> float:
         """How much the last breaths resemble one another."""
@@ -112,36 +116,28 @@ class Subject:
         self._heart_method = self._make_heart_method()
         self._last_breath_s = np.inf
 
-    def _no_rates(self, t: int, state: State, reason: str) -> list[Record]:
+    def _no_rates(self, t: int, finding: Finding) -> list[Record]:
+        self.verdict = verdict_on(t, finding)
         self._start_afresh()
         self._heart_events.interrupt()
-        if state == "absent":
+        if self.verdict.state == "absent":
             self._heart_events.forget()
-        return [self._reading(t, state, None, Heart(), reason)]
+        return [self.verdict.record()]
 
-    def _breathing_rate(
-        self, breaths: Breaths, heart: Heart, trace: Trace
-    ) -> tuple[float | None, str | None]:
+    def _breathing_rate(self, breaths: Breaths, heart: Estimate, trace: Trace) -> Estimate:
         t = trace.t
         times = breaths.times[breaths.times > self._presence.hold_ended_s]
         if trace.is_wound and len(times) > 2:  # A fade can hide a breath, so count from the last.
             gaps = np.flatnonzero(np.diff(times) > _MISSED * np.median(np.diff(times)))
             times = times[gaps.max(initial=-1) + 1 :]
         if len(times) < 3 or (rate := rate_bpm(times, t, BREATH_WINDOW_S)) is None:
-            return None, "too few breaths so far"
+            return Estimate(finding=Finding(Cause.FEW_BREATHS, len(times), 3))
         if rate > _LIKE_A_HEART_BPM and (heart.rate_bpm is None or len(times) < 10):
-            return None, "the breaths are too fast to tell from a heartbeat"
+            return Estimate(finding=Finding(Cause.FAST_BREATHS, rate, _LIKE_A_HEART_BPM))
         if t - times[-1] < 4 or self._last_breath_s == np.inf:
             self._breath_finder.remember(breaths)
         self._last_breath_s = times[-1]
         intervals = np.diff(times[times >= t - BREATH_WINDOW_S])
-        if intervals.std() > _UNEVEN_BREATHS * intervals.mean():
-            return None, "the breaths are too uneven to count"
-        return rate, None
-
-    def _reading(
-        self, t: int, state: State, breath_bpm: float | None, heart: Heart, reason: str | None
-    ) -> Record:
-        subject = FIRST_SUBJECT if state in _PRESENT else None
-        confidence = heart.confidence if heart.rate_bpm else None
-        return reading_record(t, subject, state, breath_bpm, heart.rate_bpm, confidence, reason)
+        if (spread := intervals.std() / intervals.mean()) > _UNEVEN_BREATHS:
+            return Estimate(finding=Finding(Cause.UNEVEN_BREATHS, spread, _UNEVEN_BREATHS))
+        return Estimate(rate, breaths.times)

@@ -8,10 +8,11 @@ import numpy as np
 
 from ..core.arrays import Complex
 from ..core.errors import InputError, check_range, log
+from ..core.findings import Cause
 from ..core.tags import SETTINGS, Tag
 from .alsa import Capture
 from .radio import BUFFER_S, Overflow, RadioError
-from .timeline import DISCONNECTED, OVERFLOW, Timeline
+from .timeline import Timeline
 
 _RETRY_S = 0.5
 
@@ -39,7 +40,7 @@ class SoundCard:
             try:
                 frames = self._capture.read()
             except Overflow:
-                yield from timeline.interrupt(OVERFLOW, time.monotonic())
+                yield from timeline.interrupt(Cause.OVERFLOW.reason, time.monotonic())
                 continue
             except RadioError as error:
                 log.warning("%s; trying to reopen it", error)
@@ -65,7 +66,7 @@ class SoundCard:
         self.stop()
         while not self._capture:
             for _ in range(round(_RETRY_S / BUFFER_S)):
-                yield from timeline.interrupt(DISCONNECTED, time.monotonic())
+                yield from timeline.interrupt(Cause.DISCONNECTED.reason, time.monotonic())
                 yield np.empty(0, np.complex64)
                 time.sleep(BUFFER_S)
             with suppress(RadioError, InputError):

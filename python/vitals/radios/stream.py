@@ -12,11 +12,12 @@ import numpy as np
 
 from ..core.arrays import Complex
 from ..core.errors import log
+from ..core.findings import Cause
 from ..core.tags import SETTINGS, Tag
 from .hopper import Sweep
 from .radio import BUFFER_S, Overflow, RadioError
 from .sweep_timeline import SweepTimeline
-from .timeline import DISCONNECTED, OVERFLOW, Timeline
+from .timeline import Timeline
 from .transceiver import LOST, Transceiver
 
 _ABANDONED_S = 10.0
@@ -80,17 +81,17 @@ class RadioStream:
         try:
             return self._transceiver.receiver.read()
         except Overflow:
-            return OVERFLOW
+            return Cause.OVERFLOW.reason
         except LOST as error:
             log.warning("the radio is lost (%s); trying to reopen it", error)
-        self._put(DISCONNECTED)
+        self._put(Cause.DISCONNECTED.reason)
         self._transceiver.drop()
         while not self._stopping.wait(_RETRY_S):
             with suppress(*LOST):
                 self._transceiver.start()
                 log.warning("the radio is back")
                 break
-        return DISCONNECTED
+        return Cause.DISCONNECTED.reason
 
     def _put(self, item: Item) -> None:
         stamped = time.monotonic(), item

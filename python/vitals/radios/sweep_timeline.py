@@ -8,12 +8,12 @@ import numpy as np
 
 from ..core.arrays import Complex
 from ..core.errors import log
+from ..core.findings import Cause
 from ..core.tags import GAP, Tag
 from .hopper import Sweep
 from .sweeper import HEART_SWEEP_RATE, Sweeper
-from .timeline import DISCONNECTED, LAG_S, STALL_S
+from .timeline import LAG_S, STALL_S
 
-_SLOWED = "the radio sweeps too slowly now; lower --sweep-rate, or close other programs"
 _N_INTERVALS = 15
 _KEPT = 0.8  # Of a rate.
 
@@ -56,7 +56,7 @@ class SweepTimeline:
         """Nothing has come. Readings go on even so."""
         is_stalled = self._heard and now_s - self._heard[1] > STALL_S + 2 * self._period_s
         if self._break or is_stalled:
-            yield from self.interrupt(self._break or DISCONNECTED, now_s)
+            yield from self.interrupt(self._break or Cause.DISCONNECTED.reason, now_s)
 
     def _slowness(self) -> str | None:
         """Even frames would be made from too few sweeps, and could show a rate that is an alias."""
@@ -66,7 +66,7 @@ class SweepTimeline:
         if rate < _KEPT * held and not self._has_warned:
             self._has_warned = True
             log.warning("the radio has slowed from %g to %.1f sweeps a second", held, rate)
-        return _SLOWED if rate < _KEPT * min(held, HEART_SWEEP_RATE) else None
+        return Cause.SLOW_SWEEPS.reason if rate < _KEPT * min(held, HEART_SWEEP_RATE) else None
 
     def _fill(self, reason: str, until_s: float) -> Iterator[Complex | Tag]:
         step_s = self._offsets_s[1]

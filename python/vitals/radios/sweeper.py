@@ -10,17 +10,16 @@ import numpy as np
 
 from ..core.arrays import Complex
 from ..core.errors import InputError
+from ..core.findings import Cause
 from ..core.sweeps import resolution_m, unambiguous_range_m
 from ..dsp.tone import tone
 from .hopper import Hopper, Sweep
 from .levels import is_clipped
 from .plan import SLOWEST_SWEEP_RATE, Plan
 from .radio import Direction, Knob, Radio, RadioError
-from .timeline import CLIPPING, OVERFLOW
 
 HEART_SWEEP_RATE = 10.0  # With fewer sweeps a second there is only breathing.
 
-_NO_REFERENCE = "the reference hears no tone; check the cable to the second receiver"
 _TRIAL_S, _N_TRIALS = 0.5, 3
 _HOPELESS_S = 1.5 / SLOWEST_SWEEP_RATE  # After a sweep this long, no more are tried.
 _DUTY = 0.8  # The rest of the time makes up for delays, once the analysis is running too.
@@ -109,11 +108,11 @@ class Sweeper:
         """Why a sweep cannot be used, if so."""
         samples = sweep.samples[:, self._n_settling :]
         if not np.isfinite(samples).all():
-            return OVERFLOW
+            return Cause.OVERFLOW.reason
         # Each step of each channel is judged alone.
         if is_clipped(samples.transpose(1, 0, 2), stride=1):
-            return CLIPPING
-        return _NO_REFERENCE if len(self._deaf_steps(samples)) else None
+            return Cause.RADIO_CLIPPING.reason
+        return Cause.NO_REFERENCE.reason if len(self._deaf_steps(samples)) else None
 
     def flush(self) -> None:
         """Make ready for read()."""

@@ -6,13 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..core.arrays import Complex
+from ..core.findings import Cause
 from ..core.tags import GAP, Tag
 from .levels import is_clipped
 from .radio import BUFFER_S
 
-DISCONNECTED = "the radio does not answer"
-OVERFLOW = "the radio lost samples"
-CLIPPING = "the receiver is clipping; lower its gain or the transmitter's"
 STALL_S = 0.6  # Longer than the radio's queue, so samples are surely lost by then.
 LAG_S = 0.2  # Filling keeps this far behind, because it cannot be taken back.
 
@@ -61,7 +59,7 @@ class Timeline:
         if self._break:
             yield from self._gap(self._break, self._missing(at_s) - len(samples))
         if is_clipped(samples):
-            yield from self._gap(CLIPPING, len(samples))
+            yield from self._gap(Cause.RADIO_CLIPPING.reason, len(samples))
         else:
             self._count, self._tagged = self._count + len(samples), None
             yield samples
@@ -75,7 +73,7 @@ class Timeline:
     def wait(self, now_s: float) -> Iterator[Complex | Tag]:
         """Nothing has come. Readings go on even so."""
         if self._break or now_s - self._last_s > STALL_S:
-            yield from self.interrupt(self._break or DISCONNECTED, now_s)
+            yield from self.interrupt(self._break or Cause.DISCONNECTED.reason, now_s)
 
     def _missing(self, at_s: float) -> int:
         origin_s = self._origin.best_s()
