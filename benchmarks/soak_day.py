@@ -8,7 +8,8 @@ from gnuradio.vitals.core.units import radians_per_metre
 from gnuradio.vitals.radios.radio import Overflow
 from gnuradio.vitals.radios.simulated import _ECHO, SimulatedRadio
 from gnuradio.vitals.simulation.body import Body
-from gnuradio.vitals.simulation.radar import BELLY_SHARE, Room
+from gnuradio.vitals.simulation.chest import BELLY_SHARE
+from gnuradio.vitals.simulation.radar import Room
 from gnuradio.vitals.simulation.scene import Scene
 from gnuradio.vitals.simulation.visitor import Visitor
 from gnuradio.vitals.simulation.visits import visit_truth, whereabouts

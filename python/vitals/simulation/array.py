@@ -11,7 +11,8 @@ from ..core.records import TRUTH_VERSION
 from ..core.units import SPEED_OF_LIGHT_M_S, radians_per_metre
 from .array_scene import ArrayScene, ArrayVisitor
 from .body import Body, Wander
-from .radar import BELLY_SHARE, CLUTTER_DRIFT, CLUTTER_RANGE_M, LEAKAGE_RANGE_M, received
+from .chest import chest_of
+from .radar import CLUTTER_DRIFT, CLUTTER_RANGE_M, LEAKAGE_RANGE_M, received
 from .visits import changing, visit_truth, whereabouts
 
 _STRIDE_M = 0.04  # How far a walker's chest swings to and fro.
@@ -44,15 +45,18 @@ class ArrayRoom:
     """Everyone is in the far field. Each antenna has its own leakage, clutter and drift."""
 
     def __init__(self, scene: ArrayScene, rng: np.random.Generator) -> None:
-        self._scene, self._people = scene, _people(scene)
+        self._scene = scene
         self._leakage, self._clutter = (
             10 ** (level_db / 20) * np.exp(2j * np.pi * rng.random(scene.n_antennas))
             for level_db in (scene.leakage_db, scene.clutter_db)
         )
         self._drifts = [Wander(rng, 0.003, 0.03) for _ in range(2 * scene.n_antennas)]
         self._stride = Wander(rng, 0.8, 2.0)
-        self._belly_behind_m = rng.uniform(0, 0.03, len(scene.people))
-        self._belly_aside_m = rng.uniform(-0.03, 0.03, len(scene.people))
+        bellies = (rng.uniform(low_m, 0.03, len(scene.people)) for low_m in (0, -0.03))
+        self._people = [
+            (person, chest_of(body, behind_m, aside_m))
+            for (person, body), behind_m, aside_m in zip(_people(scene), *bellies, strict=True)
+        ]
         self._walls = [
             sum(
                 10 ** (level_db / 20) * np.exp(2j * np.pi * rng.random()) * self._steering(angle)
@@ -61,7 +65,7 @@ class ArrayRoom:
             for _ in scene.people
         ]
         self._gains = np.array(scene.gains or 1.0)
-        echoes = sum((1 + BELLY_SHARE) / person.range_m**2 for person in scene.people)
+        echoes = sum(chest.largest / person.range_m**2 for person, chest in self._people)
         largest = np.abs(self._gains).max() * (
             abs(self._leakage[0]) + abs(self._clutter[0]) + echoes
         )
@@ -73,22 +77,18 @@ class ArrayRoom:
         drifts = 1 + CLUTTER_DRIFT * np.column_stack([d(t) for d in self._drifts]).view(complex)
         total = np.outer(np.exp(-1j * jitter_rad_m * LEAKAGE_RANGE_M), self._leakage)
         total += np.outer(np.exp(-1j * jitter_rad_m * CLUTTER_RANGE_M), self._clutter) * drifts
-        for i, (person, body) in enumerate(self._people):
+        for i, (person, chest) in enumerate(self._people):
             range_m, share = whereabouts(person, t)
             for start, end, _ in person.walks:
                 envelope = np.clip(np.minimum(t - start, end - t) / 0.5, 0, 1)
                 range_m = range_m + _STRIDE_M * envelope * self._stride(t)
-            chest, belly = body.approach_m(t)
+            sizes, approach_m = chest.scatterers(t)
+            ranges_m = range_m[:, None] - approach_m
+            echoes = sizes * np.exp(-1j * carrier_rad_m[:, None] * ranges_m)
             angle_deg = changing(person.angle_deg, person.walks, t)
-            aside_deg = np.degrees(self._belly_aside_m[i] / range_m)
-            for size, approach_m, from_deg in (
-                (1, chest, angle_deg),
-                (BELLY_SHARE, belly - self._belly_behind_m[i], angle_deg + aside_deg),
-            ):
-                echo = (
-                    size * share / range_m**2 * np.exp(1j * carrier_rad_m * (approach_m - range_m))
-                )
-                total += echo[:, None] * (self._steering(from_deg) + self._walls[i])
+            from_deg = angle_deg[:, None] + np.degrees(chest.aside_m / range_m[:, None])
+            ways = self._steering(from_deg) + self._walls[i]
+            total += (share / range_m**2)[:, None] * np.einsum("nk,nka->na", echoes, ways)
         return self.unit * self._gains * total
 
     def _steering(self, angles_deg: Real | float) -> Complex:

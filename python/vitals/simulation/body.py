@@ -13,7 +13,6 @@ from .scene import Person
 
 _BELLY_LAG_S = 0.15
 _BEAT_LENGTH_S = 0.7
-_SWAY_M = 3e-4
 _SHIFT_M = 0.03
 
 
@@ -39,7 +38,7 @@ class Body:
     """Breaths vary in length and depth, and beats with the breath and over tens of seconds."""
 
     def __init__(self, person: Person, samp_rate: float, seed: tuple[int, ...]) -> None:
-        self._person, self._seed = person, seed
+        self.person, self.seed = person, seed
         rng = np.random.default_rng([*seed, 0])
         self._sway = Wander(rng, 0.01, 0.08)
         self._shift = Wander(rng, 0.3, 1.5)
@@ -72,22 +71,33 @@ class Body:
     def beat_times(self, duration_s: float) -> list[float]:
         return [t for t in takewhile(lambda t: t < duration_s, self._all_beats()) if t >= 0]
 
-    def approach_m(self, t: Real) -> tuple[Real, Real]:
-        """Displacement of the chest and of the belly. Calls must move forward in time."""
+    def events_around(
+        self, t: Real, breath_lag_s: float, beat_length_s: float
+    ) -> tuple[deque[_Breath], deque[float]]:
+        """The breaths and beats that bear on these times. Calls must move forward in time."""
         while self._breaths[-1].start < t[-1]:
             self._breaths.append(next(self._more_breaths))
-        while self._breaths[0].end < t[0] - _BELLY_LAG_S:
+        while self._breaths[0].end < t[0] - breath_lag_s:
             self._breaths.popleft()
         while self._beats[-1] < t[-1]:
             self._beats.append(next(self._more_beats))
-        while self._beats[0] < t[0] - _BEAT_LENGTH_S:
+        while self._beats[0] < t[0] - beat_length_s:
             self._beats.popleft()
+        return self._breaths, self._beats
 
-        whole_body = _SWAY_M * self._sway(t)
-        for start, end in self._person.moves:
+    def shift_m(self, t: Real) -> Real:
+        """The whole body's displacement during the person's moves."""
+        shift_m = np.zeros_like(t)
+        for start, end in self.person.moves:
             envelope = np.clip(np.minimum(t - start, end - t) / 0.5, 0, 1)
-            whole_body += _SHIFT_M * envelope * self._shift(t)
-        depth_m = 1e-3 * self._person.breath_mm
+            shift_m += _SHIFT_M * envelope * self._shift(t)
+        return shift_m
+
+    def approach_m(self, t: Real) -> tuple[Real, Real]:
+        """Displacement of an ideal chest and belly. Calls must move forward in time."""
+        self.events_around(t, _BELLY_LAG_S, _BEAT_LENGTH_S)
+        whole_body = 1e-3 * self.person.sway_mm * self._sway(t) + self.shift_m(t)
+        depth_m = 1e-3 * self.person.breath_mm
         chest = depth_m * self._volume(t) + self._pulses(t)
         return whole_body + chest, whole_body + depth_m * self._volume(t - _BELLY_LAG_S)
 
@@ -112,21 +122,22 @@ class Body:
         return pulses
 
     def _all_breaths(self) -> Iterator[_Breath]:
-        rng = np.random.default_rng([*self._seed, 1])
-        usual_s = 60 / self._person.breath_bpm
+        rng = np.random.default_rng([*self.seed, 1])
+        usual_s, spread = 60 / self.person.breath_bpm, self.person.breath_variation
         start = -rng.uniform(1, 2) * usual_s
         while True:
-            length = usual_s * math.exp(0.04 * self._breath_trend(start) + rng.normal(0, 0.06))
-            for hold_start, hold_end in sorted(self._person.holds):
+            change = 0.04 * self._breath_trend(start) + rng.normal(0, 0.06)
+            length = usual_s * math.exp(spread * change)
+            for hold_start, hold_end in sorted(self.person.holds):
                 if start + 0.8 * length > hold_start and start < hold_end:
                     start = hold_end
             peak = start + length * rng.uniform(0.36, 0.44)
-            yield _Breath(start, peak, start + length, math.exp(rng.normal(0, 0.1)))
+            yield _Breath(start, peak, start + length, math.exp(spread * rng.normal(0, 0.1)))
             start += length
 
     def _all_beats(self) -> Iterator[float]:
-        rng = np.random.default_rng([*self._seed, 2])
-        usual_s = 60 / self._person.heart_bpm
+        rng = np.random.default_rng([*self.seed, 2])
+        usual_s = 60 / self.person.heart_bpm
         breaths = self._all_breaths()
         breath = next(breaths)
         t = -rng.uniform(1, 2) * usual_s
@@ -136,5 +147,6 @@ class Body:
                 breath = next(breaths)
             cycle = max(0.0, t - breath.start) / (breath.end - breath.start)
             sinus = -0.03 * math.sin(2 * math.pi * cycle)  # Faster while breathing in.
-            chance = rng.normal(0, self._person.irregularity)
-            t += usual_s * math.exp(sinus + 0.02 * self._heart_trend(t) + chance)
+            chance = rng.normal(0, self.person.irregularity)
+            change = self.person.heart_variation * (sinus + 0.02 * self._heart_trend(t))
+            t += usual_s * math.exp(change + chance)

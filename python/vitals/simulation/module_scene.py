@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
 
 from ..core.arrays import Complex, Real
 from ..core.errors import check_range
 from .array import ArrayRoom
+from .coupling import Coupling
 from .setup_scene import SetupScene, Wiring
 
 _OFFSET = 0.1  # The converter's own, over the echo from 1 m.
@@ -58,12 +58,9 @@ class SingleScene(AcScene):
 class _Cable:
     def __init__(self, scene: AcScene, unit: float, rng: np.random.Generator) -> None:
         self._mains_hz = scene.mains_hz
-        self._filters = [
-            signal.butter(1, hz * scene.corner_ratio, "highpass", fs=scene.samp_rate)
-            for hz in scene.corners_hz
+        self._couplings = [
+            Coupling(hz * scene.corner_ratio, scene.samp_rate) for hz in scene.corners_hz
         ]
-        self._states = np.zeros((len(self._filters), 1), complex)
-        self._charge: complex | None = None
         self._offset, tilt, *turns = np.exp(2j * np.pi * rng.random(2 + _HARMONICS))
         self._offset *= _OFFSET * unit
         self._hum_size = unit * 10 ** (scene.hum_db / 20) * tilt
@@ -72,11 +69,8 @@ class _Cable:
 
     def __call__(self, echoes: Complex, t: Real) -> Complex:
         passed = echoes[:, 0].astype(complex)
-        if self._charge is None:  # The module was switched on long ago.
-            self._charge = passed[0] if self._filters else 0
-        passed -= self._charge
-        for i, (b, a) in enumerate(self._filters):
-            passed, self._states[i] = signal.lfilter(b, a, passed, zi=self._states[i])
+        for coupling in self._couplings:
+            passed = coupling(passed)
         return (passed + self._offset + self._hum(t))[:, None]
 
     def _hum(self, t: Real) -> Complex:

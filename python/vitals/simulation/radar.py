@@ -12,10 +12,11 @@ from ..core.errors import check_range
 from ..core.records import TRUTH_VERSION
 from ..core.units import radians_per_metre
 from .body import Body, Wander
+from .chest import chest_of, echo_of
+from .coupling import Coupling
 from .scene import Person, Scene
 
 _MOTION_RATE_HZ = 4000  # Faster streams are interpolated from echoes at about this rate.
-BELLY_SHARE = 0.3
 LEAKAGE_RANGE_M = 0.05
 CLUTTER_RANGE_M = 3.0
 CLUTTER_DRIFT = 1e-3
@@ -75,14 +76,15 @@ class Room:
 
     def __init__(self, scene: Scene, rng: np.random.Generator) -> None:
         self._scene = scene
-        self._bodies = _bodies(scene)
         self._leakage, self._clutter = (
             10 ** (level_db / 20) * np.exp(2j * np.pi * rng.random())
             for level_db in (scene.leakage_db, scene.clutter_db)
         )
-        self._belly_behind_m = rng.uniform(0, 0.03, len(scene.people))
+        self._chests = list(map(chest_of, _bodies(scene), rng.uniform(0, 0.03, len(scene.people))))
         self._drift = Wander(rng, 0.003, 0.03), Wander(rng, 0.003, 0.03)
-        echoes = sum((1 + BELLY_SHARE) / person.range_m**2 for person in scene.people)
+        echoes = sum(
+            c.largest / p.range_m**2 for c, p in zip(self._chests, scene.people, strict=True)
+        )
         noise = 2 * math.sqrt(scene.samp_rate) * 10 ** (-scene.snr_db / 20)
         self.unit = 0.5 / (abs(self._leakage) + abs(self._clutter) + echoes + noise)
 
@@ -94,11 +96,9 @@ class Room:
         drift = 1 + CLUTTER_DRIFT * (self._drift[0](t) + 1j * self._drift[1](t))
         total = self._leakage * np.exp(-1j * jitter_rad_m * LEAKAGE_RANGE_M)
         total += self._clutter * drift * np.exp(-1j * jitter_rad_m * CLUTTER_RANGE_M)
-        for i, person in enumerate(self._scene.people):
-            chest, belly = self._bodies[i].approach_m(t)
-            for share, approach in ((1, chest), (BELLY_SHARE, belly - self._belly_behind_m[i])):
-                phase = -carrier_rad_m * (person.range_m - approach)
-                total += share / person.range_m**2 * np.exp(1j * phase)
+        for chest, person in zip(self._chests, self._scene.people, strict=True):
+            sizes, approach_m = chest.scatterers(t)
+            total += echo_of(sizes, approach_m - person.range_m, carrier_rad_m) / person.range_m**2
         return self.unit * total
 
 
@@ -116,6 +116,7 @@ def _chunks(
     ramp = np.arange(stretch)[:, None] / stretch
 
     edge = room.echoes(np.zeros(1), np.zeros(1)).reshape(1, -1)
+    coupling = Coupling(scene.coupling_hz, scene.samp_rate) if scene.coupling_hz else None
     for index in count():
         if (left := n_samples - index * n) < 0.5:
             return
@@ -129,6 +130,7 @@ def _chunks(
         between += slow[:-1, None]
         signal = between.reshape(n, -1)
         signal *= tone
+        signal = coupling(signal) if coupling else signal
         noise = rng.standard_normal((n, 2 * signal.shape[1]), np.float32)
         signal += noise_rms * noise.view(np.complex64)
         yield digitise(scene, signal)[: round(min(n, left))]

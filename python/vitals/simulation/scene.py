@@ -6,6 +6,8 @@ from ..core.errors import InputError, check_range
 
 Span = tuple[float, float]
 
+CHESTS = "real", "ideal"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Person:
@@ -18,6 +20,12 @@ class Person:
     heart_mm: float = 0.25
     sound_um: float = 5.0
     irregularity: float = 0.008  # Random change of each beat interval; fibrillation has 0.2.
+    heart_variation: float = 1.0  # Scales the rate's swing with each breath (3 %) and drift (2 %).
+    breath_variation: float = 1.0  # Scales the spread of breaths' lengths (7 %) and depths (10 %).
+    sway_mm: float = 0.3
+    chest: str = "ideal"  # One of CHESTS. Only a real one has the next two.
+    tremor_um: float = 60.0
+    fidgets_per_min: float = 0.0
     holds: tuple[Span, ...] = ()
     moves: tuple[Span, ...] = ()
 
@@ -29,6 +37,13 @@ class Person:
         check_range("the size of the beat in mm", self.heart_mm, 0, 5)
         check_range("the size of the heart sounds in um", self.sound_um, 0, 1000)
         check_range("the irregularity", self.irregularity, 0, 0.4)
+        check_range("the heart's variation", self.heart_variation, 0, 5)
+        check_range("the breathing's variation", self.breath_variation, 0, 5)
+        check_range("the sway in mm", self.sway_mm, 0, 50)
+        check_range("the tremor in um", self.tremor_um, 0, 5000)
+        check_range("the fidgets a minute", self.fidgets_per_min, 0, 60)
+        if self.chest not in CHESTS:
+            raise InputError(f"the chest must be {' or '.join(CHESTS)}, got '{self.chest}'")
         for start, end in (*self.holds, *self.moves):
             if not 0 <= start < end < 1e9:
                 raise InputError(f"a span must start before it ends, got {start:g} to {end:g}")
@@ -48,6 +63,7 @@ class Scene:
     phase_noise_dbc: float = -90.0  # The oscillator's, in 1 Hz at 10 kHz from the carrier.
     iq_gain: float = 1.0  # I = cos(x) and Q = iq_gain * sin(x + iq_phase_deg).
     iq_phase_deg: float = 0.0
+    coupling_hz: float = 0.0  # The corner of an AC-coupled receiver; 0 passes DC.
     bits: int = 0  # 0 leaves the samples unquantised.
     seed: int = 0
 
@@ -61,5 +77,6 @@ class Scene:
         check_range("the phase noise in dBc/Hz", self.phase_noise_dbc, -300, 0)
         check_range("the I/Q gain", self.iq_gain, 0.1, 10)
         check_range("the I/Q phase in degrees", self.iq_phase_deg, -89, 89)
+        check_range("the coupling in Hz", self.coupling_hz, 0, 0.4 * self.samp_rate)
         check_range("the number of bits", self.bits, 0, 24)
         check_range("the seed", self.seed, 0, 2**63)

@@ -9,7 +9,8 @@ from ..core.arrays import Complex, Real
 from ..core.errors import InputError
 from .array_scene import ArrayScene, ArrayVisitor
 from .body import Body, Wander
-from .radar import BELLY_SHARE, CLUTTER_DRIFT
+from .chest import chest_of, echo_of
+from .radar import CLUTTER_DRIFT
 from .visits import whereabouts
 
 
@@ -19,17 +20,15 @@ class Sitter(NamedTuple):
     angle_deg: float
     size: Real  # Of the chest's echo.
     range_m: Real
-    chest_m: Real
-    belly_m: Real
-    belly_behind_m: float
+    parts: Complex  # These two are as Chest.scatterers() gives them.
+    parts_m: Real
+
+    @property
+    def chest_m(self) -> Real:
+        return self.parts_m[:, 0]
 
     def echo(self, rad_m: Real | float) -> Complex:
-        belly = BELLY_SHARE * np.exp(1j * rad_m * (self.belly_m - self.belly_behind_m))
-        return (
-            self.size
-            * np.exp(-1j * rad_m * self.range_m)
-            * (np.exp(1j * rad_m * self.chest_m) + belly)
-        )
+        return self.size * echo_of(self.parts, self.parts_m - self.range_m[:, None], rad_m)
 
 
 class Sitters:
@@ -38,20 +37,21 @@ class Sitters:
         if scene.gains or scene.ghosts or scene.spacing_m or any(p.walks for p in self._people):
             raise InputError("this set-up has no gains, ghosts, spacing or walks; leave them out")
         seeds = [(scene.seed, 1 + i) for i in range(len(self._people))]
-        self._bodies = [
-            Body(p, scene.samp_rate, s) for p, s in zip(self._people, seeds, strict=True)
+        self._chests = [
+            chest_of(Body(person, scene.samp_rate, seed), rng.uniform(0, 0.03))
+            for person, seed in zip(self._people, seeds, strict=True)
         ]
-        self._behind_m = rng.uniform(0, 0.03, len(self._people))
-        largest = sum((1 + BELLY_SHARE) / person.range_m**2 for person in self._people)
+        largest = sum(
+            c.largest / p.range_m**2 for c, p in zip(self._chests, self._people, strict=True)
+        )
         static = 10 ** (scene.leakage_db / 20) + 10 ** (scene.clutter_db / 20)
         noise = 2 * np.sqrt(scene.samp_rate) * 10 ** (-scene.snr_db / 20)
         self.unit = float(0.5 / (largest + static + noise))
 
     def at(self, t: Real) -> Iterator[Sitter]:
-        for person, body, behind_m in zip(self._people, self._bodies, self._behind_m, strict=True):
+        for person, chest in zip(self._people, self._chests, strict=True):
             range_m, share = whereabouts(person, t)
-            chest_m, belly_m = body.approach_m(t)
-            yield Sitter(person.angle_deg, share / range_m**2, range_m, chest_m, belly_m, behind_m)
+            yield Sitter(person.angle_deg, share / range_m**2, range_m, *chest.scatterers(t))
 
 
 class StaticEchoes:

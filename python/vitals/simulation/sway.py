@@ -54,6 +54,6 @@ class _Room:
             total[:, 0] += person.echo(rad_m) * np.exp(1j * rad_m * sway_m)
             # A breath widens the body, so it brings the back nearer to its radar too.
             approach_m = side * (scene.sway_share * sway_m - person.range_m)
-            approach_m += scene.breath_share * person.belly_m
+            approach_m += scene.breath_share * person.parts_m[:, 1]
             total[:, 1] += _SECOND_SIZE * person.size * np.exp(1j * rad_m * approach_m)
         return self.unit * total

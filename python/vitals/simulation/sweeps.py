@@ -12,7 +12,8 @@ from ..core.errors import check_range
 from ..core.records import TRUTH_VERSION
 from ..core.units import radians_per_metre
 from .body import Body, Wander
-from .radar import BELLY_SHARE, CLUTTER_DRIFT, LEAKAGE_RANGE_M
+from .chest import chest_of
+from .radar import CLUTTER_DRIFT, LEAKAGE_RANGE_M
 from .sweep_scene import SweepScene
 from .visitor import Visitor
 from .visits import visit_truth, whereabouts
@@ -53,14 +54,15 @@ class _Room:
 
     def __init__(self, scene: SweepScene, rng: np.random.Generator) -> None:
         self._rad_m = radians_per_metre(np.array(scene.freqs_hz))
-        self._people = _people(scene)
         self._paths = [(0.0, 1.0), *((far_m, 10 ** (db / 20)) for far_m, db in scene.ghosts)]
         self._leakage = 10 ** (scene.leakage_db / 20) * self._echo(LEAKAGE_RANGE_M)
         self._furniture = [
             (10 ** (db / 20) * self._echo(range_m), [Wander(rng, 0.003, 0.03) for _ in "IQ"])
             for range_m, db in scene.furniture
         ]
-        self._belly_behind_m = rng.uniform(0, 0.03, len(scene.people))
+        self._people = [
+            (person, chest_of(body, rng.uniform(0, 0.03))) for person, body in _people(scene)
+        ]
         # A mismatch turns the phase by as many radians as it changes the gain in nepers.
         turns = _RIPPLE_CYCLES * np.arange(scene.n_steps) / scene.n_steps
         ripple = np.exp(math.log(10) * scene.ripple_db / 20 * np.exp(-2j * np.pi * turns))
@@ -74,12 +76,10 @@ class _Room:
         for echo, (real, imag) in self._furniture:
             total += np.outer(1 + CLUTTER_DRIFT * (real(t) + 1j * imag(t)), echo)
         walls = sum(size * self._echo(farther_m) for farther_m, size in self._paths)
-        for (person, body), behind_m in zip(self._people, self._belly_behind_m, strict=True):
+        for person, chest in self._people:
             range_m, share = whereabouts(person, t)
-            chest, belly = body.approach_m(t)
-            echo = self._echo(range_m - chest) + BELLY_SHARE * self._echo(
-                range_m + behind_m - belly
-            )
+            sizes, approach_m = chest.scatterers(t)
+            echo = np.einsum("nk,nks->ns", sizes, self._echo(range_m[:, None] - approach_m))
             total += (share / range_m**2)[:, None] * echo * walls
         return total[:, None] * self._response
 
