@@ -12,6 +12,8 @@ SCENES = {
     "one person": Scene(),
     "one person, 25 dB more noise": Scene(snr_db=50),
     "breathing, but no heartbeat to lock on": Scene(people=(Person(heart_mm=0, sound_um=0),)),
+    "a real chest": Scene(people=(Person(chest="real"),)),
+    "a real chest at 61 GHz": Scene(people=(Person(chest="real"),), carrier_hz=61e9),
     "nobody": Scene(people=()),
 }
 

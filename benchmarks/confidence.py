@@ -12,7 +12,7 @@ import numpy as np
 from gnuradio.vitals.core.arrays import Real
 from gnuradio.vitals.people.one_person import OnePerson
 from gnuradio.vitals.people.seconds import Seconds
-from gnuradio.vitals.physiology.beat_confidence import confidence_of
+from gnuradio.vitals.physiology.beat_confidence import confidence_of, features_of
 from gnuradio.vitals.physiology.beat_tracker import BeatTracker
 from gnuradio.vitals.physiology.breathing import BreathFinder, wave_of
 from gnuradio.vitals.physiology.events import HEART_WINDOW_S, rate_bpm
@@ -51,11 +51,12 @@ def offers(seed: int) -> list[list[float]]:
         if trace.duration_s < 6:
             tracker, finder = BeatTracker(), BreathFinder()
             continue
-        tracker.update(trace, finder.update(*wave_of(trace)))
+        rate = tracker.update(trace, finder.update(*wave_of(trace)), np.empty(0)).rate_bpm
         truth = rate_bpm(beats, trace.t, HEART_WINDOW_S)
-        if tracker.offer and truth:
-            is_right = has_heart and abs(tracker.offer.rate_bpm - truth) <= max(5, 0.1 * truth)
-            rows.append([is_right, *tracker.offer.features])
+        if rate and truth:
+            is_right = has_heart and abs(rate - truth) <= max(5, 0.1 * truth)
+            rivals = tracker.rivals
+            rows.append([is_right, *features_of(rivals.best, rivals.margin, trace.t)])
     return rows
 
 

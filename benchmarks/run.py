@@ -11,6 +11,7 @@ SLOW = (
     "camera_measures",
     "methods",
     "confidence",
+    "chests",
     "patent",
     "crowds",
     "setups",

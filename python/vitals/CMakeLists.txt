@@ -14,6 +14,8 @@ pybind11_add_module(_native NO_EXTRAS
     # Private, so not in the library.
     ${PROJECT_SOURCE_DIR}/lib/kernel/beat_model.cc
     ${PROJECT_SOURCE_DIR}/lib/kernel/beat_search.cc
+    ${PROJECT_SOURCE_DIR}/lib/kernel/cycle_search.cc
+    ${PROJECT_SOURCE_DIR}/lib/kernel/network_layer.cc
     ${PROJECT_SOURCE_DIR}/lib/kernel/series.cc
     ${PROJECT_SOURCE_DIR}/lib/kernel/squeeze.cc)
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)

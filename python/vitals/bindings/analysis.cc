@@ -2,6 +2,8 @@
 
 #include "bindings.h"
 #include "kernel/beat_model.h"
+#include "kernel/cycle_search.h"
+#include "kernel/network_layer.h"
 
 namespace gr::vitals::bindings {
 namespace {
@@ -11,6 +13,15 @@ using kernel::beat_model;
 Eigen::Map<const kernel::series> view_of(const samples<double>& array)
 {
     return { array.data(), static_cast<Eigen::Index>(length_of(array)) };
+}
+
+//! One dimension makes one row.
+kernel::table_view rows_of(const samples<float>& array)
+{
+    if (array.ndim() == 1) {
+        return { array.data(), 1, array.size() };
+    }
+    return { array.data(), array.unchecked<2>().shape(0), array.shape(1) };
 }
 
 template <typename Values>
@@ -68,6 +79,32 @@ correlate(const samples<double>& x, const samples<double>& taps, Eigen::Index st
     return array_of(kernel::correlate(view_of(x), view_of(taps), step));
 }
 
+samples<double> search_cycles(const samples<float>& phases,
+                        Eigen::Index shortest,
+                        Eigen::Index longest,
+                        double step_sd,
+                        double jump_share,
+                        std::size_t n_draws)
+{
+    const Eigen::ArrayXXf table = rows_of(phases);
+    const auto paths = without_gil([&] {
+        return kernel::search_cycles(
+            table, { shortest, longest, step_sd, jump_share }, n_draws);
+    });
+    return table_of(paths);
+}
+
+samples<float> apply_layer(const samples<float>& state,
+                           Eigen::Index dilation,
+                           const samples<float>& mix,
+                           const samples<float>& bias,
+                           const samples<float>& out)
+{
+    const kernel::table next = kernel::apply_layer(
+        rows_of(state), dilation, rows_of(mix), rows_of(bias), rows_of(out));
+    return samples<float>({ next.rows(), next.cols() }, next.data());
+}
+
 } // namespace
 
 void bind_analysis(py::module& internal)
@@ -77,7 +114,9 @@ void bind_analysis(py::module& internal)
         .def("whitened", [](const beat_model& self) { return array_of(self.whitened()); })
         .def("weights", [](const beat_model& self) { return array_of(self.weights()); })
         .def("refine", &refine);
+    internal.def("apply_layer", &apply_layer);
     internal.def("correlate", &correlate);
+    internal.def("search_cycles", &search_cycles);
 }
 
 } // namespace gr::vitals::bindings

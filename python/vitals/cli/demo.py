@@ -30,10 +30,13 @@ def run(args: argparse.Namespace) -> None:
     from ..core.errors import check_range
     from ..physiology.events import BREATH_WINDOW_S, HEART_WINDOW_S, rate_bpm
     from ..simulation.radar import truth_of
-    from ..simulation.scene import Scene
+    from ..simulation.scene import Person, Scene
 
     check_range("--duration", args.duration, 1, 86400)
-    scene = Scene(samp_rate=1e6, carrier_hz=2.45e9, if_freq=100e3, snr_db=85, bits=12)
+    people = (Person(chest="real"),)
+    scene = Scene(
+        people=people, samp_rate=1e6, carrier_hz=2.45e9, if_freq=100e3, snr_db=85, bits=12
+    )
     truth = truth_of(scene, args.duration)["subjects"][0]
     events = {
         "true_breath_rate_bpm": (np.array(truth["breaths"]), BREATH_WINDOW_S),

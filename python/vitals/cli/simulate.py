@@ -12,7 +12,7 @@ from ..blocks.setup_table import scene_choice, text_for
 from ..core.errors import InputError, check_range
 from ..simulation.array_scene import ArrayScene, ArrayVisitor
 from ..simulation.gait_scene import GaitScene
-from ..simulation.scene import Person, Scene
+from ..simulation.scene import CHESTS, Person, Scene
 from ..simulation.sweep_scene import SweepScene
 from ..simulation.visitor import Visitor
 from .console import progress
@@ -27,6 +27,11 @@ _PERSON_KEYS = {
     "heart_mm": "heart_mm",
     "sound_um": "sound_um",
     "irregularity": "irregularity",
+    "heart_variation": "heart_variation",
+    "breath_variation": "breath_variation",
+    "sway_mm": "sway_mm",
+    "tremor_um": "tremor_um",
+    "fidgets": "fidgets_per_min",
     "enter": "enters_s",
     "leave": "leaves_s",
     "angle": "angle_deg",
@@ -63,6 +68,7 @@ _SCENE_OPTIONS: dict[str, tuple[str, Any, str, str]] = {
     "--phase-noise": ("phase_noise_dbc", float, "DBC", "in 1 Hz, 10 kHz from the carrier"),
     "--iq-gain": ("iq_gain", float, "RATIO", "gain of Q over I"),
     "--iq-phase": ("iq_phase_deg", float, "DEG", "phase error of Q"),
+    "--coupling": ("coupling_hz", hertz, "HZ", "the corner of an AC-coupled receiver; 0 for none"),
     "--bits": ("bits", int, "N", "converter resolution; 0 for none"),
     "--start": ("start_hz", hertz, "HZ", "the first frequency"),
     "--step": ("step_hz", hertz, "HZ", "from one frequency to the next"),
@@ -99,12 +105,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         metavar="KEY=VALUE,...",
         help="one for each person; the keys are heart and breath (per minute), range (m), "
-        "breath_mm, heart_mm, sound_um, irregularity, hold=FROM-TO and move=FROM-TO (s); for sfcw "
+        "breath_mm, heart_mm, sound_um, irregularity, heart_variation, breath_variation, sway_mm, "
+        "tremor_um, fidgets (per minute), hold=FROM-TO and move=FROM-TO (s); for sfcw "
         "and --antennas also enter, leave (s) and shift=FROM-TO-RANGE; for --antennas also angle "
         "(degrees) and walk=FROM-TO-ANGLE",
     )
     people.add_argument("--walker", action="append", metavar="KEY=VALUE,...", help=WALKER_HELP)
     people.add_argument("--empty", action="store_true", help="nobody in the room")
+    chests = "many patches that fade and sway, or two points on a clean arc (default: real)"
+    add("--chest", choices=CHESTS, default="real", help=chests)
     groups = {name: parser.add_argument_group(f"for --waveform {name}") for name in _SCENES}
     for flag, (field, kind, metavar, text) in _SCENE_OPTIONS.items():
         defaults = {name: getattr(s, field) for name, s in _SCENES.items() if hasattr(s, field)}
@@ -200,15 +209,15 @@ def _scene(args: argparse.Namespace) -> Scene | SweepScene | GaitScene:
         fields[field] = tuple(value) if isinstance(value, list) else value
     texts = [] if args.empty else args.person or [""]
     person = ArrayVisitor if args.setup else _PEOPLE[kind]
-    return kind(people=tuple(_person(text, person) for text in texts), **fields)
+    return kind(people=tuple(_person(text, person, args.chest) for text in texts), **fields)
 
 
-def _person(text: str, kind: type[Person]) -> Person:
+def _person(text: str, kind: type[Person], chest: str) -> Person:
     numbers, spans = (
         {key: field for key, field in keys.items() if hasattr(kind, field)}
         for keys in (_PERSON_KEYS, _SPAN_KEYS)
     )
-    fields: dict[str, Any] = {}
+    fields: dict[str, Any] = {"chest": chest}
     for item in filter(None, text.split(",")):
         key, _, value = (part.strip() for part in item.partition("="))
         try:

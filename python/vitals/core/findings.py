@@ -37,6 +37,7 @@ _WAIT = "Wait, and keep still."
 _AIM = "Move closer, aim at the chest, and keep still."
 _LIGHT = "Use more light, fill more of the picture with skin, and keep still."
 _SECONDS = "seconds of signal"
+_PERSON = "log odds of a person"
 
 
 class Cause(Enum):
@@ -140,22 +141,24 @@ class Cause(Enum):
         "moving",
         "the movement has no rhythm",
         "Keep still, and stop whatever else moves.",
-        "dB over the noise",
+        _PERSON,
     )
     FACE_LOST = _state("moving", "the face was lost for a moment", "Face the camera.")
     HEAD_MOVES = _state("moving", "the head moves", _WAIT, "face widths a second")
     NODDING = _state("moving", "the head moves in a rhythm", _WAIT)
 
-    SETTLING = _fault("the input is settling", _WAIT)
-    NULL_POINT_UNCHECKED = _fault("too few breaths so far to rule out a null point", _WAIT)
-    MATCHING_LINES = _fault("the empty room's lines are being matched", _WAIT)
-    COMPARING_VIEWS = _fault("the two views are still being compared", _WAIT)
+    SETTLING = _state("starting", "the input is settling", _WAIT)
+    NULL_POINT_UNCHECKED = _state(
+        "starting", "too few breaths so far to rule out a null point", _WAIT
+    )
+    MATCHING_LINES = _state("starting", "the empty room's lines are being matched", _WAIT)
+    COMPARING_VIEWS = _state("starting", "the two views are still being compared", _WAIT)
     TOO_SHORT = _state("starting", "more signal is needed", _WAIT, _SECONDS)
 
     MACHINE = _state(
         "absent", "the movement repeats exactly, like a machine's", "Turn it off, or aim past it."
     )
-    NO_LIFE = _state("absent", "nothing breathes or beats", _AIM)
+    NO_LIFE = _state("absent", "nothing breathes or beats", _AIM, _PERSON)
     QUIET = _state("absent", "nothing moves", _AIM, "dB over the noise")
     LEFT = _state("absent", "the person has left", "None is needed.")
     NO_FACE = _state("absent", "there is no face", "Face the camera, or give `--region`.")
@@ -176,13 +179,10 @@ class Cause(Enum):
     )
     COPIED_HEART = _doubt(Rates.BOTH, "the heartbeat is someone else's", "Sit further apart.")
     TWO_PEOPLE = _doubt(
-        Rates.BOTH, "two people seem to share this signal", "Aim at one, or use sweeps or an array."
-    )
-    TANGLED = _doubt(Rates.BOTH, "more than one thing may be moving", _AIM)
-    TANGLED_HEART = _doubt(Rates.HEART, "more than one thing may be moving", _WAIT)
-    TWO_HEARTS = _doubt(Rates.HEART, "two people seem to share this signal", _WAIT)
-    MIXED_HEART = _doubt(
-        Rates.HEART, "another heart may be mixed in", "Sit further apart.", "confidence"
+        Rates.BOTH,
+        "two people seem to share this signal",
+        "Aim at one, or use sweeps or an array.",
+        "log odds of two",
     )
 
     FEW_BREATHS = _doubt(Rates.BREATH, "too few breaths so far", _WAIT, "breaths")
@@ -195,6 +195,7 @@ class Cause(Enum):
         "Do not talk.",
         "the intervals' spread over their mean",
     )
+    UNCLEAR_BREATHS = _doubt(Rates.BREATH, "the breaths are not clear", _AIM, "confidence")
     NO_BREATH_IN_PULSE = _doubt(Rates.BREATH, "no breathing shows in the pulse", _LIGHT)
 
     SLOW_SAMPLES = _doubt(
@@ -203,9 +204,11 @@ class Cause(Enum):
         "Record 20 samples a second or more.",
         "Hz of bandwidth",
     )
+    NOT_SEARCHED = _doubt(
+        Rates.HEART, "no heartbeat was found lately; it is looked for every 5 s", _AIM
+    )
     NO_BEATS = _doubt(Rates.HEART, "no heartbeat was found", _AIM)
     WEAK_BEATS = _doubt(Rates.HEART, "the heartbeat is too weak", _AIM, "confidence")
-    SOUNDS_DISAGREE = _doubt(Rates.HEART, "the heart's sounds and its movement disagree", _AIM)
     OUT_OF_RANGE = _doubt(
         Rates.HEART,
         "the heart rate is out of range",

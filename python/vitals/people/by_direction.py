@@ -70,7 +70,7 @@ class PeopleByDirection:
         elif any(track.moved_s == t for track in self._tracks):
             self._walkers.follow(self._slow.last(1), self._tracks)
             self._compass.aim(self._tracks, self._scales)
-        self._question(traces)
+        self._question()
         return traces
 
     def _due_s(self, t: int) -> float:
@@ -127,16 +127,15 @@ class PeopleByDirection:
         pairs = linear_sum_assignment((alike + 0.3 * is_held) * (alike > _SAME), maximize=True)
         return {j: self._tracks[i] for i, j in zip(*pairs, strict=True) if alike[i, j] > _SAME}
 
-    def _question(self, traces: dict[Track, Trace]) -> None:
+    def _question(self) -> None:
         is_shared = len(self._tracks) > 1
-        for i, track in enumerate(self._tracks):
+        for track in self._tracks:
             track.doubt = None
             has_moved = track.moved_s > min(track.seen_s - 2, self._searched_s - self._window_s)
             if has_moved or (is_shared and self._window_s < SURE_S):
                 track.doubt = Finding(Cause.UNSEPARATED)
             elif is_shared and track.seen_s < self._searched_s:
                 track.doubt = Finding(Cause.OUTSHONE)
-            track.is_echo = track.doubt is not None or track.follows(self._tracks[:i], traces)
 
 
 def _lives(track: BeamTrack, t: int) -> bool:

@@ -72,10 +72,7 @@ class PeopleByRange:
             movers = self._finder.update(second.samples)
             self._assign(movers, second.t)
             self._weigh(movers, second.t)
-        traces: dict[Track, Trace] = {track: track.trace(second) for track in self._tracks}
-        for i, track in enumerate(self._tracks):
-            track.is_echo = track.follows(self._tracks[:i], traces)
-        return traces
+        return {track: track.trace(second) for track in self._tracks}
 
     def _bridged(self, second: Second) -> Second:
         """A broken sweep or two should not start everybody's rates afresh."""

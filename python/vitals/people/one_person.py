@@ -18,6 +18,7 @@ from .winding import LOWEST_CARRIER_HZ, unwound
 
 _FIT_WINDOW_S = 30.0
 _LARGEST_BREATH_M = 0.025
+_TWITCH_S = 2  # The longest movement that leaves a person where they were.
 _PIECE = TRACE_RATE // 5  # The demodulator refits this often.
 
 
@@ -37,7 +38,7 @@ class OnePerson:
         self._offset = OffsetDetector()
         self._can_wind = carrier_hz >= LOWEST_CARRIER_HZ
         self._recent = np.empty(0, np.complex64)  # Since the last fault.
-        self._n_calm = 0
+        self._n_calm = self._n_steady = self._moving_s = 0
         self._n_resampled = 0
         self._first_s: float | None = None
 
@@ -63,8 +64,12 @@ class OnePerson:
             self._demod.reset()
             self._demod.process(self._recent[len(self._recent) - len(second) :])
         self._n_calm = 0 if disturbance else min(self._n_calm + len(second), len(self._recent))
+        self._moving_s = self._moving_s + 1 if disturbance else 0
+        self._n_steady = min(self._n_steady + len(second), len(self._recent))
         if self._motion.calm_s:
-            self._n_calm = min(self._n_calm, self._motion.calm_s * TRACE_RATE)
+            self._n_calm = self._n_steady = min(self._n_calm, self._motion.calm_s * TRACE_RATE)
+        elif self._moving_s > _TWITCH_S:
+            self._n_steady = 0
         calm = self._recent[len(self._recent) - self._n_calm :]
         end_s = self._first_s + (self._n_resampled - 1) / TRACE_RATE
         bandwidth_hz = 0.4 * min(self._samp_rate, TRACE_RATE)
@@ -81,6 +86,7 @@ class OnePerson:
             disturbance,
             wound is not None,
             Arc(self._demod.centre(), path.imag.mean()) if has_arc else None,
+            self._recent[len(self._recent) - self._n_steady :],
         )
 
     def _follow(self, second: Complex) -> Finding | None:

@@ -24,18 +24,11 @@ _MAIN_TERMS = 4  # More would explain much of a stranger by chance.
 _TINY = 1e-300
 
 
-def straying(trace: Trace) -> tuple[float, float]:
-    """In dB over all movement at the pace of breathing: what no one track explains, and what no
-    straight line does.
-    """
-    along, across, i, q = (
-        _slow(x[-_WINDOW_S * TRACE_RATE :])
-        for x in (trace.movement, trace.across, trace.signal.real, trace.signal.imag)
-    )
-    spreads = np.linalg.eigvalsh(np.cov(_without_sway(i), _without_sway(q)))
-    shares = np.abs([_unexplained(across, along), spreads[0]]) / (spreads.sum() + _TINY)
-    stray_db, width_db = 10 * np.log10(shares + _TINY)
-    return stray_db, width_db
+def arc_residual_db(trace: Trace) -> float:
+    """What no one track explains, over all movement at the pace of breathing."""
+    along, across = (_slow(x[-_WINDOW_S * TRACE_RATE :]) for x in (trace.movement, trace.across))
+    whole = _without_sway(along).var() + _without_sway(across).var()
+    return float(10 * np.log10(_unexplained(across, along) / (whole + _TINY) + _TINY))
 
 
 def _slow(x: Real) -> Real:
@@ -63,8 +56,7 @@ class Splitter:
     def __init__(self) -> None:
         self._directions: Real | None = None
 
-    def fit(self, trace: Trace) -> float:
-        """Return the weaker part's power over the stronger's, in dB."""
+    def fit(self, trace: Trace) -> None:
         slow = block_means(trace.signal.astype(complex), TRACE_RATE // _SPLIT_RATE)[:, None]
         slow -= slow.mean()
         window = as_real(np.sqrt(2) * noise_scales(slow) * slow)
@@ -77,7 +69,6 @@ class Splitter:
             alike = np.abs(self._directions.T @ directions)
             is_swapped = np.trace(alike[::-1]) > np.trace(alike)
         self._directions = directions[:, ::-1] if is_swapped else directions
-        return float(10 * np.log10(powers.min() / (powers.max() + _TINY) + _TINY))
 
     def is_clean(self, trace: Trace) -> bool:
         """Whether the directions lie well apart, and neither part holds much of the other."""
@@ -93,7 +84,12 @@ class Splitter:
         movements = np.linalg.pinv(self._directions) @ as_real(trace.signal[:, None]).T
         return [
             replace(
-                trace, movement=movement, across=np.zeros_like(movement), is_wound=False, arc=None
+                trace,
+                movement=movement,
+                across=np.zeros_like(movement),
+                is_wound=False,
+                arc=None,
+                steady=movement + 0j,
             )
             for movement in movements
         ]

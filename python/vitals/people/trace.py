@@ -1,7 +1,9 @@
 """What is known of one person's movement, once a second."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
+
+import numpy as np
 
 from ..core.arrays import Complex, Real
 from ..core.findings import Cause, Finding
@@ -32,6 +34,8 @@ class Trace:
     disturbance: Finding | None = None
     is_wound: bool = False  # Whether it was read from whole turns, which blurs its shape.
     arc: Arc | None = None  # If known, movement over its radius is the phase.
+    # The same as signal, but from before any twitch. It is empty if this is no radar's echo.
+    steady: Complex = field(default_factory=lambda: np.empty(0, complex))
 
     @property
     def is_broken(self) -> bool:

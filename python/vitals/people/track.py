@@ -1,7 +1,7 @@
 """One place in the room, followed from second to second."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,9 @@ import numpy as np
 from ..core.arrays import Complex
 from ..core.findings import Finding
 from .combining import combined
-from .ghosts import moves_with
 from .one_person import OnePerson
 from .seconds import Second
 from .trace import Trace
-from .winding import may_wind
 
 # Weights stay while they, and the channel that they give, share this much with the best.
 _ALIKE, _SAME = 0.8, 0.99
@@ -29,7 +27,6 @@ class Track(ABC):
         self.power = 0.0
         self.seen_s = t  # When something last moved here.
         self.moved_s = -np.inf
-        self.is_echo = False  # Whether it merely follows another track.
         self.is_held = False  # Whether somebody is known to be here, even if nothing moves.
         self.is_holding = False  # Whether they hold their breath.
         self.doubt: Finding | None = None  # Why a rate from here might be someone else's.
@@ -45,12 +42,6 @@ class Track(ABC):
     @abstractmethod
     def distance(self, other: Any) -> float:
         """From another of its kind. Under 1, the same person may have come back."""
-
-    def follows(self, others: Sequence["Track"], traces: Mapping["Track", Trace]) -> bool:
-        """Whether it moves with one of the others. Only a short wavelength needs this test."""
-        return may_wind(self._settings[1]) and any(
-            moves_with(traces[self], traces[other], self.power / other.power) for other in others
-        )
 
     def weigh(self, weights: Complex, past: Sequence[Second], changes: Complex) -> None:
         """Offer the best weights for these changes. past ends with the second that comes next."""

@@ -8,7 +8,7 @@ from ..core.arrays import Real
 from ..core.records import Record, significant
 from ..dsp.windows import block_means
 from ..people.trace import TRACE_RATE, Trace
-from .evidence import Levels
+from .signal_quality import Levels
 
 _SHOWN_S, _POINT_RATE = 6, 20
 _SHORTEST_S = 3

@@ -35,7 +35,7 @@ class ArraySigns(RecordStage):
         self._n_antennas = array.n_antennas
         self._people = PeopleByDirection(samp_rate, array, separation, false_alarm, centre_method)
         is_straight = 0 < array.carrier_hz <= _STRAIGHT_HZ
-        self._roster = Roster(heart_method(method, None), "split" if is_straight else "withhold")
+        self._roster = Roster(heart_method(method, None), splits=is_straight)
         self.settings = {"waveform": "cw"} | self.settings
         self.settings |= {
             "n_antennas": array.n_antennas,

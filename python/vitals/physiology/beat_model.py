@@ -55,11 +55,6 @@ class Beats:
     def interval_s(self) -> float:
         return _median(np.diff(self.times[-13:]))
 
-    @cached_property
-    def unevenness(self) -> float:
-        """The share of intervals that differ much from the one before."""
-        return float(np.mean(np.abs(np.diff(np.log(np.diff(self.times)))) > 0.15))
-
 
 def refine(stretch: Stretch, times: Real, n_draws: int = 0) -> Beats | None:
     """Learn a shape from beats near these times, and search with it. None if too few are left."""

@@ -33,7 +33,8 @@ class Rivals:
         self._guesses = 0
         self._vetted_s = math.inf  # The interval whose multiples were last tried.
 
-    def update(self, samples: Real, end_s: float, breath_times: Real) -> None:
+    def update(self, samples: Real, end_s: float, breath_times: Real, hint: Real) -> None:
+        """A hint of times takes the place of a new guess, unless its rate already leads."""
         # A weak beat needs longer to learn; a strong one is followed more closely and cheaply.
         snr = self.best.snr if self.best and self.best.evidence > 0 else 20.0
         window_s = 20 if snr > 50 else 30 if snr > 16 else 48
@@ -48,7 +49,11 @@ class Rivals:
         rivals = [
             refine(stretch, other.times) for other in self._others[: 1 if is_secure else None]
         ]
-        for _ in range(2 if self._seconds <= _EAGER_S else 1):
+        is_hinted = len(hint) > 4 and not (
+            best and abs(math.log(best.interval_s / median(np.diff(hint)))) < _SAME_RATE
+        )
+        rivals.append(_polished(stretch, hint) if is_hinted else None)
+        for _ in range((2 if self._seconds <= _EAGER_S else 1) - is_hinted):
             rivals.append(_polished(stretch, guess(stretch, self.best, self._guesses)))
             self._guesses += 1
         accounts = _ranked(stretch, [a for a in (best, *rivals) if a], breath_times)

@@ -69,6 +69,13 @@ def count_breaths(wave: Real, end_s: float, period_s: float, usual_depth: float 
     return Breaths(times[0] + vertex(level, peaks) / WAVE_RATE, depths, period_s, wave, times)
 
 
+def no_breaths(trace: Trace) -> Breaths:
+    """For a trace in which none are looked for."""
+    wave, end_s = wave_of(trace)
+    times = end_s - np.arange(len(wave))[::-1] / WAVE_RATE
+    return Breaths(np.empty(0), np.empty(0), 4.0, wave, times)
+
+
 def wave_of(trace: Trace) -> tuple[Real, float]:
     """The movement at WAVE_RATE, and the time of its last sample."""
     size = TRACE_RATE // WAVE_RATE

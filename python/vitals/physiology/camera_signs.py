@@ -97,7 +97,8 @@ class CameraSigns(Stage):
 
     def _decided(self, measurement: Measurement) -> tuple[Verdict, Record]:
         """The verdict, and its reading with the camera's further measures."""
-        heart, findings, fields = measurement.heart, list(measurement.findings), {}
+        heart, findings = measurement.heart, list(measurement.findings)
+        fields: Record = {}
         glances = self._view.glances if heart.rate_bpm else blank_glances(0)
         for measure in self._measures:
             fields |= measure(glances, self._view.end_s, heart.events_s)

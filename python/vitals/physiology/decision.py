@@ -18,13 +18,21 @@ _PRESENT = "still", "breath_hold", "moving"
 
 @dataclass(frozen=True)
 class Estimate:
-    """Of breathing or of the heart. An estimator that has no rate says why, in a finding."""
+    """Of breathing or of the heart. The finding is why there is no rate, or why it is doubted."""
 
     rate_bpm: float | None = None
     events_s: Real = field(default_factory=lambda: np.empty(0))
     confidence: float | None = None
-    snr: float = 0.0  # Of one event.
+    snr: float = 0.0  # Of one beat, if each was timed by its own shape, as HRV needs.
     finding: Finding | None = None
+
+    @property
+    def is_given(self) -> bool:
+        """Whether its estimator stands by it."""
+        return self.rate_bpm is not None and self.finding is None
+
+    def has(self, cause: Cause) -> bool:
+        return self.finding is not None and self.finding.cause is cause
 
 
 NOTHING = Estimate()
@@ -44,6 +52,9 @@ class Verdict(NamedTuple):
     heart: Estimate
     findings: tuple[Finding, ...]  # All of them, in the table's order.
     reason: str | None
+
+    def has(self, cause: Cause) -> bool:
+        return any(finding.cause is cause for finding in self.findings)
 
     def record(self) -> Record:
         subject = FIRST_SUBJECT if self.state in _PRESENT else None
@@ -65,7 +76,7 @@ def decide(measurement: Measurement) -> Verdict:
     t, checked, breath, heart = measurement
     found = filter(None, (*checked, breath.finding, heart.finding))
     findings = tuple(sorted(found, key=lambda finding: _RANKS[finding.cause]))
-    state = next((f.cause.state for f in findings if f.cause.state), "still")
+    state: State = next((f.cause.state for f in findings if f.cause.state), "still")
     withheld, reasons = Rates.NEITHER, []
     for finding in findings:
         withholds = finding.cause.value.withholds

@@ -1,10 +1,10 @@
 """The default method: beats if they can be found, and else a line that is beyond doubt."""
 
 from ..dsp.rates import fft_hz
-from ..people.trace import Trace
-from .beat_tracker import BeatTracker
+from .beat_heart import BeatHeart
 from .breathing import Breaths
 from .decision import Estimate
+from .echo import Echo
 from .spectral_heart import SpectralHeart
 
 _MIN_PURITY = 0.75
@@ -15,12 +15,13 @@ class DefaultHeart:
     """Whitening takes a heartbeat that is nearly a sinusoid away with the breathing."""
 
     def __init__(self) -> None:
-        self._tracker = BeatTracker()
+        self._beats = BeatHeart()
         self._line = SpectralHeart(fft_hz, _MIN_PURITY)
 
-    def update(self, trace: Trace, breaths: Breaths) -> Estimate:
-        heart = self._tracker.update(trace, breaths)
-        if not self._line.is_promising and (heart.rate_bpm or trace.t % _IDLE_EVERY):
+    def update(self, echo: Echo, breaths: Breaths) -> Estimate:
+        heart = self._beats.update(echo, breaths)
+        is_due = self._line.is_promising or not (heart.is_given or echo.trace.t % _IDLE_EVERY)
+        if not is_due or echo.is_tangled:
             return heart
-        line = self._line.update(trace, breaths)
-        return line if line.rate_bpm and not heart.rate_bpm else heart
+        line = self._line.update(echo, breaths)
+        return line if line.is_given and not heart.is_given else heart

@@ -1,7 +1,6 @@
 """Rates from event times, and the once-only sending of events."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ..core.arrays import Real
 from ..dsp.windows import median
@@ -9,7 +8,6 @@ from ..dsp.windows import median
 BREATH_WINDOW_S = 30
 HEART_WINDOW_S = 10
 _LATEST_S = 3.0
-_IN_STEP, _JITTER_S = 12, 0.012
 
 
 def rate_bpm(times: Real, t: float, window_s: float) -> float | None:
@@ -18,13 +16,17 @@ def rate_bpm(times: Real, t: float, window_s: float) -> float | None:
     return float(60 * (len(inside) - 1) / (inside[-1] - inside[0])) if len(inside) > 1 else None
 
 
-def keep_step(times: Real, others: Real) -> bool:
-    """Whether the last events come at one fixed delay after others."""
-    times = times[-_IN_STEP - 1 : -1]  # The newest may still be missing among the others.
-    if len(times) < _IN_STEP or len(others) <= _IN_STEP:
-        return False
-    delays = sliding_window_view(others[-_IN_STEP - 3 :], _IN_STEP) - times
-    return bool(delays.std(axis=1).min() < _JITTER_S)
+def rates_bpm(rows: Real, t: float, window_s: float) -> Real:
+    """rate_bpm() of each row of times, and 0 where there is none. NaN is no event."""
+    inside = (rows >= t - window_s) & (rows <= t)
+    spans = rows.max(1, where=inside, initial=-np.inf) - rows.min(1, where=inside, initial=np.inf)
+    return 60 * (inside.sum(axis=1) - 1) / np.where(spans > 0, spans, np.inf)
+
+
+def unevenness(times: Real) -> float:
+    """The share of intervals that differ much from the one before."""
+    changes = np.abs(np.diff(np.log(np.diff(times))))
+    return float(np.mean(changes > 0.15)) if len(changes) else 1.0
 
 
 class EventGate:

@@ -24,7 +24,10 @@ class HeartEvents:
             self.interrupt()
             return []
         fresh = self._gate.fresh(heart.events_s, t)
-        self._hrv.add(fresh)
+        if heart.snr:
+            self._hrv.add(fresh)
+        else:  # The network's beats are smoothed by their neighbours.
+            self.interrupt()
         records = [event_record("beat", beat, FIRST_SUBJECT) for beat in fresh]
         if t % _HRV_EVERY_S == 0 and (measures := self._hrv.measures(t)):
             records.append(hrv_record(t, FIRST_SUBJECT, measures))

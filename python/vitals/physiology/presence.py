@@ -1,101 +1,107 @@
-"""Decides whether an undisturbed signal comes from a person, and whether they breathe."""
+"""Checks whether an undisturbed signal comes from a person, and from only one."""
 
-import math
-
-import numpy as np
+from dataclasses import dataclass
 
 from ..core.findings import Cause, Finding
-from ..people.trace import Trace
 from .breathing import Breaths
 from .decision import Estimate
-from .evidence import Levels, along_track_db, breath_likeness, rest_likeness
+from .echo import Echo
 from .machines import repeats_exactly
+from .signal_quality import Levels, breath_likeness
 
-_QUIET_DB = 8.0
-_NOISE_FROM_HZ = 1.9  # A narrower signal has no band that holds noise alone.
-_RESTLESS_DB = 26.0
-_ENOUGH_SIGNS = 1.9
-_BEAT_ODDS_TO_SIGN = (1.0, 2.0, 3.5, 5.5), (0.0, 1.0, 1.0, 3.0)
-_ON_TRACK_DB = 8.0
-_OFF_TRACK_DOUBT = 1.5
-_UNDECIDED_S = 29
-_DOUBT_S = 45  # How long a person is believed in without a fresh sign of one.
-_HOLD_S = 10.0  # The clinical threshold for an apnoea.
-_MACHINE_S = 8  # How many seconds the suspicion of a machine builds up over, and fades over.
-_CREDIT_S = 15  # Someone who was seen to vary may be even for this much longer.
-_TRUSTED_EVERY = 4  # With all of that credit, they are looked at only this often.
+
+@dataclass(frozen=True)
+class Limits:
+    quiet_db: float = 8.0  # Over the noise, from 0.3 to 3 Hz; twice that for slower movement.
+    noise_from_hz: float = 1.9  # A narrower signal has no band that holds noise alone.
+    person: float = 3.0  # The network's log odds at which somebody is there.
+    two: float = 2.0  # And that two are. One real person passes this in 1 % of seconds.
+    belief_s: int = 4  # Over how long the first of those is averaged.
+    sure_heart: float = 0.995  # A heartbeat alone must be surer than clicks can seem.
+    alike: float = 2.0  # The likeness of breaths on a clean arc, which drift does not draw.
+    undecided_s: int = 29
+    doubt_s: int = 45  # How long a person is believed in without a fresh sign of one.
+    machine_s: int = 8  # Over how long the suspicion of a machine builds up, and fades.
+    credit_s: int = 15  # Someone who was seen to vary may be even for this much longer.
+
+
+LIMITS = Limits()
+
+_TRUSTED_EVERY = 4  # With all of that credit, a machine is looked for only this often.
 
 
 class Presence:
-    """Nobody is there until breaths resemble each other, or a heart beats."""
+    """Nobody is there until the network sees a person, or breaths are alike, or a heart beats."""
 
     def __init__(self) -> None:
-        self._is_holding = False
-        self.hold_ended_s = -np.inf
         self._last_sign_s: float | None = None
+        self._log_odds, self._is_believed = 0.0, False
+        self._is_holding = False
         self._suspicion = 0
 
-    def is_quiet(self, trace: Trace) -> bool:
-        """Whether there is only noise, and nobody is known to be holding still in it."""
-        if trace.bandwidth_hz < _NOISE_FROM_HZ:
-            return False
-        return self._last_sign_s is None and (
-            Levels(trace, 6).db(0.3, 3) < _QUIET_DB and Levels(trace, 20).db(0.1, 2) < 2 * _QUIET_DB
+    @property
+    def is_known(self) -> bool:
+        return self._last_sign_s is not None or self._is_believed
+
+    def quiet(self, echo: Echo) -> Finding | None:
+        """If there is only noise, and nobody is known to be holding still in it."""
+        trace = echo.trace
+        if self.is_known or trace.bandwidth_hz < LIMITS.noise_from_hz:
+            return None
+        level_db = max(Levels(trace, 6).db(0.3, 3), Levels(trace, 20).db(0.1, 2) / 2)
+        return (
+            Finding(Cause.QUIET, level_db, LIMITS.quiet_db) if level_db < LIMITS.quiet_db else None
         )
 
-    def is_machine(self, trace: Trace) -> bool:
+    def machine(self, echo: Echo) -> Finding | None:
         """Call this each second. A heart alone, in a held breath, may be as even as a machine."""
-        if self._last_sign_s and self._suspicion == -_CREDIT_S and trace.t % _TRUSTED_EVERY:
-            return False
+        trace = echo.trace
+        if self.is_known and self._suspicion == -LIMITS.credit_s and trace.t % _TRUSTED_EVERY:
+            return None
         repeats = not self._is_holding and repeats_exactly(trace)
-        least = 0 if self._last_sign_s is None else -_CREDIT_S
-        self._suspicion = min(max(self._suspicion + (1 if repeats else -1), least), _MACHINE_S)
-        if self._suspicion == _MACHINE_S:
-            self._last_sign_s = None
-        return self._last_sign_s is None and self._suspicion > 0
+        least = -LIMITS.credit_s if self.is_known else 0
+        self._suspicion = min(
+            max(self._suspicion + (1 if repeats else -1), least), LIMITS.machine_s
+        )
+        if self._suspicion == LIMITS.machine_s:
+            self._last_sign_s, self._log_odds, self._is_believed = None, 0.0, False
+        if self.is_known or self._suspicion <= 0:
+            return None
+        is_plain = self._suspicion == LIMITS.machine_s or trace.duration_s >= LIMITS.undecided_s
+        return Finding(Cause.MACHINE) if is_plain else _too_short(echo)
 
-    def update(self, trace: Trace, breaths: Breaths, heart: Estimate) -> Finding | None:
-        pause_s = trace.t - breaths.times[-1] if len(breaths.times) else trace.duration_s
-        longest_s = max(_HOLD_S + 1, min(1.5 * breaths.period_s, 25))
-        is_breathing = pause_s < longest_s
-        is_known = self._last_sign_s is not None
-        is_confirmed = is_known and heart.rate_bpm is not None
-        may_count = is_known or self._suspicion <= 0
-        if is_confirmed or (may_count and _has_signs(trace, breaths, heart, is_breathing)):
+    def nobody(
+        self, echo: Echo, breaths: Breaths, breath: Estimate, heart: Estimate
+    ) -> Finding | None:
+        """Any rate keeps a person known for a while. It takes more for one to appear."""
+        trace = echo.trace
+        is_alike = breath.is_given and not echo.is_tangled
+        if (
+            (self.is_known and (heart.is_given or breath.is_given))
+            or (heart.is_given and (heart.confidence or 0) > LIMITS.sure_heart)
+            or (is_alike and breath_likeness(breaths) > LIMITS.alike)
+        ):
             self._last_sign_s = trace.t
-        elif trace.t - (self._last_sign_s or 0) > _DOUBT_S:
-            self._last_sign_s = None
-
-        self._is_holding = self._last_sign_s is not None and not is_breathing
-        if self._is_holding:
-            self.hold_ended_s = trace.t - 2
-            return Finding(Cause.BREATH_HELD, pause_s, longest_s)
-        return self._without_person(trace) if self._last_sign_s is None else None
-
-    def _without_person(self, trace: Trace) -> Finding:
-        if self._suspicion >= (_MACHINE_S if trace.duration_s < _UNDECIDED_S else 1):
-            return Finding(Cause.MACHINE)
-        if trace.duration_s < _UNDECIDED_S:
-            return Finding(Cause.TOO_SHORT, trace.duration_s, _UNDECIDED_S)
-        if (level_db := Levels(trace, 10).db(1, 5)) > _RESTLESS_DB:
-            return Finding(Cause.NO_RHYTHM, level_db, _RESTLESS_DB)
-        return Finding(Cause.NO_LIFE)
+        else:
+            self._log_odds += (echo.breath.person - self._log_odds) / LIMITS.belief_s
+            self._is_believed = self._log_odds > (0 if self.is_known else LIMITS.person)
+            if trace.t - (self._last_sign_s or 0) > LIMITS.doubt_s:
+                self._last_sign_s = None
+        self._is_holding = self.is_known and breath.has(Cause.BREATH_HELD)
+        if self.is_known:
+            return None
+        if trace.duration_s < LIMITS.undecided_s:
+            return _too_short(echo)
+        if self._log_odds > 0:
+            return Finding(Cause.NO_RHYTHM, self._log_odds, LIMITS.person)
+        return Finding(Cause.NO_LIFE, self._log_odds, 0)
 
 
-def _has_signs(trace: Trace, breaths: Breaths, heart: Estimate, is_breathing: bool) -> bool:
-    signs = _beat_sign(heart) + (_breath_sign(trace, breaths) if is_breathing else 0.0)
-    return signs > _ENOUGH_SIGNS
+def two_people(echo: Echo) -> Finding | None:
+    """Two who are about equally strong always tangle the echo, unless their tracks are in line."""
+    is_two = echo.is_tangled and echo.breath.two > LIMITS.two
+    return Finding(Cause.TWO_PEOPLE, echo.breath.two, LIMITS.two) if is_two else None
 
 
-def _beat_sign(heart: Estimate) -> float:
-    """Likely beats are half of what is needed. Alone they must be surer than clicks can seem."""
-    confidence = min(heart.confidence or 0.5, 0.9999)
-    return float(np.interp(math.log(confidence / (1 - confidence)), *_BEAT_ODDS_TO_SIGN))
-
-
-def _breath_sign(trace: Trace, breaths: Breaths) -> float:
-    """A chest moves to and fro along one track, and drift goes every way."""
-    likeness = max(0.0, breath_likeness(breaths)) + 0.3 * max(0.0, rest_likeness(breaths))
-    if likeness > 0 and along_track_db(trace, breaths.period_s) < _ON_TRACK_DB:
-        likeness -= _OFF_TRACK_DOUBT
-    return max(0.0, likeness)
+def _too_short(echo: Echo) -> Finding:
+    return Finding(Cause.TOO_SHORT, echo.trace.duration_s, LIMITS.undecided_s)

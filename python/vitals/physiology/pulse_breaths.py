@@ -12,7 +12,7 @@ from ..core.arrays import Real
 from ..dsp.windows import block_means, smooth
 from .breathing import WAVE_RATE, BreathFinder, Breaths
 from .events import BREATH_WINDOW_S, rate_bpm
-from .evidence import breath_likeness
+from .signal_quality import breath_likeness
 
 _BLOCK = EVEN_RATE_HZ // WAVE_RATE
 _SHORTEST_S = 15

@@ -11,8 +11,9 @@ from ..core.arrays import Real
 from ..core.findings import Cause, Finding
 from ..dsp.windows import smooth
 from ..people.trace import TRACE_RATE, Trace
-from .breathing import WAVE_RATE, Breaths, wave_of
+from .breathing import no_breaths
 from .decision import NOTHING, Estimate
+from .echo import Echo
 from .events import HEART_WINDOW_S, rate_bpm
 from .heart import FASTEST_BPM, SLOWEST_BPM, HeartMethod
 
@@ -46,9 +47,8 @@ class PulseHeart:
     def _by_method(self, pulse: Pulse, t: int, end_s: float, frame_rate_hz: float) -> Estimate:
         blood = at_trace_rate(pulse.waveform)
         trace = Trace(t, end_s, blood, 0 * blood, blood + 0j, frame_rate_hz / 2)
-        wave, wave_end_s = wave_of(trace)
-        times = wave_end_s - np.arange(len(wave))[::-1] / WAVE_RATE
-        return self._method.update(trace, Breaths(np.empty(0), np.empty(0), 4.0, wave, times))
+        heart = self._method.update(Echo(trace), no_breaths(trace))
+        return heart if heart.is_given else NOTHING
 
     def _checked(self, pulse: Pulse, heart: Estimate, t: int, end_s: float) -> Estimate:
         line = pulse.spectrum.line

@@ -8,7 +8,7 @@ from ..core.arrays import Real
 from ..dsp.windows import levelled, median
 from ..people.trace import TRACE_RATE, Trace
 from .breathing import Breaths
-from .evidence import breath_likeness
+from .signal_quality import breath_likeness
 
 _FASTEST_BREATH_S = 60 / 70
 _PULSE = 0.15  # Of a cycle's power, above its second harmonic. Breaths have a third of that.

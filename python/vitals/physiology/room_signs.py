@@ -27,7 +27,7 @@ class RoomSigns(RecordStage):
         if method == "psns":
             raise InputError("psns needs a CW radar's loopback; use --method music")
         self._correction = form.checked_correction(correction)
-        self._roster = Roster(heart_method(method, None), "ignore")
+        self._roster = Roster(heart_method(method, None), splits=False)
         self._people = PeopleByRange(form, centre_method)
         self.settings = form.settings | self.settings | {"calibrated": correction is not None}
 

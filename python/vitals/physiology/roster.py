@@ -4,18 +4,17 @@ from collections.abc import Callable
 from itertools import count, product
 
 from ..core.findings import Cause, Finding
-from ..core.records import Record
+from ..core.records import Record, State
 from ..people.trace import Trace
 from ..people.track import Track
-from .company import Company, Two
+from .company import Company
 from .decision import Verdict, verdict_on
-from .events import keep_step
+from .echoes import LIMITS, Source, credit_after, same_heart
 from .heart import HeartMethod
 from .subject import Subject
 
 _SETTLE_S = 6
 _PERSON = "still", "breath_hold"
-_FAINT = 10**-1.5
 _RETURN_S = 60  # Who is found again this soon, and near, keeps their number.
 
 Seat = tuple[Track, int]  # Two people may share a track.
@@ -24,10 +23,11 @@ Seat = tuple[Track, int]  # Two people may share a track.
 class Roster:
     """Every track goes through the physiology stages, which decide whether it is a person."""
 
-    def __init__(self, make_heart_method: Callable[[], HeartMethod], two: Two) -> None:
-        self._settings = make_heart_method, two
+    def __init__(self, make_heart_method: Callable[[], HeartMethod], splits: bool) -> None:
+        self._settings = make_heart_method, splits
         self._companies: dict[Track, Company] = {}
         self._numbers: dict[Seat, int] = {}
+        self._credits: dict[Seat, int] = {}
         self._gone: dict[int, tuple[int, Track]] = {}  # When and where each number was last seen.
         self._new_numbers = count()
 
@@ -44,7 +44,7 @@ class Roster:
             for track, trace in traces.items()
             for i, own in enumerate(self._companies[track].update(trace, doubts[track]))
         }
-        self._number({seat: own[-1]["state"] for seat, own in found.items()}, t)
+        self._number(t)
 
         records = []
         for seat, number in sorted(self._numbers.items(), key=lambda pair: pair[1]):
@@ -63,36 +63,51 @@ class Roster:
         """No two hearts keep step, so the fainter of two that do is what is left of the other."""
         for other in self._companies.keys() - {track}:
             pairs = product(self._companies[track].subjects, self._companies[other].subjects)
-            for own, theirs in ((a.heart, b.heart) for a, b in pairs):
-                if own.snr < theirs.snr and keep_step(own.events_s, theirs.events_s):
+            for own, theirs in ((a.measurement.heart, b.measurement.heart) for a, b in pairs):
+                is_fainter = (own.snr, track.power) < (theirs.snr, other.power)
+                if is_fainter and same_heart(own, theirs):
                     return Finding(Cause.COPIED_HEART)
         return None
 
-    def _is_own(self, seat: Seat) -> bool:
-        """What is heard of a person beside it can make a machine or drift seem alive."""
-        track, i = seat
-        if track.is_echo or self._copied(track):
-            return False
-        if not track.leaks or len(self._companies) == 1:
-            return True
-        subject = self._companies[track].subjects[i]
-        is_faint = track.power < _FAINT * max(other.power for other in self._companies)
-        return subject.heart.rate_bpm is not None or (not is_faint and subject.plainly_breathes())
+    def _own_seats(self) -> dict[Seat, State]:
+        """Those where something lives that is no other's echo, and their states."""
+        sources = {
+            (track, i): Source(track, subject)
+            for track, company in self._companies.items()
+            for i, subject in enumerate(company.subjects)
+            if subject.verdict.state != "absent"
+        }
+        # Parts of one trunk take turns at being the strongest, so a number is worth 3 dB.
+        seats = sorted(sources, key=lambda seat: -seat[0].power * (1 + (seat in self._numbers)))
+        credits, self._credits, own = self._credits, {}, {}
+        for rank, seat in enumerate(seats):
+            ahead = [sources[other] for other in seats[:rank] if other[0] is not seat[0]]
+            self._credits[seat] = credit_after(credits.get(seat, 0), sources[seat], ahead)
+            if not ahead or self._credits[seat] >= (
+                1 if seat in self._numbers else LIMITS.to_appear
+            ):
+                own[seat] = sources[seat].subject.verdict.state
+        return own
 
-    def _number(self, states: dict[Seat, str], t: int) -> None:
-        for seat in [seat for seat in self._numbers if states.get(seat, "absent") == "absent"]:
+    def _number(self, t: int) -> None:
+        states = self._own_seats()
+        for seat in [seat for seat in self._numbers if seat not in states]:
             self._gone[self._numbers.pop(seat)] = t, seat[0]
         self._gone = {n: last for n, last in self._gone.items() if t - last[0] < _RETURN_S}
-        for seat, state in states.items():
-            track, i = seat
-            if seat not in self._numbers and state in _PERSON and self._is_own(seat):
-                distances = {n: track.distance(old) for n, (_, old) in self._gone.items()}
-                near = [n for n in distances if distances[n] < 1]
-                number = min(near, key=distances.__getitem__) if near else next(self._new_numbers)
-                self._gone.pop(number, None)
-                self._numbers[seat] = number
-            if not i:
-                track.is_held, track.is_holding = seat in self._numbers, state == "breath_hold"
+        for track, company in self._companies.items():
+            for seat in product([track], range(len(company.subjects))):
+                is_clear = states.get(seat) in _PERSON and not (track.doubt or self._copied(track))
+                if is_clear and seat not in self._numbers:
+                    self._numbers[seat] = self._free_number(track)
+            track.is_held = (track, 0) in self._numbers
+            track.is_holding = company.subjects[0].verdict.state == "breath_hold"
+
+    def _free_number(self, track: Track) -> int:
+        distances = {n: track.distance(old) for n, (_, old) in self._gone.items()}
+        near = [n for n in distances if distances[n] < 1]
+        number = min(near, key=distances.__getitem__) if near else next(self._new_numbers)
+        self._gone.pop(number, None)
+        return number
 
 
 def _nobody(t: int, verdicts: list[Verdict], fault: Finding | None, is_ready: bool) -> Record:

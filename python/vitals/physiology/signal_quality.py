@@ -61,23 +61,3 @@ def _middles(breaths: Breaths, wave: Real) -> Real:
     crests = np.interp(grid, breaths.wave_times, wave)
     weights = np.maximum(crests - crests[:, 7:8] + 0.3 * breaths.depths[:, None], _TINY)
     return np.sum(grid * weights, axis=1) / weights.sum(axis=1)
-
-
-def rest_likeness(breaths: Breaths) -> float:
-    """How much better than chance the wave returns to one level, as a chest does after a sigh."""
-    if len(breaths.times) < 5:
-        return 0.0
-    peaks = np.searchsorted(breaths.wave_times, breaths.times[-13:])
-    troughs = np.minimum.reduceat(breaths.wave, peaks)[:-1]
-    changes = np.abs(np.diff(troughs)) / median(breaths.depths)
-    return float(np.sum(np.clip(-np.log(changes / 0.3 + _TINY), -1.5, 0.8)))
-
-
-def along_track_db(trace: Trace, period_s: float) -> float:
-    """Movement along the arc over movement across it, on the time scale of a breath."""
-    size = max(1, int(period_s * TRACE_RATE / 4))
-    along, across = (
-        np.sum(np.diff(block_means(x[-20 * size :], size)) ** 2) + _TINY
-        for x in (trace.movement, trace.across)
-    )
-    return 10 * math.log10(along / across)

@@ -17,6 +17,7 @@ from ..people.trace import TRACE_RATE, Trace
 from .breath_model import without_breathing
 from .breathing import WAVE_RATE, Breaths
 from .decision import Estimate
+from .echo import Echo
 from .loopback import LOOPBACK_RATE, Loopback
 
 Band = tuple[float, float]
@@ -60,7 +61,8 @@ class SpectralHeart:
         """Whether the last second had a clear line."""
         return bool(self._recent_hz) and not math.isnan(self._recent_hz[-1])
 
-    def update(self, trace: Trace, breaths: Breaths) -> Estimate:
+    def update(self, echo: Echo, breaths: Breaths) -> Estimate:
+        trace = echo.trace
         if trace.duration_s < _WINDOW_S:
             return Estimate(finding=Finding(Cause.LINE_TOO_SHORT, trace.duration_s, _WINDOW_S))
         # No model removes breathing's first harmonics fully, so the search starts above them.

@@ -6,10 +6,10 @@ from ..core.records import Record
 from ..frontends.cw import CwFrontEnd
 from ..people.one_person import OnePerson
 from ..people.seconds import Second
-from .company import Company
 from .loopback import Loopback
 from .methods import heart_method
 from .record_stage import RecordStage
+from .subject import Subject
 
 
 class VitalSigns(RecordStage):
@@ -28,7 +28,7 @@ class VitalSigns(RecordStage):
             raise InputError("only the psns method uses a loopback; add --method psns")
         self._person = OnePerson(samp_rate, carrier_hz, centre_method)
         self._loopback = Loopback(samp_rate, loopback, has_reference) if method == "psns" else None
-        self._company = Company(heart_method(method, self._loopback), "withhold")
+        self._subject = Subject(heart_method(method, self._loopback))
 
     @classmethod
     def behind(
@@ -57,5 +57,5 @@ class VitalSigns(RecordStage):
         trace = self._person.trace(second)
         if self._loopback:
             self._loopback.move_to(trace.end_s)
-        records = self._company.update(trace)[0]
-        return self._displays(second.t, {0: self._company.subjects[0]}, [trace]) + records
+        records = self._subject.update(trace)
+        return self._displays(second.t, {0: self._subject}, [trace]) + records

@@ -221,10 +221,8 @@ class _Fidgets:
         while self._bursts[-1][0] < t[-1]:
             self._bursts.append(self._next(self._bursts[-1][0]))
         self._bursts = [burst for burst in self._bursts if burst[0] + burst[1] >= t[0]]
-        return sum(
-            size * np.sin(np.pi * np.clip((t - start) / length_s, 0, 1)) ** 2
-            for start, length_s, size in self._bursts
-        )
+        starts, lengths_s, sizes = np.transpose(self._bursts)
+        return np.sin(np.pi * np.clip((t[:, None] - starts) / lengths_s, 0, 1)) ** 2 @ sizes
 
     def _next(self, after_s: float) -> tuple[float, float, float]:
         wait, length_s = self._rng.exponential(), self._rng.uniform(*_FIDGET_S)

@@ -1,0 +1,99 @@
+"""The heart rate from single beats: the tracker's and the network's, under one confidence."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.arrays import Real
+from ..core.findings import Cause, Finding
+from ..dsp.windows import median
+from .beat_tracker import BeatTracker
+from .breathing import Breaths
+from .confidence_gate import HEART_LIMITS, ConfidenceGate
+from .cycles import HEART, CycleTracker
+from .decision import NOTHING, Estimate
+from .echo import SHORTEST_S, Echo
+from .events import HEART_WINDOW_S, rate_bpm
+from .heart import FASTEST_BPM, SLOWEST_BPM
+
+_SURE = 0.99  # A tracker that is this confident needs no second opinion.
+_TANGLED_DOUBT = 10.0  # What its odds are divided by on a tangled echo.
+_SAME_RATE = 0.1
+# Searching costs the most where there is nothing to find, so after a while it is done less often.
+_EAGER_S, _IDLE_EVERY = 60, 5
+_SAME_BEAT_S = 0.03
+
+
+class BeatHeart:
+    def __init__(self) -> None:
+        self._tracker, self._cycles = BeatTracker(), CycleTracker(HEART)
+        self._marks = np.empty(0)
+        self._eager_until_s = 0
+        self._gate = ConfidenceGate(HEART_LIMITS)
+        self._is_tracking, self._hint = False, np.empty(0)
+
+    def update(self, echo: Echo, breaths: Breaths) -> Estimate:
+        t = echo.trace.t
+        self._eager_until_s = self._eager_until_s or t + _EAGER_S
+        if t > self._eager_until_s and t % _IDLE_EVERY:
+            return Estimate(finding=Finding(Cause.NOT_SEARCHED))
+        heart = self._measured(echo, breaths)
+        if not heart.rate_bpm or heart.confidence is None:
+            return Estimate(finding=Finding(Cause.NO_BEATS))
+        if heart.confidence > HEART_LIMITS.to_stay:
+            self._eager_until_s = max(self._eager_until_s, t + _IDLE_EVERY)
+        if weak := self._gate.check(t, heart):
+            return replace(heart, finding=weak)
+        self._marks = self._aligned(heart.events_s)
+        rate = rate_bpm(self._marks, t, HEART_WINDOW_S) or 0.0
+        if (nearest := min(max(rate, SLOWEST_BPM), FASTEST_BPM)) != rate:
+            return Estimate(finding=Finding(Cause.OUT_OF_RANGE, rate, nearest))
+        return replace(heart, rate_bpm=rate, events_s=self._marks)
+
+    def _measured(self, echo: Echo, breaths: Breaths) -> Estimate:
+        trace, tracked = echo.trace, NOTHING
+        is_due = not echo.is_tangled or self._is_tracking or not trace.t % _IDLE_EVERY
+        if is_due and trace.duration_s >= SHORTEST_S:
+            tracked = self._tracker.update(trace, breaths, self._hint)
+        confidence, self._hint = tracked.confidence or 0.0, np.empty(0)
+        self._is_tracking = confidence > HEART_LIMITS.to_appear
+        if not echo.is_radar or confidence >= _SURE:
+            return tracked
+        if echo.is_tangled:  # The tracker's confidence was fitted on clean arcs.
+            doubt = _TANGLED_DOUBT * (1 - confidence)
+            tracked = replace(tracked, confidence=confidence / (confidence + doubt))
+        cycles = self._cycles.update(echo.heart, trace.end_s, trace.t)
+        if cycles.confidence > HEART_LIMITS.to_stay:
+            self._hint = cycles.times
+        return joined(tracked, Estimate(cycles.rate_bpm, cycles.times, cycles.confidence))
+
+    def _aligned(self, marks: Real) -> Real:
+        """Mark the same point of the beat as before, whichever point these are."""
+        earlier = self._marks[self._marks > marks[0]][-12:-1]
+        if len(earlier) < 3:
+            return marks
+        # The old point lies between two new marks, and keeps a fixed distance from one of them.
+        after = np.searchsorted(marks, earlier).clip(1, len(marks) - 1)
+        options = earlier - marks[np.array([after - 1, after])]
+        shifts = np.array([median(option) for option in options])
+        spreads = np.array([median(errors) for errors in np.abs(options - shifts[:, None])])
+        best = np.argmin(spreads + 0.01 * np.abs(shifts))
+        # The slight leak keeps the mark from wandering over hours.
+        return marks + 0.999 * shifts[best] if spreads[best] < _SAME_BEAT_S else marks
+
+
+def joined(tracked: Estimate, heard: Estimate) -> Estimate:
+    """Both have seen one signal, so their odds are added and not multiplied.
+
+    If they disagree, each one's odds count against the other.
+    """
+    odds = [(x.confidence or 0) / (1.000001 - (x.confidence or 0)) for x in (tracked, heard)]
+    if _agree(tracked, heard):
+        is_timed = (tracked.confidence or 0) > HEART_LIMITS.to_stay or odds[0] > odds[1]
+        return replace(tracked if is_timed else heard, confidence=sum(odds) / (1 + sum(odds)))
+    return replace(tracked if odds[0] > odds[1] else heard, confidence=max(odds) / (1 + sum(odds)))
+
+
+def _agree(first: Estimate, second: Estimate) -> bool:
+    rates = first.rate_bpm or np.nan, second.rate_bpm or np.nan
+    return abs(rates[0] / rates[1] - 1) < _SAME_RATE

@@ -1,0 +1,55 @@
+"""Fits the confidence of a network's rates, on scenes that it was not trained on."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from gnuradio.vitals._native import kernel
+from gnuradio.vitals.core.arrays import Real
+from gnuradio.vitals.people.trace import TRACE_RATE
+from gnuradio.vitals.physiology.cycles import BREATH, HEART, CycleTracker
+from gnuradio.vitals.physiology.echo import SHORTEST_S
+from gnuradio.vitals.physiology.echo_features import EchoFeatures
+from gnuradio.vitals.physiology.events import rate_bpm
+from gnuradio.vitals.physiology.network import opinion_of
+from scipy.optimize import minimize
+
+from .scenes import COMPARABLE_DB, example
+
+N_FEATURES = 9
+
+_DURATION_S = 44
+
+
+def outcomes(purpose: str, seed: int) -> Iterator[list[float]]:
+    """For each second of a scene: whether the rate was right, and its features."""
+    scene = example(np.random.default_rng([seed, 2]), _DURATION_S + 2, purpose)
+    if scene.rival_db < COMPARABLE_DB:
+        return
+    rhythm, truth = HEART if purpose == "heart" else BREATH, np.empty(0)
+    if scene.body and purpose == "breath":
+        truth = np.array(scene.body.breath_times(_DURATION_S))
+    elif scene.body and scene.body.person.heart_mm:
+        truth = np.array(scene.body.beat_times(_DURATION_S))
+    signal = kernel.ddc(scene.samp_rate, 0.0, TRACE_RATE).process(scene.samples)
+    tracker = CycleTracker(rhythm)
+    for t in range(SHORTEST_S + 1, _DURATION_S):
+        seen = EchoFeatures(signal[: t * TRACE_RATE], 0.4 * min(scene.samp_rate, TRACE_RATE))
+        opinion = opinion_of(purpose, seen.heart() if purpose == "heart" else seen.breath())
+        cycles = tracker.update(opinion, t, t)
+        true_bpm = rate_bpm(truth, t, rhythm.window_s) or np.nan
+        tolerance = max(5, 0.1 * true_bpm) if purpose == "heart" else 3
+        if len(cycles.times) > 2:
+            yield [abs(cycles.rate_bpm - true_bpm) <= tolerance, *cycles.features]
+
+
+def confidence_weights(rows: Iterable[list[float]]) -> Real:
+    table = np.array(list(rows), float)
+    is_right, features = table[:, 0], table[:, 1:]
+
+    def loss(weights: Real) -> float:
+        logits = features @ weights
+        return np.mean(np.logaddexp(0, logits) - is_right * logits) + 1e-4 * np.sum(
+            weights[1:] ** 2
+        )
+
+    return minimize(loss, np.zeros(features.shape[1])).x
