@@ -51,7 +51,7 @@ def test_a_rhythm_that_quickens_is_found_across_a_blank():
 
     assert best[np.isfinite(best)] == pytest.approx(starts[: np.isfinite(best).sum()], abs=1)
     assert np.nanmax(best) >= 650
-    assert {np.isfinite(path).sum() for path in drawn} == {np.isfinite(best).sum()}
+    assert {np.sum(path < 600) for path in drawn} == {np.sum(starts < 600)}
 
 
 def test_without_evidence_the_drawn_rates_spread_over_the_whole_range():

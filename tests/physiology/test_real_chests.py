@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.physiology.beat_heart import joined
+from gnuradio.vitals.physiology.confidence import joined
 from gnuradio.vitals.physiology.decision import NOTHING, Estimate
 from gnuradio.vitals.simulation.radar import samples_of
 from gnuradio.vitals.simulation.scene import Scene

@@ -15,20 +15,26 @@ from scipy.optimize import minimize
 
 from .scenes import COMPARABLE_DB, example
 
-N_FEATURES = 9
+# Whether each feature may speak for a rate, or against it.
+_FOR, _AGAINST, _EITHER = (0, None), (None, 0), (None, None)
+_BOUNDS = _EITHER, _FOR, _FOR, _FOR, _FOR, _AGAINST, _AGAINST, _FOR, _AGAINST
+N_FEATURES = len(_BOUNDS)
 
 _DURATION_S = 44
 
 
 def outcomes(purpose: str, seed: int) -> Iterator[list[float]]:
     """For each second of a scene: whether the rate was right, and its features."""
-    scene = example(np.random.default_rng([seed, 2]), _DURATION_S + 2, purpose)
-    if scene.rival_db < COMPARABLE_DB:
+    family = "link" if purpose == "breath" and seed % 3 == 0 else purpose
+    scene = example(np.random.default_rng([seed, 3]), _DURATION_S + 2, family)
+    # Other checks see to an empty room, a second person and a held breath.
+    is_held = purpose == "breath" and scene.body and scene.body.person.holds
+    if not scene.body or is_held or scene.rival_db < COMPARABLE_DB:
         return
     rhythm, truth = HEART if purpose == "heart" else BREATH, np.empty(0)
-    if scene.body and purpose == "breath":
+    if purpose == "breath":
         truth = np.array(scene.body.breath_times(_DURATION_S))
-    elif scene.body and scene.body.person.heart_mm:
+    elif scene.body.person.heart_mm:
         truth = np.array(scene.body.beat_times(_DURATION_S))
     signal = kernel.ddc(scene.samp_rate, 0.0, TRACE_RATE).process(scene.samples)
     tracker = CycleTracker(rhythm)
@@ -52,4 +58,4 @@ def confidence_weights(rows: Iterable[list[float]]) -> Real:
             weights[1:] ** 2
         )
 
-    return minimize(loss, np.zeros(features.shape[1])).x
+    return minimize(loss, np.zeros(N_FEATURES), bounds=_BOUNDS).x

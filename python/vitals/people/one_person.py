@@ -28,7 +28,7 @@ class OnePerson:
     def __init__(self, samp_rate: float, carrier_hz: float, centre_method: str) -> None:
         if carrier_hz:
             check_range("the carrier in Hz", carrier_hz, 1e6, 1e12)
-        self._samp_rate = samp_rate
+        self._samp_rate, self._carrier_hz = samp_rate, carrier_hz
         self._resampler = kernel.ddc(samp_rate, 0.0, TRACE_RATE)
         self._demod = kernel.arctan_demod(TRACE_RATE, 0.0, centre_method, window_s=_FIT_WINDOW_S)
         self._motion = MotionDetector(carrier_hz)
@@ -86,6 +86,7 @@ class OnePerson:
             disturbance,
             wound is not None,
             Arc(self._demod.centre(), path.imag.mean()) if has_arc else None,
+            self._carrier_hz,
             self._recent[len(self._recent) - self._n_steady :],
         )
 

@@ -15,6 +15,8 @@ from ..dsp.noise import noise_scales
 from ..dsp.windows import block_means, changes_of, smooth
 from .trace import TRACE_RATE, Trace
 
+STRAIGHT_HZ = 6e9  # Above this, a breath draws too long an arc for two to be split.
+
 _WINDOW_S = 30
 _RATE, _SPLIT_RATE = 20, 50
 _SWAY_S = 2.5

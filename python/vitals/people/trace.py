@@ -34,6 +34,7 @@ class Trace:
     disturbance: Finding | None = None
     is_wound: bool = False  # Whether it was read from whole turns, which blurs its shape.
     arc: Arc | None = None  # If known, movement over its radius is the phase.
+    carrier_hz: float = 0.0  # If known.
     # The same as signal, but from before any twitch. It is empty if this is no radar's echo.
     steady: Complex = field(default_factory=lambda: np.empty(0, complex))
 

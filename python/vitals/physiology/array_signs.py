@@ -11,11 +11,10 @@ from ..frontends.reference import against_reference
 from ..people.by_direction import PeopleByDirection
 from ..people.direction import LineArray
 from ..people.seconds import Second
+from ..people.splitting import STRAIGHT_HZ
 from .methods import heart_method
 from .record_stage import RecordStage
 from .roster import Roster
-
-_STRAIGHT_HZ = 6e9  # Above this, a breath draws too long an arc for two to be split.
 
 
 class ArraySigns(RecordStage):
@@ -34,7 +33,7 @@ class ArraySigns(RecordStage):
             raise InputError("psns is for one antenna; use --method music, or pick a --channel")
         self._n_antennas = array.n_antennas
         self._people = PeopleByDirection(samp_rate, array, separation, false_alarm, centre_method)
-        is_straight = 0 < array.carrier_hz <= _STRAIGHT_HZ
+        is_straight = 0 < array.carrier_hz <= STRAIGHT_HZ
         self._roster = Roster(heart_method(method, None), splits=is_straight)
         self.settings = {"waveform": "cw"} | self.settings
         self.settings |= {

@@ -9,18 +9,15 @@ from ..core.findings import Cause, Finding
 from ..dsp.windows import median
 from .beat_tracker import BeatTracker
 from .breathing import Breaths
-from .confidence_gate import HEART_LIMITS, ConfidenceGate
+from .confidence import HEART_LIMITS, ConfidenceGate, joined
 from .cycles import HEART, CycleTracker
 from .decision import NOTHING, Estimate
 from .echo import SHORTEST_S, Echo
 from .events import HEART_WINDOW_S, rate_bpm
-from .heart import FASTEST_BPM, SLOWEST_BPM
+from .heart import FASTEST_BPM, IDLE_EVERY_S, SLOWEST_BPM, SURE
 
-_SURE = 0.99  # A tracker that is this confident needs no second opinion.
 _TANGLED_DOUBT = 10.0  # What its odds are divided by on a tangled echo.
-_SAME_RATE = 0.1
-# Searching costs the most where there is nothing to find, so after a while it is done less often.
-_EAGER_S, _IDLE_EVERY = 60, 5
+_EAGER_S = 60  # How long the search runs each second without finding anything.
 _SAME_BEAT_S = 0.03
 
 
@@ -35,13 +32,13 @@ class BeatHeart:
     def update(self, echo: Echo, breaths: Breaths) -> Estimate:
         t = echo.trace.t
         self._eager_until_s = self._eager_until_s or t + _EAGER_S
-        if t > self._eager_until_s and t % _IDLE_EVERY:
+        if t > self._eager_until_s and t % IDLE_EVERY_S:
             return Estimate(finding=Finding(Cause.NOT_SEARCHED))
         heart = self._measured(echo, breaths)
         if not heart.rate_bpm or heart.confidence is None:
             return Estimate(finding=Finding(Cause.NO_BEATS))
         if heart.confidence > HEART_LIMITS.to_stay:
-            self._eager_until_s = max(self._eager_until_s, t + _IDLE_EVERY)
+            self._eager_until_s = max(self._eager_until_s, t + IDLE_EVERY_S)
         if weak := self._gate.check(t, heart):
             return replace(heart, finding=weak)
         self._marks = self._aligned(heart.events_s)
@@ -52,12 +49,12 @@ class BeatHeart:
 
     def _measured(self, echo: Echo, breaths: Breaths) -> Estimate:
         trace, tracked = echo.trace, NOTHING
-        is_due = not echo.is_tangled or self._is_tracking or not trace.t % _IDLE_EVERY
+        is_due = not echo.is_tangled or self._is_tracking or not trace.t % IDLE_EVERY_S
         if is_due and trace.duration_s >= SHORTEST_S:
             tracked = self._tracker.update(trace, breaths, self._hint)
         confidence, self._hint = tracked.confidence or 0.0, np.empty(0)
         self._is_tracking = confidence > HEART_LIMITS.to_appear
-        if not echo.is_radar or confidence >= _SURE:
+        if not echo.is_radar or confidence >= SURE:
             return tracked
         if echo.is_tangled:  # The tracker's confidence was fitted on clean arcs.
             doubt = _TANGLED_DOUBT * (1 - confidence)
@@ -80,20 +77,3 @@ class BeatHeart:
         best = np.argmin(spreads + 0.01 * np.abs(shifts))
         # The slight leak keeps the mark from wandering over hours.
         return marks + 0.999 * shifts[best] if spreads[best] < _SAME_BEAT_S else marks
-
-
-def joined(tracked: Estimate, heard: Estimate) -> Estimate:
-    """Both have seen one signal, so their odds are added and not multiplied.
-
-    If they disagree, each one's odds count against the other.
-    """
-    odds = [(x.confidence or 0) / (1.000001 - (x.confidence or 0)) for x in (tracked, heard)]
-    if _agree(tracked, heard):
-        is_timed = (tracked.confidence or 0) > HEART_LIMITS.to_stay or odds[0] > odds[1]
-        return replace(tracked if is_timed else heard, confidence=sum(odds) / (1 + sum(odds)))
-    return replace(tracked if odds[0] > odds[1] else heard, confidence=max(odds) / (1 + sum(odds)))
-
-
-def _agree(first: Estimate, second: Estimate) -> bool:
-    rates = first.rate_bpm or np.nan, second.rate_bpm or np.nan
-    return abs(rates[0] / rates[1] - 1) < _SAME_RATE

@@ -15,7 +15,6 @@ _SLOWEST_HZ, _FASTEST_HZ = 3.5 / 60, 66 / 60
 _CLEAR_DEPTH = 0.3  # Of the usual breath.
 _SHALLOW_DEPTH = 0.12  # Enough for a breath that comes when one is due.
 _FIRST_FALL = 0.08  # The newest breath counts once it has begun to fall.
-_BLUR_S = 0.3  # Fades leave dents of about this length in a wound trace.
 _LARGEST_SIGH = 4.0
 _CLEAR_SKEW = 0.25
 
@@ -80,7 +79,6 @@ def wave_of(trace: Trace) -> tuple[Real, float]:
     """The movement at WAVE_RATE, and the time of its last sample."""
     size = TRACE_RATE // WAVE_RATE
     wave = block_means(trace.movement, size)
-    wave = smooth(wave, _BLUR_S * WAVE_RATE) if trace.is_wound else wave
     return wave, trace.end_s - (size - 1) / 2 / TRACE_RATE
 
 

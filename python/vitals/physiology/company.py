@@ -9,11 +9,9 @@ from ..core.records import Record
 from ..people.splitting import Splitter
 from ..people.trace import Trace
 from .echoes import same_heart
-from .heart import HeartMethod
+from .heart import IDLE_EVERY_S, SAME_RATE, HeartMethod
 from .subject import Subject
 
-_EVERY_S = 3
-_UNLIKE = 0.08  # Rates differ by this share, and by as much from being multiples.
 _MEMORY_S = 45  # How long two are believed in since their hearts last differed.
 
 
@@ -37,7 +35,7 @@ class Company:
         if doubt or not self._splits or not self._whole.calm or not (is_shared or is_two):
             self._forget()
             return [whole]
-        if not self._parts or not trace.t % _EVERY_S:
+        if not self._parts or not trace.t % IDLE_EVERY_S:
             self._splitter.fit(trace)
             self._is_clean = self._splitter.is_clean(trace)
         self._parts = self._parts or [Subject(self._make_heart_method) for _ in range(2)]
@@ -62,4 +60,4 @@ def _differ(first: float | None, second: float | None) -> bool:
     if first is None or second is None:
         return False
     ratio = max(first, second) / min(first, second)
-    return abs(ratio / round(ratio) - 1) > _UNLIKE
+    return abs(ratio / round(ratio) - 1) > SAME_RATE

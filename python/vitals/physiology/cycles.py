@@ -16,6 +16,7 @@ from .network import Opinion, weights_of
 
 _N_DRAWS = 32
 _MEMORY_S = 30
+_SHORTEST_CLEAR_S = 12
 
 
 @dataclass(frozen=True)
@@ -59,15 +60,17 @@ class CycleTracker:
         turns = np.interp(frames, best, np.arange(len(best)))
         fits = phases[frames, np.rint(turns * phases.shape[1]).astype(int) % phases.shape[1]]
 
+        first = _start_of_clear(fits, _SHORTEST_CLEAR_S * rhythm.frame_rate_hz)
+
         def times_of(places: Real) -> Real:
-            inside = np.where((places > 0) & (places <= frames[-1]), places, np.nan)
+            inside = np.where((places > first) & (places <= frames[-1]), places, np.nan)
             return end_s + (inside - frames[-1]) / rhythm.frame_rate_hz
 
         rate, *others = rates_bpm(times_of(paths), t, rhythm.window_s)
         times, halves = (
             x[np.isfinite(x)] for x in map(times_of, (best, (best[1:] + best[:-1]) / 2))
         )
-        features = self._features(fits, np.array(others), rate, opinion.person)
+        features = self._features(fits[first:], np.array(others), rate, opinion.person)
         confidence = float(expit(weights_of(rhythm.name)["confidence"] @ features)) * (rate > 0)
         return Cycles(times, halves, rate, features, confidence)
 
@@ -92,3 +95,12 @@ class CycleTracker:
                 np.logaddexp(0, -person),
             ]
         )
+
+
+def _start_of_clear(fits: Real, shortest: int) -> int:
+    """The frame before which the fit is, on the whole, under half as good as it is lately.
+
+    Cycles are not counted through a fade or a fidget, but since it.
+    """
+    gains = np.cumsum((fits - max(fits[-shortest:].mean(), 0) / 2)[::-1])[shortest - 1 :]
+    return len(fits) - shortest - int(gains.argmax()) if len(gains) else 0

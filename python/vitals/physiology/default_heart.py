@@ -5,10 +5,10 @@ from .beat_heart import BeatHeart
 from .breathing import Breaths
 from .decision import Estimate
 from .echo import Echo
+from .heart import IDLE_EVERY_S
 from .spectral_heart import SpectralHeart
 
 _MIN_PURITY = 0.75
-_IDLE_EVERY = 5
 
 
 class DefaultHeart:
@@ -20,7 +20,7 @@ class DefaultHeart:
 
     def update(self, echo: Echo, breaths: Breaths) -> Estimate:
         heart = self._beats.update(echo, breaths)
-        is_due = self._line.is_promising or not (heart.is_given or echo.trace.t % _IDLE_EVERY)
+        is_due = self._line.is_promising or not (heart.is_given or echo.trace.t % IDLE_EVERY_S)
         if not is_due or echo.is_tangled:
             return heart
         line = self._line.update(echo, breaths)

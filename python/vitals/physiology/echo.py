@@ -26,10 +26,12 @@ class Echo:
     @cached_property
     def is_tangled(self) -> bool:
         """Whether it follows no single arc, so that its phase is not the chest's movement."""
+        return self.is_radar and self.residual_db > TANGLED_DB
+
+    @cached_property
+    def residual_db(self) -> float:
         trace = self.trace
-        return self.is_radar and (
-            trace.duration_s < SHORTEST_S or trace.is_wound or arc_residual_db(trace) > TANGLED_DB
-        )
+        return 0.0 if trace.is_wound or trace.duration_s < SHORTEST_S else arc_residual_db(trace)
 
     @cached_property
     def heart(self) -> Opinion:

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 from ..core.findings import Cause, Finding
+from ..people.splitting import STRAIGHT_HZ
 from .breathing import Breaths
 from .decision import Estimate
-from .echo import Echo
+from .echo import SHORTEST_S, Echo
+from .heart import SURE
 from .machines import repeats_exactly
 from .signal_quality import Levels, breath_likeness
 
@@ -14,10 +16,10 @@ from .signal_quality import Levels, breath_likeness
 class Limits:
     quiet_db: float = 8.0  # Over the noise, from 0.3 to 3 Hz; twice that for slower movement.
     noise_from_hz: float = 1.9  # A narrower signal has no band that holds noise alone.
-    person: float = 3.0  # The network's log odds at which somebody is there.
-    two: float = 2.0  # And that two are. One real person passes this in 1 % of seconds.
+    person: float = 2.0  # The network's log odds at which somebody is there.
+    two: float = 2.5  # And that two are. No real recording of one person reaches it.
+    one_body_db: float = -13.0  # The most that one body strays from its arc, up to 6 GHz.
     belief_s: int = 4  # Over how long the first of those is averaged.
-    sure_heart: float = 0.995  # A heartbeat alone must be surer than clicks can seem.
     alike: float = 2.0  # The likeness of breaths on a clean arc, which drift does not draw.
     undecided_s: int = 29
     doubt_s: int = 45  # How long a person is believed in without a fresh sign of one.
@@ -78,7 +80,7 @@ class Presence:
         is_alike = breath.is_given and not echo.is_tangled
         if (
             (self.is_known and (heart.is_given or breath.is_given))
-            or (heart.is_given and (heart.confidence or 0) > LIMITS.sure_heart)
+            or (heart.is_given and (heart.confidence or 0) > SURE)
             or (is_alike and breath_likeness(breaths) > LIMITS.alike)
         ):
             self._last_sign_s = trace.t
@@ -98,9 +100,16 @@ class Presence:
 
 
 def two_people(echo: Echo) -> Finding | None:
-    """Two who are about equally strong always tangle the echo, unless their tracks are in line."""
-    is_two = echo.is_tangled and echo.breath.two > LIMITS.two
-    return Finding(Cause.TWO_PEOPLE, echo.breath.two, LIMITS.two) if is_two else None
+    """Two who are about equally strong always tangle the echo, unless their tracks are in line.
+
+    The network does not know the carrier. At a long wavelength, one body keeps near one track.
+    """
+    trace = echo.trace
+    if not echo.is_tangled:
+        return None
+    is_long = 0 < trace.carrier_hz <= STRAIGHT_HZ and trace.duration_s >= SHORTEST_S
+    most = -LIMITS.two if is_long and echo.residual_db > LIMITS.one_body_db else LIMITS.two
+    return Finding(Cause.TWO_PEOPLE, echo.breath.two, most) if echo.breath.two > most else None
 
 
 def _too_short(echo: Echo) -> Finding:

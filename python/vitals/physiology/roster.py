@@ -9,11 +9,11 @@ from ..people.trace import Trace
 from ..people.track import Track
 from .company import Company
 from .decision import Verdict, verdict_on
+from .echo import SHORTEST_S
 from .echoes import LIMITS, Source, credit_after, same_heart
 from .heart import HeartMethod
 from .subject import Subject
 
-_SETTLE_S = 6
 _PERSON = "still", "breath_hold"
 _RETURN_S = 60  # Who is found again this soon, and near, keeps their number.
 
@@ -114,7 +114,7 @@ def _nobody(t: int, verdicts: list[Verdict], fault: Finding | None, is_ready: bo
     """The one reading for a room in which no person is confirmed."""
     # A fault of one track, such as a jump, is not the room's.
     found = [v.findings[0] for v in verdicts if v.state in ("moving", "starting", "absent")]
-    is_early = verdicts or t <= _SETTLE_S or not is_ready
+    is_early = verdicts or t <= SHORTEST_S or not is_ready
     findings = (
         [fault] if fault else found or [Finding(Cause.TOO_SHORT if is_early else Cause.QUIET)]
     )

@@ -55,12 +55,12 @@ class Subject:
         breaths = self._breathing.breaths(echo)
         heart = self._heart(echo, breaths)
         breath = self._breathing.estimate(echo, breaths, heart)
-        breaths = self._breathing.found or breaths
+        breaths = self._breathing.found
         if nobody := presence.nobody(echo, breaths, breath, heart):
             self._breathing.forget()
             return Measurement(trace.t, (nobody,))
         self.calm = trace, breaths
-        if two := two_people(echo):
+        if not breath.has(Cause.BREATH_HELD) and (two := two_people(echo)):
             return Measurement(trace.t, (two,), heart=heart)
         return Measurement(trace.t, (), breath, heart)
 
