@@ -15,6 +15,7 @@ from gnuradio.vitals.people.seconds import Seconds
 from gnuradio.vitals.physiology.beat_confidence import confidence_of, features_of
 from gnuradio.vitals.physiology.beat_tracker import BeatTracker
 from gnuradio.vitals.physiology.breathing import BreathFinder, wave_of
+from gnuradio.vitals.physiology.echo import Echo
 from gnuradio.vitals.physiology.events import HEART_WINDOW_S, rate_bpm
 from gnuradio.vitals.simulation.radar import samples_of, truth_of
 from gnuradio.vitals.simulation.scene import Person, Scene
@@ -51,11 +52,11 @@ def offers(seed: int) -> list[list[float]]:
         if trace.duration_s < 6:
             tracker, finder = BeatTracker(), BreathFinder()
             continue
-        rate = tracker.update(trace, finder.update(*wave_of(trace)), np.empty(0)).rate_bpm
+        rate = tracker.update(Echo(trace), finder.update(*wave_of(trace)), np.empty(0)).rate_bpm
         truth = rate_bpm(beats, trace.t, HEART_WINDOW_S)
         if rate and truth:
             is_right = has_heart and abs(rate - truth) <= max(5, 0.1 * truth)
-            rivals = tracker.rivals
+            rivals = tracker.movement
             rows.append([is_right, *features_of(rivals.best, rivals.margin, trace.t)])
     return rows
 

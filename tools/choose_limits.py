@@ -1,4 +1,4 @@
-"""Chooses the confidences at which a rate appears and stays, by cross-validation on recordings.
+"""Chooses the confidence at which a rate appears, and its wait, by cross-validation on recordings.
 
 Each recording needs a .truth.json beside it, with "file", "duration", and "beats", "breaths" or
 "mean_breath_bpm". Each in turn is left out, and scored with the limits that suit the others best.
@@ -9,6 +9,7 @@ import json
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
+from typing import Any
 from unittest.mock import patch
 
 import numpy as np
@@ -20,19 +21,14 @@ from gnuradio.vitals.physiology.confidence import (
     ConfidenceGate,
     Limits,
 )
-from gnuradio.vitals.physiology.decision import Estimate
 from gnuradio.vitals.physiology.events import BREATH_WINDOW_S, HEART_WINDOW_S, rate_bpm
 
 SETTLED_S = 20
 COST_OF_WRONG = 20  # Right rates that one wrong one outweighs.
-GRID = [
-    pair
-    for pair in product((0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98), (0.5, 0.7, 0.85))
-    if pair[0] > pair[1]
-]
+GRID = list(product((0.8, 0.85, 0.9, 0.93, 0.95, 0.97), (1, 3, 5, 8)))  # To appear, and how long.
 
 
-def estimates(path: Path, limits: Limits) -> list[tuple[int, Estimate]]:
+def estimates(path: Path, limits: Limits) -> list[tuple[Any, ...]]:
     """All that reach the gate with these limits."""
     recording, check = vitals.open_recording(path), ConfidenceGate.check
     with patch.object(ConfidenceGate, "check", autospec=True, side_effect=check) as spy:
@@ -51,10 +47,10 @@ def counts(path: Path, limits: Limits) -> Real:
         estimates(path.with_name(truth["file"]), limits),
         [],
     )
-    for to_appear, to_stay in GRID:
-        gate, wrong = ConfidenceGate(replace(limits, to_appear=to_appear, to_stay=to_stay)), []
-        for t, estimate in found:
-            if not gate.check(t, estimate) and t in seconds:
+    for to_appear, lasts_s in GRID:
+        gate, wrong = ConfidenceGate(replace(limits, to_appear=to_appear, lasts_s=lasts_s)), []
+        for t, estimate, *rest in found:
+            if not gate.check(t, estimate, *rest) and t in seconds:
                 true = truth.get("mean_breath_bpm") or rate_bpm(np.array(truth[marks]), t, window_s)
                 wrong.append(abs(estimate.rate_bpm - true) > (max(5, true / 10) if is_heart else 3))
         rows.append([len(seconds), len(wrong), sum(wrong)])

@@ -25,7 +25,7 @@ PAIR = "--person", "angle=-35,heart=62,breath=12", "--person", "angle=40,heart=9
 
 def simulated(path, *options):
     radar = "--antennas", 4, "--rate", RATE, "--carrier", CARRIER, "--duration", 30
-    result = command("simulate", path, *radar, *options)
+    result = command("simulate", path, *radar, "--chest", "ideal", *options)
     assert result.returncode == 0, result.stderr
     truths = json.loads(path.with_suffix(".truth.json").read_text())["subjects"]
     return path.with_suffix(".sigmf-meta"), truths

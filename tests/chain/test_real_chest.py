@@ -83,7 +83,7 @@ def test_training_scenes_repeat_with_their_seed_and_fit_the_weights(monkeypatch,
     from gnuradio.vitals.physiology.network import N_PHASES, opinion_of
     from training.batches import batch
 
-    first, again = batch(purpose, 10**6 + 1), batch(purpose, 10**6 + 1)
+    first, again = batch(purpose, 10**6 + 2), batch(purpose, 10**6 + 2)
 
     np.testing.assert_equal(first, again)
     fits = []

@@ -10,11 +10,11 @@ from scipy import signal
 from setups.setup_support import tally
 
 
-def test_a_sound_cards_coupling_hides_the_rates_until_it_is_undone():
+def test_a_sound_cards_coupling_gives_right_rates_whether_or_not_it_is_undone():
     trial = trial_of("ac:corner=10,hum=-300", 36, 1)
 
     assert tally(trial.readings(start=30), trial.subjects[0]) == pytest.approx([1, 0, 1, 0])
-    assert tally(unguarded_readings(trial, 30), trial.subjects[0])[[0, 2]].min() < 0.5
+    assert tally(unguarded_readings(trial, 30), trial.subjects[0]) == pytest.approx([1, 0, 1, 0])
 
 
 @pytest.mark.parametrize("corners_hz", [(0.1,), (20,), (0.5, 3)])

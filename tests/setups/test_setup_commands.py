@@ -23,7 +23,7 @@ def analysed(folder, setup, *options):
 
 
 def test_a_switched_recording_gives_each_persons_direction_with_no_options(tmp_path):
-    some = analysed(tmp_path, "switched:order=start", *TWO_PEOPLE)
+    some = analysed(tmp_path, "switched:order=start", "--chest", "ideal", *TWO_PEOPLE)
 
     last = sorted((r["angle_deg"], r["breath_rate_bpm"]) for r in some if r["t"] == 35)
     assert np.array(last) == pytest.approx(np.array([(-25, 15), (30, 11)]), abs=2)

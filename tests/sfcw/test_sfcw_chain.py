@@ -57,7 +57,7 @@ def test_the_command_writes_the_scene_and_its_truth(tmp_path):
     command("simulate", tmp_path / "a", "--waveform", "sfcw", "--duration", 6, *plan, *room)
 
     scene = SweepScene(
-        people=(Visitor(range_m=2, enters_s=1, shifts=((4, 5, 2.5),)),),
+        people=(Visitor(chest="real", range_m=2, enters_s=1, shifts=((4, 5, 2.5),)),),
         start_hz=3e9,
         step_hz=50e6,
         n_steps=8,

@@ -7,8 +7,7 @@ from gnuradio.vitals._native import kernel
 from gnuradio.vitals.core.arrays import Real
 from gnuradio.vitals.people.trace import TRACE_RATE
 from gnuradio.vitals.physiology.cycles import BREATH, HEART, CycleTracker
-from gnuradio.vitals.physiology.echo import SHORTEST_S
-from gnuradio.vitals.physiology.echo_features import EchoFeatures
+from gnuradio.vitals.physiology.echo import SHORTEST_S, features_of
 from gnuradio.vitals.physiology.events import rate_bpm
 from gnuradio.vitals.physiology.network import opinion_of
 from scipy.optimize import minimize
@@ -39,7 +38,7 @@ def outcomes(purpose: str, seed: int) -> Iterator[list[float]]:
     signal = kernel.ddc(scene.samp_rate, 0.0, TRACE_RATE).process(scene.samples)
     tracker = CycleTracker(rhythm)
     for t in range(SHORTEST_S + 1, _DURATION_S):
-        seen = EchoFeatures(signal[: t * TRACE_RATE], 0.4 * min(scene.samp_rate, TRACE_RATE))
+        seen = features_of(signal[: t * TRACE_RATE], 0.4 * min(scene.samp_rate, TRACE_RATE), t)
         opinion = opinion_of(purpose, seen.heart() if purpose == "heart" else seen.breath())
         cycles = tracker.update(opinion, t, t)
         true_bpm = rate_bpm(truth, t, rhythm.window_s) or np.nan

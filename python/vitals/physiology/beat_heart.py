@@ -13,7 +13,7 @@ from .confidence import HEART_LIMITS, ConfidenceGate, joined
 from .cycles import HEART, CycleTracker
 from .decision import NOTHING, Estimate
 from .echo import SHORTEST_S, Echo
-from .events import HEART_WINDOW_S, rate_bpm
+from .events import HEART_WINDOW_S, rate_bpm, unevenness
 from .heart import FASTEST_BPM, IDLE_EVERY_S, SLOWEST_BPM, SURE
 
 _TANGLED_DOUBT = 10.0  # What its odds are divided by on a tangled echo.
@@ -39,7 +39,7 @@ class BeatHeart:
             return Estimate(finding=Finding(Cause.NO_BEATS))
         if heart.confidence > HEART_LIMITS.to_stay:
             self._eager_until_s = max(self._eager_until_s, t + IDLE_EVERY_S)
-        if weak := self._gate.check(t, heart):
+        if weak := self._gate.check(t, heart, bool(heart.snr) and not echo.is_tangled):
             return replace(heart, finding=weak)
         self._marks = self._aligned(heart.events_s)
         rate = rate_bpm(self._marks, t, HEART_WINDOW_S) or 0.0
@@ -51,10 +51,13 @@ class BeatHeart:
         trace, tracked = echo.trace, NOTHING
         is_due = not echo.is_tangled or self._is_tracking or not trace.t % IDLE_EVERY_S
         if is_due and trace.duration_s >= SHORTEST_S:
-            tracked = self._tracker.update(trace, breaths, self._hint)
+            tracked = self._tracker.update(echo, breaths, self._hint)
         confidence, self._hint = tracked.confidence or 0.0, np.empty(0)
         self._is_tracking = confidence > HEART_LIMITS.to_appear
         if not echo.is_radar or confidence >= SURE:
+            return tracked
+        is_uneven = confidence > 0.5 and unevenness(tracked.events_s) > HEART_LIMITS.uneven
+        if is_uneven and not echo.is_tangled:  # The network would even them out.
             return tracked
         if echo.is_tangled:  # The tracker's confidence was fitted on clean arcs.
             doubt = _TANGLED_DOUBT * (1 - confidence)

@@ -37,9 +37,7 @@ class BreathRate:
     def __init__(self) -> None:
         self._finder, self._tracker = BreathFinder(), CycleTracker(BREATH)
         self._gate = ConfidenceGate(BREATH_LIMITS)
-        self._confidence: float | None = (
-            None  # Of this second's breaths, if they are the network's.
-        )
+        self._confidence: float | None = None  # Only the network's breaths have one.
         self._marks = np.empty(0)
         self._beat_size, self._is_holding = 0.0, False
         self._last_breath_s, self._hold_ended_s = np.inf, -np.inf
@@ -101,20 +99,20 @@ class BreathRate:
         return replace(counted, times=times, depths=np.ones(len(times)), period_s=period_s)
 
     def _hold(self, echo: Echo, breaths: Breaths) -> Finding | None:
-        trace = echo.trace
+        trace, longest_s = echo.trace, LIMITS.hold_s
         if self._confidence is None:
             last_s = breaths.times.max(initial=trace.t - trace.duration_s)
-        else:
+            longest_s = max(longest_s, min(1.5 * breaths.period_s, 25))
+        else:  # The network knows a slow breath from a pause.
             times, log_odds = _cycling(echo)
-            last_s = times[log_odds > LIMITS.paused * (1 if self._is_holding else -1)].max(initial=times[0])
-        pause_s, longest_s = trace.t - last_s, max(LIMITS.hold_s, min(1.5 * breaths.period_s, 25))
-        if self._confidence is not None:  # The network knows a slow breath from a pause.
-            longest_s = LIMITS.hold_s
+            least = LIMITS.paused if self._is_holding else -LIMITS.paused
+            last_s = times[log_odds > least].max(initial=times[0])
+        pause_s = trace.t - last_s
         self._is_holding = pause_s >= longest_s
         return Finding(Cause.BREATH_HELD, pause_s, longest_s) if self._is_holding else None
 
     def _peaks(self, cycles: Cycles, counted: Breaths) -> Real:
-        """The network cannot always tell in from out, so keep to the last marks if there are any."""
+        """The network cannot always tell in from out, so keep to the last marks."""
         wave = counted.wave - smooth(counted.wave, 0.6 * counted.period_s * WAVE_RATE)
 
         def merit(times: Real) -> float:

@@ -57,6 +57,7 @@ class Company:
 
 
 def _differ(first: float | None, second: float | None) -> bool:
+    """Whether two rates are neither the same nor multiples."""
     if first is None or second is None:
         return False
     ratio = max(first, second) / min(first, second)

@@ -5,46 +5,53 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.findings import Cause, Finding
-from .decision import Estimate
+from .decision import NOTHING, Estimate
 from .events import unevenness
-from .heart import SAME_RATE
+from .heart import SAME_RATE, SURE
 
 
 @dataclass(frozen=True)
 class Limits:
-    """Noise is lucky for moments, so appearing takes more confidence than staying."""
+    """Noise is lucky for moments, so a rate that is not SURE must last before it appears.
+
+    tools/choose_limits.py cross-validates these on real recordings.
+    """
 
     cause: Cause
-    to_appear: float
-    to_stay: float
-    stays_s: int = 3
+    to_appear: float = 0.9
+    lasts_s: int = 5
+    on_an_arc: float = 0.93  # Enough to appear at once, in simulation, for the tracker.
+    to_stay: float = 0.7
+    stays_s: int = 10
     uneven: float = 0.3  # With this share of uneven intervals, one second says little of the next.
 
 
-# The confidences are chosen by cross-validation on real recordings; see docs/accuracy.md.
-HEART_LIMITS = Limits(Cause.WEAK_BEATS, 0.93, 0.7)
-BREATH_LIMITS = Limits(Cause.UNCLEAR_BREATHS, 0.9, 0.5, stays_s=10, uneven=1.0)
+HEART_LIMITS = Limits(Cause.WEAK_BEATS)
+BREATH_LIMITS = Limits(Cause.UNCLEAR_BREATHS, uneven=1.0)
 
 
 class ConfidenceGate:
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
         self._given_s, self._given_bpm = -np.inf, np.nan
+        self._last, self._last_s, self._lasted_s = NOTHING, 0, 0
 
-    def check(self, t: int, estimate: Estimate) -> Finding | None:
-        limits, rate, confidence = (
-            self.limits,
-            estimate.rate_bpm or 0.0,
-            estimate.confidence or 0.0,
-        )
-        stays = (
-            t - self._given_s <= limits.stays_s
-            and abs(rate / self._given_bpm - 1) < SAME_RATE
-            and unevenness(estimate.events_s) <= limits.uneven
-        )
-        if confidence < (least := limits.to_stay if stays else limits.to_appear):
+    def check(self, t: int, estimate: Estimate, is_clean: bool = False) -> Finding | None:
+        """is_clean is for the tracker's beats on a clean arc."""
+        limits, confidence = self.limits, estimate.confidence or 0.0
+        goes_on = t == self._last_s + 1 and agree(estimate, self._last)
+        self._lasted_s = self._lasted_s * goes_on + 1 if confidence >= limits.to_appear else 0
+        self._last, self._last_s = estimate, t
+        stays = t - self._given_s <= limits.stays_s and agree(estimate, Estimate(self._given_bpm))
+        if not stays:
+            at_once = limits.on_an_arc if is_clean else SURE
+            least = limits.to_appear if self._lasted_s >= limits.lasts_s else at_once
+        else:
+            is_even = unevenness(estimate.events_s) <= limits.uneven
+            least = limits.to_stay if is_even else limits.on_an_arc
+        if confidence < least:
             return Finding(limits.cause, confidence, least)
-        self.keep(t, rate)
+        self.keep(t, estimate.rate_bpm or np.nan)
         return None
 
     def keep(self, t: int, rate_bpm: float) -> None:
@@ -55,7 +62,7 @@ class ConfidenceGate:
 def joined(tracked: Estimate, heard: Estimate) -> Estimate:
     """Both have seen one signal, so their odds are added and not multiplied.
 
-    The tracked events are the better timed. If the two disagree, each one's odds count against the other.
+    The tracked events are the better timed. If the two disagree, each counts against the other.
     """
     odds = [(x.confidence or 0) / (1.000001 - (x.confidence or 0)) for x in (tracked, heard)]
     if agree(tracked, heard):

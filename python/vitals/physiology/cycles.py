@@ -12,10 +12,9 @@ from .._native import search_cycles
 from ..core.arrays import Real
 from .echo_features import BREATH_RATE, HEART_RATE
 from .events import BREATH_WINDOW_S, HEART_WINDOW_S, rates_bpm
-from .network import Opinion, weights_of
+from .network import N_PHASES, Opinion, weights_of
 
 _N_DRAWS = 32
-_MEMORY_S = 30
 _SHORTEST_CLEAR_S = 12
 
 
@@ -28,10 +27,11 @@ class Rhythm:
     jump_share: float  # Of intervals that change by far more.
     weight: float  # Of one frame's opinion, which its neighbours mostly repeat.
     window_s: int  # Of a rate.
+    memory_s: int  # For how long another rate counts against this one.
 
 
-HEART = Rhythm("heart", HEART_RATE, (215, 34), 0.04, 0.02, 0.1, HEART_WINDOW_S)
-BREATH = Rhythm("breath", BREATH_RATE, (66, 5), 0.12, 0.1, 0.15, BREATH_WINDOW_S)
+HEART = Rhythm("heart", HEART_RATE, (215, 34), 0.04, 0.02, 0.1, HEART_WINDOW_S, 30)
+BREATH = Rhythm("breath", BREATH_RATE, (66, 5), 0.12, 0.1, 0.15, BREATH_WINDOW_S, 8)
 
 
 class Cycles(NamedTuple):
@@ -43,15 +43,16 @@ class Cycles(NamedTuple):
 
 
 class CycleTracker:
-    """Searches each second's opinion afresh. It remembers only the rates that it found."""
+    """Searches afresh each second. It remembers the opinions, and the rates that it found."""
 
     def __init__(self, rhythm: Rhythm) -> None:
         self._rhythm = rhythm
-        self._earlier: deque[tuple[float, float]] = deque(maxlen=_MEMORY_S)  # Rates and fits.
+        self._earlier: deque[tuple[float, float]] = deque(maxlen=rhythm.memory_s)  # Rates, fits.
+        self._phases, self._end_s = np.empty((0, N_PHASES)), 0.0
 
     def update(self, opinion: Opinion, end_s: float, t: int) -> Cycles:
         """end_s is the time of the opinion's last frame, and t that of the rate."""
-        rhythm, phases = self._rhythm, opinion.phases
+        rhythm, phases = self._rhythm, self._averaged(opinion.phases, end_s)
         lengths = (round(60 * rhythm.frame_rate_hz / bpm) for bpm in rhythm.bpm)
         paths = search_cycles(
             rhythm.weight * phases, *lengths, rhythm.step_sd, rhythm.jump_share, _N_DRAWS
@@ -73,6 +74,22 @@ class CycleTracker:
         features = self._features(fits[first:], np.array(others), rate, opinion.person)
         confidence = float(expit(weights_of(rhythm.name)["confidence"] @ features)) * (rate > 0)
         return Cycles(times, halves, rate, features, confidence)
+
+    def _averaged(self, phases: Real, end_s: float) -> Real:
+        """With the earlier opinions of the same frames, but for those that were then the newest."""
+        frame_rate_hz = self._rhythm.frame_rate_hz
+        n_new = round((end_s - self._end_s + 1) * frame_rate_hz)
+        earlier, phases = self._phases[:-frame_rate_hz], phases.copy()
+        if (n := min(len(earlier), len(phases) - n_new)) > 0 and n_new > 0:
+            shared = phases[-n - n_new : -n_new]
+            # Breathing in may have been taken for breathing out.
+            turns = (0, N_PHASES // 2) if self._rhythm is BREATH else (0,)
+            ways = (np.roll(earlier[-n:], turn, axis=1) for turn in turns)
+            shared += max(ways, key=lambda way: np.sum(way * shared))
+            shared /= 2
+            shared -= np.log(np.exp(shared).mean(axis=1, keepdims=True))
+        self._phases, self._end_s = phases, end_s
+        return phases
 
     def _features(self, fits: Real, other_rates: Real, rate: float, person: float) -> Real:
         """fits are the log-likelihood ratios of the phases that the best path gives the frames."""

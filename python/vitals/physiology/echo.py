@@ -3,14 +3,18 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from ..core.arrays import Complex
 from ..people.splitting import arc_residual_db
-from ..people.trace import Trace
-from .echo_features import EchoFeatures
+from ..people.trace import TRACE_RATE, Trace
+from .echo_features import WINDOW_S, EchoFeatures
 from .network import Opinion, opinion_of
 
 SHORTEST_S = 6  # Of the signal that anything is measured in.
 # Ideal chests stay under -23 dB, and real ones above 20 GHz are nearly always over -16 dB.
 TANGLED_DB = -24.0
+ONE_TRACK_DB = -13.0  # Real chests at 6 GHz and below seldom pass this. Drift and two people do.
 
 
 @dataclass(frozen=True)
@@ -43,4 +47,15 @@ class Echo:
 
     @cached_property
     def _features(self) -> EchoFeatures:
-        return EchoFeatures(self.trace.steady, self.trace.bandwidth_hz)
+        return features_of(self.trace.steady, self.trace.bandwidth_hz, self.trace.t)
+
+
+def features_of(signal: Complex, bandwidth_hz: float, t: int) -> EchoFeatures:
+    """The signal is turned and mirrored one way, so that how I and Q are wired changes nothing.
+
+    That way changes each second. The networks err differently on each, and CycleTracker averages.
+    """
+    x = signal[-WINDOW_S * TRACE_RATE :].astype(complex)
+    x -= x.mean()
+    x *= np.exp(-1j * np.angle(np.vdot(x, x * x))) * (-1) ** (t // 2)
+    return EchoFeatures(x.conj() if (np.sum(x * x).imag < 0) == t % 2 else x, bandwidth_hz)

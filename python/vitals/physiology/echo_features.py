@@ -10,7 +10,7 @@ import numpy as np
 from scipy import fft
 
 from ..core.arrays import Complex, Real
-from ..dsp.windows import block_means, levelled, smooth
+from ..dsp.windows import block_means, levelled, median, smooth
 from ..people.trace import TRACE_RATE
 
 WINDOW_S = 32
@@ -57,7 +57,7 @@ class EchoFeatures:
             for x in steps, np.diff(steps, prepend=steps[0]):
                 x = _evened(x, 0.6 * HEART_RATE)
                 rows += [x.real, x.imag]
-        unit = np.median(np.abs(self._steps[last])) ** 2 + _TINY
+        unit = median(np.abs(self._steps[last])) ** 2 + _TINY
         for power, is_heard in zip(self._sides.sum(0)[1:, last], self._is_heard[1:], strict=True):
             usual = _blurred(power, 0.4 * HEART_RATE)
             rows += [is_heard * np.log(power / usual + 0.2), is_heard * _level(usual / unit)]
@@ -74,7 +74,7 @@ class EchoFeatures:
                 y = _evened(y, 3 * BREATH_RATE)
                 rows += [y.real, y.imag]
         rows.append(np.log(np.abs(slow) / _rms(slow) + 0.02))
-        unit = np.median(np.abs(self._steps)) ** 2 + _TINY
+        unit = median(np.abs(self._steps)) ** 2 + _TINY
         sides = self._sides[:, :6].reshape(2, 6, -1, _POOL).mean(axis=3)
         for up, down, is_heard in zip(*sides, self._is_heard, strict=False):
             rows += [is_heard * _level((up + down) / unit), is_heard * (up - down) / (up + down)]
@@ -101,19 +101,28 @@ class EchoFeatures:
 
 def _on_axis(steps: Complex, sigma: float) -> Complex:
     """Turned so that the real part lies along their main direction, as that slowly changes."""
-    doubled = smooth(np.pad(steps**2, int(3.5 * sigma) + 1), sigma)[int(3.5 * sigma) + 1 :]
-    return steps * np.exp(-0.5j * np.unwrap(np.angle(doubled[: len(steps)])))
+    zeros = np.zeros(int(3.5 * sigma) + 1)
+    doubled = smooth(np.concatenate([zeros, steps**2, zeros]), sigma)[len(zeros) : -len(zeros)]
+    # A square root's sign is free, so take the one that is nearer to the last.
+    axes = np.sqrt(doubled / (np.abs(doubled) + _TINY**2))
+    flips = np.where((axes[1:] * axes[:-1].conj()).real < 0, -1, 1)
+    axes[1:] *= np.cumprod(flips)
+    return steps * axes.conj()
 
 
 def _evened(x: Complex, sigma: float) -> Complex:
     """Over its own size nearby, so that fades and bursts weigh little."""
     power = x.real**2 + x.imag**2
-    return x * np.sqrt(2 / (_blurred(power, sigma) + 0.02 * np.median(power) + _TINY))
+    return x * np.sqrt(2 / (_blurred(power, sigma) + 0.02 * median(power) + _TINY))
 
 
 def _blurred(power: Real, sigma: float) -> Real:
     reach = int(3.5 * sigma) + 1
-    return smooth(np.pad(power, reach, "reflect"), sigma)[reach:-reach]
+    if reach >= len(power):
+        padded = np.pad(power, reach, "reflect")
+    else:  # The same, in a tenth of the time.
+        padded = np.concatenate([power[reach:0:-1], power, power[-2 : -reach - 2 : -1]])
+    return smooth(padded, sigma)[reach:-reach]
 
 
 def _level(ratio: Real) -> Real:

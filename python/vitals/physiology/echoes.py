@@ -17,9 +17,8 @@ from .subject import Subject
 
 @dataclass(frozen=True)
 class Limits:
-    # Phase-locking values. Two people's breaths pass this for a while, and their hearts do not.
-    breaths_in_step: float = 0.8
-    hearts_in_step: float = 0.97
+    in_step: float = 0.8  # A phase-locking value, which two people can pass for a while.
+    copied: float = 0.97  # And one that their hearts do not.
     faint: float = 10**-1.5  # Of the strongest mover's power. Below it, only a heartbeat counts.
     human: float = 0.04  # The least that breaths vary by. What leaks in can enliven a machine.
     # In seconds with a rhythm of its own.
@@ -39,22 +38,23 @@ class Source(NamedTuple):
 
 def credit_after(credit: int, source: Source, ahead: Sequence[Source]) -> int:
     """How far an echo has shown that it is none of those that rank ahead of it."""
-    (track, subject), is_doubtful = source, False
+    (track, subject), is_doubtful, is_proven = source, False, True
     _, _, breath, heart = subject.measurement
     for other in ahead:
         theirs = other.subject.measurement
-        if same_heart(heart, theirs.heart):
-            return 0
-        if heart.is_given and theirs.heart.is_given:
+        hearts, breaths = _locking(heart, theirs.heart), _locking(breath, theirs.breath)
+        if hearts <= LIMITS.in_step:
             continue
-        locking = _locking(breath, theirs.breath)
-        if locking > LIMITS.breaths_in_step:
+        if hearts > LIMITS.copied:
+            return 0
+        if (hearts if np.isnan(breaths) else breaths) > LIMITS.in_step:
             return max(0, credit - 2)
-        is_doubtful |= np.isnan(locking) and track.distance(other.track) < 1
+        is_proven = False
+        is_doubtful |= np.isnan(breaths) and track.distance(other.track) < 1
     if is_doubtful:  # It may be the same trunk, and nothing says otherwise.
-        return max(0, credit - bool(subject.calm and all(other.subject.calm for other in ahead)))
+        return max(0, credit - all(each.subject.calm for each in (source, *ahead)))
     if heart.is_given:
-        return LIMITS.most
+        return min(credit + (LIMITS.to_appear if is_proven else 1), LIMITS.most)
     is_faint = any(track.power < LIMITS.faint * other.track.power for other in ahead)
     intervals = np.diff(breath.events_s)
     is_alive = breath.is_given and not (
@@ -64,7 +64,7 @@ def credit_after(credit: int, source: Source, ahead: Sequence[Source]) -> int:
 
 
 def same_heart(ours: Estimate, theirs: Estimate) -> bool:
-    return _locking(ours, theirs) > LIMITS.hearts_in_step
+    return _locking(ours, theirs) > LIMITS.copied
 
 
 def _locking(ours: Estimate, theirs: Estimate) -> float:

@@ -1,12 +1,11 @@
-"""Checks whether an undisturbed signal comes from a person, and from only one."""
+"""Checks whether an undisturbed signal comes from a person."""
 
 from dataclasses import dataclass
 
 from ..core.findings import Cause, Finding
-from ..people.splitting import STRAIGHT_HZ
 from .breathing import Breaths
 from .decision import Estimate
-from .echo import SHORTEST_S, Echo
+from .echo import ONE_TRACK_DB, Echo
 from .heart import SURE
 from .machines import repeats_exactly
 from .signal_quality import Levels, breath_likeness
@@ -16,11 +15,9 @@ from .signal_quality import Levels, breath_likeness
 class Limits:
     quiet_db: float = 8.0  # Over the noise, from 0.3 to 3 Hz; twice that for slower movement.
     noise_from_hz: float = 1.9  # A narrower signal has no band that holds noise alone.
-    person: float = 2.0  # The network's log odds at which somebody is there.
-    two: float = 2.5  # And that two are. No real recording of one person reaches it.
-    one_body_db: float = -13.0  # The most that one body strays from its arc, up to 6 GHz.
-    belief_s: int = 4  # Over how long the first of those is averaged.
-    alike: float = 2.0  # The likeness of breaths on a clean arc, which drift does not draw.
+    person: float = 3.0  # The two networks' mean log odds at which somebody is there.
+    belief_s: int = 4  # Over how long those are averaged.
+    alike: float = 2.0  # The likeness of breaths along one track.
     undecided_s: int = 29
     doubt_s: int = 45  # How long a person is believed in without a fresh sign of one.
     machine_s: int = 8  # Over how long the suspicion of a machine builds up, and fades.
@@ -77,39 +74,31 @@ class Presence:
     ) -> Finding | None:
         """Any rate keeps a person known for a while. It takes more for one to appear."""
         trace = echo.trace
-        is_alike = breath.is_given and not echo.is_tangled
         if (
             (self.is_known and (heart.is_given or breath.is_given))
-            or (heart.is_given and (heart.confidence or 0) > SURE)
-            or (is_alike and breath_likeness(breaths) > LIMITS.alike)
+            or (heart.is_given and breath.is_given)
+            or any(x.is_given and (x.confidence or 0) > SURE for x in (heart, breath))
+            or (breath.is_given and _are_alike(echo, breaths))
         ):
             self._last_sign_s = trace.t
-        else:
-            self._log_odds += (echo.breath.person - self._log_odds) / LIMITS.belief_s
+        elif echo.is_tangled or trace.duration_s >= LIMITS.undecided_s:
+            log_odds = (echo.breath.person + echo.heart.person) / 2
+            self._log_odds += (log_odds - self._log_odds) / LIMITS.belief_s
             self._is_believed = self._log_odds > (0 if self.is_known else LIMITS.person)
-            if trace.t - (self._last_sign_s or 0) > LIMITS.doubt_s:
-                self._last_sign_s = None
+        if trace.t - (self._last_sign_s or 0) > LIMITS.doubt_s:
+            self._last_sign_s = None
         self._is_holding = self.is_known and breath.has(Cause.BREATH_HELD)
         if self.is_known:
             return None
         if trace.duration_s < LIMITS.undecided_s:
             return _too_short(echo)
-        if self._log_odds > 0:
+        if self._log_odds > 0 or not echo.is_tangled:  # Noise and drift draw no clean arc.
             return Finding(Cause.NO_RHYTHM, self._log_odds, LIMITS.person)
         return Finding(Cause.NO_LIFE, self._log_odds, 0)
 
 
-def two_people(echo: Echo) -> Finding | None:
-    """Two who are about equally strong always tangle the echo, unless their tracks are in line.
-
-    The network does not know the carrier. At a long wavelength, one body keeps near one track.
-    """
-    trace = echo.trace
-    if not echo.is_tangled:
-        return None
-    is_long = 0 < trace.carrier_hz <= STRAIGHT_HZ and trace.duration_s >= SHORTEST_S
-    most = -LIMITS.two if is_long and echo.residual_db > LIMITS.one_body_db else LIMITS.two
-    return Finding(Cause.TWO_PEOPLE, echo.breath.two, most) if echo.breath.two > most else None
+def _are_alike(echo: Echo, breaths: Breaths) -> bool:
+    return echo.residual_db < ONE_TRACK_DB and breath_likeness(breaths) > LIMITS.alike
 
 
 def _too_short(echo: Echo) -> Finding:

@@ -77,8 +77,17 @@ class Roster:
             for i, subject in enumerate(company.subjects)
             if subject.verdict.state != "absent"
         }
-        # Parts of one trunk take turns at being the strongest, so a number is worth 3 dB.
-        seats = sorted(sources, key=lambda seat: -seat[0].power * (1 + (seat in self._numbers)))
+
+        def rank_of(seat: Seat) -> tuple[bool, float]:
+            """A beam on a machine hears its neighbours, so a heart of its own comes before power.
+
+            Parts of one trunk take turns at being the strongest, so a number is worth 3 dB.
+            """
+            track, subject = sources[seat]
+            has_heart = subject.measurement.heart.is_given and not self._copied(track)
+            return track.leaks and not has_heart, -track.power * (1 + (seat in self._numbers))
+
+        seats = sorted(sources, key=rank_of)
         credits, self._credits, own = self._credits, {}, {}
         for rank, seat in enumerate(seats):
             ahead = [sources[other] for other in seats[:rank] if other[0] is not seat[0]]

@@ -12,7 +12,8 @@ from .echo import SHORTEST_S, Echo
 from .events import EventGate
 from .heart import HeartMethod
 from .heart_events import HeartEvents
-from .presence import Presence, two_people
+from .presence import Presence
+from .two_people import two_people
 
 _LEAST_HEART_BANDWIDTH_HZ = 3.9
 
