@@ -1,5 +1,7 @@
 """Decides how many things move in front of an array, and how each reaches the antennas."""
 
+from itertools import combinations
+
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
@@ -9,6 +11,7 @@ from ..dsp.glrt import FALSE_ALARMS, Glrt
 from ..dsp.joint_separation import as_real, signal_subspace, spectra_of
 from ..dsp.windows import changes_of
 from .separation import check_separation, signatures_of
+from .track import likeness
 from .winding import may_wind
 
 HEART_HZ, PART_S, COUNT_S = (0.8, 2.0), 5.0, 15
@@ -55,6 +58,8 @@ class SourceFinder:
         weaker_db = 10 * np.log10(spread[:1] / spread)
         for count in range(np.sum(weaker_db < self._range_db), 0, -1):
             signatures = signatures_of(window, self._samp_rate, count, self._separation)
+            if weaker_db[count - 1] > _WOUND_RANGE_DB and _has_neighbours(signatures):
+                continue  # A trunk is wide, and its sides sway and beat each in their own way.
             weights = np.linalg.pinv(signatures).T
             most_dependent = np.interp(weaker_db[count - 1], _WEAKER_DB, _DEPENDENCE)
             if most_dependent == 1 or self._dependence(window @ weights) < most_dependent:
@@ -66,6 +71,11 @@ class SourceFinder:
             _share_explained(output, np.delete(outputs, i, axis=1), self._samp_rate)
             for i, output in enumerate(outputs.T)
         )
+
+
+def _has_neighbours(signatures: Complex) -> bool:
+    """Whether any two of these columns share most of their power, as within one beamwidth."""
+    return any(likeness(a, b) > 0.5 for a, b in combinations(signatures.T, 2))
 
 
 def _share_explained(signal: Complex, by: Complex, samp_rate: float) -> float:
