@@ -12,6 +12,7 @@ from .echo_features import WINDOW_S, EchoFeatures
 from .network import Opinion, opinion_of
 
 SHORTEST_S = 6  # Of the signal that anything is measured in.
+LEAST_HEART_BANDWIDTH_HZ = 3.9
 # Ideal chests stay under -23 dB, and real ones above 20 GHz are nearly always over -16 dB.
 TANGLED_DB = -24.0
 ONE_TRACK_DB = -13.0  # Real chests at 6 GHz and below seldom pass this. Drift and two people do.
@@ -44,6 +45,12 @@ class Echo:
     @cached_property
     def breath(self) -> Opinion:
         return opinion_of("breath", self._features.breath())
+
+    @property
+    def opinions(self) -> list[Opinion]:
+        """Of each network that the signal is wide enough for."""
+        is_wide = self.trace.bandwidth_hz >= LEAST_HEART_BANDWIDTH_HZ
+        return [self.breath, self.heart] if is_wide else [self.breath]
 
     @cached_property
     def _features(self) -> EchoFeatures:

@@ -56,11 +56,14 @@ def credit_after(credit: int, source: Source, ahead: Sequence[Source]) -> int:
     if heart.is_given:
         return min(credit + (LIMITS.to_appear if is_proven else 1), LIMITS.most)
     is_faint = any(track.power < LIMITS.faint * other.track.power for other in ahead)
-    intervals = np.diff(breath.events_s)
-    is_alive = breath.is_given and not (
-        track.leaks and intervals.std() < LIMITS.human * intervals.mean()
-    )
+    is_alive = breath.is_given and not (track.leaks and _is_too_even(breath))
     return min(credit + (is_alive and not is_faint), LIMITS.most)
+
+
+def _is_too_even(breath: Estimate) -> bool:
+    """Of counted breaths. The network evens its own out, and knows a machine."""
+    intervals = np.diff(breath.events_s)
+    return breath.confidence is None and intervals.std() < LIMITS.human * intervals.mean()
 
 
 def same_heart(ours: Estimate, theirs: Estimate) -> bool:

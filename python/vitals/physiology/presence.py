@@ -1,6 +1,7 @@
 """Checks whether an undisturbed signal comes from a person."""
 
 from dataclasses import dataclass
+from statistics import mean
 
 from ..core.findings import Cause, Finding
 from .breathing import Breaths
@@ -17,7 +18,7 @@ class Limits:
     noise_from_hz: float = 1.9  # A narrower signal has no band that holds noise alone.
     person: float = 3.0  # The two networks' mean log odds at which somebody is there.
     belief_s: int = 4  # Over how long those are averaged.
-    alike: float = 2.0  # The likeness of breaths along one track.
+    alike: float = 1.9  # The likeness of breaths along one track.
     undecided_s: int = 29
     doubt_s: int = 45  # How long a person is believed in without a fresh sign of one.
     machine_s: int = 8  # Over how long the suspicion of a machine builds up, and fades.
@@ -81,8 +82,8 @@ class Presence:
             or (breath.is_given and _are_alike(echo, breaths))
         ):
             self._last_sign_s = trace.t
-        elif echo.is_tangled or trace.duration_s >= LIMITS.undecided_s:
-            log_odds = (echo.breath.person + echo.heart.person) / 2
+        else:
+            log_odds = mean(opinion.person for opinion in echo.opinions)
             self._log_odds += (log_odds - self._log_odds) / LIMITS.belief_s
             self._is_believed = self._log_odds > (0 if self.is_known else LIMITS.person)
         if trace.t - (self._last_sign_s or 0) > LIMITS.doubt_s:

@@ -8,14 +8,12 @@ from ..people.trace import TRACE_RATE, Trace
 from .breath_rate import BreathRate
 from .breathing import Breaths, no_breaths
 from .decision import Estimate, Measurement, Verdict, decide
-from .echo import SHORTEST_S, Echo
+from .echo import LEAST_HEART_BANDWIDTH_HZ, SHORTEST_S, Echo
 from .events import EventGate
 from .heart import HeartMethod
 from .heart_events import HeartEvents
 from .presence import Presence
 from .two_people import two_people
-
-_LEAST_HEART_BANDWIDTH_HZ = 3.9
 
 
 class Subject:
@@ -79,8 +77,8 @@ class Subject:
         return Measurement(trace.t, (finding,))
 
     def _heart(self, echo: Echo, breaths: Breaths) -> Estimate:
-        if (bandwidth_hz := echo.trace.bandwidth_hz) < _LEAST_HEART_BANDWIDTH_HZ:
-            slow = Finding(Cause.SLOW_SAMPLES, bandwidth_hz, _LEAST_HEART_BANDWIDTH_HZ)
+        if (bandwidth_hz := echo.trace.bandwidth_hz) < LEAST_HEART_BANDWIDTH_HZ:
+            slow = Finding(Cause.SLOW_SAMPLES, bandwidth_hz, LEAST_HEART_BANDWIDTH_HZ)
             return Estimate(finding=slow)
         return self._heart_method.update(echo, breaths)
 

@@ -1,6 +1,5 @@
 """Checks whether two people, about equally strong, share one channel."""
 
-
 from ..core.findings import Cause, Finding
 from ..people.splitting import STRAIGHT_HZ
 from .echo import ONE_TRACK_DB, SHORTEST_S, Echo
@@ -15,9 +14,11 @@ def two_people(echo: Echo) -> Finding | None:
     for two unless they are as sure of one.
     """
     trace = echo.trace
-    if not echo.is_tangled or echo.breath.two < -_LOG_ODDS:  # This spares the heart's network.
+    # The second test spares the heart's network.
+    if not echo.is_tangled or echo.breath.two < -_LOG_ODDS:
         return None
     is_straight = 0 < trace.carrier_hz <= STRAIGHT_HZ and trace.duration_s >= SHORTEST_S
     is_suspect = is_straight and echo.residual_db > ONE_TRACK_DB
-    log_odds, most = echo.breath.two + echo.heart.two, _LOG_ODDS * (-1 if is_suspect else 1)
+    log_odds = sum(opinion.two for opinion in echo.opinions)
+    most = -_LOG_ODDS if is_suspect else _LOG_ODDS
     return Finding(Cause.TWO_PEOPLE, log_odds, most) if log_odds > most else None
