@@ -41,11 +41,14 @@ Eigen::MatrixXf transitions_of(const ArrayXf& lengths, const cycle_prior& prior)
 ArrayXXf scores_of(const ArrayXXf& phases, const cycle_prior& prior)
 {
     const Index n = phases.rows();
-    ArrayXXf scores = ArrayXXf::Zero(n + prior.longest, prior.longest - prior.shortest + 1);
+    ArrayXXf scores =
+        ArrayXXf::Zero(n + prior.longest, prior.longest - prior.shortest + 1);
     for (Index length = prior.shortest; length <= prior.longest; ++length) {
         for (Index age = 0; age < length; ++age) {
-            const Index phase = (age * phases.cols() + length / 2) / length % phases.cols();
-            scores.col(length - prior.shortest).segment(length - age, n) += phases.col(phase);
+            const Index phase =
+                (age * phases.cols() + length / 2) / length % phases.cols();
+            scores.col(length - prior.shortest).segment(length - age, n) +=
+                phases.col(phase);
         }
     }
     return scores.transpose();
@@ -125,7 +128,10 @@ search_cycles(const ArrayXXf& phases, const cycle_prior& prior, std::size_t n_dr
 {
     checked("the number of frames", phases.rows(), 1, 1e5);
     checked("the number of phases", phases.cols(), 1, 1e3);
-    checked("the largest log-likelihood", phases.abs().maxCoeff<Eigen::PropagateNaN>(), 0, 1e3);
+    checked("the largest log-likelihood",
+            phases.abs().maxCoeff<Eigen::PropagateNaN>(),
+            0,
+            1e3);
     checked("the shortest cycle", prior.shortest, 2, 1e3);
     checked("the longest cycle", prior.longest, prior.shortest, 1e3);
     checked("the spread of steps", prior.step_sd, 0, 1);

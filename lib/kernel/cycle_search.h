@@ -16,8 +16,8 @@ struct cycle_prior {
 };
 
 //! The frames at which cycles start. The first path takes the likeliest way at each turn,
-//! and the rest are drawn from the posterior, with a fixed seed. Each reaches from frame 0
-//! or before to beyond the last frame.
+//! and the rest are drawn from the posterior, with a fixed seed. Each reaches from frame
+//! 0 or before to beyond the last frame.
 using cycle_paths = std::vector<std::vector<double>>;
 
 /*! Divides frames into cycles, by the forward algorithm of a semi-Markov model.
@@ -28,7 +28,8 @@ using cycle_paths = std::vector<std::vector<double>>;
  *               phases, of which the first is a cycle's start
  * \throws std::invalid_argument naming the parameter and its range
  */
-cycle_paths
-search_cycles(const Eigen::ArrayXXf& phases, const cycle_prior& prior, std::size_t n_draws);
+cycle_paths search_cycles(const Eigen::ArrayXXf& phases,
+                          const cycle_prior& prior,
+                          std::size_t n_draws);
 
 } // namespace gr::vitals::kernel

@@ -96,7 +96,8 @@ table apply_layer(const table_view& state,
 
     table change = table::Zero(rows, inner);
     if (dilation > 0) {
-        change = mixed.leftCols(inner).cwiseProduct(mixed.rightCols(inner).cwiseMax(0.0f));
+        change =
+            mixed.leftCols(inner).cwiseProduct(mixed.rightCols(inner).cwiseMax(0.0f));
     } else {
         table usual = table::Zero(inner, inner);
         const factor keys{ mixed.data() + inner, 1, mixed.cols() };

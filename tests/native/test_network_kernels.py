@@ -5,6 +5,7 @@ import runpy
 import numpy as np
 import pytest
 from gnuradio.vitals._native import apply_layer, search_cycles
+from gnuradio.vitals.physiology.cycles import HEART, CycleTracker
 from gnuradio.vitals.physiology.network import WAVES, WEIGHTS, opinion_of, weights_of
 from scipy.special import log_softmax
 from support import ROOT
@@ -20,9 +21,22 @@ def test_the_layers_give_what_the_trained_definition_gives(each_vector_unit, nam
     opinion = opinion_of(name, features.astype(np.float32))
 
     expected = log_softmax(frames[:, :-1] @ WAVES, axis=1) + np.log(WAVES.shape[1])
-    np.testing.assert_allclose(opinion.phases, expected, atol=2e-3)
+    np.testing.assert_allclose(opinion.phases.clip(-25), expected.clip(-25), atol=2e-3)
     np.testing.assert_allclose(opinion.cycling, frames[:, -1], atol=2e-3)
     assert [opinion.person, opinion.two] == pytest.approx(window, abs=2e-3)
+
+
+def test_no_opinion_is_so_sure_that_it_cannot_be_averaged_with_its_opposite(monkeypatch):
+    weights = weights_of("heart")
+    monkeypatch.setitem(weights, "frames", 1e3 * weights["frames"])
+    features = np.random.default_rng(0).normal(size=(400, 24)).astype(np.float32)
+    tracker = CycleTracker(HEART)
+
+    found = [
+        tracker.update(opinion_of("heart", x), t, t) for t, x in ((10, features), (11, -features))
+    ]
+
+    assert all(0 <= cycles.confidence <= 1 for cycles in found)
 
 
 def test_the_weights_are_under_a_megabyte():

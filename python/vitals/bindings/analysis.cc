@@ -80,11 +80,11 @@ correlate(const samples<double>& x, const samples<double>& taps, Eigen::Index st
 }
 
 samples<double> search_cycles(const samples<float>& phases,
-                        Eigen::Index shortest,
-                        Eigen::Index longest,
-                        double step_sd,
-                        double jump_share,
-                        std::size_t n_draws)
+                              Eigen::Index shortest,
+                              Eigen::Index longest,
+                              double step_sd,
+                              double jump_share,
+                              std::size_t n_draws)
 {
     const Eigen::ArrayXXf table = rows_of(phases);
     const auto paths = without_gil([&] {

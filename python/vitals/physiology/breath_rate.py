@@ -11,7 +11,7 @@ from .breathing import WAVE_RATE, BreathFinder, Breaths, wave_of
 from .confidence import BREATH_LIMITS, ConfidenceGate, agree, joined
 from .cycles import BREATH, Cycles, CycleTracker
 from .decision import Estimate
-from .echo import Echo
+from .echo import ONE_TRACK_DB, Echo
 from .events import BREATH_WINDOW_S, rate_bpm
 from .ripples import are_pulses, beat_size, keep, without_ripples
 from .signal_quality import breath_likeness
@@ -47,7 +47,7 @@ class BreathRate:
         is_paused = trace.t - self._last_breath_s > 5
         counted = self._finder.update(*wave_of(trace), is_paused)
         # What is left of the echo in a pause says nothing about the breaths' track.
-        if echo.is_tangled and not is_paused:
+        if echo.is_tangled and not is_paused and not _is_better_counted(echo):
             return self._by_network(echo, counted)
         self._confidence = None
         return keep(counted, np.full(len(counted.times), not are_pulses(trace, counted)))
@@ -106,7 +106,8 @@ class BreathRate:
         else:  # The network knows a slow breath from a pause.
             times, log_odds = _cycling(echo)
             least = LIMITS.paused if self._is_holding else -LIMITS.paused
-            last_s = times[log_odds > least].max(initial=times[0])
+            # Where it sees nobody it sees no breaths either, which is no hold.
+            last_s = times[(log_odds > least) | (echo.breath.person < 0)].max(initial=times[0])
         pause_s = trace.t - last_s
         self._is_holding = pause_s >= longest_s
         return Finding(Cause.BREATH_HELD, pause_s, longest_s) if self._is_holding else None
@@ -124,6 +125,11 @@ class BreathRate:
             return float(height + (2 * np.cos(2 * np.pi * turns).mean() if len(turns) else 0))
 
         return max(cycles.times, cycles.halves, key=merit)
+
+
+def _is_better_counted(echo: Echo) -> bool:
+    """If the network makes nothing of an echo that keeps near one track."""
+    return echo.residual_db < ONE_TRACK_DB and echo.breath.person < 0
 
 
 def _uneven(times: Real) -> Finding | None:

@@ -38,7 +38,7 @@ def opinion_of(name: str, features: Real) -> Opinion:
     person, two = state.mean(axis=0) @ weights["window"] + weights["window_bias"]
     frames = (state @ weights["frames"] + weights["frames_bias"]).reshape(len(features), -1)
     logits = WAVES.T @ frames[:, :-1].T
-    logits -= logits.max(axis=0)
+    logits = np.maximum(logits - logits.max(axis=0), -30)  # No phase is ruled out altogether.
     phases = logits - np.log(np.exp(logits).mean(axis=0))
     return Opinion(phases.T, frames[:, -1], float(person), float(two))
 
