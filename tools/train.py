@@ -14,14 +14,14 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Before NumPy is imported.
 import numpy as np
 from gnuradio.vitals.physiology.network import WEIGHTS, weights_of
 from training.batches import batch
-from training.calibration import N_FEATURES, confidence_weights, outcomes
+from training.calibration import N_FEATURES, confidence_weights, outcomes, reliability
 
 # Each stage of training: its steps, and how many batches of each family of scenes it draws on.
 _STAGES = {
     "heart": [(24_000, {"heart": 3200})],
     "breath": [(16_000, {"breath": 3000}), (10_000, {"breath": 3000, "link": 2000})],
 }
-_CALIBRATION_SCENES = 500
+_CALIBRATION_SCENES, _CHECK_SEEDS = 500, range(1000, 1150)
 
 
 def train(purpose: str, only_confidence: bool) -> None:
@@ -38,6 +38,8 @@ def train(purpose: str, only_confidence: bool) -> None:
     save(purpose, weights | {"confidence": np.zeros(N_FEATURES)})
     rows = (row for seed in range(_CALIBRATION_SCENES) for row in outcomes(purpose, seed))
     save(purpose, weights | {"confidence": confidence_weights(rows)})
+    rows = (row for seed in _CHECK_SEEDS for row in outcomes(purpose, seed))
+    print(purpose, *reliability(rows, weights_of(purpose)["confidence"]), sep="\n")
 
 
 def save(purpose: str, weights: dict[str, np.ndarray]) -> None:

@@ -1,4 +1,4 @@
-"""The acceptance scenes: a simulated radar, driven by recorded breathing and beats."""
+"""A simulated radar that is driven by recorded breathing and beats, and real people."""
 
 import shlex
 import subprocess
@@ -27,16 +27,45 @@ AT_MOST = {
     "array": {"heart_error": 0.2, "heart_wrong": 0.002, "angle_error_deg": 0.7},
 }
 
+# On real people, the figures in docs/accuracy.md. Two of them miss the scorer's own targets.
+REAL_AT_LEAST = {
+    "bgt": {"heart_coverage": 0.67},
+    "bath": {"heart_coverage": 0.9},
+    "paced": {"breath_coverage": 0.9},
+    "uwb": {"breath_coverage": 0.38},
+    "empty": {},
+}
+ONE_PERSON = {"missed": 0, "crowded": 0}
+REAL_AT_MOST = {
+    "bgt": ONE_PERSON | {"heart_error": 0.7, "heart_wrong": 0.02},
+    "bath": ONE_PERSON | {"heart_error": 0.7, "heart_wrong": 0},
+    "paced": ONE_PERSON | {"breath_error": 0.35, "breath_wrong": 0.01, "false_holds": 0.002},
+    "uwb": ONE_PERSON | {"breath_error": 0.7, "breath_wrong": 0, "false_holds": 0},
+    "empty": {"invented": 0},
+}
+
+
+def scored(scorer, group, at_least, at_most):
+    words = sys.executable, scorer, group, "--command", shlex.join([*COMMAND, "analyze"])
+    result = subprocess.run(words, capture_output=True, text=True)
+
+    told = result.stdout + result.stderr
+    figures = {row[1]: float(row[2]) for row in map(str.split, result.stdout.splitlines()[:-1])}
+    assert figures, told
+    assert all(figures[name] >= least for name, least in at_least[group].items()), told
+    assert all(figures[name] <= most for name, most in at_most[group].items()), told
+    return result
+
 
 @pytest.mark.parametrize("group", AT_LEAST)
 def test_the_figures_hold(shared, group):
-    scorer = [sys.executable, shared / "acceptance/score.py", group]
+    result = scored(shared / "acceptance/score.py", group, AT_LEAST, AT_MOST)
 
-    result = subprocess.run(
-        [*scorer, "--command", shlex.join([*COMMAND, "analyze"])], capture_output=True, text=True
-    )
+    assert result.returncode == 0, result.stdout
 
-    assert result.returncode == 0, result.stdout + result.stderr
-    figures = {row[1]: float(row[2]) for row in map(str.split, result.stdout.splitlines()[:-1])}
-    assert all(figures[name] >= least for name, least in AT_LEAST[group].items()), result.stdout
-    assert all(figures[name] <= most for name, most in AT_MOST[group].items()), result.stdout
+
+@pytest.mark.parametrize("group", REAL_AT_LEAST)
+def test_the_figures_hold_on_real_people(shared, group):
+    result = scored(shared / "acceptance/score_real.py", group, REAL_AT_LEAST, REAL_AT_MOST)
+
+    assert result.returncode == 0 or group in ("bgt", "uwb"), result.stdout

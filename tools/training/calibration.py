@@ -1,6 +1,7 @@
 """Fits the confidence of a network's rates, on scenes that it was not trained on."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 from gnuradio.vitals._native import kernel
@@ -11,6 +12,7 @@ from gnuradio.vitals.physiology.echo import SHORTEST_S, features_of
 from gnuradio.vitals.physiology.events import rate_bpm
 from gnuradio.vitals.physiology.network import opinion_of
 from scipy.optimize import minimize
+from scipy.special import expit
 
 from .scenes import COMPARABLE_DB, example
 
@@ -58,3 +60,13 @@ def confidence_weights(rows: Iterable[list[float]]) -> Real:
         )
 
     return minimize(loss, np.zeros(N_FEATURES), bounds=_BOUNDS).x
+
+
+def reliability(rows: Iterable[list[float]], weights: Real) -> Iterator[str]:
+    """Lines that set the stated confidence beside the measured share of right rates."""
+    table = np.array(list(rows), float)
+    stated = expit(table[:, 1:] @ weights)
+    for low, high in pairwise((0, 0.5, 0.9, 0.99, 1)):
+        inside = (stated > low) & (stated <= high)
+        shares = f"stated {stated[inside].mean():.3f}, measured {table[inside, 0].mean():.3f}"
+        yield f"{low} to {high}: {inside.sum()} s, {shares}"

@@ -15,7 +15,7 @@ SHORTEST_S = 6  # Of the signal that anything is measured in.
 LEAST_HEART_BANDWIDTH_HZ = 3.9
 # Ideal chests stay under -23 dB, and real ones above 20 GHz are nearly always over -16 dB.
 TANGLED_DB = -24.0
-ONE_TRACK_DB = -13.0  # Real chests at 6 GHz and below seldom pass this. Drift and two people do.
+ONE_TRACK_DB = -16.0  # Real chests at 6 GHz and below seldom pass this. Drift and two people do.
 
 
 @dataclass(frozen=True)

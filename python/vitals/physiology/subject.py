@@ -13,7 +13,7 @@ from .events import EventGate
 from .heart import HeartMethod
 from .heart_events import HeartEvents
 from .presence import Presence
-from .two_people import two_people
+from .two_people import TwoPeople
 
 
 class Subject:
@@ -59,7 +59,7 @@ class Subject:
             self._breathing.forget()
             return Measurement(trace.t, (nobody,))
         self.calm = trace, breaths
-        if not breath.has(Cause.BREATH_HELD) and (two := two_people(echo)):
+        if not breath.has(Cause.BREATH_HELD) and (two := self._two_people.check(echo)):
             return Measurement(trace.t, (two,), heart=heart)
         return Measurement(trace.t, (), breath, heart)
 
@@ -72,7 +72,7 @@ class Subject:
             self._start_afresh()
         elif not trace.disturbance:
             heart = self._heart(echo, no_breaths(trace))
-            if heart.is_given and not two_people(echo):
+            if heart.is_given and not self._two_people.check(echo):
                 return Measurement(trace.t, (Finding(Cause.FEW_BREATHS),), heart=heart)
         return Measurement(trace.t, (finding,))
 
@@ -84,4 +84,4 @@ class Subject:
 
     def _start_afresh(self) -> None:
         self._presence, self._breathing = Presence(), BreathRate()
-        self._heart_method = self._make_heart_method()
+        self._heart_method, self._two_people = self._make_heart_method(), TwoPeople()

@@ -1,24 +1,41 @@
 """Checks whether two people, about equally strong, share one channel."""
 
+from dataclasses import dataclass
+
 from ..core.findings import Cause, Finding
 from ..people.splitting import STRAIGHT_HZ
 from .echo import ONE_TRACK_DB, SHORTEST_S, Echo
 
-_LOG_ODDS = 2.5  # For two, summed over both networks.
+
+@dataclass(frozen=True)
+class Limits:
+    """Log odds for two, summed over the networks."""
+
+    two: float = 2.5  # One real person seldom reaches this.
+    one: float = -2.5  # Where two are suspected, it takes this to clear them.
 
 
-def two_people(echo: Echo) -> Finding | None:
+LIMITS = Limits()
+
+
+class TwoPeople:
     """Two always tangle the echo, unless their tracks are in line.
 
-    The networks do not know the carrier. At a long wavelength, an echo that strays far is taken
-    for two unless they are as sure of one.
+    The networks do not know the carrier. At a long wavelength one body keeps near one track, so two
+    are suspected of an echo that strays far, and from then on until they are cleared.
     """
-    trace = echo.trace
-    # The second test spares the heart's network.
-    if not echo.is_tangled or echo.breath.two < -_LOG_ODDS:
-        return None
-    is_straight = 0 < trace.carrier_hz <= STRAIGHT_HZ and trace.duration_s >= SHORTEST_S
-    is_suspect = is_straight and echo.residual_db > ONE_TRACK_DB
-    log_odds = sum(opinion.two for opinion in echo.opinions)
-    most = -_LOG_ODDS if is_suspect else _LOG_ODDS
-    return Finding(Cause.TWO_PEOPLE, log_odds, most) if log_odds > most else None
+
+    def __init__(self) -> None:
+        self._is_two = False
+
+    def check(self, echo: Echo) -> Finding | None:
+        trace, was_two, self._is_two = echo.trace, self._is_two, False
+        # The second test spares the heart's network.
+        if not echo.is_tangled or (echo.breath.two < LIMITS.one and not was_two):
+            return None
+        is_straight = 0 < trace.carrier_hz <= STRAIGHT_HZ and trace.duration_s >= SHORTEST_S
+        is_suspect = is_straight and (was_two or echo.residual_db > ONE_TRACK_DB)
+        log_odds = sum(opinion.two for opinion in echo.opinions)
+        most = LIMITS.one if is_suspect else LIMITS.two
+        self._is_two = log_odds > most
+        return Finding(Cause.TWO_PEOPLE, log_odds, most) if self._is_two else None
