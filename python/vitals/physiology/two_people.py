@@ -1,6 +1,7 @@
 """Checks whether two people, about equally strong, share one channel."""
 
 from dataclasses import dataclass
+from statistics import mean
 
 from ..core.findings import Cause, Finding
 from ..people.splitting import STRAIGHT_HZ
@@ -9,10 +10,10 @@ from .echo import ONE_TRACK_DB, SHORTEST_S, Echo
 
 @dataclass(frozen=True)
 class Limits:
-    """Log odds for two, summed over the networks."""
+    """Log odds for two, summed over the networks. One that is alone counts twice."""
 
     two: float = 2.5  # One real person seldom reaches this.
-    one: float = -2.5  # Where two are suspected, it takes this to clear them.
+    one: float = -2.0  # Where two are suspected, it takes this to clear them.
 
 
 LIMITS = Limits()
@@ -35,7 +36,7 @@ class TwoPeople:
             return None
         is_straight = 0 < trace.carrier_hz <= STRAIGHT_HZ and trace.duration_s >= SHORTEST_S
         is_suspect = is_straight and (was_two or echo.residual_db > ONE_TRACK_DB)
-        log_odds = sum(opinion.two for opinion in echo.opinions)
+        log_odds = 2 * mean(opinion.two for opinion in echo.opinions)
         most = LIMITS.one if is_suspect else LIMITS.two
         self._is_two = log_odds > most
         return Finding(Cause.TWO_PEOPLE, log_odds, most) if self._is_two else None
