@@ -3,8 +3,13 @@
 import numpy as np
 import pytest
 from gnuradio import vitals
+from gnuradio.vitals.core.findings import Cause, Finding
+from gnuradio.vitals.people.one_person import OnePerson
+from gnuradio.vitals.people.seconds import Seconds
 from gnuradio.vitals.physiology.confidence import joined
 from gnuradio.vitals.physiology.decision import NOTHING, Estimate
+from gnuradio.vitals.physiology.default_heart import DefaultHeart
+from gnuradio.vitals.physiology.subject import Subject
 from gnuradio.vitals.simulation.radar import samples_of
 from gnuradio.vitals.simulation.scene import Scene
 from gnuradio.vitals.simulation.sweep_scene import SweepScene
@@ -76,6 +81,19 @@ def test_the_heart_rate_is_back_soon_after_a_twitch():
 
     assert readings(records, 36, 36)[0]["state"] == "moving"
     assert np.all(np.abs(rate_errors(readings(records, 40), truth, "heart")) < 5)
+
+
+def test_a_doubt_withholds_the_heart_rate_after_a_twitch_too():
+    person = Person(chest="real", moves=((35.1, 35.9),))
+    samples, _ = simulate(41, person, samp_rate=100, carrier_hz=61e9)
+    subject = Subject(DefaultHeart)
+    traces = map(OnePerson(100, 61e9, "circle").trace, Seconds(100).cut(samples))
+
+    *_, last = (subject.update(trace, Finding(Cause.COPIED_HEART))[-1] for trace in traces)
+
+    assert subject.calm is None
+    assert subject.measurement.heart.is_given
+    assert (last["heart_rate_bpm"], last["reason_codes"][0]) == (None, "copied_heart")
 
 
 def test_breaths_are_sent_once_each_at_one_point_of_the_breath():

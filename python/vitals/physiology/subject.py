@@ -33,7 +33,8 @@ class Subject:
         """The second's events, and then its reading. doubt is what others know against it."""
         self.calm = None
         self.measurement = measured = self._measure(Echo(trace))
-        findings = (*measured.findings, doubt) if doubt and self.calm else measured.findings
+        is_read = self.calm or measured.heart.is_given  # A heart is read just after a twitch too.
+        findings = (*measured.findings, doubt) if doubt and is_read else measured.findings
         self.verdict = verdict = decide(measured._replace(findings=findings))
         if verdict.state == "absent":
             self._heart_events.forget()
