@@ -42,12 +42,17 @@ math(EXPR next_minor "${PYTHON_VERSION_MINOR} + 1")
 set(depends
     "gnuradio (>= 3.10)"
     "python3 (>= 3.${PYTHON_VERSION_MINOR}~)"
-    "python3 (<< 3.${next_minor})"
-    "python3-h5py (>= 3.7)"
-    "python3-numpy (>= 1:1.21)"
-    "python3-rich (>= 13)"
-    "python3-scipy (>= 1.8)"
-    "python3-soundfile (>= 0.12)")
+    "python3 (<< 3.${next_minor})")
+
+# Each of pyproject.toml's dependencies that has a least version, under Debian's name for it.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS pyproject.toml)
+file(READ ${PROJECT_SOURCE_DIR}/pyproject.toml project)
+string(REGEX MATCH "\ndependencies = [^]]*" core "${project}")
+string(REGEX MATCHALL "[a-z0-9-]+>=[0-9.]+" core "${core}")
+list(TRANSFORM core REPLACE "^python-" "")
+list(TRANSFORM core REPLACE "^numpy>=" "numpy>=1:") # Its epoch.
+list(TRANSFORM core REPLACE "(.+)>=(.+)" "python3-\\1 (>= \\2)")
+list(APPEND depends ${core})
 if(PYTHON_VERSION_MINOR LESS 11)
     list(APPEND depends python3-tomli)
 endif()

@@ -16,7 +16,7 @@ shopt -s inherit_errexit
 
 root=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
 ways=(prefix system deb wheel sdist git conda recipe)
-core_packages=(h5py rich scipy soundfile)
+core_packages=(charset-normalizer h5py packaging python-dateutil rich scipy soundfile)
 # shellcheck source=tools/setup.sh
 source "$root/tools/setup.sh"
 
@@ -102,9 +102,10 @@ way_prefix() {
 }
 
 way_system() {
+    local names=("${core_packages[@]#python-}")
     cmake_build
     overlay_system
-    apt_install "${core_packages[@]/#/python3-}"
+    apt_install "${names[@]/#/python3-}"
     quietly cmake --install "$copy/build"
     check /usr/bin/python3 /usr/local
     check_cpp /usr/local

@@ -32,6 +32,7 @@ def check_files(prefix: Path) -> None:
     expect(package.is_relative_to(prefix), f"Python imports {package}")
     names = [path.relative_to(source) for path in source.rglob("*") if path.is_file()]
     wanted = [
+        package / "pyproject.toml",
         *(
             package / n
             for n in names

@@ -33,11 +33,14 @@ requirements:
     - pybind11-abi
     - python >=3.10
     - volk
-  run:
+  run: # The test below fails if one that pyproject.toml lists is missing.
+    - charset-normalizer >=3
     - h5py >=3.7
     - numpy >=1.21
+    - packaging >=21
     - pysoundfile >=0.12
     - python
+    - python-dateutil >=2.8
     - rich >=13
     - scipy >=1.8
     - tomli

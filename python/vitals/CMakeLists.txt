@@ -42,6 +42,9 @@ list(REMOVE_ITEM entries bindings CMakeLists.txt __pycache__)
 foreach(entry IN LISTS entries)
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${tree}/vitals/${entry} SYMBOLIC)
 endforeach()
+# The package reads from it which versions it needs.
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/pyproject.toml ${tree}/vitals/pyproject.toml SYMBOLIC)
+install(FILES ${PROJECT_SOURCE_DIR}/pyproject.toml DESTINATION ${package_dir})
 
 if(NOT SKBUILD)
     path_between(to_library ${package_dir} ${CMAKE_INSTALL_LIBDIR})

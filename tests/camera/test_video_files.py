@@ -246,4 +246,4 @@ def test_without_opencv_the_message_says_how_to_get_it():
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
 
     assert "imported" in result.stdout
-    assert "pip install av" in result.stderr
+    assert "pip install 'av>=" in result.stderr

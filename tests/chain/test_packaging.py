@@ -1,4 +1,4 @@
-"""The lists of packages agree, and a missing one is named with a command that would work."""
+"""The package describes itself, and names a missing one with a command that would work."""
 
 import re
 import subprocess
@@ -11,37 +11,17 @@ import yaml
 from gnuradio.vitals import __version__
 from gnuradio.vitals.cli.install_checks import check_install
 from gnuradio.vitals.core import packages
-from gnuradio.vitals.core.packages import CORE, PACKAGES, how_to_install
-from packaging.requirements import Requirement
+from gnuradio.vitals.core.packages import how_to_install
 from support import ROOT
 
 toml = __import__("tomllib" if sys.version_info >= (3, 11) else "tomli")
 PROJECT = toml.loads((ROOT / "pyproject.toml").read_text())["project"]
-FOR_DEVELOPERS = {"bench", "fuzz", "lint", "portrait", "test"}
 
 
-def test_doctor_knows_every_package_of_every_extra_and_its_versions():
-    extras = PROJECT["optional-dependencies"]
-    lines = [line for name in extras.keys() - FOR_DEVELOPERS for line in extras[name]]
-    known = {package.pip: package for group in PACKAGES.values() for package in group}
-
-    for wanted in map(Requirement, [*PROJECT["dependencies"], *lines]):
-        if wanted.name != "gr-vitals" and (not wanted.marker or wanted.marker.evaluate()):
-            bounds = {bound.operator: bound.version for bound in wanted.specifier}
-            assert known[wanted.name].least == bounds.get(">=", ""), wanted
-            assert known[wanted.name].below == bounds.get("<", ""), wanted
-
-
-def test_the_debian_and_conda_packages_bring_the_core_packages():
-    debian = (ROOT / "cmake/debian.cmake").read_text()
+def test_the_conda_recipe_has_this_version():
     recipe = yaml.safe_load((ROOT / "packaging/conda/recipe.yaml").read_text())
-    conda = [line.replace("pysoundfile", "soundfile") for line in recipe["requirements"]["run"]]
 
     assert recipe["package"]["version"] == __version__
-    for package in PACKAGES[CORE]:
-        least = package.least and rf" \(>= (1:)?{package.least}\)"
-        assert re.search(package.debian + least, debian), package
-        assert f"{package.pip} >={package.least}".removesuffix(" >=") in conda
 
 
 def test_the_manifest_reads_as_the_module_index_reads_it():
@@ -75,10 +55,10 @@ def python(monkeypatch, tmp_path):
 @pytest.mark.parametrize(
     ("kind", "numpy", "module", "command"),
     [
-        ("venv", "1.24.2", "cv2", "python -m pip install av 'opencv-python-headless<5' 'numpy<2'"),
+        ("venv", "1.24.2", "cv2", "'av>=14.1' 'opencv-python-headless>=4.8,<5' 'numpy<2'"),
         ("venv", "1.24.2", "SoapySDR", "apt-get install python3-soapysdr"),
         ("system", "1.24.2", "matplotlib.figure", "apt-get install python3-matplotlib"),
-        ("conda", "2.2.6", "dask", "/some/python -m pip install dask distributed"),
+        ("conda", "2.2.6", "dask", "/some/python -m pip install dask 'distributed>=2024.1'"),
         ("conda", "2.2.6", "SoapySDR", "conda install -c conda-forge soapysdr"),
     ],
 )
@@ -113,7 +93,7 @@ def test_doctor_names_a_package_that_is_too_old(python):
 
     (check,) = (c for c in check_install() if c["status"] == "warning" and "GRC" not in c["name"])
 
-    assert check["detail"] == "paho-mqtt 1.6.1 is older than 2.1"
+    assert check["detail"] == "paho-mqtt is 1.6.1, and must be >=2.1"
     assert check["advice"].endswith("pip install 'paho-mqtt>=2.1'")
 
 
@@ -129,3 +109,14 @@ def test_without_something_essential_the_demo_says_so_in_one_line(module, words)
 
     assert (result.returncode, result.stderr.count("\n")) == (1, 1)
     assert words in result.stderr
+
+
+@pytest.mark.parametrize("module", ["packaging", "rich", "dateutil", "charset_normalizer"])
+def test_doctor_needs_no_core_package_to_name_it(module):
+    script = f"import sys; sys.modules['{module}'] = None; import runpy; "
+    script += f"runpy.run_path({str(ROOT / 'apps/gr-vitals')!r}, run_name='__main__')"
+
+    done = subprocess.run([sys.executable, "-c", script, "doctor"], capture_output=True, text=True)
+
+    assert done.stderr.endswith("failed: core packages; follow the advice above\n")
+    assert re.search(f"{module} is not installed\n +-> run: .* install ", done.stdout)

@@ -130,7 +130,7 @@ def test_without_matplotlib_a_picture_is_refused_before_the_work(gait, monkeypat
     code, message = gait("empty.npy", *CW, "--picture", "a.png", "--tracks", "a.csv")
 
     assert code == 1
-    assert "pip install matplotlib" in message
+    assert "pip install 'matplotlib>=" in message
     assert not (tmp_path / "a.csv").exists()
 
 

@@ -4,6 +4,7 @@ import re
 import shlex
 import sys
 import sysconfig
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
@@ -12,36 +13,38 @@ from typing import NamedTuple
 class Package(NamedTuple):
     module: str
     pip: str  # Empty if it must come from where GNU Radio came from.
-    least: str = ""
-    below: str = ""
     debian: str = ""  # Empty if Debian 12 has none that is new enough.
     conda: str = ""  # Only where pip will not do.
 
 
 CORE = "core packages"
+_PROJECT = Path(__file__).parents[1] / "pyproject.toml"  # CMake puts it there.
 
-# By what they are for. A test holds the versions to those in pyproject.toml.
+# By what they are for.
 PACKAGES = {
     CORE: (
-        Package("numpy", "numpy", "1.21", debian="python3-numpy"),
-        Package("scipy", "scipy", "1.8", debian="python3-scipy"),
-        Package("h5py", "h5py", "3.7", debian="python3-h5py"),
-        Package("soundfile", "soundfile", "0.12", debian="python3-soundfile"),
-        Package("rich", "rich", "13", debian="python3-rich"),
+        Package("numpy", "numpy", debian="python3-numpy"),
+        Package("scipy", "scipy", debian="python3-scipy"),
+        Package("h5py", "h5py", debian="python3-h5py"),
+        Package("soundfile", "soundfile", debian="python3-soundfile"),
+        Package("rich", "rich", debian="python3-rich"),
+        Package("charset_normalizer", "charset-normalizer", debian="python3-charset-normalizer"),
+        Package("dateutil", "python-dateutil", debian="python3-dateutil"),
+        Package("packaging", "packaging", debian="python3-packaging"),
         *[Package("tomli", "tomli", debian="python3-tomli")] * (sys.version_info < (3, 11)),
     ),
-    "AD936x radios": (Package("adi", "pyadi-iio", "0.0.18"), Package("iio", "pylibiio", below="1")),
+    "AD936x radios": (Package("adi", "pyadi-iio"), Package("iio", "pylibiio")),
     "SoapySDR radios": (Package("SoapySDR", "", debian="python3-soapysdr", conda="soapysdr"),),
     "Qt": (Package("PyQt5", "", debian="python3-pyqt5", conda="pyqt=5"),),
-    "dashboard": (Package("pyqtgraph", "pyqtgraph", "0.13.1", debian="python3-pyqtgraph"),),
-    "pictures": (Package("matplotlib", "matplotlib", "3.6", debian="python3-matplotlib"),),
-    "video": (Package("av", "av", "14.1"), Package("cv2", "opencv-python-headless", "4.8", "5")),
-    "batch": (Package("dask", "dask"), Package("distributed", "distributed", "2024.1")),
+    "dashboard": (Package("pyqtgraph", "pyqtgraph", debian="python3-pyqtgraph"),),
+    "pictures": (Package("matplotlib", "matplotlib", debian="python3-matplotlib"),),
+    "video": (Package("av", "av"), Package("cv2", "opencv-python-headless")),
+    "batch": (Package("dask", "dask"), Package("distributed", "distributed")),
     "evaluate": tuple(Package(name, name) for name in ("pyxdf", "sleepecg", "wfdb")),
-    "EDF": (Package("edfio", "edfio", "0.4"),),
-    "MQTT": (Package("paho", "paho-mqtt", "2.1"),),
-    "LSL": (Package("pylsl", "pylsl", "1.20"),),
-    "Touchstone": (Package("skrf", "scikit-rf", "1.0"),),
+    "EDF": (Package("edfio", "edfio"),),
+    "MQTT": (Package("paho", "paho-mqtt"),),
+    "LSL": (Package("pylsl", "pylsl"),),
+    "Touchstone": (Package("skrf", "scikit-rf"),),
 }
 
 
@@ -86,9 +89,9 @@ def remedy_for(packages: tuple[Package, ...]) -> str:
     takes_pip = _takes_pip()
     if not packages[0].pip or (not takes_pip and all(package.debian for package in packages)):
         return f"run: sudo apt-get install {' '.join(package.debian for package in packages)}"
-    words = [_requirement(package) for package in packages]
+    words = [package.pip + _bounds(package) for package in packages]
     if _version_of("numpy").startswith("1."):  # NumPy 2 would break this GNU Radio.
-        words = [*(word for word in words if word != "numpy"), "numpy<2"]
+        words.append("numpy<2")
     python, install = shlex.quote(sys.executable), f"pip install {shlex.join(words)}"
     if takes_pip:
         return f"run: {python} -m {install}"
@@ -100,18 +103,19 @@ def remedy_for(packages: tuple[Package, ...]) -> str:
 
 def misfit(package: Package) -> str | None:
     """What is wrong with the version that is installed, if anything is known to be."""
-    if version := package.pip and _version_of(package.pip):
-        if _numbers(version) < _numbers(package.least):
-            return f"{package.pip} {version} is older than {package.least}"
-        if package.below and _numbers(version) >= _numbers(package.below):
-            return f"{package.pip} {version} is not older than {package.below}"
+    version, bounds = package.pip and _version_of(package.pip), _bounds(package)
+    with suppress(ImportError, ValueError):  # packaging may be missing, or the version odd.
+        from packaging.specifiers import SpecifierSet
+
+        if version and not SpecifierSet(bounds).contains(version, prereleases=True):
+            return f"{package.pip} is {version}, and must be {bounds}"
     return None
 
 
-def _requirement(package: Package) -> str:
-    bounds = [f">={package.least}"] if package.least and misfit(package) else []
-    bounds += [f"<{package.below}"] if package.below else []
-    return package.pip + ",".join(bounds)
+def _bounds(package: Package) -> str:
+    """Such as ">=4.8,<5". Python 3.10's TOML parser may be the very package that is missing."""
+    found = re.search(rf'"{re.escape(package.pip)}([<>=~!][^";]+)', _PROJECT.read_text("utf-8"))
+    return found[1] if found else ""
 
 
 def _takes_pip() -> bool:
@@ -125,7 +129,3 @@ def _version_of(name: str, folder: Path | None = None) -> str:
 
     found = metadata.distributions(name=name, path=[str(folder)] if folder else sys.path)
     return next((distribution.version for distribution in found), "")
-
-
-def _numbers(version: str) -> list[int]:
-    return [int(number) for number in re.findall(r"\d+", version)]
