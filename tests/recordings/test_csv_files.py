@@ -93,7 +93,7 @@ def test_settings_may_stand_beside_the_samples(table):
     assert_same(samples(table(*lines)), X.real)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("newline", ["\r\n", "\r"])
 def test_a_european_spreadsheet_is_read(table, encoding, newline):
     lines = [line.replace(",", ";").replace(".", ",") for line in rows()]
@@ -108,6 +108,10 @@ def test_thousands_separators_are_not_decimals(table, mark):
     counts = np.round(1000 * X + 1200 + 1200j)
     lines = [line.replace(",", mark) for line in rows("{i:,.0f};{q:,.0f}", counts)]
     assert_same(samples(table("I;Q", *lines), rate=RATE), counts)
+
+
+def test_utf_16_needs_its_byte_order_mark(table):
+    assert "byte-order mark" in complaint(table("time,I,Q", *rows(), encoding="utf-16-le"))
 
 
 def test_one_column_with_decimal_commas_is_not_two(table):

@@ -3,8 +3,7 @@
 import re
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
-from datetime import datetime
+from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ import numpy as np
 
 from ..core.arrays import Real
 from ..core.errors import InputError, blaming, log
-from ..recordings.dates import from_unix, utc_text
+from ..recordings.dates import from_unix, parse_datetime, utc_text
 from .frames import LONGEST_SIDE, Frame, check_size
 from .video_libraries import av, cv2
 
@@ -183,7 +182,6 @@ def _duration_s(container: Any, stream: Any) -> float | None:
 
 def _start_utc(metadata: dict[str, str]) -> str | None:
     if "com.android.version" not in metadata:  # Android may note when the recording ended.
-        with suppress(KeyError, ValueError):
-            moment = datetime.fromisoformat(metadata["creation_time"].replace("Z", "+00:00"))
-            return utc_text(moment) if from_unix(moment.timestamp()) else None
+        moment = parse_datetime(metadata.get("creation_time"))
+        return utc_text(moment) if moment and from_unix(moment.timestamp()) else None
     return None

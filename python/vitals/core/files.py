@@ -1,15 +1,16 @@
 """Opens users' files: only real ones, in bounded pieces, and text in any usual encoding."""
 
-import codecs
 import io
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TextIO
 
-from .errors import InputError
+from .errors import InputError, require
 from .limits import MAX_LINE_CHARS, MAX_WHOLE_BYTES
 
 _HEAD_BYTES = 65536
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]  # The last fits any bytes.
 
 
 def check_file(path: Path, may_be_empty: bool = False) -> None:
@@ -69,18 +70,16 @@ def check_whole(n_bytes: int) -> None:
 
 
 def text_of(data: bytes) -> str:
-    return io.TextIOWrapper(io.BytesIO(data), _encoding_of(data[:_HEAD_BYTES]), "replace").read()
+    return io.TextIOWrapper(io.BytesIO(data), _encoding_of(data), "replace").read()
 
 
-def _encoding_of(head: bytes) -> str:
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if head[:200].count(0) > len(head[:200]) / 3:
-        return "utf-16-le" if head[0] else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8-sig"
+def _encoding_of(data: bytes) -> str:
+    # A head that ended within a character would fit no Unicode encoding.
+    end = next((n for n in range(_HEAD_BYTES, 0, -4) if data[n - 2 : n].isascii()), _HEAD_BYTES)
+    # A table is no prose, and would score badly: so only one character is scored, and the first
+    # encoding that fits the whole head wins.
+    unscored = {"steps": 1, "chunk_size": 1, "threshold": math.inf, "preemptive_behaviour": False}
+    matches = require("charset_normalizer", "reading text").from_bytes(
+        data[:end], cp_isolation=_ENCODINGS, **unscored
+    )
+    return matches.best().encoding.replace("utf_8", "utf_8_sig")

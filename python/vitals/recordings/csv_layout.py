@@ -85,7 +85,8 @@ def find_layout(lines: Sequence[str]) -> Layout:
     k = next((k for k in range(len(filled)) if is_sample[k : k + 2] == [True] * 2), None)
     if not positions or k is None:
         raise InputError(
-            "no table of numbers is near its start; it needs rows of plain numbers, one a sample"
+            "no table of numbers is near its start; it needs rows of plain numbers, one a sample, "
+            "and a byte-order mark if it is UTF-16"
         )
     while k and (is_sample[k - 1] or _is_damaged(rows[filled[k - 1]], positions)):
         k -= 1

@@ -3,21 +3,23 @@
 import re
 from datetime import MAXYEAR, MINYEAR, datetime, timezone
 
+from ..core.errors import require
+
 _UNIX_TIMES_S = 1e9, 4e9  # From 2001 to 2096.
+# Of anything else, dateutil would guess the day, the order of day and month, or the zone.
+_CERTAIN = re.compile(r"\d{4}([-/.]?\d\d){2}[T ]\d\d:[\d:.,]{2,30} ?(Z|[-+][01]\d(:?[0-5]\d)?)?")
 
 
 def parse_datetime(text: str | None) -> datetime | None:
-    """ISO 8601, in the forms that Python 3.10 cannot read by itself too. Otherwise None."""
-    text = (text or "").strip().upper().replace("Z", "+00:00")
-    text = re.sub(r"(?<=:\d\d)[.,](\d+)", lambda m: "." + m[1][:6].ljust(6, "0"), text)
-    text = re.sub(r"(?<=\d) ?([+-]\d\d)(\d\d)$", r"\1:\2", text)
-    text = re.sub(r"^(\d{4})[/.](\d\d)[/.]", r"\1-\2-", text)
+    """A date with its year first, a time, and perhaps an offset from UTC. Otherwise None."""
+    if not _CERTAIN.fullmatch(text := (text or "").strip().upper()):
+        return None
     try:
-        moment = datetime.fromisoformat(text) if ":" in text else None
-    except ValueError:
+        moment = require("dateutil.parser", "reading dates").parse(text)
+    except (ValueError, OverflowError):
         return None
     # At the ends of the calendar, a change of zone would overflow.
-    return moment if moment and MINYEAR < moment.year < MAXYEAR else None
+    return moment if MINYEAR < moment.year < MAXYEAR else None
 
 
 def parse_utc(text: str | None) -> datetime | None:
