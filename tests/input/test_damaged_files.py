@@ -35,10 +35,9 @@ def xdf(*chunks):
 @pytest.mark.parametrize(
     ("name", "head"), [("x.s1p", "# Hz S RI R 50\n"), ("x.ts", VERSION_2 + "[Network Data]\n")]
 )
-def test_a_cut_touchstone_file_gives_its_whole_points(tmp_path, caplog, name, head, n_lost):
-    measurement = read_measurement(written(tmp_path / name, head + POINTS[:-n_lost]))
-    assert measurement.mean[0].tolist() == [0.125 - 0.25j] * 7
-    assert ["cut short" in message for message in caplog.messages] == [True]
+def test_a_cut_touchstone_file_is_refused(tmp_path, name, head, n_lost):
+    with pytest.raises(vitals.InputError, match=r"cut short|is whole"):
+        read_measurement(written(tmp_path / name, head + POINTS[:-n_lost]))
 
 
 def test_cut_annotations_give_their_beats(tmp_path, caplog):

@@ -5,27 +5,23 @@ unpickle whatever file it is given.
 """
 
 import io
-import math
 import re
 import warnings
-from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
 from ..core.arrays import Complex, Real
-from ..core.errors import InputError, check_range, log, require
+from ..core.errors import InputError, check_range, require
 from ..core.files import whole_text
-from .csv_cells import parse_number, without_cut_line
+from .csv_cells import without_cut_line
 
 _SUFFIX = re.compile(r"\.(?:s(\d+)p|ts)", re.I)
-# The words of an option line may come in any order. The first of each kind is its default.
-_OPTIONS = ("ghz", "hz", "khz", "mhz"), ("s", "y", "z", "h", "g"), ("ma", "db", "ri")
+_PORTS = re.compile(r"^\[number of ports\]\s*(\d+)", re.I | re.M)
 _NOISE_WIDTH = 5
 _MAX_PORTS, _MAX_FREQUENCIES = 64, 250_000
-_UNFINISHED = re.compile(r"\s(?:[-+]|[\d.,+-]{1,40}[eE][-+]?)$")  # A number that was cut.
 _UNMEASURED = 1e-9  # Analysers write 0 or -200 dB for what they did not measure.
-_EXPORT = "export it again as Touchstone"
+_EXPORT = "export it again as standard Touchstone"
 
 
 def is_touchstone(path: Path) -> bool:
@@ -34,20 +30,7 @@ def is_touchstone(path: Path) -> bool:
 
 def read_touchstone(path: Path, parameter: str | None) -> tuple[Real, Complex, str]:
     """Rising frequencies, the values at them, and their name: by default S21, or a lone S11."""
-    touchstone = require("skrf.io.touchstone", "a Touchstone file")
-    typed = list(io.StringIO(whole_text(path)))
-    kept = list(without_cut_line(typed, " "))
-    lines, is_cut = _standard_lines(path, kept)
-    text = io.StringIO("\n".join(lines))
-    text.name = path.name  # type: ignore[misc]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # What overflows is refused below.
-        parsed = touchstone.Touchstone(text)
-        freqs_hz, matrices = parsed.get_sparameter_arrays()
-    if parsed.frequency_nb not in (None, len(freqs_hz)):
-        raise InputError(
-            f"it announces {parsed.frequency_nb} frequencies and holds {len(freqs_hz)}; {_EXPORT}"
-        )
+    freqs_hz, matrices = _parse(path)
     check_range("the number of frequencies", len(freqs_hz), 1, _MAX_FREQUENCIES)
     if not np.all((freqs_hz >= 0) & (freqs_hz <= 1e13)):
         raise InputError(
@@ -62,9 +45,51 @@ def read_touchstone(path: Path, parameter: str | None) -> tuple[Real, Complex, s
     if len(unique) < 4:
         raise InputError(f"it holds {len(unique)} frequencies; measure at least 4")
     sums = np.bincount(places, values.real) + 1j * np.bincount(places, values.imag)
-    if is_cut or len(kept) < len(typed):
-        log.warning("%s is cut short; reading what is complete", path)
     return unique, sums / counts, name
+
+
+def _parse(path: Path) -> tuple[Real, Complex]:
+    """What scikit-rf would misread without a word is refused."""
+    touchstone = require("skrf.io.touchstone", "a Touchstone file")
+    typed = list(io.StringIO(whole_text(path)))
+    if len(list(without_cut_line(typed, " "))) < len(typed):
+        raise InputError(f"it is cut short in its last line; delete that line, or {_EXPORT}")
+    # scikit-rf takes a comment that starts with certain words for a simulator's data.
+    lines = [line.partition("!")[0].strip() for line in typed]
+    if not (widths := [len(line.split()) for line in lines if line and line[0] not in "#["]):
+        raise InputError(f"it holds no measurements; {_EXPORT}")
+    if not any(line.startswith("#") for line in lines):
+        raise InputError(
+            "it has no option line to give its units; put one such as '# Hz S RI R 50' first"
+        )
+    text = io.StringIO("\n".join(lines))
+    text.name = path.name  # type: ignore[misc]
+    for n_ports in re.findall(r"\d+", path.suffix) + _PORTS.findall(text.getvalue()):
+        check_range("the number of ports", float(n_ports), 1, _MAX_PORTS)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # What overflows is refused later.
+            parsed = touchstone.Touchstone(text)
+    except (ValueError, TypeError, LookupError) as error:
+        raise InputError(
+            f"scikit-rf cannot read it ({' '.join(str(error).split()):.80}); check that it is "
+            f"whole, has decimal points and is named by its number of ports, or {_EXPORT}"
+        ) from error
+    freqs_hz, matrices = parsed.get_sparameter_arrays()
+    noise = np.empty((0, _NOISE_WIDTH)) if parsed.noise is None else parsed.noise
+    if noise.shape[1] != _NOISE_WIDTH:
+        raise InputError(
+            f"its frequencies fall after {freqs_hz.max(initial=0):g} Hz, where only noise figures "
+            "may follow; export it again with rising frequencies"
+        )
+    if parsed.frequency_nb not in (None, len(freqs_hz)):
+        raise InputError(
+            f"it announces {parsed.frequency_nb} frequencies and holds {len(freqs_hz)}; {_EXPORT}"
+        )
+    # Only a line that starts with a frequency has an odd count of numbers.
+    if parsed.frequency_nb is None and sum(n % 2 for n in widths) != len(freqs_hz) + len(noise):
+        raise InputError(f"its lines do not fit a {parsed.rank}-port file; correct its extension")
+    return freqs_hz, matrices
 
 
 def _pick(matrices: Complex, parameter: str | None) -> tuple[str, Complex]:
@@ -80,117 +105,3 @@ def _pick(matrices: Complex, parameter: str | None) -> tuple[str, Complex]:
     if name not in measured:
         raise InputError(f"it holds no {name}; choose among {', '.join(measured)} with --parameter")
     return name, measured[name]
-
-
-def _standard_lines(path: Path, file: Iterable[str]) -> tuple[list[str], bool]:
-    """The file as the standard has it, and whether it is cut. A fault is named by its line."""
-    lines: list[str] = []
-    rows: list[tuple[int, list[float]]] = []
-    has_options = has_end = False
-    for number, line in enumerate(file, 1):
-        text = line.partition("!")[0].strip(" \t\n\x1a\0\N{NO-BREAK SPACE}\N{BOM}")
-        if has_end := text.lower() == "[end]":
-            break
-        if text.startswith("#"):
-            lines += [] if has_options else [_option_line(number, text)]
-            has_options = True
-        elif text.startswith("["):
-            lines.append(text)
-        elif text.strip():
-            whole = text if line.endswith("\n") else _UNFINISHED.sub("", text.strip())
-            rows.append((number, _numbers(number, whole)))
-            lines.append(" ".join(map(repr, rows[-1][1])))
-    if not rows:
-        raise InputError(f"it holds no measurements; {_EXPORT}")
-    if not (options := [line for line in lines if line.startswith("#")]):
-        raise InputError(
-            "it has no option line to give its units; put one such as '# Hz S RI R 50' first"
-        )
-    if lines[0].lower().startswith("[version]"):
-        return _version_2(lines, has_end)
-    if not (n_ports := int(re.sub(r"\D", "", path.suffix) or 0)):
-        raise InputError("it has no [Version] line; name it by its ports, such as .s1p or .s2p")
-    check_range("the number of ports", n_ports, 1, _MAX_PORTS)
-    points, is_cut = _points(rows, n_ports)
-    return options + [" ".join(map(repr, point)) for point in points], is_cut
-
-
-def _version_2(lines: list[str], has_end: bool) -> tuple[list[str], bool]:
-    """Of a cut file, the whole points."""
-    settings = {
-        key.lower(): (index, value.strip().lower())
-        for index, (key, _, value) in enumerate(line.partition("]") for line in lines)
-        if key.startswith("[")
-    }
-    stated = [line.partition("]")[2] for line in lines if line.lower().startswith("[number of p")]
-    if len(stated) != 1 or not stated[0].strip().isdecimal() or "[network data" not in settings:
-        raise InputError(f"it needs one [Number of Ports], and [Network Data]; {_EXPORT}")
-    check_range("the number of ports", float(stated[0]), 1, _MAX_PORTS)
-    n_ports, start = int(stated[0]), settings["[network data"][0] + 1
-    if has_end or any("]" in line or "#" in line for line in lines[start:]):
-        return lines, False
-    is_full = settings.get("[matrix format", (0, "full"))[1] == "full"
-    width = 1 + (2 * n_ports**2 if is_full else n_ports * (n_ports + 1))
-    words = [word for line in lines[start:] if line[0] != "[" for word in line.split()]
-    points = [" ".join(words[at : at + width]) for at in range(0, len(words) - width + 1, width)]
-    if not points:
-        raise InputError(f"it holds no whole measurement; {_EXPORT}")
-    at, announced = settings.get("[number of frequencies", (-1, ""))
-    if len(words) % width or (announced.isdecimal() and len(points) < float(announced)):
-        return [line for index, line in enumerate(lines[:start]) if index != at] + points, True
-    return lines[:start] + points, False
-
-
-def _option_line(number: int, text: str) -> str:
-    head, resistance = [*re.split(r"\br\s*(?=\d)", text[1:].lower(), maxsplit=1), "50"][:2]
-    ohms, words = re.findall(r"\d[\d.,e+-]*", resistance), head.split()
-    words += [word for word in resistance.split() if word.isalpha() and word != "ohm"]
-    chosen = [next((word for word in words if word in kind), kind[0]) for kind in _OPTIONS]
-    if set(words) - {*chosen, "r"}:
-        raise InputError(
-            f"line {number} is {text!r:.40}, which is no option line; write it like "
-            "'# Hz S RI R 50', and start a comment with !"
-        )
-    return f"# {' '.join(chosen)} r {' '.join(ohms).replace(',', '.')}"
-
-
-def _numbers(number: int, text: str) -> list[float]:
-    """Some programs write the decimal commas of their language."""
-    values: list[float] = []
-    for word in text.split():
-        value = parse_number(word, "." if "." in text else ",")
-        if not isinstance(value, float) or math.isnan(value):
-            raise InputError(
-                f"line {number} has {word!r:.30} where a number belongs; correct that line, or "
-                "start it with ! if it is a comment"
-            )
-        values.append(value)
-    return values
-
-
-def _points(rows: list[tuple[int, list[float]]], n_ports: int) -> tuple[list[list[float]], bool]:
-    """Version 1's points, sorted: scikit-rf takes a falling frequency to start noise figures."""
-    width = 1 + 2 * n_ports**2
-    points: list[list[float]] = []
-    point: list[float] = []
-    first_noise = max(
-        (i + 1 for i, row in enumerate(rows) if len(row[1]) != _NOISE_WIDTH), default=0
-    )
-    for index, (number, values) in enumerate(rows):
-        is_noise = n_ports == 2 and points and not point and values[0] <= points[-1][0]
-        if is_noise and index >= first_noise:
-            break
-        # Only the first line of a point has a frequency beside its pairs.
-        is_whole = len(values) % 2 == (not point) or index == len(rows) - 1
-        point += values
-        if len(point) > width or not is_whole:
-            raise InputError(
-                f"line {number} or the one before does not fit a {n_ports}-port file, which has "
-                f"{width} numbers a frequency; correct that, or the file's extension"
-            )
-        if len(point) == width:
-            points.append(point)
-            point = []
-    if not points:
-        raise InputError(f"it holds no whole measurement; {_EXPORT}")
-    return sorted(points), bool(point)
