@@ -9,6 +9,7 @@ from gnuradio.vitals import InputError
 from gnuradio.vitals.evaluation.hrv_pairs import hrv_pairs
 from gnuradio.vitals.evaluation.timeline import Events
 from gnuradio.vitals.evaluation.truth_file import read_truth
+from gnuradio.vitals.outputs.plain_table import table_lines
 from gnuradio.vitals.outputs.study_table import study_text
 from support import command, of_type, refusal
 
@@ -131,6 +132,16 @@ def test_a_row_that_fails_is_counted_and_the_rest_go_on(study):
     text = study_text(rows, of_type(records, "study_agreement"))
     assert "Row 4 (lost, rest) failed" in text
     assert "55.0%" in text
+
+
+def test_a_table_shows_names_as_typed_however_narrow_the_terminal(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "20")
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    name = "[bold]A[/x] :smile: " * 10 + "B"
+
+    lines = table_lines(["", "n"], [[name, "1"], ["C", "22"]])
+
+    assert lines == [" " * len(name) + "   n", name + "   1", "C".ljust(len(name)) + "  22"]
 
 
 def test_the_saved_pairs_give_the_saved_table(study):

@@ -1,6 +1,7 @@
 """An evaluation record as a table for people."""
 
 from ..core.records import Record
+from .plain_table import table_lines
 
 _ROWS = (
     ("seconds compared", "seconds", "{:d}"),
@@ -20,9 +21,7 @@ _MAX_LISTED = 10
 
 def evaluation_text(record: Record) -> str:
     kinds = [kind for kind in ("heart", "breath") if record[kind]]
-    lines = [f"{'':26}" + "".join(f"{kind:>9}" for kind in kinds)]
-    for title, cells in evaluation_rows(record):
-        lines.append(f"{title:26}" + "".join(f"{cell:>9}" for cell in cells))
+    lines = table_lines(["", *kinds], ([title, *cells] for title, cells in evaluation_rows(record)))
     return "\n".join([*lines, "", *evaluation_notes(record)]) + "\n"
 
 

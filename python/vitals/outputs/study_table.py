@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ..core.records import Record
 from ..evaluation.repeated_measures import FEWEST_PARTICIPANTS, FIGURES
+from .plain_table import table_lines
 
 TITLES = {
     "heart": ("Heart rate", "beats/min"),
@@ -49,25 +50,20 @@ def _is_opinion(evaluation: Record) -> bool:
 
 
 def _table(records: Sequence[Record]) -> list[str]:
-    table, notes = [["", *_HEADING]], [""]
+    table = []
     for record in records:
         label = record["participant"] or f"all, {record['condition'] or 'pooled'}"
         counts = str(record["participants"]), str(record["seconds"])
-        table.append([label, *counts, *(_number(name, record[name]) for name in FIGURES)])
+        figures = (_number(name, record[name]) for name in FIGURES)
         failed = f"{record['failed_rows']} of {record['rows']} rows failed"
-        notes.append(failed if record["failed_rows"] else "")
+        table.append([label, *counts, *figures, failed if record["failed_rows"] else ""])
         if any(ends := [record[f"{name}_ci"] for name in FIGURES]):
             cells = [
                 "..".join(_number(name, end) for end in pair).replace("%.", ".") if pair else "-"
                 for name, pair in zip(FIGURES, ends, strict=True)
             ]
             table.append(["  95 % CI", "", "", *cells])
-            notes.append("")
-    first, *widths = (max(map(len, column)) for column in zip(*table, strict=True))
-    return [
-        "  ".join([label.ljust(first), *map(str.rjust, cells, widths), note]).rstrip()
-        for (label, *cells), note in zip(table, notes, strict=True)
-    ]
+    return table_lines(["", *_HEADING, ""], table)
 
 
 def _number(name: str, value: float | None) -> str:
