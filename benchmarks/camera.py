@@ -10,11 +10,12 @@ from typing import Any
 
 import cv2
 import numpy as np
-from gnuradio.vitals.camera.footage import evened
+from gnuradio.vitals.camera.footage import camera_signal, evened
 from gnuradio.vitals.camera.video import Video
+from gnuradio.vitals.chain import build, run
 from gnuradio.vitals.core.arrays import Real
+from gnuradio.vitals.core.options import Options
 from gnuradio.vitals.core.records import Record
-from gnuradio.vitals.physiology.camera_signs import CameraSigns
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "camera"))
 from video_support import Truth, make_video
@@ -47,8 +48,7 @@ def glances_of(path: Path) -> list[Real]:
 
 
 def readings_of(glances: list[Real], pulse: str) -> list[Record]:
-    signs = CameraSigns(pulse)
-    records = (record for rows in glances for record in signs.process(rows))
+    records = run(build(camera_signal(False), Options(pulse=pulse)), glances)
     return [r for r in records if r["type"] == "reading" and r["t"] > SETTLED_S]
 
 

@@ -10,6 +10,7 @@ from multiprocessing import Pool
 
 import numpy as np
 from gnuradio.vitals.core.arrays import Real
+from gnuradio.vitals.people.locator import RADAR_LEAD_S
 from gnuradio.vitals.people.one_person import OnePerson
 from gnuradio.vitals.people.seconds import Seconds
 from gnuradio.vitals.physiology.beat_confidence import confidence_of, features_of
@@ -48,7 +49,7 @@ def offers(seed: int) -> list[list[float]]:
     beats = np.array(truth_of(scene, DURATION_S)["subjects"][0]["beats"])
 
     rows = []
-    for trace in map(OnePerson(100, carrier_hz, "circle").trace, Seconds(100).cut(samples)):
+    for trace in map(OnePerson(100, carrier_hz, "circle").trace, Seconds(100, RADAR_LEAD_S).cut(samples)):
         if trace.duration_s < 6:
             tracker, finder = BeatTracker(), BreathFinder()
             continue

@@ -11,7 +11,10 @@ from types import SimpleNamespace
 from unittest.mock import patch
 
 from gnuradio.vitals.blocks.radio_source import RadioSource
+from gnuradio.vitals.blocks.runner import RecordTo, Run
+from gnuradio.vitals.chain import build_live
 from gnuradio.vitals.cli import monitor
+from gnuradio.vitals.cli.options import chain_options
 from gnuradio.vitals.cli.radio_options import setup_from
 from gnuradio.vitals.core.records import Record
 from gnuradio.vitals.outputs.jsonl import json_line
@@ -34,12 +37,12 @@ def monitor_for(duration_s: float, folder: Path) -> None:
     logging.disable(logging.WARNING)  # Each unplugging has two.
     parser = argparse.ArgumentParser()
     monitor.add_arguments(parser)
-    args = parser.parse_args([*OPTIONS.split(), "--record", str(folder / "day.sigmf-meta")])
+    args = parser.parse_args(OPTIONS.split())
     radio = DayRadio(duration_s)
 
     def deliver(record: Record) -> None:
         if record["type"] == "reading":
-            flow.set_waveforms(record["t"] % WAVEFORMS_EVERY_S < WAVEFORMS_S)
+            chain.stage.adds_waveforms = record["t"] % WAVEFORMS_EVERY_S < WAVEFORMS_S
             if record["t"] % 60 == 0:
                 file.write(json_line({"type": "memory", "t": record["t"], **memory_mb()}))
             if record["t"] % 3600 == 0:
@@ -53,6 +56,8 @@ def monitor_for(duration_s: float, folder: Path) -> None:
         patch.object(timeline, "BUFFER_S", BUFFER / SAMP_RATE),
         patch.object(stream, "time", SimpleNamespace(monotonic=radio.monotonic, time=time.time)),
     ):
-        flow = monitor.flowgraph(RadioSource(setup_from(args), duration_s, {}), args, deliver)
-        flow.to_the_end()
+        source = RadioSource(setup_from(args), duration_s, {})
+        front, chain = build_live(source.signal, chain_options(args))
+        record_to = RecordTo(folder / "day.sigmf-meta", is_raw=False, overwrite=False)
+        Run(source, chain, deliver, front, record_to).to_the_end()
     (folder / "faults.json").write_text(json.dumps(radio.faults))

@@ -1,11 +1,18 @@
 """What many tests need: the command, and simulated scenes with their truth."""
 
 import json
+import logging
+import os
+import signal
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
+from tempfile import TemporaryFile
+from unittest.mock import patch
 
 import numpy as np
+from gnuradio.vitals.cli.main import main
 from gnuradio.vitals.simulation.radar import samples_of, truth_of
 from gnuradio.vitals.simulation.scene import Person, Scene
 
@@ -14,11 +21,50 @@ COMMAND = [sys.executable, str(ROOT / "apps" / "gr-vitals")]
 SPEED_OF_LIGHT = 299_792_458
 
 
-def command(*args, **options):
+def spawned(*args, **options):
+    """The command as a program of its own."""
     words = [*COMMAND, *map(str, args)]
     return subprocess.run(
         words, stdin=subprocess.DEVNULL, capture_output=True, text=True, **options
     )
+
+
+def command(*args, cwd=".", **options):
+    """In this process, which saves a second, unless it starts threads or needs an environment."""
+    if options or not args or args[0] in ("batch", "companion", "demo", "doctor", "monitor"):
+        return spawned(*args, cwd=cwd, **options)
+    return _in_process(args, cwd)
+
+
+def _in_process(args, cwd):
+    with ExitStack() as undo:
+        files = [undo.enter_context(TemporaryFile("w+", errors="replace")) for _ in range(2)]
+        for number, name, file in zip((1, 2), ("stdout", "stderr"), files, strict=True):
+            undo.callback(os.close, saved := os.dup(number))
+            undo.callback(os.dup2, saved, number)
+            os.dup2(file.fileno(), number)
+            stream = undo.enter_context(open(number, "w", errors="backslashreplace", closefd=False))
+            undo.enter_context(patch.object(sys, name, stream))
+        for number in signal.valid_signals() - {signal.SIGKILL, signal.SIGSTOP}:
+            if (handler := signal.getsignal(number)) is not None:
+                undo.callback(_restore, number, handler)
+        undo.enter_context(patch.object(logging.root, "handlers", []))
+        undo.callback(os.chdir, os.getcwd())
+        os.chdir(cwd)
+        try:
+            code = main([str(word) for word in args])
+        except SystemExit as refused:
+            code = refused.code
+        sys.stderr.flush()
+        sys.stdout.close()
+        for file in files:
+            file.seek(0)
+        return subprocess.CompletedProcess(args, code, *(file.read() for file in files))
+
+
+def _restore(number, handler):
+    if signal.getsignal(number) is not handler:
+        signal.signal(number, handler)
 
 
 def records_from(*args):
@@ -27,9 +73,9 @@ def records_from(*args):
     return [json.loads(line) for line in result.stdout.splitlines()]
 
 
-def refusal(*args, **options):
+def refusal(*args, cwd=".", **options):
     """The message for bad input, which must be one line, with exit code 2."""
-    result = command(*args, **options)
+    result = spawned(*args, cwd=cwd, **options) if options else _in_process(args, cwd)
     assert result.returncode == 2, result.stderr
     assert len(result.stderr.splitlines()) == 1, result.stderr
     return result.stderr

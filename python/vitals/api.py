@@ -1,31 +1,24 @@
-"""The chain without a scheduler, for NumPy users."""
+"""The chain for NumPy users: arrays in, and the records that the commands give out."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._native import kernel
 from .camera.colour_arrays import glances_of
-from .camera.footage import evened
-from .core.arrays import Complex, Samples
-from .core.choices import FALSE_ALARM, GAIT_METHODS
+from .camera.footage import camera_signal, evened
+from .chain import build, run
+from .core.arrays import Samples
+from .core.choices import FALSE_ALARM, GAIT_METHODS, check_antennas
 from .core.errors import InputError
+from .core.options import Calibrations, Options
 from .core.records import Record
-from .core.stage import Stage
+from .core.signal import Signal
 from .core.sweeps import SweepFormat
-from .dsp.mirroring import settled_if, warn_if_mirrored
-from .frontends.cw import CwFrontEnd
-from .frontends.gait_frames import CwFrames, SweepFrames
-from .frontends.reference import against_reference
-from .gait.stage import GaitStage
-from .people.direction import LineArray
-from .physiology.array_signs import ArraySigns
-from .physiology.camera_stage import Calibrations, camera_stage
-from .physiology.room_signs import RoomSigns
-from .physiology.vital_signs import VitalSigns
+from .dsp.mirroring import settled_if
 
-_CHUNK_S = 10
+_CHUNK_SAMPLES = 2**18
 
 
 def analyze(
@@ -39,29 +32,21 @@ def analyze(
     reference: ArrayLike | None = None,
     loopback: ArrayLike | None = None,
     waveforms: bool = False,
+    setup: str | None = None,
 ) -> list[Record]:
     """Return the records of a CW radar's samples, exactly as `gr-vitals analyze` gives them.
 
     samples are complex, or real if they were taken at an IF; NaN marks a lost one. reference is
     a second receiver's sample of the transmitter, which corrects the phase. Without one, the psns
     method takes loopback: a recording of the transmitter alone, made in the same way.
-    waveforms adds the waveform and aim records.
+    waveforms adds the waveform and aim records. setup is written as for --setup, and samples are
+    then [n] or [n, receivers].
     Raises InputError, a ValueError, for anything that cannot be used.
     """
-    signal = _as_signal(samples, "samples")
-    front_end = _front_end_for(signal, samp_rate, if_freq)
-    pattern = None if loopback is None else _as_signal(loopback, "loopback")
-    signals = _with_reference([signal], reference)
-    vital_signs = VitalSigns.behind(
-        front_end, carrier_hz or 0.0, method, centre_method, pattern, reference is not None
-    )
-    vital_signs.adds_waveforms = waveforms
-    canceller = front_end.canceller(kernel)
-    records = []
-    for channels in _slowed(front_end, signals):
-        channel, *rest = against_reference(*channels) if channels[1:] else channels
-        records += vital_signs.process(canceller.process(channel), *rest)
-    return records
+    channels = _as_channels(samples) if setup else _as_channel(samples, "samples")[:, None]
+    pattern = None if loopback is None else _as_channel(loopback, "loopback")
+    options = Options(method, waveforms, centre_method, loopback=pattern)
+    return _cw_records(channels, reference, samp_rate, carrier_hz, if_freq, setup, options)
 
 
 def analyze_array(
@@ -78,20 +63,21 @@ def analyze_array(
     correction: ArrayLike | None = None,
     reference: ArrayLike | None = None,
     waveforms: bool = False,
+    setup: str | None = None,
 ) -> list[Record]:
     """Return the records of everyone in a CW radar's samples [n, antennas].
 
     Angles need carrier_hz and spacing_m. correction, from an array calibration, multiplies each
     antenna. The rest is as for analyze().
     """
-    array = _as_antennas(samples)
-    front_end = _front_end_for(array, samp_rate, if_freq)
-    line = LineArray(array.shape[1], carrier_hz or 0.0, spacing_m or 0.0, correction)
-    stage = ArraySigns(front_end.channel_rate, line, separation, false_alarm, method, centre_method)
-    stage.adds_waveforms = waveforms
-    stage.stand_behind(front_end, reference is not None)
-    signals = _with_reference(list(array.T), reference)
-    return [r for channels in _slowed(front_end, signals) for r in stage.process(*channels)]
+    channels = _as_channels(samples) if setup else _as_antennas(samples)
+    if not setup:
+        check_antennas(channels.shape[1])
+    search: dict[str, Any] = {"separation": separation, "false_alarm": false_alarm}
+    options = Options(
+        method, waveforms, centre_method, correction=correction, spacing_m=spacing_m, **search
+    )
+    return _cw_records(channels, reference, samp_rate, carrier_hz, if_freq, setup, options)
 
 
 def analyze_sweeps(
@@ -111,14 +97,8 @@ def analyze_sweeps(
     Give freqs_hz if they are sweeps, or ranges_m and carrier_hz if they are range profiles.
     correction, from a range calibration, multiplies each step. NaN marks a lost frame.
     """
-    array, form = _as_frames(frames, frame_rate_hz, freqs_hz, ranges_m, carrier_hz)
-    if correction is None:
-        warn_if_mirrored([array.reshape(len(array), -1, form.n_steps)], form)
-    stage = RoomSigns(
-        form, method, centre_method, None if correction is None else np.asarray(correction)
-    )
-    stage.adds_waveforms = waveforms
-    return _in_chunks(stage, array, frame_rate_hz)
+    options = Options(method, waveforms, centre_method, correction=correction)
+    return _sweep_records(frames, frame_rate_hz, freqs_hz, ranges_m, carrier_hz, options)
 
 
 def analyze_gait(
@@ -141,24 +121,15 @@ def analyze_gait(
     With freqs_hz or ranges_m they are frames, as for analyze_sweeps(), and samp_rate counts frames.
     tracks and components add those records after each walk, and method finds the components.
     """
-    if freqs_hz is not None or ranges_m is not None:
-        if if_freq or reference is not None:
-            raise InputError("if_freq and reference are for CW; leave them out")
-        frames, form = _as_frames(samples, samp_rate, freqs_hz, ranges_m, carrier_hz)
-        stage = GaitStage(SweepFrames(form, correction), tracks, components, method)
-        return _in_chunks(stage, frames, samp_rate) + stage.finish()
-    if correction is not None:
-        raise InputError("correction is for sweeps; give freqs_hz, or leave it out")
-    is_one = np.squeeze(samples).ndim <= 1
-    antennas = [_as_signal(samples, "samples")] if is_one else list(_as_antennas(samples).T)
-    is_real, signals = not np.iscomplexobj(samples), _with_reference(antennas, reference)
-    if_freq = settled_if(antennas[:1], samp_rate, if_freq)
-    cw = CwFrames(
-        samp_rate, carrier_hz or 0.0, if_freq, is_real, len(antennas), reference is not None
+    options = Options(
+        method, correction=correction, gait=True, tracks=tracks, components=components
     )
-    stage = GaitStage(cw, tracks, components, method)
-    records = [r for channels in _slowed(cw.front_end, signals) for r in stage.process(*channels)]
-    return records + stage.finish()
+    if freqs_hz is None and ranges_m is None:
+        channels = _as_channels(samples)
+        return _cw_records(channels, reference, samp_rate, carrier_hz, if_freq, None, options)
+    if if_freq or reference is not None:
+        raise InputError("if_freq and reference are for CW; leave them out")
+    return _sweep_records(samples, samp_rate, freqs_hz, ranges_m, carrier_hz, options)
 
 
 def analyze_colours(
@@ -181,26 +152,53 @@ def analyze_colours(
     files that `calibrate` saved, or with experimental_constants.
     """
     times_s, glances, start_utc = glances_of(times_s, colours, other)
-    stage = camera_stage(
-        pulse, method, ratio_colours, calibrations, experimental_constants, other is not None
+    options = Options(
+        method,
+        waveforms,
+        pulse=pulse,
+        ratio_colours=ratio_colours,
+        camera_calibrations=calibrations,
+        experimental_constants=experimental_constants,
     )
-    stage.start_utc = start_utc
-    stage.adds_waveforms = waveforms
-    return [r for rows in evened([(times_s, glances)]) for r in stage.process(rows.astype(float))]
+    chain = build(camera_signal(other is not None, start_utc), options)
+    return list(run(chain, evened([(times_s, glances)])))
 
 
-def _front_end_for(samples: Samples, samp_rate: float, if_freq: float) -> CwFrontEnd:
-    if_freq = settled_if([samples], samp_rate, if_freq)
-    return CwFrontEnd(samp_rate, if_freq, is_real=not np.iscomplexobj(samples))
+def _cw_records(
+    channels: Samples,
+    reference: ArrayLike | None,
+    samp_rate: float,
+    carrier_hz: float | None,
+    if_freq: float,
+    setup: str | None,
+    options: Options,
+) -> list[Record]:
+    is_real, parts = not np.iscomplexobj(channels), [channels]
+    if reference is not None:
+        parts.append(last := _as_channel(reference, "reference"))
+        if len(last) != len(channels) or np.iscomplexobj(last) == is_real:
+            raise InputError(
+                "reference must be like samples: as long, and both real or both complex"
+            )
+    if_freq = if_freq if setup else settled_if([channels], samp_rate, if_freq)
+    tuning = carrier_hz or 0.0, if_freq, is_real, reference is not None
+    signal = Signal("cw", samp_rate, channels.shape[1], *tuning, setup=setup, name="samples")
+    return list(run(build(signal, options), _side_by_side(parts)))
 
 
-def _as_frames(
+def _side_by_side(parts: list[Samples]) -> Iterator[Samples]:
+    for start in range(0, len(parts[0]), _CHUNK_SAMPLES):
+        yield np.column_stack([part[start : start + _CHUNK_SAMPLES] for part in parts])
+
+
+def _sweep_records(
     frames: ArrayLike,
     frame_rate_hz: float,
     freqs_hz: ArrayLike | None,
     ranges_m: ArrayLike | None,
     carrier_hz: float | None,
-) -> tuple[Complex, SweepFormat]:
+    options: Options,
+) -> list[Record]:
     array = np.asarray(frames)
     if array.ndim not in (2, 3) or array.dtype.kind != "c" or not array.size:
         raise InputError(
@@ -216,31 +214,15 @@ def _as_frames(
         raise InputError("give either freqs_hz, for sweeps, or ranges_m, for profiles")
     if form.n_steps != array.shape[-1]:
         raise InputError(f"a frame has {array.shape[-1]} values, and its axis {form.n_steps}")
-    return array, form
+    return list(run(build(Signal.of_sweeps(form), options), [array]))
 
 
-def _in_chunks(stage: Stage, frames: Complex, frame_rate_hz: float) -> list[Record]:
-    size = int(_CHUNK_S * frame_rate_hz)
-    return [r for at in range(0, len(frames), size) for r in stage.process(frames[at : at + size])]
+def _as_channels(samples: ArrayLike) -> Samples:
+    is_one = np.squeeze(samples).ndim <= 1
+    return _as_channel(samples, "samples")[:, None] if is_one else _as_antennas(samples)
 
 
-def _with_reference(signals: list[Samples], reference: ArrayLike | None) -> list[Samples]:
-    if reference is None:
-        return signals
-    last = _as_signal(reference, "reference")
-    if len(last) != len(signals[0]) or np.iscomplexobj(last) != np.iscomplexobj(signals[0]):
-        raise InputError("reference must be like samples: as long, and both real or both complex")
-    return [*signals, last]
-
-
-def _slowed(front_end: CwFrontEnd, signals: list[Samples]) -> Iterator[list[Complex]]:
-    """The signals as channels, a stretch at a time."""
-    size = int(_CHUNK_S * front_end.samp_rate)
-    starts = range(0, len(signals[0]), size)
-    return front_end.slowed([x[start : start + size] for x in signals] for start in starts)
-
-
-def _as_signal(samples: ArrayLike, name: str) -> Samples:
+def _as_channel(samples: ArrayLike, name: str) -> Samples:
     array = np.atleast_1d(np.squeeze(samples))
     if array.ndim != 1 or array.dtype.kind not in "iufc" or not array.size:
         raise InputError(

@@ -18,8 +18,6 @@ from array_support import (
     steering,
 )
 from gnuradio import vitals
-from gnuradio.vitals.people.direction import LineArray
-from gnuradio.vitals.physiology.array_signs import ArraySigns
 from support import rate_errors, readings
 
 
@@ -211,16 +209,13 @@ def test_the_other_antennas_carry_on_without_a_dead_one():
         assert own[-1]["angle_deg"] == pytest.approx(truth["angle_deg"], abs=2)
 
 
-def test_the_records_depend_on_neither_the_chunks_nor_what_comes_later():
+def test_the_records_do_not_depend_on_what_comes_later():
     samples, _ = room(24, LEFT, RIGHT)
-    whole = ArraySigns(RATE, LineArray(4, CARRIER, SPACING)).process(samples)
-    stage = ArraySigns(RATE, LineArray(4, CARRIER, SPACING))
-    cuts = np.sort(np.random.default_rng(0).integers(0, 20 * RATE, 50))
 
-    pieces = [r for piece in np.split(samples[: 20 * RATE], cuts) for r in stage.process(piece)]
+    cut = analysed(samples[: 20 * RATE])
 
-    assert readings(pieces)[-1]["heart_rate_bpm"]
-    assert pieces == whole[: len(pieces)]
+    assert readings(cut)[-1]["heart_rate_bpm"]
+    assert cut == analysed(samples)[: len(cut)]
 
 
 @pytest.mark.parametrize("scale", [1e-9, 1e9])

@@ -5,9 +5,11 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from gnuradio import vitals
 from gnuradio.vitals.blocks import live_source
 from gnuradio.vitals.blocks.runner import Run
+from gnuradio.vitals.chain import build_live
+from gnuradio.vitals.core.options import Options
+from gnuradio.vitals.core.signal import Signal
 from support import of_type
 
 RATE = 48_000
@@ -22,7 +24,7 @@ def play(monkeypatch):
     """
     clock = SimpleNamespace(now_s=0.0, monotonic=lambda: clock.now_s)
     monkeypatch.setattr(live_source, "time", clock)
-    source = live_source.LiveSource(RATE, 0.0, 0, {})
+    source = live_source.LiveSource(Signal("cw", RATE), 0, {})
 
     def device(script):
         yield np.ones(RATE, np.complex64)
@@ -38,11 +40,8 @@ def play(monkeypatch):
 
     def play(*parts):
         source._play(source._marked(device(chain(*parts))))
-        records, ddc = [], vitals.ddc(RATE, 0, 500)
-        run = Run(source, vitals.cw_radar(500), records.append)
-        run.feed([source], ddc)
-        run.feed([ddc])
-        run.to_the_end()
+        records, (front, slow) = [], build_live(source.signal, Options())
+        Run(source, slow, records.append, front).to_the_end()
         return [marker["t"] for marker in of_type(records, "marker")], clock.now_s
 
     return play

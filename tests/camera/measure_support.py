@@ -60,5 +60,5 @@ class Trace:
         last_s = (len(glances) - 1) / EVEN_RATE_HZ
         beats_s = self.beats_s[(self.beats_s > 0) & (self.beats_s < last_s - 1)]
         beats_s = beats_s + 0.13 + np.random.default_rng(1).normal(0, 0.01, len(beats_s))
-        (measure,) = measures_of(**{"has_other": True} | options)
+        measure = measures_of(**{"has_other": True} | options)
         return measure(glances, last_s, beats_s)

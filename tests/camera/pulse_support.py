@@ -2,8 +2,10 @@
 
 import numpy as np
 from gnuradio.vitals.camera.even import EvenGlances
+from gnuradio.vitals.camera.footage import camera_signal
 from gnuradio.vitals.camera.glance import BACKGROUND, PLACE, SKIN, blank_glances
-from gnuradio.vitals.physiology.camera_signs import CameraSigns
+from gnuradio.vitals.chain import build, run
+from gnuradio.vitals.core.options import Options
 
 SKIN_RGB = np.array([190.0, 140.0, 115.0])
 BLOOD = np.array([0.43, 1.0, 0.69])  # How much of each colour it takes, against green.
@@ -48,8 +50,12 @@ def even_glances(t, skin, light=None, place=None):
     return np.concatenate([even.process(t, glances), even.finish()])
 
 
+def records_of(chunks, has_other=False, **options):
+    return list(run(build(camera_signal(has_other), Options(**options)), chunks))
+
+
 def readings_of(t, skin, light=None, place=None, **options):
-    records = CameraSigns(**options).process(even_glances(t, skin, light, place))
+    records = records_of([even_glances(t, skin, light, place)], **options)
     return [record for record in records if record["type"] == "reading"]
 
 

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, vitals
-from gnuradio.vitals.blocks.runner import Run
+from gnuradio.vitals.blocks.record_sink import RecordConsumer
 from gnuradio.vitals.camera import live_camera
 from gnuradio.vitals.recordings.dates import parse_utc
 from radio_flowgraphs.flowgraph_support import all_compiled
@@ -32,9 +32,13 @@ def capture(monkeypatch):
 
 def analysed(source, records=None, **settings):
     records = [] if records is None else records
-    run = Run(source, vitals.camera_vital_signs(**settings), records.append)
-    run.feed([source])
-    run.to_the_end()
+    graph, sink = gr.top_block(), RecordConsumer(records.append)
+    signs = vitals.camera_vital_signs(**settings)
+    graph.connect(source, signs)
+    graph.msg_connect(signs, "records", sink, "records")
+    graph.run()
+    if error := source.error or signs.error:
+        raise error
     return records
 
 

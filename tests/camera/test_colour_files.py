@@ -5,7 +5,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from gnuradio.vitals import InputError
-from gnuradio.vitals.camera.footage import evened, is_footage, open_footage
+from gnuradio.vitals.camera.footage import Footage, is_footage
 from gnuradio.vitals.camera.glance import FRAME_RATE, OTHER, SKIN
 
 RNG = np.random.default_rng(0)
@@ -26,7 +26,7 @@ def saved(tmp_path):
 
 
 def read(path, rate=None):
-    return map(np.concatenate, zip(*open_footage(path, rate=rate).chunks(), strict=True))
+    return map(np.concatenate, zip(*Footage(path, rate=rate)._frames.chunks(), strict=True))
 
 
 @pytest.mark.parametrize("per_s", [1, 1e3, 1e6, 1e9])
@@ -40,15 +40,15 @@ def test_the_unit_of_time_is_the_one_that_gives_a_frame_rate(saved, per_s, heade
 
     np.testing.assert_allclose(times_s, T, atol=1e-6)
     np.testing.assert_array_equal(glances[:, SKIN], RGB)
-    assert open_footage(path).start_utc == ("2024-03-05T14:00:00Z" if start_s == UNIX_S else None)
-    assert open_footage(path).duration_s == pytest.approx(2, rel=0.1)
+    assert Footage(path).signal.start_utc == ("2024-03-05T14:00:00Z" if start_s == UNIX_S else None)
+    assert Footage(path).duration_s == pytest.approx(2, rel=0.1)
 
 
 def test_dates_give_the_start(saved):
     path = saved("timestamp,R,G,B", [f"2024-03-05T15:00:{t:06.3f}+01:00" for t in T], R, G, B)
 
     np.testing.assert_allclose(next(read(path)), T, atol=1e-6)
-    assert open_footage(path).start_utc == "2024-03-05T14:00:00Z"
+    assert Footage(path).signal.start_utc == "2024-03-05T14:00:00Z"
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,7 @@ def test_a_second_region_follows_the_first(saved, header):
     path = saved(header, T, R, G, B, B, R, G)
 
     np.testing.assert_array_equal(list(read(path))[1][:, OTHER], np.column_stack([B, R, G]))
-    assert open_footage(path).has_other
+    assert Footage(path).signal.n_channels == 2
 
 
 def test_a_rate_stands_in_for_times_and_overrides_them(saved):
@@ -122,7 +122,7 @@ def test_a_few_blank_cells_are_bridged_and_many_are_unknown(saved):
     ramp = [*(100 + t[:70]), *[""] * 30]
     ramp[20] = ramp[40] = ramp[41] = ""
 
-    rows = np.concatenate(list(evened(open_footage(saved("t,R,G", t, 100 + t, ramp)).chunks())))
+    rows = np.concatenate(list(Footage(saved("t,R,G", t, 100 + t, ramp)).pieces()))
 
     np.testing.assert_allclose(rows[:, 0], 100 + np.arange(len(rows)) / 100, rtol=1e-6)
     np.testing.assert_allclose(rows[:276, 1], rows[:276, 0], rtol=1e-6)
@@ -134,7 +134,7 @@ def test_repeated_and_blank_stamps_are_passed_over_and_a_gap_is_kept(saved):
     stamps = [*t[:10], t[9], "", *t[10:]]
     ramp = [*(100 + t[:10]), 0, 0, *(100 + t[10:])]
 
-    rows = np.concatenate(list(evened(open_footage(saved("t,G", stamps, ramp)).chunks())))
+    rows = np.concatenate(list(Footage(saved("t,G", stamps, ramp)).pieces()))
 
     np.testing.assert_allclose(rows[:196, 1], 100 + np.arange(196) / 100, rtol=1e-6)
     assert np.isnan(rows[197:300, FRAME_RATE]).all()
@@ -169,9 +169,9 @@ def test_a_radars_table_is_not_taken_for_a_trace(saved):
 
 def test_a_trace_is_not_loaded_whole(saved):
     def peak_bytes(n):
-        footage = open_footage(saved("t,G", np.arange(n) / 32, np.resize(G, n)))
+        footage = Footage(saved("t,G", np.arange(n) / 32, np.resize(G, n)))
         tracemalloc.start()
-        assert sum(len(times_s) for times_s, _ in footage.chunks()) == n
+        assert sum(len(times_s) for times_s, _ in footage._frames.chunks()) == n
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return peak
@@ -184,6 +184,6 @@ def test_a_trace_is_not_loaded_whole(saved):
 def test_a_colour_too_large_to_carry_is_a_blank(saved, value):
     path = saved("t,G", T, np.where(np.arange(len(T)) == 30, value, G))
 
-    rows = np.concatenate(list(evened(open_footage(path).chunks())))
+    rows = np.concatenate(list(Footage(path).pieces()))
 
     assert rows[:, 1] == pytest.approx(120, abs=5)

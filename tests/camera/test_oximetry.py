@@ -3,8 +3,8 @@ import pytest
 from gnuradio.vitals.camera.glance import BACKGROUND, OTHER, SKIN, blank_glances
 from gnuradio.vitals.camera.measures import measures_of
 from gnuradio.vitals.core.errors import InputError
-from gnuradio.vitals.physiology.camera_signs import CameraSigns
 from measure_support import Trace
+from pulse_support import records_of
 from support import readings
 
 
@@ -110,7 +110,7 @@ def test_light_that_keeps_step_with_the_heart_gives_no_ratio():
 
 @pytest.mark.parametrize("n_glances", [0, 2000])
 def test_without_beats_every_number_is_null(n_glances):
-    (measure,) = measures_of("gb", experimental=True, has_other=True)
+    measure = measures_of("gb", experimental=True, has_other=True)
     fields = measure(blank_glances(n_glances), 20.0, np.zeros(0))
     for name in "ratio", "spo2_pct", "transit_ms", "systolic_mmhg", "diastolic_mmhg":
         assert fields[name] is None
@@ -131,7 +131,7 @@ def test_colours_that_make_no_ratio_are_refused(colours):
 
 def test_readings_with_a_heart_rate_get_the_ratio_and_the_transit_time():
     glances = Trace(frame_rate=60, duration_s=26, drift=0.03, dropped=0.05).glances()
-    records = CameraSigns(measures=measures_of(has_other=True)).process(glances)
+    records = records_of([glances], has_other=True)
     assert all(r["ratio"] is None for r in readings(records) if r["heart_rate_bpm"] is None)
     assert [r["ratio"] for r in readings(records, 21, 24)] == pytest.approx([0.6] * 4, rel=0.02)
     assert [r["transit_ms"] for r in readings(records, 21, 24)] == pytest.approx([40] * 4, abs=3)

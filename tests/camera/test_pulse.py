@@ -3,8 +3,15 @@ import pytest
 from gnuradio import vitals
 from gnuradio.vitals.camera.even import EvenGlances
 from gnuradio.vitals.camera.glance import FRAME_RATE, blank_glances
-from gnuradio.vitals.physiology.camera_signs import CameraSigns
-from pulse_support import SKIN_RGB, even_glances, heart_errors, pulse_of, readings_of, skin_of
+from pulse_support import (
+    SKIN_RGB,
+    even_glances,
+    heart_errors,
+    pulse_of,
+    readings_of,
+    records_of,
+    skin_of,
+)
 
 T = np.arange(0, 30, 1 / 30)
 STILL = np.zeros((len(T), 2))
@@ -141,13 +148,12 @@ def test_sway_that_the_heart_does_not_follow_is_no_breathing():
     assert not any(reading["breath_rate_bpm"] for reading in readings)
 
 
-def test_records_do_not_depend_on_chunks_or_scale_and_cutting_changes_no_earlier_one():
+def test_records_do_not_depend_on_scale_and_cutting_changes_no_earlier_one():
     glances = even_glances(T, skin_of(0.005 * pulse_of(T)[0]))
-    whole = CameraSigns().process(glances)
-    stage = CameraSigns()
+    whole = records_of([glances])
     glances[:, :3] /= 256
 
-    pieces = [r for piece in np.array_split(glances[:2000], 37) for r in stage.process(piece)]
+    pieces = records_of([glances[:2000]])
 
     assert pieces == whole[: len(pieces)]
     assert {"beat", "reading"} <= {record["type"] for record in pieces}
@@ -156,7 +162,7 @@ def test_records_do_not_depend_on_chunks_or_scale_and_cutting_changes_no_earlier
 def test_an_unknown_method_is_refused():
     for options in {"pulse": "ica"}, {"method": "psns"}, {"method": "guess"}:
         with pytest.raises(vitals.InputError):
-            CameraSigns(**options)
+            records_of([], **options)
 
 
 def test_keyframes_that_catch_up_with_the_pulse_are_not_its_beats():

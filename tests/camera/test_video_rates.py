@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from gnuradio.vitals.camera.footage import evened
 from gnuradio.vitals.camera.glance import SKIN
-from gnuradio.vitals.physiology.camera_signs import CameraSigns
+from pulse_support import records_of
 from video_support import make_video, watch
 
 DURATION_S = 20
@@ -13,8 +13,7 @@ DURATION_S = 20
 def read(folder, **scene):
     truth = make_video(folder / "face.mp4", DURATION_S, size=(320, 240), **scene)
     times_s, glances = watch(folder / "face.mp4")
-    signs = CameraSigns()
-    records = [record for rows in evened([(times_s, glances)]) for record in signs.process(rows)]
+    records = records_of(evened([(times_s, glances)]))
     return truth, glances, [record for record in records if record["type"] == "reading"]
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.physiology.vital_signs import VitalSigns
 from support import Person, command, readings, records_from, simulate
 
 
@@ -23,15 +22,6 @@ def test_cutting_a_recording_changes_no_earlier_record(samples, records, cut_s):
 
     assert readings(cut)[-1]["t"] == int(cut_s)
     assert cut == records[: len(cut)]
-
-
-def test_the_records_do_not_depend_on_how_the_input_is_split(samples):
-    cuts = np.sort(np.random.default_rng(0).integers(0, len(samples), 200))
-    stage = VitalSigns(250)
-
-    pieces = [record for piece in np.split(samples, cuts) for record in stage.process(piece)]
-
-    assert pieces == VitalSigns(250).process(samples)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 from blocks.block_support import Bench, tag, wait_until
 from gnuradio import blocks, gr, vitals
 from gnuradio.vitals.core.sweeps import SweepFormat
-from gnuradio.vitals.frontends.gait_frames import CwFrames, SweepFrames
+from gnuradio.vitals.frontends.gait_frames import SweepFrames
 from gnuradio.vitals.gait.stage import GaitStage
 from gnuradio.vitals.simulation.gait import gait_frames_of
 from gnuradio.vitals.simulation.gait_scene import GaitScene
@@ -73,7 +73,7 @@ def test_a_range_profile_becomes_the_sweep_of_the_same_echo(is_turned):
     pulse = np.exp(-(((ranges_m - 6.33) / 0.1) ** 2)) * (-1) ** (is_turned * np.arange(140))
     front_end = SweepFrames(SweepFormat.of_profiles(ranges_m[::-1], 400, 7e9))
 
-    sweep = front_end.process(pulse[None, ::-1].astype("c8"))[0, 0]
+    sweep = front_end.process(pulse[None, ::-1].astype("c8"))[0]
 
     turns = np.angle(sweep[1:] * sweep[:-1].conj()) / (2 * np.pi) % 1
     assert (1 - turns) * SPEED_OF_LIGHT / (2 * np.diff(front_end.freqs_hz)) == pytest.approx(
@@ -95,8 +95,14 @@ def test_a_walk_is_found_in_range_profiles():
 def test_a_fast_radio_is_slowed_to_ten_metres_a_second_each_way(carrier_hz):
     doppler_hz = 2 * 10 * carrier_hz / SPEED_OF_LIGHT
 
-    assert 0 <= CwFrames(1e6, carrier_hz, 1e5).frame_rate_hz - 2 * doppler_hz < 50
-    assert CwFrames(100, carrier_hz).frame_rate_hz == 100
+    def rate_of(samp_rate, if_freq=0):
+        (run, *_) = vitals.analyze_gait(
+            np.ones(round(samp_rate), "c8"), samp_rate, carrier_hz, if_freq
+        )
+        return run["settings"]["channel_rate"]
+
+    assert 0 <= rate_of(1e5, 2e4) - 2 * doppler_hz < 50
+    assert rate_of(slow := round(1.5 * doppler_hz)) == slow
 
 
 @pytest.mark.parametrize("n_samples", [1, 2, 700])

@@ -85,7 +85,6 @@ def test_a_motion_capture_needs_no_rate_beside_its_times(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32", "cp1252"])
 def test_settings_may_be_saved_in_any_usual_encoding(tmp_path, monkeypatch, encoding):
-    monkeypatch.setattr("sys.argv", ["gr-vitals", "monitor"])
     path = written(tmp_path / "x.toml", 'Room = "Küche"\r\n'.encode(encoding))
     assert with_config(path, lambda parser: parser.add_argument("--room")).room == "Küche"
 

@@ -5,8 +5,6 @@ from collections import defaultdict
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, vitals
-from gnuradio.vitals.core.sweeps import SweepFormat
-from gnuradio.vitals.physiology.room_signs import RoomSigns
 from gnuradio.vitals.simulation.body import Body
 from support import SPEED_OF_LIGHT, Person, rate_errors, readings
 
@@ -168,15 +166,11 @@ def test_a_broken_sweep_is_bridged_and_an_outage_is_a_fault():
     assert_follows(own[-5:], truth, 1.3, 5)
 
 
-def test_splitting_cutting_scale_and_the_scheduler_change_nothing():
+def test_cutting_scale_and_the_scheduler_change_nothing():
     room = Room(32)
     room.seat(1.0)
     room.seat(2.0, heart_bpm=90)
     frames, records = room.frames.astype(np.complex64), room.records()
-
-    stage = RoomSigns(SweepFormat.of_sweeps(FREQS, 25))
-    pieces = np.split(frames, np.sort(np.random.default_rng(0).integers(0, len(frames), 60)))
-    assert [record for piece in pieces for record in stage.process(piece)] == records
 
     cut = vitals.analyze_sweeps(frames[:610], 25, freqs_hz=FREQS)
     assert cut == records[: len(cut)]

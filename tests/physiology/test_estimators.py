@@ -63,7 +63,7 @@ def test_subtracting_the_breath_model_uncovers_the_heart():
         for person in (Person(sound_um=0), Person(heart_mm=0, sound_um=0))
     )
 
-    rest, breathing = BreathSubtractor(100).process(chest)[:, 30 * RATE :]
+    rest, breathing = BreathSubtractor(100).process(chest[:, None])[30 * RATE :].T
 
     heart = (chest - without_heart)[::5][30 * RATE :][: len(rest)]
     assert heart.std() < 0.05 * breathing.std()

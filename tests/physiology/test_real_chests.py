@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from gnuradio import vitals
 from gnuradio.vitals.core.findings import Cause, Finding
+from gnuradio.vitals.people.locator import RADAR_LEAD_S
 from gnuradio.vitals.people.one_person import OnePerson
 from gnuradio.vitals.people.seconds import Seconds
 from gnuradio.vitals.physiology.confidence import joined
@@ -87,7 +88,7 @@ def test_a_doubt_withholds_the_heart_rate_after_a_twitch_too():
     person = Person(chest="real", moves=((35.1, 35.9),))
     samples, _ = simulate(41, person, samp_rate=100, carrier_hz=61e9)
     subject = Subject(DefaultHeart)
-    traces = map(OnePerson(100, 61e9, "circle").trace, Seconds(100).cut(samples))
+    traces = map(OnePerson(100, 61e9, "circle").trace, Seconds(100, RADAR_LEAD_S).cut(samples))
 
     *_, last = (subject.update(trace, Finding(Cause.COPIED_HEART))[-1] for trace in traces)
 

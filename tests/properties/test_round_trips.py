@@ -1,8 +1,6 @@
 """What is written is read back the same."""
 
 import json
-import sys
-from unittest.mock import patch
 
 import numpy as np
 import pmt
@@ -102,7 +100,7 @@ def test_a_recording_with_gaps_and_markers(rate, carrier_hz, width, seed, holes,
 
         recording = vitals.open_recording(path, all_antennas=True)
         read, read_tags = np.empty((0, width), "c8"), []
-        for item in recording._tagged_chunks():
+        for item in recording.pieces():
             if isinstance(item, Tag):
                 read_tags.append((len(read), item))
             else:
@@ -208,7 +206,7 @@ def as_toml(value):
 @examples(20)
 @given(st.fixed_dictionaries({}, optional=OPTIONS))
 def test_a_configuration_file(options):
-    with new_file("a.toml") as path, patch.object(sys, "argv", ["gr-vitals", "monitor"]):
+    with new_file("a.toml") as path:
         text = "".join(f"{key} = {as_toml(value)}\n" for key, value in options.items())
         path.write_text(text, encoding="utf-8")
 

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from gnuradio.vitals.blocks.setup_table import SETUPS
+from gnuradio.vitals.frontends.setup_table import SETUPS
 from gnuradio.vitals.people.array_stages import BlindSeparator, DirectionFinder, PersonCounter
 from gnuradio.vitals.people.direction import LineArray
 from gnuradio.vitals.physiology.sliding import BreathSubtractor, SlidingRate, Synchrosqueezer
@@ -71,11 +71,11 @@ def test_a_rate_estimator(name, seed, holes, cuts, gain):
 @scenes(1)
 @given(seeds, edge_holes, cuts, exact_gains)
 def test_a_separator(kind, seed, holes, cuts, gain):
-    signal, stage = damaged(chest(seed, 20), holes), kind(50)
+    signal, stage = damaged(chest(seed, 20), holes)[:, None], kind(50)
 
-    rows = np.hstack([stage.process(*piece) for piece in pieces(cuts, signal * gain)])
+    rows = np.vstack([stage.process(*piece) for piece in pieces(cuts, signal * gain)]).T
 
-    whole = kind(50).process(signal)
+    whole = kind(50).process(signal).T
     assert_alike(rows[:2] / gain, whole[:2])
     assert_alike(rows[2:], whole[2:])  # These are rates.
     assert np.isfinite(whole).any()

@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import shutil
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -20,7 +21,7 @@ def all_compiled(flowgraphs, folder):
     with open(home / "grcc.lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         result = subprocess.run(
-            ["grcc", "-o", folder, *flowgraphs],
+            [sys.executable, shutil.which("grcc"), "-o", folder, *flowgraphs],
             env=os.environ | {"GRC_BLOCKS_PATH": str(ROOT / "grc"), "HOME": str(home)},
             capture_output=True,
             text=True,

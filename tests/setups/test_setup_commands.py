@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.blocks.setup_table import stage_of
+from gnuradio.vitals.frontends.setup_table import stage_of
 from gnuradio.vitals.simulation.array_scene import ArrayVisitor
 from radio_flowgraphs.flowgraph_support import all_compiled
 from setup_support import Trial, n_rates, tally

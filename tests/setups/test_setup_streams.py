@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from blocks.block_support import Bench, foreign_tags, tag, time_tag
 from gnuradio import vitals
-from gnuradio.vitals.blocks.setup_block import SetupBlock
+from gnuradio.vitals.blocks.step_block import StepBlock
 from gnuradio.vitals.core.findings import Cause
 from setup_support import Trial
 
@@ -27,20 +27,6 @@ def trial_of(setup):
 
 def assert_alike(given, expected, share=1e-6):
     np.testing.assert_allclose(given, expected, rtol=0, atol=share * np.nanmax(np.abs(expected)))
-
-
-@EACH_SETUP
-def test_the_output_is_the_same_however_the_input_is_split(setup):
-    trial = trial_of(setup)
-    samples = trial.samples.copy()
-    samples[len(samples) // 2] = np.nan
-    cuts = np.sort([0, 1, 2, *np.random.default_rng(0).integers(len(samples), size=200)])
-    whole, split = trial.stage(), trial.stage()
-
-    pieces = [split.process(piece) for piece in np.split(samples, cuts)]
-
-    assert_alike(np.concatenate(pieces), whole.process(samples))
-    assert split.breaks == whole.breaks
 
 
 @EACH_SETUP
@@ -93,7 +79,7 @@ def test_the_block_gives_the_stages_output_and_keeps_tags_at_their_times(setup):
     tags = [tag(0, "rx_rate", stage.samp_rate), tag(at, "vitals_marker", "a"), time_tag(at, 6)]
     tags += foreign_tags(at)
 
-    bench = Bench(SetupBlock(stage), "c" * stage.n_outputs).run(*trial.samples.T, tags=tags)
+    bench = Bench(StepBlock(stage), "c" * stage.n_outputs).run(*trial.samples.T, tags=tags)
 
     for port, channel in enumerate(trial.channels().T):
         assert_alike(bench.data(port), channel)

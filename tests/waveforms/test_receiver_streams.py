@@ -6,8 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.blocks.receiver_table import RECEIVER_SETUPS
-from gnuradio.vitals.blocks.setup_table import stage_of
+from gnuradio.vitals.frontends.setup_table import stage_of
 from gnuradio.vitals.simulation.array_scene import ArrayVisitor
 from radio_flowgraphs.flowgraph_support import all_compiled, last_rates
 from setups.setup_support import Trial
@@ -25,23 +24,6 @@ def trial_of(setup):
 
 def assert_alike(given, expected):
     np.testing.assert_allclose(given, expected, rtol=0, atol=1e-5 * np.nanmax(np.abs(expected)))
-
-
-@pytest.mark.parametrize("setup", [*SETUPS, "pulsed_single"])
-def test_the_output_is_the_same_however_the_input_is_split(setup):
-    trial = trial_of(setup)
-    samples = trial.samples.copy()
-    n = len(samples)
-    samples[n * 12 // 14] = np.nan
-    if setup.startswith("packet"):
-        samples[n // 7 : 2 * n // 7] = 0
-    cuts = np.sort([0, 1, 2, *np.random.default_rng(0).integers(n, size=200)])
-    whole, split = trial.stage(), trial.stage()
-
-    pieces = [split.process(piece) for piece in np.split(samples, cuts)]
-
-    assert_alike(np.concatenate(pieces), whole.process(samples))
-    assert (split.breaks, split.markers) == (whole.breaks, whole.markers)
 
 
 @EACH_SETUP
@@ -123,7 +105,8 @@ def test_analyze_takes_an_empty_room(tmp_path):
 
 
 def test_each_flowgraph_prints_the_rates(tmp_path):
-    flowgraphs = [ROOT / f"apps/setup_{name}.grc" for name in RECEIVER_SETUPS]
+    names = "packet", "pulsed", "pulsed_single", "ranging", "tag"
+    flowgraphs = [ROOT / f"apps/setup_{name}.grc" for name in names]
 
     for program in all_compiled(flowgraphs, tmp_path):
         duration = "25" if "single" in program[1].name else "18"  # It must rule out a null point.

@@ -2,7 +2,7 @@
 
 import numpy as np
 from gnuradio import vitals
-from gnuradio.vitals.blocks.setup_table import scene_choice
+from gnuradio.vitals.frontends.setup_table import scene_choice
 from gnuradio.vitals.recordings.sigmf_writer import SigmfWriter
 from gnuradio.vitals.simulation.array_scene import ArrayVisitor
 from gnuradio.vitals.simulation.pulsed import PulsedSingleScene

@@ -1,19 +1,28 @@
 """The base of every Python block."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import pmt
 from gnuradio import gr
 
 from ..core.arrays import Samples
 from ..core.errors import InputError, log
-from ..core.tags import GAP, HEADROOM, MARKER, SETTINGS, Tag
+from ..core.signal import Signal
+from ..core.tags import GAP, HEADROOM, MARKER, SETTINGS, TIME, Tag, interleaved
 from .messages import tag_value
 
 WORK_DONE = -1
 
-_HEEDED = GAP, HEADROOM, MARKER, SETTINGS, "rx_freq", "rx_time"
+_KEYS = GAP, HEADROOM, MARKER, SETTINGS, TIME, "rx_freq", "rx_rate", "rx_time"
+_KNOWN = {key: pmt.intern(key) for key in _KEYS}
+
+
+def item_of(signal: Signal) -> Any:
+    """The type of each of its streams."""
+    return (signal.dtype, signal.vlen) if signal.vlen > 1 else signal.dtype
 
 
 class Block(gr.basic_block):
@@ -43,31 +52,24 @@ class Block(gr.basic_block):
             is_bug = not isinstance(error, InputError | OSError | RuntimeError)
             log.error("%s stopped: %s", type(self).__name__, error, exc_info=is_bug)
 
-    def _take(self, inputs: list[Samples], samp_rate: float) -> Samples:
-        """Consume the first input."""
-        self._check_rate(len(inputs[0]), samp_rate)
-        samples = inputs[0].copy()
-        self.consume(0, len(samples))
-        return samples
+    def _pieces(
+        self, inputs: Sequence[Samples], samp_rate: float | None, all_tags: bool = False
+    ) -> Iterator[Samples | Tag]:
+        """Consume all inputs, as chunks of [n, width] between the first one's tags.
 
-    def _pieces(self, inputs: Sequence[Samples], samp_rate: float) -> Iterator[list[Samples] | Tag]:
-        """Consume all inputs, in stretches that end at the first one's known tags."""
+        A tag that we do not know has an empty key, and comes only with all_tags.
+        """
         n, first = min(map(len, inputs)), self.nitems_read(0)
-        self._check_rate(n, samp_rate)
-        tags = [
-            (tag.offset - first, Tag(key, tag_value(tag.value)))
-            for tag in self.get_tags_in_window(0, 0, n)
-            for key in _HEEDED
-            if pmt.eq(tag.key, pmt.intern(key))
-        ]
-        done = 0
-        for at, tag in [*sorted(tags, key=lambda pair: pair[0]), (n, None)]:
-            if at > done:
-                yield [samples[done:at].copy() for samples in inputs]
-            if tag:
-                yield tag
-            done = at
+        if samp_rate:
+            self._check_rate(n, samp_rate)
+        waiting: deque[tuple[int, Tag]] = deque()
+        for tag in sorted(self.get_tags_in_window(0, 0, n), key=lambda tag: tag.offset):
+            key = next((key for key, symbol in _KNOWN.items() if pmt.eq(tag.key, symbol)), "")
+            if key or all_tags:
+                waiting.append((tag.offset, Tag(key, key and tag_value(tag.value), tag)))
+        samples = np.column_stack([stream[:n] for stream in inputs])
         self.consume_each(n)
+        return interleaved(samples, first, waiting)
 
     def _check_rate(self, n_samples: int, samp_rate: float) -> None:
         """A wrong sample rate would give wrong rates."""

@@ -1,11 +1,9 @@
 """A video, a trace of colours or a live camera, as a source of glances."""
 
 from collections.abc import Iterator
-from contextlib import closing
 from functools import partial
 
-from ..camera.footage import Footage, Region, Source, evened, has_other, open_footage
-from ..camera.glance import EVEN_RATE_HZ, WIDTH
+from ..camera.footage import Footage, Region, Source
 from ..core.arrays import Real
 from ..core.tags import Tag
 from ..recordings.dates import parse_utc
@@ -33,11 +31,10 @@ class camera_source(LiveSource):
     ) -> None:
         check_speed(speed)  # Before a camera is opened.
         check_duration(duration_s)
-        self._open = partial(open_footage, source, region, other_region, rate)
+        self._open = partial(Footage, source, region, other_region, rate)
         self._footage = footage = self._open()
-        self._has_other = has_other(footage, other_region)
         self._is_closed = False
-        super().__init__(EVEN_RATE_HZ, 0.0, duration_s, {}, is_real=True, vlen=WIDTH)
+        super().__init__(footage.signal, duration_s, {})
         self._stream(0.0 if footage.is_live else speed)
 
     def start(self) -> bool:
@@ -57,13 +54,8 @@ class camera_source(LiveSource):
         return super().stop()
 
     def _stream(self, speed: float) -> None:
-        chunks = paced(_evened(self._footage), EVEN_RATE_HZ, speed)
-        self._play(self._marked(_dated(chunks, self._footage.start_utc)))
-
-
-def _evened(footage: Footage) -> Iterator[Real]:
-    with closing(footage):
-        yield from evened(footage.chunks())
+        chunks = paced(self._footage.pieces(), self.samp_rate, speed)
+        self._play(self._marked(_dated(chunks, self._footage.signal.start_utc)))
 
 
 def _dated(chunks: Iterator[Real], start_utc: str | None) -> Iterator[Real | Tag]:

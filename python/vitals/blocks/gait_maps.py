@@ -1,24 +1,21 @@
 """The blocks that show moving echoes by velocity and range, as float vectors in dB."""
 
-from collections.abc import Iterator
-from itertools import islice
-
 import numpy as np
-from gnuradio import gr
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Real, Samples
 from ..core.choices import MAX_CHANNELS
 from ..core.errors import check_range
 from ..core.sweeps import SweepFormat
+from ..core.tags import Tag
 from ..frontends.gait_frames import SweepFrames, check_carrier
-from ..gait.maps import RangeDoppler, all_ranges, all_velocities, range_axis, velocity_axis
+from ..gait.maps import RangeDoppler, range_axis, velocity_axis
 from ..gait.radar import Radar
-from .base import Block
+from .queued import Pieces, QueuedBlock
 
 
-class _MapBlock(Block):
-    """An axis that is None is left out, by taking the most along it."""
+class _MapBlock(QueuedBlock):
+    """The axes are as for RangeDoppler."""
 
     def __init__(
         self,
@@ -38,39 +35,22 @@ class _MapBlock(Block):
         else:
             self._sweeps = SweepFrames(SweepFormat.of_sweeps(freqs, frame_rate_hz, n_channels))
             radar = Radar(frame_rate_hz, self._sweeps.freqs_hz, n_channels)
-        axes = ranges_m, velocities_m_s
-        self._left_out = tuple(index for index, axis in enumerate(axes) if axis is None)
-        self._frame_rate_hz = frame_rate_hz
-        self._maps = RangeDoppler(
-            radar,
-            all_ranges(radar) if ranges_m is None else ranges_m,
-            all_velocities(radar) if velocities_m_s is None else velocities_m_s,
-            out_rate,
-        )
-        n_outputs = int(np.prod([len(axis) for axis in axes if axis is not None]))
-        super().__init__([(np.complex64, (n_channels * len(freqs),))], [(np.float32, n_outputs)])
-        self.set_tag_propagation_policy(gr.TPP_DONT)
-        self.start()
+        self._radar, self._maps = radar, RangeDoppler(radar, ranges_m, velocities_m_s, out_rate)
+        frame = np.complex64, (n_channels * len(freqs),)
+        super().__init__([frame], [(np.float32, self._maps.size)], frame_rate_hz)
 
     def start(self) -> bool:
         self._maps.reset()
-        self._unsent: Iterator[Real] | None = None
+        self._play(None)
         return True
 
-    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [0 if self._unsent else 1]
-
-    def _work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
-        if self._unsent is None:
-            samples = self._take(inputs, self._frame_rate_hz)
-            frames = self._sweeps.process(samples) if self._sweeps else samples[:, :, None]
-            self._unsent = self._maps.process(frames)
-        n = 0
-        for n, levels_db in enumerate(islice(self._unsent, len(outputs[0])), 1):
-            outputs[0][n - 1] = levels_db.max(axis=self._left_out).ravel()
-        if n < len(outputs[0]):
-            self._unsent = None
-        return n
+    def _convert(self, pieces: list[Samples | Tag]) -> Pieces:
+        for samples in pieces:
+            if not isinstance(samples, Tag):
+                frames = self._radar.frames(
+                    self._sweeps.process(samples) if self._sweeps else samples
+                )
+                yield from (levels_db[None] for levels_db in self._maps.process(frames))
 
 
 class micro_doppler(_MapBlock):

@@ -4,7 +4,7 @@ from gnuradio import blocks, gr
 
 from ..core.imbalance import Imbalance
 from ..frontends.blind_iq import BlindIqCorrector
-from .setup_block import SetupBlock
+from .step_block import StepBlock
 
 
 class iq_corrector(gr.hier_block2):
@@ -27,7 +27,7 @@ class iq_corrector(gr.hier_block2):
         self.connect(centred, mirror, blocks.multiply_const_cc(mirrored), (total, 1))
 
 
-class blind_iq_corrector(SetupBlock):
+class blind_iq_corrector(StepBlock):
     """One receiver's samples, with the tone at zero, in; a corrected channel at out_rate out."""
 
     def __init__(self, samp_rate: float, out_rate: float) -> None:

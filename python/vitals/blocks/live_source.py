@@ -10,6 +10,7 @@ import pmt
 
 from ..core.arrays import Complex, Samples
 from ..core.errors import check_range
+from ..core.signal import Signal
 from ..core.tags import HEADROOM, MARKER, SETTINGS, Tag
 from ..radios.levels import peak_dbfs
 from .chunk_source import ChunkSource
@@ -28,19 +29,11 @@ def check_duration(duration_s: float) -> None:
 class LiveSource(ChunkSource):
     """It takes markers, and ends after duration_s unless that is 0. meta joins the settings."""
 
-    def __init__(
-        self,
-        samp_rate: float,
-        carrier_hz: float,
-        duration_s: float,
-        meta: dict[str, str],
-        is_real: bool = False,
-        width: int = 1,
-        vlen: int = 1,
-    ) -> None:
-        super().__init__(samp_rate, carrier_hz, is_real, width, vlen)
-        self.samp_rate, self.carrier_hz = samp_rate, carrier_hz
-        self._n_samples = round(duration_s * samp_rate) if duration_s else 2**63
+    def __init__(self, signal: Signal, duration_s: float, meta: dict[str, str]) -> None:
+        super().__init__(signal)
+        self.samp_rate, self.carrier_hz = signal.rate_hz, signal.carrier_hz
+        self._has_headroom = not signal.vlen
+        self._n_samples = round(duration_s * signal.rate_hz) if duration_s else 2**63
         self._meta = {"meta": meta} if meta else {}
         self._labels: deque[str] = deque()
         self._finish_s = math.inf
@@ -78,7 +71,7 @@ class LiveSource(ChunkSource):
                 yield Tag(MARKER, self._labels.popleft())
             if overdue_s >= 0:
                 left = min(left, max(tail, len(item)))
-            if due <= 0 and self._vlen == 1 and len(item):
+            if due <= 0 and self._has_headroom and len(item):
                 due = round(self.samp_rate / 2)
                 if math.isfinite(peak := float(peak_dbfs(item).max())):
                     yield Tag(HEADROOM, -peak)

@@ -8,6 +8,8 @@ import pmt
 from ..core.records import Record
 from ..core.tags import Tag
 
+RECORDS_PORT = "records"
+
 
 def to_pmt(value: Any) -> Any:
     """None becomes nil. pmt.to_pmt alone would reject NumPy's scalars."""

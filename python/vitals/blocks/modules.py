@@ -3,22 +3,23 @@
 from collections.abc import Sequence
 
 from ..core.errors import InputError
+from ..core.signal import Signal
 from ..core.tags import Tag
 from ..frontends.ac_restorer import AcRestorer
 from ..frontends.single_channel import SingleChannelReceiver
 from ..radios.sound_card import SoundCard
 from .live_source import LiveSource, check_duration
-from .setup_block import SetupBlock
+from .step_block import StepBlock
 
 
-class ac_restorer(SetupBlock):
+class ac_restorer(StepBlock):
     """AC-coupled I and Q in; one channel out. corners_hz has one for each first-order high-pass."""
 
     def __init__(self, samp_rate: float, out_rate: float, corners_hz: Sequence[float]) -> None:
         super().__init__(AcRestorer(samp_rate, 0.0, out_rate, 1, corners_hz=_listed(corners_hz)))
 
 
-class single_channel_receiver(SetupBlock):
+class single_channel_receiver(StepBlock):
     """One mixer's real output in; one channel out, which is withheld near a null point."""
 
     def __init__(self, samp_rate: float, out_rate: float, corners_hz: Sequence[float] = ()) -> None:
@@ -28,20 +29,15 @@ class single_channel_receiver(SetupBlock):
 
 class SoundCardSource(LiveSource):
     def __init__(
-        self,
-        device: str,
-        samp_rate: float,
-        mono: bool,
-        duration_s: float,
-        meta: dict[str, str],
+        self, device: str, signal: Signal, duration_s: float, meta: dict[str, str]
     ) -> None:
         check_duration(duration_s)
-        self._card, self._is_mono = SoundCard(device, samp_rate, mono), mono
-        super().__init__(samp_rate, 0.0, duration_s, meta, is_real=mono)
+        self._card = SoundCard(device, signal.rate_hz, signal.is_real)
+        super().__init__(signal, duration_s, meta)
 
     def start(self) -> bool:
         items = self._marked(self._card.start())
-        self._play(x if isinstance(x, Tag) or not self._is_mono else x.real for x in items)
+        self._play(x if isinstance(x, Tag) or not self.signal.is_real else x.real for x in items)
         return super().start()
 
     def stop(self) -> bool:
@@ -55,7 +51,7 @@ class sound_card_source(SoundCardSource):
     def __init__(
         self, device: str, samp_rate: float, *, mono: bool = False, duration_s: float = 0.0
     ) -> None:
-        super().__init__(device, samp_rate, mono, duration_s, {})
+        super().__init__(device, Signal("cw", samp_rate, is_real=bool(mono)), duration_s, {})
 
 
 def _listed(corners_hz: Sequence[float]) -> list[float]:

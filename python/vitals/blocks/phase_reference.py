@@ -5,7 +5,7 @@ from gnuradio import gr
 from gnuradio.gr.gateway import py_io_signature
 
 from ..core.arrays import Samples
-from ..frontends.reference import against_reference
+from ..frontends.cw import against_reference
 from .base import Block
 
 

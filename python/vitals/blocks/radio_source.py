@@ -1,6 +1,7 @@
 """A radio that transmits the tone, as a source of what it receives."""
 
 from ..core.errors import log
+from ..core.signal import Signal
 from ..radios.setup import Setup
 from ..radios.stream import RadioStream
 from ..radios.transceiver import Transceiver
@@ -13,10 +14,10 @@ class RadioSource(LiveSource):
         check_duration(duration_s)
         transceiver = Transceiver(setup)
         self._stream = RadioStream(transceiver)
-        self.if_freq, width = transceiver.if_freq, len(setup.roles)
-        super().__init__(
-            transceiver.samp_rate, transceiver.carrier_hz, duration_s, meta, width=width
-        )
+        self.if_freq = transceiver.if_freq
+        tuning = {"carrier_hz": transceiver.carrier_hz, "if_freq": transceiver.if_freq}
+        signal = Signal.of_receivers(setup.roles, transceiver.samp_rate, **tuning)
+        super().__init__(signal, duration_s, meta)
         self._is_hardware = transceiver.radio.is_real_time
 
     def start(self) -> bool:

@@ -6,20 +6,20 @@ All but gain_ranger give one slow channel at out_rate, for cw_radar with an IF o
 import pmt
 
 from ..core.arrays import Samples
+from ..core.options import FileName
 from ..frontends.gain_ranger import GainRanger
 from ..frontends.harmonic_tag import HarmonicTagReceiver
 from ..frontends.packets import PacketReceiver
 from ..frontends.pulsed import PulsedReceiver
 from ..frontends.pulsed_single import PulsedSingleReceiver
 from ..frontends.range_stitcher import RangeStitcher
-from ..recordings.recording import FileName
 from .messages import to_pmt
-from .setup_block import SetupBlock
+from .step_block import StepBlock
 
 _PORT = "command"
 
 
-class packet_receiver(SetupBlock):
+class packet_receiver(StepBlock):
     """A packet radar's I/Q in. empty_room names a recording whose spectrum is subtracted.
 
     out_rate is 5 below 40 packets a second, and otherwise at most packet_rate and 250.
@@ -35,7 +35,7 @@ class packet_receiver(SetupBlock):
         )
 
 
-class pulsed_receiver(SetupBlock):
+class pulsed_receiver(StepBlock):
     """The I/Q of a radar with a gated transmitter in, or with is_real its one mixer's output.
 
     out_rate is at most pulse_rate.
@@ -48,7 +48,7 @@ class pulsed_receiver(SetupBlock):
         super().__init__(kind(samp_rate, 0.0, out_rate, 1, pulse_rate=pulse_rate))
 
 
-class gain_ranger(SetupBlock):
+class gain_ranger(StepBlock):
     """A converter's samples in; they, the offset and the gain out, for range_stitcher.
 
     The message port "command" gives each new setting, as a dictionary of offset_i, offset_q and
@@ -78,7 +78,7 @@ class gain_ranger(SetupBlock):
         return n
 
 
-class range_stitcher(SetupBlock):
+class range_stitcher(StepBlock):
     """A converter's samples, the offset and the gain in, as gain_ranger gives them."""
 
     def __init__(
@@ -89,7 +89,7 @@ class range_stitcher(SetupBlock):
         )
 
 
-class harmonic_tag_receiver(SetupBlock):
+class harmonic_tag_receiver(StepBlock):
     """A receiver at twice the transmitter's frequency in. Give that frequency to the radar.
 
     With a baud, each line of text that the tag sends becomes a vitals_marker tag.

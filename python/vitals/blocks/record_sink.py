@@ -12,8 +12,7 @@ from ..core.records import Record
 from ..outputs.jsonl import json_line
 from ..outputs.table import Table
 from .base import Block
-from .messages import record_from_pmt
-from .vital_signs import PORT
+from .messages import RECORDS_PORT, record_from_pmt
 
 
 class RecordConsumer(Block):
@@ -22,8 +21,8 @@ class RecordConsumer(Block):
     def __init__(self, deliver: Callable[[Record], None]) -> None:
         super().__init__()
         self._deliver = deliver
-        self.message_port_register_in(pmt.intern(PORT))
-        self.set_msg_handler(pmt.intern(PORT), self._handle)
+        self.message_port_register_in(pmt.intern(RECORDS_PORT))
+        self.set_msg_handler(pmt.intern(RECORDS_PORT), self._handle)
 
     def _handle(self, message: Any) -> None:
         try:
@@ -34,8 +33,8 @@ class RecordConsumer(Block):
 
     def stop(self) -> bool:
         # The scheduler can see the producer's "done" before its last messages.
-        while not self.empty_p(pmt.intern(PORT)):
-            self._handle(self.delete_head_nowait(pmt.intern(PORT)))
+        while not self.empty_p(pmt.intern(RECORDS_PORT)):
+            self._handle(self.delete_head_nowait(pmt.intern(RECORDS_PORT)))
         return True
 
 

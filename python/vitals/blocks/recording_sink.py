@@ -1,25 +1,25 @@
-"""The block that records SigMF."""
+"""The blocks that record SigMF."""
 
 import os
 from pathlib import Path
-from typing import Any
 
-import numpy as np
+from numpy.typing import ArrayLike
 
 from ..core.arrays import Samples
 from ..core.choices import channel_roles, check_spacing
+from ..core.signal import Signal
+from ..core.sweeps import SweepFormat
 from ..core.tags import Tag
-from ..recordings.sigmf_writer import SigmfFiles, SigmfWriter
-from .base import Block
+from ..recordings.sweeps_writer import writer_for
+from .base import Block, item_of
 from .stream_clock import StreamClock
 
 
 class SigmfSink(Block):
-    """Writes its inputs side by side."""
-
-    def __init__(self, in_sig: list[Any], writer: SigmfFiles, samp_rate: float) -> None:
-        super().__init__(in_sig)
-        self._writer, self._samp_rate, self._clock = writer, samp_rate, StreamClock(samp_rate)
+    def __init__(self, path: Path, signal: Signal, overwrite: bool) -> None:
+        self._writer = writer_for(path, signal, overwrite)
+        super().__init__([item_of(signal)] * signal.n_streams)
+        self._samp_rate, self._clock = signal.rate_hz, StreamClock(signal.rate_hz)
 
     def start(self) -> bool:
         self._clock.restart()
@@ -33,12 +33,12 @@ class SigmfSink(Block):
         return True
 
     def _work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
-        for piece in self._clock.follow(self._pieces(inputs, self._samp_rate), len(inputs)):
+        for piece in self._clock.follow(self._pieces(inputs, self._samp_rate)):
             if isinstance(piece, Tag):
                 self._writer.note(piece)
             else:
                 self._writer.start_utc = self._clock.start_utc
-                self._writer.write(np.column_stack(piece))
+                self._writer.write(piece)
         return 0
 
 
@@ -59,9 +59,23 @@ class recording_sink(SigmfSink):
         overwrite: bool = False,
         spacing_m: float = 0.0,
     ) -> None:
-        roles = channel_roles(rx2)
         check_spacing(spacing_m)
-        writer = SigmfWriter(
-            Path(path), samp_rate, carrier_hz, if_freq, roles, overwrite, spacing_m=spacing_m
-        )
-        super().__init__([np.complex64] * len(roles), writer, samp_rate)
+        facts = {"carrier_hz": carrier_hz, "if_freq": if_freq, "spacing_m": spacing_m}
+        signal = Signal.of_receivers(channel_roles(rx2), samp_rate, **facts)
+        super().__init__(Path(path), signal, overwrite)
+
+
+class sweep_sink(SigmfSink):
+    """Records vectors of channels x steps with their gaps, markers and settings, for `analyze`."""
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        freqs_hz: ArrayLike,
+        sweep_rate: float,
+        n_channels: int = 1,
+        *,
+        overwrite: bool = False,
+    ) -> None:
+        form = SweepFormat.of_sweeps(freqs_hz, sweep_rate, n_channels)
+        super().__init__(Path(path), Signal.of_sweeps(form), overwrite)

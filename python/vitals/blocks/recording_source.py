@@ -1,7 +1,8 @@
-"""Plays a recording, as fast as the flowgraph takes it."""
+"""The blocks that play a file, as fast as the flowgraph takes it."""
 
 from ..core.errors import InputError
 from ..recordings.recording import Recording
+from ..recordings.sweeps import Sweeps
 from .chunk_source import ChunkSource
 
 
@@ -14,6 +15,15 @@ class recording_source(ChunkSource):
     def __init__(self, recording: Recording) -> None:
         if not isinstance(recording, Recording):
             raise InputError(f"no recording is open: got {recording!r}, not open_recording(FILE)")
-        width = recording.n_antennas + recording.has_reference
-        super().__init__(recording.samp_rate, recording.carrier_hz, recording.is_real, width)
-        self._play(recording._tagged_chunks())
+        super().__init__(recording.signal)
+        self._play(recording.pieces())
+
+
+class sweep_source(ChunkSource):
+    """Streams what open_sweeps() opened, as complex vectors of channels x steps."""
+
+    def __init__(self, sweeps: Sweeps) -> None:
+        if not isinstance(sweeps, Sweeps):
+            raise InputError(f"no sweeps are open: got {sweeps!r}, not open_sweeps(FILE)")
+        super().__init__(sweeps.signal)
+        self._play(sweeps.pieces())

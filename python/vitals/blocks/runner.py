@@ -1,73 +1,87 @@
-"""Runs source -> radar -> function, for the commands."""
+"""Runs a live source through its chain into a function, for the commands."""
 
 import threading
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
 
 from gnuradio import gr
 
+from ..chain import Chain, FrontEnd
 from ..core.records import Record
 from .base import Block
+from .chain_block import connect, connect_native, in_series
+from .chunk_source import ChunkSource
+from .messages import RECORDS_PORT
 from .record_sink import RecordConsumer
-from .vital_signs import PORT
+from .recording_sink import SigmfSink
 
 _POLL_S = 0.1
+
+
+class RecordTo(NamedTuple):
+    path: Path
+    is_raw: bool  # Whether at the radio's rate, and not the chain's.
+    overwrite: bool
+    spacing_m: float = 0.0
 
 
 class Run:
     """A flowgraph that ends when a block fails, and then raises its error.
 
-    The radar publishes records. It is one of our Python blocks, or a hierarchical block that
-    lists those inside it as _python_blocks.
+    front comes between the source and the chain, as chain.build_live() gives it.
     """
 
-    def __init__(self, source: Block, radar: Any, deliver: Callable[[Record], None]) -> None:
-        self._flowgraph = gr.top_block()
-        self._source, self._radar = source, radar
+    def __init__(
+        self,
+        source: ChunkSource,
+        chain: Chain,
+        deliver: Callable[[Record], None],
+        front: FrontEnd | None = None,
+        record_to: RecordTo | None = None,
+    ) -> None:
+        self._graph, self._source = gr.top_block(), source
         self._is_stopping = False
-        self._sink = RecordConsumer(deliver)
-        inner = [radar] if isinstance(radar, Block) else radar._python_blocks
-        self._others = [*inner, self._sink]
-        self._flowgraph.msg_connect(radar, PORT, self._sink, PORT)
-
-    def set_waveforms(self, waveforms: bool) -> None:
-        self._radar.set_waveforms(waveforms)
-
-    def feed(self, ports: Sequence[Any], block: Any = None) -> None:
-        """Connect outputs to the inputs of a block, which is the radar unless one is given."""
-        if isinstance(block, Block) and block not in self._others:
-            self._others.append(block)
-        block = self._radar if block is None else block
-        for index, port in enumerate(ports):
-            self._flowgraph.connect(port, (block, index))
+        self._radar, sink, behind = connect(chain), RecordConsumer(deliver), source._behind()
+        ports = [(source, port) for port in range(source._n_streams)]
+        raw = in_series(self._graph, ports, behind)
+        slow, _ = connect_native(self._graph, raw, front.steps if front else ())
+        in_series(self._graph, slow, [self._radar])
+        self._graph.msg_connect(self._radar, RECORDS_PORT, sink, RECORDS_PORT)
+        self._others = [b for b in behind if isinstance(b, Block)]
+        self._others += [*self._radar._python_blocks, sink]
+        if record_to:
+            path, is_raw, overwrite, spacing_m = record_to
+            signal = replace(source.signal if is_raw else chain.signal, spacing_m=spacing_m)
+            self._others.append(recorder := SigmfSink(path, signal, overwrite))
+            in_series(self._graph, raw if is_raw else slow, [recorder])
 
     def stop(self) -> None:
         """Make to_the_end return, and drop the samples under way. Any thread may call this."""
         self._is_stopping = True
 
-    def to_the_end(self, on_tick: Callable[[], None] = lambda: None) -> None:
+    def to_the_end(self) -> None:
         blocks = [self._source, *self._others]
         for block in blocks:
             block._logs_errors = False
-        self._flowgraph.start()
+        self._graph.start()
         # Ctrl-C during Thread.join() would mark the thread as ended while it still waits.
         ended = threading.Event()
 
         def wait() -> None:
-            self._flowgraph.wait()
+            self._graph.wait()
             ended.set()
 
         waiter = threading.Thread(target=wait)
         waiter.start()
         try:
             # A failed source just ends, so that what it did read is still reported.
-            while not ended.is_set() and not any(block.error for block in self._others):
-                ended.wait(_POLL_S)
-                on_tick()
-                if self._is_stopping:
+            while not (ended.wait(_POLL_S) or self._is_stopping):
+                if any(block.error for block in self._others):
                     break
         finally:
-            self._flowgraph.stop()
+            self._graph.stop()
             waiter.join()
         for block in blocks:
             if block.error:

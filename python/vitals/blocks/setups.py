@@ -11,10 +11,10 @@ from ..frontends.shake import ShakeCanceller
 from ..frontends.sway import SwayCanceller
 from ..frontends.switched import SwitchedArray
 from ..frontends.transmitters import TransmitterSplitter
-from .setup_block import SetupBlock
+from .step_block import StepBlock
 
 
-class switched_array(SetupBlock):
+class switched_array(StepBlock):
     """One receiver behind a switch in; an output for each antenna.
 
     order is "start", "idle" or "unknown". With the last, give the radar no spacing.
@@ -41,7 +41,7 @@ class switched_array(SetupBlock):
         super().__init__(stage)
 
 
-class transmitter_splitter(SetupBlock):
+class transmitter_splitter(StepBlock):
     """An input for each receiver; their channels of the first tone, then those of the next."""
 
     def __init__(
@@ -56,21 +56,21 @@ class transmitter_splitter(SetupBlock):
         super().__init__(stage)
 
 
-class bistatic_receiver(SetupBlock):
+class bistatic_receiver(StepBlock):
     """One node's antenna and its reference antenna in; one channel out."""
 
     def __init__(self, samp_rate: float, out_rate: float, *, transmitter: str = "fixed") -> None:
         super().__init__(BistaticReceiver(samp_rate, 0.0, out_rate, 2, transmitter=transmitter))
 
 
-class shake_canceller(SetupBlock):
+class shake_canceller(StepBlock):
     """A hand-held radar's antenna on the person, and that on a wall, in; one channel out."""
 
     def __init__(self, samp_rate: float, if_freq: float, out_rate: float) -> None:
         super().__init__(ShakeCanceller(samp_rate, if_freq, out_rate, 2))
 
 
-class sway_canceller(SetupBlock):
+class sway_canceller(StepBlock):
     """A view of the chest, and one of the "back" or the "abdomen", in; one channel out."""
 
     def __init__(

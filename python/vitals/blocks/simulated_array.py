@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..core.signal import Signal
 from ..simulation.array import array_samples_of
 from ..simulation.array_scene import ArrayScene, ArrayVisitor
 from ..simulation.visitor import visitors_from
@@ -39,5 +40,5 @@ class simulated_array_source(ChunkSource):
             **room,
         )
         chunks = array_samples_of(scene, duration_s or math.inf)
-        super().__init__(samp_rate, carrier_hz, vlen=n_antennas)
+        super().__init__(Signal("channels", samp_rate, n_antennas, carrier_hz, vlen=n_antennas))
         self._play(paced(chunks, samp_rate, speed))

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..core.errors import InputError
+from ..core.signal import Signal
+from ..frontends.setup_table import scene_choice
 from ..simulation.array_scene import ArrayVisitor
 from ..simulation.visitor import visitors_from
 from .chunk_source import ChunkSource
 from .pacing import paced
-from .setup_table import scene_choice
 
 
 class simulated_setup_source(ChunkSource):
@@ -37,5 +38,9 @@ class simulated_setup_source(ChunkSource):
         except TypeError as error:
             raise InputError(f"{error}; docs/simulator.md lists what a scene takes") from None
         chunks = scene.samples(duration_s or math.inf)
-        super().__init__(samp_rate, carrier_hz, scene.is_real, len(scene.roles))
+        super().__init__(
+            Signal(
+                "cw", samp_rate, len(scene.roles), carrier_hz, if_freq, scene.is_real, setup=setup
+            )
+        )
         self._play(paced(chunks, samp_rate, speed))

@@ -2,6 +2,7 @@
 
 import math
 
+from ..core.signal import Signal
 from ..simulation.radar import samples_of
 from ..simulation.scene import Person, Scene
 from .chunk_source import ChunkSource
@@ -11,7 +12,7 @@ from .pacing import paced
 class SceneSource(ChunkSource):
     def __init__(self, scene: Scene, duration_s: float, speed: float) -> None:
         chunks = paced(samples_of(scene, duration_s or math.inf), scene.samp_rate, speed)
-        super().__init__(scene.samp_rate, scene.carrier_hz)
+        super().__init__(Signal("cw", scene.samp_rate, 1, scene.carrier_hz, scene.if_freq))
         self._play(chunks)
 
 

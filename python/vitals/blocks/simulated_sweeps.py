@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..core.signal import Signal
 from ..simulation.sweep_scene import SweepScene
 from ..simulation.sweeps import sweeps_of
 from ..simulation.visitor import Visitor, visitors_from
@@ -39,5 +40,5 @@ class simulated_sweep_source(ChunkSource):
             **room,
         )
         chunks = sweeps_of(scene, duration_s or math.inf)
-        super().__init__(sweep_rate, 0.0, vlen=len(scene.gains) * n_steps)
+        super().__init__(Signal.of_sweeps(scene.form))
         self._play(paced(chunks, sweep_rate, speed))

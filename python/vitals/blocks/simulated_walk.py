@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..core.errors import InputError
+from ..core.signal import Signal
+from ..core.sweeps import SweepFormat
 from ..simulation.gait import gait_frames_of
 from ..simulation.gait_scene import N_STEPS, START_HZ, STEP_HZ, GaitScene, Walker, steps_from
 from .chunk_source import ChunkSource
@@ -39,6 +41,9 @@ class simulated_walk_source(ChunkSource):
         freqs_hz = steps_from(start_hz, step_hz, n_steps)
         scene = GaitScene(walkers=people, freqs_hz=freqs_hz, frame_rate_hz=sweep_rate, **room)
         chunks = gait_frames_of(scene, duration_s or math.inf)
-        carrier_hz = start_hz if n_steps == 1 else 0.0
-        super().__init__(sweep_rate, carrier_hz, vlen=scene.n_antennas * n_steps)
+        width = scene.n_antennas
+        if n_steps == 1:
+            super().__init__(Signal("cw", sweep_rate, width, start_hz, vlen=width))
+        else:
+            super().__init__(Signal.of_sweeps(SweepFormat.of_sweeps(freqs_hz, sweep_rate, width)))
         self._play(paced(chunks, sweep_rate, speed))

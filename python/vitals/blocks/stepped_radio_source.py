@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pmt
 
+from .._native import sfcw_stepper
 from ..core.arrays import Complex
 from ..core.errors import InputError, log
 from ..core.tags import Tag
@@ -15,6 +16,7 @@ from .live_source import check_duration
 from .messages import tag_value
 from .radio_source import RadioSource
 from .sudden_end import before_sudden_end
+from .sweep_resampler import sweep_resampler
 
 _SLACK_S = 1e-5  # A Unix time as one double is rounded.
 
@@ -28,10 +30,17 @@ class SteppedRadioSource(RadioSource):
         assert self._stream.sweeper
         self._plan, self.sweep_rate = self._stream.sweeper.plan, self._stream.sweeper.sweep_rate
         self.freqs_hz = self._plan.freqs_hz
+        self.signal = self._plan.signal(self.sweep_rate)
         self._last_frame_s = duration_s - 1 / self.sweep_rate if duration_s else np.inf
         self._facts = [fact for fact in self._facts if fact.key != "rx_freq"]
         self.message_port_register_in(pmt.intern("command"))
         self.set_msg_handler(pmt.intern("command"), self._on_command)
+
+    def _behind(self) -> list[Any]:
+        plan = self._plan
+        steps = plan.start_hz, plan.step_hz, plan.n_steps, plan.dwell_s, plan.settle_s
+        stepper = sfcw_stepper(self.samp_rate, *steps, self.if_freq, reference=True, style="none")
+        return [stepper, sweep_resampler(plan.n_steps, self.sweep_rate)]
 
     def _on_command(self, message: Any) -> None:
         command = tag_value(message)

@@ -1,72 +1,15 @@
-"""The block that turns a channel into records."""
+"""The blocks that turn slow channels, sweeps or a camera's colours into readings."""
 
-from typing import Any
+from numpy.typing import ArrayLike
 
-import numpy as np
-import pmt
-
-from ..core.arrays import Samples
-from ..core.errors import InputError
-from ..core.records import Record
-from ..core.stage import Stage
-from ..core.tags import GAP, HEADROOM, MARKER, SETTINGS, Tag
-from ..physiology.vital_signs import VitalSigns
-from .base import Block
-from .messages import to_pmt
-from .stream_clock import StreamClock
-
-PORT = "records"
-
-
-class RecordPublisher(Block):
-    """The only producer of records, so that their order is repeatable and none is lost."""
-
-    def __init__(
-        self, stage: Stage, samp_rate: float, n_inputs: int = 1, item: Any = np.complex64
-    ) -> None:
-        super().__init__([item] * n_inputs)
-        self._stage, self._samp_rate = stage, samp_rate
-        self._clock = StreamClock(samp_rate)
-        self.message_port_register_out(pmt.intern(PORT))
-
-    def set_waveforms(self, waveforms: bool) -> None:
-        """Add the waveform and aim records, where there are any. Any thread may call this."""
-        if not isinstance(waveforms, int | float | np.number | np.bool_):  # "False" would be true.
-            raise InputError(f"waveforms must be True or False, got {waveforms!r}")
-        self._stage.adds_waveforms = bool(waveforms)
-
-    def start(self) -> bool:
-        self._clock.restart()
-        return True
-
-    def _work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
-        for piece in self._clock.follow(self._pieces(inputs, self._samp_rate), len(inputs)):
-            if isinstance(piece, Tag):
-                self._heed(piece)
-                continue
-            self._stage.start_utc = self._stage.start_utc or self._clock.start_utc
-            self._publish(self._process(piece))
-        return 0
-
-    def _process(self, piece: list[Samples]) -> list[Record]:
-        return self._stage.process(*piece)
-
-    def _publish(self, records: list[Record]) -> None:
-        for record in records:
-            self.message_port_pub(pmt.intern(PORT), to_pmt(record))
-
-    def _heed(self, tag: Tag) -> None:
-        if tag.key == GAP:
-            self._stage.interrupt(
-                tag.value if isinstance(tag.value, str) else "samples are missing"
-            )
-            self._stage.headroom_db = None
-        elif tag.key == HEADROOM and isinstance(tag.value, float):
-            self._stage.headroom_db = tag.value
-        elif tag.key == MARKER:
-            self._stage.mark(str(tag.value))
-        elif tag.key == SETTINGS and isinstance(tag.value, dict):
-            self._stage.settings = tag.value | self._stage.settings
+from ..camera.footage import camera_signal
+from ..chain import build
+from ..core.arrays import Complex
+from ..core.choices import FALSE_ALARM, check_antennas
+from ..core.options import Calibrations, Options
+from ..core.signal import Signal
+from ..core.sweeps import SweepFormat
+from .chain_block import RecordPublisher
 
 
 class vital_signs(RecordPublisher):
@@ -80,4 +23,85 @@ class vital_signs(RecordPublisher):
         method: str = "beats",
         centre_method: str = "circle",
     ) -> None:
-        super().__init__(VitalSigns(samp_rate, carrier_hz, method, centre_method), samp_rate)
+        signal = Signal("channels", samp_rate, 1, carrier_hz)
+        super().__init__(build(signal, Options(method, centre_method=centre_method)))
+
+
+class array_vital_signs(RecordPublisher):
+    """Vectors of slow complex channels in; records out of the message port "records".
+
+    Angles need carrier_hz and spacing_m, each of which is 0 if unknown. correction, from an
+    array calibration, multiplies each channel. docs/arrays.md describes the rest.
+    """
+
+    def __init__(
+        self,
+        samp_rate: float,
+        n_antennas: int,
+        carrier_hz: float = 0.0,
+        *,
+        spacing_m: float = 0.0,
+        separation: str = "joint",
+        false_alarm: float = FALSE_ALARM,
+        method: str = "beats",
+        centre_method: str = "circle",
+        correction: Complex | None = None,
+    ) -> None:
+        check_antennas(n_antennas)
+        signal = Signal("channels", samp_rate, n_antennas, carrier_hz, vlen=n_antennas)
+        options = Options(
+            method,
+            centre_method=centre_method,
+            correction=correction,
+            spacing_m=spacing_m,
+            separation=separation,
+            false_alarm=false_alarm,
+        )
+        super().__init__(build(signal, options))
+
+
+class sweep_vital_signs(RecordPublisher):
+    """Evenly timed vectors of channels x steps in; records out of the message port "records".
+
+    correction, from a range calibration, multiplies each step.
+    """
+
+    def __init__(
+        self,
+        freqs_hz: ArrayLike,
+        sweep_rate: float,
+        n_channels: int = 1,
+        *,
+        method: str = "beats",
+        centre_method: str = "circle",
+        correction: Complex | None = None,
+    ) -> None:
+        signal = Signal.of_sweeps(SweepFormat.of_sweeps(freqs_hz, sweep_rate, n_channels))
+        options = Options(method, centre_method=centre_method, correction=correction)
+        super().__init__(build(signal, options))
+
+
+class camera_vital_signs(RecordPublisher):
+    """The vectors of a camera_source in; records out of the message port "records".
+
+    has_other says that they hold a second region. The rest is as for analyze_colours().
+    """
+
+    def __init__(
+        self,
+        *,
+        pulse: str = "auto",
+        method: str = "beats",
+        ratio_colours: str = "rb",
+        calibrations: Calibrations = (),
+        experimental_constants: bool = False,
+        has_other: bool = False,
+    ) -> None:
+        options = Options(
+            method,
+            pulse=pulse,
+            ratio_colours=ratio_colours,
+            camera_calibrations=calibrations,
+            experimental_constants=experimental_constants,
+        )
+        super().__init__(build(camera_signal(bool(has_other)), options))

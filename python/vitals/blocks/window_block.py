@@ -34,11 +34,11 @@ class WindowBlock(Block):
         return True
 
     def _work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
-        for piece in self._clock.follow(self._pieces(inputs, self._samp_rate), 1):
+        for piece in self._clock.follow(self._pieces(inputs, self._samp_rate)):
             if isinstance(piece, Tag):
                 self._is_broken |= piece.key == GAP
                 continue
-            samples = piece[0].real if self._is_real else piece[0]
+            samples = piece[:, 0] if self._is_real else piece
             if self._is_broken:  # No window that holds a NaN gives a result.
                 samples[0], self._is_broken = np.nan, False
             for record in self._stage.process(samples):

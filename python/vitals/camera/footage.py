@@ -3,21 +3,24 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Real
-from ..core.errors import InputError, blaming
+from ..core.errors import InputError, blaming, log
+from ..core.options import Options
+from ..core.signal import Signal
 from ..recordings.csv_cells import is_text
 from .colour_file import ColourFile, names_colours
 from .even import EvenGlances
+from .glance import EVEN_RATE_HZ, WIDTH
 from .video import WHOLE_FRAME, Video
 
 Source = str | int | os.PathLike[str]
 Region = str | Sequence[int] | None
-Footage = Video | ColourFile
 
 _TABLES = ".csv", ".tsv", ".txt"
 _VIDEOS = ".mp4", ".m4v", ".mov", ".avi", ".mkv", ".webm"
@@ -26,23 +29,62 @@ _WHOLE = "all"
 _MOST_ROWS = 1000  # At a time, so that a long gap comes in pieces.
 
 
-def open_footage(
-    source: Source, region: Region = None, other: Region = None, rate: float | None = None
-) -> Footage:
-    """source is a file, or a camera's number, which may be written as /dev/videoN."""
-    boxes = [_box(region, "the region"), _box(other, "the other region")]
-    where = _camera_or_file(source)
-    if isinstance(where, Path) and _is_table(where):
-        if any(boxes):
-            raise InputError(f"{where} is a trace, and a region is for a video; leave it out")
-        return ColourFile(where, rate)
-    if rate is not None:
-        raise InputError("a rate is for a trace, as a video's frames have times; leave it out")
-    return Video(where, *boxes)
+def camera_signal(has_other: bool, start_utc: str | None = None) -> Signal:
+    return Signal(
+        "colours", EVEN_RATE_HZ, 1 + has_other, is_real=True, vlen=WIDTH, start_utc=start_utc
+    )
 
 
-def has_other(footage: Footage, other: Region) -> bool:
-    return footage.has_other if isinstance(footage, ColourFile) else bool(_box(other, ""))
+class Footage:
+    """source is a file, or a camera's number, which may be written as /dev/videoN.
+
+    limit_s ends it early, unless that is 0.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        region: Region = None,
+        other: Region = None,
+        rate: float | None = None,
+        limit_s: float = 0.0,
+    ) -> None:
+        boxes = [_box(region, "the region"), _box(other, "the other region")]
+        where = _camera_or_file(source)
+        self._frames: Video | ColourFile
+        if isinstance(where, Path) and _is_table(where):
+            if any(boxes):
+                raise InputError(f"{where} is a trace, and a region is for a video; leave it out")
+            self._frames = ColourFile(where, rate)
+            has_other = self._frames.has_other
+        elif rate is not None:
+            raise InputError("a rate is for a trace, as a video's frames have times; leave it out")
+        else:
+            self._frames, has_other = Video(where, *boxes), bool(boxes[1])
+        self.signal = camera_signal(has_other, self._frames.start_utc)
+        self.is_live, self.close = self._frames.is_live, self._frames.close
+        self.duration_s = min(filter(None, (self._frames.duration_s, limit_s)), default=0.0)
+        self._n_rows = round(limit_s * EVEN_RATE_HZ) if limit_s else 2**63
+
+    def pieces(self) -> Iterator[Real]:
+        left = self._n_rows
+        with closing(self):
+            for rows in evened(self._frames.chunks()):
+                yield rows[:left]
+                if (left := left - len(rows)) <= 0:
+                    return
+
+    def warn_of_compression(self, options: Options) -> None:
+        is_scaled = options.camera_calibrations or options.experimental_constants
+        if isinstance(self._frames, Video) and (is_scaled or self.signal.n_channels > 1):
+            log.warning(
+                "lossy compression biases the ratio and the transit time by more than their "
+                "stated errors; trust them only if this video is raw or lossless"
+            )
+
+
+def is_camera(source: Source) -> bool:
+    return isinstance(_camera_or_file(source), int)
 
 
 def is_footage(path: Path) -> bool:

@@ -1,7 +1,7 @@
 """The fields that a camera adds to each reading: SpO2 and blood pressure, and what they rest on."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Any
 
 from ..core.arrays import Real
 from ..core.errors import InputError, log
+from ..core.options import Calibrations
 from .beat_lines import WINDOW_S, UnsureError
 from .colours import pair_of
 from .glance import EVEN_RATE_HZ
@@ -24,12 +25,22 @@ _Estimate = Callable[[Real, float, Real], tuple[float, float]]
 
 
 @dataclass(frozen=True)
-class _Measures:
+class Measures:
     colours: str
     estimates: dict[Kind, _Estimate]
     scales: dict[Kind, Scale]
 
+    @property
+    def fields(self) -> list[str]:
+        """Those that can have a value."""
+        return [
+            field
+            for kind in self.estimates
+            for field in (kind.raw, *(kind.fields if kind in self.scales else ()))
+        ]
+
     def __call__(self, glances: Real, last_s: float, beats_s: Real) -> dict[str, Any]:
+        """From the recent glances, the time of the last, and their beats if there is a rate."""
         fields: dict[str, Any] = {"colours": self.colours}
         for kind in SPO2, PRESSURE:
             fields |= dict.fromkeys((kind.raw, _ERROR_FIELDS[kind], *kind.fields))
@@ -56,10 +67,10 @@ class _Measures:
 
 def measures_of(
     colours: str = "rb",
-    calibrations: Sequence[str | os.PathLike[str]] = (),
+    calibrations: Calibrations = (),
     experimental: bool = False,
     has_other: bool = False,
-) -> tuple[Callable[[Real, float, Real], dict[str, Any]], ...]:
+) -> Measures:
     """With experimental, published constants stand in for a calibration that is missing."""
     pair = pair_of(colours)
     has_two_views = any(colour.endswith("2") for colour in pair)
@@ -70,7 +81,8 @@ def measures_of(
         estimates[PRESSURE] = transit_of
 
     scales: dict[Kind, Scale] = {}
-    for path in map(Path, calibrations):
+    names = [calibrations] if isinstance(calibrations, str | os.PathLike) else calibrations
+    for path in map(Path, filter(None, names)):
         scale = load_scale(path)
         if scale.kind in scales:
             raise InputError(f"{path} is a second {scale.kind.name} calibration; name only one")
@@ -88,5 +100,11 @@ def measures_of(
     if experimental:
         if SPO2 not in scales and not has_two_views and pair != ("g", "b"):
             log.warning("the published SpO2 line is for 520 over 460 nm; --colours gb is nearest")
+        if scales.keys() != estimates.keys():
+            log.warning(
+                "the experimental constants come from another camera and other people; the SpO2 "
+                "or pressure that they give can be far off, and must not guide any decision on "
+                "health"
+            )
         scales = {kind: scales.get(kind, PUBLISHED[kind]) for kind in estimates}
-    return (_Measures(",".join(pair), estimates, scales),)
+    return Measures(",".join(pair), estimates, scales)

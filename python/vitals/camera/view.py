@@ -1,11 +1,12 @@
-"""The glances since the view was last spoilt, a second at a time."""
+"""A camera's locator: the glances since the view of the skin was last spoilt."""
 
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..core.arrays import Real
-from ..core.findings import Cause, Finding, gap_finding
+from ..core.findings import Cause, Finding
+from ..people.seconds import Second
 from ..people.trace import TRACE_S
 from .glance import EVEN_RATE_HZ, FRAME_RATE, PLACE, SKIN, blank_glances
 
@@ -15,30 +16,24 @@ _RESTLESS = 0.6  # In face widths a second.
 _GLANCE_LAG = 10
 
 
-class View:
+class SkinView(NamedTuple):
+    glances: Real
+    end_s: float  # The time of the last.
+    trouble: Finding | None  # In the last second.
+
+
+class SkinLocator:
+    lead_s = _LEAD / EVEN_RATE_HZ
+
     def __init__(self) -> None:
-        self.glances = blank_glances(0)
-        self.end_s = 0.0
-        self.trouble: Finding | None = None  # In the last second.
-        self._pending = blank_glances(0)
-        self._t = 0
-        self._told: str | None = None
+        self._glances = blank_glances(0)
 
-    def interrupt(self, reason: str) -> None:
-        self._told = reason
-
-    def seconds(self, glances: Real) -> Iterator[int]:
-        """Yield each second that these complete, once the view has moved on to it."""
-        self._pending = np.concatenate([self._pending, glances])
-        while len(self._pending) >= (n := EVEN_RATE_HZ - _LEAD * (not self._t)):
-            second, self._pending = self._pending[:n], self._pending[n:]
-            self._t += 1
-            self.end_s = self._t - (_LEAD + 1) / EVEN_RATE_HZ
-            self.trouble = gap_finding(self._told) if self._told else _trouble_in(second)
-            self._told = None
-            kept = np.concatenate([self.glances, second])[-TRACE_S * EVEN_RATE_HZ :]
-            self.glances = blank_glances(0) if self.trouble else kept
-            yield self._t
+    def update(self, second: Second) -> SkinView:
+        new = second.samples.real.astype(float)
+        trouble = second.told if second.is_interrupted else _trouble_in(new)
+        kept = np.concatenate([self._glances, new])[-TRACE_S * EVEN_RATE_HZ :]
+        self._glances = blank_glances(0) if trouble else kept
+        return SkinView(self._glances, second.t - (_LEAD + 1) / EVEN_RATE_HZ, trouble)
 
 
 def has_face(glances: Real) -> bool:

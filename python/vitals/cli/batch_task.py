@@ -1,7 +1,6 @@
 """What a worker of batch does. Only plain data goes in and out."""
 
 import argparse
-import gc
 import io
 import logging
 import os
@@ -14,8 +13,9 @@ from ..core.errors import InputError, log
 from ..core.records import Record
 from ..core.version import __version__
 from ..evaluation.summary import Summary
-from .analyze import analyze_recording, open_with
+from .analyze import chain_for, records_of
 from .batch_files import fingerprint
+from .options import file_options
 
 # The log is the process's, and two analyses in one would only take turns at the interpreter.
 _ONE_AT_A_TIME = threading.Lock()
@@ -43,7 +43,9 @@ def summarise(version: str, path: str, settings: dict[str, Any]) -> list[Record]
         try:
             # First, so that a file that is still growing is redone the next time.
             found: Record = {"fingerprint": fingerprint(Path(path), settings)}
-            analyze_recording(open_with(args, path), args, summary.add)
+            file = file_options(args).open(path)
+            for record in records_of(file, chain_for(file, args)):
+                summary.add(record)
         except Exception as error:
             is_ours = isinstance(error, InputError | RuntimeError | OSError)
             text = str(error) if is_ours else f"{type(error).__name__}: {error}"
@@ -51,7 +53,6 @@ def summarise(version: str, path: str, settings: dict[str, Any]) -> list[Record]
         finally:
             log.removeHandler(warnings)
             log.propagate = propagates
-            gc.collect()  # A flowgraph's blocks refer to each other, and hold its buffers.
     found["warning"] = " | ".join(warnings.texts).replace(f"{path}: ", "")
     return [row | found for row in summary.rows()]
 

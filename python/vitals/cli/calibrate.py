@@ -3,7 +3,6 @@
 import argparse
 from pathlib import Path
 
-from ..blocks.setup_table import PLAIN, stage_of
 from ..core.errors import InputError
 from ..core.records import array_calibration_record, range_calibration_record
 from ..outputs.new_file import check_new_file, save_text
@@ -92,37 +91,13 @@ def _calibrate_range(args: argparse.Namespace) -> None:
 
 
 def _calibrate_array(args: argparse.Namespace) -> None:
-    from ..frontends.cw import CwFrontEnd
+    from ..chain import antennas
     from ..people.array_fit import fit_array
-    from ..people.direction import LineArray
-    from ..recordings.recording import open_recording
 
     check_new_file(Path(args.output), args.force, (args.file,))
-    recording = open_recording(
-        args.file,
-        rate=args.rate,
-        carrier=args.carrier,
-        if_freq=args.if_freq,
-        iq=args.iq,
-        sample_type=args.sample_type,
-        channel=args.channel,
-        all_antennas=True,
-    )
-    radar, width = (recording.samp_rate, recording.if_freq), recording.n_antennas
-    chunks = recording.chunks()
-    if (setup := args.setup or recording.setup) in (None, PLAIN):
-        front_end = CwFrontEnd(*radar, recording.is_real)
-    else:
-        stage = stage_of(setup, *radar, width)
-        if not stage.is_line:
-            raise InputError(f"the set-up '{setup}' has no angles; there is nothing to calibrate")
-        front_end, width = CwFrontEnd(stage.out_rate), stage.n_outputs
-        chunks = (stage.process(chunk.reshape(len(chunk), -1)) for chunk in chunks)
-    if width == 1:
-        raise InputError(f"{args.file} gives one antenna; name a recording of the whole array")
-    spacing_m = recording.spacing_m if args.spacing is None else args.spacing
-    array = LineArray(width, recording.carrier_hz, spacing_m)
-    calibration, snrs_db = fit_array(chunks, front_end, array, args.angle)
+    recording = options.file_options(args).open(args.file)
+    channels = antennas(recording.signal, recording.pieces(), args.spacing)
+    calibration, snrs_db = fit_array(*channels, args.angle)
     source = {
         "file": Path(args.file).name,
         "angle_deg": args.angle,

@@ -1,23 +1,19 @@
 """Read heart rate and breathing from a video, a live camera or a trace of colours."""
 
 import argparse
-from collections.abc import Callable
-from contextlib import AbstractContextManager, closing
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from contextlib import closing
+from typing import TYPE_CHECKING
 
 from ..core.choices import PULSE_METHODS
-from ..core.errors import InputError, log
-from ..core.records import Record
+from ..core.errors import InputError
 from . import options
-from .console import progress, reserve_stdout
+from .analyze import records_of
+from .console import reserve_stdout
 from .controls import listen_for_markers, stop_on_signals
 from .destinations import Job, add_destinations, check_destinations, delivery
 
 if TYPE_CHECKING:
-    from ..blocks.camera_source import camera_source
-
-_SHORT_S = 10
+    from ..core.options import Options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,6 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--colours", default="rb", metavar="AB", help="for the ratio, like gb (default: rb)")
     add(
         "--calibration",
+        dest="camera_calibrations",
         action="append",
         default=[],
         metavar="FILE",
@@ -68,69 +65,47 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.duration is not None and not 0 < args.duration <= 1e9:
         raise InputError(f"--duration must be over 0 and at most 1e9, got {args.duration:g}")
-    check_destinations(args, (args.file, *args.calibration))
+    check_destinations(args, (args.file, *args.camera_calibrations))
     reserve_stdout()
-    analyze_footage(
-        args.file,
-        {
-            "region": args.region,
-            "other_region": args.other_region,
-            "rate": args.rate,
-            "duration_s": args.duration or 0,
-        },
-        partial(delivery, args),
+    from ..camera.footage import is_camera
+
+    chosen = options.chain_options(
+        args,
         pulse=args.pulse,
-        method=args.method,
         ratio_colours=args.colours,
-        calibrations=args.calibration,
+        camera_calibrations=args.camera_calibrations,
         experimental_constants=args.experimental_constants,
     )
+    (_watch if is_camera(args.file) else _play)(args, chosen)
 
 
-def analyze_footage(
-    name: str,
-    reading: dict[str, Any],
-    open_delivery: Callable[[Job], AbstractContextManager[Any]],
-    **settings: Any,
-) -> None:
-    """reading holds the keywords of camera_source, and settings those of camera_vital_signs."""
+def _play(args: argparse.Namespace, chosen: "Options") -> None:
+    from ..camera.footage import Footage
+    from ..chain import build
+
+    footage = Footage(args.file, args.region, args.other_region, args.rate, args.duration or 0)
+    with closing(footage):
+        chain = build(footage.signal, chosen)
+        footage.warn_of_compression(chosen)
+        with delivery(args, Job("camera", (args.file,))) as deliver:
+            chain.stage.adds_waveforms = deliver.wants_waveforms
+            for record in records_of(footage, chain):
+                deliver(record)
+
+
+def _watch(args: argparse.Namespace, chosen: "Options") -> None:
     # A live camera runs from when it is opened, so the slow imports come first.
     from ..blocks.camera_source import camera_source
-    from ..blocks.camera_vital_signs import camera_vital_signs
-
-    source = camera_source(name, **reading)
-    with closing(source._footage):
-        signs = camera_vital_signs(has_other=source._has_other, **settings)
-        _warn_of_compression(source, settings)
-        job = Job("camera", (name,), source._footage.is_live, source._finish)
-        with open_delivery(job) as deliver:
-            signs.set_waveforms(getattr(deliver, "wants_waveforms", False))
-            _run(source, signs, deliver)
-
-
-def _warn_of_compression(source: "camera_source", settings: dict[str, Any]) -> None:
-    from ..camera.video import Video
-
-    is_scaled = settings.get("calibrations") or settings.get("experimental_constants")
-    if isinstance(source._footage, Video) and (is_scaled or source._has_other):
-        log.warning(
-            "lossy compression biases the ratio and the transit time by more than their stated "
-            "errors; trust them only if this video is raw or lossless"
-        )
-
-
-def _run(source: "camera_source", signs: Any, deliver: Callable[[Record], None]) -> None:
     from ..blocks.runner import Run
+    from ..chain import build
 
-    flow, stage, footage = Run(source, signs, deliver), signs._stage, source._footage
-    flow.feed([source])
-    if footage.is_live:
-        stop_on_signals(source._finish)
-        listen_for_markers(source.mark)
-        flow.to_the_end()
-        return
-    with progress("analysing") as show:
-        total_s = footage.duration_s
-        flow.to_the_end(lambda: show(stage.elapsed_s / total_s) if total_s else None)
-    if stage.elapsed_s < _SHORT_S:
-        log.warning("only %.3g s were read, and a rate needs 10 s or more", stage.elapsed_s)
+    regions = args.region, args.other_region
+    source = camera_source(args.file, *regions, rate=args.rate, duration_s=args.duration or 0)
+    with closing(source._footage):
+        chain = build(source.signal, chosen)
+        source._footage.warn_of_compression(chosen)
+        with delivery(args, Job("camera", (args.file,), True, source._finish)) as deliver:
+            chain.stage.adds_waveforms = deliver.wants_waveforms
+            stop_on_signals(source._finish)
+            listen_for_markers(source.mark)
+            Run(source, chain, deliver).to_the_end()

@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -19,8 +19,10 @@ class _FileParser(Parser):
         raise InputError(f"{message}; its keys are the options in --help, without the dashes")
 
 
-def with_config(path: Path, add_arguments: Callable[[Parser], None]) -> argparse.Namespace:
-    """The file's options, and over them the command line's."""
+def with_config(
+    path: Path, add_arguments: Callable[[Parser], None], words: Sequence[str] = ()
+) -> argparse.Namespace:
+    """The file's options, and over them the command line's words."""
     parser = _FileParser(add_help=False)
     add_arguments(parser)
     toml = require("tomllib" if sys.version_info >= (3, 11) else "tomli", "--config")
@@ -38,7 +40,7 @@ def with_config(path: Path, add_arguments: Callable[[Parser], None]) -> argparse
         switched_off = [key for key, value in table.items() if value is False]
         parser.parse_args([word for key in switched_off for word in _words(key, True)])
         args = parser.parse_args([word for item in table.items() for word in _words(*item)])
-    return parser.parse_args(sys.argv[2:], args)
+    return parser.parse_args(words, args)
 
 
 def _text(path: Path) -> str:

@@ -24,9 +24,9 @@ def run(args: argparse.Namespace) -> None:
     stop_on_signals(interrupt)
     import numpy as np
 
-    from ..blocks.cw_radar import cw_radar
     from ..blocks.runner import Run
     from ..blocks.simulated_source import SceneSource
+    from ..chain import build
     from ..core.errors import check_range
     from ..physiology.events import BREATH_WINDOW_S, HEART_WINDOW_S, rate_bpm
     from ..simulation.radar import truth_of
@@ -54,10 +54,9 @@ def run(args: argparse.Namespace) -> None:
         "Simulation: a person 1 m from a 2.45 GHz radar, at 1 MS/s with a 100 kHz IF.",
         file=sys.stderr,
     )
-    radar = cw_radar(scene.samp_rate, scene.carrier_hz, scene.if_freq, method=args.method)
     source = SceneSource(scene, args.duration, speed=1 if args.gui else 0)
-    run = Run(source, radar, show_with_truth)
-    run.feed([source])
+    chain = build(source.signal, options.chain_options(args))
+    run = Run(source, chain, show_with_truth)
     with delivery(args, Job("demo", ("a simulated radio",), stop=run.stop)) as deliver:
-        run.set_waveforms(deliver.wants_waveforms)
+        chain.stage.adds_waveforms = deliver.wants_waveforms
         run.to_the_end()

@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Sequence
-from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,8 +9,7 @@ from ..core.choices import ALIGNMENTS
 from ..core.errors import InputError, check_range
 from ..core.records import Record
 from . import options
-from .analyze import analyze_recording, open_with
-from .camera import analyze_footage
+from .analyze import chain_for, records_of
 
 if TYPE_CHECKING:
     from ..evaluation.alignment import Alignment
@@ -86,30 +84,28 @@ def _records_from(
     args: argparse.Namespace, may_be_swapped: bool
 ) -> tuple[list[Record], Sequence[tuple[float, str]]]:
     """Those of the first file, and any markers that are not among them."""
-    from ..camera.footage import is_footage
+    from ..camera.footage import Footage, is_footage
+    from ..chain import build
     from ..evaluation.saved_records import RECORDS_SUFFIXES
     from ..recordings.records_file import read_records
 
     path = Path(args.file)
-    records: list[Record] = []
     if path.suffix.lower() in RECORDS_SUFFIXES:
         return read_records(path), ()
     if args.iq is None and is_footage(path):
         if _recording_options_in(args) - {"rate", "method"}:
             raise InputError(f"{args.file} is a camera's; leave out the options for a radar")
-        kept = nullcontext(records.append)
-        analyze_footage(args.file, {"rate": args.rate}, lambda _: kept, method=args.method)
-        return records, ()
+        footage = Footage(args.file, rate=args.rate)
+        return list(records_of(footage, build(footage.signal, options.chain_options(args)))), ()
     try:
-        recording = open_with(args, args.file)
+        recording = options.file_options(args).open(args.file)
     except InputError as error:
         if may_be_swapped and path.exists():
             raise InputError(
                 f"{error}; or name the records first, and the reference second"
             ) from None
         raise
-    analyze_recording(recording, args, records.append)
-    return records, recording.markers
+    return list(records_of(recording, chain_for(recording, args))), recording.markers
 
 
 def _recording_options_in(args: argparse.Namespace) -> set[str]:

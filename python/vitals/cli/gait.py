@@ -3,25 +3,16 @@
 import argparse
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import cast
 
 from ..core.choices import GAIT_METHODS
 from ..core.errors import InputError, log
-from ..core.records import Record
 from ..outputs.new_file import check_new_file, new_file
 from ..outputs.picture import figure_type, picture_kind
 from ..outputs.series_csv import SeriesCsv
 from . import options, to_report
-from .analyze import open_with
-from .console import printer, progress, reserve_stdout
-
-if TYPE_CHECKING:
-    from ..frontends.gait_frames import GaitFrames
-    from ..recordings.recording import Recording
-    from ..recordings.sweeps import Sweeps
-
-_ONLY_FOR_ANALYZE = "setup", "loopback", "spacing", "separation", "false_alarm"
-_HARMLESS_SETUP = "ac"  # A walk's Doppler lies far above a sound card's corner.
+from .analyze import records_of
+from .console import printer, reserve_stdout
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_file_options(parser, is_carrier_needed=True)
     options.add_calibration(parser)
     options.add_jsonl(parser)
-    parser.set_defaults(**dict.fromkeys(_ONLY_FOR_ANALYZE))
+    parser.set_defaults(setup=None, loopback=None)
     add = parser.add_argument_group("files to save").add_argument
     add("--picture", metavar="FILE", help="the spectrogram with the tracks, as .png, .svg or .pdf")
     to_report.add_arguments(add, "gait")
@@ -47,22 +38,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     _check_outputs(args)
     reserve_stdout()
-    from ..blocks.gait import GaitChain
+    from ..chain import build
     from ..gait.series import FIELDS
     from ..gait.sketch import Sketch
     from ..gait.stage import GaitStage
     from ..outputs.gait_picture import save_picture
     from ..outputs.gait_report import GaitReport
     from ..outputs.report_words import ending_of
-    from .playback import Playback
 
-    recording = _open(args)
-    playback, front_end = Playback(recording, args), _front_end(recording, args)
-    stage = GaitStage(front_end, bool(args.tracks), bool(args.components), args.method)
+    recording = options.file_options(args).open(args.file, args.q_file)
+    series = {"tracks": bool(args.tracks), "components": bool(args.components)}
+    chain = build(recording.signal, options.chain_options(args, gait=True, **series))
+    stage = cast(GaitStage, chain.stage)
     report = args.report and GaitReport(args.report, Path(args.file).name, args.force)
     if args.picture or report:
         figure_type()
-        stage.sketch = Sketch(stage.radar, playback.duration_s)
+        stage.sketch = Sketch(stage.radar, recording.duration_s)
     show, kinds = printer(args.jsonl), set()
 
     def save_report(_: object, error: BaseException | None, __: object) -> None:
@@ -77,16 +68,11 @@ def run(args: argparse.Namespace) -> None:
             for kind, fields in FIELDS.items()
             if (name := getattr(args, kind))
         }
-
-        def deliver(record: Record) -> None:
+        for record in records_of(recording, chain):
             kinds.add(kind := record["type"])
             (tables[kind].add if kind in tables else show)(record)
             if report:
                 report.add(record)
-
-        flow = playback.into(GaitChain(stage, recording.start_utc), deliver)
-        with progress("analysing") as show_share:
-            flow.to_the_end(lambda: show_share(stage.elapsed_s / playback.duration_s))
     if "walk" not in kinds:
         log.warning("no walk was found in these %.3g s", stage.elapsed_s)
     if args.picture and stage.sketch:
@@ -104,33 +90,3 @@ def _check_outputs(args: argparse.Namespace) -> None:
         raise InputError("two of the files to save have the same name; give each its own")
     if args.picture:
         picture_kind(args.picture)
-
-
-def _open(args: argparse.Namespace) -> "Recording | Sweeps":
-    from ..recordings.sweeps import Sweeps
-
-    recording, path = open_with(args, args.file, args.q_file), args.file
-    if isinstance(recording, Sweeps):
-        return recording
-    if recording.setup and recording.setup.partition(":")[0] != _HARMLESS_SETUP:
-        raise InputError(
-            f"{path} is from the set-up '{recording.setup}', which gait cannot use; "
-            "--channel N reads one channel as plain CW"
-        )
-    if args.calibration:
-        raise InputError(
-            f"{path} holds CW, for which gait takes only what 'calibrate iq' saved; leave "
-            f"{args.calibration} out"
-        )
-    return recording
-
-
-def _front_end(file: "Recording | Sweeps", args: argparse.Namespace) -> "GaitFrames":
-    from ..frontends.gait_frames import CwFrames, SweepFrames
-    from ..recordings.sweeps import Sweeps
-
-    if isinstance(file, Sweeps):
-        correction = options.range_correction_from(args, file.format)
-        return SweepFrames(file.format, correction)
-    signal = file.samp_rate, file.carrier_hz, file.if_freq, file.is_real
-    return CwFrames(*signal, file.n_antennas, file.has_reference)

@@ -1,8 +1,10 @@
 """Parses the command line, and turns every failure into one message and an exit code."""
 
+import argparse
 import logging
 import os
 import sys
+from collections.abc import Sequence
 
 from ..core.errors import InputError
 from ..core.packages import import_advice
@@ -55,12 +57,12 @@ def make_parser() -> Parser:
     return parser
 
 
-def main() -> int:
-    parser = make_parser()
-    if len(sys.argv) == 1:
+def main(words: Sequence[str] | None = None) -> int:
+    parser, words = make_parser(), sys.argv[1:] if words is None else words
+    if not words:
         parser.print_help(sys.stderr)
         return 2
-    args = parser.parse_args()
+    args = parser.parse_args(words, argparse.Namespace(words=words[1:]))
 
     logging.basicConfig(format="gr-vitals: warning: %(message)s")
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # Filling a cache is fine.

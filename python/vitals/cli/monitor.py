@@ -3,12 +3,9 @@
 import argparse
 import sys
 import time
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from ..core.choices import channel_roles
 from ..core.errors import InputError
 from ..core.records import Record
 from . import options
@@ -16,14 +13,12 @@ from .config import with_config
 from .console import reserve_stdout
 from .controls import interrupt, listen_for_markers, stop_on_signals
 from .destinations import Job, add_destinations, check_destinations, delivery
-from .monitor_audio import add_audio_options, check_audio, is_audio, open_audio
+from .monitor_audio import add_audio_options, audio_signal, check_audio, is_audio
 from .plan_options import add_plan_options, plan_from
 from .radio_options import add_radio_options, setup_from
 
 if TYPE_CHECKING:
     from ..blocks.live_source import LiveSource
-    from ..blocks.radio_source import RadioSource
-    from ..blocks.runner import Run
     from ..radios.setup import Setup
 
 
@@ -61,19 +56,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    args = with_config(args.config, add_arguments) if args.config else args
+    args = with_config(args.config, add_arguments, args.words) if args.config else args
     _check(args)
     check_destinations(args, (args.calibration, args.iq_calibration, args.record))
     plan = plan_from(args)
     setup = None if is_audio(args) else setup_from(args, plan)
     reserve_stdout()
     stop_on_signals(interrupt)
+    from ..blocks.runner import RecordTo, Run
+    from ..chain import build_live
     from ..recordings.sigmf_writer import sigmf_paths
 
+    record_to = None
     if args.record:
-        args.record = args.record.replace("{time}", time.strftime("%Y%m%dT%H%M%SZ", time.gmtime()))
-        sigmf_paths(Path(args.record), args.force)
-    source, build = _open(args, setup) if setup else open_audio(args)
+        path = Path(args.record.replace("{time}", time.strftime("%Y%m%dT%H%M%SZ", time.gmtime())))
+        sigmf_paths(path, args.force)
+        record_to = RecordTo(path, args.record_raw, args.force, args.spacing or 0.0)
+    chosen = options.chain_options(args)
+    # Bad options fail before the radio is touched.
+    build_live(setup.nominal_signal if setup else audio_signal(args), chosen)
+    source = _open(args, setup)
     stop_on_signals(source._finish)
     listen_for_markers(source.mark)
 
@@ -83,67 +85,20 @@ def run(args: argparse.Namespace) -> None:
         show(record)
 
     with delivery(args, Job("monitor", (args.radio,), True, source._finish)) as show:
-        flow = build(deliver)
-        flow.set_waveforms(show.wants_waveforms)
-        flow.to_the_end()
+        front, chain = build_live(source.signal, chosen)
+        chain.stage.adds_waveforms = show.wants_waveforms
+        Run(source, chain, deliver, front, record_to).to_the_end()
 
 
-def _open(args: argparse.Namespace, setup: "Setup") -> tuple["LiveSource", Callable[..., "Run"]]:
-    """The source, and what builds its flowgraph."""
-    measurement = setup, args.duration or 0, dict(args.meta or [])
-    if setup.plan is None:
-        from ..blocks.radio_source import RadioSource
-
-        _radar(args, 500.0, setup.carrier_hz)  # Bad options fail before the radio is touched.
-        corrector = options.iq_corrector_from(args, len(setup.roles))
-        source = RadioSource(*measurement)
-        return source, partial(flowgraph, source, args, corrector=corrector)
+def _open(args: argparse.Namespace, setup: "Setup | None") -> "LiveSource":
+    from ..blocks.modules import SoundCardSource
+    from ..blocks.radio_source import RadioSource
     from ..blocks.stepped_radio_source import SteppedRadioSource
-    from .monitor_sfcw import correction_from, sweep_flowgraph
 
-    options.iq_corrector_from(args, 0)  # It refuses one.
-    correction = correction_from(args, setup.plan)
-    stepped = SteppedRadioSource(*measurement)
-    return stepped, partial(sweep_flowgraph, stepped, setup.plan, correction, args)
-
-
-def flowgraph(
-    source: "RadioSource",
-    args: argparse.Namespace,
-    deliver: Callable[[Record], None],
-    corrector: Any = None,
-) -> "Run":
-    """Behind the ddc, this is exactly what `analyze` builds for the recording."""
-    from .._native import ddc
-    from ..blocks.recording_sink import recording_sink
-    from ..blocks.runner import Run
-    from ..frontends.cw import CwFrontEnd
-
-    rate = CwFrontEnd(source.samp_rate, source.if_freq).channel_rate
-    run = Run(source, _radar(args, rate, source.carrier_hz), deliver)
-    raw = [(source, port) for port in range(len(channel_roles(args.rx2)))]
-    slow = [ddc(source.samp_rate, source.if_freq, rate) for _ in raw]
-    if corrector:
-        run.feed(raw, corrector)
-    for port, converter in zip([corrector] if corrector else raw, slow, strict=True):
-        run.feed([port], converter)
-    run.feed(slow)
-    if args.record:
-        samp_rate, if_freq = (source.samp_rate, source.if_freq) if args.record_raw else (rate, 0.0)
-        notes = {"rx2": args.rx2, "overwrite": args.force, "spacing_m": args.spacing or 0.0}
-        sink = recording_sink(args.record, samp_rate, source.carrier_hz, if_freq, **notes)
-        run.feed(raw if args.record_raw else slow, sink)
-    return run
-
-
-def _radar(args: argparse.Namespace, rate: float, carrier_hz: float) -> Any:
-    from ..blocks.array_radar import array_radar
-    from ..blocks.cw_radar import cw_radar
-
-    if args.rx2 == "antenna":
-        return array_radar(rate, 2, carrier_hz, **options.array_settings(args, 2, carrier_hz))
-    methods = {"method": args.method, "centre_method": args.centre_method}
-    return cw_radar(rate, carrier_hz, reference=args.rx2 == "reference", **methods)
+    measurement = args.duration or 0, dict(args.meta or [])
+    if setup is None:
+        return SoundCardSource(args.radio.partition(":")[2], audio_signal(args), *measurement)
+    return (SteppedRadioSource if setup.plan else RadioSource)(setup, *measurement)
 
 
 def _check(args: argparse.Namespace) -> None:
@@ -154,10 +109,6 @@ def _check(args: argparse.Namespace) -> None:
     check_audio(args)
     if args.record_raw and not args.record:
         raise InputError("--record-raw needs a file; add --record FILE.sigmf-meta")
-    if args.waveform == "sfcw" or args.rx2 != "antenna":
-        options.refuse_array_options(args, "that needs --waveform cw and --rx2 antenna")
-    if args.calibration and args.waveform == "cw" and args.rx2 != "antenna":
-        raise InputError("--calibration needs --waveform sfcw or --rx2 antenna; leave it out")
     if args.duration is not None and not 0 < args.duration <= 1e9:
         raise InputError(f"--duration must be over 0 and at most 1e9, got {args.duration:g}")
 

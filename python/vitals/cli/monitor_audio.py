@@ -1,19 +1,14 @@
-"""The options and the flowgraph of `monitor --radio audio:DEVICE`."""
+"""The options of `monitor --radio audio:DEVICE`."""
 
 import argparse
-from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..blocks.module_table import MODULE_SETUPS
-from ..blocks.setup_table import PLAIN, stage_of
+from ..core.choices import PLAIN
 from ..core.errors import InputError
-from ..core.records import Record
-from . import options
+from ..frontends.setup_table import MODULE_SETUPS, takes_real
 
 if TYPE_CHECKING:
-    from ..blocks.live_source import LiveSource
-    from ..blocks.runner import Run
+    from ..core.signal import Signal
 
 _SAMP_RATE = 48_000.0
 _CHOICES = f"ac:corner=HZ for I and Q, single:corner=HZ for one channel, or {PLAIN} if DC-coupled"
@@ -46,63 +41,10 @@ def check_audio(args: argparse.Namespace) -> None:
         raise InputError(f"a sound card's AC coupling can double a rate; give --setup {_CHOICES}")
 
 
-def open_audio(args: argparse.Namespace) -> tuple["LiveSource", Callable[..., "Run"]]:
-    """The source, and what builds its flowgraph. Bad options fail before the card is touched."""
-    from ..blocks.cw_radar import cw_radar
-    from ..blocks.modules import SoundCardSource
-    from ..blocks.runner import Run
-    from ..blocks.setup_block import SetupBlock
-    from ..frontends.cw import CwFrontEnd
+def audio_signal(args: argparse.Namespace) -> "Signal":
+    from ..core.signal import Signal
 
-    samp_rate, if_freq = _SAMP_RATE if args.rate is None else args.rate, args.if_freq or 0.0
-    rate = CwFrontEnd(samp_rate, if_freq).channel_rate
-    stage = None if args.setup == PLAIN else stage_of(args.setup, rate, if_freq, 1)
-    is_mono = bool(stage and stage.is_real)
-    corrector = options.iq_corrector_from(args, 1, is_mono)
-    methods = {"method": args.method, "centre_method": args.centre_method}
-    radar = cw_radar(rate, args.carrier or 0.0, **methods)
-    device, meta = args.radio.partition(":")[2], dict(args.meta or [])
-    source = SoundCardSource(device, samp_rate, is_mono, args.duration or 0, meta)
-
-    def flowgraph(deliver: Callable[[Record], None]) -> Run:
-        """Behind the ddc, this is exactly what `analyze` builds for the recording."""
-        run, port = Run(source, radar, deliver), source
-        converters = [*filter(None, [corrector]), *_converters(samp_rate, if_freq, rate, is_mono)]
-        for block in *converters, *([SetupBlock(stage, {"setup": args.setup})] if stage else []):
-            run.feed([port], block)
-            port = block
-        run.feed([port])
-        if args.record_raw:
-            run.feed([source], _recorder(args, samp_rate, if_freq, is_mono))
-        elif args.record:
-            run.feed(converters[-1:], _recorder(args, rate, 0.0, is_mono))
-        return run
-
-    return source, flowgraph
-
-
-def _converters(samp_rate: float, if_freq: float, rate: float, is_mono: bool) -> list[Any]:
-    from gnuradio import blocks
-
-    from .._native import ddc
-
-    slow = ddc(samp_rate, if_freq, rate)
-    return [blocks.float_to_complex(), slow, blocks.complex_to_real()] if is_mono else [slow]
-
-
-def _recorder(args: argparse.Namespace, samp_rate: float, if_freq: float, is_mono: bool) -> Any:
-    import numpy as np
-
-    from ..blocks.recording_sink import SigmfSink
-    from ..recordings.sigmf_writer import SigmfWriter
-
-    writer = SigmfWriter(
-        Path(args.record),
-        samp_rate,
-        args.carrier or 0.0,
-        if_freq,
-        overwrite=args.force,
-        setup=None if args.setup == PLAIN else args.setup,
-        is_real=is_mono,
-    )
-    return SigmfSink([np.float32 if is_mono else np.complex64], writer, samp_rate)
+    setup = None if args.setup == PLAIN else args.setup
+    tuning = args.carrier or 0.0, args.if_freq or 0.0, bool(setup and takes_real(setup))
+    rate_hz = _SAMP_RATE if args.rate is None else args.rate
+    return Signal("cw", rate_hz, 1, *tuning, setup=setup, name="the sound card")

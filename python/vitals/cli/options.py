@@ -3,18 +3,22 @@
 import argparse
 import re
 from collections.abc import Callable
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from ..blocks.setup_table import PLAIN, SETUPS
-from ..core.choices import CENTRE_METHODS, FALSE_ALARM, METHODS, SEPARATIONS
-from ..core.errors import InputError, log
+from ..core.choices import CENTRE_METHODS, FALSE_ALARM, METHODS, PLAIN, SEPARATIONS
+from ..core.errors import InputError
 from ..core.units import parse_hz
+from ..frontends.setup_table import SETUPS
 
 if TYPE_CHECKING:
-    from ..core.arrays import Complex
-    from ..core.sweeps import SweepFormat
+    from ..core.options import Options
     from ..recordings.measurement import Measurement
+    from ..recordings.opening import FileOptions
+
+_SAME_NAMES = "method centre_method calibration iq_calibration separation false_alarm"
+_CHAIN_FIELDS = {name: name for name in _SAME_NAMES.split()} | {"spacing": "spacing_m"}
 
 
 class Parser(argparse.ArgumentParser):
@@ -111,29 +115,18 @@ def add_calibration(parser: argparse._ActionsContainer) -> None:
     )
 
 
-def iq_corrector_from(args: argparse.Namespace, n_receivers: int, is_real: bool = False) -> Any:
-    """The block that undoes the calibration's imbalance, or None if none was given."""
-    if not args.iq_calibration:
-        return None
-    from ..blocks.iq_corrector import iq_corrector
-    from ..frontends.iq_calibration import load_iq_calibration
+def file_options(args: argparse.Namespace) -> "FileOptions":
+    from ..recordings.opening import FileOptions
 
-    if n_receivers != 1 or is_real:
-        raise InputError(
-            f"{args.iq_calibration} is for the I and Q of one CW receiver; leave it out, or in "
-            "analyze or gait pick a --channel"
-        )
-    calibration = load_iq_calibration(args.iq_calibration)
-    return iq_corrector(calibration.gain, calibration.phase_deg, calibration.offset)
+    return FileOptions(**{known.name: getattr(args, known.name) for known in fields(FileOptions)})
 
 
-def range_correction_from(args: argparse.Namespace, form: "SweepFormat") -> "Complex | None":
-    if not args.calibration:
-        return None
-    from ..frontends.range_calibration import load_range_calibration
+def chain_options(args: argparse.Namespace, **more: Any) -> "Options":
+    """Those of a radar's chain that this command has, and that were given."""
+    from ..core.options import Options
 
-    calibration = load_range_calibration(args.calibration)
-    return calibration._fitted_to(form.freqs_hz, form.n_channels, args.channel)
+    given = {field: getattr(args, name, None) for name, field in _CHAIN_FIELDS.items()}
+    return Options(**{key: value for key, value in given.items() if value is not None}, **more)
 
 
 def add_array_options(parser: argparse._ActionsContainer) -> None:
@@ -146,36 +139,6 @@ def add_array_options(parser: argparse._ActionsContainer) -> None:
         metavar="P",
         help=f"the chance that noise is counted as a mover (default: {FALSE_ALARM:g})",
     )
-
-
-def refuse_array_options(args: argparse.Namespace, why: str) -> None:
-    for name in "spacing", "separation", "false_alarm":
-        if getattr(args, name) is not None:
-            option = f"--{name.replace('_', '-')}"
-            raise InputError(f"{option} is for an array of CW antennas, but {why}; leave it out")
-
-
-def array_settings(
-    args: argparse.Namespace, n_antennas: int, carrier_hz: float, spacing_m: float = 0.0
-) -> dict[str, Any]:
-    """The keywords of array_radar. spacing_m is what a recording says."""
-    if args.separation not in (None, SEPARATIONS[0]):
-        log.warning("%s is for comparison, and can miscount people who breathe", args.separation)
-    correction = None
-    if args.calibration:
-        from ..frontends.array_calibration import load_array_calibration
-
-        calibration = load_array_calibration(args.calibration)
-        correction = calibration._fitted_to(n_antennas, carrier_hz)
-        spacing_m = spacing_m or calibration.spacing_m
-    return {
-        "spacing_m": spacing_m if args.spacing is None else args.spacing,
-        "separation": args.separation or SEPARATIONS[0],
-        "false_alarm": FALSE_ALARM if args.false_alarm is None else args.false_alarm,
-        "method": args.method,
-        "centre_method": args.centre_method,
-        "correction": correction,
-    }
 
 
 def add_measurement_options(parser: argparse.ArgumentParser) -> None:

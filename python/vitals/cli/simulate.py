@@ -8,8 +8,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from ..blocks.setup_table import scene_choice, text_for
 from ..core.errors import InputError, check_range
+from ..frontends.setup_table import scene_choice, text_for
 from ..simulation.array_scene import ArrayScene, ArrayVisitor
 from ..simulation.gait_scene import GaitScene
 from ..simulation.scene import CHESTS, Person, Scene

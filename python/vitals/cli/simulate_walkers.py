@@ -7,8 +7,7 @@ from dataclasses import fields
 from typing import Any
 
 from ..core.errors import InputError
-from ..core.units import SPEED_OF_LIGHT_M_S
-from ..simulation.gait_scene import GaitScene, Walker, steps_from
+from ..simulation.gait_scene import GaitScene, Walker, steps_from, usual_cw_rate
 from ..simulation.scene import Scene
 
 _KEYS = {
@@ -30,7 +29,6 @@ _WAVEFORM_FIELDS = {
     "cw": ("samp_rate", "carrier_hz"),
     "sfcw": ("start_hz", "step_hz", "n_steps", "sweep_rate"),
 }
-_FASTEST_FOOT_M_S = 10
 WALKER_HELP = (
     "one for each person who walks; the keys are speed (m/s), height, range and side (m), heading "
     "(degrees; 0 is toward the radar), start, stop, enter, leave and back=FROM-TO (s), arms, limp, "
@@ -54,8 +52,7 @@ def gait_scene(args: argparse.Namespace, flags: Mapping[str, str]) -> GaitScene:
     freqs_hz: tuple[float, ...]
     if args.waveform == "cw":
         carrier_hz = own.get("carrier_hz", Scene.carrier_hz)
-        enough_khz = 4e-3 * _FASTEST_FOOT_M_S * min(carrier_hz, 1e12) / SPEED_OF_LIGHT_M_S
-        freqs_hz, rate_hz = (carrier_hz,), own.get("samp_rate", 1e3 * math.ceil(enough_khz))
+        freqs_hz, rate_hz = (carrier_hz,), own.get("samp_rate", usual_cw_rate(carrier_hz))
     else:
         rate_hz = own.pop("sweep_rate", GaitScene.frame_rate_hz)
         freqs_hz = steps_from(**own)

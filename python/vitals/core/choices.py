@@ -9,8 +9,19 @@ RX2_ROLES = ("off", "reference", "antenna")
 SEPARATIONS = ("joint", "acma", "racma", "ica")
 GAIT_METHODS = ("combined", "block", "st-ssm")
 PULSE_METHODS = ("auto", "green", "pos", "chrom")
+WINDOWS = ("hann", "hamming", "blackman", "rectangular")
+PLAIN = "plain"  # No set-up, whatever the recording says.
 FALSE_ALARM = 1e-3
 MAX_STEPS, MAX_CHANNELS, MAX_ANTENNAS = 4096, 64, 16
+
+
+def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, got '{value}'")
+
+
+def check_antennas(n_antennas: int, fewest: int = 2) -> None:
+    check_range("the number of antennas", n_antennas, fewest, MAX_ANTENNAS)
 
 
 def check_spacing(spacing_m: float) -> None:
@@ -19,6 +30,5 @@ def check_spacing(spacing_m: float) -> None:
 
 def channel_roles(rx2: str) -> tuple[str, ...]:
     """How each receive channel is wired."""
-    if rx2 not in RX2_ROLES:
-        raise InputError(f"rx2 must be one of {', '.join(RX2_ROLES)}, got '{rx2}'")
+    check_choice("rx2", rx2, RX2_ROLES)
     return ("antenna",) if rx2 == "off" else ("antenna", rx2)

@@ -76,11 +76,12 @@ class SweepFormat:
                 "average some frames, or keep fewer steps"
             )
 
-    def checked_correction(self, correction: ArrayLike | None) -> Complex | None:
+    def checked_correction(self, correction: ArrayLike) -> Complex:
+        """As [channels, steps]."""
         shape = self.n_channels, self.n_steps
-        if correction is not None and np.shape(correction) not in (shape, shape[1:]):
+        if np.shape(correction) not in (shape, shape[1:]):
             raise InputError(f"the correction must have the shape {shape}; calibrate again")
-        return None if correction is None else np.asarray(correction, complex)
+        return np.broadcast_to(np.asarray(correction, complex), shape)
 
 
 def resolution_m(freqs_hz: Real) -> float:

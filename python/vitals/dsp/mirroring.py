@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..core.arrays import Complex, Samples
+from ..core.arrays import Complex, Real, Samples
 from ..core.errors import log
 from ..core.sweeps import SEARCHED_M, SweepFormat, unambiguous_range_m
 
@@ -37,19 +37,23 @@ def settled_if(chunks: Iterable[Samples], samp_rate: float, if_freq: float) -> f
     return -if_freq
 
 
-def warn_if_mirrored(chunks: Iterable[Complex], form: SweepFormat) -> None:
-    """Mirrored sweeps are those of a far scene, which is lost if it lies beyond our search."""
-    if form.freqs_hz is None or (span_m := unambiguous_range_m(form.freqs_hz)) <= SEARCHED_M:
-        return
-    frames = _head(chunks, min(int(_BREATH_S * form.frame_rate_hz), _MOST_SAMPLES // form.n_steps))
-    steps_hz = np.diff(np.sort(form.freqs_hz))
+def mirror_check_frames(form: SweepFormat) -> int:
+    """How many frames warn_if_mirrored() needs; 0 if all of their range is searched anyway."""
+    if form.freqs_hz is None or unambiguous_range_m(form.freqs_hz) <= SEARCHED_M:
+        return 0
+    return min(int(_BREATH_S * form.frame_rate_hz), _MOST_SAMPLES // form.n_steps)
+
+
+def warn_if_mirrored(frames: Complex, freqs_hz: Real) -> None:
+    """Mirrored sweeps [n, steps] are those of a far scene, which lies beyond our search."""
+    span_m, steps_hz = unambiguous_range_m(freqs_hz), np.diff(np.sort(freqs_hz))
     if len(frames) < 2 or np.ptp(steps_hz) > 0.01 * steps_hz.mean():
         return
-    frames = frames[np.isfinite(frames[:, 0])][:, np.argsort(form.freqs_hz)].astype(complex)
-    moving = (frames - frames[:1]) * np.hanning(form.n_steps)
+    frames = frames[np.isfinite(frames[:, 0])][:, np.argsort(freqs_hz)].astype(complex)
+    moving = (frames - frames[:1]) * np.hanning(len(freqs_hz))
     power = np.sum(np.abs(np.fft.ifft(moving)) ** 2, axis=0)
     peak = np.argmax(power[2:-1]) + 2  # What drifts at range 0 is the radio itself.
-    range_m = span_m * peak / form.n_steps
+    range_m = span_m * peak / len(freqs_hz)
     if range_m > max(SEARCHED_M, span_m / 2) and power[peak] > _LEAD * power[-peak]:
         log.warning(
             "the movement is %.1f m away, beyond the %g m that are searched; if it is really "

@@ -5,7 +5,8 @@ import numpy as np
 from ..core.arrays import Complex
 from ..core.choices import MAX_ANTENNAS
 from ..core.errors import InputError
-from .setup_stage import LOST, SetupStage, Tuner, settled_rate
+from .cw import Downconverter
+from .setup_stage import LOST, SetupStage, settled_rate
 from .shake_gate import ShakeGate
 
 TRANSMITTERS = ("fixed", "handheld")
@@ -45,7 +46,7 @@ class BistaticReceiver(SetupStage):
         rate = settled_rate(out_rate, samp_rate)
         rate = out_rate or min(rate, max(_LEAST_RATE, samp_rate / _AVERAGED))
         super().__init__(samp_rate, rate, n_inputs, n_inputs // 2)
-        self._averager = Tuner(samp_rate, 0.0, self.out_rate, n_inputs)
+        self._averager = Downconverter(samp_rate, 0.0, self.out_rate, n_inputs)
         self._scale = 0.0
         self._gate = ShakeGate(self.out_rate, self._tell) if transmitter == "handheld" else None
 

@@ -8,8 +8,9 @@ from ..core.arrays import Complex
 from ..core.errors import InputError
 from ..core.imbalance import Imbalance
 from ..dsp.ellipse import fit_ellipse
+from .cw import Downconverter
 from .iq_fit import thinned, why_unfit
-from .setup_stage import SetupStage, Tuner, check_inputs, settled_rate
+from .setup_stage import SetupStage, check_inputs, settled_rate
 
 _EVERY_S, _WINDOW_S = 5, 30
 _MOST_POINTS = 1500
@@ -25,7 +26,7 @@ class BlindIqCorrector(SetupStage):
         if if_freq:
             raise InputError("at an IF, unequal I and Q do no harm; leave this set-up out")
         super().__init__(samp_rate, settled_rate(out_rate, samp_rate), 1, 1)
-        self._tuner = Tuner(samp_rate, 0.0, self.out_rate, 1)
+        self._tuner = Downconverter(samp_rate, 0.0, self.out_rate, 1)
         self._size = round(_EVERY_S * self.out_rate)
         self._recent: Complex = np.empty(0, complex)
         self._n_since_fit = 0

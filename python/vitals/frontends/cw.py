@@ -1,92 +1,113 @@
-"""The CW front end: which stages turn a radio's samples into one channel."""
-
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from types import ModuleType
-from typing import Any
+"""The steps that turn a CW radio's samples into slow channels."""
 
 import numpy as np
 
 from .._native import kernel
 from ..core.arrays import Complex, Samples
 from ..core.errors import InputError, check_range
+from ..core.signal import Signal
+from ..core.step import Step
 
-_MAX_CHANNEL_RATE = 500.0  # The ddc is then flat to 100 Hz, which holds the heart sounds.
+MAX_CHANNEL_RATE = 500.0  # The ddc is then flat to 100 Hz, which holds the heart sounds.
 _MOST_DECIMATION = 1e8  # The ddc's limit.
-# A weight that moves bends the arc, and the demodulator follows drift by itself. So the
-# canceller settles at once, and then moves far more slowly than any breath.
-_CONVERGE_S = 0.1
-_TRACKING_S = 600.0
 
 
-@dataclass(frozen=True)
-class CwFrontEnd:
-    samp_rate: float
-    if_freq: float = 0.0
-    is_real: bool = False
-    max_rate: float = _MAX_CHANNEL_RATE
+def check_tuning(samp_rate: float, if_freq: float, is_real: bool = False) -> None:
+    check_range("the sample rate", samp_rate, 5, 1e10)
+    check_range("the IF in Hz", if_freq, -1e12, 1e12)
+    if is_real and if_freq == 0:
+        raise InputError(
+            "the signal is real, and both I and Q are needed: name them with --iq A,B, "
+            "or give two files; give --if HZ if it was sampled at an IF, or --setup single if "
+            "the receiver has only one channel"
+        )
+    if not is_real and not abs(if_freq) <= samp_rate / 2:
+        raise InputError(
+            f"the IF must be within half the sample rate, {samp_rate / 2:g} Hz, got "
+            f"{if_freq:g}; check --if and --rate"
+        )
 
-    def __post_init__(self) -> None:
-        check_range("the sample rate", self.samp_rate, 5, 1e10)
-        check_range("the IF in Hz", self.if_freq, -1e12, 1e12)
-        if self.is_real and self.if_freq == 0:
-            raise InputError(
-                "the signal is real, and both I and Q are needed: name them with --iq A,B, "
-                "or give two files; give --if HZ if it was sampled at an IF, or --setup single if "
-                "the receiver has only one channel"
-            )
-        if not self.is_real and not abs(self.if_freq) <= self.samp_rate / 2:
-            raise InputError(
-                f"the IF must be within half the sample rate, {self.samp_rate / 2:g} Hz, got "
-                f"{self.if_freq:g}; check --if and --rate"
-            )
 
-    @property
-    def channel_rate(self) -> float:
-        if self.if_freq == 0:
-            return min(self.samp_rate, self.max_rate)
-        # A receiver's DC offset, and a real signal's mirror image, must be filtered out.
-        period = self.samp_rate / 2 if self.is_real else self.samp_rate
-        clearance_hz = abs((self.if_freq + period / 2) % period - period / 2)
-        if clearance_hz < (least_hz := max(4, self.samp_rate / _MOST_DECIMATION)):
-            raise InputError(
-                f"an IF of {self.if_freq:g} Hz lands within {least_hz:g} Hz of DC or of its own "
-                "mirror image; check --if and --rate"
-            )
-        return min(self.max_rate, 1.25 * clearance_hz)
+def channel_rate(
+    samp_rate: float, if_freq: float, is_real: bool = False, max_rate: float = MAX_CHANNEL_RATE
+) -> float:
+    check_tuning(samp_rate, if_freq, is_real)
+    if if_freq == 0:
+        return min(samp_rate, max_rate)
+    # A receiver's DC offset, and a real signal's mirror image, must be filtered out.
+    period = samp_rate / 2 if is_real else samp_rate
+    clearance_hz = abs((if_freq + period / 2) % period - period / 2)
+    if clearance_hz < (least_hz := max(4, samp_rate / _MOST_DECIMATION)):
+        raise InputError(
+            f"an IF of {if_freq:g} Hz lands within {least_hz:g} Hz of DC or of its own "
+            "mirror image; check --if and --rate"
+        )
+    return min(max_rate, 1.25 * clearance_hz)
 
-    @property
-    def settings(self) -> dict[str, Any]:
-        return {
-            "waveform": "cw",
-            "samp_rate": float(self.samp_rate),
-            "if_freq": float(self.if_freq),
-        }
 
-    def converter(self, maker: ModuleType) -> list[Any]:
-        """A ddc, if one is needed. maker is the module of kernels, or that of blocks."""
-        is_slow = self.channel_rate == self.samp_rate and self.if_freq == 0
-        return [] if is_slow else [self._ddc(maker)]
+class Downconverter(Step):
+    """A ddc for each channel, unless it would change nothing.
 
-    def slowed(self, pieces: Iterable[Sequence[Samples]]) -> Iterator[list[Complex]]:
-        """Successive pieces of some signals, as pieces of their channels."""
-        converters: list[list[Any]] = []
-        for piece in pieces:
-            converters = converters or [self.converter(kernel) for _ in piece]
-            pairs = zip(converters, piece, strict=True)
-            yield [ddc[0].process(x) if ddc else x.astype(np.complex64) for ddc, x in pairs]
+    Real samples become I and Q if they were taken at an IF, and otherwise stay real.
+    """
 
-    def canceller(self, maker: ModuleType) -> Any:
-        return maker.clutter_canceller(self.channel_rate, _CONVERGE_S, _TRACKING_S)
+    def __init__(
+        self, samp_rate: float, if_freq: float, out_rate: float, width: int, is_real: bool = False
+    ) -> None:
+        super().__init__(samp_rate, out_rate, width, width)
+        self.if_freq, self.is_real = if_freq, is_real
+        self.is_needed = bool(if_freq) or out_rate != samp_rate
+        self.stays_real = is_real and not if_freq
+        ddc = kernel.ddc_real if is_real and if_freq else kernel.ddc
+        self._ddcs = [ddc(samp_rate, if_freq, out_rate) for _ in range(width) if self.is_needed]
 
-    def to_baseband(self, samples: Samples) -> Complex:
-        """Bring a whole signal to the channel's rate, and leave its carrier in."""
-        if np.iscomplexobj(samples) == self.is_real:
-            raise InputError(
-                "the loopback must be recorded like the signal: both real, or both I/Q"
-            )
-        return self._ddc(kernel).process(samples)
+    def process(self, samples: Samples) -> Complex:
+        slow = [ddc.process(x) for ddc, x in zip(self._ddcs, samples.T, strict=False)]
+        channels = np.column_stack(slow) if slow else samples.astype(np.complex64)
+        return channels.real if self.stays_real else channels
 
-    def _ddc(self, maker: ModuleType) -> Any:
-        ddc = maker.ddc_real if self.is_real else maker.ddc
-        return ddc(self.samp_rate, self.if_freq, self.channel_rate)
+
+def slowed_loopback(samples: Samples, like: Signal, out_rate: float) -> Complex:
+    """A whole recording of the transmitter at the channel's rate, with its carrier left in."""
+    if np.iscomplexobj(samples) == like.is_real:
+        raise InputError("the loopback must be recorded like the signal: both real, or both I/Q")
+    ddc = kernel.ddc_real if like.is_real else kernel.ddc
+    return ddc(like.rate_hz, like.if_freq, out_rate).process(samples)
+
+
+class PhaseReference(Step):
+    """Takes the oscillators' phase out of the channels, with the transmitter's sample after them.
+
+    With keeps_reference, that sample's amplitude stays as the last channel.
+    """
+
+    def __init__(self, samp_rate: float, n_channels: int, keeps_reference: bool = False) -> None:
+        super().__init__(samp_rate, samp_rate, n_channels + 1, n_channels + keeps_reference)
+
+    def process(self, samples: Samples) -> Complex:
+        return np.hstack(against_reference(samples[:, :-1], samples[:, -1:]))[:, : self.n_outputs]
+
+
+def against_reference(channel: Complex, reference: Complex) -> tuple[Complex, Complex]:
+    """Both, turned back by the reference's phase. Where it is missing or zero they are NaN."""
+    # In double precision, so that rounding does not depend on how the input is split.
+    exact = reference.astype(complex)
+    size = np.abs(exact)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        turned = channel * exact.conj() / size
+    return turned.astype(np.complex64), size.astype(np.complex64)
+
+
+class ClutterCanceller(Step):
+    """Takes leakage and static echoes out of the first channel."""
+
+    # A weight that moves bends the arc, and the demodulator follows drift by itself. So the
+    # canceller settles at once, and then moves far more slowly than any breath.
+    CONVERGE_S, TRACKING_S = 0.1, 600.0
+
+    def __init__(self, samp_rate: float, width: int) -> None:
+        super().__init__(samp_rate, samp_rate, width, width)
+        self._kernel = kernel.clutter_canceller(samp_rate, self.CONVERGE_S, self.TRACKING_S)
+
+    def process(self, samples: Samples) -> Complex:
+        return np.column_stack([self._kernel.process(samples[:, 0]), samples[:, 1:]])

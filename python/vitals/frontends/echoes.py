@@ -7,6 +7,11 @@ import numpy as np
 from scipy import special
 
 from ..core.arrays import Complex, Indices, Real
+from ..core.choices import WINDOWS
+from ..core.errors import InputError
+from ..core.records import Record
+from ..recordings.measurement import Measurement
+from .range_calibration import load_range_calibration
 from .range_profile import RangeTransform, echo_of
 
 _FALSE_ALARMS = 1e-3  # For each profile.
@@ -32,6 +37,33 @@ class Profile:
 
 def decibels(amplitude: Real | float) -> Real:
     return 20 * np.log10(np.maximum(amplitude, 1e-30))
+
+
+def profile_of(
+    measurement: Measurement, calibration: str | None, channel: int | None, window: str | None
+) -> tuple[Profile, Record]:
+    """With it come the settings for the run record."""
+    n_channels, n_steps = measurement.mean.shape
+    if calibration:
+        freqs_hz = measurement.axis if measurement.is_sweep else None
+        loaded = load_range_calibration(calibration)
+        measurement = measurement.times(loaded._fitted_to(freqs_hz, n_channels, channel))
+    settings: Record = {
+        "waveform": "sfcw" if measurement.is_sweep else "profiles",
+        "n_channels": n_channels,
+        "n_steps": n_steps,
+        "parameter": measurement.parameter,
+        "calibrated": bool(calibration),
+    }
+    if not measurement.is_sweep:
+        if window:
+            raise InputError("the file holds range profiles already; leave --window out")
+        return profile_of_bins(measurement.axis, measurement.frames), settings
+    settings["window"] = window or WINDOWS[0]
+    transform = RangeTransform(measurement.axis, settings["window"])
+    settings["resolution_m"] = round(transform.cell_m, 4)
+    settings["unambiguous_range_m"] = round(transform.span_m, 3)
+    return profile_of_sweeps(transform, measurement.frames), settings
 
 
 def profile_of_sweeps(transform: RangeTransform, sweeps: Complex) -> Profile:

@@ -9,7 +9,8 @@ from scipy.optimize import minimize_scalar
 
 from ..core.arrays import Complex, Real
 from ..core.errors import InputError, blaming
-from ..recordings.recording import FileName, open_files, recording_of
+from ..core.options import FileName
+from ..recordings.recording import open_files, recording_of
 from ..recordings.stream import Hints
 from .packet_finder import Packet, PacketFinder
 

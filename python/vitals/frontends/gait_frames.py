@@ -1,18 +1,16 @@
-"""The front ends for gait. Each makes frames [n, channels, steps], with rising frequencies."""
+"""What gait analysis needs of a front end: a rate that holds its Doppler, and rising steps."""
 
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.arrays import Complex, Real
-from ..core.choices import MAX_ANTENNAS
+from ..core.arrays import Complex, Real, Samples
 from ..core.errors import InputError, check_range
+from ..core.step import Step
 from ..core.sweeps import SweepFormat
 from ..core.units import SPEED_OF_LIGHT_M_S
-from .cw import CwFrontEnd
 from .range_profile import echo_of
-from .reference import against_reference
 
 _FASTEST_M_S = 10.0  # The ddc is then flat to 4 m/s, and 6 dB down here.
 _RATE_STEP_HZ = 50
@@ -20,53 +18,20 @@ _FINEST_M = 0.1  # A profile does not say how long its pulse is, and a body is d
 _FARTHEST_M = 50.0
 
 
-class CwFrames:
-    """It takes a channel from each antenna, and then the reference, behind front_end's ddc."""
-
-    def __init__(
-        self,
-        samp_rate: float,
-        carrier_hz: float,
-        if_freq: float = 0.0,
-        is_real: bool = False,
-        n_antennas: int = 1,
-        has_reference: bool = False,
-    ) -> None:
-        check_carrier(carrier_hz)
-        check_range("the number of antennas", n_antennas, 1, MAX_ANTENNAS)
-        if is_real and not if_freq:
-            raise InputError(
-                "the signal is real, and the direction of a walk needs I and Q: name them with "
-                "--iq A,B, or give two files; give --if HZ if it was sampled at an IF"
-            )
-        wanted_hz = 4 * _FASTEST_M_S * carrier_hz / SPEED_OF_LIGHT_M_S
-        max_rate = float(_RATE_STEP_HZ * math.ceil(wanted_hz / _RATE_STEP_HZ))
-        self.front_end = CwFrontEnd(samp_rate, if_freq, is_real, max_rate)
-        self.frame_rate_hz = float(self.front_end.channel_rate)
-        self.freqs_hz, self.n_channels = np.array([float(carrier_hz)]), n_antennas
-        self.n_inputs = n_antennas + has_reference
-        self.settings = self.front_end.settings | {
-            "carrier_hz": float(carrier_hz),
-            "reference": bool(has_reference),
-            "n_channels": n_antennas,
-        }
-
-    def process(self, *channels: Complex) -> Complex:
-        columns = np.column_stack(channels).astype(np.complex64)
-        antennas, reference = np.split(columns, [self.n_channels], axis=1)
-        if reference.size:
-            antennas = against_reference(antennas, reference)[0]
-        return _whole_or_lost(antennas[:, :, None])
+def doppler_rate(carrier_hz: float) -> float:
+    """The sample rate that follows a walker's feet."""
+    check_carrier(carrier_hz)
+    wanted_hz = 4 * _FASTEST_M_S * carrier_hz / SPEED_OF_LIGHT_M_S
+    return float(_RATE_STEP_HZ * math.ceil(wanted_hz / _RATE_STEP_HZ))
 
 
-class SweepFrames:
-    """It takes sweeps with their steps in any order, or range profiles."""
+class SweepFrames(Step):
+    """Sweeps with their steps in any order, or range profiles, in; sweeps at freqs_hz out."""
 
     def __init__(self, form: SweepFormat, correction: ArrayLike | None = None) -> None:
         form.check_size()
-        self.frame_rate_hz, self.n_channels = form.frame_rate_hz, form.n_channels
-        self.shape = form.n_channels, form.n_steps
-        self._correction = form.checked_correction(correction)
+        self._shape = form.n_channels, form.n_steps
+        self._correction = None if correction is None else form.checked_correction(correction)
         self._profiles = None
         if form.freqs_hz is None:
             assert form.ranges_m is not None
@@ -75,23 +40,17 @@ class SweepFrames:
         assert freqs_hz is not None
         self._order = np.argsort(freqs_hz)
         self.freqs_hz: Real = freqs_hz[self._order]
-        self.settings = form.settings | {
-            "carrier_hz": form.carrier_hz,
-            "calibrated": correction is not None,
-        }
+        rate, n_channels = form.frame_rate_hz, form.n_channels
+        super().__init__(rate, rate, n_channels * form.n_steps, n_channels * len(freqs_hz))
 
-    def process(self, *channels: Complex) -> Complex:
-        (samples,) = channels
+    def process(self, samples: Samples) -> Complex:
         with np.errstate(over="ignore", invalid="ignore"):
-            frames = samples.reshape(len(samples), *self.shape).astype(np.complex64)
+            frames = samples.reshape(len(samples), *self._shape).astype(np.complex64)
             if self._correction is not None:
                 frames = frames * self._correction
             if self._profiles:
                 frames = self._profiles.as_sweeps(frames)
-            return _whole_or_lost(frames[..., self._order].astype(np.complex64))
-
-
-GaitFrames = CwFrames | SweepFrames
+            return frames[..., self._order].astype(np.complex64).reshape(-1, self.n_outputs)
 
 
 class _Profiles:
@@ -130,11 +89,6 @@ def _signs_of(profile: Complex) -> Real:
     turns = profile[:, 1:] * profile[:, :-1].conj()
     is_turned = np.sum(turns.real * np.abs(turns)) < -0.6 * np.sum(np.abs(turns) ** 2)
     return (-1.0 if is_turned else 1.0) ** np.arange(profile.shape[1])
-
-
-def _whole_or_lost(frames: Complex) -> Complex:
-    frames[~np.isfinite(frames).all(axis=(1, 2))] = np.nan
-    return frames
 
 
 def check_carrier(carrier_hz: float) -> None:

@@ -8,7 +8,8 @@ import numpy as np
 from ..core.arrays import Complex
 from ..core.errors import InputError, check_range
 from ..core.findings import Cause
-from .setup_stage import LOST, SetupStage, Tuner, check_inputs, settled_rate
+from .cw import Downconverter
+from .setup_stage import LOST, SetupStage, check_inputs, settled_rate
 from .tag_keying import Character, Keying
 
 _SAMPLES_A_BIT, _LEAST_SAMPLES_A_BIT = 10, 8
@@ -45,8 +46,8 @@ class HarmonicTagReceiver(SetupStage):
         super().__init__(samp_rate, min(rate, self._keyed_rate), 1, 1)
         if self.out_rate < out_rate:
             raise InputError(f"the output rate is too high for {baud:g} baud; set it to 500")
-        self._tuner = Tuner(samp_rate, if_freq, self._keyed_rate, 1)
-        self._slower = Tuner(self._keyed_rate, 0.0, self.out_rate, 1)
+        self._tuner = Downconverter(samp_rate, if_freq, self._keyed_rate, 1)
+        self._slower = Downconverter(self._keyed_rate, 0.0, self.out_rate, 1)
         self._keying = Keying(self._keyed_rate, baud) if baud else None
         self._n_pause = 2.5 * _SAMPLES_A_BIT * self._keyed_rate / (baud or 1)
         self._heard: deque[Character] = deque()

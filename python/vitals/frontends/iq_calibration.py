@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.arrays import Complex
+from ..core.arrays import Complex, Samples
 from ..core.errors import InputError, blaming
 from ..core.imbalance import Imbalance
+from ..core.step import Step
 from ..recordings.json_fields import field_of
 from .calibration_file import CalibrationFile
 
@@ -37,6 +38,18 @@ class IqCalibration:
     def _text(self, source: dict[str, Any]) -> str:
         offset = {"offset_i": self.offset.real, "offset_q": self.offset.imag}
         return _FILE.text(source, gain=self.gain, phase_deg=self.phase_deg, **offset)
+
+
+class IqCorrection(Step):
+    """Corrects the first channel."""
+
+    def __init__(self, samp_rate: float, width: int, calibration: IqCalibration) -> None:
+        super().__init__(samp_rate, samp_rate, width, width)
+        self.calibration = calibration
+
+    def process(self, samples: Samples) -> Complex:
+        corrected = self.calibration.correct(samples[:, 0])
+        return np.column_stack([corrected, samples[:, 1:]]).astype(np.complex64)
 
 
 def is_iq_calibration(path: str) -> bool:

@@ -10,10 +10,11 @@ from ..core.arrays import Complex, Samples
 from ..core.errors import InputError, check_range
 from ..core.findings import Cause
 from .coupling import Inverse
+from .cw import Downconverter
 from .hum import PASS_HZ, SETTLE_S, HumFilter
 from .noise_budget import FLOORS_HZ, Budget, NoiseBudget
 from .rails import Rails
-from .setup_stage import LOST, SetupStage, Tuner, settled_rate
+from .setup_stage import LOST, SetupStage, settled_rate
 
 _HOP_S, _WINDOW_S = 0.25, 25.0
 # By the number of corners: the floor falls no faster than this over the time, or an error in the
@@ -42,7 +43,7 @@ class ModuleStage(SetupStage):
         self._corners_hz = tuple(corners_hz)
         self._forgetting = _FORGETTING[len(corners_hz)]
         self._settling_s = _SETTLING_S[len(corners_hz)]
-        self._tuner = Tuner(samp_rate, 0.0, self.out_rate, 1)
+        self._tuner = Downconverter(samp_rate, 0.0, self.out_rate, 1)
         self._rails, self._n_taken = Rails(1 if self.is_real else 2), 0
         self._clips: deque[float] = deque(maxlen=4096)  # As outputs, of which it has not yet told.
         self._hum = HumFilter(self.out_rate)

@@ -8,10 +8,11 @@ import numpy as np
 from ..core.arrays import Complex, Real
 from ..core.errors import InputError, check_range
 from ..core.findings import Cause
-from ..recordings.recording import FileName
+from ..core.options import FileName
+from .cw import Downconverter
 from .empty_room import EmptyRoom
 from .packet_finder import Packet, PacketFinder
-from .setup_stage import LOST, SetupStage, Tuner, check_inputs, check_no_if
+from .setup_stage import LOST, SetupStage, check_inputs, check_no_if
 
 # Packets a second: as stated, and as found. At 20, beats between them are missed.
 _HEART_FROM, _HEART_LEAST = 40.0, 30.0
@@ -58,7 +59,7 @@ class PacketReceiver(SetupStage):
         self._finder = PacketFinder(samp_rate, packet_rate)
         # All that the packets hold is kept at first, so that a filter can keep it from aliasing.
         self._grid_rate = max(_BREATH_RATE, min(packet_rate, _MOST_RATE))
-        self._slower = Tuner(self._grid_rate, 0.0, self.out_rate, 1)
+        self._slower = Downconverter(self._grid_rate, 0.0, self.out_rate, 1)
         self._gap_s, self._least_rate = _BREATH_GAP_S, _LEAST_SHARE * packet_rate
         if self.out_rate > _BREATH_RATE:
             self._gap_s, self._least_rate = _HEART_GAP_S, max(self._least_rate, _HEART_LEAST)

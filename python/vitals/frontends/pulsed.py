@@ -8,8 +8,9 @@ from scipy.signal import lfilter
 from ..core.arrays import Complex, Samples
 from ..core.errors import InputError, check_range
 from ..core.findings import Cause
+from .cw import Downconverter
 from .rails import Rails
-from .setup_stage import LOST, SetupStage, Tuner, check_inputs, check_no_if
+from .setup_stage import LOST, SetupStage, check_inputs, check_no_if
 
 _MOST_RATE = 250.0
 _FOLLOW_S = 0.3
@@ -43,7 +44,9 @@ class PulsedReceiver(SetupStage):
                 f"to {min(pulse_rate, _MOST_RATE):g}"
             )
         super().__init__(samp_rate, out_rate or min(pulse_rate, _MOST_RATE), 1, 1)
-        self._tuners = [Tuner(samp_rate, sign * pulse_rate, self.out_rate, 1) for sign in (1, -1)]
+        self._tuners = [
+            Downconverter(samp_rate, sign * pulse_rate, self.out_rate, 1) for sign in (1, -1)
+        ]
         self._rails = Rails(2)
         self._pole = math.exp(-1 / (_FOLLOW_S * self.out_rate))
         self._state = np.zeros((1, 2), complex)

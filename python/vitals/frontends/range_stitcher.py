@@ -9,7 +9,8 @@ from ..core.errors import check_range
 from ..core.findings import Cause
 from ..dsp.hops import Hops
 from ..dsp.range_loop import HOP_S, check_converter, is_clipped
-from .setup_stage import LOST, SetupStage, Tuner, check_inputs, check_no_if, settled_rate
+from .cw import Downconverter
+from .setup_stage import LOST, SetupStage, check_inputs, check_no_if, settled_rate
 
 _SETTLE_S = 0.008
 _SLOPE_S = 0.02
@@ -39,7 +40,7 @@ class RangeStitcher(SetupStage):
         check_converter(full_scale, latency_s)
         super().__init__(samp_rate, settled_rate(out_rate, samp_rate), 3, 1)
         self._full_scale, self._hops = full_scale, Hops(HOP_S * samp_rate)
-        self._tuner = Tuner(samp_rate, 0.0, self.out_rate, 1)
+        self._tuner = Downconverter(samp_rate, 0.0, self.out_rate, 1)
         self._n_late = math.ceil(latency_s * samp_rate)
         self._n_settle, self._n_slope = (math.ceil(s * samp_rate) for s in (_SETTLE_S, _SLOPE_S))
         self._n_ahead = self._n_late + 2 * self._n_settle + self._n_slope + 2

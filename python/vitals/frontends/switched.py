@@ -8,8 +8,8 @@ from ..core.arrays import Complex, Real
 from ..core.choices import MAX_ANTENNAS
 from ..core.errors import InputError, check_range
 from ..core.findings import Cause
-from .cw import CwFrontEnd
-from .setup_stage import LOST, SetupStage, Tuner, check_inputs, settled_rate
+from .cw import Downconverter, check_tuning
+from .setup_stage import LOST, SetupStage, check_inputs, settled_rate
 from .switch_clock import Dwells, dwells_of
 
 ORDERS = ("unknown", "start", "idle")
@@ -44,7 +44,7 @@ class SwitchedArray(SetupStage):
         order: str = "unknown",
     ) -> None:
         check_inputs(n_inputs, 1, "one receiver")
-        CwFrontEnd(samp_rate, if_freq)  # It checks the two.
+        check_tuning(samp_rate, if_freq)
         check_range("the number of antennas", n_antennas, 2, MAX_ANTENNAS)
         if order not in ORDERS:
             raise InputError(f"the order must be one of {', '.join(ORDERS)}, got '{order}'")
@@ -60,9 +60,9 @@ class SwitchedArray(SetupStage):
         rate = min(samp_rate, _MOST_DWELL * switch_rate)
         # At the full rate, a down-converter's filter would only lengthen the transients.
         tuned_hz = if_freq if rate < samp_rate else 0.0
-        self._tuner = Tuner(samp_rate, tuned_hz, rate, 1)
+        self._tuner = Downconverter(samp_rate, tuned_hz, rate, 1)
         self._turns = (if_freq - tuned_hz) / rate
-        self._resampler = Tuner(cycle_rate, 0.0, self.out_rate, n_antennas)
+        self._resampler = Downconverter(cycle_rate, 0.0, self.out_rate, n_antennas)
         self._outputs_per_cycle = self.out_rate / cycle_rate
         self._cycle = rate / cycle_rate
         self._frame = max(_LEAST_CYCLES, round(_FRAME_S * cycle_rate))

@@ -7,7 +7,8 @@ import numpy as np
 from ..core.arrays import Complex
 from ..core.choices import MAX_ANTENNAS
 from ..core.errors import InputError, check_range
-from .setup_stage import SetupStage, Tuner, settled_rate
+from .cw import Downconverter
+from .setup_stage import SetupStage, settled_rate
 
 _RATE_PER_SPACING = 1.25  # A neighbour then lies in the down-converter's stop band.
 
@@ -40,7 +41,7 @@ class TransmitterSplitter(SetupStage):
                 f"second need {out_rate / _RATE_PER_SPACING:g} Hz; move the tones apart"
             )
         super().__init__(samp_rate, out_rate, n_inputs, n_outputs)
-        self._tuners = [Tuner(samp_rate, tone, out_rate, n_inputs) for tone in tones]
+        self._tuners = [Downconverter(samp_rate, tone, out_rate, n_inputs) for tone in tones]
 
     def process(self, samples: Complex) -> Complex:
         return np.hstack([tuner.process(samples) for tuner in self._tuners])

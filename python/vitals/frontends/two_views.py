@@ -7,7 +7,8 @@ import numpy as np
 from .._native import kernel
 from ..core.arrays import Complex
 from ..core.findings import Cause
-from .setup_stage import LOST, SetupStage, Tuner, check_inputs, settled_rate
+from .cw import Downconverter
+from .setup_stage import LOST, SetupStage, check_inputs, settled_rate
 from .swing import STEP_S
 
 _LEARN_S, _WINDOW_S = 4.0, 20.0
@@ -26,7 +27,7 @@ class TwoViews(SetupStage):
     def __init__(self, samp_rate: float, if_freq: float, out_rate: float, n_inputs: int) -> None:
         check_inputs(n_inputs, 2, "two receivers")
         super().__init__(samp_rate, settled_rate(out_rate, samp_rate, if_freq), 2, 1)
-        self._tuner = Tuner(samp_rate, if_freq, self.out_rate, 2)
+        self._tuner = Downconverter(samp_rate, if_freq, self.out_rate, 2)
         self._hop = round(STEP_S * self.out_rate)
         self._n_done = 0
         self._forget()

@@ -54,14 +54,19 @@ def all_ranges(radar: Radar) -> Real:
 class RangeDoppler:
     """Map k is centred on the time k / map_rate_hz. It is NaN unless its window is whole.
 
-    The most over ranges is the micro-Doppler spectrogram, and that over velocities is the
-    range-time map.
+    An axis that is None is left out, by taking the most along it. Without ranges that gives the
+    micro-Doppler spectrogram, and without velocities the range-time map.
     """
 
     def __init__(
-        self, radar: Radar, ranges_m: Real, velocities_m_s: Real, map_rate_hz: float
+        self, radar: Radar, ranges_m: Real | None, velocities_m_s: Real | None, map_rate_hz: float
     ) -> None:
         check_range("the output rate in Hz", map_rate_hz, 0.01, 1000)
+        axes = ranges_m, velocities_m_s
+        self._left_out = tuple(index for index, axis in enumerate(axes) if axis is None)
+        self.size = math.prod(len(axis) for axis in axes if axis is not None)
+        ranges_m = all_ranges(radar) if ranges_m is None else ranges_m
+        velocities_m_s = all_velocities(radar) if velocities_m_s is None else velocities_m_s
         self.ranges_m, self.velocities_m_s = ranges_m, velocities_m_s
         self._hop, size = radar.frame_rate_hz / map_rate_hz, _window_size(radar)
         self._taper = hann(size) / hann(size).sum()
@@ -89,7 +94,7 @@ class RangeDoppler:
             if start + size > len(self._frames):
                 break
             self._n_maps += 1
-            yield self._map_of(self._frames[start : start + size])
+            yield self._map_of(self._frames[start : start + size]).max(axis=self._left_out)
         n_used = min(start, len(self._frames))
         self._frames, self._n_dropped = self._frames[n_used:], self._n_dropped + n_used
 

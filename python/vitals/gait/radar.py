@@ -6,7 +6,9 @@ CW is a sweep of one step. A scatterer at range R adds exp(-j R rad_m), and a lo
 import math
 from dataclasses import dataclass
 
-from ..core.arrays import Real
+import numpy as np
+
+from ..core.arrays import Complex, Real
 from ..core.sweeps import resolution_m
 from ..core.units import SPEED_OF_LIGHT_M_S, radians_per_metre
 
@@ -38,3 +40,9 @@ class Radar:
     def span_m_s(self) -> float:
         """Velocities that differ by this much look the same."""
         return self.wavelength_m * self.frame_rate_hz / 2
+
+    def frames(self, samples: Complex) -> Complex:
+        """[n, channels * steps] as frames, each of which is either whole or lost."""
+        frames = samples.reshape(len(samples), self.n_channels, len(self.freqs_hz)).copy()
+        frames[~np.isfinite(frames).all(axis=(1, 2))] = np.nan
+        return frames

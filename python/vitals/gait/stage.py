@@ -1,13 +1,13 @@
-"""From a radar's signal to records: the one stage behind the blocks, the command and NumPy."""
+"""From a radar's frames to the records of walks."""
 
 import math
+from typing import Any
 
-from ..core.arrays import Complex
-from ..core.choices import GAIT_METHODS
+from ..core.arrays import Samples
+from ..core.choices import GAIT_METHODS, check_choice
 from ..core.errors import InputError, log
 from ..core.records import Record
 from ..core.stage import Stage
-from ..frontends.gait_frames import CwFrames, GaitFrames
 from .components import components_of
 from .finder import LEAST_RATE_HZ, WalkFinder
 from .limbs import tracks_of
@@ -24,39 +24,30 @@ _SLOWEST_WALK_M_S, _USUAL_WALK_M_S = 0.5, 1.4
 class GaitStage(Stage):
     """tracks and components add those records after each walk. A sketch is shown everything."""
 
+    has_ending = True
+
     def __init__(
-        self,
-        front_end: GaitFrames,
-        tracks: bool = False,
-        components: bool = False,
-        method: str = GAIT_METHODS[0],
+        self, radar: Radar, settings: dict[str, Any], tracks: bool, components: bool, method: str
     ) -> None:
-        if method not in GAIT_METHODS:
-            raise InputError(f"the method must be one of {', '.join(GAIT_METHODS)}, got '{method}'")
-        rate = front_end.frame_rate_hz
-        super().__init__(rate, front_end.settings | {"channel_rate": rate, "method": method})
-        self.front_end = front_end
-        self.radar = Radar(rate, front_end.freqs_hz, front_end.n_channels)
-        _check_rate(self.radar, front_end)
+        check_choice("the method", method, GAIT_METHODS)
+        _check_rate(radar, settings.get("samp_rate", 0.0))
+        super().__init__(radar.frame_rate_hz, settings)
+        self.radar = radar
         self.sketch: Sketch | None = None
         self._wants_tracks, self._wants_components, self._method = tracks, components, method
-        self._finder = WalkFinder(self.radar)
-
-    def interrupt(self, reason: str) -> None:
-        self._finder.interrupt()
-
-    def process(self, samples: Complex, *others: Complex) -> list[Record]:
-        """Take what the front end takes."""
-        return super().process(self.front_end.process(samples, *others))
+        self._finder = WalkFinder(radar)
 
     def finish(self) -> list[Record]:
-        """The records of whatever is under way when the stream ends."""
         return self._records_of(self._finder.finish())
 
-    def _analyse(self, samples: Complex) -> list[Record]:
+    def _interrupt(self, reason: str) -> None:
+        self._finder.interrupt()
+
+    def _analyse(self, samples: Samples) -> list[Record]:
+        frames = self.radar.frames(samples)
         if self.sketch:
-            self.sketch.add_frames(samples)
-        return self._records_of(self._finder.process(samples))
+            self.sketch.add_frames(frames)
+        return self._records_of(self._finder.process(frames))
 
     def _records_of(self, findings: list[Walk | Stand]) -> list[Record]:
         records = []
@@ -83,14 +74,14 @@ class GaitStage(Stage):
         return records
 
 
-def _check_rate(radar: Radar, front_end: GaitFrames) -> None:
+def _check_rate(radar: Radar, radio_rate: float) -> None:
     least_hz = math.ceil(max(4 * _SLOWEST_WALK_M_S / radar.wavelength_m, LEAST_RATE_HZ))
     if radar.frame_rate_hz >= least_hz:
         return
     limbs_m_s = float(foot_speed_m_s(_USUAL_WALK_M_S)) + BEHIND_M_S
     good_hz = max(2 * limbs_m_s / radar.wavelength_m, least_hz)
     unit, remedy = "frames" if radar.has_range else "samples", "record"
-    if isinstance(front_end, CwFrames) and front_end.front_end.samp_rate >= least_hz:
+    if radio_rate >= least_hz:
         unit, remedy = "samples, which is what this IF leaves,", "raise the IF to leave"
     raise InputError(
         f"at {radar.freqs_hz.mean() / 1e9:.3g} GHz no walk can be seen in "

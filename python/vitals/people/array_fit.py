@@ -6,11 +6,11 @@ import numpy as np
 
 from ..core.arrays import Samples
 from ..core.errors import InputError, check_range
+from ..core.signal import Signal
 from ..dsp.joint_separation import signal_subspace
 from ..dsp.products import mix
 from ..dsp.windows import changes_of
 from ..frontends.array_calibration import ArrayCalibration
-from ..frontends.cw import CwFrontEnd
 from .direction import LineArray
 from .slow_window import SlowWindow
 from .track import likeness
@@ -22,13 +22,14 @@ _STEADY = 0.99  # The likeness of the two halves' signatures.
 
 
 def fit_array(
-    chunks: Iterable[Samples], front_end: CwFrontEnd, array: LineArray, angle_deg: float
+    signal: Signal, chunks: Iterable[Samples], angle_deg: float
 ) -> tuple[ArrayCalibration, list[float]]:
-    """From chunks [n, antennas], the calibration and each antenna's SNR in dB."""
+    """From short chunks of slow channels, the calibration and each antenna's SNR in dB."""
+    array = LineArray(signal.n_channels, signal.carrier_hz, signal.spacing_m)
     check_range("the angle in degrees", angle_deg, -80, 80)
     if angle_deg:
         array.need_geometry()
-    slow = _longest_stretch(chunks, front_end, array.n_antennas)
+    slow = _longest_stretch(chunks, signal.rate_hz, array.n_antennas)
     window, scales = slow.whitened(_LONGEST_S)
     changes = changes_of(window, slow.rate)
     first, second = signal_subspace(changes, 2).T
@@ -45,16 +46,14 @@ def fit_array(
     return ArrayCalibration(gains / gains[0], array.carrier_hz, array.spacing_m), snrs_db.tolist()
 
 
-def _longest_stretch(chunks: Iterable[Samples], front_end: CwFrontEnd, width: int) -> SlowWindow:
+def _longest_stretch(chunks: Iterable[Samples], rate_hz: float, width: int) -> SlowWindow:
     """Or the first that is long enough."""
-    best = slow = SlowWindow(front_end.channel_rate, width, _LONGEST_S)
-    size = max(1, round(front_end.samp_rate))
-    pieces = ([*x[at : at + size].T] for x in chunks for at in range(0, len(x), size))
-    for channels in map(np.column_stack, front_end.slowed(pieces)):
+    best = slow = SlowWindow(rate_hz, width, _LONGEST_S)
+    for channels in chunks:
         if np.isfinite(channels).all():
             slow.add(channels)
         else:
-            slow = SlowWindow(front_end.channel_rate, width, _LONGEST_S)
+            slow = SlowWindow(rate_hz, width, _LONGEST_S)
         best = slow if slow.duration_s > best.duration_s else best
         if best.duration_s > _LONGEST_S - 1:
             break

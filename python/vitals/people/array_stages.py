@@ -13,6 +13,7 @@ from ..dsp.glrt import FALSE_ALARMS, Glrt
 from ..dsp.joint_separation import signal_subspace
 from ..dsp.windows import changes_of
 from .direction import MOST_MISFIT, LineArray, music
+from .locator import RADAR_LEAD_S
 from .seconds import Seconds
 from .separation import check_separation, signatures_of
 from .slow_window import SlowWindow
@@ -35,7 +36,8 @@ class Survey(ABC):
 
     def __init__(self, samp_rate: float, n_antennas: int, window_s: float) -> None:
         self._slow = _slow_window(samp_rate, n_antennas, window_s)
-        self._seconds, self._window_s, self._n_antennas = Seconds(samp_rate), window_s, n_antennas
+        self._seconds = Seconds(samp_rate, RADAR_LEAD_S)
+        self._window_s, self._n_antennas = window_s, n_antennas
 
     def process(self, samples: Complex) -> list[Record]:
         records = []

@@ -12,6 +12,7 @@ from ..dsp.windows import changes_of
 from .beams import BeamTrack, Compass
 from .direction import LineArray
 from .faults import array_fault
+from .locator import RADAR_LEAD_S, Targets
 from .seconds import Second
 from .slow_window import SlowWindow
 from .sources import SHORTEST_S, SURE_S, SourceFinder
@@ -27,6 +28,8 @@ _GLITCH_S, _HOLD_S = 7, 90  # How long a person is kept unseen, if breathing and
 
 class PeopleByDirection:
     """Keeps a beam on each mover, with nulls on the rest. Physiology decides which are people."""
+
+    lead_s = RADAR_LEAD_S
 
     def __init__(
         self,
@@ -44,17 +47,11 @@ class PeopleByDirection:
         self._tracks: list[BeamTrack] = []
         self._searched_s = self._broken_s = 0
         self._window_s = 0.0  # Of the last search.
-        self.fault: Finding | None = None  # Of the last second.
 
-    @property
-    def is_ready(self) -> bool:
-        return self._searched_s > self._broken_s
-
-    def update(self, second: Second) -> dict[Track, Trace]:
+    def update(self, second: Second) -> Targets:
         t = second.t
-        self.fault = second.told or array_fault(second.samples)
-        if self.fault:
-            self._past.append(second := second._replace(told=self.fault, is_interrupted=True))
+        if fault := second.told or array_fault(second.samples):
+            self._past.append(second := second._replace(told=fault, is_interrupted=True))
             self._slow.clear()
             self._broken_s = t
         else:
@@ -71,7 +68,7 @@ class PeopleByDirection:
             self._walkers.follow(self._slow.last(1), self._tracks)
             self._compass.aim(self._tracks, self._scales)
         self._question()
-        return traces
+        return Targets(traces, fault, self._searched_s > self._broken_s)
 
     def _due_s(self, t: int) -> float:
         """The length of the window that is to be searched now, or 0."""

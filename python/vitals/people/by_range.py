@@ -4,8 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from ..core.arrays import Complex, Real
-from ..core.findings import Finding
+from ..core.arrays import Complex
 from ..core.sweeps import SweepFormat
 from ..dsp.products import mix
 from ..dsp.windows import changes_of
@@ -13,6 +12,7 @@ from ..frontends.range_bins import range_bins
 from .combining import combined, combining_weights
 from .faults import frames_fault
 from .ghosts import ghost_shares
+from .locator import RADAR_LEAD_S, Targets
 from .movers import Mover, MoverFinder
 from .seconds import Second
 from .trace import TRACE_S, Trace
@@ -44,35 +44,29 @@ class RangeTrack(Track):
 class PeopleByRange:
     """Keeps a track for whatever moves and is no ghost. Physiology decides which are people."""
 
+    lead_s = RADAR_LEAD_S
+
     def __init__(self, form: SweepFormat, centre_method: str) -> None:
         self._form, self._centre_method = form, centre_method
         self._bins = range_bins(form)
         self._finder = MoverFinder(self._bins, form.frame_rate_hz)
         self._past: deque[Second] = deque(maxlen=TRACE_S)
         self._tracks: list[RangeTrack] = []
-        self.fault: Finding | None = None  # Of the last second.
 
-    @property
-    def is_ready(self) -> bool:
-        return self._finder.is_ready
-
-    @property
-    def profile(self) -> tuple[Real, Real] | None:
-        """Ranges, and the power of the movement at each over the noise."""
-        levels = self._finder.levels
-        return None if self.fault or levels is None else (self._bins.ranges_m, levels)
-
-    def update(self, second: Second) -> dict[Track, Trace]:
+    def update(self, second: Second) -> Targets:
         """The tracks come nearest first."""
-        self._past.append(second := self._bridged(second))
-        self.fault = second.told or frames_fault(second.samples)
-        if self.fault:
+        frames = second.samples.reshape(-1, self._form.n_channels, self._form.n_steps)
+        self._past.append(second := self._bridged(second._replace(samples=frames)))
+        if fault := second.told or frames_fault(second.samples):
             self._finder.interrupt()
         elif len(second.samples):
             movers = self._finder.update(second.samples)
             self._assign(movers, second.t)
             self._weigh(movers, second.t)
-        return {track: track.trace(second) for track in self._tracks}
+        traces: dict[Track, Trace] = {track: track.trace(second) for track in self._tracks}
+        levels = self._finder.levels
+        profile = None if fault or levels is None else (self._bins.ranges_m, levels)
+        return Targets(traces, fault, self._finder.is_ready, profile)
 
     def _bridged(self, second: Second) -> Second:
         """A broken sweep or two should not start everybody's rates afresh."""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Complex, Mask
-from ..core.choices import MAX_ANTENNAS, check_spacing
+from ..core.choices import check_antennas, check_spacing
 from ..core.errors import InputError, check_range
 from ..core.units import SPEED_OF_LIGHT_M_S
 from ..dsp.products import mix
@@ -29,7 +29,7 @@ class LineArray:
         spacing_m: float = 0.0,
         correction: ArrayLike | None = None,
     ) -> None:
-        check_range("the number of antennas", n_antennas, 2, MAX_ANTENNAS)
+        check_antennas(n_antennas)
         check_spacing(spacing_m)
         if carrier_hz:
             check_range("the carrier in Hz", carrier_hz, 1e6, 1e12)

@@ -28,11 +28,9 @@ class Loopback:
         elif not is_live:
             log.warning("psns has no loopback, so it takes the carrier to be pure, as MUSIC does")
 
-    def add(self, samples: Complex) -> None:
+    def follow(self, samples: Complex, end_s: float) -> None:
+        """Add live samples, and make the pattern that of the window that ends at end_s."""
         self._live = np.concatenate([self._live, samples])
-
-    def move_to(self, end_s: float) -> None:
-        """Make the pattern that of the window that ends then."""
         start, end = (max(0, int(t * self._samp_rate)) for t in (end_s - WINDOW_S, end_s))
         self._live, self._n_dropped = self._live[start - self._n_dropped :], start
         if len(self._live):

@@ -4,20 +4,46 @@ from collections.abc import Callable
 from itertools import count, product
 
 from ..core.findings import Cause, Finding
-from ..core.records import Record, State
+from ..core.records import FIRST_SUBJECT, Record, State
+from ..people.locator import Targets
+from ..people.seconds import Second
 from ..people.trace import Trace
 from ..people.track import Track
+from .aim import aim_record
 from .company import Company
 from .decision import Verdict, verdict_on
 from .echo import SHORTEST_S
 from .echoes import LIMITS, Source, credit_after, same_heart
 from .heart import HeartMethod
+from .loopback import Loopback
 from .subject import Subject
+from .waveforms import Movement, Waveforms, movement_of
 
 _PERSON = "still", "breath_hold"
 _RETURN_S = 60  # Who is found again this soon, and near, keeps their number.
 
 Seat = tuple[Track, int]  # Two people may share a track.
+
+
+class OneSubject:
+    """The one person of a single channel. A second channel is the loopback's."""
+
+    def __init__(
+        self, make_heart_method: Callable[[], HeartMethod], loopback: Loopback | None
+    ) -> None:
+        self._subject, self._loopback = Subject(make_heart_method), loopback
+        self._waveforms = Waveforms()
+
+    def update(self, second: Second, view: Trace, adds_waveforms: bool) -> list[Record]:
+        if self._loopback:
+            self._loopback.follow(second.samples[:, 1:].ravel(), view.end_s)
+        records = self._subject.update(view)
+        if not adds_waveforms:
+            return records
+        return self._waveforms.records(_movements({FIRST_SUBJECT: self._subject})) + records
+
+    def aim(self, t: int, view: Trace, headroom_db: float | None) -> list[Record]:
+        return [aim_record(t, [view], headroom_db)]
 
 
 class Roster:
@@ -30,11 +56,10 @@ class Roster:
         self._credits: dict[Seat, int] = {}
         self._gone: dict[int, tuple[int, Track]] = {}  # When and where each number was last seen.
         self._new_numbers = count()
+        self._waveforms = Waveforms()
 
-    def records(
-        self, t: int, traces: dict[Track, Trace], fault: Finding | None, is_ready: bool
-    ) -> list[Record]:
-        """fault is the receiver's. Until is_ready, a room is not known to be empty."""
+    def update(self, second: Second, view: Targets, adds_waveforms: bool) -> list[Record]:
+        t, traces = second.t, view.traces
         self._companies = {
             track: self._companies.get(track) or Company(*self._settings) for track in traces
         }
@@ -46,18 +71,17 @@ class Roster:
         }
         self._number(t)
 
-        records = []
-        for seat, number in sorted(self._numbers.items(), key=lambda pair: pair[1]):
-            found[seat][-1] |= seat[0].place
-            records += [record | {"subject": number} for record in found[seat]]
+        records, subjects = [], {}
+        for (track, i), number in sorted(self._numbers.items(), key=lambda pair: pair[1]):
+            found[track, i][-1] |= track.place
+            records += [record | {"subject": number} for record in found[track, i]]
+            subjects[number] = self._companies[track].subjects[i]
         verdicts = [s.verdict for company in self._companies.values() for s in company.subjects]
-        return records or [_nobody(t, verdicts, fault, is_ready)]
+        waveforms = self._waveforms.records(_movements(subjects)) if adds_waveforms else []
+        return waveforms + (records or [_nobody(t, verdicts, view.fault, view.is_ready)])
 
-    @property
-    def subjects(self) -> dict[int, Subject]:
-        """By their numbers, as of the last records."""
-        seats = sorted(self._numbers, key=self._numbers.__getitem__)
-        return {self._numbers[seat]: self._companies[seat[0]].subjects[seat[1]] for seat in seats}
+    def aim(self, t: int, view: Targets, headroom_db: float | None) -> list[Record]:
+        return [aim_record(t, view.traces.values(), headroom_db, view.profile)]
 
     def _copied(self, track: Track) -> Finding | None:
         """No two hearts keep step, so the fainter of two that do is what is left of the other."""
@@ -117,6 +141,10 @@ class Roster:
         number = min(near, key=distances.__getitem__) if near else next(self._new_numbers)
         self._gone.pop(number, None)
         return number
+
+
+def _movements(subjects: dict[int, Subject]) -> dict[int, Movement]:
+    return {n: movement_of(*subject.calm) for n, subject in subjects.items() if subject.calm}
 
 
 def _nobody(t: int, verdicts: list[Verdict], fault: Finding | None, is_ready: bool) -> Record:

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._native import kernel
-from ..core.arrays import Real
+from ..core.arrays import Real, Samples
 from ..core.errors import check_range
 from ..core.records import Record
+from ..core.step import Step
 from ..dsp import rates
 from ..dsp.synchrosqueeze import Squeezed
 from .breath_model import without_breathing
@@ -71,21 +72,23 @@ class SlidingRate:
         return {"type": "rate", "t": float(t), "rate_bpm": rate, "purity": purity}
 
 
-class Separator:
-    """Rows of output at WAVE_RATE, in which sample k belongs to the time k / WAVE_RATE.
+class Separator(Step):
+    """A displacement in, and its parts at WAVE_RATE out.
 
-    Each is worked out latency_s later, from a window that holds its past and its future.
+    Each sample is worked out latency_s later, from a window that holds its past and its future.
     """
 
+    is_real = True
     n_outputs: int
     latency_s: int
 
     def __init__(self, samp_rate: float) -> None:
         self._windows = _Windows(samp_rate, 40)
+        super().__init__(samp_rate, WAVE_RATE, 1, self.n_outputs)
 
-    def process(self, x: Real) -> Real:
+    def process(self, samples: Samples) -> Real:
         seconds = [np.empty((self.n_outputs, 0))]
-        for t, window in self._windows.process(x):
+        for t, window in self._windows.process(samples[:, 0]):
             if t <= self.latency_s:
                 continue
             # Only what follows the last gap can be used.
@@ -95,7 +98,7 @@ class Separator:
                 seconds.append(np.full((self.n_outputs, WAVE_RATE), np.nan))
             else:
                 seconds.append(self._separate(window)[:, end - WAVE_RATE : end])
-        return np.concatenate(seconds, axis=1)
+        return np.concatenate(seconds, axis=1).T
 
     def _separate(self, window: Real) -> Real:
         raise NotImplementedError

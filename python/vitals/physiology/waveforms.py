@@ -31,10 +31,10 @@ class Movement(NamedTuple):
     breaths: Breaths | None = None  # A camera has none.
 
 
-def movement_of(trace: Trace, breaths: Breaths, carrier_hz: float) -> Movement:
+def movement_of(trace: Trace, breaths: Breaths) -> Movement:
     if trace.arc:
-        scale = 1 / (trace.arc.radius * (radians_per_metre(carrier_hz) or 1))
-        unit = "m" if carrier_hz else "rad"
+        scale = 1 / (trace.arc.radius * (radians_per_metre(trace.carrier_hz) or 1))
+        unit = "m" if trace.carrier_hz else "rad"
     else:
         wave = block_means(trace.movement, _BLOCK)
         scale, unit = math.copysign(1, np.dot(np.diff(wave), np.diff(breaths.wave))), "relative"

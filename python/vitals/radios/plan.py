@@ -8,6 +8,8 @@ import numpy as np
 from ..core.arrays import Real
 from ..core.choices import MAX_STEPS
 from ..core.errors import InputError, check_range
+from ..core.signal import Signal
+from ..core.sweeps import SweepFormat
 from .radio import Knob
 
 SLOWEST_SWEEP_RATE, FASTEST_SWEEP_RATE = 1.0, 1000.0
@@ -58,6 +60,9 @@ class Plan:
     @property
     def span(self) -> str:
         return f"{self.start_hz / 1e6:g} to {self.freqs_hz[-1] / 1e6:g} MHz"
+
+    def signal(self, sweep_rate: float) -> Signal:
+        return Signal.of_sweeps(SweepFormat.of_sweeps(self.freqs_hz, sweep_rate))
 
     def n_settling(self, samp_rate: float) -> int:
         return math.ceil(self.settle_s * samp_rate)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from ..core.choices import channel_roles
 from ..core.errors import InputError
-from .plan import Plan
+from ..core.signal import Signal
+from .plan import SLOWEST_SWEEP_RATE, Plan
 from .radio import Radio
 
 ISM_BANDS_HZ = (902e6, 928e6), (2400e6, 2483.5e6), (5725e6, 5875e6), (24e9, 24.25e9), (61e9, 61.5e9)
@@ -46,6 +47,14 @@ class Setup:
     @property
     def roles(self) -> tuple[str, ...]:
         return channel_roles(self.rx2)
+
+    @property
+    def nominal_signal(self) -> Signal:
+        """Like the radio's, but for its rates. It tries options before the radio is touched."""
+        if self.plan:
+            return self.plan.signal(SLOWEST_SWEEP_RATE)
+        name = "the radio" if self.rx2 == "antenna" else "a radio without --rx2 antenna"
+        return Signal.of_receivers(self.roles, 500.0, carrier_hz=self.carrier_hz, name=name)
 
     @property
     def n_tx(self) -> int:

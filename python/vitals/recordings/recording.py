@@ -1,6 +1,5 @@
 """Opens a recording in any format, and completes it from the user's options."""
 
-import os
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -10,13 +9,13 @@ import numpy as np
 from ..core.arrays import Samples
 from ..core.choices import MAX_ANTENNAS
 from ..core.errors import InputError, blaming, check_range, log
+from ..core.options import FileName
+from ..core.signal import Signal
 from ..core.tags import Tag
 from ..dsp.mirroring import settled_if
 from .columns import combine
 from .formats import open_stream
 from .stream import Hints, Stream
-
-FileName = str | os.PathLike[str]
 
 MIN_SAMP_RATE = 5.0
 
@@ -41,6 +40,24 @@ class Recording:
         self._references = [] if {*channels} & {*references} else references[:1]
         self.has_reference = bool(self._references)
 
+    @property
+    def signal(self) -> Signal:
+        tuning = self.carrier_hz, self.if_freq, self.is_real, self.has_reference
+        return Signal(
+            "cw",
+            self.samp_rate,
+            self.n_antennas,
+            *tuning,
+            spacing_m=self.spacing_m,
+            setup=self.setup,
+            start_utc=self.start_utc,
+            name=str(self._path),
+        )
+
+    @property
+    def duration_s(self) -> float:
+        return self.n_samples / self.samp_rate
+
     def chunks(self) -> Iterator[Samples]:
         """Yield complex64 samples, or float32 if is_real. Lost samples are NaN.
 
@@ -50,7 +67,7 @@ class Recording:
         with blaming(self._path):
             yield from self._narrowed(columns)
 
-    def _tagged_chunks(self) -> Iterator[Samples | Tag]:
+    def pieces(self) -> Iterator[Samples | Tag]:
         """The antennas beside their reference, split wherever there is a gap or a marker."""
         columns = [*self._channels, *self._references]
         with blaming(self._path):

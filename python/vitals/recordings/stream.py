@@ -7,7 +7,7 @@ from typing import Any
 
 from ..core.arrays import Samples
 from ..core.errors import InputError
-from ..core.tags import GAP, MARKER, SETTINGS, Tag
+from ..core.tags import GAP, MARKER, SETTINGS, Tag, interleaved
 
 CHUNK_SAMPLES = 65536
 MAX_GAP_S = 86400.0
@@ -55,14 +55,7 @@ class Stream:
             yield Tag(SETTINGS, self.settings)
         tags = [(int(at), Tag(GAP, reason)) for at, reason in self.gaps]
         tags += [(int(at), Tag(MARKER, label)) for at, label in self.markers]
-        waiting, done = deque(sorted(tags, key=lambda pair: pair[0])), 0
+        waiting, first = deque(sorted(tags, key=lambda pair: pair[0])), 0
         for chunk in chunks:
-            start = done
-            while waiting and waiting[0][0] < start + len(chunk):
-                at, tag = waiting.popleft()
-                if at > done:
-                    yield chunk[done - start : at - start]
-                yield tag
-                done = max(done, at)
-            yield chunk[done - start :]
-            done = start + len(chunk)
+            yield from interleaved(chunk, first, waiting)
+            first += len(chunk)

@@ -8,10 +8,11 @@ import numpy as np
 
 from ..core.arrays import Complex
 from ..core.errors import InputError, blaming, check_range, log
+from ..core.options import FileName
+from ..core.signal import Signal
 from ..core.sweeps import SweepFormat
 from ..core.tags import Tag
 from .formats import open_stream
-from .recording import FileName
 from .stream import Hints, Stream
 
 
@@ -35,6 +36,10 @@ class Sweeps:
         self.n_frames = stream.n_samples
         self.start_utc = stream.start_utc
         self.markers = [(at / self.format.frame_rate_hz, label) for at, label in stream.markers]
+        self.signal = Signal.of_sweeps(
+            self.format, picked=channel, start_utc=self.start_utc, name=str(path)
+        )
+        self.duration_s = self.n_frames / self.format.frame_rate_hz
 
     def chunks(self) -> Iterator[Complex]:
         """Yield complex64 frames, as [n, channels, steps]. A lost or broken frame is all NaN.
@@ -49,7 +54,7 @@ class Sweeps:
                 frames[~np.isfinite(frames).all(axis=(1, 2))] = np.nan
                 yield frames
 
-    def _tagged_chunks(self) -> Iterator[Complex | Tag]:
+    def pieces(self) -> Iterator[Complex | Tag]:
         return self._stream.with_tags(self.chunks())
 
 

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from ..core.signal import Signal
 from ..core.sweeps import SweepFormat
-from .sigmf_writer import SigmfFiles
+from .sigmf_writer import SigmfFiles, SigmfWriter
 
 
 class SweepWriter(SigmfFiles):
@@ -22,3 +23,13 @@ class SweepWriter(SigmfFiles):
         super().__init__(
             Path(name), form.frame_rate_hz, form.carrier_hz, width, fields, overwrite, description
         )
+
+
+def writer_for(name: Path, signal: Signal, overwrite: bool) -> SigmfFiles:
+    if signal.sweep:
+        return SweepWriter(name, signal.sweep, overwrite)
+    roles = ["antenna"] * signal.n_channels + ["reference"] * signal.has_reference
+    tuning = signal.rate_hz, signal.carrier_hz, signal.if_freq
+    return SigmfWriter(
+        name, *tuning, roles, overwrite, None, signal.spacing_m, signal.setup, signal.is_real
+    )

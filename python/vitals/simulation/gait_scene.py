@@ -16,6 +16,11 @@ START_HZ, STEP_HZ, N_STEPS = 3e9, 20e6, 50
 _FOR_THE_MODEL = "speed_m_s height_m starts_s stops_s returns arm_swing limp variability phase"
 
 
+def usual_cw_rate(carrier_hz: float) -> float:
+    """Whole kilohertz that hold the Doppler of the fastest foot, at 10 m/s."""
+    return 1e3 * math.ceil(4e-3 * 10 * min(carrier_hz, 1e12) / SPEED_OF_LIGHT_M_S)
+
+
 def steps_from(
     start_hz: float = START_HZ, step_hz: float = STEP_HZ, n_steps: int = N_STEPS
 ) -> tuple[float, ...]:

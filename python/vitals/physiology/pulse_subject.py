@@ -1,18 +1,14 @@
-"""From even glances to records: the one stage behind the camera's block and its command."""
-
-from collections.abc import Callable
-from typing import Any
+"""The state, rates, breaths and beats of the one person in a camera's view."""
 
 import numpy as np
 
 from ..camera.glance import EVEN_RATE_HZ, FRAME_RATE, blank_glances
+from ..camera.measures import Measures
 from ..camera.pulse import PulsePicker
-from ..camera.view import View, has_face
-from ..core.arrays import Real
-from ..core.errors import InputError
+from ..camera.view import SkinView, has_face
 from ..core.findings import Cause, Finding
 from ..core.records import FIRST_SUBJECT, Record, event_record
-from ..core.stage import Stage
+from ..people.seconds import Second
 from .decision import NOTHING, Estimate, Measurement, Verdict, decide
 from .events import BREATH_WINDOW_S, EventGate, rate_bpm
 from .heart_events import HeartEvents
@@ -21,41 +17,29 @@ from .pulse_breaths import PulseBreaths
 from .pulse_heart import PulseHeart, at_trace_rate
 from .waveforms import Movement, Waveforms
 
-# More fields for each reading, from the recent glances [n, WIDTH], the time of the last of them,
-# and the beats in them. There are no beats unless the reading has a heart rate.
-Measure = Callable[[Real, float, Real], dict[str, Any]]
-
 _SHORTEST_S, _UNDECIDED_S = 7, 20
 _DOUBT_S = 20  # How long a trace is taken for a person's without a pulse.
 
 
-class CameraSigns(Stage):
-    def __init__(
-        self, pulse: str = "auto", method: str = "beats", measures: tuple[Measure, ...] = ()
-    ) -> None:
-        if method == "psns":
-            raise InputError("the psns method is for a radar's phase noise; choose another")
-        super().__init__(EVEN_RATE_HZ, {"sensor": "camera", "pulse": pulse, "method": method})
+class PulseSubject:
+    def __init__(self, pulse: str, method: str, measures: Measures) -> None:
         self._pulse_method, self._method, self._measures = pulse, method, measures
-        self._view = View()
         self._heart_events, self._breath_gate = HeartEvents(), EventGate(1.0)
         self._start_afresh()
 
-    def interrupt(self, reason: str) -> None:
-        self._view.interrupt(reason)
-
-    def _analyse(self, samples: Real) -> list[Record]:
-        return [record for t in self._view.seconds(samples) for record in self._records_of(t)]
+    def aim(self, t: int, view: SkinView, headroom_db: float | None) -> list[Record]:
+        return []
 
     def _start_afresh(self) -> None:
         self._picker = PulsePicker(self._pulse_method)
-        self._heart = PulseHeart(heart_method(self._method, None)(), self._method == "beats")
+        self._heart = PulseHeart(heart_method(self._method)(), self._method == "beats")
         self._breaths, self._waveforms = PulseBreaths(), Waveforms()
         self._pulse_s = -np.inf
 
-    def _records_of(self, t: int) -> list[Record]:
-        glances, end_s = self._view.glances, self._view.end_s
-        if trouble := self._view.trouble:
+    def update(self, second: Second, view: SkinView, adds_waveforms: bool) -> list[Record]:
+        t, (glances, end_s, trouble) = second.t, view
+        self._view = view
+        if trouble:
             self._start_afresh()
             if trouble.cause is Cause.NO_FACE:
                 self._heart_events.forget()
@@ -76,7 +60,7 @@ class CameraSigns(Stage):
         verdict, reading = self._decided(Measurement(t, findings, breath, heart))
         fresh = self._breath_gate.fresh(verdict.breath.events_s, t)
         records = [event_record("breath", at, FIRST_SUBJECT) for at in fresh]
-        if self.adds_waveforms:
+        if adds_waveforms:
             blood = Movement(at_trace_rate(pulse.waveform), end_s, "relative")
             records += self._waveforms.records({FIRST_SUBJECT: blood})
         records += self._heart_events.records(verdict.heart if heart.confidence else NOTHING, t)
@@ -98,11 +82,9 @@ class CameraSigns(Stage):
     def _decided(self, measurement: Measurement) -> tuple[Verdict, Record]:
         """The verdict, and its reading with the camera's further measures."""
         heart, findings = measurement.heart, list(measurement.findings)
-        fields: Record = {}
         glances = self._view.glances if heart.rate_bpm else blank_glances(0)
-        for measure in self._measures:
-            fields |= measure(glances, self._view.end_s, heart.events_s)
-            if words := fields.pop("reason", None):
-                findings.append(Finding(Cause.NO_MEASURE, words=words))
+        fields = self._measures(glances, self._view.end_s, heart.events_s)
+        if words := fields.pop("reason", None):
+            findings.append(Finding(Cause.NO_MEASURE, words=words))
         verdict = decide(measurement._replace(findings=tuple(findings)))
         return verdict, verdict.record() | fields

@@ -4,17 +4,50 @@ A new front end needs only an entry here. Its classes are imported when they are
 the command line starts quickly.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..core.errors import InputError
 from ..core.units import parse_hz
-from .module_table import MODULE_SETUPS
-from .receiver_table import RECEIVER_SETUPS
-from .setup_entry import Key, Setup
 
-PLAIN = "plain"
+if TYPE_CHECKING:
+    from .setup_stage import SetupStage
+
+
+class Key(NamedTuple):
+    field: str
+    read: Callable[[str], Any] = float
+    is_needed: bool = False
+    repeats: bool = False
+    is_simulated: bool = True  # If not, only the stage has it.
+
+
+class Setup(NamedTuple):
+    """A stage in frontends/ and a scene in simulation/. The scene has the stage's keys too."""
+
+    stage: str
+    scene: str
+    keys: dict[str, Key]
+    scene_keys: dict[str, Key]
+
+
+MODULE_SETUPS = "ac", "single"  # Of radar modules with audio outputs.
+
+_MODULE_KEYS = {
+    "corner_ratio": Key("corner_ratio"),
+    "hum": Key("hum_db"),
+    "mains": Key("mains_hz", parse_hz),
+}
+_PULSE_KEYS = (
+    {"rate": Key("pulse_rate", parse_hz, is_needed=True)},
+    {
+        "duty": Key("duty"),
+        "clock_ppm": Key("clock_ppm"),
+        "flicker": Key("flicker_hz", parse_hz),
+        "offset": Key("offset_db"),
+    },
+)
 
 SETUPS = {
     "switched": Setup(
@@ -58,19 +91,73 @@ SETUPS = {
         {name: Key(name) for name in ("sway_mm", "sway_share", "breath_share")},
     ),
     "unequal": Setup("blind_iq.BlindIqCorrector", "unequal.UnequalScene", {}, {}),
-    **MODULE_SETUPS,
-    **RECEIVER_SETUPS,
+    "ac": Setup(
+        "ac_restorer.AcRestorer",
+        "module_scene.AcScene",
+        {"corner": Key("corners_hz", parse_hz, is_needed=True, repeats=True)},
+        _MODULE_KEYS,
+    ),
+    "single": Setup(
+        "single_channel.SingleChannelReceiver",
+        "module_scene.SingleScene",
+        {"corner": Key("corners_hz", parse_hz, repeats=True)},
+        _MODULE_KEYS,
+    ),
+    "packet": Setup(
+        "packets.PacketReceiver",
+        "packets.PacketScene",
+        {
+            "rate": Key("packet_rate", parse_hz, is_needed=True),
+            "empty": Key("empty_room", str, is_simulated=False),
+        },
+        {name: Key(name) for name in ("jitter", "loss", "length_ms", "sag", "sag_hz")},
+    ),
+    "pulsed": Setup("pulsed.PulsedReceiver", "pulsed.PulsedScene", *_PULSE_KEYS),
+    "pulsed_single": Setup(
+        "pulsed_single.PulsedSingleReceiver", "pulsed.PulsedSingleScene", *_PULSE_KEYS
+    ),
+    "ranging": Setup(
+        "range_stitcher.RangeStitcher",
+        "ranging.RangingScene",
+        {"full_scale": Key("full_scale", is_simulated=False), "latency": Key("latency_s")},
+        {"max_gain": Key("max_gain"), "error": Key("error")},
+    ),
+    "tag": Setup(
+        "harmonic_tag.HarmonicTagReceiver",
+        "harmonic_tag.TagScene",
+        {"baud": Key("baud", is_needed=True)},
+        {
+            "text": Key("text", str),
+            "every": Key("every_s"),
+            "wearer": Key("wearer", int),
+            "harmonic": Key("harmonic_db"),
+        },
+    ),
 }
 
 
-def stage_of(text: str, samp_rate: float, if_freq: float, n_inputs: int) -> Any:
-    """The stage that a text chooses, at the output rate that suits it."""
+def stage_of(
+    text: str, samp_rate: float, if_freq: float, n_inputs: int, is_real: bool | None = None
+) -> "SetupStage":
+    """The step that a text chooses, at the output rate that suits it."""
     setup = _named(text)
     fields = _fields(text, setup.keys)
     if missing := [name for name, k in setup.keys.items() if k.is_needed and k.field not in fields]:
         example = ",".join(f"{name}=..." for name in missing)
         raise InputError(f"the set-up '{text}' says too little; add {example} after a colon")
-    return _load("frontends", setup.stage)(samp_rate, if_freq, 0.0, n_inputs, **fields)
+    step = _load("frontends", setup.stage)(samp_rate, if_freq, 0.0, n_inputs, **fields)
+    if is_real not in (None, step.is_real):
+        raise InputError(
+            "its set-up takes real samples; name one column with --iq A, or change --setup"
+            if step.is_real
+            else "its set-up takes I and Q; name them with --iq A,B; one mixer needs single or "
+            "pulsed_single"
+        )
+    return step
+
+
+def takes_real(text: str) -> bool:
+    return _load("frontends", _named(text).stage).is_real
 
 
 def scene_choice(text: str) -> tuple[Any, dict[str, Any]]:
