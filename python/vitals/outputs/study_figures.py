@@ -117,7 +117,9 @@ def _limits(panel: Any, record: Record) -> None:
         panel.axhline(record[key], color="black", ls="-" if key == "bias" else "--", zorder=3)
         if record[f"{key}_ci"]:
             panel.axhspan(*record[f"{key}_ci"], color="0.87", lw=0, zorder=0)
+    middle = record["bias"] or 0.0  # Rounding errors alone must not fill the axis.
     low, high = panel.get_ylim()
+    low, high = panel.set_ylim(min(low, middle - 0.05), max(high, middle + 0.05))
     gap = 0.08 * (high - low)
     for key, word in lines.items():
         bias, value = record["bias"], record[key]
