@@ -90,7 +90,7 @@ templates:
         )
 
 documentation: |-
-    Finds the strongest line in a band. MUSIC searches for pure tones. PSNS (Khunti 2013) searches for shifted copies of the loopback's spectrum, so the oscillator's sidebands are not taken for lines. Against random phase noise it beats MUSIC only if the loopback is recorded at the same time. It always reports its best line: judge it by snr_db and margin_db.
+    Finds the strongest line in a band. MUSIC (multiple signal classification) searches for pure tones. PSNS (pattern search in noise subspace; Khunti 2013) searches for shifted copies of the loopback's spectrum, so the oscillator's sidebands are not taken for lines. Against random phase noise it beats MUSIC only if the loopback is recorded at the same time. It always reports its best line: judge it by snr_db and margin_db.
 
     Input: a complex signal at about 10 samples a second; pass a displacement through Float To Complex. PSNS also needs the loopback: the transmitter's own signal, at the same rate.
 

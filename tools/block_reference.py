@@ -20,8 +20,8 @@ _INTRODUCTION = """\
 
 This is the help that GNU Radio Companion (GRC) shows for each block, in the groups of its library.
 The defaults are GRC's. In Python, `help(vitals.NAME)` gives the call and its own defaults.
-[blocks.md](blocks.md) has what holds for all blocks, and [tutorial.md](tutorial.md) a first
-flowgraph.
+[Flowgraphs](flowgraphs.md) helps to choose among the blocks, and the [tutorial](tutorial.md) builds
+a first flowgraph.
 
 | Group | Blocks |
 |---|---|

@@ -1,7 +1,16 @@
-"""Feeds our file readers mutated files, guided by coverage. docs/limits.md says how to run it.
+"""Feeds our file readers mutated files, guided by coverage.
 
 A finding is any error but a one-line InputError, a fault of our own code that only the catch-all
 turned into one, or a Python warning. A hang, a crash or too much memory ends the run.
+
+    ./run test --version  # Installs the readers' packages.
+    ./run python -m pip install atheris
+    ./run python tools/fuzz.py --seconds 600
+    ./run python tools/fuzz.py matlab numpy
+
+It exits 0 if it found nothing. Findings are saved in build/fuzz, beside a corpus from which the
+next run goes on. libFuzzer saves a hang or a crash there too, with one byte in front that picks the
+reader. hdf5 runs only when named, as it mostly tests libhdf5.
 """
 
 import argparse

@@ -7,7 +7,7 @@ import sys
 import pytest
 from support import COMMAND
 
-# Beyond the scorer's own targets: the figures in docs/accuracy.md, with a little room.
+# Beyond the scorer's own targets: the figures in docs/performance.md, with a little room.
 AT_LEAST = {
     "clean": {"heart_coverage": 0.99, "beat_f1": 0.99},
     "weak": {"heart_coverage": 0.86},
@@ -27,7 +27,7 @@ AT_MOST = {
     "array": {"heart_error": 0.2, "heart_wrong": 0.002, "angle_error_deg": 0.7},
 }
 
-# On real people, the figures in docs/accuracy.md. Two of them miss the scorer's own targets.
+# On real people, the figures in docs/performance.md. Two of them miss the scorer's own targets.
 REAL_AT_LEAST = {
     "bgt": {"heart_coverage": 0.67},
     "bath": {"heart_coverage": 0.9},

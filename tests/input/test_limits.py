@@ -1,4 +1,4 @@
-"""Each limit of docs/limits.md. The files are small: what they claim, or unpack to, is not."""
+"""Each limit of docs/formats.md. The files are small: what they claim, or unpack to, is not."""
 
 import gzip
 import io
