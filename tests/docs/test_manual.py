@@ -15,6 +15,7 @@ TOOL = runpy.run_path(str(ROOT / "tools/block_reference.py"))
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 FENCED = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
 OF_THE_RUN_SCRIPT = {"bench", "lint", "python", "sanitize", "test"}
+MOST_WORDS = 25_000
 
 
 def links(page):
@@ -51,6 +52,20 @@ def test_the_list_of_reasons_is_what_the_table_gives():
     tool = runpy.run_path(str(ROOT / "tools/reasons.py"))
 
     assert tool["PAGE"].read_text() == tool["page"](), "run ./run python tools/reasons.py"
+
+
+def test_the_manual_stays_short():
+    """Words are counted as by `wc -w`. The generated block reference is outside the limit."""
+    texts = [text for path, text in PAGES.items() if path != TOOL["PAGE"]]
+    texts.append((ROOT / "CHANGELOG.md").read_text())
+
+    assert sum(len(text.split()) for text in texts) <= MOST_WORDS
+
+
+def test_every_image_is_used():
+    linked = {path for page in PAGES for path, _ in links(page)}
+
+    assert {*ROOT.glob("docs/images/*")} - linked == set()
 
 
 def test_every_block_is_in_one_group():
