@@ -49,7 +49,9 @@ def offers(seed: int) -> list[list[float]]:
     beats = np.array(truth_of(scene, DURATION_S)["subjects"][0]["beats"])
 
     rows = []
-    for trace in map(OnePerson(100, carrier_hz, "circle").trace, Seconds(100, RADAR_LEAD_S).cut(samples)):
+    for trace in map(
+        OnePerson(100, carrier_hz, "circle").trace, Seconds(100, RADAR_LEAD_S).cut(samples)
+    ):
         if trace.duration_s < 6:
             tracker, finder = BeatTracker(), BreathFinder()
             continue

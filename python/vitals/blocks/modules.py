@@ -1,4 +1,4 @@
-"""The blocks for a radar module on a sound card, which docs/modules.md describes."""
+"""The blocks for a radar module on a sound card, which docs/setups.md describes."""
 
 from collections.abc import Sequence
 

@@ -32,7 +32,7 @@ class RadioSource(LiveSource):
 
 
 class radio_source(RadioSource):
-    """Transmits a tone at the IF while the flowgraph runs. docs/radios.md has the parameters.
+    """Transmits a tone at the IF while the flowgraph runs. docs/hardware.md has the details.
 
     samp_rate, if_freq and carrier_hz hold what the radio made of them.
     """

@@ -73,7 +73,7 @@ class SteppedRadioSource(RadioSource):
 
 
 class stepped_radio_source(SteppedRadioSource):
-    """Sweeps a tone while the flowgraph runs. docs/sfcw.md has the parameters.
+    """Sweeps a tone while the flowgraph runs. docs/range.md has the details.
 
     The outputs are the antenna and the reference. samp_rate, if_freq and sweep_rate hold what the
     radio made of them, and freqs_hz the steps.

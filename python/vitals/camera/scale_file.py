@@ -1,4 +1,4 @@
-"""Saved calibrations of SpO2 and pressure; docs/camera-measures.md defines the formats."""
+"""Saved calibrations of SpO2 and pressure; docs/camera.md defines the formats."""
 
 from dataclasses import asdict
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""How much a file may ask of us. docs/limits.md states these."""
+"""How much a file may ask of us. docs/formats.md states these."""
 
 from .errors import InputError
 

@@ -1,4 +1,4 @@
-"""Facts about samples. docs/blocks.md defines their values."""
+"""Facts about samples. docs/flowgraphs.md defines their values."""
 
 from collections import deque
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Sums a recording's records up, as one row for each person; docs/batch.md defines the columns."""
+"""Sums a recording's records up, one row a person; docs/evaluation.md defines the columns."""
 
 from collections import Counter, defaultdict
 from typing import get_args

@@ -1,4 +1,4 @@
-"""An array's calibration and its file; docs/arrays.md defines the format."""
+"""An array's calibration and its file; docs/calibration.md defines the format."""
 
 import os
 from pathlib import Path

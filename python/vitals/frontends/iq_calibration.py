@@ -1,4 +1,4 @@
-"""A receiver's saved imbalance and DC offset; docs/imbalance.md defines the format."""
+"""A receiver's saved imbalance and DC offset; docs/calibration.md defines the format."""
 
 import os
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""A range calibration and its file; docs/profiles.md defines the format."""
+"""A range calibration and its file; docs/calibration.md defines the format."""
 
 import os
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The records as CSV tables, one for each type; docs/files.md defines their columns."""
+"""The records as CSV tables, one for each type; docs/outputs.md defines their columns."""
 
 import json
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The records as the signals and annotations of an EDF+ file; docs/files.md defines them."""
+"""The records as the signals and annotations of an EDF+ file; docs/outputs.md defines them."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""Sends records to Lab Streaming Layer; docs/streams.md defines the streams."""
+"""Sends records to Lab Streaming Layer; docs/outputs.md defines the streams."""
 
 import math
 import time

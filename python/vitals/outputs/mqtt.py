@@ -1,4 +1,4 @@
-"""Publishes live readings over MQTT; docs/streams.md defines the topics."""
+"""Publishes live readings over MQTT; docs/outputs.md defines the topics."""
 
 import json
 import time
