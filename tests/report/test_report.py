@@ -10,8 +10,7 @@ from argparse import ArgumentParser
 
 import pytest
 from gnuradio import blocks, gr, vitals
-from gnuradio.vitals.cli import to_report
-from gnuradio.vitals.cli.destinations import Job, add_destinations, delivery
+from gnuradio.vitals.cli.destinations import REPORT, Job, add_destinations, delivery
 from gnuradio.vitals.core.records import event_record, hrv_record, marker_record, run_record
 from gnuradio.vitals.core.records import reading_record as reading
 from gnuradio.vitals.outputs.report import Report
@@ -285,11 +284,11 @@ def test_a_live_run_saves_drafts_and_outlives_one_that_fails(browser, tmp_path, 
 def test_bad_names_are_refused_before_the_work(page):
     page.write_text("old")
     parser = ArgumentParser()
-    to_report.add_arguments(parser.add_argument, "demo")
+    REPORT.add_arguments(parser.add_argument, "demo")
 
     assert "--force" in refusal("demo", "--report", page)
     with pytest.raises(vitals.InputError, match=r"\.html"):
-        to_report.paths(parser.parse_args(["--report", "a.sigmf-meta"]))
+        REPORT.paths(parser.parse_args(["--report", "a.sigmf-meta"]))
     with pytest.raises(vitals.InputError, match="Overwrite"):
         vitals.report_sink(page)
     assert page.read_text() == "old"

@@ -1,4 +1,7 @@
-"""The frames of a local video file, at the times that its container gives them."""
+"""The frames of a local video file, at the times that its container gives them.
+
+PyAV decodes, and not OpenCV, because it gives each frame's own time and flags damage.
+"""
 
 import re
 import threading

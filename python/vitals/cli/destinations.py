@@ -1,20 +1,26 @@
 """Where a command's records go: standard output, and whatever else its options ask for."""
 
 import argparse
+import os
+import sys
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
-from ..core.errors import InputError
+from ..core.errors import InputError, require
 from ..core.records import Record
+from ..outputs.csv_tables import CsvTables, table_paths
 from ..outputs.new_file import check_new_file
 from ..outputs.output import Output
-from . import to_files, to_report, to_screen, to_streams
+from .console import printer
 
-# Each has add_arguments(add, command), paths(args) for the files that it will save, and
-# outputs(args, job), which yields what the options ask for.
-_KINDS: tuple[Any, ...] = to_report, to_files, to_streams, to_screen
+if TYPE_CHECKING:
+    from ..outputs.mqtt_broker import Broker
+    from ..outputs.report import Report
+
+_LIVE_COMMANDS = "monitor", "camera"
 
 
 class Job(NamedTuple):
@@ -34,11 +40,166 @@ class Delivery:
             output.add(record)
 
 
+class _Destination(ABC):
+    @abstractmethod
+    def add_arguments(self, add: Callable[..., Any], command: str) -> None: ...
+
+    @abstractmethod
+    def paths(self, args: argparse.Namespace) -> list[Path]:
+        """The files that it will save. This is also the moment to refuse bad options."""
+
+    @abstractmethod
+    def outputs(self, args: argparse.Namespace, job: Job) -> Iterator[Output]:
+        """What the options ask for."""
+
+
+class _ToReport(_Destination):
+    """One web page."""
+
+    def add_arguments(self, add: Callable[..., Any], command: str) -> None:
+        add("--report", type=Path, metavar="FILE.html", help="save a report as one web page")
+
+    def paths(self, args: argparse.Namespace) -> list[Path]:
+        if args.report is None:
+            return []
+        if args.report.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"--report saves a web page; end the name '{args.report}' in .html")
+        return [args.report]
+
+    def outputs(self, args: argparse.Namespace, job: Job) -> Iterator[Output]:
+        if args.report:
+            from ..outputs.report import Report
+
+            names = job.inputs if job.is_live else [Path(name).name for name in job.inputs]
+            source = "live from " * job.is_live + " and ".join(names)
+            yield _Reporter(Report(args.report, source, args.force, saves_drafts=job.is_live))
+
+
+class _ToFiles(_Destination):
+    """CSV tables and EDF+."""
+
+    def add_arguments(self, add: Callable[..., Any], command: str) -> None:
+        add(
+            "--csv",
+            metavar="NAME",
+            help="save tables, as NAME-readings.csv, NAME-beats.csv and so on",
+        )
+        add("--edf", type=Path, metavar="FILE", help="save waveforms, rates and events as EDF+")
+
+    def paths(self, args: argparse.Namespace) -> list[Path]:
+        tables = [] if args.csv is None else table_paths(args.csv)
+        if not args.edf:
+            return tables
+        require("edfio", "--edf")  # Before a radio is touched.
+        return [*tables, args.edf]
+
+    def outputs(self, args: argparse.Namespace, job: Job) -> Iterator[Output]:
+        if args.csv:
+            yield CsvTables(args.csv, args.force)
+        if args.edf:
+            from ..outputs.edf_file import EdfFile
+
+            yield EdfFile(args.edf, args.force)
+
+
+class _ToStreams(_Destination):
+    """MQTT and Lab Streaming Layer."""
+
+    def add_arguments(self, add: Callable[..., Any], command: str) -> None:
+        if command not in _LIVE_COMMANDS:
+            return
+        add(
+            "--mqtt",
+            metavar="URL",
+            help="publish to mqtt://[USER@]HOST[:PORT], or mqtts:// for TLS",
+        )
+        add(
+            "--mqtt-password-file",
+            metavar="FILE",
+            help="holds the password (or set GR_VITALS_MQTT_PASSWORD)",
+        )
+        add("--mqtt-password", type=_refuse_password, help=argparse.SUPPRESS)
+        add("--mqtt-ca", metavar="FILE", help="trust this certificate (default: the system's)")
+        add("--lsl", action="store_true", help="offer Lab Streaming Layer streams on this machine")
+        add("--lsl-network", action="store_true", help="offer them to anyone on the network")
+        add("--stream-name", metavar="NAME", help="in MQTT and LSL (default: the host's name)")
+
+    def paths(self, args: argparse.Namespace) -> list[Path]:
+        if "mqtt" not in args:
+            return []
+        if args.mqtt is None and (args.mqtt_password_file or args.mqtt_ca):
+            raise InputError("--mqtt-password-file and --mqtt-ca need a broker; add --mqtt URL")
+        if args.stream_name and not _has_streams(args):
+            raise InputError("--stream-name needs a stream; add --mqtt URL or --lsl")
+        if _has_streams(args):
+            from ..outputs.stream_name import stream_name
+
+            stream_name(args.stream_name)
+            args.broker = _broker(args)  # The password may be in a pipe, which is read only once.
+        return []
+
+    def outputs(self, args: argparse.Namespace, job: Job) -> Iterator[Output]:
+        if not _has_streams(args):
+            return
+        if not job.is_live:
+            raise InputError("a file's rates would pass for live ones; leave out --mqtt and --lsl")
+        from ..outputs.stream_name import stream_name
+
+        suffix = "-sim" if job.inputs[0].partition(":")[0] == "sim" else ""
+        name = stream_name(args.stream_name, "-camera" if job.command == "camera" else suffix)
+        if args.broker:
+            from ..outputs.mqtt import MqttOutput
+
+            yield MqttOutput(args.broker, name)
+        if args.lsl or args.lsl_network:
+            from ..outputs.lsl import LslOutput
+
+            yield LslOutput(name, args.lsl_network)
+
+
+class _ToScreen(_Destination):
+    """Standard output, and the dashboard."""
+
+    def add_arguments(self, add: Callable[..., Any], command: str) -> None:
+        add(
+            "--explain",
+            action="store_true",
+            help="under each reading, list its findings, with what was measured and the limit",
+        )
+        if command in ("demo", "monitor", "camera"):
+            add("--gui", action="store_true", help="show the dashboard; closing it ends the run")
+
+    def paths(self, args: argparse.Namespace) -> list[Path]:
+        if getattr(args, "gui", False):
+            from ..outputs.dashboard_window import check_display
+
+            check_display()
+        return []
+
+    def outputs(self, args: argparse.Namespace, job: Job) -> Iterator[Output]:
+        is_plain = args.jsonl or args.explain
+        if job.command in ("demo", "monitor") and not is_plain and _owns_a_terminal():
+            require("rich", "the live view")
+            from ..outputs.terminal_view import TerminalView
+
+            yield TerminalView(sys.stdout, takes_markers=job.is_live)
+        else:
+            yield _Printer(args.jsonl, args.explain, args.waveforms)
+        if getattr(args, "gui", False):
+            from ..outputs.dashboard_window import DashboardWindow
+
+            yield DashboardWindow(f"gr-vitals {job.command}: {', '.join(job.inputs)}", job.stop)
+
+
+REPORT = _ToReport()
+_DESTINATIONS = REPORT, _ToFiles(), _ToStreams(), _ToScreen()
+
+
 def add_destinations(parser: argparse.ArgumentParser, command: str) -> None:
     add = parser.add_argument_group("where the readings go").add_argument
     add("--jsonl", action="store_true", help="print one JSON object a line")
     add("--waveforms", action="store_true", help="with --jsonl, print the waveforms too")
-    for kind in _KINDS:
+    for kind in _DESTINATIONS:
         kind.add_arguments(add, command)
     add("--force", action="store_true", help="replace files that exist")
 
@@ -47,21 +208,84 @@ def check_destinations(args: argparse.Namespace, inputs: Iterable[str | None] = 
     """Refuse before a radio is touched, or any work is done."""
     if args.waveforms and not args.jsonl:
         raise InputError("the table has no room for waveforms; add --jsonl, or save them as --csv")
-    paths: list[Path] = [path for kind in _KINDS for path in kind.paths(args)]
+    paths: list[Path] = [path for kind in _DESTINATIONS for path in kind.paths(args)]
     inputs = list(inputs)
     for path in paths:
         check_new_file(path, args.force, inputs)
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("two of the files to save have the same name; give each its own")
-    to_screen.check(args)
 
 
 @contextmanager
 def delivery(args: argparse.Namespace, job: Job) -> Iterator[Delivery]:
     with ExitStack() as opened:
         outputs = []
-        for kind in _KINDS:
+        for kind in _DESTINATIONS:
             for output in kind.outputs(args, job):
                 opened.callback(output.close)
                 outputs.append(output)
         yield Delivery(outputs)
+
+
+def check_report_with_picture(args: argparse.Namespace, inputs: Iterable[str | None]) -> None:
+    """Refuse, before the work, a report that Matplotlib is to draw for."""
+    for path in REPORT.paths(args):
+        check_new_file(path, args.force, inputs)
+        require("matplotlib.figure", "--report")
+
+
+class _Reporter:
+    """Tells the report if it is closed by an exception on its way out."""
+
+    wants_waveforms = True
+
+    def __init__(self, report: "Report") -> None:
+        self._report = report
+
+    def add(self, record: Record) -> None:
+        self._report.add(record)
+
+    def close(self) -> None:
+        from ..outputs.report_words import ending_of
+
+        self._report.close(ending_of(sys.exc_info()[1]))
+
+
+def _has_streams(args: argparse.Namespace) -> bool:
+    return "mqtt" in args and (args.mqtt is not None or args.lsl or args.lsl_network)
+
+
+def _broker(args: argparse.Namespace) -> "Broker | None":
+    from ..outputs.mqtt_broker import broker_at
+
+    if args.mqtt is None:
+        return None
+    return broker_at(args.mqtt, args.mqtt_password_file, args.mqtt_ca)
+
+
+def _refuse_password(text: str) -> NoReturn:
+    """As an unknown option, it would be repeated in the message."""
+    from ..outputs.mqtt_broker import PASSWORD_ADVICE
+
+    raise argparse.ArgumentTypeError(f"a password is not safe here; {PASSWORD_ADVICE}")
+
+
+def _owns_a_terminal() -> bool:
+    """A job in the background must not draw over the shell."""
+    try:
+        is_in_front = os.tcgetpgrp(sys.stdout.fileno()) == os.getpgrp()
+    except OSError:
+        return False
+    return is_in_front and os.environ.get("TERM", "dumb") not in ("dumb", "unknown", "")
+
+
+class _Printer:
+    def __init__(self, as_json: bool, explains: bool, wants_waveforms: bool) -> None:
+        self._show, self.wants_waveforms = printer(as_json, explains), wants_waveforms
+
+    def add(self, record: Record) -> None:
+        if self.wants_waveforms or record["type"] not in ("waveform", "aim"):
+            self._show(record)
+
+    def close(self) -> None:
+        pass

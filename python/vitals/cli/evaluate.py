@@ -6,8 +6,9 @@ from pathlib import Path
 from ..core.errors import InputError
 from ..outputs.new_file import check_new_file, new_file
 from ..outputs.picture import figure_type, picture_kind
-from . import options, to_report
+from . import options
 from .console import printer, reserve_stdout
+from .destinations import REPORT, check_report_with_picture
 from .evaluate_pair import add_pair_options, check_pair, compare
 from .evaluate_study import run_study
 
@@ -23,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_jsonl(parser)
     add = parser.add_argument
     add("--picture", metavar="FILE", help="both rates and their agreement, as .png, .svg or .pdf")
-    to_report.add_arguments(add, "evaluate")
+    REPORT.add_arguments(add, "evaluate")
     add("--force", action="store_true", help="replace files that exist")
     add = parser.add_argument_group("a whole study, in place of FILE and REFERENCE").add_argument
     add("--study", metavar="MANIFEST", help="a CSV of participant, condition, recording, reference")
@@ -42,7 +43,7 @@ def run(args: argparse.Namespace) -> None:
         check_new_file(Path(args.picture), args.force, [args.file, args.reference])
         picture_kind(args.picture)
         figure_type()
-    to_report.check_with_picture(args, [args.file, args.reference])
+    check_report_with_picture(args, [args.file, args.reference])
     reserve_stdout()
     from ..evaluation.agreement import evaluation_record, paired_rates
     from ..evaluation.saved_records import sensor_of

@@ -10,9 +10,10 @@ from ..core.errors import InputError, log
 from ..outputs.new_file import check_new_file, new_file
 from ..outputs.picture import figure_type, picture_kind
 from ..outputs.series_csv import SeriesCsv
-from . import options, to_report
+from . import options
 from .analyze import records_of
 from .console import printer, reserve_stdout
+from .destinations import REPORT, check_report_with_picture
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(setup=None, loopback=None)
     add = parser.add_argument_group("files to save").add_argument
     add("--picture", metavar="FILE", help="the spectrogram with the tracks, as .png, .svg or .pdf")
-    to_report.add_arguments(add, "gait")
+    REPORT.add_arguments(add, "gait")
     add("--tracks", metavar="FILE", help="the velocities of torso, knees, feet and hands, as CSV")
     add("--components", metavar="FILE", help="each moment's scatterers, unlabelled, as CSV")
     add(
@@ -81,7 +82,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _check_outputs(args: argparse.Namespace) -> None:
-    to_report.check_with_picture(args, options.input_paths(args))
+    check_report_with_picture(args, options.input_paths(args))
     asked = args.picture, args.report, args.tracks, args.components
     names = [name for name in asked if name is not None]
     for name in names:

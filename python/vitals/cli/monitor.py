@@ -91,8 +91,8 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _open(args: argparse.Namespace, setup: "Setup | None") -> "LiveSource":
-    from ..blocks.modules import SoundCardSource
     from ..blocks.radio_source import RadioSource
+    from ..blocks.sound_card import SoundCardSource
     from ..blocks.stepped_radio_source import SteppedRadioSource
 
     measurement = args.duration or 0, dict(args.meta or [])
