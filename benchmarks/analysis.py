@@ -4,8 +4,8 @@ import time
 
 import numpy as np
 from gnuradio import vitals
-from gnuradio.vitals.simulation.radar import samples_of
-from gnuradio.vitals.simulation.scene import Person, Scene
+from gnuradio.vitals.simulation.cw import samples_of
+from gnuradio.vitals.simulation.scenes import Person, Scene
 
 DURATION_S = 600
 SCENES = {

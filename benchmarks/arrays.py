@@ -5,7 +5,7 @@ import time
 import numpy as np
 from gnuradio import vitals
 from gnuradio.vitals.simulation.array import array_samples_of
-from gnuradio.vitals.simulation.array_scene import ArrayScene, ArrayVisitor
+from gnuradio.vitals.simulation.scenes import ArrayScene, ArrayVisitor
 
 DURATION_S, TARGET = 120, 10
 PEOPLE = (-40, 60, 12), (0, 75, 15), (35, 95, 19)

@@ -7,8 +7,8 @@ import time
 from pathlib import Path
 
 import numpy as np
-from gnuradio.vitals.simulation.radar import samples_of
-from gnuradio.vitals.simulation.scene import Person, Scene
+from gnuradio.vitals.simulation.cw import samples_of
+from gnuradio.vitals.simulation.scenes import Person, Scene
 
 N_RECORDINGS, DURATION_S = 12, 600
 COMMAND = [sys.executable, str(Path(__file__).resolve().parents[1] / "apps" / "gr-vitals"), "batch"]

@@ -11,7 +11,7 @@ from typing import Any
 import cv2
 import numpy as np
 from gnuradio.vitals.camera.footage import camera_signal, evened
-from gnuradio.vitals.camera.video import Video
+from gnuradio.vitals.camera.video.reader import Video
 from gnuradio.vitals.chain import build, run
 from gnuradio.vitals.core.arrays import Real
 from gnuradio.vitals.core.options import Options

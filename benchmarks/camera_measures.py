@@ -7,11 +7,10 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-from gnuradio.vitals.camera import ratio, transit
+from gnuradio.vitals.camera import measures, transit
 from gnuradio.vitals.camera.beat_lines import WINDOW_S, UnsureError
-from gnuradio.vitals.camera.even import EvenGlances
-from gnuradio.vitals.camera.glance import EVEN_RATE_HZ
-from gnuradio.vitals.camera.video import Video
+from gnuradio.vitals.camera.roi_samples import EVEN_RATE_HZ, EvenGlances
+from gnuradio.vitals.camera.video.reader import Video
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "camera"))
 
@@ -59,11 +58,11 @@ def _on_video(pulse: float, crf: int | None) -> str:
     seen = glances[-WINDOW_S * EVEN_RATE_HZ :], (len(glances) - 1) / EVEN_RATE_HZ, truth.beats_s
     red, green, blue = PULSE_COLOURS
     with (
-        patch.object(ratio, "_LARGEST_ERROR", np.inf),
+        patch.object(measures, "_LARGEST_ERROR", np.inf),
         patch.object(transit, "_LARGEST_ERROR_S", np.inf),
     ):
-        rb = _error(lambda: ratio.ratio_of(*seen, ("r", "b")), red / blue, 100 * blue / red)
-        rg = _error(lambda: ratio.ratio_of(*seen, ("r", "g")), red / green, 100 * green / red)
+        rb = _error(lambda: measures.ratio_of(*seen, ("r", "b")), red / blue, 100 * blue / red)
+        rg = _error(lambda: measures.ratio_of(*seen, ("r", "g")), red / green, 100 * green / red)
         late = _error(lambda: transit.transit_of(*seen), 40, 1)
     return f"{mbit_s:.1f} Mbit/s, rb {rb} %, rg {rg} %, transit {late} ms"
 

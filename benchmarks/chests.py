@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 from gnuradio import vitals
 from gnuradio.vitals.core.arrays import Complex, Real
-from gnuradio.vitals.simulation.radar import samples_of, truth_of
-from gnuradio.vitals.simulation.scene import Person, Scene
+from gnuradio.vitals.simulation.cw import samples_of, truth_of
+from gnuradio.vitals.simulation.scenes import Person, Scene
 from scipy import ndimage, signal
 
 DURATION_S, N_PEOPLE = 60, 40

@@ -1,6 +1,6 @@
 """Checks the heart rate's confidence against measured errors, in simulation.
 
-With --fit it prints new weights for physiology/beat_confidence.py, from other scenes than
+With --fit it prints new weights for physiology/heart/beat_tracker.py, from other scenes than
 those of the check.
 """
 
@@ -10,16 +10,15 @@ from multiprocessing import Pool
 
 import numpy as np
 from gnuradio.vitals.core.arrays import Real
-from gnuradio.vitals.people.locator import RADAR_LEAD_S
-from gnuradio.vitals.people.one_person import OnePerson
-from gnuradio.vitals.people.seconds import Seconds
-from gnuradio.vitals.physiology.beat_confidence import confidence_of, features_of
-from gnuradio.vitals.physiology.beat_tracker import BeatTracker
-from gnuradio.vitals.physiology.breathing import BreathFinder, wave_of
+from gnuradio.vitals.physiology.breathing.peaks import BreathFinder, wave_of
 from gnuradio.vitals.physiology.echo import Echo
 from gnuradio.vitals.physiology.events import HEART_WINDOW_S, rate_bpm
-from gnuradio.vitals.simulation.radar import samples_of, truth_of
-from gnuradio.vitals.simulation.scene import Person, Scene
+from gnuradio.vitals.physiology.heart.beat_tracker import BeatTracker, confidence_of, features_of
+from gnuradio.vitals.simulation.cw import samples_of, truth_of
+from gnuradio.vitals.simulation.scenes import Person, Scene
+from gnuradio.vitals.targets.demodulator import OnePerson
+from gnuradio.vitals.targets.epochs import Seconds
+from gnuradio.vitals.targets.locator import RADAR_LEAD_S
 from scipy.optimize import minimize
 
 DURATION_S = 70

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from gnuradio import vitals
 from gnuradio.vitals.simulation.array import array_samples_of, array_truth_of
-from gnuradio.vitals.simulation.array_scene import ArrayScene, ArrayVisitor
+from gnuradio.vitals.simulation.scenes import ArrayScene, ArrayVisitor
 
 DURATION_S, SETTLED_S, N_SEEDS, RATE = 80, 30, 8, 100
 RATES = ("breath_rate_bpm", "breaths", 30, 3), ("heart_rate_bpm", "beats", 10, 5)

@@ -5,8 +5,7 @@ from itertools import product
 import numpy as np
 from gnuradio import vitals
 from gnuradio.vitals.core.units import radians_per_metre
-from gnuradio.vitals.frontends.iq_calibration import IqCalibration
-from gnuradio.vitals.frontends.iq_fit import by_ellipse
+from gnuradio.vitals.frontends.calibration.iq import IqCalibration, by_ellipse
 
 RATE, DURATION_S, SNR_DB = 100, 60, 30
 GAINS_DB, PHASES_DEG = (-3, 0, 3), (-60, -30, 0, 30, 60)

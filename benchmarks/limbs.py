@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 from gnuradio import vitals
 from gnuradio.vitals.core.choices import GAIT_METHODS
-from gnuradio.vitals.gait.limb_model import Course, LimbModel
-from gnuradio.vitals.gait.tracks import PARTS
+from gnuradio.vitals.gait.limbs.model import Course, LimbModel
+from gnuradio.vitals.gait.walk import PARTS
 from gnuradio.vitals.simulation.gait import gait_frames_of, gait_truth_of, part_velocities_of
 from gnuradio.vitals.simulation.gait_scene import GaitScene, Walker
 from scipy.interpolate import interp1d

@@ -9,8 +9,8 @@ from gnuradio.vitals.core.arrays import Complex, Real
 from gnuradio.vitals.core.choices import METHODS
 from gnuradio.vitals.dsp.rates import band_pass, fft_hz
 from gnuradio.vitals.physiology.events import HEART_WINDOW_S, rate_bpm
-from gnuradio.vitals.simulation.radar import samples_of, truth_of
-from gnuradio.vitals.simulation.scene import Person, Scene
+from gnuradio.vitals.simulation.cw import samples_of, truth_of
+from gnuradio.vitals.simulation.scenes import Person, Scene
 
 DURATION_S, SETTLE_S, N_PEOPLE = 90, 20, 12
 SECONDS = range(SETTLE_S, DURATION_S)

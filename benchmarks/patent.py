@@ -11,12 +11,11 @@ from typing import Any
 import numpy as np
 from gnuradio.vitals.core.choices import FALSE_ALARM, SEPARATIONS
 from gnuradio.vitals.core.errors import require
-from gnuradio.vitals.people.array_stages import PersonCounter
-from gnuradio.vitals.people.direction import ramps
-from gnuradio.vitals.people.separation import signatures_of
-from gnuradio.vitals.people.sources import HEART_HZ
-from gnuradio.vitals.simulation.radar import samples_of, truth_of
-from gnuradio.vitals.simulation.scene import Person, Scene
+from gnuradio.vitals.simulation.cw import samples_of, truth_of
+from gnuradio.vitals.simulation.scenes import Person, Scene
+from gnuradio.vitals.targets.array.doa import ramps
+from gnuradio.vitals.targets.array.estimators import PersonCounter
+from gnuradio.vitals.targets.array.source_finder import HEART_HZ, signatures_of
 from scipy.signal import find_peaks, periodogram
 
 RATE, SNRS_DB = 20, range(-20, 21, 5)

@@ -6,7 +6,7 @@ from multiprocessing import Pool
 from pathlib import Path
 
 import numpy as np
-from gnuradio.vitals.simulation.array_scene import ArrayVisitor
+from gnuradio.vitals.simulation.scenes import ArrayVisitor
 
 sys.path += [
     str(Path(__file__).resolve().parents[1] / "tests" / name)

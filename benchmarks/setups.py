@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from gnuradio import vitals
 from gnuradio.vitals.core.arrays import Real
-from gnuradio.vitals.simulation.array_scene import ArrayVisitor
+from gnuradio.vitals.simulation.scenes import ArrayVisitor
 
 sys.path += [str(Path(__file__).resolve().parents[1] / name) for name in ("tests", "tests/setups")]
 

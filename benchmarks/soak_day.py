@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 from gnuradio.vitals.core.units import radians_per_metre
+from gnuradio.vitals.radios.drivers.simulated import _ECHO, SimulatedRadio
 from gnuradio.vitals.radios.radio import Overflow
-from gnuradio.vitals.radios.simulated import _ECHO, SimulatedRadio
-from gnuradio.vitals.simulation.body import Body
-from gnuradio.vitals.simulation.chest import BELLY_SHARE
-from gnuradio.vitals.simulation.radar import Room
-from gnuradio.vitals.simulation.scene import Scene
-from gnuradio.vitals.simulation.visitor import Visitor
-from gnuradio.vitals.simulation.visits import visit_truth, whereabouts
+from gnuradio.vitals.simulation.bodies.body import Body
+from gnuradio.vitals.simulation.bodies.chest import BELLY_SHARE
+from gnuradio.vitals.simulation.bodies.visits import visit_truth, whereabouts
+from gnuradio.vitals.simulation.cw import Room
+from gnuradio.vitals.simulation.scenes import Scene, Visitor
 
 CARRIER_HZ, SAMP_RATE = 5.8e9, 4000
 BUFFER = SAMP_RATE // 4  # Five times a real radio's, which saves half of the time.

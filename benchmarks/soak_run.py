@@ -10,14 +10,14 @@ from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import patch
 
-from gnuradio.vitals.blocks.radio_source import RadioSource
 from gnuradio.vitals.blocks.runner import RecordTo, Run
+from gnuradio.vitals.blocks.sources.radio import RadioSource
 from gnuradio.vitals.chain import build_live
-from gnuradio.vitals.cli import monitor
+from gnuradio.vitals.cli.commands import monitor
 from gnuradio.vitals.cli.options import chain_options
 from gnuradio.vitals.cli.radio_options import setup_from
 from gnuradio.vitals.core.records import Record
-from gnuradio.vitals.outputs.jsonl import json_line
+from gnuradio.vitals.outputs.files.jsonl import json_line
 from gnuradio.vitals.radios import stream, timeline, transceiver
 from soak_day import BUFFER, CARRIER_HZ, SAMP_RATE, DayRadio
 

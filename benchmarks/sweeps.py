@@ -4,9 +4,8 @@ import time
 
 import numpy as np
 from gnuradio import vitals
-from gnuradio.vitals.simulation.sweep_scene import SweepScene
+from gnuradio.vitals.simulation.scenes import SweepScene, Visitor
 from gnuradio.vitals.simulation.sweeps import sweeps_of
-from gnuradio.vitals.simulation.visitor import Visitor
 
 DURATION_S, TARGET = 120, 10
 PEOPLE = (1.0, 60, 12), (1.6, 75, 15), (2.3, 95, 19)

@@ -5,12 +5,11 @@ from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
-from gnuradio.vitals.gait.finder import WalkFinder
-from gnuradio.vitals.gait.measures import walk_record
+from gnuradio.vitals.gait.detection.finder import WalkFinder
 from gnuradio.vitals.gait.radar import Radar
+from gnuradio.vitals.gait.records import walk_record
 from gnuradio.vitals.gait.steps import steps_of
-from gnuradio.vitals.gait.tracks import Tracks
-from gnuradio.vitals.gait.walk import Walk
+from gnuradio.vitals.gait.walk import Tracks, Walk
 from gnuradio.vitals.simulation.gait import gait_frames_of, gait_truth_of, part_velocities_of
 from gnuradio.vitals.simulation.gait_scene import GaitScene, Walker
 

@@ -13,8 +13,8 @@ from unittest.mock import patch
 
 import numpy as np
 from gnuradio.vitals.cli.main import main
-from gnuradio.vitals.simulation.radar import samples_of, truth_of
-from gnuradio.vitals.simulation.scene import Person, Scene
+from gnuradio.vitals.simulation.cw import samples_of, truth_of
+from gnuradio.vitals.simulation.scenes import Person, Scene
 
 ROOT = Path(__file__).resolve().parents[1]
 COMMAND = [sys.executable, str(ROOT / "apps" / "gr-vitals")]

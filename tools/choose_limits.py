@@ -15,7 +15,7 @@ from unittest.mock import patch
 import numpy as np
 from gnuradio import vitals
 from gnuradio.vitals.core.arrays import Real
-from gnuradio.vitals.physiology.confidence import (
+from gnuradio.vitals.physiology.checks.confidence import (
     BREATH_LIMITS,
     HEART_LIMITS,
     ConfidenceGate,

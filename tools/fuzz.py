@@ -35,20 +35,19 @@ import fuzz_samples as samples
 from gnuradio import gr  # noqa: F401 (It is not to be instrumented.)
 
 with atheris.instrument_imports(include=["gnuradio.vitals"], enable_loader_override=False):
-    from gnuradio.vitals.camera.colour_file import ColourFile
-    from gnuradio.vitals.camera.scale_file import load_scale
+    from gnuradio.vitals.camera.calibration_curves import load_scale
+    from gnuradio.vitals.camera.colour_traces import ColourFile
     from gnuradio.vitals.core.errors import InputError, blaming
     from gnuradio.vitals.evaluation.manifest import read_manifest
-    from gnuradio.vitals.evaluation.reference import read_reference
-    from gnuradio.vitals.frontends.array_calibration import load_array_calibration
-    from gnuradio.vitals.frontends.iq_calibration import load_iq_calibration
-    from gnuradio.vitals.frontends.range_calibration import load_range_calibration
+    from gnuradio.vitals.evaluation.references.formats import read_reference
+    from gnuradio.vitals.frontends.calibration.array import load_array_calibration
+    from gnuradio.vitals.frontends.calibration.iq import load_iq_calibration
+    from gnuradio.vitals.frontends.calibration.range import load_range_calibration
     from gnuradio.vitals.recordings.formats import open_stream
     from gnuradio.vitals.recordings.measurement import read_measurement
-    from gnuradio.vitals.recordings.recording import recording_of
+    from gnuradio.vitals.recordings.opening import Sweeps, recording_of
     from gnuradio.vitals.recordings.stream import Hints
-    from gnuradio.vitals.recordings.sweeps import Sweeps
-    from gnuradio.vitals.simulation.trc import read_trc
+    from gnuradio.vitals.simulation.walkers.trc import read_trc
 
 # Changing bytes at random would seldom spell these.
 WORDS = "1e308 1e-320 9e99 99999999999999999999 nan inf -1 0 1j null true [] {} ## ../ 23:59:60"

@@ -1,4 +1,4 @@
-"""Trains the two networks of physiology/network.py on the simulator, and fits their confidences.
+"""Trains the two networks of physiology/network on the simulator, and fits their confidences.
 
 Everything is seeded. No recording is read. It needs PyTorch 2.9 or later, a C++ compiler and 6 GB
 of memory, and takes about an hour on two cores that have bfloat16 arithmetic.
@@ -12,7 +12,7 @@ from multiprocessing import get_context
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Before NumPy is imported.
 
 import numpy as np
-from gnuradio.vitals.physiology.network import WEIGHTS, weights_of
+from gnuradio.vitals.physiology.network.model import WEIGHTS, weights_of
 from training.batches import batch
 from training.calibration import N_FEATURES, confidence_weights, outcomes, reliability
 

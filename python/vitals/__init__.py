@@ -10,49 +10,36 @@ from typing import Any
 from .core.version import __version__
 
 _HOMES = {
-    "._native": "arctan_demod clutter_canceller ddc ddc_real sfcw_stepper subspace_estimator "
-    "kernel",
+    "._native": "arctan_demod clutter_canceller ddc ddc_real kernel sfcw_stepper "
+    "subspace_estimator",
     ".api": "analyze analyze_array analyze_colours analyze_gait analyze_sweeps",
-    ".blocks.array_stages": "beamformer blind_separator direction_finder person_counter",
-    ".blocks.camera_source": "camera_source",
-    ".blocks.radars": "array_radar cw_radar sfcw_radar",
-    ".blocks.dashboard_sink": "dashboard_sink",
-    ".blocks.estimators": "autocorrelation_rate fft_rate peak_rate ssm_rate",
-    ".blocks.file_sinks": "csv_sink edf_sink",
-    ".blocks.gait": "gait_radar sweep_gait",
-    ".blocks.gait_maps": "micro_doppler range_doppler_map range_time_map",
     ".blocks.messages": "record_from_pmt",
-    ".blocks.modules": "ac_restorer single_channel_receiver",
-    ".blocks.sound_card": "sound_card_source",
-    ".blocks.iq_corrector": "blind_iq_corrector iq_corrector",
-    ".blocks.phase_reference": "phase_reference",
-    ".blocks.radio_source": "radio_source",
-    ".blocks.receivers": "gain_ranger harmonic_tag_receiver packet_receiver pulsed_receiver "
-    "range_stitcher",
-    ".blocks.record_sink": "record_sink",
-    ".blocks.recording_sink": "recording_sink sweep_sink",
-    ".blocks.recording_source": "recording_source sweep_source",
-    ".blocks.report_sink": "report_sink",
-    ".blocks.separators": "breath_subtractor synchrosqueezer",
-    ".blocks.setups": "bistatic_receiver shake_canceller sway_canceller switched_array "
-    "transmitter_splitter",
-    ".blocks.simulated_array": "simulated_array_source",
-    ".blocks.simulated_setup": "simulated_setup_source",
-    ".blocks.simulated_source": "simulated_source",
-    ".blocks.simulated_sweeps": "simulated_sweep_source",
-    ".blocks.simulated_walk": "simulated_walk_source",
-    ".blocks.step_aligner": "step_aligner",
-    ".blocks.stepped_radio_source": "stepped_radio_source",
-    ".blocks.stream_sinks": "lsl_sink mqtt_sink",
-    ".blocks.sweep_resampler": "sweep_resampler",
-    ".blocks.tone_source": "tone_source",
-    ".blocks.vital_signs": "array_vital_signs camera_vital_signs sweep_vital_signs vital_signs",
+    ".blocks.processing.arrays": "beamformer blind_separator direction_finder person_counter",
+    ".blocks.processing.corrections": "blind_iq_corrector iq_corrector phase_reference",
+    ".blocks.processing.estimators": "autocorrelation_rate breath_subtractor fft_rate peak_rate "
+    "ssm_rate synchrosqueezer",
+    ".blocks.processing.gait_maps": "micro_doppler range_doppler_map range_time_map",
+    ".blocks.processing.radars": "array_radar array_vital_signs camera_vital_signs cw_radar "
+    "gait_radar sfcw_radar sweep_gait sweep_vital_signs vital_signs",
+    ".blocks.processing.setups": "ac_restorer bistatic_receiver gain_ranger "
+    "harmonic_tag_receiver packet_receiver pulsed_receiver range_stitcher shake_canceller "
+    "single_channel_receiver sway_canceller switched_array transmitter_splitter",
+    ".blocks.processing.sweeps": "step_aligner sweep_resampler",
+    ".blocks.sinks.dashboard": "dashboard_sink",
+    ".blocks.sinks.records": "csv_sink edf_sink lsl_sink mqtt_sink record_sink report_sink",
+    ".blocks.sinks.sigmf": "recording_sink sweep_sink",
+    ".blocks.sources.camera": "camera_source",
+    ".blocks.sources.files": "recording_source sweep_source",
+    ".blocks.sources.radio": "radio_source stepped_radio_source",
+    ".blocks.sources.simulated": "simulated_array_source simulated_setup_source simulated_source "
+    "simulated_sweep_source simulated_walk_source",
+    ".blocks.sources.sound_card": "sound_card_source",
+    ".blocks.sources.tone": "tone_source",
     ".core.errors": "InputError",
-    ".recordings.recording": "open_recording",
-    ".recordings.sweeps": "open_sweeps",
-    ".frontends.array_calibration": "load_array_calibration",
-    ".frontends.iq_calibration": "load_iq_calibration",
-    ".frontends.range_calibration": "load_range_calibration",
+    ".frontends.calibration.array": "load_array_calibration",
+    ".frontends.calibration.iq": "load_iq_calibration",
+    ".frontends.calibration.range": "load_range_calibration",
+    ".recordings.opening": "open_recording open_sweeps",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .camera.colour_arrays import glances_of
+from .camera.colour_traces import glances_of
 from .camera.footage import camera_signal, evened
 from .chain import build, run
 from .core.arrays import Samples
@@ -14,8 +14,7 @@ from .core.choices import FALSE_ALARM, GAIT_METHODS, check_antennas
 from .core.errors import InputError
 from .core.options import Calibrations, Options
 from .core.records import Record
-from .core.signal import Signal
-from .core.sweeps import SweepFormat
+from .core.signal import Signal, SweepFormat
 from .dsp.mirroring import settled_if
 
 _CHUNK_SAMPLES = 2**18

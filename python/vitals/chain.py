@@ -10,37 +10,35 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .camera.locator import SkinLocator
 from .camera.measures import measures_of
-from .camera.view import SkinLocator
 from .core.arrays import Samples
 from .core.choices import CENTRE_METHODS, SEPARATIONS, check_antennas, check_choice
 from .core.errors import InputError, check_range, log
 from .core.options import Options
 from .core.records import Record
 from .core.signal import Signal
-from .core.stage import Stage
-from .core.step import Step, TaggedStep
+from .core.stage import Stage, Step, TaggedStep
 from .core.tags import Tag
 from .frontends import cw
-from .frontends.array_calibration import load_array_calibration
-from .frontends.gait_frames import SweepFrames, doppler_rate
-from .frontends.iq_calibration import IqCorrection, load_iq_calibration
-from .frontends.range_calibration import load_range_calibration
-from .frontends.setup_stage import check_no_if
-from .frontends.setup_table import stage_of
-from .frontends.sweep_steps import MirrorCheck, RangeCorrection
+from .frontends.calibration.array import load_array_calibration
+from .frontends.calibration.iq import IqCorrection, load_iq_calibration
+from .frontends.calibration.range import load_range_calibration
+from .frontends.setups.base import check_no_if
+from .frontends.setups.registry import stage_of
+from .frontends.sweeps.steps import MirrorCheck, RangeCorrection, SweepFrames, doppler_rate
 from .gait.radar import Radar
 from .gait.stage import GaitStage
-from .people.by_direction import PeopleByDirection
-from .people.by_range import PeopleByRange
-from .people.direction import LineArray
-from .people.locator import SingleTarget
-from .people.splitting import STRAIGHT_HZ
-from .physiology.loopback import Loopback
-from .physiology.methods import heart_method
-from .physiology.pulse_subject import PulseSubject
+from .physiology.heart.methods import heart_method
+from .physiology.heart.spectral import Loopback
+from .physiology.pulse_estimator import PulseSubject
 from .physiology.reading_stage import ReadingStage
-from .physiology.roster import OneSubject, Roster
+from .physiology.subject_registry import OneSubject, Roster
+from .targets.array.by_direction import PeopleByDirection
+from .targets.array.doa import LineArray
+from .targets.by_range import PeopleByRange
+from .targets.locator import SingleTarget
+from .targets.splitting import STRAIGHT_HZ
 
 _LONGEST_CHUNK_S = 10  # So that records come steadily, and memory stays small.
 _ARRAY_OPTIONS = "spacing_m", "separation", "false_alarm"

@@ -3,7 +3,7 @@
 import numpy as np
 from gnuradio import vitals
 from gnuradio.vitals.simulation.array import array_samples_of, array_truth_of
-from gnuradio.vitals.simulation.array_scene import ArrayScene, ArrayVisitor
+from gnuradio.vitals.simulation.scenes import ArrayScene, ArrayVisitor
 from support import SPEED_OF_LIGHT, rate_errors, readings
 
 RATE, CARRIER = 100, 2.4e9

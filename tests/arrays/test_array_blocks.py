@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from array_support import CARRIER, LEFT, RATE, RIGHT, SPACING, UNEQUAL, analysed, reads, room
 from gnuradio import blocks, gr, vitals
-from gnuradio.vitals.people.array_stages import BlindSeparator
+from gnuradio.vitals.targets.array.estimators import BlindSeparator
 from radio_flowgraphs.flowgraph_support import compiled, last_rates
 from support import ROOT, readings
 

@@ -5,7 +5,7 @@ import pytest
 from array_support import heartbeat, noise, steering
 from gnuradio.vitals.dsp.glrt import FORMS, Glrt
 from gnuradio.vitals.dsp.noise import noise_powers
-from gnuradio.vitals.people.array_stages import PersonCounter
+from gnuradio.vitals.targets.array.estimators import PersonCounter
 
 RATE, N = 20, 300
 

@@ -5,11 +5,11 @@ import pytest
 from array_support import CARRIER, LEFT, RIGHT, SPACING, heartbeat, noise, room, steering
 from gnuradio import vitals
 from gnuradio.vitals.core.choices import SEPARATIONS
-from gnuradio.vitals.dsp.fourth_order import acma, ica
+from gnuradio.vitals.dsp.blind_separation import acma, ica
 from gnuradio.vitals.dsp.noise import noise_scales
-from gnuradio.vitals.people.direction import LineArray, music
-from gnuradio.vitals.people.separation import signatures_of
-from gnuradio.vitals.people.walker import Walker
+from gnuradio.vitals.targets.array.beams import Walker
+from gnuradio.vitals.targets.array.doa import LineArray, music
+from gnuradio.vitals.targets.array.source_finder import signatures_of
 
 
 def crosstalk_db(gains):

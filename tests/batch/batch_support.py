@@ -3,7 +3,7 @@
 import csv
 from unittest import mock
 
-from gnuradio.vitals.cli import batch
+from gnuradio.vitals.cli.commands import batch
 from gnuradio.vitals.cli.options import Parser
 
 

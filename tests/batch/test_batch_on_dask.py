@@ -17,7 +17,7 @@ import pytest
 from batch_support import rows_in, run_batch
 from distributed import Client, LocalCluster
 from gnuradio import vitals
-from gnuradio.vitals.cli import batch_cluster
+from gnuradio.vitals.cli.batch import cluster as batch_cluster
 from support import COMMAND, readings, simulate
 
 FAULTS = {

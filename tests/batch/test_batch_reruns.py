@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 from batch_support import rows_in, run_batch
 from gnuradio.vitals import InputError
-from gnuradio.vitals.cli import batch_cluster, batch_files
+from gnuradio.vitals.cli.batch import cluster
+from gnuradio.vitals.cli.batch import files as batch_files
 
 
 @pytest.fixture
@@ -26,8 +27,8 @@ def analysed(tmp_path, monkeypatch):
         run_batch(*(words or ["."]), "--output", "summary.csv")
         return sorted(seen)
 
-    monkeypatch.setattr(batch_cluster, "results", results)
-    monkeypatch.setattr(batch_cluster, "local_client", nullcontext)
+    monkeypatch.setattr(cluster, "results", results)
+    monkeypatch.setattr(cluster, "local_client", nullcontext)
     monkeypatch.chdir(tmp_path)
     for name in "a.sigmf-meta", "a.sigmf-data", "=b.wav":
         Path(name).write_text("1")

@@ -7,9 +7,9 @@ from pathlib import Path
 
 
 def dask_setup(worker):
-    from gnuradio.vitals.cli import batch_task
+    from gnuradio.vitals.cli.batch import task
 
-    summarise = batch_task.summarise
+    summarise = task.summarise
 
     def faulty(version, path, settings):
         if Path(path).stem == "fatal":
@@ -20,4 +20,4 @@ def dask_setup(worker):
             threading.Event().wait()
         return summarise(version, path, settings)
 
-    batch_task.summarise = faulty
+    task.summarise = faulty

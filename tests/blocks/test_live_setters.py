@@ -9,7 +9,7 @@ import pytest
 from block_support import noise, source_of, wait_until
 from camera.pulse_support import even_glances, pulse_of, skin_of
 from gnuradio import blocks, gr, vitals
-from gnuradio.vitals.blocks.record_sink import RecordConsumer
+from gnuradio.vitals.blocks.sinks.records import RecordConsumer
 from modules.module_support import sound_card
 from support import ROOT, of_type
 

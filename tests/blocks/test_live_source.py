@@ -5,8 +5,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from gnuradio.vitals.blocks import live_source
 from gnuradio.vitals.blocks.runner import Run
+from gnuradio.vitals.blocks.sources import base
 from gnuradio.vitals.chain import build_live
 from gnuradio.vitals.core.options import Options
 from gnuradio.vitals.core.signal import Signal
@@ -23,8 +23,8 @@ def play(monkeypatch):
     Returns the markers' times, and for how much longer the device was read.
     """
     clock = SimpleNamespace(now_s=0.0, monotonic=lambda: clock.now_s)
-    monkeypatch.setattr(live_source, "time", clock)
-    source = live_source.LiveSource(Signal("cw", RATE), 0, {})
+    monkeypatch.setattr(base, "time", clock)
+    source = base.LiveSource(Signal("cw", RATE), 0, {})
 
     def device(script):
         yield np.ones(RATE, np.complex64)

@@ -3,9 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-from gnuradio.vitals.camera.even import EvenGlances
-from gnuradio.vitals.camera.glance import BACKGROUND, EVEN_RATE_HZ, OTHER, SKIN, blank_glances
 from gnuradio.vitals.camera.measures import measures_of
+from gnuradio.vitals.camera.roi_samples import (
+    BACKGROUND,
+    EVEN_RATE_HZ,
+    OTHER,
+    SKIN,
+    EvenGlances,
+    blank_glances,
+)
 
 
 @dataclass

@@ -1,9 +1,8 @@
 """Colour traces with known beats and breaths, made without the product's help."""
 
 import numpy as np
-from gnuradio.vitals.camera.even import EvenGlances
 from gnuradio.vitals.camera.footage import camera_signal
-from gnuradio.vitals.camera.glance import BACKGROUND, PLACE, SKIN, blank_glances
+from gnuradio.vitals.camera.roi_samples import BACKGROUND, PLACE, SKIN, EvenGlances, blank_glances
 from gnuradio.vitals.chain import build, run
 from gnuradio.vitals.core.options import Options
 

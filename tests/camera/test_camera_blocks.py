@@ -9,8 +9,8 @@ import cv2
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, vitals
-from gnuradio.vitals.blocks.record_sink import RecordConsumer
-from gnuradio.vitals.camera import live_camera
+from gnuradio.vitals.blocks.sinks.records import RecordConsumer
+from gnuradio.vitals.camera.video import live_camera
 from gnuradio.vitals.recordings.dates import parse_utc
 from radio_flowgraphs.flowgraph_support import all_compiled
 from support import ROOT, of_type, readings, records_from

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from gnuradio.vitals import InputError
 from gnuradio.vitals.camera.footage import Footage, is_footage
-from gnuradio.vitals.camera.glance import FRAME_RATE, OTHER, SKIN
+from gnuradio.vitals.camera.roi_samples import FRAME_RATE, OTHER, SKIN
 
 RNG = np.random.default_rng(0)
 T = np.append(0, np.cumsum(RNG.integers(25, 42, 59))) / 1e3

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio.vitals.camera.measures import measures_of
-from gnuradio.vitals.cli import calibrate
+from gnuradio.vitals.cli.commands import calibrate
 from gnuradio.vitals.core.errors import InputError
 from measure_support import Trace
 from support import refusal

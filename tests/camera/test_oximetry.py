@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from gnuradio.vitals.camera.glance import BACKGROUND, OTHER, SKIN, blank_glances
 from gnuradio.vitals.camera.measures import measures_of
+from gnuradio.vitals.camera.roi_samples import BACKGROUND, OTHER, SKIN, blank_glances
 from gnuradio.vitals.core.errors import InputError
 from measure_support import Trace
 from pulse_support import records_of

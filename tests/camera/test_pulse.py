@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.camera.even import EvenGlances
-from gnuradio.vitals.camera.glance import FRAME_RATE, blank_glances
+from gnuradio.vitals.camera.roi_samples import FRAME_RATE, EvenGlances, blank_glances
 from pulse_support import (
     SKIN_RGB,
     even_glances,

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from gnuradio.vitals.camera.glance import OTHER
+from gnuradio.vitals.camera.roi_samples import OTHER
 from measure_support import Trace
 
 

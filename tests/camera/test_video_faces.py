@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 import pytest
-from gnuradio.vitals.camera.frames import Frame
-from gnuradio.vitals.camera.glance import BACKGROUND, PLACE, SKIN
-from gnuradio.vitals.camera.glancer import Glancer
+from gnuradio.vitals.camera.roi_samples import BACKGROUND, PLACE, SKIN
+from gnuradio.vitals.camera.video.frames import Frame
+from gnuradio.vitals.camera.video.roi_averager import Glancer
 from skimage import data
 from video_support import film, watch, write_video
 

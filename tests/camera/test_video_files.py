@@ -9,8 +9,8 @@ from pathlib import Path
 import av
 import numpy as np
 import pytest
-from gnuradio.vitals.camera.glance import BACKGROUND, OTHER, PLACE, SKIN
-from gnuradio.vitals.camera.video import WHOLE_FRAME, Video
+from gnuradio.vitals.camera.roi_samples import BACKGROUND, OTHER, PLACE, SKIN
+from gnuradio.vitals.camera.video.reader import WHOLE_FRAME, Video
 from gnuradio.vitals.core.errors import InputError
 from video_support import watch, write_video
 

@@ -7,9 +7,9 @@ from itertools import islice
 import cv2
 import numpy as np
 import pytest
-from gnuradio.vitals.camera import live_camera
-from gnuradio.vitals.camera.glance import SKIN
-from gnuradio.vitals.camera.video import WHOLE_FRAME, Video
+from gnuradio.vitals.camera.roi_samples import SKIN
+from gnuradio.vitals.camera.video import live_camera
+from gnuradio.vitals.camera.video.reader import WHOLE_FRAME, Video
 from gnuradio.vitals.core.errors import InputError
 
 PERIOD_S = 0.01

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio.vitals.camera.footage import evened
-from gnuradio.vitals.camera.glance import SKIN
+from gnuradio.vitals.camera.roi_samples import SKIN
 from pulse_support import records_of
 from video_support import make_video, watch
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 import av
 import cv2
 import numpy as np
-from gnuradio.vitals.camera.video import Video
+from gnuradio.vitals.camera.video.reader import Video
 from scipy.interpolate import CubicSpline
 from skimage.data import astronaut
 

@@ -9,7 +9,7 @@ from importlib.machinery import ModuleSpec
 import pytest
 import yaml
 from gnuradio.vitals import __version__
-from gnuradio.vitals.cli.install_checks import check_install
+from gnuradio.vitals.cli.commands.doctor import check_install
 from gnuradio.vitals.core import packages
 from gnuradio.vitals.core.packages import how_to_install
 from support import ROOT

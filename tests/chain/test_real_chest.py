@@ -4,8 +4,8 @@ import json
 
 import numpy as np
 import pytest
-from gnuradio.vitals.simulation.body import Body
-from gnuradio.vitals.simulation.real_chest import RealChest
+from gnuradio.vitals.simulation.bodies.body import Body
+from gnuradio.vitals.simulation.bodies.chest import RealChest
 from scipy.signal import find_peaks
 from support import ROOT, Person, command, simulate
 
@@ -80,7 +80,7 @@ def test_simulate_makes_a_real_chest_unless_asked_for_the_ideal_one(tmp_path):
 @pytest.mark.parametrize("purpose", ["heart", "breath"])
 def test_training_scenes_repeat_with_their_seed_and_fit_the_weights(monkeypatch, purpose):
     monkeypatch.syspath_prepend(ROOT / "tools")
-    from gnuradio.vitals.physiology.network import N_PHASES, opinion_of
+    from gnuradio.vitals.physiology.network.model import N_PHASES, opinion_of
     from training.batches import batch
 
     first, again = batch(purpose, 10**6 + 2), batch(purpose, 10**6 + 2)

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 import sigmf
-from gnuradio.vitals.simulation.body import Body
+from gnuradio.vitals.simulation.bodies.body import Body
 from scipy.signal import find_peaks, welch
 from support import SPEED_OF_LIGHT, Person, command, simulate
 

@@ -8,7 +8,7 @@ import subprocess
 import pytest
 import yaml
 from gnuradio.vitals.cli.main import make_parser
-from gnuradio.vitals.frontends import iq_calibration
+from gnuradio.vitals.frontends.calibration import iq
 from support import ROOT
 
 TOOL = runpy.run_path(str(ROOT / "tools/block_reference.py"))
@@ -102,7 +102,7 @@ def test_every_page_that_the_code_names_exists():
 
 
 def test_the_parser_accepts_every_command_line(monkeypatch, capsys):
-    monkeypatch.setattr(iq_calibration, "is_iq_calibration", lambda path: False)  # It opens a file.
+    monkeypatch.setattr(iq, "is_iq_calibration", lambda path: False)  # It opens a file.
     parser, lines = make_parser(), list(command_lines())
 
     assert len(lines) > 50

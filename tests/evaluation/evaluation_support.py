@@ -5,7 +5,7 @@ import struct
 import numpy as np
 import pytest
 from gnuradio.vitals import InputError
-from gnuradio.vitals.evaluation.reference import read_reference
+from gnuradio.vitals.evaluation.references.formats import read_reference
 from support import true_rate
 
 DURATION_S = 120

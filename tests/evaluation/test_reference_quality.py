@@ -14,7 +14,7 @@ from evaluation_support import (
     rhythm,
 )
 from gnuradio.vitals import InputError
-from gnuradio.vitals.evaluation.detectors import belt_breaths, checked_beats, ecg_beats
+from gnuradio.vitals.evaluation.references.detectors import belt_breaths, checked_beats, ecg_beats
 
 FAULTS = {
     "flat": lambda x: np.zeros_like(x),

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from evaluation_support import BEATS, BREATHS, DURATION_S, radar_records, rhythm
 from gnuradio.vitals import InputError
-from gnuradio.vitals.evaluation.hrv_pairs import hrv_pairs
+from gnuradio.vitals.evaluation.references.truth import read_truth
+from gnuradio.vitals.evaluation.study import hrv_pairs
 from gnuradio.vitals.evaluation.timeline import Events
-from gnuradio.vitals.evaluation.truth_file import read_truth
-from gnuradio.vitals.outputs.plain_table import table_lines
-from gnuradio.vitals.outputs.study_table import study_text
+from gnuradio.vitals.outputs.screens.evaluation_table import table_lines
+from gnuradio.vitals.outputs.screens.study_table import study_text
 from support import command, of_type, refusal
 
 FORMULA = "=1+$x$<b>"

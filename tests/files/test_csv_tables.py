@@ -5,8 +5,7 @@ import pytest
 from file_support import fed, sines, wave
 from gnuradio.vitals import InputError
 from gnuradio.vitals.core.records import marker_record, reading_record, run_record
-from gnuradio.vitals.outputs.csv_tables import CsvTables, table_paths
-from gnuradio.vitals.outputs.csv_text import text_cell
+from gnuradio.vitals.outputs.files.csv_tables import CsvTables, table_paths, text_cell
 
 
 def table(folder, ending):

@@ -10,9 +10,9 @@ import pytest
 from file_support import RATE, fed, sines, wave
 from gnuradio.vitals import InputError
 from gnuradio.vitals.core.records import event_record, marker_record, reading_record, run_record
-from gnuradio.vitals.evaluation.edf_file import read_edf
-from gnuradio.vitals.evaluation.reference import read_reference
-from gnuradio.vitals.outputs.edf_file import EdfFile
+from gnuradio.vitals.evaluation.references.edf import read_edf
+from gnuradio.vitals.evaluation.references.formats import read_reference
+from gnuradio.vitals.outputs.files.edf_file import EdfFile
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from gnuradio.vitals.dsp.block_hankel import enhanced_hankel, peeled_modes, truncated_svd
-from gnuradio.vitals.gait.components import components_of
+from gnuradio.vitals.dsp.state_space import enhanced_hankel, peeled_modes, truncated_svd
+from gnuradio.vitals.gait.limbs.components import components_of
 from gnuradio.vitals.gait.radar import Radar
 from gnuradio.vitals.gait.walk import Walk
 

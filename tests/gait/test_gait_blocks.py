@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from blocks.block_support import Bench, tag, wait_until
 from gnuradio import blocks, gr, vitals
-from gnuradio.vitals.core.sweeps import SweepFormat
-from gnuradio.vitals.frontends.gait_frames import SweepFrames
+from gnuradio.vitals.core.signal import SweepFormat
+from gnuradio.vitals.frontends.sweeps.steps import SweepFrames
 from gnuradio.vitals.gait.stage import GaitStage
 from gnuradio.vitals.simulation.gait import gait_frames_of
 from gnuradio.vitals.simulation.gait_scene import GaitScene

@@ -10,8 +10,8 @@ import pytest
 from blocks.block_support import Bench
 from gnuradio import vitals
 from gnuradio.vitals.cli.main import main
-from gnuradio.vitals.frontends.iq_calibration import _FILE
-from gnuradio.vitals.outputs.table import Table
+from gnuradio.vitals.frontends.calibration.iq import _FILE
+from gnuradio.vitals.outputs.screens.table import Table
 from gnuradio.vitals.simulation.gait import gait_frames_of
 from gnuradio.vitals.simulation.gait_scene import GaitScene, Walker
 from support import command, of_type
@@ -33,7 +33,7 @@ def table_in(path):
 def gait(monkeypatch, capsys, tmp_path):
     """The command in this process, which saves starting it. Gives the exit code and stderr."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("gnuradio.vitals.cli.gait.reserve_stdout", lambda: None)
+    monkeypatch.setattr("gnuradio.vitals.cli.commands.gait.reserve_stdout", lambda: None)
     np.save("empty.npy", frames_of(1, walkers=(), freqs_hz=(5.8e9,), frame_rate_hz=500).ravel())
 
     def run(*words):

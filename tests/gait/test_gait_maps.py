@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from gnuradio import blocks, gr, vitals
 from gnuradio.vitals.gait.radar import Radar
-from gnuradio.vitals.gait.sketch import Sketch, Strip
+from gnuradio.vitals.gait.spectrogram_summary import Sketch, Strip
 from support import SPEED_OF_LIGHT
 
 FREQS, RATE = 3e9 + 20e6 * np.arange(50), 200

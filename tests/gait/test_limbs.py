@@ -3,7 +3,7 @@ import pytest
 from gnuradio.vitals.simulation import gait
 from gnuradio.vitals.simulation.gait import gait_truth_of
 from gnuradio.vitals.simulation.gait_scene import GaitScene, Walker
-from gnuradio.vitals.simulation.skeleton import SEGMENTS, cross_sections_m2
+from gnuradio.vitals.simulation.walkers.skeleton import SEGMENTS, cross_sections_m2
 from limb_support import assert_followed, frames_of, limb_errors
 
 LEGS = "torso", "knee", "foot"

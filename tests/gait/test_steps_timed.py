@@ -2,8 +2,8 @@ import json
 
 import numpy as np
 import pytest
-from gnuradio.vitals.gait.measures import walk_record
 from gnuradio.vitals.gait.radar import Radar
+from gnuradio.vitals.gait.records import walk_record
 from gnuradio.vitals.gait.steps import steps_of
 from gnuradio.vitals.gait.walk import Steps, Walk
 from gnuradio.vitals.simulation.gait_scene import GaitScene, Walker

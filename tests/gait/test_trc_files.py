@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from gnuradio.vitals import InputError
-from gnuradio.vitals.simulation import trc
 from gnuradio.vitals.simulation.gait import gait_frames_of, gait_truth_of, part_velocities_of
 from gnuradio.vitals.simulation.gait_scene import GaitScene, Walker
+from gnuradio.vitals.simulation.walkers import trc
 
 SPEED_M_S, STRIDE_S, RATE_HZ = 1.1, 1.2, 60
 T = np.arange(181) / RATE_HZ

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from gnuradio.vitals.gait.finder import WalkFinder
-from gnuradio.vitals.gait.measures import stand_record
+from gnuradio.vitals.gait.detection.finder import WalkFinder
 from gnuradio.vitals.gait.radar import Radar
+from gnuradio.vitals.gait.records import stand_record
 from gnuradio.vitals.gait.walk import Stand
 from gnuradio.vitals.simulation.gait import part_velocities_of
 from gnuradio.vitals.simulation.gait_scene import GaitScene, Walker

@@ -1,10 +1,9 @@
 import numpy as np
-from gnuradio.vitals.gait.finder import WalkFinder
-from gnuradio.vitals.gait.measures import walk_record
+from gnuradio.vitals.gait.detection.finder import WalkFinder
 from gnuradio.vitals.gait.radar import Radar
+from gnuradio.vitals.gait.records import walk_record
 from gnuradio.vitals.gait.steps import steps_of
-from gnuradio.vitals.gait.tracks import PARTS, Tracks
-from gnuradio.vitals.gait.walk import Walk
+from gnuradio.vitals.gait.walk import PARTS, Tracks, Walk
 from gnuradio.vitals.simulation.gait import gait_frames_of, gait_truth_of
 
 CW = {"freqs_hz": (5.8e9,), "frame_rate_hz": 775}

@@ -7,7 +7,7 @@ import pmt
 import pytest
 import soundfile
 from gnuradio import blocks, gr, vitals
-from gnuradio.vitals.frontends.blind_iq import BlindIqCorrector
+from gnuradio.vitals.frontends.setups.blind_iq import BlindIqCorrector
 from imbalance_support import CARRIER, RAD_PER_M, RATE, displacement_error, received, swing
 from support import Person, command, rate_errors, readings, records_from, refusal, simulate
 

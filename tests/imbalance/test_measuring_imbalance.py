@@ -4,8 +4,12 @@ import numpy as np
 import pytest
 from gnuradio import vitals
 from gnuradio.vitals.core.imbalance import Imbalance
-from gnuradio.vitals.frontends.iq_calibration import IqCalibration
-from gnuradio.vitals.frontends.iq_fit import by_ellipse, by_shifter, samples_from
+from gnuradio.vitals.frontends.calibration.iq import (
+    IqCalibration,
+    by_ellipse,
+    by_shifter,
+    samples_from,
+)
 from imbalance_support import RAD_PER_M, RATE, displacement_error, received, swing
 from scipy.signal import butter, lfilter
 from support import Person, simulate

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 from gnuradio import vitals
-from gnuradio.vitals.evaluation.reference import read_reference
+from gnuradio.vitals.evaluation.references.formats import read_reference
 
 SIGNAL = np.exp(0.1j * np.arange(100)).astype("<c8")
 

@@ -10,7 +10,7 @@ from gnuradio import vitals
 from gnuradio.vitals.cli.config import with_config
 from gnuradio.vitals.evaluation.manifest import read_manifest
 from gnuradio.vitals.recordings.measurement import read_measurement
-from gnuradio.vitals.simulation.trc import read_trc
+from gnuradio.vitals.simulation.walkers.trc import read_trc
 from input_support import SIGNAL, meta_text, recording, reference, sigmf, written
 
 POINTS = "".join(f"{3e9 + 1e7 * n} 1.250e-01 -2.500e-01\n" for n in range(8))

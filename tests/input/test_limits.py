@@ -14,14 +14,14 @@ import numpy as np
 import pytest
 import soundfile
 from gnuradio import vitals
-from gnuradio.vitals.camera.colour_file import ColourFile
+from gnuradio.vitals.camera.colour_traces import ColourFile
 from gnuradio.vitals.cli.config import with_config
-from gnuradio.vitals.core import limits
+from gnuradio.vitals.core import files
 from gnuradio.vitals.evaluation.manifest import read_manifest
-from gnuradio.vitals.evaluation.reference import read_reference
-from gnuradio.vitals.recordings import touchstone
+from gnuradio.vitals.evaluation.references.formats import read_reference
 from gnuradio.vitals.recordings.measurement import read_measurement
-from gnuradio.vitals.simulation.trc import read_trc
+from gnuradio.vitals.recordings.readers import touchstone
+from gnuradio.vitals.simulation.walkers.trc import read_trc
 from input_support import SIGNAL, recording, reference, sigmf, written
 from scipy.io import savemat
 
@@ -54,7 +54,7 @@ def npy_header(shape):
 @pytest.fixture
 def low_allowance(monkeypatch):
     """The same bombs, in a hundredth of the time."""
-    monkeypatch.setattr(limits, "_FREE_BYTES", 10**5)
+    monkeypatch.setattr(files, "_FREE_BYTES", 10**5)
 
 
 def test_a_raw_file_of_many_gigabytes_opens(tmp_path):
@@ -171,7 +171,7 @@ def test_a_vast_tar_header(tmp_path):
 
 @pytest.mark.parametrize("suffix", [".npz", ".mat", ".h5", ".sigmf"])
 def test_too_many_entries(tmp_path, monkeypatch, suffix):
-    monkeypatch.setattr(limits, "MAX_ENTRIES", 5)
+    monkeypatch.setattr(files, "MAX_ENTRIES", 5)
     path, arrays = tmp_path / f"x{suffix}", dict.fromkeys("abcdef", 1.0)
     if suffix == ".h5":
         with h5py.File(path, "w") as file:

@@ -6,10 +6,8 @@ import numpy as np
 import pytest
 from gnuradio import vitals
 from gnuradio.vitals.simulation.array import array_samples_of
-from gnuradio.vitals.simulation.array_scene import ArrayScene, ArrayVisitor
-from gnuradio.vitals.simulation.sweep_scene import SweepScene
+from gnuradio.vitals.simulation.scenes import ArrayScene, ArrayVisitor, SweepScene, Visitor
 from gnuradio.vitals.simulation.sweeps import sweeps_of
-from gnuradio.vitals.simulation.visitor import Visitor
 from support import SPEED_OF_LIGHT, command, readings, simulate
 
 DURATION_S = 22

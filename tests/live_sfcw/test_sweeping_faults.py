@@ -2,9 +2,8 @@
 
 import pytest
 from gnuradio.vitals.core.tags import GAP, Tag
-from gnuradio.vitals.radios.plan import Plan
-from gnuradio.vitals.radios.setup import Setup
-from gnuradio.vitals.radios.sweep_timeline import SweepTimeline
+from gnuradio.vitals.radios.setup import Plan, Setup
+from gnuradio.vitals.radios.timeline import SweepTimeline
 from gnuradio.vitals.radios.transceiver import Transceiver
 from live import emulated, monitoring
 from live_sfcw_support import (

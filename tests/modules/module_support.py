@@ -5,7 +5,7 @@ import sys
 
 import numpy as np
 from gnuradio import vitals
-from gnuradio.vitals.simulation.array_scene import ArrayVisitor
+from gnuradio.vitals.simulation.scenes import ArrayVisitor
 from support import ROOT, SPEED_OF_LIGHT, readings
 
 sys.path.append(str(ROOT / "tests/setups"))  # To a benchmark, "setups" is another benchmark.

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from gnuradio.vitals.core.findings import Cause
-from gnuradio.vitals.frontends.ac_restorer import ONE_SIDED
-from gnuradio.vitals.frontends.setup_table import stage_of
+from gnuradio.vitals.frontends.modules.receivers import ONE_SIDED
+from gnuradio.vitals.frontends.setups.registry import stage_of
 from module_support import RATE, trial_of, unguarded_readings
 from scipy import signal
 from setups.setup_support import tally

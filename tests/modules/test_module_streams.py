@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from blocks.block_support import Bench
 from gnuradio import vitals
-from gnuradio.vitals.frontends.setup_table import stage_of
+from gnuradio.vitals.frontends.setups.registry import stage_of
 from module_support import RATE, trial_of
 from setups.setup_support import n_rates
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from gnuradio import vitals
 from gnuradio.vitals.core.findings import Cause
-from gnuradio.vitals.frontends.setup_table import stage_of
+from gnuradio.vitals.frontends.setups.registry import stage_of
 from module_support import RATE, mixer_output, trial_of
 from setups.setup_support import n_rates, tally
 from support import readings

@@ -10,7 +10,7 @@ import pytest
 import soundfile
 from gnuradio.vitals.core.findings import Cause
 from gnuradio.vitals.core.tags import GAP, Tag
-from gnuradio.vitals.radios import sound_card as driver
+from gnuradio.vitals.radios.drivers import sound_card as driver
 from gnuradio.vitals.radios.radio import Overflow, RadioError
 from live import monitored, monitoring
 from module_support import sound_card, trial_of

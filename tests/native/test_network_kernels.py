@@ -5,8 +5,8 @@ import runpy
 import numpy as np
 import pytest
 from gnuradio.vitals._native import apply_layer, search_cycles
-from gnuradio.vitals.physiology.cycles import HEART, CycleTracker
-from gnuradio.vitals.physiology.network import WAVES, WEIGHTS, opinion_of, weights_of
+from gnuradio.vitals.physiology.network.cycles import HEART, CycleTracker
+from gnuradio.vitals.physiology.network.model import WAVES, WEIGHTS, opinion_of, weights_of
 from scipy.special import log_softmax
 from support import ROOT
 

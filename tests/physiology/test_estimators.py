@@ -5,9 +5,9 @@ import pytest
 from gnuradio import vitals
 from gnuradio.vitals.core.choices import METHODS
 from gnuradio.vitals.dsp.synchrosqueeze import Squeezed
-from gnuradio.vitals.physiology.sliding import BreathSubtractor
-from gnuradio.vitals.physiology.spectral_heart import ESTIMATORS
-from gnuradio.vitals.simulation.body import Body
+from gnuradio.vitals.physiology.heart.spectral import ESTIMATORS
+from gnuradio.vitals.physiology.sliding_estimators import BreathSubtractor
+from gnuradio.vitals.simulation.bodies.body import Body
 from support import Person, rate_errors, readings, simulate
 
 RATE = 20

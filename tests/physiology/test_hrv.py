@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.physiology.hrv import Hrv
+from gnuradio.vitals.physiology.heart.hrv import Hrv
 from support import Person, of_type, simulate
 
 

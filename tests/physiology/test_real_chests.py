@@ -4,18 +4,16 @@ import numpy as np
 import pytest
 from gnuradio import vitals
 from gnuradio.vitals.core.findings import Cause, Finding
-from gnuradio.vitals.people.locator import RADAR_LEAD_S
-from gnuradio.vitals.people.one_person import OnePerson
-from gnuradio.vitals.people.seconds import Seconds
-from gnuradio.vitals.physiology.confidence import joined
+from gnuradio.vitals.physiology.checks.confidence import joined
 from gnuradio.vitals.physiology.decision import NOTHING, Estimate
-from gnuradio.vitals.physiology.default_heart import DefaultHeart
-from gnuradio.vitals.physiology.subject import Subject
-from gnuradio.vitals.simulation.radar import samples_of
-from gnuradio.vitals.simulation.scene import Scene
-from gnuradio.vitals.simulation.sweep_scene import SweepScene
+from gnuradio.vitals.physiology.heart.methods import DefaultHeart
+from gnuradio.vitals.physiology.vitals_estimator import Subject
+from gnuradio.vitals.simulation.cw import samples_of
+from gnuradio.vitals.simulation.scenes import Scene, SweepScene, Visitor
 from gnuradio.vitals.simulation.sweeps import sweep_truth_of, sweeps_of
-from gnuradio.vitals.simulation.visitor import Visitor
+from gnuradio.vitals.targets.demodulator import OnePerson
+from gnuradio.vitals.targets.epochs import Seconds
+from gnuradio.vitals.targets.locator import RADAR_LEAD_S
 from support import Person, of_type, rate_errors, readings, simulate
 
 

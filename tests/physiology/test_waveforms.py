@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.simulation.sweep_scene import SweepScene
+from gnuradio.vitals.simulation.scenes import SweepScene, Visitor
 from gnuradio.vitals.simulation.sweeps import sweeps_of
-from gnuradio.vitals.simulation.visitor import Visitor
 
 RATE, CARRIER_HZ = 200, 10e9
 T = np.arange(45 * RATE) / RATE

@@ -13,18 +13,16 @@ from camera.pulse_support import even_glances, pulse_of, skin_of
 from gnuradio import blocks, gr, vitals
 from gnuradio.vitals.blocks.chain_block import connect
 from gnuradio.vitals.camera.footage import camera_signal
-from gnuradio.vitals.camera.glance import SKIN
+from gnuradio.vitals.camera.roi_samples import SKIN
 from gnuradio.vitals.chain import KINDS, build, run
 from gnuradio.vitals.core.options import Options
-from gnuradio.vitals.core.signal import Signal
-from gnuradio.vitals.core.sweeps import SweepFormat
+from gnuradio.vitals.core.signal import Signal, SweepFormat
 from gnuradio.vitals.core.tags import GAP, MARKER, Tag
-from gnuradio.vitals.outputs.jsonl import json_line
+from gnuradio.vitals.outputs.files.jsonl import json_line
 from gnuradio.vitals.simulation.array import array_samples_of
-from gnuradio.vitals.simulation.array_scene import ArrayScene, ArrayVisitor
 from gnuradio.vitals.simulation.gait import gait_frames_of
 from gnuradio.vitals.simulation.gait_scene import GaitScene
-from gnuradio.vitals.simulation.sweep_scene import SweepScene
+from gnuradio.vitals.simulation.scenes import ArrayScene, ArrayVisitor, SweepScene
 from gnuradio.vitals.simulation.sweeps import sweeps_of
 from hypothesis import assume, given
 from hypothesis import strategies as st

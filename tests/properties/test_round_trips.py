@@ -6,22 +6,27 @@ import numpy as np
 import pmt
 from gnuradio import vitals
 from gnuradio.vitals.blocks.messages import to_pmt
-from gnuradio.vitals.camera.scale_file import load_scale, scale_text
-from gnuradio.vitals.camera.scales import PRESSURE, SPO2, Line, Scale
-from gnuradio.vitals.cli import monitor
+from gnuradio.vitals.camera.calibration_curves import (
+    PRESSURE,
+    SPO2,
+    Line,
+    Scale,
+    load_scale,
+    scale_text,
+)
+from gnuradio.vitals.cli.commands import monitor
 from gnuradio.vitals.cli.config import with_config
 from gnuradio.vitals.core import records
 from gnuradio.vitals.core.choices import METHODS
 from gnuradio.vitals.core.imbalance import Imbalance
-from gnuradio.vitals.core.sweeps import SweepFormat
+from gnuradio.vitals.core.signal import SweepFormat
 from gnuradio.vitals.core.tags import GAP, MARKER, Tag
-from gnuradio.vitals.frontends.array_calibration import ArrayCalibration
-from gnuradio.vitals.frontends.iq_calibration import IqCalibration
-from gnuradio.vitals.frontends.range_calibration import RangeCalibration, calibration_text
-from gnuradio.vitals.outputs.jsonl import json_line
-from gnuradio.vitals.recordings.records_file import read_records
-from gnuradio.vitals.recordings.sigmf_writer import SigmfWriter
-from gnuradio.vitals.recordings.sweeps_writer import SweepWriter
+from gnuradio.vitals.frontends.calibration.array import ArrayCalibration
+from gnuradio.vitals.frontends.calibration.iq import IqCalibration
+from gnuradio.vitals.frontends.calibration.range import RangeCalibration, calibration_text
+from gnuradio.vitals.outputs.files.jsonl import json_line
+from gnuradio.vitals.recordings.json_files import read_records
+from gnuradio.vitals.recordings.sigmf_writer import SigmfWriter, SweepWriter
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal

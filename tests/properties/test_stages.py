@@ -4,13 +4,17 @@ from functools import cache
 
 import numpy as np
 import pytest
-from gnuradio.vitals.frontends.setup_table import SETUPS
-from gnuradio.vitals.people.array_stages import BlindSeparator, DirectionFinder, PersonCounter
-from gnuradio.vitals.people.direction import LineArray
-from gnuradio.vitals.physiology.sliding import BreathSubtractor, SlidingRate, Synchrosqueezer
-from gnuradio.vitals.physiology.spectral_heart import ESTIMATORS
+from gnuradio.vitals.frontends.setups.registry import SETUPS
+from gnuradio.vitals.physiology.heart.spectral import ESTIMATORS
+from gnuradio.vitals.physiology.sliding_estimators import (
+    BreathSubtractor,
+    SlidingRate,
+    Synchrosqueezer,
+)
 from gnuradio.vitals.simulation.array import array_samples_of
-from gnuradio.vitals.simulation.array_scene import ArrayScene, ArrayVisitor
+from gnuradio.vitals.simulation.scenes import ArrayScene, ArrayVisitor
+from gnuradio.vitals.targets.array.doa import LineArray
+from gnuradio.vitals.targets.array.estimators import BlindSeparator, DirectionFinder, PersonCounter
 from hypothesis import given
 from modules import module_support
 from property_support import cuts, damaged, edge_holes, exact_gains, noise, pieces, scenes, seeds

@@ -2,7 +2,7 @@ import json
 
 import pytest
 from gnuradio.vitals import InputError
-from gnuradio.vitals.recordings.records_file import read_records
+from gnuradio.vitals.recordings.json_files import read_records
 
 RUN = {"type": "run", "format": 1, "start_utc": "2024-03-05T14:00:00Z"}
 READING = {"type": "reading", "t": 1, "heart_rate_bpm": 61.5, "breath_rate_bpm": None}

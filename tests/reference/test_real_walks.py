@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.gait.finder import WalkFinder
+from gnuradio.vitals.gait.detection.finder import WalkFinder
 from gnuradio.vitals.gait.radar import Radar
 from gnuradio.vitals.gait.steps import steps_of
 from gnuradio.vitals.gait.walk import Stand

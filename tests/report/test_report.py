@@ -13,7 +13,7 @@ from gnuradio import blocks, gr, vitals
 from gnuradio.vitals.cli.destinations import REPORT, Job, add_destinations, delivery
 from gnuradio.vitals.core.records import event_record, hrv_record, marker_record, run_record
 from gnuradio.vitals.core.records import reading_record as reading
-from gnuradio.vitals.outputs.report import Report
+from gnuradio.vitals.outputs.reports.report import Report
 from report_browser import Browser
 from report_records import BEAT_AT_S, held, night, still, waveform
 from support import COMMAND, command, refusal, simulate

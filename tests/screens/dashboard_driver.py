@@ -7,9 +7,9 @@ import json
 import sys
 
 import numpy as np
-from gnuradio.vitals.outputs.dashboard import Dashboard
-from gnuradio.vitals.outputs.dashboard_plots import QtWidgets
-from gnuradio.vitals.outputs.live_state import LiveState
+from gnuradio.vitals.outputs.screens.dashboard import Dashboard
+from gnuradio.vitals.outputs.screens.dashboard_plots import QtWidgets
+from gnuradio.vitals.outputs.screens.live_state import LiveState
 
 
 def data(item):

@@ -6,7 +6,7 @@ import signal
 import numpy as np
 import pytest
 from gnuradio.vitals.core.records import run_record
-from gnuradio.vitals.outputs.dashboard_window import DashboardWindow
+from gnuradio.vitals.outputs.screens.dashboard_window import DashboardWindow
 from live import emulated, monitoring
 from radio_flowgraphs.flowgraph_support import compiled, line_at, running
 from screens.screen_support import aim, eventually, reading, signals, xvfb

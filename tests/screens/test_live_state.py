@@ -1,7 +1,7 @@
 """The hand-over from the measurement to a screen."""
 
 from gnuradio.vitals.core.records import hrv_record, marker_record
-from gnuradio.vitals.outputs.live_state import TREND_S, LiveState
+from gnuradio.vitals.outputs.screens.live_state import TREND_S, LiveState
 from screens.screen_support import reading
 
 

@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 from gnuradio.vitals.core.records import marker_record
-from gnuradio.vitals.outputs.terminal_view import TerminalView
+from gnuradio.vitals.outputs.screens.terminal_view import TerminalView
 from screens.screen_support import Terminal, absent, eventually, reading
 from support import COMMAND
 

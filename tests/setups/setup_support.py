@@ -2,7 +2,7 @@
 
 import numpy as np
 from gnuradio import vitals
-from gnuradio.vitals.frontends.setup_table import scene_choice, stage_of, text_for
+from gnuradio.vitals.frontends.setups.registry import scene_choice, stage_of, text_for
 from support import SPEED_OF_LIGHT, rate_errors, readings
 
 SETTLE_S = 25

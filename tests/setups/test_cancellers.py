@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio.vitals.core.findings import Cause
-from gnuradio.vitals.simulation.array_scene import ArrayVisitor
+from gnuradio.vitals.simulation.scenes import ArrayVisitor
 from setup_support import NODE, UNSTEADY, Trial, n_rates, removed_db, tally, two_carriers_db
 
 SEEDS = range(3)

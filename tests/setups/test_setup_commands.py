@@ -7,8 +7,8 @@ import subprocess
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.frontends.setup_table import stage_of
-from gnuradio.vitals.simulation.array_scene import ArrayVisitor
+from gnuradio.vitals.frontends.setups.registry import stage_of
+from gnuradio.vitals.simulation.scenes import ArrayVisitor
 from radio_flowgraphs.flowgraph_support import all_compiled
 from setup_support import Trial, n_rates, tally
 from support import ROOT, command, readings, records_from, refusal

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from blocks.block_support import Bench, foreign_tags, tag, time_tag
 from gnuradio import vitals
-from gnuradio.vitals.blocks.step_block import StepBlock
+from gnuradio.vitals.blocks.queued import StepBlock
 from gnuradio.vitals.core.findings import Cause
 from setup_support import Trial
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio.vitals.core.findings import Cause
-from gnuradio.vitals.simulation.array_scene import ArrayVisitor
+from gnuradio.vitals.simulation.scenes import ArrayVisitor
 from setup_support import Trial, angle_deg
 
 ANGLE_DEG = 20  # Turning the order by any number of antennas changes the angle found.

@@ -8,10 +8,8 @@ import pmt
 import pytest
 import yaml
 from gnuradio import blocks, gr, vitals
-from gnuradio.vitals.simulation.scene import Person
-from gnuradio.vitals.simulation.sweep_scene import SweepScene
+from gnuradio.vitals.simulation.scenes import Person, SweepScene, Visitor
 from gnuradio.vitals.simulation.sweeps import sweeps_of
-from gnuradio.vitals.simulation.visitor import Visitor
 from radio_flowgraphs.flowgraph_support import compiled
 from support import ROOT, command, readings, refusal
 

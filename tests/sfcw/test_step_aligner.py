@@ -5,7 +5,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, vitals
 from gnuradio.vitals import kernel
-from gnuradio.vitals.frontends.step_alignment import StepAligner
+from gnuradio.vitals.frontends.sweeps.step_alignment import StepAligner
 
 C = 299_792_458
 N, SWEEP_RATE, RATE = 50, 200, 50_000

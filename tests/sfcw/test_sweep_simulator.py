@@ -3,10 +3,8 @@
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.simulation.scene import Person
-from gnuradio.vitals.simulation.sweep_scene import SweepScene
+from gnuradio.vitals.simulation.scenes import Person, SweepScene, Visitor
 from gnuradio.vitals.simulation.sweeps import sweep_truth_of, sweeps_of
-from gnuradio.vitals.simulation.visitor import Visitor
 
 C = 299_792_458
 RANGES_M = np.arange(0, 7, 0.01)

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 import yaml
 from gnuradio.vitals.core.records import event_record, marker_record, run_record, waveform_record
-from gnuradio.vitals.outputs import lsl_scope
-from gnuradio.vitals.outputs.lsl import LslOutput
+from gnuradio.vitals.outputs.streams import lsl as lsl_scope
+from gnuradio.vitals.outputs.streams.lsl import LslOutput
 from radio_flowgraphs.flowgraph_support import compiled, running
 from stream_peers import PASSWORD, Feed, Mosquitto, lsl_config, until
 from support import COMMAND, refusal

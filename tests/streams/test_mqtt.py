@@ -8,9 +8,9 @@ import jinja2
 import pytest
 from gnuradio.vitals import InputError
 from gnuradio.vitals.core.records import run_record
-from gnuradio.vitals.outputs import mqtt_link
-from gnuradio.vitals.outputs.mqtt import MqttOutput
-from gnuradio.vitals.outputs.mqtt_broker import broker_at
+from gnuradio.vitals.outputs.streams import mqtt
+from gnuradio.vitals.outputs.streams.mqtt import MqttOutput
+from gnuradio.vitals.outputs.streams.mqtt_broker import broker_at
 from stream_peers import PASSWORD, Feed, Mosquitto, certificate, dated_run, until
 
 ANN, BOB = (0, 15.0, 72.0), (1, 12.0, 58.0)
@@ -26,8 +26,8 @@ def broker(tmp_path):
 @pytest.fixture
 def feed_to(monkeypatch):
     monkeypatch.setenv("GR_VITALS_MQTT_PASSWORD", PASSWORD)
-    monkeypatch.setattr(mqtt_link, "_RETRY_S", (0.05, 0.05))
-    monkeypatch.setattr(mqtt_link, "_FAREWELL_S", 60)  # So that no link outlives its test.
+    monkeypatch.setattr(mqtt, "_RETRY_S", (0.05, 0.05))
+    monkeypatch.setattr(mqtt, "_FAREWELL_S", 60)  # So that no link outlives its test.
     with ExitStack() as outputs:
 
         def start(url, run=None, **files):
@@ -128,8 +128,8 @@ def test_a_frozen_broker_thaws_to_no_backlog(broker, feed_to, caplog):
 
 
 def test_a_silent_server_holds_up_neither_the_readings_nor_the_end(feed_to, monkeypatch, caplog):
-    monkeypatch.setattr(mqtt_link, "_ANSWER_S", 1e6)
-    monkeypatch.setattr(mqtt_link, "_FAREWELL_S", 0.1)
+    monkeypatch.setattr(mqtt, "_ANSWER_S", 1e6)
+    monkeypatch.setattr(mqtt, "_FAREWELL_S", 0.1)
     with socket.create_server(("127.0.0.1", 0)) as server:
         feed = feed_to(f"mqtt://127.0.0.1:{server.getsockname()[1]}")
         with server.accept()[0]:

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from gnuradio.vitals.core.records import reading_record, run_record
-from gnuradio.vitals.outputs.live_clock import LiveClock
-from gnuradio.vitals.outputs.places import Places
+from gnuradio.vitals.outputs.streams.live_clock import LiveClock
+from gnuradio.vitals.outputs.streams.naming import Places
 from stream_peers import dated_run
 
 

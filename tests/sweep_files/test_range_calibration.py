@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.frontends.range_calibration import calibration_text
-from gnuradio.vitals.frontends.range_fit import Standard, fit_range
+from gnuradio.vitals.frontends.calibration.range import calibration_text
+from gnuradio.vitals.frontends.calibration.range_fit import Standard, fit_range
 from gnuradio.vitals.recordings.measurement import read_measurement
 from sweep_file_support import FREQS, noise, save_sweeps, sweep_of
 

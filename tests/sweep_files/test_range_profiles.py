@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from gnuradio.vitals import InputError
-from gnuradio.vitals.frontends.echoes import profile_of_bins, profile_of_sweeps
-from gnuradio.vitals.frontends.range_profile import RangeTransform
+from gnuradio.vitals.frontends.sweeps.echo_detection import profile_of_bins, profile_of_sweeps
+from gnuradio.vitals.frontends.sweeps.range_profile import RangeTransform
 from gnuradio.vitals.recordings.measurement import read_measurement
 from sweep_file_support import CELL_M, FREQS, noise, save_sweeps, sweep_of
 

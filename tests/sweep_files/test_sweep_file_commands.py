@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from gnuradio.vitals.core.records import reading_record, run_record
-from gnuradio.vitals.outputs.table import Table
+from gnuradio.vitals.outputs.screens.table import Table
 from support import command, of_type, readings, records_from, refusal
 from sweep_file_support import FREQS, noise, save_sweeps, sweep_of, touchstone_text
 

@@ -10,9 +10,9 @@ import pytest
 import sigmf
 import yaml
 from gnuradio import blocks, gr, vitals
-from gnuradio.vitals.core.sweeps import SweepFormat
+from gnuradio.vitals.core.signal import SweepFormat
 from gnuradio.vitals.core.tags import GAP, MARKER, SETTINGS, Tag
-from gnuradio.vitals.recordings.sweeps_writer import SweepWriter
+from gnuradio.vitals.recordings.sigmf_writer import SweepWriter
 from radio_flowgraphs.flowgraph_support import compiled
 from sweep_file_support import FREQS, frames_of, noise, save_sweeps
 

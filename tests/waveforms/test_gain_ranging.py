@@ -5,8 +5,8 @@ import pytest
 from blocks.block_support import Bench
 from gnuradio import vitals
 from gnuradio.vitals.core.findings import Cause
-from gnuradio.vitals.frontends.range_stitcher import RangeStitcher
-from gnuradio.vitals.simulation.array_scene import ArrayVisitor
+from gnuradio.vitals.frontends.setups.gain_ranging import RangeStitcher
+from gnuradio.vitals.simulation.scenes import ArrayVisitor
 from setups.setup_support import Trial, n_rates, tally
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio.vitals.core.findings import Cause
-from gnuradio.vitals.simulation.array_scene import ArrayVisitor
+from gnuradio.vitals.simulation.scenes import ArrayVisitor
 from setups.setup_support import Trial, n_rates, tally
 from support import SPEED_OF_LIGHT
 from waveform_support import TWO_PEOPLE, at_the_fundamental

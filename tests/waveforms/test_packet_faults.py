@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from gnuradio.vitals.core.findings import Cause
-from gnuradio.vitals.frontends.packets import PacketReceiver
-from gnuradio.vitals.frontends.pulsed import PulsedReceiver
+from gnuradio.vitals.frontends.setups.packets import PacketReceiver
+from gnuradio.vitals.frontends.setups.pulsed import PulsedReceiver
 from scipy.signal import butter, lfilter
 
 RATE = 8000

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from gnuradio import vitals
 from gnuradio.vitals.core.findings import Cause
-from gnuradio.vitals.frontends.packets import PacketReceiver
-from gnuradio.vitals.simulation.array_scene import ArrayVisitor
+from gnuradio.vitals.frontends.setups.packets import PacketReceiver
+from gnuradio.vitals.simulation.scenes import ArrayVisitor
 from setups.setup_support import Trial, n_rates, tally
 from waveform_support import errors, someone, with_empty_room
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio.vitals.core.findings import Cause
-from gnuradio.vitals.simulation.array_scene import ArrayVisitor
+from gnuradio.vitals.simulation.scenes import ArrayVisitor
 from scipy.signal import welch
 from setups.setup_support import Trial, n_rates, tally
 from waveform_support import null_sweep, q_over_i_db

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.frontends.setup_table import stage_of
-from gnuradio.vitals.simulation.array_scene import ArrayVisitor
+from gnuradio.vitals.frontends.setups.registry import stage_of
+from gnuradio.vitals.simulation.scenes import ArrayVisitor
 from radio_flowgraphs.flowgraph_support import all_compiled, last_rates
 from setups.setup_support import Trial
 from support import ROOT, command, of_type, records_from

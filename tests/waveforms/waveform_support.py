@@ -2,12 +2,11 @@
 
 import numpy as np
 from gnuradio import vitals
-from gnuradio.vitals.frontends.setup_table import scene_choice
+from gnuradio.vitals.frontends.setups.registry import scene_choice
 from gnuradio.vitals.recordings.sigmf_writer import SigmfWriter
-from gnuradio.vitals.simulation.array_scene import ArrayVisitor
-from gnuradio.vitals.simulation.pulsed import PulsedSingleScene
-from gnuradio.vitals.simulation.radar import samples_of
-from gnuradio.vitals.simulation.scene import Scene
+from gnuradio.vitals.simulation.cw import samples_of
+from gnuradio.vitals.simulation.scenes import ArrayVisitor, Scene
+from gnuradio.vitals.simulation.setups.pulsed import PulsedSingleScene
 from support import SPEED_OF_LIGHT, rate_errors, readings
 
 # The wearer of a tag, and a nearer person without one.

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from gnuradio.vitals._native import kernel
 from gnuradio.vitals.core.arrays import Real
-from gnuradio.vitals.people.trace import TRACE_RATE
-from gnuradio.vitals.physiology.echo_features import BREATH_RATE, HEART_RATE, EchoFeatures
+from gnuradio.vitals.physiology.network.features import BREATH_RATE, HEART_RATE, EchoFeatures
+from gnuradio.vitals.targets.trace import TRACE_RATE
 
 from .scenes import COMPARABLE_DB, Example, example
 

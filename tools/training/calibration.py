@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 from gnuradio.vitals._native import kernel
 from gnuradio.vitals.core.arrays import Real
-from gnuradio.vitals.people.trace import TRACE_RATE
-from gnuradio.vitals.physiology.cycles import BREATH, HEART, CycleTracker
 from gnuradio.vitals.physiology.echo import SHORTEST_S, features_of
 from gnuradio.vitals.physiology.events import rate_bpm
-from gnuradio.vitals.physiology.network import opinion_of
+from gnuradio.vitals.physiology.network.cycles import BREATH, HEART, CycleTracker
+from gnuradio.vitals.physiology.network.model import opinion_of
+from gnuradio.vitals.targets.trace import TRACE_RATE
 from scipy.optimize import minimize
 from scipy.special import expit
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import torch
 from gnuradio.vitals.core.arrays import Real
-from gnuradio.vitals.physiology.network import LAYERS, N_HARMONICS, N_PHASES, WAVES
+from gnuradio.vitals.physiology.network.model import LAYERS, N_HARMONICS, N_PHASES, WAVES
 from torch.nn.functional import binary_cross_entropy_with_logits as cross_entropy
 
 from .batches import Batch

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from types import ModuleType
 from typing import Any
 
-from gnuradio.vitals.physiology.network import LAYERS
+from gnuradio.vitals.physiology.network.model import LAYERS
 
 
 def forward(weights: Mapping[str, Any], features: Any, xp: ModuleType) -> tuple[Any, Any]:

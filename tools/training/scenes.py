@@ -7,10 +7,10 @@ import numpy as np
 from gnuradio.vitals._native import kernel
 from gnuradio.vitals.core.arrays import Complex, Real
 from gnuradio.vitals.core.units import radians_per_metre
-from gnuradio.vitals.simulation.body import Body
-from gnuradio.vitals.simulation.chest import chest_of, echo_of
-from gnuradio.vitals.simulation.coupling import Coupling
-from gnuradio.vitals.simulation.scene import Person
+from gnuradio.vitals.simulation.bodies.body import Body
+from gnuradio.vitals.simulation.bodies.chest import chest_of, echo_of
+from gnuradio.vitals.simulation.cw import Coupling
+from gnuradio.vitals.simulation.scenes import Person
 
 from .nuisances import log_uniform, moving_thing, over_a_link, receiver_noise
 

@@ -13,12 +13,12 @@ from ..core.arrays import Samples
 from ..core.errors import InputError
 from ..core.records import Record
 from ..core.signal import Signal
-from ..core.step import Step
+from ..core.stage import Step
+from ..frontends.calibration.iq import IqCorrection
 from ..frontends.cw import ClutterCanceller, Downconverter
-from ..frontends.iq_calibration import IqCorrection
 from .base import Block, item_of
-from .iq_corrector import iq_corrector
 from .messages import RECORDS_PORT, to_pmt
+from .processing.corrections import iq_corrector
 from .stream_clock import StreamClock
 
 _BACKLOG_S = 30  # A walk is analysed all at once, and a radio goes on meanwhile.

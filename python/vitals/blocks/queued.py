@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import pmt
 from gnuradio import gr
+from gnuradio.gr.gateway import py_io_signature
 
 from ..core.arrays import Samples
+from ..core.stage import Step, TaggedStep
 from ..core.tags import Tag
 from .base import WORK_DONE, Block
 from .messages import tag_pmt
@@ -73,3 +75,20 @@ class QueuedBlock(Block):
         for port in range(n_ports):
             offset = self.nitems_written(port) + at
             self.add_item_tag(port, offset, *contents or (pmt.intern(tag.key), tag_pmt(tag)))
+
+
+class StepBlock(QueuedBlock):
+    """The block that runs one step of a front end.
+
+    The first input's tags go to every output. All but the first output may be unconnected.
+
+    The step outlasts a restart, so that a switched array keeps the order of its antennas.
+    """
+
+    def __init__(self, step: Step, out_type: Any = np.complex64) -> None:
+        inputs = [np.float32 if step.is_real else np.complex64] * step.n_inputs
+        super().__init__(inputs, py_io_signature(1, step.n_outputs, [out_type]), step.samp_rate)
+        self._step = TaggedStep(step)
+
+    def _convert(self, pieces: list[Samples | Tag]) -> Pieces:
+        return self._step.process(pieces)

@@ -12,10 +12,10 @@ from ..chain import Chain, FrontEnd
 from ..core.records import Record
 from .base import Block
 from .chain_block import connect, connect_native, in_series
-from .chunk_source import ChunkSource
 from .messages import RECORDS_PORT
-from .record_sink import RecordConsumer
-from .recording_sink import SigmfSink
+from .sinks.records import RecordConsumer
+from .sinks.sigmf import SigmfSink
+from .sources.base import ChunkSource
 
 _POLL_S = 0.1
 

@@ -13,11 +13,10 @@ from ..core.arrays import Real
 from ..core.errors import InputError, blaming, log
 from ..core.options import Options
 from ..core.signal import Signal
-from ..recordings.csv_cells import is_text
-from .colour_file import ColourFile, names_colours
-from .even import EvenGlances
-from .glance import EVEN_RATE_HZ, WIDTH
-from .video import WHOLE_FRAME, Video
+from ..recordings.tables.cells import is_text
+from .colour_traces import ColourFile, names_colours
+from .roi_samples import EVEN_RATE_HZ, WIDTH, EvenGlances
+from .video.reader import WHOLE_FRAME, Video
 
 Source = str | int | os.PathLike[str]
 Region = str | Sequence[int] | None

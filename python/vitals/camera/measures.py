@@ -7,21 +7,56 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..core.arrays import Real
 from ..core.errors import InputError, log
 from ..core.options import Calibrations
-from .beat_lines import WINDOW_S, UnsureError
-from .colours import pair_of
-from .glance import EVEN_RATE_HZ
-from .ratio import ratio_of
-from .scale_file import load_scale
-from .scales import PRESSURE, PUBLISHED, SPO2, Kind, Scale
+from .beat_lines import (
+    WEIGHTS,
+    WINDOW_S,
+    BeatLines,
+    UnsureError,
+    levels_of,
+    pair_of,
+    standard_error,
+)
+from .calibration_curves import PRESSURE, PUBLISHED, SPO2, Kind, Scale, load_scale
+from .roi_samples import EVEN_RATE_HZ
 from .transit import TRANSIT_COLOURS, transit_of
+
+_LARGEST_ERROR = 0.01
 
 _ERROR_FIELDS = {SPO2: "ratio_error", PRESSURE: "transit_error_ms"}
 _DIGITS = {SPO2: 4, PRESSURE: 2}
 
 _Estimate = Callable[[Real, float, Real], tuple[float, float]]
+
+
+def ratio_of(
+    glances: Real, last_s: float, beats_s: Real, pair: tuple[str, str]
+) -> tuple[float, float]:
+    """The ratio of ratios of pulse oximetry: AC / DC of one colour over that of another.
+
+    Foroughian 2021, section 2.1. Its equation 2.2 divides both by the second colour's DC, which
+    would leave the lamp's colour in the result; each is divided by its own here.
+
+    The ratio and its standard error. Raises UnsureError.
+    """
+    levels = np.column_stack([levels_of(glances, colour) for colour in pair])
+    if np.allclose(levels[:, 0], levels[:, 1], rtol=1e-6, atol=0, equal_nan=True):
+        raise UnsureError("the picture is monochrome")
+    lines = BeatLines(levels, glances, last_s, beats_s)
+    above, below = lines.of(0), lines.of(1)
+    if not above.resembles(below):
+        raise UnsureError("the two colours pulse differently")
+    first, second = (
+        (WEIGHTS * each.pulse.conj() / each.power)[:, None] * each.noise for each in (above, below)
+    )
+    if (error := standard_error(first - second)) > _LARGEST_ERROR:
+        raise UnsureError("the colours are too noisy")
+    ratio = float(np.sqrt(above.power / below.power))
+    return ratio, ratio * error
 
 
 @dataclass(frozen=True)

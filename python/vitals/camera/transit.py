@@ -5,8 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..core.arrays import Real
-from .beat_lines import HARMONICS, WEIGHTS, BeatLines, UnsureError, standard_error
-from .colours import levels_of
+from .beat_lines import HARMONICS, WEIGHTS, BeatLines, UnsureError, levels_of, standard_error
 
 TRANSIT_COLOURS = "g", "g2"
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from ..core.errors import require
 from ..core.records import Record
-from ..outputs.jsonl import json_line
-from ..outputs.table import Table
+from ..outputs.files.jsonl import json_line
+from ..outputs.screens.table import Table
 
 _BAR_AFTER_S = 1.0
 

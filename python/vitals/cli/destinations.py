@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from ..core.errors import InputError, require
 from ..core.records import Record
-from ..outputs.csv_tables import CsvTables, table_paths
+from ..outputs.files.csv_tables import CsvTables, table_paths
 from ..outputs.new_file import check_new_file
 from ..outputs.output import Output
 from .console import printer
 
 if TYPE_CHECKING:
-    from ..outputs.mqtt_broker import Broker
-    from ..outputs.report import Report
+    from ..outputs.reports.report import Report
+    from ..outputs.streams.mqtt_broker import Broker
 
 _LIVE_COMMANDS = "monitor", "camera"
 
@@ -68,7 +68,7 @@ class _ToReport(_Destination):
 
     def outputs(self, args: argparse.Namespace, job: Job) -> Iterator[Output]:
         if args.report:
-            from ..outputs.report import Report
+            from ..outputs.reports.report import Report
 
             names = job.inputs if job.is_live else [Path(name).name for name in job.inputs]
             source = "live from " * job.is_live + " and ".join(names)
@@ -97,7 +97,7 @@ class _ToFiles(_Destination):
         if args.csv:
             yield CsvTables(args.csv, args.force)
         if args.edf:
-            from ..outputs.edf_file import EdfFile
+            from ..outputs.files.edf_file import EdfFile
 
             yield EdfFile(args.edf, args.force)
 
@@ -132,7 +132,7 @@ class _ToStreams(_Destination):
         if args.stream_name and not _has_streams(args):
             raise InputError("--stream-name needs a stream; add --mqtt URL or --lsl")
         if _has_streams(args):
-            from ..outputs.stream_name import stream_name
+            from ..outputs.streams.naming import stream_name
 
             stream_name(args.stream_name)
             args.broker = _broker(args)  # The password may be in a pipe, which is read only once.
@@ -143,16 +143,16 @@ class _ToStreams(_Destination):
             return
         if not job.is_live:
             raise InputError("a file's rates would pass for live ones; leave out --mqtt and --lsl")
-        from ..outputs.stream_name import stream_name
+        from ..outputs.streams.naming import stream_name
 
         suffix = "-sim" if job.inputs[0].partition(":")[0] == "sim" else ""
         name = stream_name(args.stream_name, "-camera" if job.command == "camera" else suffix)
         if args.broker:
-            from ..outputs.mqtt import MqttOutput
+            from ..outputs.streams.mqtt import MqttOutput
 
             yield MqttOutput(args.broker, name)
         if args.lsl or args.lsl_network:
-            from ..outputs.lsl import LslOutput
+            from ..outputs.streams.lsl import LslOutput
 
             yield LslOutput(name, args.lsl_network)
 
@@ -171,7 +171,7 @@ class _ToScreen(_Destination):
 
     def paths(self, args: argparse.Namespace) -> list[Path]:
         if getattr(args, "gui", False):
-            from ..outputs.dashboard_window import check_display
+            from ..outputs.screens.dashboard_window import check_display
 
             check_display()
         return []
@@ -180,13 +180,13 @@ class _ToScreen(_Destination):
         is_plain = args.jsonl or args.explain
         if job.command in ("demo", "monitor") and not is_plain and _owns_a_terminal():
             require("rich", "the live view")
-            from ..outputs.terminal_view import TerminalView
+            from ..outputs.screens.terminal_view import TerminalView
 
             yield TerminalView(sys.stdout, takes_markers=job.is_live)
         else:
             yield _Printer(args.jsonl, args.explain, args.waveforms)
         if getattr(args, "gui", False):
-            from ..outputs.dashboard_window import DashboardWindow
+            from ..outputs.screens.dashboard_window import DashboardWindow
 
             yield DashboardWindow(f"gr-vitals {job.command}: {', '.join(job.inputs)}", job.stop)
 
@@ -246,7 +246,7 @@ class _Reporter:
         self._report.add(record)
 
     def close(self) -> None:
-        from ..outputs.report_words import ending_of
+        from ..outputs.reports.page import ending_of
 
         self._report.close(ending_of(sys.exc_info()[1]))
 
@@ -256,7 +256,7 @@ def _has_streams(args: argparse.Namespace) -> bool:
 
 
 def _broker(args: argparse.Namespace) -> "Broker | None":
-    from ..outputs.mqtt_broker import broker_at
+    from ..outputs.streams.mqtt_broker import broker_at
 
     if args.mqtt is None:
         return None
@@ -265,7 +265,7 @@ def _broker(args: argparse.Namespace) -> "Broker | None":
 
 def _refuse_password(text: str) -> NoReturn:
     """As an unknown option, it would be repeated in the message."""
-    from ..outputs.mqtt_broker import PASSWORD_ADVICE
+    from ..outputs.streams.mqtt_broker import PASSWORD_ADVICE
 
     raise argparse.ArgumentTypeError(f"a password is not safe here; {PASSWORD_ADVICE}")
 

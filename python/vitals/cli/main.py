@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from ..core.errors import InputError
 from ..core.packages import import_advice
 from ..core.version import __version__
-from . import (
+from .commands import (
     analyze,
     batch,
     calibrate,

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from ..core.choices import CENTRE_METHODS, FALSE_ALARM, METHODS, PLAIN, SEPARATIONS
 from ..core.errors import InputError
 from ..core.units import parse_hz
-from ..frontends.setup_table import SETUPS
+from ..frontends.setups.registry import SETUPS
 
 if TYPE_CHECKING:
     from ..core.options import Options
@@ -97,7 +97,7 @@ class _Calibration(argparse.Action):
     """One of I and Q goes to iq_calibration, and any other to calibration."""
 
     def __call__(self, parser: Any, namespace: Any, path: Any, option: str | None = None) -> None:
-        from ..frontends.iq_calibration import is_iq_calibration
+        from ..frontends.calibration.iq import is_iq_calibration
 
         try:
             setattr(namespace, "iq_calibration" if is_iq_calibration(path) else "calibration", path)

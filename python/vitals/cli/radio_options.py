@@ -1,14 +1,37 @@
-"""The options that describe a radio."""
+"""The options that describe a radio, its sweep, or a sound card in its place."""
 
 import argparse
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from ..core.choices import RX2_ROLES
+from ..core.choices import PLAIN, RX2_ROLES
+from ..core.errors import InputError
+from ..frontends.setups.registry import MODULE_SETUPS, takes_real
 from .options import hertz
 
 if TYPE_CHECKING:
-    from ..radios.plan import Plan
-    from ..radios.setup import Setup
+    from ..core.signal import Signal
+    from ..radios.setup import Plan, Setup
+
+_FIELDS = {
+    "start": "start_hz",
+    "step": "step_hz",
+    "steps": "n_steps",
+    "dwell": "dwell_s",
+    "settle": "settle_s",
+    "sweep_rate": "sweep_rate",
+}
+_ONLY_FOR = {
+    "cw": ("carrier", "cancel_leakage", "outside_tone", "record_raw"),
+    "sfcw": tuple(_FIELDS),
+}
+
+_SAMP_RATE = 48_000.0
+_CHOICES = f"ac:corner=HZ for I and Q, single:corner=HZ for one channel, or {PLAIN} if DC-coupled"
+# Each option of a radio that a sound card lacks, and its value when it is not given.
+_NOT_FOR_AUDIO: dict[str, Any] = {
+    **dict.fromkeys(("tx_gain", "rx_gain", "rx_port", "tx_port")),
+    **{"cancel_leakage": False, "outside_tone": False, "rx2": "off", "waveform": "cw"},
+}
 
 
 def add_radio_options(parser: argparse.ArgumentParser, more_radios: str = "") -> None:
@@ -51,3 +74,63 @@ def setup_from(args: argparse.Namespace, plan: "Plan | None" = None) -> "Setup":
         args.rx_port,
         args.tx_port,
     )
+
+
+def add_plan_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "with --waveform sfcw, which needs --rx2 reference"
+    ).add_argument
+    add("--start", type=hertz, metavar="HZ", help="the lowest frequency (default: 2.4G)")
+    add("--step", type=hertz, metavar="HZ", help="from one frequency to the next (default: 25M)")
+    add("--steps", type=int, metavar="N", help="frequencies in a sweep (default: 32)")
+    add("--dwell", type=float, metavar="S", help="time measured at each (default: 0.0005)")
+    add("--settle", type=float, metavar="S", help="time dropped after tuning (default: 0.0002)")
+    add("--sweep-rate", type=hertz, metavar="HZ", help="the most sweeps a second (default: 50)")
+
+
+def plan_from(args: argparse.Namespace) -> "Plan | None":
+    """None for CW."""
+    given = {name for name, value in vars(args).items() if value is not None and value is not False}
+    for waveform, names in _ONLY_FOR.items():
+        for name in names:
+            if name in given and waveform != args.waveform:
+                raise InputError(
+                    f"--{name.replace('_', '-')} does not apply to --waveform {args.waveform}; "
+                    f"leave it out, or use --waveform {waveform}"
+                )
+    if args.waveform == "cw":
+        return None
+    from ..radios.setup import Plan
+
+    return Plan(**{field: getattr(args, name) for name, field in _FIELDS.items() if name in given})
+
+
+def add_audio_options(parser: argparse.ArgumentParser) -> None:
+    title = "with --radio audio:DEVICE, where --rate is 48k and --carrier is the module's"
+    add = parser.add_argument_group(title).add_argument
+    add("--setup", metavar="NAME[:KEY=VALUE,...]", help=_CHOICES)
+
+
+def is_audio(args: argparse.Namespace) -> bool:
+    return args.radio.strip().partition(":")[0] == "audio"
+
+
+def check_audio(args: argparse.Namespace) -> None:
+    if not is_audio(args):
+        if args.setup:
+            raise InputError("--setup is for --radio audio:DEVICE; with a radio, use the blocks")
+        return
+    for name, unset in _NOT_FOR_AUDIO.items():
+        if getattr(args, name) != unset:
+            raise InputError(f"--{name.replace('_', '-')} is not for a sound card; leave it out")
+    if (args.setup or "").partition(":")[0] not in MODULE_SETUPS and args.setup != PLAIN:
+        raise InputError(f"a sound card's AC coupling can double a rate; give --setup {_CHOICES}")
+
+
+def audio_signal(args: argparse.Namespace) -> "Signal":
+    from ..core.signal import Signal
+
+    setup = None if args.setup == PLAIN else args.setup
+    tuning = args.carrier or 0.0, args.if_freq or 0.0, bool(setup and takes_real(setup))
+    rate_hz = _SAMP_RATE if args.rate is None else args.rate
+    return Signal("cw", rate_hz, 1, *tuning, setup=setup, name="the sound card")

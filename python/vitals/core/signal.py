@@ -5,10 +5,111 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .arrays import Samples
-from .sweeps import SweepFormat
+from .arrays import Complex, Real, Samples
+from .choices import MAX_CHANNELS, MAX_STEPS
+from .errors import InputError, check_range
 from .tags import Tag
+from .units import SPEED_OF_LIGHT_M_S
+
+SEARCHED_M = 30.0  # People are looked for up to this range.
+_MOST_VALUES_PER_S = 4e6  # A minute of them is kept.
+
+
+@dataclass(frozen=True, eq=False)
+class SweepFormat:
+    """What a stream of sweeps or range profiles holds. Frames are [n, channels, steps].
+
+    A frame that is lost or broken is NaN, so that frame k is always at the time k / frame_rate_hz.
+
+    Sweeps have freqs_hz. Profiles have ranges_m instead.
+    """
+
+    frame_rate_hz: float
+    n_channels: int
+    carrier_hz: float  # The middle of a sweep; 0 if unknown.
+    freqs_hz: Real | None = None
+    ranges_m: Real | None = None
+
+    def __post_init__(self) -> None:
+        check_range("the frame rate in Hz", self.frame_rate_hz, 1, 10_000)
+        check_range("the number of channels", self.n_channels, 1, MAX_CHANNELS)
+
+    @classmethod
+    def of_sweeps(
+        cls, freqs_hz: ArrayLike, frame_rate_hz: float, n_channels: int = 1
+    ) -> "SweepFormat":
+        freqs = _axis("freqs_hz", freqs_hz)
+        check_range("the lowest of freqs_hz", freqs.min(), 1e3, 1e12)
+        middle = float(freqs.min() + freqs.max()) / 2
+        return cls(float(frame_rate_hz), n_channels, middle, freqs_hz=freqs)
+
+    @classmethod
+    def of_profiles(
+        cls, ranges_m: ArrayLike, frame_rate_hz: float, carrier_hz: float, n_channels: int = 1
+    ) -> "SweepFormat":
+        ranges = _axis("ranges_m", ranges_m)
+        return cls(float(frame_rate_hz), n_channels, float(carrier_hz), ranges_m=ranges)
+
+    @property
+    def n_steps(self) -> int:
+        """Frequencies, or range bins."""
+        axis = self.ranges_m if self.freqs_hz is None else self.freqs_hz
+        assert axis is not None
+        return len(axis)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """For the run record."""
+        shape = {"n_channels": self.n_channels, "n_steps": self.n_steps}
+        if self.freqs_hz is None:
+            return {"waveform": "profiles", **shape}
+        return {
+            "waveform": "sfcw",
+            **shape,
+            "resolution_m": round(float(resolution_m(self.freqs_hz)), 4),
+            "unambiguous_range_m": round(unambiguous_range_m(self.freqs_hz), 3),
+        }
+
+    def check_size(self) -> None:
+        """Whether it can be analysed."""
+        if (size := self.n_channels * self.n_steps * self.frame_rate_hz) > _MOST_VALUES_PER_S:
+            raise InputError(
+                f"{size:g} values a second are over the limit of {_MOST_VALUES_PER_S:g}; "
+                "average some frames, or keep fewer steps"
+            )
+
+    def checked_correction(self, correction: ArrayLike) -> Complex:
+        """As [channels, steps]."""
+        shape = self.n_channels, self.n_steps
+        if np.shape(correction) not in (shape, shape[1:]):
+            raise InputError(f"the correction must have the shape {shape}; calibrate again")
+        return np.broadcast_to(np.asarray(correction, complex), shape)
+
+
+def resolution_m(freqs_hz: Real) -> float:
+    return (
+        unambiguous_range_m(freqs_hz) * _step_hz(freqs_hz) / (np.ptp(freqs_hz) + _step_hz(freqs_hz))
+    )
+
+
+def unambiguous_range_m(freqs_hz: Real) -> float:
+    return SPEED_OF_LIGHT_M_S / (2 * _step_hz(freqs_hz))
+
+
+def _step_hz(freqs_hz: Real) -> float:
+    return float(np.median(np.diff(np.sort(freqs_hz))))
+
+
+def _axis(name: str, values: ArrayLike) -> Real:
+    axis = np.squeeze(values)
+    if axis.ndim != 1 or axis.dtype.kind not in "iuf" or not np.isfinite(axis).all():
+        raise InputError(f"{name} must be a list of real numbers; got shape {axis.shape}")
+    check_range(f"the length of {name}", len(axis), 4, MAX_STEPS)
+    if len(np.unique(axis)) < len(axis):
+        raise InputError(f"{name} holds a value twice; give each step once")
+    return axis.astype(float)
 
 
 @dataclass(frozen=True)

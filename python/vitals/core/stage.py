@@ -1,14 +1,20 @@
-"""The base of the stages that end a chain: they turn channels into records."""
+"""What a chain is made of: the steps of a front end, and the stage that gives records."""
 
 from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Iterable, Iterator
 from typing import Any
+
+import numpy as np
 
 from .arrays import Samples
 from .records import Record, marker_record, run_record
-from .tags import GAP, HEADROOM, MARKER, SETTINGS, Tag
+from .tags import GAP, HEADROOM, MARKER, SETTINGS, Tag, interleaved
 
 
 class Stage(ABC):
+    """The base of the stages that end a chain: they turn channels into records."""
+
     has_ending = False  # Whether finish() can give records.
 
     def __init__(self, samp_rate: float, settings: dict[str, Any]) -> None:
@@ -56,3 +62,67 @@ class Stage(ABC):
 
     @abstractmethod
     def _analyse(self, samples: Samples) -> list[Record]: ...
+
+
+class Step(ABC):
+    """Samples as [n, n_inputs] in, and [m, n_outputs] out. Output k is at the time k / out_rate."""
+
+    is_real = False  # Whether its inputs are.
+    learns = False  # Whether it must be shown a gap or a retune, as a lost sample.
+
+    def __init__(self, samp_rate: float, out_rate: float, n_inputs: int, n_outputs: int) -> None:
+        self.samp_rate, self.out_rate = float(samp_rate), float(out_rate)
+        self.n_inputs, self.n_outputs = n_inputs, n_outputs
+        # The output at which the step began to withhold its channels, and why.
+        self.breaks: deque[tuple[int, str]] = deque(maxlen=4096)
+        # The output at which something happened that deserves a marker record, and its label.
+        self.markers: deque[tuple[int, str]] = deque(maxlen=4096)
+
+    @abstractmethod
+    def process(self, samples: Samples) -> Samples:
+        """Return the outputs that these samples complete. NaN is a lost sample."""
+
+
+class TaggedStep:
+    """One step of a front end, and how tags pass through it.
+
+    Runs a step. Each tag moves to the nearest output, and the step's own tags join them.
+    """
+
+    def __init__(self, step: Step) -> None:
+        self._step, self._ratio = step, step.out_rate / step.samp_rate
+        self._waiting: deque[tuple[int, Tag]] = deque()
+        self._n_taken = self._n_given = 0
+        self._frequency: object = None
+        self._is_broken = False
+
+    def process(self, pieces: Iterable[Samples | Tag]) -> Iterator[Samples | Tag]:
+        for piece in pieces:
+            if isinstance(piece, Tag):
+                self._hold(piece)
+            elif len(piece):
+                yield from self._outputs(piece)
+
+    def _hold(self, tag: Tag) -> None:
+        self._is_broken |= tag.key == GAP
+        if tag.key == "rx_freq":
+            before, self._frequency = self._frequency, tag.value
+            is_same = isinstance(tag.value, int | float) and tag.value == before
+            self._is_broken |= isinstance(before, int | float) and not is_same
+        elif tag.key == "rx_rate" and isinstance(tag.value, int | float):
+            tag = Tag(tag.key, tag.value * self._ratio)
+        self._waiting.append((int(self._n_taken * self._ratio + 0.5), tag))  # As the ddc rounds.
+
+    def _outputs(self, samples: Samples) -> Iterator[Samples | Tag]:
+        if self._is_broken and self._step.learns:
+            samples = samples.copy()
+            samples[0] = np.nan
+        outputs, first = self._step.process(samples), self._n_given
+        self._is_broken = False
+        self._n_taken, self._n_given = self._n_taken + len(samples), first + len(outputs)
+        for key, notes in (GAP, self._step.breaks), (MARKER, self._step.markers):
+            if notes:
+                told = [(at, Tag(key, text)) for at, text in notes]
+                self._waiting = deque(sorted([*self._waiting, *told], key=lambda pair: pair[0]))
+                notes.clear()
+        return interleaved(outputs, first, self._waiting)

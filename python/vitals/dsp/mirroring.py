@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.arrays import Complex, Real, Samples
 from ..core.errors import log
-from ..core.sweeps import SEARCHED_M, SweepFormat, unambiguous_range_m
+from ..core.signal import SEARCHED_M, SweepFormat, unambiguous_range_m
 
 _LOOK_S, _MOST_SAMPLES, _FEWEST_SAMPLES = 1.0, 2**18, 32
 _HALF_WIDTH_HZ = 50.0

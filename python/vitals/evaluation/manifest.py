@@ -10,8 +10,8 @@ from pathlib import Path
 
 from ..core.errors import InputError, blaming, log
 from ..core.files import open_text
-from ..recordings.columns import listing
-from ..recordings.csv_cells import DELIMITERS, decimal_mark, parse_number
+from ..recordings.tables.cells import DELIMITERS, decimal_mark, parse_number
+from ..recordings.tables.columns import listing
 
 NEEDED = "participant", "condition", "recording", "reference"
 _LARGEST_BYTES = 20_000_000

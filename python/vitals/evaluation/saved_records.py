@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import median
 
 import numpy as np
 
 from ..core.arrays import Real
 from ..core.errors import InputError, check_range
-from ..core.records import Record
+from ..core.records import Record, reading_record
 from ..recordings.dates import parse_utc
-from .detectors import checked_beats
+from ..recordings.json_files import is_number
+from ..recordings.tables.columns import listing
+from .references.detectors import checked_beats
 from .timeline import UNSENT_S, Events, Marker, Rates, Source, Timeline, merged
 
 RECORDS_SUFFIXES = ".jsonl", ".ndjson"
@@ -70,3 +73,36 @@ def _trusted(kind: str, sent: Events, rates: Rates) -> Events:
 
 def _run_of(records: Sequence[Record]) -> Record:
     return next((record for record in records if record["type"] == "run"), {})
+
+
+def records_of_one(records: Sequence[Record], subject: int | None) -> list[Record]:
+    """Keeps the records of the one person whom a reference is of.
+
+    A second in which only others were seen becomes a reading with no rates, and so counts.
+    """
+    readings = [record for record in records if record["type"] == "reading"]
+    seen: dict[int, list[Record]] = {}
+    for reading in readings:
+        if reading.get("subject") is not None:
+            seen.setdefault(reading["subject"], []).append(reading)
+    if subject is None and len(seen) < 2:
+        return list(records)
+    if not seen:
+        raise InputError("nobody was seen in the recording; leave --subject out")
+    if subject not in seen:
+        people = listing([_described(number, seen[number]) for number in sorted(seen)])
+        raise InputError(
+            f"a reference is of one person, and the readings are of subject {people}; pick one "
+            "of them with --subject"
+        )
+    kept = [record for record in records if record.get("subject") in (None, subject)]
+    missed = {r["t"] for r in readings} - {r["t"] for r in kept if r["type"] == "reading"}
+    return kept + [reading_record(t, None, "absent") for t in sorted(missed)]
+
+
+def _described(subject: int, readings: Sequence[Record]) -> str:
+    where = ""
+    for key, words in ("range_m", " at {:.2f} m"), ("angle_deg", " at {:.0f} degrees"):
+        values = [reading[key] for reading in readings if is_number(reading.get(key))]
+        where += words.format(median(values)) if values else ""
+    return f"{subject} ({len(readings)} s{where})"

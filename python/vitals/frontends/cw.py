@@ -6,7 +6,7 @@ from .._native import kernel
 from ..core.arrays import Complex, Samples
 from ..core.errors import InputError, check_range
 from ..core.signal import Signal
-from ..core.step import Step
+from ..core.stage import Step
 
 MAX_CHANNEL_RATE = 500.0  # The ddc is then flat to 100 Hz, which holds the heart sounds.
 _MOST_DECIMATION = 1e8  # The ddc's limit.

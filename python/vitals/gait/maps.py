@@ -10,10 +10,10 @@ import numpy as np
 
 from ..core.arrays import Complex, Real
 from ..core.errors import check_range
-from ..core.sweeps import unambiguous_range_m
+from ..core.signal import unambiguous_range_m
 from ..dsp.products import mix
 from ..dsp.windows import hann
-from ..frontends.range_profile import RangeTransform, echo_of
+from ..frontends.sweeps.range_profile import RangeTransform, echo_of
 from .radar import Radar
 
 # A limb speeds up within a window, so the best length goes with the root of the wavelength.

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Complex, Real
-from ..core.sweeps import resolution_m
+from ..core.signal import resolution_m
 from ..core.units import SPEED_OF_LIGHT_M_S, radians_per_metre
 
 

@@ -8,13 +8,12 @@ from ..core.choices import GAIT_METHODS, check_choice
 from ..core.errors import InputError, log
 from ..core.records import Record
 from ..core.stage import Stage
-from .components import components_of
-from .finder import LEAST_RATE_HZ, WalkFinder
-from .limbs import tracks_of
-from .measures import stand_record, walk_record
+from .detection.finder import LEAST_RATE_HZ, WalkFinder
+from .limbs.components import components_of
+from .limbs.tracker import tracks_of
 from .radar import Radar
-from .series import components_record, tracks_record
-from .sketch import Sketch
+from .records import components_record, stand_record, tracks_record, walk_record
+from .spectrogram_summary import Sketch
 from .steps import steps_of
 from .walk import BEHIND_M_S, Stand, Walk, foot_speed_m_s
 

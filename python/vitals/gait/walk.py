@@ -9,6 +9,10 @@ from .radar import Radar
 
 BEHIND_M_S = 0.3  # How fast a limb may move against the walk.
 
+# A radar cannot tell left from right. Side a is the one whose foot swings first.
+PARTS = "torso", "knee_a", "knee_b", "foot_a", "foot_b", "hand_a", "hand_b"
+TRACK_RATE_HZ = 50
+
 
 def usual_rate_hz(torso_m_s: float) -> float:
     """Steps a second. Their rate and their length each grow as the root of the speed."""
@@ -55,3 +59,12 @@ class Stand:
     start: float
     end: float
     range_m: float
+
+
+@dataclass(frozen=True, eq=False)
+class Tracks:
+    """The velocities of a walker's body parts."""
+
+    t: Real  # Multiples of 1 / TRACK_RATE_HZ.
+    velocities_m_s: Real  # [times, PARTS]; NaN where a part cannot be told.
+    peak_foot_speed_m_s: float | None

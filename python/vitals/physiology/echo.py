@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from ..core.arrays import Complex
-from ..people.splitting import arc_residual_db
-from ..people.trace import TRACE_RATE, Trace
-from .echo_features import WINDOW_S, EchoFeatures
-from .network import Opinion, opinion_of
+from ..targets.splitting import arc_residual_db
+from ..targets.trace import TRACE_RATE, Trace
+from .network.features import WINDOW_S, EchoFeatures
+from .network.model import Opinion, opinion_of
 
 SHORTEST_S = 6  # Of the signal that anything is measured in.
 LEAST_HEART_BANDWIDTH_HZ = 3.9

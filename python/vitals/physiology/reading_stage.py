@@ -5,8 +5,8 @@ from typing import Any, Generic, Protocol, TypeVar
 from ..core.arrays import Samples
 from ..core.records import Record
 from ..core.stage import Stage
-from ..people.locator import Locator
-from ..people.seconds import Second, Seconds
+from ..targets.epochs import Second, Seconds
+from ..targets.locator import Locator
 
 _View = TypeVar("_View")
 _Seen = TypeVar("_Seen", contravariant=True)

@@ -12,9 +12,9 @@ from ..core.records import Record, waveform_record
 from ..core.units import radians_per_metre
 from ..dsp.rates import band_pass
 from ..dsp.windows import block_means, smooth
-from ..people.trace import TRACE_RATE, Trace
-from .breath_model import without_breathing
-from .breathing import WAVE_RATE, Breaths
+from ..targets.trace import TRACE_RATE, Trace
+from .breathing.model import without_breathing
+from .breathing.peaks import WAVE_RATE, Breaths
 
 _LAG = TRACE_RATE  # The filters look ahead by this much.
 _CONTEXT = 6 * TRACE_RATE

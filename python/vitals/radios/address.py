@@ -10,15 +10,15 @@ def open_radio(address: str) -> Radio:
     """Open exactly the radio that is named. Nothing is searched for, and nothing is sent yet."""
     kind, _, rest = address.strip().partition(":")
     if kind == "sim":
-        from .simulated import SimulatedRadio
+        from .drivers.simulated import SimulatedRadio
 
         return SimulatedRadio(rest)
     if kind == "ad936x":
-        from .ad936x import Ad936x
+        from .drivers.ad936x import Ad936x
 
         return Ad936x(rest.strip())
     if kind == "soapy":
-        from .soapy import SoapyRadio
+        from .drivers.soapy import SoapyRadio
 
         return SoapyRadio(rest.strip())
     if kind == "audio":

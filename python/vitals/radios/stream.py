@@ -14,10 +14,8 @@ from ..core.arrays import Complex
 from ..core.errors import log
 from ..core.findings import Cause
 from ..core.tags import SETTINGS, Tag
-from .hopper import Sweep
-from .radio import BUFFER_S, Overflow, RadioError
-from .sweep_timeline import SweepTimeline
-from .timeline import Timeline
+from .radio import BUFFER_S, Overflow, RadioError, Sweep
+from .timeline import SweepTimeline, Timeline
 from .transceiver import LOST, Transceiver
 
 _ABANDONED_S = 10.0

@@ -11,12 +11,11 @@ import numpy as np
 from ..core.arrays import Complex
 from ..core.errors import InputError
 from ..core.findings import Cause
-from ..core.sweeps import resolution_m, unambiguous_range_m
+from ..core.signal import resolution_m, unambiguous_range_m
 from ..dsp.tone import tone
-from .hopper import Hopper, Sweep
 from .levels import is_clipped
-from .plan import SLOWEST_SWEEP_RATE, Plan
-from .radio import Direction, Knob, Radio, RadioError
+from .radio import Direction, Hopper, Knob, Radio, RadioError, Sweep
+from .setup import SLOWEST_SWEEP_RATE, Plan
 
 HEART_SWEEP_RATE = 10.0  # With fewer sweeps a second there is only breathing.
 

@@ -10,15 +10,19 @@ from typing import Any
 
 import numpy as np
 
+from ..core.arrays import Complex
 from ..core.errors import InputError, check_range, log
 from ..dsp.tone import nearest_repeating
+from ..dsp.windows import hann, vertex
 from .address import open_radio
 from .leakage import LeakageLoop, cycle_of
 from .levels import PEAK_DBFS, fit_gains, listen, set_headroom
-from .outside_tone import outside_if
 from .radio import Radio, RadioError
 from .setup import ISM_BANDS_HZ, Setup
 from .sweeper import HEART_SWEEP_RATE, Sweeper
+
+_CLEAR_DB = 30.0
+_LOCKED_HZ = 0.3  # A breathing echo pulls the measurement by less.
 
 LOST = (OSError, RuntimeError)  # What a driver raises when its radio is gone.
 
@@ -26,6 +30,28 @@ _USUAL_IF_HZ = 100e3  # Clear of DC tracking and of flicker noise.
 _SHORTEST_CYCLE = 8192
 _MOST_RAISE_DB = 20.0
 _LAST_TRIES_S = 5.0
+
+
+def outside_if(samples: Complex, samp_rate: float, if_freq: float, has_reference: bool) -> float:
+    """Finds the tone of a signal generator, which has its own oscillator.
+
+    Where to look for the tone, which should be at if_freq.
+    """
+    power = np.abs(np.fft.fft(samples * hann(len(samples)))) ** 2 + 1e-30
+    hz = np.fft.fftfreq(len(samples), 1 / samp_rate)
+    near = np.flatnonzero(np.abs(hz - if_freq) < 0.8 * abs(if_freq))
+    peak = near[np.argmax(power[near])]
+    if power[peak] < 10 ** (_CLEAR_DB / 10) * np.median(power[near]):
+        raise RadioError("no outside tone is heard; set the generator to the carrier plus the IF")
+    found_hz = float(hz[peak] + hz[1] * (vertex(np.log(power), peak) - peak))
+    if abs(found_hz - if_freq) <= _LOCKED_HZ:
+        return if_freq
+    if not has_reference:
+        raise RadioError(
+            f"the outside tone is {found_hz - if_freq:+.1f} Hz off, so its phase says nothing "
+            "about movement; give the generator and the radio one clock, or use --rx2 reference"
+        )
+    return found_hz
 
 
 class Transceiver:

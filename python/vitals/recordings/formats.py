@@ -5,14 +5,14 @@ from pathlib import Path
 
 from ..core.errors import InputError, blaming
 from ..core.files import check_file
-from .binary import has_raw_suffix, open_raw
-from .containers import open_hdf5, open_matlab, open_numpy
-from .csv_cells import is_text
-from .csv_reader import open_csv
-from .sigmf_reader import open_archive, open_pair
+from .readers.delimited_text import open_csv
+from .readers.named_arrays import open_hdf5, open_matlab, open_numpy
+from .readers.raw import has_raw_suffix, open_raw
+from .readers.sigmf import open_archive, open_pair
+from .readers.sound import open_sound
+from .readers.touchstone import is_touchstone
 from .stream import Hints, Stream
-from .touchstone import is_touchstone
-from .wav import open_sound
+from .tables.cells import is_text
 
 Reader = Callable[[Path, Hints], Stream]
 

@@ -8,9 +8,9 @@ import numpy as np
 from ..core.arrays import Complex, Real
 from ..core.errors import InputError, blaming
 from .formats import open_stream
+from .opening import Sweeps
+from .readers.touchstone import is_touchstone, read_touchstone
 from .stream import Hints
-from .sweeps import Sweeps
-from .touchstone import is_touchstone, read_touchstone
 
 _MOST_LOOKS = 64  # Frames times channels.
 

@@ -1,24 +1,303 @@
-"""Opens a radar's file for a command, which does not know yet whether it holds CW or sweeps."""
+"""Opens a radar's file in any format, and completes it from the user's options."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from ..core.arrays import Samples
-from ..core.choices import PLAIN
-from ..core.errors import InputError
-from ..core.signal import Signal
-from .recording import Recording, open_files, recording_of
-from .stream import Hints
-from .sweeps import Sweeps
+from ..core.arrays import Complex, Samples
+from ..core.choices import MAX_ANTENNAS, PLAIN
+from ..core.errors import InputError, blaming, check_range, log
+from ..core.options import FileName
+from ..core.signal import Signal, SweepFormat
+from ..core.tags import Tag
+from ..dsp.mirroring import settled_if
+from .formats import open_stream
+from .stream import Hints, Stream
+from .tables.columns import combine
+
+MIN_SAMP_RATE = 5.0
 
 _LOOPBACK_S = 15
 
 
+class Recording:
+    """A file's antenna or antennas, ready to be read in chunks. open_recording() makes it."""
+
+    def __init__(self, path: Path, stream: Stream, samp_rate: float, channels: list[int]) -> None:
+        self._path, self._stream, self._channels = path, stream, channels
+        self.n_antennas = len(channels)
+        self.spacing_m = stream.spacing_m or 0.0  # 0 if unknown.
+        self.setup = stream.setup
+        self.samp_rate = float(samp_rate)
+        self.carrier_hz = stream.carrier_hz or 0.0  # 0 if unknown.
+        self.if_freq = stream.if_freq or 0.0
+        self.is_real = stream.is_real
+        self.n_channels = stream.n_channels
+        self.n_samples = stream.n_samples  # An estimate for text files.
+        self.start_utc = stream.start_utc
+        self.markers = [(at / samp_rate, label) for at, label in stream.markers]  # In seconds.
+        references = [i for i, role in enumerate(stream.roles) if role == "reference"]
+        self._references = [] if {*channels} & {*references} else references[:1]
+        self.has_reference = bool(self._references)
+
+    @property
+    def signal(self) -> Signal:
+        tuning = self.carrier_hz, self.if_freq, self.is_real, self.has_reference
+        return Signal(
+            "cw",
+            self.samp_rate,
+            self.n_antennas,
+            *tuning,
+            spacing_m=self.spacing_m,
+            setup=self.setup,
+            start_utc=self.start_utc,
+            name=str(self._path),
+        )
+
+    @property
+    def duration_s(self) -> float:
+        return self.n_samples / self.samp_rate
+
+    def chunks(self) -> Iterator[Samples]:
+        """Yield complex64 samples, or float32 if is_real. Lost samples are NaN.
+
+        They are [n], or [n, antennas] if there are several. Each call starts again.
+        """
+        columns = self._channels if self.n_antennas > 1 else self._channels[0]
+        with blaming(self._path):
+            yield from self._narrowed(columns)
+
+    def pieces(self) -> Iterator[Samples | Tag]:
+        """The antennas beside their reference, split wherever there is a gap or a marker."""
+        columns = [*self._channels, *self._references]
+        with blaming(self._path):
+            yield from self._stream.with_tags(self._narrowed(columns))
+
+    def _narrowed(self, columns: int | list[int]) -> Iterator[Samples]:
+        for chunk in self._stream.chunks():
+            with np.errstate(over="ignore", invalid="ignore"):
+                samples = chunk[:, columns].astype(np.float32 if self.is_real else np.complex64)
+            yield samples
+
+
+def open_recording(
+    path: FileName,
+    q_path: FileName | None = None,
+    *,
+    rate: float | None = None,
+    carrier: float | None = None,
+    if_freq: float | None = None,
+    iq: str | None = None,
+    sample_type: str | None = None,
+    channel: int | None = None,
+    all_antennas: bool = False,
+) -> Recording:
+    """Open a file, or two that hold I and Q. The options are the command line's.
+
+    An option overrides what the file says. all_antennas opens a whole array, and not its first
+    antenna. Raises InputError, with what the file holds and the option that is needed.
+    """
+    stream = open_files(path, q_path, Hints(rate, iq, sample_type))
+    return recording_of(Path(path), stream, rate, carrier, if_freq, channel, all_antennas)
+
+
+def open_files(path: FileName, q_path: FileName | None, hints: Hints) -> Stream:
+    """One file, which may hold sweeps, or two that hold I and Q."""
+    stream = open_stream(Path(path), hints)
+    if q_path is None:
+        return stream
+    if Path(q_path).resolve() == Path(path).resolve():
+        raise InputError(f"{path} is given as both I and Q; name Q's file second")
+    return _paired(stream, open_stream(Path(q_path), hints))
+
+
+def recording_of(
+    first: Path,
+    stream: Stream,
+    rate: float | None,
+    carrier: float | None,
+    if_freq: float | None,
+    channel: int | None,
+    all_antennas: bool,
+) -> Recording:
+    with blaming(first):
+        if stream.axis:
+            raise InputError(
+                "it holds sweeps, and one signal is needed here; name a CW recording, or in "
+                "Python use open_sweeps"
+            )
+        rate = _settle_rate(stream, rate)
+        channels = _pick_channels(first, stream, channel, all_antennas)
+    stream = replace(
+        stream,
+        carrier_hz=stream.carrier_hz if carrier is None else carrier,
+        if_freq=stream.if_freq if if_freq is None else if_freq,
+        setup=stream.setup if channel is None else None,
+    )
+    recording = Recording(first, stream, rate, channels)
+    if not (recording.setup or recording.is_real):
+        recording.if_freq = settled_if(recording.chunks(), rate, recording.if_freq)
+    return recording
+
+
+def _pick_channels(path: Path, stream: Stream, given: int | None, all_antennas: bool) -> list[int]:
+    count = stream.n_channels
+    if given is not None:
+        check_range("--channel", given, 0, count - 1)
+        return [given]
+    if stream.setup and all_antennas:
+        return list(range(count))
+    if stream.setup:
+        log.warning("%s is from the set-up '%s', and needs that block", path, stream.setup)
+    antennas = [i for i in range(count) if stream.roles[i : i + 1] != ("reference",)] or [0]
+    if all_antennas and len(antennas) > MAX_ANTENNAS:
+        raise InputError(
+            f"it has {len(antennas)} antennas, and an array may have {MAX_ANTENNAS}; pick one "
+            "with --channel N"
+        )
+    if antennas[1:] and not all_antennas:
+        log.warning("%s has %d channels; using %d (see --channel)", path, count, antennas[0])
+    return antennas if all_antennas else antennas[:1]
+
+
+def _settle_rate(stream: Stream, given: float | None) -> float:
+    stated = stream.samp_rate
+    if given is not None:
+        if not MIN_SAMP_RATE <= given <= 1e10:
+            raise InputError(f"--rate must be from {MIN_SAMP_RATE:g} to 1e10, got {given:g}")
+        if stated and abs(given / stated - 1) > 0.01:
+            log.warning("the file says %g samples a second; using --rate %g", stated, given)
+        return given
+    if stated is None:
+        raise InputError(f"the sample rate is unknown; it holds {stream.contents}; give --rate HZ")
+    if not MIN_SAMP_RATE <= stated <= 1e10:
+        raise InputError(
+            f"it gives {stated:g} samples a second, and {MIN_SAMP_RATE:g} to 1e10 are needed; "
+            "if its times are not in seconds, name their unit, as in time_ms, or give --rate HZ"
+        )
+    return stated
+
+
+def _paired(i: Stream, q: Stream) -> Stream:
+    if not all(stream.is_real and stream.n_channels == 1 for stream in (i, q)):
+        raise InputError("two files must be I and Q, with one real channel each; give only one")
+    if i.samp_rate and q.samp_rate and abs(i.samp_rate / q.samp_rate - 1) > 1e-6:
+        raise InputError(
+            f"I has {i.samp_rate:g} samples a second and Q has {q.samp_rate:g}; "
+            "give the two files of one recording"
+        )
+
+    def chunks() -> Iterator[Samples]:
+        q_chunks, waiting = q.chunks(), np.empty((0, 1))
+        is_uneven = False
+        for chunk in i.chunks():
+            while len(waiting) < len(chunk) and (more := next(q_chunks, None)) is not None:
+                waiting = np.concatenate([waiting, more])
+            n = min(len(chunk), len(waiting))
+            yield combine([chunk[:n], waiting[:n]])
+            waiting = waiting[n:]
+            if is_uneven := n < len(chunk):
+                break
+        if is_uneven or len(waiting) or next(q_chunks, None) is not None:
+            log.warning("I and Q differ in length; stopping at the end of the shorter")
+
+    return replace(i, chunks=chunks, is_real=False, n_samples=min(i.n_samples, q.n_samples))
+
+
+class Sweeps:
+    """Opens a file of sweeps or range profiles, and completes it from the user's options.
+
+    A file's frames, ready to be read in chunks. open_sweeps() makes it.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        stream: Stream,
+        rate: float | None = None,
+        carrier: float | None = None,
+        channel: int | None = None,
+    ) -> None:
+        self._path, self._stream = path, stream
+        with blaming(path):
+            self._whole = _format_of(stream, _frame_rate(stream.samp_rate, rate), carrier)
+            check_range("--channel", channel or 0, 0, self._whole.n_channels - 1)
+        self._channels = slice(None) if channel is None else slice(channel, channel + 1)
+        self.format = self._whole if channel is None else replace(self._whole, n_channels=1)
+        self.n_frames = stream.n_samples
+        self.start_utc = stream.start_utc
+        self.markers = [(at / self.format.frame_rate_hz, label) for at, label in stream.markers]
+        self.signal = Signal.of_sweeps(
+            self.format, picked=channel, start_utc=self.start_utc, name=str(path)
+        )
+        self.duration_s = self.n_frames / self.format.frame_rate_hz
+
+    def chunks(self) -> Iterator[Complex]:
+        """Yield complex64 frames, as [n, channels, steps]. A lost or broken frame is all NaN.
+
+        Each call starts again from the first frame.
+        """
+        shape = -1, self._whole.n_channels, self._whole.n_steps
+        with blaming(self._path):
+            for chunk in self._stream.chunks():
+                with np.errstate(over="ignore", invalid="ignore"):
+                    frames = chunk.reshape(shape)[:, self._channels].astype(np.complex64)
+                frames[~np.isfinite(frames).all(axis=(1, 2))] = np.nan
+                yield frames
+
+    def pieces(self) -> Iterator[Complex | Tag]:
+        return self._stream.with_tags(self.chunks())
+
+
+def open_sweeps(
+    path: FileName,
+    *,
+    rate: float | None = None,
+    carrier: float | None = None,
+    channel: int | None = None,
+) -> Sweeps:
+    """Open a .npz or SigMF file of sweeps or range profiles. The options are the command line's.
+
+    rate is frames a second, carrier is for profiles, and channel keeps one of several. An option
+    overrides what the file says. Raises InputError.
+    """
+    stream = open_stream(Path(path), Hints(wants_sweeps=True))
+    return Sweeps(Path(path), stream, rate, carrier, channel)
+
+
+def _frame_rate(stated: float | None, given: float | None) -> float:
+    if given is None:
+        if stated is None:
+            raise InputError("it has no frame_rate_hz; give the frames a second with --rate HZ")
+        return stated
+    check_range("--rate", given, 1, 10_000)
+    if stated and abs(given / stated - 1) > 0.01:
+        log.warning("the file says %g frames a second; using --rate %g", stated, given)
+    return given
+
+
+def _format_of(stream: Stream, rate: float, carrier: float | None) -> SweepFormat:
+    if stream.axis is None:
+        raise InputError(f"it holds {stream.contents}, and no sweeps; name a file of sweeps")
+    name, values = stream.axis
+    n_channels = stream.n_channels // np.size(values)
+    if name == "freqs_hz":
+        if carrier is not None:
+            raise InputError("its sweeps state their own frequencies; leave --carrier out")
+        return SweepFormat.of_sweeps(values, rate, n_channels)
+    if carrier_hz := (stream.carrier_hz if carrier is None else carrier) or 0.0:
+        check_range("the carrier in Hz (carrier_hz or --carrier)", carrier_hz, 1e6, 1e12)
+    return SweepFormat.of_profiles(values, rate, carrier_hz, n_channels)
+
+
 @dataclass(frozen=True)
 class FileOptions:
-    """What a file does not say, or says wrongly. The names are the command line's."""
+    """Opens a radar's file for a command, which does not know yet whether it holds CW or sweeps.
+
+    What a file does not say, or says wrongly. The names are the command line's.
+    """
 
     rate: float | None = None
     carrier: float | None = None

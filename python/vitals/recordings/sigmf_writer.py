@@ -11,9 +11,10 @@ import numpy as np
 
 from ..core.arrays import Samples
 from ..core.errors import InputError, check_range
+from ..core.signal import Signal, SweepFormat
 from ..core.tags import GAP, MARKER, SETTINGS, Tag
 from ..core.version import __version__
-from .sigmf_meta import EXTENSION_VERSION
+from .readers.sigmf_meta import EXTENSION_VERSION
 
 _SYNC_S = 0.5
 _KINDS = {"cf32_le": "<c8", "rf32_le": "<f4"}
@@ -154,3 +155,34 @@ class SigmfWriter(SigmfFiles):
         fields |= {"vitals:setup": setup} if setup else {}
         fields |= {"core:datatype": "rf32_le"} if is_real else {}
         super().__init__(name, samp_rate, carrier_hz, len(roles), fields, overwrite, description)
+
+
+class SweepWriter(SigmfFiles):
+    """Writes sweeps or range profiles as SigMF, in which one sample is one frame.
+
+    write() takes frames as [n, channels, steps], or as [n, channels * steps].
+    """
+
+    def __init__(
+        self,
+        name: Path,
+        form: SweepFormat,
+        overwrite: bool = False,
+        description: str | None = None,
+    ) -> None:
+        axes = {"vitals:freqs_hz": form.freqs_hz, "vitals:ranges_m": form.ranges_m}
+        fields = {key: axis.tolist() for key, axis in axes.items() if axis is not None}
+        width = form.n_channels * form.n_steps
+        super().__init__(
+            Path(name), form.frame_rate_hz, form.carrier_hz, width, fields, overwrite, description
+        )
+
+
+def writer_for(name: Path, signal: Signal, overwrite: bool) -> SigmfFiles:
+    if signal.sweep:
+        return SweepWriter(name, signal.sweep, overwrite)
+    roles = ["antenna"] * signal.n_channels + ["reference"] * signal.has_reference
+    tuning = signal.rate_hz, signal.carrier_hz, signal.if_freq
+    return SigmfWriter(
+        name, *tuning, roles, overwrite, None, signal.spacing_m, signal.setup, signal.is_real
+    )

@@ -9,11 +9,11 @@ import numpy as np
 from ..core.arrays import Complex, Real
 from ..core.records import TRUTH_VERSION
 from ..core.units import SPEED_OF_LIGHT_M_S, radians_per_metre
-from .array_scene import ArrayScene, ArrayVisitor
-from .body import Body, Wander
-from .chest import chest_of
-from .radar import CLUTTER_DRIFT, CLUTTER_RANGE_M, LEAKAGE_RANGE_M, received
-from .visits import changing, visit_truth, whereabouts
+from .bodies.body import Body, Wander
+from .bodies.chest import chest_of
+from .bodies.visits import changing, visit_truth, whereabouts
+from .cw import CLUTTER_DRIFT, CLUTTER_RANGE_M, LEAKAGE_RANGE_M, received
+from .scenes import ArrayScene, ArrayVisitor
 
 _STRIDE_M = 0.04  # How far a walker's chest swings to and fro.
 

@@ -12,15 +12,15 @@ from ..core.arrays import Complex, Real
 from ..core.errors import check_range
 from ..core.records import TRUTH_VERSION
 from ..core.units import radians_per_metre
-from .body import Body, Wander
-from .captured import Captured
+from .bodies.body import Body, Wander
+from .cw import CLUTTER_DRIFT, LEAKAGE_RANGE_M
 from .gait_scene import GaitScene, Walker
-from .radar import CLUTTER_DRIFT, LEAKAGE_RANGE_M
-from .scene import Person
-from .skeleton import SEGMENTS, Motion, centres_of, cross_sections_m2
-from .stride import eased
-from .walk_truth import radial_velocities, walks_truth
-from .walking import Walking
+from .scenes import Person
+from .walkers.motion_capture import Captured
+from .walkers.skeleton import SEGMENTS, Motion, centres_of, cross_sections_m2
+from .walkers.stride import eased
+from .walkers.truth import radial_velocities, walks_truth
+from .walkers.walking import Walking
 
 _CHUNK_VALUES = 2**14
 _DOORWAY_S = 0.5

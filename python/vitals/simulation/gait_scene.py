@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from ..core.choices import MAX_ANTENNAS, MAX_STEPS, check_spacing
 from ..core.errors import InputError, check_range
 from ..core.units import SPEED_OF_LIGHT_M_S
-from .scene import Span
-from .sweep_scene import check_room
+from .scenes import Span, check_room
 
 NEAREST_M = 1.0  # Along the boresight. A walk that would come nearer stops here.
 TURN_S = 1.0

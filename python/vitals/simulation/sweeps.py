@@ -11,12 +11,11 @@ from ..core.arrays import Complex, Real
 from ..core.errors import check_range
 from ..core.records import TRUTH_VERSION
 from ..core.units import radians_per_metre
-from .body import Body, Wander
-from .chest import chest_of
-from .radar import CLUTTER_DRIFT, LEAKAGE_RANGE_M
-from .sweep_scene import SweepScene
-from .visitor import Visitor
-from .visits import visit_truth, whereabouts
+from .bodies.body import Body, Wander
+from .bodies.chest import chest_of
+from .bodies.visits import visit_truth, whereabouts
+from .cw import CLUTTER_DRIFT, LEAKAGE_RANGE_M
+from .scenes import SweepScene, Visitor
 
 _CHUNK_VALUES = 2**16
 _RIPPLE_CYCLES = 3

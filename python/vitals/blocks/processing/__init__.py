@@ -1,0 +1,1 @@
+"""Blocks that turn samples into other samples, or into records."""

@@ -1,0 +1,1 @@
+"""Blocks that show or save records and samples."""

@@ -1,0 +1,217 @@
+"""Reads a trace of mean colours, from delimited text or from arrays."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core.arrays import Real
+from ..core.errors import InputError, blaming, check_range
+from ..recordings.dates import from_unix, utc_text
+from ..recordings.readers.delimited_text import count_rows, head_of, sample_rows, tables
+from ..recordings.tables import timebase
+from ..recordings.tables.columns import Column, listing, words_of
+from ..recordings.tables.layout import Field, Layout, find_layout
+from .roi_samples import (
+    FRAME_RATES_HZ,
+    OTHER,
+    SKIN,
+    blank_glances,
+    check_jumps,
+    is_frame_rate,
+    usual_step,
+    without_brief_blanks,
+)
+
+_COLOURS = {"r": 0, "red": 0, "g": 1, "green": 1, "b": 2, "blue": 2}
+_NOT_A_MEAN = {"std", "stdev", "sd", "var", "variance", "min", "max", "gain", "ratio"}
+_PLACES = [*range(SKIN.start, SKIN.stop), *range(OTHER.start, OTHER.stop)]
+_GREEN = _PLACES[1]
+
+_UNITS_S = 1.0, 1e-3, 1e-6, 1e-9
+_WITHOUT_TIMES = "give --rate to ignore the times"
+
+
+def named_colours(layout: Layout) -> dict[int, Field]:
+    """The columns that have a colour's name, by their places in a glance."""
+    regions: dict[int, dict[int, Field]] = {}
+    for position, name in enumerate(layout.names):
+        words = words_of(name)
+        colours = {_COLOURS[word] for word in words if word in _COLOURS}
+        if len(colours) != 1 or _NOT_A_MEAN & set(words):
+            continue
+        # A range in brackets, as in "R (0-255)", numbers no region.
+        numbers = [int(word) for word in words_of(name.partition("(")[0]) if word.isdecimal()]
+        region, colour = regions.setdefault(min(numbers, default=-1), {}), colours.pop()
+        if colour in region:
+            raise InputError(
+                f"both {region[colour].column.name} and {name} name one colour; call the first "
+                "region's R, G and B, and the second's R2, G2 and B2"
+            )
+        # It may be blank in all the first rows, and so be none of the layout's fields.
+        region[colour] = Field(position, Column(name), 1.0, False, False, False, None)
+    if len(regions) > 2:
+        raise InputError(f"it has the colours of {len(regions)} regions; keep one or two")
+    return {
+        part.start + colour: field
+        for part, number in zip((SKIN, OTHER), sorted(regions), strict=False)
+        for colour, field in regions[number].items()
+    }
+
+
+def clock_among(fields: Sequence[Field], head: Real) -> Field | None:
+    """One that is named as a time, or else the first that keeps rising. head is [rows, fields]."""
+    if named := next((field for field in fields if field.is_time), None):
+        return named
+    for field, values in zip(fields, head.T, strict=True):
+        steps = np.diff(values[np.isfinite(values)])
+        rises = len(steps) and np.mean(steps < 0) < 0.02 and np.mean(steps > 0) > 0.3
+        if rises and np.median(steps) != 1:  # Or it counts the frames.
+            return field
+    return None
+
+
+def unnamed_colours(layout: Layout, clock: Field | None) -> dict[int, Field]:
+    """Any lone column is green. Three or six without names are red, green and blue."""
+    rest = [f for f in layout.fields if f is not clock and not (f.is_time or f.is_counter)]
+    if len(rest) == 1:
+        return {_GREEN: rest[0]}
+    if len(rest) in (3, 6) and all(field.column.name.isdecimal() for field in rest):
+        return dict(zip(_PLACES, rest, strict=False))
+    raise InputError(
+        "cannot tell which are the colours; it holds columns "
+        f"{listing([field.column.name for field in layout.fields])}; give it a first line such "
+        "as time_ms,R,G,B"
+    )
+
+
+class ColourFile:
+    """A trace of mean colours as delimited text, which is read like a video.
+
+    With a rate, in frames a second, the file's times are ignored. duration_s is an estimate.
+    """
+
+    is_live = False
+
+    def __init__(self, path: Path, rate: float | None = None) -> None:
+        if rate is not None:
+            check_range("the rate in frames a second", rate, *FRAME_RATES_HZ)
+        self._path = path
+        self.start_utc: str | None = None
+        with blaming(path):
+            head = head_of(path)
+            self._layout = layout = find_layout(head)
+            named = named_colours(layout)
+            taken = {field.position for field in named.values()}
+            others = [field for field in layout.fields if field.position not in taken]
+            clock = clock_among(others, self._head(others)) if others else None
+            self._colours = named or unnamed_colours(layout, clock)
+            self._clock = None
+            if clock and rate is None:
+                self._clock = replace(clock, scale=1.0)
+                rate = self._read_clock(clock, self._head([self._clock])[:, 0])
+            elif not (rate := rate or layout.stated_rate):
+                raise InputError(
+                    f"it has no column of times, but {layout.contents}; give the frames a second "
+                    "with --rate"
+                )
+            check_range("its rate in frames a second", rate, *FRAME_RATES_HZ)
+            self._rate = rate
+            self.duration_s = count_rows(path, head, layout) / rate
+        self.has_other = max(self._colours) >= OTHER.start
+
+    def chunks(self) -> Iterator[tuple[Real, Real]]:
+        """Seconds from the first frame, and glances. A row without a time is left out."""
+        return without_brief_blanks(self._frames())
+
+    def close(self) -> None:
+        """The file is open only while its chunks are read."""
+
+    def _frames(self) -> Iterator[tuple[Real, Real]]:
+        fields = [*self._colours.values(), *([self._clock] if self._clock else [])]
+        n_rows, last_s = 0, 0.0
+        with blaming(self._path):
+            for table in self._tables(fields):
+                if self._clock:
+                    table = table[np.isfinite(table[:, -1])]
+                    times_s = (table[:, -1] - self._origin) * self._unit_s
+                    last_s = check_jumps(times_s, last_s, f"correct that, or {_WITHOUT_TIMES}")
+                else:
+                    times_s = (n_rows + np.arange(len(table))) / self._rate
+                n_rows += len(table)
+                glances = blank_glances(len(table))
+                glances[:, list(self._colours)] = table[:, : len(self._colours)]
+                yield times_s, glances
+
+    def _tables(self, fields: Sequence[Field], warn: bool = True) -> Iterator[Real]:
+        rows = (values for _, values in sample_rows(self._path, self._layout, fields, warn))
+        return (table.real for table in tables(rows, fields))
+
+    def _head(self, fields: Sequence[Field]) -> Real:
+        return next(self._tables(fields, warn=False), np.empty((0, len(fields))))
+
+    def _read_clock(self, clock: Field, stamps: Real) -> float:
+        """Returns the frame rate. A unit that is not named is the one that makes it a camera's."""
+        stamps, title = stamps[np.isfinite(stamps)], clock.column.aliases[0]
+        names_a_unit = bool(timebase.SECONDS_PER_UNIT.keys() & set(words_of(title)))
+        is_named = clock.is_clock or (clock.is_time and names_a_unit)
+        step = usual_step(stamps)
+        units = [clock.scale] if is_named else _UNITS_S
+        if not (unit_s := next((unit for unit in units if is_frame_rate(step * unit)), None)):
+            raise InputError(
+                f"column {title or clock.column.name} steps by {step:g}, which is not "
+                f"{FRAME_RATES_HZ[0]} to {FRAME_RATES_HZ[1]} frames a second"
+                f"{'' if is_named else ' in s, ms, us or ns'}; correct it or its unit, or "
+                f"{_WITHOUT_TIMES}"
+            )
+        self._origin, self._unit_s = stamps[0], unit_s
+        self.start_utc = utc_text(clock.start if clock.is_clock else from_unix(stamps[0] * unit_s))
+        timebase.rate_of(stamps * unit_s)  # It warns of stamps that repeat.
+        return 1 / (step * unit_s)
+
+
+def names_colours(path: Path) -> bool:
+    """Whether a table is plainly a trace, and no radar's recording."""
+    with blaming(path):
+        return len(named_colours(find_layout(head_of(path)))) > 1
+
+
+def glances_of(
+    times_s: ArrayLike, colours: ArrayLike, other: ArrayLike | None
+) -> tuple[Real, Real, str | None]:
+    """Checks the colours that a NumPy user has, and makes glances of them.
+
+    Seconds from the first frame, the glances, and the start if the times are Unix times.
+    """
+    times = np.asarray(times_s)
+    if times.ndim != 1 or times.dtype.kind not in "iuf":
+        raise InputError(
+            f"times_s must be numbers, as [n]; got shape {times.shape} and type {times.dtype}"
+        )
+    glances = blank_glances(len(times))
+    glances[:, SKIN] = _as_colours(colours, len(times), "colours")
+    if other is not None:
+        glances[:, OTHER] = _as_colours(other, len(times), "other")
+    times, glances = times[np.isfinite(times)].astype(float), glances[np.isfinite(times)]
+    if not is_frame_rate(step_s := usual_step(times)):
+        raise InputError(
+            f"times_s steps by {step_s:g}; give seconds, at {FRAME_RATES_HZ[0]} to "
+            f"{FRAME_RATES_HZ[1]} frames a second"
+        )
+    check_jumps(times - times[0], 0.0, "correct times_s")
+    ((elapsed_s, glances),) = without_brief_blanks([(times - times[0], glances)])
+    return elapsed_s, glances, utc_text(from_unix(times[0]))
+
+
+def _as_colours(colours: ArrayLike, n: int, name: str) -> Real:
+    array = np.asarray(colours)
+    if array.shape not in ((n,), (n, 1), (n, 3)) or array.dtype.kind not in "iuf":
+        raise InputError(
+            f"{name} must be numbers for each of the {n} times, as [n, 3] or [n]; got shape "
+            f"{array.shape} and type {array.dtype}"
+        )
+    if array.shape != (n, 3):  # A lone colour is taken for green.
+        array = array.reshape(n, 1) * [np.nan, 1, np.nan]
+    return array

@@ -1,0 +1,1 @@
+"""From video frames to the mean colours of regions."""

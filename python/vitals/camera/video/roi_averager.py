@@ -1,0 +1,96 @@
+"""Reduces each frame to a glance."""
+
+import math
+
+import numpy as np
+
+from ...core.arrays import Real
+from ..roi_samples import BACKGROUND, OTHER, PLACE, SKIN, blank_glances
+from .face import Face
+from .face_alignment import width_of
+from .frames import Frame, Region, check_region
+from .libraries import cv2
+
+Box = tuple[float, float, float, float]  # Left, top, right and bottom, in pixels.
+
+_CELLS = 16  # Along each side.
+_FEWEST_CELLS = 8
+_MOST_ROWS = 540
+_SHUNNED_S = 10.0
+_CLIPPED = 250
+
+
+class Background:
+    """The mean colour of the picture away from the person, which shows what the light does.
+
+    A cell that is clipped or near skin is left out for a while, and without a step.
+    """
+
+    def __init__(self, size: tuple[int, int]) -> None:
+        width, height = size
+        self._stride = -(-height // _MOST_ROWS)
+        self._n_rows = height // self._stride // _CELLS
+        self._xs = np.arange(_CELLS + 1) * width // _CELLS
+        self._ys = np.arange(_CELLS + 1) * self._n_rows * self._stride
+        self._free_at_s = np.full((_CELLS, _CELLS), -np.inf)
+        self._is_used = np.zeros((_CELLS, _CELLS), bool)
+        self._gain = np.ones(3)
+
+    def colour(self, time_s: float, picture: Real, taken: list[Box]) -> Real:
+        cells = self._cells(picture)
+        is_taken = cells.min(axis=2) > _CLIPPED
+        for left, top, right, bottom in taken:
+            rows = (self._ys[1:] > top) & (self._ys[:-1] < bottom)
+            is_taken |= rows[:, None] & (self._xs[1:] > left) & (self._xs[:-1] < right)
+        self._free_at_s[is_taken] = time_s + _SHUNNED_S
+        was_used, self._is_used = self._is_used, self._free_at_s < time_s
+        if self._is_used.sum() < _FEWEST_CELLS:
+            self._gain = np.ones(3)
+            return np.full(3, np.nan)
+        colour = cells[self._is_used].mean(axis=0)
+        if was_used.sum() >= _FEWEST_CELLS and (was_used != self._is_used).any():
+            self._gain *= (cells[was_used].mean(axis=0) + 1e-3) / (colour + 1e-3)
+        return self._gain * colour
+
+    def _cells(self, picture: Real) -> Real:
+        bands = picture[: self._ys[-1] : self._stride].reshape(_CELLS, self._n_rows, -1)
+        columns = bands.sum(axis=1, dtype=np.uint16).reshape(_CELLS, -1, 3)
+        sums = np.add.reduceat(columns, self._xs[:-1], axis=1, dtype=np.uint32)
+        return sums / (self._n_rows * np.diff(self._xs)[:, None])
+
+
+class Glancer:
+    def __init__(self, size: tuple[int, int], region: Region | None, other: Region | None) -> None:
+        self._regions = [(part, r) for part, r in ((SKIN, region), (OTHER, other)) if r is not None]
+        self._taken: list[Box] = []
+        for part, fixed in self._regions:
+            check_region(fixed, size)
+            x, y, width, height = fixed
+            margin = min(size) / (4 if part == SKIN else 8)  # Skin goes on beyond a region.
+            self._taken.append((x - margin, y - margin, x + width + margin, y + height + margin))
+        self._face = Face() if region is None else None
+        self._background = Background(size)
+
+    def process(self, frame: Frame) -> Real:
+        glance, (time_s, picture) = blank_glances(1)[0], frame
+        if picture is None:
+            return glance
+        taken = self._taken
+        for part, (x, y, width, height) in self._regions:
+            glance[part] = cv2.mean(picture[y : y + height, x : x + width])[:3]
+        if self._face:
+            if sighting := self._face.process(time_s, picture):
+                glance[SKIN], glance[PLACE] = sighting
+            if self._face.pose is not None:
+                taken = [*taken, *_person(self._face.pose)]
+        glance[BACKGROUND] = self._background.colour(time_s, picture, taken)
+        return glance
+
+
+def _person(pose: Real) -> list[Box]:
+    """The head with its hair, and the shoulders, which move with each breath."""
+    (x, y), width = pose[:2, 2], width_of(pose)
+    return [
+        (x - 0.9 * width, y - 1.2 * width, x + 0.9 * width, math.inf),
+        (x - 1.6 * width, y + 0.7 * width, x + 1.6 * width, math.inf),
+    ]

@@ -1,0 +1,1 @@
+"""How the batch command finds its files, and shares them out."""

@@ -1,0 +1,92 @@
+"""Find the walks in a recording, with their speed, steps and limbs."""
+
+import argparse
+from contextlib import ExitStack
+from pathlib import Path
+from typing import cast
+
+from ...core.choices import GAIT_METHODS
+from ...core.errors import InputError, log
+from ...outputs.files.csv_tables import SeriesCsv
+from ...outputs.new_file import check_new_file, new_file
+from ...outputs.reports.picture import figure_type, picture_kind
+from .. import options
+from ..console import printer, reserve_stdout
+from ..destinations import REPORT, check_report_with_picture
+from .analyze import records_of
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_files(parser)
+    options.add_file_options(parser, is_carrier_needed=True)
+    options.add_calibration(parser)
+    options.add_jsonl(parser)
+    parser.set_defaults(setup=None, loopback=None)
+    add = parser.add_argument_group("files to save").add_argument
+    add("--picture", metavar="FILE", help="the spectrogram with the tracks, as .png, .svg or .pdf")
+    REPORT.add_arguments(add, "gait")
+    add("--tracks", metavar="FILE", help="the velocities of torso, knees, feet and hands, as CSV")
+    add("--components", metavar="FILE", help="each moment's scatterers, unlabelled, as CSV")
+    add(
+        "--method",
+        choices=GAIT_METHODS,
+        default=GAIT_METHODS[0],
+        help=f"how the components are found (default: {GAIT_METHODS[0]})",
+    )
+    add("--force", action="store_true", help="replace these files if they exist")
+
+
+def run(args: argparse.Namespace) -> None:
+    _check_outputs(args)
+    reserve_stdout()
+    from ...chain import build
+    from ...gait.records import FIELDS
+    from ...gait.spectrogram_summary import Sketch
+    from ...gait.stage import GaitStage
+    from ...outputs.reports.gait import GaitReport, save_picture
+    from ...outputs.reports.page import ending_of
+
+    recording = options.file_options(args).open(args.file, args.q_file)
+    series = {"tracks": bool(args.tracks), "components": bool(args.components)}
+    chain = build(recording.signal, options.chain_options(args, gait=True, **series))
+    stage = cast(GaitStage, chain.stage)
+    report = args.report and GaitReport(args.report, Path(args.file).name, args.force)
+    if args.picture or report:
+        figure_type()
+        stage.sketch = Sketch(stage.radar, recording.duration_s)
+    show, kinds = printer(args.jsonl), set()
+
+    def save_report(_: object, error: BaseException | None, __: object) -> None:
+        if stage.sketch and (stage.elapsed_s or not error):
+            report.save(stage.sketch, stage.elapsed_s, ending_of(error))
+
+    with ExitStack() as files:
+        if report:
+            files.push(save_report)
+        tables = {
+            kind: SeriesCsv(files.enter_context(new_file(Path(name), args.force)), fields)
+            for kind, fields in FIELDS.items()
+            if (name := getattr(args, kind))
+        }
+        for record in records_of(recording, chain):
+            kinds.add(kind := record["type"])
+            (tables[kind].add if kind in tables else show)(record)
+            if report:
+                report.add(record)
+    if "walk" not in kinds:
+        log.warning("no walk was found in these %.3g s", stage.elapsed_s)
+    if args.picture and stage.sketch:
+        with new_file(Path(args.picture), args.force) as file:
+            save_picture(stage.sketch, Path(args.file).name, file, picture_kind(args.picture))
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    check_report_with_picture(args, options.input_paths(args))
+    asked = args.picture, args.report, args.tracks, args.components
+    names = [name for name in asked if name is not None]
+    for name in names:
+        check_new_file(Path(name), args.force, options.input_paths(args))
+    if len({Path(name).resolve() for name in names}) < len(names):
+        raise InputError("two of the files to save have the same name; give each its own")
+    if args.picture:
+        picture_kind(args.picture)

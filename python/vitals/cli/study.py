@@ -1,0 +1,121 @@
+"""evaluate --study: every row of a manifest, and their agreement together."""
+
+import argparse
+import logging
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+from ..core.errors import InputError, log
+from ..outputs.files.jsonl import json_line
+from .comparison import add_pair_options, check_pair, compare
+from .console import reserve_stdout
+from .options import Parser
+
+if TYPE_CHECKING:
+    from ..evaluation.manifest import Row
+    from ..evaluation.study import Outcome
+
+_FILES = "calibration", "loopback"
+_NUMBERS = "subject", "person", "channel", "offset", "spacing", "false-alarm"
+_FREQUENCIES = "rate", "ref-rate", "carrier", "if"
+# A row that gives one of a set overrides whichever of them the command line gave.
+_RIVALS = {"align", "offset"}, {"ecg", "intervals", "beats"}
+
+
+class _RowParser(Parser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message.replace('argument --', '')}; correct that cell")
+
+
+def run_study(args: argparse.Namespace) -> None:
+    if args.file is not None:
+        raise InputError("with --study the manifest names the files; leave FILE and REFERENCE out")
+    if args.picture is not None or args.report is not None:
+        raise InputError("--picture and --report are for one recording; use --output FOLDER")
+    reserve_stdout()
+    from ..evaluation.study import agreement_records
+    from ..outputs.reports.study import check_study_folder, save_study
+    from ..outputs.screens.study_table import study_text
+
+    jobs = _jobs(args)
+    if args.output is not None:
+        inputs = [args.study, *(name for _, job in jobs for name in (job.file, job.reference))]
+        check_study_folder(Path(args.output), args.force, inputs)
+
+    outcomes = []
+    for done, (row, job) in enumerate(jobs):
+        if sys.stderr.isatty():
+            print(f"{done + 1} of {len(jobs)}: {row.participant}, {row.condition}", file=sys.stderr)
+        outcomes.append(_outcome(row, job))
+        if args.jsonl:
+            print(json_line(outcomes[-1].record()), end="", flush=True)
+    agreements, rows = agreement_records(outcomes), [outcome.record() for outcome in outcomes]
+    try:
+        if args.output is not None:
+            save_study(Path(args.output), outcomes, agreements, args.force)
+    finally:
+        text = "".join(map(json_line, agreements)) if args.jsonl else study_text(rows, agreements)
+        print(text, end="", flush=True)
+    if failed := [str(row["row"]) for row in rows if row["failure"] is not None]:
+        raise RuntimeError(
+            f"{len(failed)} of {len(rows)} rows failed, and the figures are of the rest; mend "
+            f"row {', '.join(failed)} of {args.study}"
+        )
+
+
+def _jobs(args: argparse.Namespace) -> list[tuple["Row", argparse.Namespace]]:
+    """Each row, with the arguments that evaluate would get for it alone."""
+    from ..evaluation.manifest import read_manifest
+
+    parser = _RowParser(add_help=False)
+    add_pair_options(parser)
+    columns = [action.option_strings[0].removeprefix("--") for action in parser._actions]
+    jobs = []
+    for row in read_manifest(Path(args.study), columns):
+        job = argparse.Namespace(**vars(args))
+        job.file, job.reference = str(row.recording), str(row.reference)
+        for rivals in _RIVALS:
+            if rivals & row.options.keys():
+                vars(job).update(dict.fromkeys(rivals))
+        try:
+            folder = Path(args.study).parent
+            words = [f"--{key}={_value(key, cell, folder)}" for key, cell in row.options.items()]
+            check_pair(parser.parse_args(words, job))
+        except InputError as error:
+            raise InputError(f"{args.study}: row {row.number}: {error}") from error
+        jobs.append((row, job))
+    return jobs
+
+
+def _value(column: str, cell: str, folder: Path) -> str:
+    from ..evaluation.manifest import file_in, plain_number
+
+    if column in _FILES:
+        return str(file_in(folder, cell, column))
+    if column in _NUMBERS or column in _FREQUENCIES:
+        return plain_number(cell, column)
+    return cell.lower() if column in ("align", "method") else cell
+
+
+def _outcome(row: "Row", job: argparse.Namespace) -> "Outcome":
+    from ..evaluation.agreement import evaluation_record
+    from ..evaluation.saved_records import sensor_of
+    from ..evaluation.study import Outcome, pairs_of
+
+    def name_the_row(entry: logging.LogRecord) -> bool:
+        entry.msg = f"row {row.number}: {entry.msg}"
+        return True
+
+    log.addFilter(name_the_row)
+    try:
+        comparison = compare(job)
+        result = evaluation_record(*comparison)
+        return Outcome(row, result, pairs_of(*comparison, result), sensor_of(comparison.records))
+    except Exception as error:
+        is_ours = isinstance(error, InputError | RuntimeError)
+        failure = str(error) if is_ours else f"{type(error).__name__}: {error}"
+        log.warning("failed: %s", failure)
+        return Outcome(row, failure=failure)
+    finally:
+        log.removeFilter(name_the_row)

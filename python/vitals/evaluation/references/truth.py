@@ -1,0 +1,45 @@
+"""Reads the truth that the simulator writes."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Real
+from ...core.errors import InputError
+from ...core.files import check_span, whole_text
+from ...core.records import TRUTH_VERSION
+from ...recordings.json_files import field_of, is_number, parse_json
+from ..timeline import Events, Timeline
+
+_KEYS = {"heart": "beats", "breath": "breaths"}
+
+
+def read_truth(path: Path, person: int | None = None) -> Timeline:
+    truth = parse_json(whole_text(path))
+    if isinstance(truth, dict) and (version := field_of(truth, "version", int, 1)) > TRUTH_VERSION:
+        raise InputError(f"it has format version {version}; upgrade gr-vitals")
+    if not isinstance(truth, dict) or None in (truth.get("subjects"), truth.get("duration")):
+        raise InputError(
+            "it lacks the subjects or the duration of a truth file; name the .truth.json that "
+            "simulate wrote"
+        )
+    subjects, span = field_of(truth, "subjects", list), (0.0, field_of(truth, "duration", float))
+    check_span("its duration", span[1])
+    if person is not None and not subjects:
+        raise InputError("it holds nobody; leave --person out")
+    if person not in range(len(subjects)) and (person is not None or len(subjects) > 1):
+        people = f"{len(subjects)} people" if len(subjects) > 1 else "one person"
+        raise InputError(f"it holds {people}; pick one with --person, in their order from 0")
+    events = {
+        kind: Events(_times(subjects[person or 0], key) if subjects else np.empty(0), span)
+        for kind, key in _KEYS.items()
+    }
+    return Timeline(events, sources=dict.fromkeys(events, ("truth", None)), is_truth=True)
+
+
+def _times(subject: Any, key: str) -> Real:
+    times = field_of(subject, key, list)
+    if times is None or not all(map(is_number, times)) or np.any(np.diff(times) <= 0):
+        raise InputError(f"{key} must be a list of rising times in seconds; correct that")
+    return np.array(times, float)

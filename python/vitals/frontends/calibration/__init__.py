@@ -1,0 +1,1 @@
+"""A radar's calibrations: how each is measured, and its file."""

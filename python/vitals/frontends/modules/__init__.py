@@ -1,0 +1,1 @@
+"""Front ends of radar modules with audio outputs."""

@@ -1,0 +1,1 @@
+"""Front ends of special receivers, which --setup chooses."""

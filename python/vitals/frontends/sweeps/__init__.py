@@ -1,0 +1,1 @@
+"""Front ends of radars that measure range."""

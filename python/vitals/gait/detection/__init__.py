@@ -1,0 +1,1 @@
+"""Finds walkers and people who stand, and follows their torsos."""

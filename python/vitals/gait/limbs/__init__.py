@@ -1,0 +1,1 @@
+"""Follows a walker's knees, feet and hands."""

@@ -1,0 +1,63 @@
+"""The table that batch saves, which is also its only memory of what is done."""
+
+import csv
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from ...core.errors import InputError, blaming
+from ...core.records import Record
+from ...evaluation import summary
+from ..new_file import new_file
+from .csv_tables import csv_line, text_cell
+
+FORMAT_VERSION = 1
+
+_ORIGIN = "options", "version", "fingerprint", "format"
+_COLUMNS = "file", *summary.COLUMNS, "warning", "error", *_ORIGIN
+_HEADER = csv_line(_COLUMNS)
+
+
+def is_summary(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.readline(4096).removeprefix(b"\xef\xbb\xbf").strip() == _HEADER.strip().encode()
+
+
+class SummaryTable:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._lines: dict[str, str] = {}  # By the cell that names the file.
+        self._fingerprints: dict[str, str] = {}
+
+    def load(self) -> None:
+        """Rows of files that failed are not kept."""
+        remedy = "choose another name, or replace it with --force"
+        with blaming(self._path):
+            if not self._path.is_file() or not is_summary(self._path):
+                raise InputError(f"it exists, and is not a table as batch saves it; {remedy}")
+            with self._path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+                for cells in filter(None, list(csv.reader(file))[1:]):
+                    row = dict(zip(_COLUMNS, cells, strict=False))
+                    if len(cells) != len(_COLUMNS) or row["format"] != str(FORMAT_VERSION):
+                        raise InputError(f"its row for {cells[0]} is not in our format; {remedy}")
+                    if not row["error"]:
+                        self._lines[cells[0]] = self._lines.get(cells[0], "") + csv_line(cells)
+                        self._fingerprints[cells[0]] = row["fingerprint"]
+
+    def name_of(self, recording: Path) -> str:
+        """From the table's folder, so that the two can be moved together."""
+        name = os.path.relpath(recording, self._path.resolve().parent)
+        return text_cell(name if name[0].isalnum() or name.startswith("../") else f"./{name}")
+
+    def fingerprint_of(self, recording: Path) -> str | None:
+        return self._fingerprints.get(self.name_of(recording))
+
+    def put(self, recording: Path, rows: Iterable[Record]) -> None:
+        name = self.name_of(recording)
+        fixed = {"file": name, "format": FORMAT_VERSION}
+        self._lines[name] = "".join(csv_line(map((row | fixed).get, _COLUMNS)) for row in rows)
+
+    def save(self) -> None:
+        with new_file(self._path, overwrite=True) as file:
+            file.write(_HEADER.encode())
+            file.writelines(self._lines[name].encode() for name in sorted(self._lines))

@@ -1,0 +1,1 @@
+"""Records on a terminal, or in a window."""

@@ -1,0 +1,1 @@
+"""Live records over MQTT and Lab Streaming Layer."""

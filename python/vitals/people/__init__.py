@@ -1,1 +1,0 @@
-"""Turns channels into one displacement per person."""

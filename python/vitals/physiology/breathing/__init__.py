@@ -1,0 +1,1 @@
+"""Breaths and the breathing rate."""

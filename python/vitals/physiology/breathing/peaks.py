@@ -1,0 +1,122 @@
+"""Finds breaths by counting peaks, which follows a changing rate better than a spectrum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import find_peaks
+
+from ...core.arrays import Indices, Mask, Real
+from ...dsp.windows import block_means, levelled, median, power_spectrum, smooth, vertex
+from ...targets.trace import TRACE_RATE, Trace
+
+WAVE_RATE = 20  # Samples a second.
+
+_SLOWEST_HZ, _FASTEST_HZ = 3.5 / 60, 66 / 60
+_CLEAR_DEPTH = 0.3  # Of the usual breath.
+_SHALLOW_DEPTH = 0.12  # Enough for a breath that comes when one is due.
+_FIRST_FALL = 0.08  # The newest breath counts once it has begun to fall.
+_LARGEST_SIGH = 4.0
+_CLEAR_SKEW = 0.25
+
+
+@dataclass(frozen=True)
+class Breaths:
+    times: Real  # When each breath in was complete.
+    depths: Real
+    period_s: float
+    wave: Real  # The movement at WAVE_RATE, with breathing in upwards.
+    wave_times: Real
+
+
+class BreathFinder:
+    """Finds the breaths in each wave afresh. It remembers only their direction and size."""
+
+    def __init__(self) -> None:
+        self._previous: Breaths | None = None
+        self._usual: tuple[float, float] | None = None  # Period and depth.
+
+    def remember(self, breaths: Breaths) -> None:
+        """Take these as real, so that a long hold does not promote heartbeats to breaths."""
+        self._usual = breaths.period_s, median(breaths.depths)
+
+    def update(self, wave: Real, end_s: float, holding: bool = False) -> Breaths:
+        """Each wave, at WAVE_RATE, ends a second later than the one before."""
+        if holding and self._usual:
+            period_s, usual_depth = self._usual
+        else:
+            period_s, usual_depth = 1 / rhythm_hz(wave), 0.0
+        self._previous = count_breaths(self._upright(wave, period_s), end_s, period_s, usual_depth)
+        return self._previous
+
+    def _upright(self, wave: Real, period_s: float) -> Real:
+        """The sign of a short arc cannot be measured, but a chest rests after breathing out."""
+        swing = wave - smooth(wave, 0.6 * period_s * WAVE_RATE)
+        skew = np.mean(swing**2 * swing) / (np.mean(swing**2) ** 1.5 or 1.0)
+        if self._previous is None or abs(skew) > _CLEAR_SKEW:
+            return -wave if skew < 0 else wave
+        n = min(len(self._previous.wave), len(wave) - WAVE_RATE)
+        before, now = self._previous.wave[-n:], wave[-n - WAVE_RATE : -WAVE_RATE]
+        return -wave if np.dot(np.diff(before), np.diff(now)) < 0 else wave
+
+
+def count_breaths(wave: Real, end_s: float, period_s: float, usual_depth: float = 0.0) -> Breaths:
+    """The peaks of an upright wave at WAVE_RATE. usual_depth 0 takes it from the wave."""
+    times = end_s - np.arange(len(wave))[::-1] / WAVE_RATE
+    period = period_s * WAVE_RATE
+    level = smooth(wave, min(0.06 * period, 0.5 * WAVE_RATE))
+    peaks, depths = _count(level, period, usual_depth)
+    return Breaths(times[0] + vertex(level, peaks) / WAVE_RATE, depths, period_s, wave, times)
+
+
+def no_breaths(trace: Trace) -> Breaths:
+    """For a trace in which none are looked for."""
+    wave, end_s = wave_of(trace)
+    times = end_s - np.arange(len(wave))[::-1] / WAVE_RATE
+    return Breaths(np.empty(0), np.empty(0), 4.0, wave, times)
+
+
+def wave_of(trace: Trace) -> tuple[Real, float]:
+    """The movement at WAVE_RATE, and the time of its last sample."""
+    size = TRACE_RATE // WAVE_RATE
+    wave = block_means(trace.movement, size)
+    return wave, trace.end_s - (size - 1) / 2 / TRACE_RATE
+
+
+def rhythm_hz(wave: Real) -> float:
+    """The strongest rhythm. Slow lines are discounted, so that sway and drift do not win."""
+    hz, power = power_spectrum(levelled(wave), WAVE_RATE, 4096)
+    band = slice(hz.searchsorted(_SLOWEST_HZ), hz.searchsorted(_FASTEST_HZ, "right"))
+    peak = int(band.start + np.argmax(power[band] * np.minimum(hz[band] / 0.2, 1) ** 2))
+    if power[peak] <= max(power[peak - 1], power[peak + 1]):
+        return float(hz[peak])
+    return float(hz[1] * vertex(power, peak))
+
+
+def _count(level: Real, period: float, usual_depth: float) -> tuple[Indices, Real]:
+    # The fall after the last sample is unknown, so there only the rise makes the depth.
+    # The bound on plateaus keeps SciPy from warning about a stretch that is flat.
+    peaks, shape = find_peaks(
+        np.append(level, level.min()), prominence=0, wlen=int(3 * period), plateau_size=(0, period)
+    )
+    inside = peaks < len(level) - 1
+    peaks, depths = peaks[inside], shape["prominences"][inside]
+    if not len(peaks):
+        return peaks, depths
+    usual = median(np.sort(depths)[-max(1, int(0.8 * len(level) / period)) :])
+    # Beside a real breath, the ripples of a held one are not usual, however many they are.
+    usual = usual_depth or max(usual, depths.max() / _LARGEST_SIGH)
+    falls = level[peaks] - np.minimum.accumulate(level[::-1])[::-1][peaks]
+    is_candidate = (depths >= _SHALLOW_DEPTH * usual) & (falls >= _FIRST_FALL * usual)
+    peaks, depths = peaks[is_candidate], depths[is_candidate]
+    is_breath = _with_due_ones(peaks, depths, depths >= _CLEAR_DEPTH * usual, period)
+    return peaks[is_breath], depths[is_breath]
+
+
+def _with_due_ones(peaks: Indices, depths: Real, is_clear: Mask, period: float) -> Mask:
+    """Admit the shallow peaks that fill a gap of a breath or two between clear ones."""
+    is_breath = is_clear.copy()
+    for i in sorted(np.flatnonzero(~is_clear), key=lambda i: -depths[i]):
+        before, after = peaks[:i][is_breath[:i]], peaks[i:][is_breath[i:]]
+        if len(before) and len(after) and after[0] - before[-1] < 3.5 * period:
+            is_breath[i] = min(peaks[i] - before[-1], after[0] - peaks[i]) > 0.7 * period
+    return is_breath

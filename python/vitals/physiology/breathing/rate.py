@@ -1,0 +1,192 @@
+"""The breathing rate: from the movement's peaks on a clean arc, and else from the network.
+
+Without breathing, the largest swings are beats and sway, which must not be counted.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.arrays import Real
+from ...core.findings import Cause, Finding
+from ...dsp.windows import levelled, median, smooth
+from ...targets.trace import TRACE_RATE, Trace
+from ..checks.confidence import BREATH_LIMITS, ConfidenceGate, agree, joined
+from ..checks.signal_quality import breath_likeness
+from ..decision import Estimate
+from ..echo import ONE_TRACK_DB, Echo
+from ..events import BREATH_WINDOW_S, rate_bpm
+from ..network.cycles import BREATH, Cycles, CycleTracker
+from .peaks import WAVE_RATE, BreathFinder, Breaths, wave_of
+
+_FASTEST_BREATH_S = 60 / 70
+_PULSE = 0.15  # Of a cycle's power, above its second harmonic. Breaths have a third of that.
+_SWAY_S = 7.0
+_DEEPER_THAN_SWAY, _DEEPER_THAN_BEATS = 5.0, 1.5  # Times a beat.
+_ALIKE = 3.0
+
+
+def beat_size(trace: Trace, beats: Real) -> float:
+    return float(np.ptp(_mean_cycle(trace, beats))) if len(beats) > 4 else 0.0
+
+
+def are_pulses(trace: Trace, breaths: Breaths) -> bool:
+    """Whether what was counted is too quick, or too sharp, to be breathing."""
+    if len(breaths.times) < 6 or (interval_s := median(np.diff(breaths.times))) > 1.6:
+        return False
+    power = np.abs(np.fft.rfft(_mean_cycle(trace, breaths.times))[1:]) ** 2
+    return bool(interval_s < _FASTEST_BREATH_S or power[2:].sum() > _PULSE * power.sum())
+
+
+def without_ripples(breaths: Breaths, beat: float) -> Breaths:
+    """Shallow breaths count only if they resemble each other."""
+    is_slow = len(breaths.times) < 3 or median(np.diff(breaths.times)) > _SWAY_S
+    least = beat * (_DEEPER_THAN_SWAY if is_slow else _DEEPER_THAN_BEATS)
+    if not len(breaths.depths) or median(breaths.depths) >= least:
+        return breaths
+    if breath_likeness(breaths) > _ALIKE:
+        return breaths
+    return keep(breaths, breaths.depths >= least)
+
+
+def keep(breaths: Breaths, which: Real) -> Breaths:
+    return replace(breaths, times=breaths.times[which], depths=breaths.depths[which])
+
+
+def _mean_cycle(trace: Trace, times: Real) -> Real:
+    """Each cycle starts between two events, and its slope is taken out."""
+    length = int(median(np.diff(times)) * TRACE_RATE)
+    last = len(trace.movement) - 1
+    starts = np.round(last + (times - trace.end_s) * TRACE_RATE).astype(int) - length // 2
+    starts = starts[(starts >= 0) & (starts + length <= last)]
+    if not len(starts):
+        return np.zeros(8)
+    cycle = trace.movement[starts[:, None] + np.arange(length + 1)].mean(axis=0)
+    return levelled(cycle)[:-1]
+
+
+@dataclass(frozen=True)
+class Limits:
+    fewest: int = 3
+    hold_s: float = 11.0  # A second over the clinical threshold for an apnoea.
+    paused: float = 1.0  # The network's log odds against breathing that start a hold, or end it.
+    like_a_heart_bpm: float = 42.0  # Faster breaths need a heart rate beside them.
+    uneven: float = 0.5  # The spread of counted intervals over their mean.
+
+
+LIMITS = Limits()
+
+
+class BreathRate:
+    """Call breaths() and then estimate() each second. The heart is measured in between."""
+
+    found: Breaths  # In the last estimate.
+
+    def __init__(self) -> None:
+        self._finder, self._tracker = BreathFinder(), CycleTracker(BREATH)
+        self._gate = ConfidenceGate(BREATH_LIMITS)
+        self._confidence: float | None = None  # Only the network's breaths have one.
+        self._marks = np.empty(0)
+        self._beat_size, self._is_holding = 0.0, False
+        self._last_breath_s, self._hold_ended_s = np.inf, -np.inf
+
+    def breaths(self, echo: Echo) -> Breaths:
+        trace = echo.trace
+        is_paused = trace.t - self._last_breath_s > 5
+        counted = self._finder.update(*wave_of(trace), is_paused)
+        # What is left of the echo in a pause says nothing about the breaths' track.
+        if echo.is_tangled and not is_paused and not _is_better_counted(echo):
+            return self._by_network(echo, counted)
+        self._confidence = None
+        return keep(counted, np.full(len(counted.times), not are_pulses(trace, counted)))
+
+    def estimate(self, echo: Echo, breaths: Breaths, heart: Estimate) -> Estimate:
+        t, is_counted = echo.trace.t, self._confidence is None
+        if is_counted and heart.is_given:
+            self._beat_size = beat_size(echo.trace, heart.events_s) or self._beat_size
+        self.found = breaths = without_ripples(breaths, self._beat_size) if is_counted else breaths
+        if hold := self._hold(echo, breaths):
+            self._hold_ended_s = t - 2
+            return Estimate(finding=hold)
+        times = breaths.times[breaths.times > self._hold_ended_s]
+        if len(times) < LIMITS.fewest or not (rate := rate_bpm(times, t, BREATH_WINDOW_S)):
+            return Estimate(finding=Finding(Cause.FEW_BREATHS, len(times), LIMITS.fewest))
+        if rate > LIMITS.like_a_heart_bpm and (not heart.is_given or len(times) < 10):
+            return Estimate(finding=Finding(Cause.FAST_BREATHS, rate, LIMITS.like_a_heart_bpm))
+        breath = Estimate(rate, times, self._confidence)
+        if not is_counted:
+            return replace(breath, finding=self._gate.check(t, breath))
+        if t - times[-1] < 4 or self._last_breath_s == np.inf:
+            self._finder.remember(breaths)
+        self._last_breath_s = times[-1]
+        breath = replace(breath, finding=_uneven(times[times >= t - BREATH_WINDOW_S]))
+        if breath.is_given:
+            self._gate.keep(t, rate)
+            self._marks = times
+        return breath
+
+    def forget(self) -> None:
+        """What was counted was nobody's breathing."""
+        self._last_breath_s, self._hold_ended_s = np.inf, -np.inf
+
+    def _by_network(self, echo: Echo, counted: Breaths) -> Breaths:
+        """Counted breaths that are alike speak for the network's, or against them."""
+        trace, (frame_times, log_odds) = echo.trace, _cycling(echo)
+        phases = echo.breath.phases[frame_times > self._hold_ended_s]
+        cycles = self._tracker.update(echo.breath._replace(phases=phases), trace.end_s, trace.t)
+        odds = max(0.0, breath_likeness(counted))
+        other = Estimate(
+            rate_bpm(counted.times, trace.t, BREATH_WINDOW_S), confidence=odds / (1 + odds)
+        )
+        heard = Estimate(cycles.rate_bpm, confidence=cycles.confidence)
+        both = joined(other, heard)
+        self._confidence = both.confidence if agree(both, heard) else 0.0
+        self._last_breath_s, self._marks = np.inf, self._peaks(cycles, counted)
+        times = self._marks[np.interp(self._marks, frame_times, log_odds) > -LIMITS.paused]
+        period_s = 60 / cycles.rate_bpm if cycles.rate_bpm else counted.period_s
+        return replace(counted, times=times, depths=np.ones(len(times)), period_s=period_s)
+
+    def _hold(self, echo: Echo, breaths: Breaths) -> Finding | None:
+        trace, longest_s = echo.trace, LIMITS.hold_s
+        if self._confidence is None:
+            last_s = breaths.times.max(initial=trace.t - trace.duration_s)
+            longest_s = max(longest_s, min(1.5 * breaths.period_s, 25))
+        else:  # The network knows a slow breath from a pause.
+            times, log_odds = _cycling(echo)
+            least = LIMITS.paused if self._is_holding else -LIMITS.paused
+            # Where it sees nobody it sees no breaths either, which is no hold.
+            last_s = times[(log_odds > least) | (echo.breath.person < 0)].max(initial=times[0])
+        pause_s = trace.t - last_s
+        self._is_holding = pause_s >= longest_s
+        return Finding(Cause.BREATH_HELD, pause_s, longest_s) if self._is_holding else None
+
+    def _peaks(self, cycles: Cycles, counted: Breaths) -> Real:
+        """The network cannot always tell in from out, so keep to the last marks."""
+        wave = counted.wave - smooth(counted.wave, 0.6 * counted.period_s * WAVE_RATE)
+
+        def merit(times: Real) -> float:
+            if len(times) < 2:
+                return -np.inf
+            height = np.interp(times, counted.wave_times, wave).mean() / (wave.std() + 1e-300)
+            turns = np.interp(self._marks, times, np.arange(len(times)), np.nan, np.nan)
+            turns = turns[np.isfinite(turns)]
+            return float(height + (2 * np.cos(2 * np.pi * turns).mean() if len(turns) else 0))
+
+        return max(cycles.times, cycles.halves, key=merit)
+
+
+def _is_better_counted(echo: Echo) -> bool:
+    """If the network makes nothing of an echo that keeps near one track."""
+    return echo.residual_db < ONE_TRACK_DB and echo.breath.person < 0
+
+
+def _uneven(times: Real) -> Finding | None:
+    intervals = np.diff(times)
+    spread = intervals.std() / intervals.mean()
+    return Finding(Cause.UNEVEN_BREATHS, spread, LIMITS.uneven) if spread > LIMITS.uneven else None
+
+
+def _cycling(echo: Echo) -> tuple[Real, Real]:
+    """The times of the network's frames, and the log odds that the person then breathed."""
+    log_odds = echo.breath.cycling
+    return echo.trace.end_s - np.arange(len(log_odds))[::-1] / BREATH.frame_rate_hz, log_odds

@@ -1,0 +1,1 @@
+"""Checks, which add findings to a measurement."""

@@ -1,0 +1,106 @@
+"""Checks whether an undisturbed signal comes from a person."""
+
+from dataclasses import dataclass
+from statistics import mean
+
+from ...core.findings import Cause, Finding
+from ..breathing.peaks import Breaths
+from ..decision import Estimate
+from ..echo import ONE_TRACK_DB, Echo
+from ..heart.base import SURE
+from .periodic_interference import repeats_exactly
+from .signal_quality import Levels, breath_likeness
+
+
+@dataclass(frozen=True)
+class Limits:
+    quiet_db: float = 8.0  # Over the noise, from 0.3 to 3 Hz; twice that for slower movement.
+    noise_from_hz: float = 1.9  # A narrower signal has no band that holds noise alone.
+    person: float = 3.0  # The two networks' mean log odds at which somebody is there.
+    belief_s: int = 4  # Over how long those are averaged.
+    alike: float = 1.9  # The likeness of breaths along one track.
+    undecided_s: int = 29
+    doubt_s: int = 45  # How long a person is believed in without a fresh sign of one.
+    machine_s: int = 8  # Over how long the suspicion of a machine builds up, and fades.
+    credit_s: int = 15  # Someone who was seen to vary may be even for this much longer.
+
+
+LIMITS = Limits()
+
+_TRUSTED_EVERY = 4  # With all of that credit, a machine is looked for only this often.
+
+
+class Presence:
+    """Nobody is there until the network sees a person, or breaths are alike, or a heart beats."""
+
+    def __init__(self) -> None:
+        self._last_sign_s: float | None = None
+        self._log_odds, self._is_believed = 0.0, False
+        self._is_holding = False
+        self._suspicion = 0
+
+    @property
+    def is_known(self) -> bool:
+        return self._last_sign_s is not None or self._is_believed
+
+    def quiet(self, echo: Echo) -> Finding | None:
+        """If there is only noise, and nobody is known to be holding still in it."""
+        trace = echo.trace
+        if self.is_known or trace.bandwidth_hz < LIMITS.noise_from_hz:
+            return None
+        level_db = max(Levels(trace, 6).db(0.3, 3), Levels(trace, 20).db(0.1, 2) / 2)
+        return (
+            Finding(Cause.QUIET, level_db, LIMITS.quiet_db) if level_db < LIMITS.quiet_db else None
+        )
+
+    def machine(self, echo: Echo) -> Finding | None:
+        """Call this each second. A heart alone, in a held breath, may be as even as a machine."""
+        trace = echo.trace
+        if self.is_known and self._suspicion == -LIMITS.credit_s and trace.t % _TRUSTED_EVERY:
+            return None
+        repeats = not self._is_holding and repeats_exactly(trace)
+        least = -LIMITS.credit_s if self.is_known else 0
+        self._suspicion = min(
+            max(self._suspicion + (1 if repeats else -1), least), LIMITS.machine_s
+        )
+        if self._suspicion == LIMITS.machine_s:
+            self._last_sign_s, self._log_odds, self._is_believed = None, 0.0, False
+        if self.is_known or self._suspicion <= 0:
+            return None
+        is_plain = self._suspicion == LIMITS.machine_s or trace.duration_s >= LIMITS.undecided_s
+        return Finding(Cause.MACHINE) if is_plain else _too_short(echo)
+
+    def nobody(
+        self, echo: Echo, breaths: Breaths, breath: Estimate, heart: Estimate
+    ) -> Finding | None:
+        """Any rate keeps a person known for a while. It takes more for one to appear."""
+        trace = echo.trace
+        if (
+            (self.is_known and (heart.is_given or breath.is_given))
+            or (heart.is_given and breath.is_given)
+            or any(x.is_given and (x.confidence or 0) > SURE for x in (heart, breath))
+            or (breath.is_given and _are_alike(echo, breaths))
+        ):
+            self._last_sign_s = trace.t
+        else:
+            log_odds = mean(opinion.person for opinion in echo.opinions)
+            self._log_odds += (log_odds - self._log_odds) / LIMITS.belief_s
+            self._is_believed = self._log_odds > (0 if self.is_known else LIMITS.person)
+        if trace.t - (self._last_sign_s or 0) > LIMITS.doubt_s:
+            self._last_sign_s = None
+        self._is_holding = self.is_known and breath.has(Cause.BREATH_HELD)
+        if self.is_known:
+            return None
+        if trace.duration_s < LIMITS.undecided_s:
+            return _too_short(echo)
+        if self._log_odds > 0 or not echo.is_tangled:  # Noise and drift draw no clean arc.
+            return Finding(Cause.NO_RHYTHM, self._log_odds, LIMITS.person)
+        return Finding(Cause.NO_LIFE, self._log_odds, 0)
+
+
+def _are_alike(echo: Echo, breaths: Breaths) -> bool:
+    return echo.residual_db < ONE_TRACK_DB and breath_likeness(breaths) > LIMITS.alike
+
+
+def _too_short(echo: Echo) -> Finding:
+    return Finding(Cause.TOO_SHORT, echo.trace.duration_s, LIMITS.undecided_s)

@@ -1,0 +1,90 @@
+"""Accounts of a stretch of movement as beats. The model behind them is lib/kernel/beat_model.h."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.signal import firwin
+
+from ..._native import BeatModel, correlate
+from ...core.arrays import Real
+from ...targets.trace import TRACE_RATE, TRACE_S
+
+RATE = 100  # Samples a second.
+
+_LOW_PASS = firwin(33, RATE / 4, fs=TRACE_RATE)
+_TINY = 1e-300
+# Without any noise, whitening would raise rounding errors until they looked like beats.
+_DITHER = 1e-3
+_NOISE = np.random.default_rng(0).standard_normal(TRACE_S * TRACE_RATE)
+
+
+class Stretch:
+    """Recent samples at TRACE_RATE, with a model fitted to them."""
+
+    def __init__(self, samples: Real, end_s: float) -> None:
+        # The dither turns over with the signal, so that inverting Q changes nothing.
+        centred = samples - samples.mean()
+        spread = np.sqrt(np.dot(centred, centred) / len(centred))
+        size = np.copysign(_DITHER * spread, np.dot(centred**2, centred))
+        low = correlate(samples + size * _NOISE[-len(samples) :], _LOW_PASS, 1)
+        x = np.diff(low[:: -TRACE_RATE // RATE][::-1])
+        self.model = BeatModel(x / (np.sqrt(np.dot(x, x) / len(x)) + _TINY), RATE)
+        self.whitened: Real = self.model.whitened()
+        self.end_s = end_s - (len(_LOW_PASS) - 1) / 2 / TRACE_RATE
+        self.start_s = self.end_s - (len(self.whitened) - 1) / RATE
+
+    @cached_property
+    def evened(self) -> Real:
+        """The whitened signal, with the same noise all along."""
+        return self.whitened * np.sqrt(self.model.weights())
+
+
+@dataclass(frozen=True)
+class Beats:
+    """One account of a stretch."""
+
+    times: Real  # Where each copy of the shape starts.
+    scores: Real  # Each beat's own log-likelihood ratio.
+    evidence: float  # The log-likelihood ratio of them all, over having no beats.
+    snr: float  # Of one beat after matched filtering, as a power ratio.
+    peak_s: float  # From the start of the shape to its largest swing.
+    draws: Real  # Rows of other times, in proportion to how well they fit, and then NaN.
+
+    @cached_property
+    def interval_s(self) -> float:
+        return _median(np.diff(self.times[-13:]))
+
+
+def refine(stretch: Stretch, times: Real, n_draws: int = 0) -> Beats | None:
+    """Learn a shape from beats near these times, and search with it. None if too few are left."""
+    if not (fit := stretch.model.refine((times - stretch.start_s) * RATE, n_draws)):
+        return None
+    best, scores, evidence, snr, peak, draws = fit
+    start_s = stretch.start_s
+    return Beats(start_s + best / RATE, scores, evidence, snr, peak / RATE, start_s + draws / RATE)
+
+
+def alternation(stretch: Stretch, fast: Beats, slow: Beats) -> float:
+    """How unlike the fast beats within each slow one are, as a share of a beat's energy.
+
+    If the fast rate is the true one, every other beat looks like the rest.
+    """
+    length = int(0.8 * fast.interval_s * RATE)
+    starts = np.round((fast.times - stretch.start_s) * RATE).astype(int)
+    inside = (starts >= 0) & (starts < len(stretch.whitened) - length)
+    times, starts = fast.times[inside], starts[inside]
+    # Each slow beat claims the fast one that holds its largest swing.
+    claimed = np.searchsorted(times, slow.times + slow.peak_s) - 1
+    is_first = np.isin(np.arange(len(times)), claimed)
+    if min(is_first.sum(), (~is_first).sum()) < 4:
+        return 0.0
+    pieces = stretch.evened[starts[:, None] + np.arange(length)]
+    groups = pieces[is_first], pieces[~is_first]
+    difference = np.sum((groups[0].mean(axis=0) - groups[1].mean(axis=0)) ** 2)
+    by_chance = sum(group.var(axis=0, ddof=1).sum() / len(group) for group in groups)
+    return float((difference - 2.5 * by_chance) / (np.sum(pieces.mean(axis=0) ** 2) + _TINY))
+
+
+def _median(x: Real) -> float:
+    return float(np.partition(x, len(x) // 2)[len(x) // 2])

@@ -1,0 +1,118 @@
+"""The heart-rate methods, by name."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...core.arrays import Real
+from ...core.choices import METHODS, check_choice
+from ...core.findings import Cause, Finding
+from ...dsp.rates import fft_hz
+from ...dsp.windows import median
+from ..breathing.peaks import Breaths
+from ..checks.confidence import HEART_LIMITS, ConfidenceGate, joined
+from ..decision import NOTHING, Estimate
+from ..echo import SHORTEST_S, Echo
+from ..events import HEART_WINDOW_S, rate_bpm, unevenness
+from ..network.cycles import HEART, CycleTracker
+from .base import FASTEST_BPM, IDLE_EVERY_S, SLOWEST_BPM, SURE, HeartMethod
+from .beat_tracker import BeatTracker
+from .spectral import ESTIMATORS, Loopback, PsnsHeart, SpectralHeart
+
+_TANGLED_DOUBT = 10.0  # What its odds are divided by on a tangled echo.
+_EAGER_S = 60  # How long the search runs each second without finding anything.
+_SAME_BEAT_S = 0.03
+
+_MIN_PURITY = 0.75
+
+
+class BeatHeart:
+    """The heart rate from single beats: the tracker's and the network's, under one confidence."""
+
+    def __init__(self) -> None:
+        self._tracker, self._cycles = BeatTracker(), CycleTracker(HEART)
+        self._marks = np.empty(0)
+        self._eager_until_s = 0
+        self._gate = ConfidenceGate(HEART_LIMITS)
+        self._is_tracking, self._hint = False, np.empty(0)
+
+    def update(self, echo: Echo, breaths: Breaths) -> Estimate:
+        t = echo.trace.t
+        self._eager_until_s = self._eager_until_s or t + _EAGER_S
+        if t > self._eager_until_s and t % IDLE_EVERY_S:
+            return Estimate(finding=Finding(Cause.NOT_SEARCHED))
+        heart = self._measured(echo, breaths)
+        if not heart.rate_bpm or heart.confidence is None:
+            return Estimate(finding=Finding(Cause.NO_BEATS))
+        if heart.confidence > HEART_LIMITS.to_stay:
+            self._eager_until_s = max(self._eager_until_s, t + IDLE_EVERY_S)
+        if weak := self._gate.check(t, heart, bool(heart.snr) and not echo.is_tangled):
+            return replace(heart, finding=weak)
+        self._marks = self._aligned(heart.events_s)
+        rate = rate_bpm(self._marks, t, HEART_WINDOW_S) or 0.0
+        if (nearest := min(max(rate, SLOWEST_BPM), FASTEST_BPM)) != rate:
+            return Estimate(finding=Finding(Cause.OUT_OF_RANGE, rate, nearest))
+        return replace(heart, rate_bpm=rate, events_s=self._marks)
+
+    def _measured(self, echo: Echo, breaths: Breaths) -> Estimate:
+        trace, tracked = echo.trace, NOTHING
+        is_due = not echo.is_tangled or self._is_tracking or not trace.t % IDLE_EVERY_S
+        if is_due and trace.duration_s >= SHORTEST_S:
+            tracked = self._tracker.update(echo, breaths, self._hint)
+        confidence, self._hint = tracked.confidence or 0.0, np.empty(0)
+        self._is_tracking = confidence > HEART_LIMITS.to_appear
+        if not echo.is_radar or confidence >= SURE:
+            return tracked
+        is_uneven = confidence > 0.5 and unevenness(tracked.events_s) > HEART_LIMITS.uneven
+        if is_uneven and not echo.is_tangled:  # The network would even them out.
+            return tracked
+        if echo.is_tangled:  # The tracker's confidence was fitted on clean arcs.
+            doubt = _TANGLED_DOUBT * (1 - confidence)
+            tracked = replace(tracked, confidence=confidence / (confidence + doubt))
+        cycles = self._cycles.update(echo.heart, trace.end_s, trace.t)
+        if cycles.confidence > HEART_LIMITS.to_stay:
+            self._hint = cycles.times
+        return joined(tracked, Estimate(cycles.rate_bpm, cycles.times, cycles.confidence))
+
+    def _aligned(self, marks: Real) -> Real:
+        """Mark the same point of the beat as before, whichever point these are."""
+        earlier = self._marks[self._marks > marks[0]][-12:-1]
+        if len(earlier) < 3:
+            return marks
+        # The old point lies between two new marks, and keeps a fixed distance from one of them.
+        after = np.searchsorted(marks, earlier).clip(1, len(marks) - 1)
+        options = earlier - marks[np.array([after - 1, after])]
+        shifts = np.array([median(option) for option in options])
+        spreads = np.array([median(errors) for errors in np.abs(options - shifts[:, None])])
+        best = np.argmin(spreads + 0.01 * np.abs(shifts))
+        # The slight leak keeps the mark from wandering over hours.
+        return marks + 0.999 * shifts[best] if spreads[best] < _SAME_BEAT_S else marks
+
+
+class DefaultHeart:
+    """The default method: beats if they can be found, and else a line that is beyond doubt.
+
+    Whitening takes a heartbeat that is nearly a sinusoid away with the breathing.
+    """
+
+    def __init__(self) -> None:
+        self._beats = BeatHeart()
+        self._line = SpectralHeart(fft_hz, _MIN_PURITY)
+
+    def update(self, echo: Echo, breaths: Breaths) -> Estimate:
+        heart = self._beats.update(echo, breaths)
+        is_due = self._line.is_promising or not (heart.is_given or echo.trace.t % IDLE_EVERY_S)
+        if not is_due or echo.is_tangled:
+            return heart
+        line = self._line.update(echo, breaths)
+        return line if line.is_given and not heart.is_given else heart
+
+
+def heart_method(name: str, loopback: Loopback | None = None) -> Callable[[], HeartMethod]:
+    """What makes the method afresh. Only PSNS has a loopback."""
+    check_choice("the method", name, METHODS)
+    if loopback:
+        return partial(PsnsHeart, loopback)
+    return DefaultHeart if name == "beats" else partial(SpectralHeart, ESTIMATORS[name])

@@ -1,0 +1,1 @@
+"""The neural networks that follow the heart and the breathing."""

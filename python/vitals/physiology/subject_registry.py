@@ -1,0 +1,158 @@
+"""Gives each person in a room a number, and each second its records."""
+
+from collections.abc import Callable
+from itertools import count, product
+
+from ..core.findings import Cause, Finding
+from ..core.records import FIRST_SUBJECT, Record, State
+from ..targets.epochs import Second
+from ..targets.locator import Targets
+from ..targets.trace import Trace
+from ..targets.track import Track
+from .decision import Verdict, verdict_on
+from .echo import SHORTEST_S
+from .ghosts import LIMITS, Source, credit_after, same_heart
+from .heart.base import HeartMethod
+from .heart.spectral import Loopback
+from .iq_diagnostics import aim_record
+from .two_target_detector import Company
+from .vitals_estimator import Subject
+from .waveforms import Movement, Waveforms, movement_of
+
+_PERSON = "still", "breath_hold"
+_RETURN_S = 60  # Who is found again this soon, and near, keeps their number.
+
+Seat = tuple[Track, int]  # Two people may share a track.
+
+
+class OneSubject:
+    """The one person of a single channel. A second channel is the loopback's."""
+
+    def __init__(
+        self, make_heart_method: Callable[[], HeartMethod], loopback: Loopback | None
+    ) -> None:
+        self._subject, self._loopback = Subject(make_heart_method), loopback
+        self._waveforms = Waveforms()
+
+    def update(self, second: Second, view: Trace, adds_waveforms: bool) -> list[Record]:
+        if self._loopback:
+            self._loopback.follow(second.samples[:, 1:].ravel(), view.end_s)
+        records = self._subject.update(view)
+        if not adds_waveforms:
+            return records
+        return self._waveforms.records(_movements({FIRST_SUBJECT: self._subject})) + records
+
+    def aim(self, t: int, view: Trace, headroom_db: float | None) -> list[Record]:
+        return [aim_record(t, [view], headroom_db)]
+
+
+class Roster:
+    """Every track goes through the physiology stages, which decide whether it is a person."""
+
+    def __init__(self, make_heart_method: Callable[[], HeartMethod], splits: bool) -> None:
+        self._settings = make_heart_method, splits
+        self._companies: dict[Track, Company] = {}
+        self._numbers: dict[Seat, int] = {}
+        self._credits: dict[Seat, int] = {}
+        self._gone: dict[int, tuple[int, Track]] = {}  # When and where each number was last seen.
+        self._new_numbers = count()
+        self._waveforms = Waveforms()
+
+    def update(self, second: Second, view: Targets, adds_waveforms: bool) -> list[Record]:
+        t, traces = second.t, view.traces
+        self._companies = {
+            track: self._companies.get(track) or Company(*self._settings) for track in traces
+        }
+        doubts = {track: track.doubt or self._copied(track) for track in traces}
+        found = {
+            (track, i): own
+            for track, trace in traces.items()
+            for i, own in enumerate(self._companies[track].update(trace, doubts[track]))
+        }
+        self._number(t)
+
+        records, subjects = [], {}
+        for (track, i), number in sorted(self._numbers.items(), key=lambda pair: pair[1]):
+            found[track, i][-1] |= track.place
+            records += [record | {"subject": number} for record in found[track, i]]
+            subjects[number] = self._companies[track].subjects[i]
+        verdicts = [s.verdict for company in self._companies.values() for s in company.subjects]
+        waveforms = self._waveforms.records(_movements(subjects)) if adds_waveforms else []
+        return waveforms + (records or [_nobody(t, verdicts, view.fault, view.is_ready)])
+
+    def aim(self, t: int, view: Targets, headroom_db: float | None) -> list[Record]:
+        return [aim_record(t, view.traces.values(), headroom_db, view.profile)]
+
+    def _copied(self, track: Track) -> Finding | None:
+        """No two hearts keep step, so the fainter of two that do is what is left of the other."""
+        for other in self._companies.keys() - {track}:
+            pairs = product(self._companies[track].subjects, self._companies[other].subjects)
+            for own, theirs in ((a.measurement.heart, b.measurement.heart) for a, b in pairs):
+                is_fainter = (own.snr, track.power) < (theirs.snr, other.power)
+                if is_fainter and same_heart(own, theirs):
+                    return Finding(Cause.COPIED_HEART)
+        return None
+
+    def _own_seats(self) -> dict[Seat, State]:
+        """Those where something lives that is no other's echo, and their states."""
+        sources = {
+            (track, i): Source(track, subject)
+            for track, company in self._companies.items()
+            for i, subject in enumerate(company.subjects)
+            if subject.verdict.state != "absent"
+        }
+
+        def rank_of(seat: Seat) -> tuple[bool, float]:
+            """A beam on a machine hears its neighbours, so a heart of its own comes before power.
+
+            Parts of one trunk take turns at being the strongest, so a number is worth 3 dB.
+            """
+            track, subject = sources[seat]
+            has_heart = subject.measurement.heart.is_given and not self._copied(track)
+            return track.leaks and not has_heart, -track.power * (1 + (seat in self._numbers))
+
+        seats = sorted(sources, key=rank_of)
+        credits, self._credits, own = self._credits, {}, {}
+        for rank, seat in enumerate(seats):
+            ahead = [sources[other] for other in seats[:rank] if other[0] is not seat[0]]
+            self._credits[seat] = credit_after(credits.get(seat, 0), sources[seat], ahead)
+            if not ahead or self._credits[seat] >= (
+                1 if seat in self._numbers else LIMITS.to_appear
+            ):
+                own[seat] = sources[seat].subject.verdict.state
+        return own
+
+    def _number(self, t: int) -> None:
+        states = self._own_seats()
+        for seat in [seat for seat in self._numbers if seat not in states]:
+            self._gone[self._numbers.pop(seat)] = t, seat[0]
+        self._gone = {n: last for n, last in self._gone.items() if t - last[0] < _RETURN_S}
+        for track, company in self._companies.items():
+            for seat in product([track], range(len(company.subjects))):
+                is_clear = states.get(seat) in _PERSON and not (track.doubt or self._copied(track))
+                if is_clear and seat not in self._numbers:
+                    self._numbers[seat] = self._free_number(track)
+            track.is_held = (track, 0) in self._numbers
+            track.is_holding = company.subjects[0].verdict.state == "breath_hold"
+
+    def _free_number(self, track: Track) -> int:
+        distances = {n: track.distance(old) for n, (_, old) in self._gone.items()}
+        near = [n for n in distances if distances[n] < 1]
+        number = min(near, key=distances.__getitem__) if near else next(self._new_numbers)
+        self._gone.pop(number, None)
+        return number
+
+
+def _movements(subjects: dict[int, Subject]) -> dict[int, Movement]:
+    return {n: movement_of(*subject.calm) for n, subject in subjects.items() if subject.calm}
+
+
+def _nobody(t: int, verdicts: list[Verdict], fault: Finding | None, is_ready: bool) -> Record:
+    """The one reading for a room in which no person is confirmed."""
+    # A fault of one track, such as a jump, is not the room's.
+    found = [v.findings[0] for v in verdicts if v.state in ("moving", "starting", "absent")]
+    is_early = verdicts or t <= SHORTEST_S or not is_ready
+    findings = (
+        [fault] if fault else found or [Finding(Cause.TOO_SHORT if is_early else Cause.QUIET)]
+    )
+    return verdict_on(t, *{f.cause: f for f in findings}.values()).record() | {"subject": None}

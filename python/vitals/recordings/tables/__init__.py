@@ -1,0 +1,1 @@
+"""Tables of text: their cells, layout, columns and times."""

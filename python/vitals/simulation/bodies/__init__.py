@@ -1,0 +1,1 @@
+"""People who sit or stand."""

@@ -1,0 +1,1 @@
+"""From channels to a trace for each person who may be there."""

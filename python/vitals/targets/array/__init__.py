@@ -1,0 +1,1 @@
+"""People in front of a line of antennas."""

@@ -1,0 +1,139 @@
+"""Separates the people in a stream of sweeps by their ranges."""
+
+from collections import deque
+
+import numpy as np
+
+from ..core.arrays import Complex
+from ..core.signal import SweepFormat
+from ..dsp.products import mix
+from ..dsp.windows import changes_of
+from ..frontends.sweeps.range_profile import range_bins
+from .epochs import Second
+from .locator import RADAR_LEAD_S, Targets
+from .mti import Mover, MoverFinder, ghost_shares
+from .receiver_faults import frames_fault
+from .trace import TRACE_S, Trace
+from .track import Track, combined, combining_weights
+
+_MOST_TRACKS = 8
+_FORGET_S = 5
+_GHOST_S = 8  # Two people can breathe alike for a while.
+_SHIFT_M, _SHIFTING_S = 0.8, 15  # How far, and how long after moving, someone is looked for.
+_WEIGH_S, _MIXED_S = 15, 20
+_BRIDGE_S = 0.2
+_RETURN_M = 0.5
+
+
+class RangeTrack(Track):
+    def __init__(self, mover: Mover, form: SweepFormat, centre_method: str, t: int) -> None:
+        super().__init__(form.frame_rate_hz, form.carrier_hz, centre_method, t)
+        self.range_m, self.power = mover.range_m, mover.power
+        self.ghost_s = 0  # For how long its mover has looked like a ghost.
+
+    @property
+    def place(self) -> dict[str, float]:
+        return {"range_m": round(self.range_m, 3)}
+
+    def distance(self, other: "RangeTrack") -> float:
+        return abs(self.range_m - other.range_m) / _RETURN_M
+
+
+class PeopleByRange:
+    """Keeps a track for whatever moves and is no ghost. Physiology decides which are people."""
+
+    lead_s = RADAR_LEAD_S
+
+    def __init__(self, form: SweepFormat, centre_method: str) -> None:
+        self._form, self._centre_method = form, centre_method
+        self._bins = range_bins(form)
+        self._finder = MoverFinder(self._bins, form.frame_rate_hz)
+        self._past: deque[Second] = deque(maxlen=TRACE_S)
+        self._tracks: list[RangeTrack] = []
+
+    def update(self, second: Second) -> Targets:
+        """The tracks come nearest first."""
+        frames = second.samples.reshape(-1, self._form.n_channels, self._form.n_steps)
+        self._past.append(second := self._bridged(second._replace(samples=frames)))
+        if fault := second.told or frames_fault(second.samples):
+            self._finder.interrupt()
+        elif len(second.samples):
+            movers = self._finder.update(second.samples)
+            self._assign(movers, second.t)
+            self._weigh(movers, second.t)
+        traces: dict[Track, Trace] = {track: track.trace(second) for track in self._tracks}
+        levels = self._finder.levels
+        profile = None if fault or levels is None else (self._bins.ranges_m, levels)
+        return Targets(traces, fault, self._finder.is_ready, profile)
+
+    def _bridged(self, second: Second) -> Second:
+        """A broken sweep or two should not start everybody's rates afresh."""
+        frames = second.samples
+        is_whole = np.isfinite(frames).all(axis=(1, 2))
+        n_broken = len(frames) - is_whole.sum()
+        if not n_broken:
+            return second
+        if not is_whole.any() or n_broken > max(1, _BRIDGE_S * self._form.frame_rate_hz):
+            return second._replace(samples=np.full_like(frames, np.nan))
+        whole = np.flatnonzero(is_whole)
+        places = np.interp(np.arange(len(frames)), whole, np.arange(len(whole)))
+        before, after = (frames[whole[f(places).astype(int)]] for f in (np.floor, np.ceil))
+        frames = before + (after - before) * (places % 1)[:, None, None].astype(np.float32)
+        return second._replace(samples=frames, told=None, is_interrupted=False)
+
+    def _assign(self, movers: list[Mover], t: int) -> None:
+        near_m = 1.5 * self._bins.resolution_m
+        pairs = [(track, mover) for track in self._tracks for mover in movers]
+        free = list(movers)
+        for track, mover in sorted(pairs, key=lambda p: abs(p[0].range_m - p[1].range_m)):
+            has_shifted = t - track.moved_s < _SHIFTING_S and not mover.is_ghost
+            reach_m = max(near_m, _SHIFT_M * has_shifted)
+            if track.seen_s < t and mover in free and abs(track.range_m - mover.range_m) < reach_m:
+                free.remove(mover)
+                track.seen_s, track.ghost_s = t, track.ghost_s + 1 if mover.is_ghost else 0
+                if not mover.is_ghost:
+                    track.range_m, track.power = mover.range_m, mover.power
+        self._tracks = [track for track in self._tracks if _lives(track, t)]
+        for mover in sorted(free, key=lambda mover: -mover.power):
+            is_new = all(abs(track.range_m - mover.range_m) >= near_m for track in self._tracks)
+            if is_new and not mover.is_ghost and len(self._tracks) < _MOST_TRACKS:
+                self._tracks.append(RangeTrack(mover, self._form, self._centre_method, t))
+        self._tracks.sort(key=lambda track: track.range_m)
+
+    def _weigh(self, movers: list[Mover], t: int) -> None:
+        # While a breath is held there is too little movement to weigh by.
+        tracks = [track for track in self._tracks if track.seen_s == t and not track.ghost_s]
+        if not tracks:
+            return
+        past, changes = list(self._past), _whole(changes_of(*self._slow(_WEIGH_S)))
+        ranges_m, noise = [mover.range_m for mover in movers], self._finder.noise
+        is_mixed = tracks[1:] and len(past) >= _MIXED_S
+        steps = _whole(np.diff(self._slow(TRACE_S)[0], axis=0)) if is_mixed else None
+        nearer: list[Complex] = []
+        for track in tracks:
+            weights = combining_weights(changes, self._bins.around(track.range_m, ranges_m), noise)
+            if nearer and steps is not None and len(steps) > 100:
+                # A nearer person's ghost may lie at this very range.
+                others = np.column_stack([combined(steps, other) for other in nearer])
+                weights -= mix(np.stack(nearer, -1), ghost_shares(combined(steps, weights), others))
+            nearer.append(weights)
+            track.weigh(weights, past, changes)
+
+    def _slow(self, seconds: int) -> tuple[Complex, float]:
+        """The last frames, thinned out, and their rate."""
+        rate = self._form.frame_rate_hz
+        stride = max(1, int(rate / 20))
+        frames = np.concatenate(
+            [second.samples[::stride] for second in list(self._past)[-seconds:]]
+        )
+        return frames.astype(complex), rate / stride
+
+
+def _whole(changes: Complex) -> Complex:
+    return changes[np.isfinite(changes[:, 0, 0])]
+
+
+def _lives(track: RangeTrack, t: int) -> bool:
+    if track.is_held:
+        return track.ghost_s < _GHOST_S
+    return not track.ghost_s and t - track.seen_s < _FORGET_S

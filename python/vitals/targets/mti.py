@@ -1,0 +1,153 @@
+"""Moving-target indication: the ranges at which something moves (after Foroughian 7.1).
+
+An echo that repeats a nearer one's movement is a multipath ghost.
+"""
+
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.signal import find_peaks
+
+from ..core.arrays import Complex, Real
+from ..dsp.products import mix
+from ..dsp.windows import changes_of, vertex
+from ..frontends.sweeps.range_profile import RangeBins
+
+_WHITENING_ORDER = 8
+_SIGNIFICANT = 6.0
+_TINY = 1e-300
+
+
+def main_part(signal: Complex) -> Complex:
+    """The strongest mixture of the channels of a signal [n, channels]."""
+    return mix(signal, np.linalg.eigh(np.einsum("ni,nk->ik", signal.conj(), signal))[1][:, -1])
+
+
+def ghost_shares(own: Complex, others: Complex) -> Complex:
+    """How much of each of the others [n, k] is mixed into own [n]; 0 where it cannot be told.
+
+    Two people's breathing can match by chance. Whitening leaves the beats, which do not.
+    """
+    shares = np.zeros(others.shape[1], complex)
+    for _ in range(2):
+        rows = sliding_window_view(own - mix(others, shares), _WHITENING_ORDER + 1)
+        taps = np.append(-np.linalg.lstsq(rows[:, :-1], rows[:, -1], rcond=1e-6)[0], 1)
+        x, y = (mix(sliding_window_view(s, len(taps), axis=0), taps) for s in (others, own))
+        shares = np.linalg.lstsq(x, y, rcond=1e-6)[0]
+    noise = np.mean(np.abs(y - mix(x, shares)) ** 2) + _TINY
+    is_sure = np.abs(shares) ** 2 * np.sum(np.abs(x) ** 2, axis=0) > _SIGNIFICANT**2 * noise
+    return shares * is_sure
+
+
+_RATE = 20  # Profiles a second, at most.
+_POWER_S, _COMPARE_S, _SHORTEST_S = 10, 30, 3
+_OVER_NOISE, _PROMINENCE = 4.0, 2.0  # As power ratios.
+_DYNAMIC_RANGE = 10**-4.5
+_MOST_ROUNDS = 14
+_LEFT_OF_A_COPY = 0.03
+
+
+@dataclass(frozen=True)
+class Mover:
+    range_m: float
+    power: float
+    is_ghost: bool  # Or a sidelobe, or leakage.
+
+
+class MoverFinder:
+    """Finds the ranges at which something moves (after Foroughian 7.1).
+
+    A wall's ghost and a sidelobe are copies of a nearer or stronger echo. So each mover that is
+    found is subtracted from every range, and the search goes on in what is left.
+    """
+
+    def __init__(self, bins: RangeBins, frame_rate_hz: float) -> None:
+        self._bins = bins
+        self._stride = max(1, int(frame_rate_hz / _RATE))
+        self._rate = frame_rate_hz / self._stride
+        self._last: Complex | None = None
+        self._steps: deque[Complex] = deque(maxlen=_COMPARE_S)  # [n, channels, bins] a second.
+        self.noise: Real = np.ones(1)  # Each channel's, in any one unit.
+        self.levels: Real | None = None  # The movement's power at each range, over the noise.
+
+    @property
+    def is_ready(self) -> bool:
+        return len(self._steps) > _SHORTEST_S
+
+    def interrupt(self) -> None:
+        self._last = None
+
+    def update(self, frames: Complex) -> list[Mover]:
+        """Take a second of whole frames."""
+        means = frames[len(frames) % self._stride :].reshape(-1, self._stride, *frames.shape[1:])
+        slow = means.mean(axis=1, dtype=complex)
+        slow = slow if self._last is None else np.concatenate([self._last, slow])
+        self._last = slow[-1:]
+        if len(slow) > 1:
+            self._steps.append(self._bins.profiles(np.diff(slow, axis=0)))
+        return self._movers() if self.is_ready else []
+
+    def _movers(self) -> list[Mover]:
+        steps = np.concatenate(self._steps)
+        changes = changes_of(np.cumsum(steps, axis=0, out=steps), self._rate)
+        powers = self._powers(changes)
+        self.noise = np.percentile(powers, 20, axis=1) + 1e-12 * powers.max() + _TINY
+        changes *= self.noise[:, None] ** -0.5
+        changes = changes.astype(np.complex64)
+        self.levels = first = level = np.mean(powers / self.noise[:, None], axis=0) + 1e-12
+        least = max(_OVER_NOISE, _DYNAMIC_RANGE * first.max())
+
+        ranges_m, near_m = self._bins.ranges_m, 1.5 * self._bins.resolution_m
+        found: dict[int, Mover] = {}
+        visits = np.zeros(len(level))
+        for _ in range(_MOST_ROUNDS):
+            # Chest and belly are two movements, so each place is subtracted twice.
+            peaks = [i for i in _peaks(level, least) if visits[i] < 2]
+            if not peaks:
+                break
+            peak = max(peaks, key=level.__getitem__)
+            copies = _copies(changes, main_part(changes[:, :, peak]))
+            if not visits[peak]:
+                peak = self._nearest_copy(peak, level, changes, copies)
+                range_m = np.interp(vertex(np.log(level), peak), np.arange(len(level)), ranges_m)
+                is_ghost = (
+                    not self._bins.usable_m[0] < range_m < self._bins.usable_m[1]
+                    or level[peak] < _LEFT_OF_A_COPY * first[peak]
+                )
+                found[peak] = Mover(float(range_m), float(level[peak]), is_ghost)
+            visits += np.abs(ranges_m - ranges_m[peak]) < near_m
+            changes -= copies
+            level = self._powers(changes).mean(axis=0) + 1e-12
+
+        gone = [i for i in _peaks(first, least) if not visits[i]]
+        return [*found.values(), *(Mover(float(ranges_m[i]), first[i], True) for i in gone)]
+
+    def _powers(self, changes: Complex) -> Real:
+        """A percentile of the last seconds forgets a burst of movement sooner than a mean."""
+        size = max(1, round(self._rate))
+        count = max(1, min(_POWER_S, len(changes) // size))
+        recent = changes[-count * size :]
+        powers = (recent.real**2 + recent.imag**2).reshape(count, -1, *changes.shape[1:])
+        return np.sort(powers.mean(axis=1), axis=0)[int(0.65 * count)].astype(float)
+
+    def _nearest_copy(self, peak: int, level: Real, changes: Complex, copies: Complex) -> int:
+        """A ghost can be stronger than its person, but it has always come a longer way."""
+        for i in _peaks(level, 0.1 * level[peak]):
+            is_copy = np.sum(np.abs(copies[:, :, i]) ** 2) > 0.95 * np.sum(
+                np.abs(changes[:, :, i]) ** 2
+            )
+            if i < peak and is_copy and self._bins.ranges_m[i] > self._bins.usable_m[0]:
+                return i
+        return peak
+
+
+def _peaks(level: Real, least: float) -> list[int]:
+    return find_peaks(np.log(level), np.log(least), prominence=np.log(_PROMINENCE))[0].tolist()
+
+
+def _copies(changes: Complex, source: Complex) -> Complex:
+    """The part of each bin that the source explains."""
+    unit = source / (np.linalg.norm(source) + 1e-30)
+    return np.multiply.outer(unit, np.einsum("n,n...->...", unit.conj(), changes))

@@ -1,0 +1,86 @@
+"""Finds what the receiver, and not the person, did to a signal."""
+
+import numpy as np
+
+from ..core.arrays import Complex, Real
+from ..core.findings import Cause, Finding
+from ..dsp.windows import block_means, levelled
+from .trace import TRACE_RATE
+
+_FLAT = 1e-5
+_ON_A_LINE = 1 - 1e-11
+_ROUNDING = 4 * float(np.finfo(np.float32).eps)
+
+_RATE = 10
+_SHORTEST_S, _LONGEST_S = 5, 16
+_EVEN = 0.3  # The spread of the speed over its mean. A chest stops twice in each breath.
+
+
+def receiver_fault(second: Complex) -> Finding | None:
+    """Why about a second of a channel, at its own rate, cannot be used."""
+    if not np.isfinite(second).all():
+        return Finding(Cause.MISSING_SAMPLES)
+    if len(second) < 4:
+        return None
+    # The clutter canceller turns a constant into a slow, straight decay.
+    if np.abs(levelled(second)).max() <= _FLAT * np.abs(second).max():
+        return Finding(Cause.FLAT)
+    centred = second.astype(complex) - second.mean(dtype=complex)
+    if len(second) >= 20 and abs(np.sum(centred**2)) > _ON_A_LINE * np.vdot(centred, centred).real:
+        return Finding(Cause.ONE_MIXER)
+    if _is_clipped(second.real) or _is_clipped(second.imag):
+        return Finding(Cause.CLIPPING)
+    return None
+
+
+def array_fault(second: Complex) -> Finding | None:
+    """The same for [n, antennas]. One that is dead is no fault while another works."""
+    faults = [receiver_fault(antenna) for antenna in second.T]
+    if len(set(faults)) == 1:
+        return faults[0]
+    others = (
+        fault._replace(words=f"at antenna {i}, {fault.reason}")
+        for i, fault in enumerate(faults)
+        if fault and fault.cause is not Cause.FLAT
+    )
+    return next(others, None)
+
+
+def frames_fault(frames: Complex) -> Finding | None:
+    """The same for about a second of sweeps."""
+    if not np.isfinite(frames).all():
+        return Finding(Cause.MISSING_SAMPLES)
+    return Finding(Cause.FLAT) if len(frames) > 1 and (frames == frames[0]).all() else None
+
+
+def _is_clipped(x: Real) -> bool:
+    """A rail is a stretch at the signal's extreme in which even the noise is gone."""
+    bends = np.abs(np.diff(x.astype(float), 2))
+    is_stuck = bends <= _ROUNDING * np.abs(x).max()
+    if len(x) < 20 or not 0.15 < np.count_nonzero(is_stuck) / len(bends) < 0.9:
+        return False
+    low, high, stuck = x.min(), x.max(), x[1:-1][is_stuck]
+    at_rail = np.minimum(stuck - low, high - stuck) < 0.02 * (high - low)
+    # A coarse converter sticks at every level, and has only a few of them.
+    return bool(at_rail.mean() > 0.95 and high - low > 10 * bends[~is_stuck].min())
+
+
+class OffsetDetector:
+    """Notices a tone that is off its frequency.
+
+    Its leakage then circles, and looks like breaths.
+    """
+
+    def __init__(self) -> None:
+        self._recent = np.empty(0, complex)
+
+    def is_off(self, second: Complex) -> bool:
+        """Call this with each second at TRACE_RATE."""
+        slow = block_means(second, TRACE_RATE // _RATE)
+        self._recent = np.append(self._recent, slow)[-_LONGEST_S * _RATE :]
+        if len(self._recent) < _SHORTEST_S * _RATE:
+            return False
+        steps = np.diff(self._recent)
+        speeds, turns = np.abs(steps), np.angle(steps[1:] * steps[:-1].conj())
+        is_one_way = abs(turns.sum()) > max(np.pi, 0.5 * np.abs(turns).sum())
+        return bool(is_one_way and speeds.std() < _EVEN * speeds.mean())

@@ -1,0 +1,97 @@
+"""Splits one channel between two people who share it.
+
+One body draws one track in the I/Q plane, so its place across the track follows from its place
+and speed along it. A second body adds a movement of its own, in a direction of its own. Short
+tracks are nearly straight, and I and Q are then two mixtures that can be separated.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.arrays import Real
+from ..dsp.blind_separation import as_real, joint_signatures
+from ..dsp.noise import noise_scales
+from ..dsp.windows import block_means, changes_of, smooth
+from .trace import TRACE_RATE, Trace
+
+STRAIGHT_HZ = 6e9  # Above this, a breath draws too long an arc for two to be split.
+
+_WINDOW_S = 30
+_RATE, _SPLIT_RATE = 20, 50
+_SWAY_S = 2.5
+_EDGE = 6
+_APART, _OWN = 0.5, 0.8  # The sine of an angle, and a share of power.
+_MAIN_TERMS = 4  # More would explain much of a stranger by chance.
+_TINY = 1e-300
+
+
+def arc_residual_db(trace: Trace) -> float:
+    """What no one track explains, over all movement at the pace of breathing."""
+    along, across = (_slow(x[-_WINDOW_S * TRACE_RATE :]) for x in (trace.movement, trace.across))
+    whole = _without_sway(along).var() + _without_sway(across).var()
+    return float(10 * np.log10(_unexplained(across, along) / (whole + _TINY) + _TINY))
+
+
+def _slow(x: Real) -> Real:
+    return smooth(block_means(x, TRACE_RATE // _RATE), 0.08 * _RATE)
+
+
+def _unexplained(x: Real, by: Real, n_terms: int | None = None) -> float:
+    """The power of x that is no smooth function of another movement."""
+    place = (by - by.mean()) / (by.std() + _TINY)
+    speed, seat = np.gradient(place), smooth(place, _SWAY_S * _RATE)
+    terms = [place, speed, place**2, place * speed, place**3, place * seat, speed**2]
+    terms.append(np.gradient(speed))
+    basis = np.column_stack([_without_sway(term) for term in terms[:n_terms]])
+    wanted = _without_sway(x)
+    return float(np.var(wanted - basis @ np.linalg.lstsq(basis, wanted, rcond=None)[0]))
+
+
+def _without_sway(x: Real) -> Real:
+    return (x - smooth(x, _SWAY_S * _RATE))[_EDGE:-_EDGE]
+
+
+class Splitter:
+    """The two parts keep their order from one fit to the next."""
+
+    def __init__(self) -> None:
+        self._directions: Real | None = None
+
+    def fit(self, trace: Trace) -> None:
+        slow = block_means(trace.signal.astype(complex), TRACE_RATE // _SPLIT_RATE)[:, None]
+        slow -= slow.mean()
+        window = as_real(np.sqrt(2) * noise_scales(slow) * slow)
+        directions = joint_signatures(window, _SPLIT_RATE, 2)
+        directions /= np.linalg.norm(directions, axis=0)
+        powers = np.var(changes_of(window, _SPLIT_RATE) @ np.linalg.pinv(directions).T, axis=0)
+        if self._directions is None:
+            is_swapped = powers[1] > powers[0]
+        else:
+            alike = np.abs(self._directions.T @ directions)
+            is_swapped = np.trace(alike[::-1]) > np.trace(alike)
+        self._directions = directions[:, ::-1] if is_swapped else directions
+
+    def is_clean(self, trace: Trace) -> bool:
+        """Whether the directions lie well apart, and neither part holds much of the other."""
+        assert self._directions is not None
+        slow = [_slow(part.movement) for part in self.parts(trace)]
+        return abs(np.linalg.det(self._directions)) > _APART and all(
+            _unexplained(x, other, _MAIN_TERMS) > _OWN * _without_sway(x).var()
+            for x, other in (slow, slow[::-1])
+        )
+
+    def parts(self, trace: Trace) -> list[Trace]:
+        assert self._directions is not None
+        movements = np.linalg.pinv(self._directions) @ as_real(trace.signal[:, None]).T
+        return [
+            replace(
+                trace,
+                movement=movement,
+                across=np.zeros_like(movement),
+                is_wound=False,
+                arc=None,
+                steady=movement + 0j,
+            )
+            for movement in movements
+        ]

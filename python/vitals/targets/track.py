@@ -1,0 +1,98 @@
+"""One place in the room, followed from second to second.
+
+Its channel is a maximal-ratio combination of receivers and range bins (Foroughian 7.2).
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Complex, Real
+from ..core.findings import Finding
+from ..dsp.products import mix
+from .demodulator import OnePerson
+from .epochs import Second
+from .trace import Trace
+
+# Weights stay while they, and the channel that they give, share this much with the best.
+_ALIKE, _SAME = 0.8, 0.99
+_PATIENCE_S = 3
+
+
+def combining_weights(changes: Complex, columns: Complex, noise: Real) -> Complex:
+    """Weights [channels, steps] that give a body the highest SNR, and noise of a fixed level.
+
+    changes [n, channels, steps] hold only what moves. columns [steps, k] span the body's range.
+    With each channel's noise made equal, the strongest direction weights every branch by its
+    echo over its noise, and turns them all to one phase.
+    """
+    scales = 1 / np.sqrt(noise / noise.min())[:, None]
+    branches = (np.einsum("ncs,sk->nck", changes, columns.conj()) * scales).reshape(
+        len(changes), -1
+    )
+    # A burst of movement has another direction than breathing, and must not decide.
+    sizes = np.linalg.norm(branches, axis=1, keepdims=True)
+    branches = branches / np.maximum(sizes, np.percentile(sizes, 80) + 1e-300)
+    direction = np.linalg.eigh(branches.conj().T @ branches)[1][:, -1]
+    return np.einsum("ck,sk->cs", direction.reshape(len(noise), -1) * scales, columns.conj())
+
+
+def combined(frames: Complex, weights: Complex) -> Complex:
+    return mix(frames.reshape(len(frames), weights.size), weights.ravel())
+
+
+class Track(ABC):
+    """New weights would put a step in the channel, so the past is then combined again."""
+
+    leaks = False  # Whether the other tracks may be heard in it.
+
+    def __init__(self, samp_rate: float, carrier_hz: float, centre_method: str, t: int) -> None:
+        self.power = 0.0
+        self.seen_s = t  # When something last moved here.
+        self.moved_s = -np.inf
+        self.is_held = False  # Whether somebody is known to be here, even if nothing moves.
+        self.is_holding = False  # Whether they hold their breath.
+        self.doubt: Finding | None = None  # Why a rate from here might be someone else's.
+        self.weights: Complex | None = None
+        self._settings = samp_rate, carrier_hz, centre_method
+        self._weighed_s = -np.inf
+
+    @property
+    @abstractmethod
+    def place(self) -> dict[str, Any]:
+        """Its fields in a reading."""
+
+    @abstractmethod
+    def distance(self, other: Any) -> float:
+        """From another of its kind. Under 1, the same person may have come back."""
+
+    def weigh(self, weights: Complex, past: Sequence[Second], changes: Complex) -> None:
+        """Offer the best weights for these changes. past ends with the second that comes next."""
+        if self.weights is not None and (
+            past[-1].t < self._weighed_s + _PATIENCE_S
+            or (
+                likeness(self.weights, weights) > _ALIKE
+                and likeness(*(combined(changes, w) for w in (self.weights, weights))) > _SAME
+            )
+        ):
+            return
+        self.weights, self._weighed_s = weights, past[-1].t
+        self._person = OnePerson(*self._settings)
+        whole = [second.samples[0] for second in past if np.isfinite(second.samples[:1]).any()]
+        self._static = whole[-1] if whole else 0  # Taking it out spares the digits of a float.
+        for second in past[:-1]:
+            self.trace(second)
+
+    def trace(self, second: Second) -> Trace:
+        assert self.weights is not None
+        channel = combined(second.samples - self._static, self.weights).astype(np.complex64)
+        trace = self._person.trace(second._replace(samples=channel))
+        if trace.disturbance and not trace.is_broken:
+            self.moved_s = max(self.moved_s, trace.t)
+        return trace
+
+
+def likeness(a: Complex, b: Complex) -> float:
+    return float(abs(np.vdot(a, b)) ** 2 / (np.vdot(a, a).real * np.vdot(b, b).real + 1e-300))
