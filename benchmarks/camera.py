@@ -10,7 +10,7 @@ from typing import Any
 
 import cv2
 import numpy as np
-from gnuradio.vitals.camera.footage import camera_signal, evened
+from gnuradio.vitals.camera.footage import camera_signal, resampled
 from gnuradio.vitals.camera.video.reader import Video
 from gnuradio.vitals.chain import build, run
 from gnuradio.vitals.core.arrays import Real
@@ -42,24 +42,24 @@ SPOILT: dict[str, dict[str, Any]] = {
 }
 
 
-def glances_of(path: Path) -> list[Real]:
+def rois_of(path: Path) -> list[Real]:
     with closing(Video(path)) as video:
-        return list(evened(video.chunks()))
+        return list(resampled(video.chunks()))
 
 
-def readings_of(glances: list[Real], pulse: str) -> list[Record]:
-    records = run(build(camera_signal(False), Options(pulse=pulse)), glances)
+def readings_of(rois: list[Real], pulse: str) -> list[Record]:
+    records = run(build(camera_signal(False), Options(pulse=pulse)), rois)
     return [r for r in records if r["type"] == "reading" and r["t"] > SETTLED_S]
 
 
 def trials(path: Path, scene: dict[str, Any]) -> Iterator[tuple[Truth, list[Real]]]:
     for seed, heart_bpm in enumerate(HEARTS_BPM):
         truth = make_video(path, DURATION_S, heart_bpm=heart_bpm, seed=seed, **scene)
-        yield truth, glances_of(path)
+        yield truth, rois_of(path)
 
 
 def score(made: list[tuple[Truth, list[Real]]], pulse: str, is_spoilt: bool) -> str:
-    pairs = [(truth, r) for truth, glances in made for r in readings_of(glances, pulse)]
+    pairs = [(truth, r) for truth, rois in made for r in readings_of(rois, pulse)]
     errors = np.abs(
         [r["heart_rate_bpm"] - truth.heart_bpm(r["t"]) for truth, r in pairs if r["heart_rate_bpm"]]
     )
@@ -71,14 +71,14 @@ def score(made: list[tuple[Truth, list[Real]]], pulse: str, is_spoilt: bool) -> 
 def speed(path: Path, size: tuple[int, int], duration_s: float, face: bool = True) -> None:
     make_video(path, duration_s, size=size, face=face)
     started = time.process_time()
-    glances = glances_of(path)
+    rois = rois_of(path)
     reading_s = time.process_time() - started
-    readings_of(glances, "auto")
+    readings_of(rois, "auto")
     whole = duration_s / (time.process_time() - started)
     verdict = f" (target: {TARGET})  {'met' if whole >= TARGET else 'MISSED'}"
     print(
         f"{size[0]} x {size[1]}{'' if face else ', no face'}: {duration_s / reading_s:.1f} times "
-        f"real time to glances, {whole:.1f} to readings{verdict if size == (640, 480) else ''}",
+        f"real time to colours, {whole:.1f} to readings{verdict if size == (640, 480) else ''}",
         flush=True,
     )
 

@@ -9,7 +9,7 @@ from unittest.mock import patch
 import numpy as np
 from gnuradio.vitals.camera import measures, transit
 from gnuradio.vitals.camera.beat_lines import WINDOW_S, UnsureError
-from gnuradio.vitals.camera.roi_samples import EVEN_RATE_HZ, EvenGlances
+from gnuradio.vitals.camera.roi_samples import EVEN_RATE_HZ, RoiResampler
 from gnuradio.vitals.camera.video.reader import Video
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "camera"))
@@ -49,13 +49,13 @@ def _worst(errors: list[float]) -> str:
 
 def _on_video(pulse: float, crf: int | None) -> str:
     with tempfile.TemporaryDirectory() as folder:
-        path, even = Path(folder) / "face.mp4", EvenGlances()
+        path, even = Path(folder) / "face.mp4", RoiResampler()
         truth = make_video(path, 34, fps=60, crf=crf, pulse=pulse, other_delay_s=0.04)
         video = Video(path, None, truth.other)
-        glances = np.concatenate([even.process(*chunk) for chunk in video.chunks()])
+        rois = np.concatenate([even.process(*chunk) for chunk in video.chunks()])
         video.close()
         mbit_s = 8e-6 * path.stat().st_size / truth.frames_s[-1]
-    seen = glances[-WINDOW_S * EVEN_RATE_HZ :], (len(glances) - 1) / EVEN_RATE_HZ, truth.beats_s
+    seen = rois[-WINDOW_S * EVEN_RATE_HZ :], (len(rois) - 1) / EVEN_RATE_HZ, truth.beats_s
     red, green, blue = PULSE_COLOURS
     with (
         patch.object(measures, "_LARGEST_ERROR", np.inf),

@@ -16,8 +16,8 @@ from gnuradio.vitals.physiology.events import HEART_WINDOW_S, rate_bpm
 from gnuradio.vitals.physiology.heart.beat_tracker import BeatTracker, confidence_of, features_of
 from gnuradio.vitals.simulation.cw import samples_of, truth_of
 from gnuradio.vitals.simulation.scenes import Person, Scene
-from gnuradio.vitals.targets.demodulator import OnePerson
-from gnuradio.vitals.targets.epochs import Seconds
+from gnuradio.vitals.targets.demodulator import PhaseDemodulator
+from gnuradio.vitals.targets.epochs import Epochs
 from gnuradio.vitals.targets.locator import RADAR_LEAD_S
 from scipy.optimize import minimize
 
@@ -49,7 +49,7 @@ def offers(seed: int) -> list[list[float]]:
 
     rows = []
     for trace in map(
-        OnePerson(100, carrier_hz, "circle").trace, Seconds(100, RADAR_LEAD_S).cut(samples)
+        PhaseDemodulator(100, carrier_hz, "circle").trace, Epochs(100, RADAR_LEAD_S).cut(samples)
     ):
         if trace.duration_s < 6:
             tracker, finder = BeatTracker(), BreathFinder()

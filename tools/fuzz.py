@@ -35,7 +35,7 @@ import fuzz_samples as samples
 from gnuradio import gr  # noqa: F401 (It is not to be instrumented.)
 
 with atheris.instrument_imports(include=["gnuradio.vitals"], enable_loader_override=False):
-    from gnuradio.vitals.camera.calibration_curves import load_scale
+    from gnuradio.vitals.camera.calibration_curves import load_curve
     from gnuradio.vitals.camera.colour_traces import ColourFile
     from gnuradio.vitals.core.errors import InputError, blaming
     from gnuradio.vitals.evaluation.manifest import read_manifest
@@ -77,7 +77,7 @@ def colours(path: Path) -> None:
 
 
 def calibration(path: Path) -> None:
-    kinds = {b"iq": load_iq_calibration, b"range": load_range_calibration, b"spo2": load_scale}
+    kinds = {b"iq": load_iq_calibration, b"range": load_range_calibration, b"spo2": load_curve}
     data = path.read_bytes()
     next((load for kind, load in kinds.items() if kind in data), load_array_calibration)(path)
 

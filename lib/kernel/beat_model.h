@@ -7,7 +7,7 @@
 
 namespace gr::vitals::kernel {
 
-//! One account of a stretch of signal. Places count the model's whitened samples.
+//! One hypothesis about a stretch of signal. Places count the model's whitened samples.
 struct beat_fit {
     beat_paths paths;
     double evidence;   //!< The log-likelihood ratio of all the beats, over having none.

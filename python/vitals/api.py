@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .camera.colour_traces import glances_of
-from .camera.footage import camera_signal, evened
+from .camera.colour_traces import rois_of
+from .camera.footage import camera_signal, resampled
 from .chain import build, run
 from .core.arrays import Samples
 from .core.choices import FALSE_ALARM, GAIT_METHODS, check_antennas
@@ -150,7 +150,7 @@ def analyze_colours(
     The ratio is of ratio_colours. It becomes SpO2, and the transit time a pressure, only with the
     files that `calibrate` saved, or with experimental_constants.
     """
-    times_s, glances, start_utc = glances_of(times_s, colours, other)
+    times_s, rois, start_utc = rois_of(times_s, colours, other)
     options = Options(
         method,
         waveforms,
@@ -160,7 +160,7 @@ def analyze_colours(
         experimental_constants=experimental_constants,
     )
     chain = build(camera_signal(other is not None, start_utc), options)
-    return list(run(chain, evened([(times_s, glances)])))
+    return list(run(chain, resampled([(times_s, rois)])))
 
 
 def _cw_records(

@@ -25,18 +25,18 @@ from .frontends.calibration.array import load_array_calibration
 from .frontends.calibration.iq import IqCorrection, load_iq_calibration
 from .frontends.calibration.range import load_range_calibration
 from .frontends.setups.base import check_no_if
-from .frontends.setups.registry import stage_of
+from .frontends.setups.registry import step_of
 from .frontends.sweeps.steps import MirrorCheck, RangeCorrection, SweepFrames, doppler_rate
 from .gait.radar import Radar
 from .gait.stage import GaitStage
 from .physiology.heart.methods import heart_method
 from .physiology.heart.spectral import Loopback
-from .physiology.pulse_estimator import PulseSubject
+from .physiology.pulse_estimator import PulseEstimator
 from .physiology.reading_stage import ReadingStage
-from .physiology.subject_registry import OneSubject, Roster
-from .targets.array.by_direction import PeopleByDirection
+from .physiology.subject_registry import OneSubject, SubjectRegistry
+from .targets.array.by_direction import DirectionLocator
 from .targets.array.doa import LineArray
-from .targets.by_range import PeopleByRange
+from .targets.by_range import RangeLocator
 from .targets.locator import SingleTarget
 from .targets.splitting import STRAIGHT_HZ
 
@@ -217,10 +217,12 @@ def _by_direction(front: FrontEnd, options: Options) -> Stage:
         "false_alarm": float(options.false_alarm),
     }
     search = options.separation, options.false_alarm, options.centre_method
-    locator = PeopleByDirection(signal.rate_hz, array, *search)
+    locator = DirectionLocator(signal.rate_hz, array, *search)
     if options.separation != SEPARATIONS[0]:
         log.warning("%s is for comparison, and can miscount people who breathe", options.separation)
-    subjects = Roster(heart_method(options.method), splits=0 < array.carrier_hz <= STRAIGHT_HZ)
+    subjects = SubjectRegistry(
+        heart_method(options.method), splits=0 < array.carrier_hz <= STRAIGHT_HZ
+    )
     return ReadingStage(signal.rate_hz, settings, locator, subjects)
 
 
@@ -231,8 +233,8 @@ def _by_range(front: FrontEnd, options: Options) -> Stage:
         raise InputError("psns needs a CW radar's loopback; use --method music")
     front.add(MirrorCheck(form) if correction is None else RangeCorrection(form, correction))
     settings = _radar_settings(front, options)
-    subjects = Roster(heart_method(options.method), splits=False)
-    locator = PeopleByRange(form, options.centre_method)
+    subjects = SubjectRegistry(heart_method(options.method), splits=False)
+    locator = RangeLocator(form, options.centre_method)
     return ReadingStage(form.frame_rate_hz, settings, locator, subjects)
 
 
@@ -242,7 +244,7 @@ def _by_skin(front: FrontEnd, options: Options) -> Stage:
     scales = options.ratio_colours, options.camera_calibrations, options.experimental_constants
     measures = measures_of(*scales, has_other=front.output.n_channels > 1)
     settings = {"sensor": "camera", "pulse": options.pulse, "method": options.method}
-    subject = PulseSubject(options.pulse, options.method, measures)
+    subject = PulseEstimator(options.pulse, options.method, measures)
     return ReadingStage(
         front.output.rate_hz, settings | {"measures": measures.fields}, SkinLocator(), subject
     )
@@ -326,7 +328,7 @@ def _set_up(front: FrontEnd) -> bool:
     signal = front.output
     assert signal.setup
     try:
-        step = stage_of(signal.setup, signal.rate_hz, signal.if_freq, signal.width, signal.is_real)
+        step = step_of(signal.setup, signal.rate_hz, signal.if_freq, signal.width, signal.is_real)
     except InputError as error:
         raise InputError(f"{signal.name}: {error}") from error
     spacing_m = signal.spacing_m if step.is_line else 0.0

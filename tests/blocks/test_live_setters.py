@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from block_support import noise, source_of, wait_until
-from camera.pulse_support import even_glances, pulse_of, skin_of
+from camera.pulse_support import even_rois, pulse_of, skin_of
 from gnuradio import blocks, gr, vitals
 from gnuradio.vitals.blocks.sinks.records import RecordConsumer
 from modules.module_support import sound_card
@@ -42,8 +42,8 @@ def hiss(width=1):
 
 def skin():
     t = np.arange(1800) / 30
-    glances = even_glances(t, skin_of(0.005 * pulse_of(t)[0]))
-    return blocks.vector_source_f(glances.ravel().tolist(), True, glances.shape[1])
+    rois = even_rois(t, skin_of(0.005 * pulse_of(t)[0]))
+    return blocks.vector_source_f(rois.ravel().tolist(), True, rois.shape[1])
 
 
 def stepped():

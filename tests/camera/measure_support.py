@@ -9,8 +9,8 @@ from gnuradio.vitals.camera.roi_samples import (
     EVEN_RATE_HZ,
     OTHER,
     SKIN,
-    EvenGlances,
-    blank_glances,
+    RoiResampler,
+    blank_rois,
 )
 
 
@@ -42,7 +42,7 @@ class Trace:
         tones = np.sin(2 * np.pi * (np.outer(t, rng.uniform(0.3, 4, 150)) + rng.random(150)))
         light = self.drift * (np.sin(0.5 * t) + t / 15) + self.flutter * tones.sum(axis=1) / 75**0.5
         by_colour = np.array([0.7 * self.ratio, 1, 0.7])
-        logs = blank_glances(len(t))
+        logs = blank_rois(len(t))
         logs[:, SKIN] = np.log([180, 120, 90]) - self.size * np.outer(self.blood(t), by_colour)
         late = self.other_size * np.outer(self.blood(t - self.transit_s), by_colour)
         logs[:, OTHER] = np.log([160, 130, 110]) - late
@@ -56,15 +56,15 @@ class Trace:
         direct = (since / 0.2) ** 2 * np.exp(2 - since / 0.1)
         return (direct + 0.25 * np.exp(-(((since - 0.55) / 0.1) ** 2))).sum(axis=1)
 
-    def glances(self):
-        even = EvenGlances()
+    def rois(self):
+        even = RoiResampler()
         return np.concatenate([even.process(self.times_s, self.frames), even.finish()])
 
     def measured(self, **options):
         """The fields at its end, from beats that are as rough as a tracker's."""
-        glances = self.glances()
-        last_s = (len(glances) - 1) / EVEN_RATE_HZ
+        rois = self.rois()
+        last_s = (len(rois) - 1) / EVEN_RATE_HZ
         beats_s = self.beats_s[(self.beats_s > 0) & (self.beats_s < last_s - 1)]
         beats_s = beats_s + 0.13 + np.random.default_rng(1).normal(0, 0.01, len(beats_s))
         measure = measures_of(**{"has_other": True} | options)
-        return measure(glances, last_s, beats_s)
+        return measure(rois, last_s, beats_s)

@@ -2,7 +2,7 @@
 
 import numpy as np
 from gnuradio.vitals.camera.footage import camera_signal
-from gnuradio.vitals.camera.roi_samples import BACKGROUND, PLACE, SKIN, EvenGlances, blank_glances
+from gnuradio.vitals.camera.roi_samples import BACKGROUND, PLACE, SKIN, RoiResampler, blank_rois
 from gnuradio.vitals.chain import build, run
 from gnuradio.vitals.core.options import Options
 
@@ -38,15 +38,15 @@ def skin_of(blood, noise=3e-4, light=1.0, seed=0):
     return SKIN_RGB * shares * np.reshape(light, (-1, 1))
 
 
-def even_glances(t, skin, light=None, place=None):
-    glances = blank_glances(len(t))
-    glances[:, SKIN] = skin
+def even_rois(t, skin, light=None, place=None):
+    rois = blank_rois(len(t))
+    rois[:, SKIN] = skin
     if light is not None:
-        glances[:, BACKGROUND] = 100 * np.reshape(light, (-1, 1))
+        rois[:, BACKGROUND] = 100 * np.reshape(light, (-1, 1))
     if place is not None:
-        glances[:, PLACE] = place
-    even = EvenGlances()
-    return np.concatenate([even.process(t, glances), even.finish()])
+        rois[:, PLACE] = place
+    even = RoiResampler()
+    return np.concatenate([even.process(t, rois), even.finish()])
 
 
 def records_of(chunks, has_other=False, **options):
@@ -54,7 +54,7 @@ def records_of(chunks, has_other=False, **options):
 
 
 def readings_of(t, skin, light=None, place=None, **options):
-    records = records_of([even_glances(t, skin, light, place)], **options)
+    records = records_of([even_rois(t, skin, light, place)], **options)
     return [record for record in records if record["type"] == "reading"]
 
 

@@ -36,10 +36,10 @@ def test_the_unit_of_time_is_the_one_that_gives_a_frame_rate(saved, per_s, heade
     # 2300 s after a phone's start is, in ns, also a Unix time in ms.
     path = saved(header, [f"{(start_s + t) * per_s:.3f}" for t in T], R, G, B)
 
-    times_s, glances = read(path)
+    times_s, rois = read(path)
 
     np.testing.assert_allclose(times_s, T, atol=1e-6)
-    np.testing.assert_array_equal(glances[:, SKIN], RGB)
+    np.testing.assert_array_equal(rois[:, SKIN], RGB)
     assert Footage(path).signal.start_utc == ("2024-03-05T14:00:00Z" if start_s == UNIX_S else None)
     assert Footage(path).duration_s == pytest.approx(2, rel=0.1)
 
@@ -64,11 +64,11 @@ def test_dates_give_the_start(saved):
 def test_colours_are_found_by_name_in_any_order(saved, names):
     path = saved(f"frame,{names},R_std,time (ms)", range(len(T)), B, R, G, G, 1e3 * T)
 
-    times_s, glances = read(path)
+    times_s, rois = read(path)
 
     np.testing.assert_allclose(times_s, T)
-    np.testing.assert_array_equal(glances[:, SKIN], RGB)
-    assert np.isnan(glances[:, SKIN.stop :]).all()
+    np.testing.assert_array_equal(rois[:, SKIN], RGB)
+    assert np.isnan(rois[:, SKIN.stop :]).all()
 
 
 @pytest.mark.parametrize(
@@ -76,10 +76,10 @@ def test_colours_are_found_by_name_in_any_order(saved, names):
     [("t,red,blue", (R, B), [0, 2]), ("t,R", (R,), [0]), ("t,ppg", (G,), [1]), ("", (G,), [1])],
 )
 def test_colours_that_are_not_there_are_unknown(saved, header, columns, known):
-    _, glances = read(saved(header, T, *columns))
+    _, rois = read(saved(header, T, *columns))
 
-    np.testing.assert_array_equal(glances[:, known], RGB[:, known])
-    assert np.isnan(np.delete(glances, known, axis=1)).all()
+    np.testing.assert_array_equal(rois[:, known], RGB[:, known])
+    assert np.isnan(np.delete(rois, known, axis=1)).all()
 
 
 @pytest.mark.parametrize("header", ["t,R,G,B,R2,G2,B2", "t,r1,g1,b1,r2,g2,b2", ""])
@@ -92,10 +92,10 @@ def test_a_second_region_follows_the_first(saved, header):
 
 def test_a_rate_stands_in_for_times_and_overrides_them(saved):
     for table in ("R,G,B", R, G, B), ("", range(len(T)), R, G, B), ("t,R,G,B", T // 1, R, G, B):
-        times_s, glances = read(saved(*table), rate=25)
+        times_s, rois = read(saved(*table), rate=25)
 
         np.testing.assert_allclose(times_s, np.arange(len(T)) / 25)
-        np.testing.assert_array_equal(glances[:, SKIN], RGB)
+        np.testing.assert_array_equal(rois[:, SKIN], RGB)
 
 
 def test_dead_and_saturated_colours_and_decimal_commas_are_read(saved):
@@ -110,11 +110,11 @@ def test_dead_and_saturated_colours_and_decimal_commas_are_read(saved):
 def test_colours_may_be_blank_for_a_long_time_at_the_start(saved):
     cells = [""] * 1500 + list(G)
 
-    times_s, glances = read(saved("t,R,G,B", np.arange(1560) / 32, cells, cells, cells))
+    times_s, rois = read(saved("t,R,G,B", np.arange(1560) / 32, cells, cells, cells))
 
     assert len(times_s) == 1560
-    assert np.isnan(glances[:1500]).all()
-    np.testing.assert_array_equal(glances[1500:, 1], G)
+    assert np.isnan(rois[:1500]).all()
+    np.testing.assert_array_equal(rois[1500:, 1], G)
 
 
 def test_a_few_blank_cells_are_bridged_and_many_are_unknown(saved):

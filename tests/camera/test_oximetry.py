@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from gnuradio.vitals.camera.measures import measures_of
-from gnuradio.vitals.camera.roi_samples import BACKGROUND, OTHER, SKIN, blank_glances
+from gnuradio.vitals.camera.roi_samples import BACKGROUND, OTHER, SKIN, blank_rois
 from gnuradio.vitals.core.errors import InputError
 from measure_support import Trace
 from pulse_support import records_of
@@ -108,10 +108,10 @@ def test_light_that_keeps_step_with_the_heart_gives_no_ratio():
     assert "background" in reason_for(trace)
 
 
-@pytest.mark.parametrize("n_glances", [0, 2000])
-def test_without_beats_every_number_is_null(n_glances):
+@pytest.mark.parametrize("n_rois", [0, 2000])
+def test_without_beats_every_number_is_null(n_rois):
     measure = measures_of("gb", experimental=True, has_other=True)
-    fields = measure(blank_glances(n_glances), 20.0, np.zeros(0))
+    fields = measure(blank_rois(n_rois), 20.0, np.zeros(0))
     for name in "ratio", "spo2_pct", "transit_ms", "systolic_mmhg", "diastolic_mmhg":
         assert fields[name] is None
 
@@ -130,8 +130,8 @@ def test_colours_that_make_no_ratio_are_refused(colours):
 
 
 def test_readings_with_a_heart_rate_get_the_ratio_and_the_transit_time():
-    glances = Trace(frame_rate=60, duration_s=26, drift=0.03, dropped=0.05).glances()
-    records = records_of([glances], has_other=True)
+    rois = Trace(frame_rate=60, duration_s=26, drift=0.03, dropped=0.05).rois()
+    records = records_of([rois], has_other=True)
     assert all(r["ratio"] is None for r in readings(records) if r["heart_rate_bpm"] is None)
     assert [r["ratio"] for r in readings(records, 21, 24)] == pytest.approx([0.6] * 4, rel=0.02)
     assert [r["transit_ms"] for r in readings(records, 21, 24)] == pytest.approx([40] * 4, abs=3)

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.camera.roi_samples import FRAME_RATE, EvenGlances, blank_glances
+from gnuradio.vitals.camera.roi_samples import FRAME_RATE, RoiResampler, blank_rois
 from pulse_support import (
     SKIN_RGB,
-    even_glances,
+    even_rois,
     heart_errors,
     pulse_of,
     readings_of,
@@ -28,10 +28,10 @@ def assert_no_rate(readings):
 
 def test_frames_at_uneven_times_are_put_on_the_clock():
     t = 7 + np.cumsum(np.random.default_rng(0).uniform(0.01, 0.06, 100))
-    glances = blank_glances(len(t))
-    glances[:, 0] = np.sin(2 * np.pi * (t - t[0]))
+    rois = blank_rois(len(t))
+    rois[:, 0] = np.sin(2 * np.pi * (t - t[0]))
 
-    even = EvenGlances().process(t, glances)
+    even = RoiResampler().process(t, rois)
 
     assert even[:, 0] == pytest.approx(np.sin(2 * np.pi * np.arange(len(even)) / 100), abs=0.02)
     assert np.median(even[:, FRAME_RATE]) == pytest.approx(1 / 0.035, rel=0.1)
@@ -148,11 +148,11 @@ def test_sway_that_the_heart_does_not_follow_is_no_breathing():
 
 
 def test_records_do_not_depend_on_scale_and_cutting_changes_no_earlier_one():
-    glances = even_glances(T, skin_of(0.005 * pulse_of(T)[0]))
-    whole = records_of([glances])
-    glances[:, :3] /= 256
+    rois = even_rois(T, skin_of(0.005 * pulse_of(T)[0]))
+    whole = records_of([rois])
+    rois[:, :3] /= 256
 
-    pieces = records_of([glances[:2000]])
+    pieces = records_of([rois[:2000]])
 
     assert pieces == whole[: len(pieces)]
     assert {"beat", "reading"} <= {record["type"] for record in pieces}

@@ -37,18 +37,18 @@ def write_grain(path, **options):
 
 
 def test_regions_and_the_wall_give_their_own_colours(tmp_path):
-    _, glances = watch(write_card(tmp_path / "a.mp4", crf=10), CORNER, (144, 0, 16, 16))
+    _, rois = watch(write_card(tmp_path / "a.mp4", crf=10), CORNER, (144, 0, 16, 16))
 
     for part, colour in (SKIN, LEFT), (OTHER, RIGHT), (BACKGROUND, WALL):
-        assert glances[-1, part] == pytest.approx(colour, abs=3)
-    assert np.isnan(glances[:, PLACE]).all()
+        assert rois[-1, part] == pytest.approx(colour, abs=3)
+    assert np.isnan(rois[:, PLACE]).all()
 
 
 def test_a_fingertip_on_the_lens_leaves_no_background(tmp_path):
-    _, glances = watch(write_card(tmp_path / "a.mp4"), WHOLE_FRAME)
+    _, rois = watch(write_card(tmp_path / "a.mp4"), WHOLE_FRAME)
 
-    assert glances[-1, SKIN] == pytest.approx(card().mean(axis=(0, 1)), abs=3)
-    assert np.isnan(glances[:, BACKGROUND]).all()
+    assert rois[-1, SKIN] == pytest.approx(card().mean(axis=(0, 1)), abs=3)
+    assert np.isnan(rois[:, BACKGROUND]).all()
 
 
 @pytest.mark.parametrize("suffix", ["mp4", "mkv", "ts"])
@@ -93,9 +93,9 @@ def test_regions_are_in_the_upright_picture(tmp_path, quarters):
     stored = np.rot90(card(), -quarters).copy()
     path = write_card(tmp_path / "a.mp4", picture=stored, rotation=90 * quarters, crf=10)
 
-    _, glances = watch(path, CORNER, (144, 0, 16, 16))
+    _, rois = watch(path, CORNER, (144, 0, 16, 16))
 
-    assert glances[-1, :6] == pytest.approx([*LEFT, *RIGHT], abs=3)
+    assert rois[-1, :6] == pytest.approx([*LEFT, *RIGHT], abs=3)
 
 
 def test_monochrome_video_has_three_equal_colours(tmp_path):
@@ -156,12 +156,12 @@ def test_damaged_frames_give_no_colour_until_the_next_key_frame(tmp_path, caplog
     data[len(data) // 2 : len(data) // 2 + 3000] = bytes(3000)
     path.write_bytes(data)
 
-    times_s, glances = watch(path, CORNER)
+    times_s, rois = watch(path, CORNER)
 
-    is_given = np.isfinite(glances[:, 0])
+    is_given = np.isfinite(rois[:, 0])
     assert is_given[times_s < 4].all()
     assert is_given[-1]
-    assert (glances[is_given, 0] == whole[np.round(30 * times_s[is_given]).astype(int), 0]).all()
+    assert (rois[is_given, 0] == whole[np.round(30 * times_s[is_given]).astype(int), 0]).all()
     assert "damaged" in caplog.text
 
 

@@ -58,11 +58,11 @@ def test_frames_that_a_slow_reader_misses_leave_a_true_gap(capture):
         assert (video.is_live, video.duration_s, video.start_utc[-1]) == (True, None, "Z")
         while len(capture.read_at_s) < 40:
             time.sleep(PERIOD_S)
-        times_s, glances = take(video, 35)
+        times_s, rois = take(video, 35)
 
-    assert tuple(glances[0, SKIN]) == (0, 60, 30)
-    assert glances[-1, 0] > 35
-    assert times_s == pytest.approx(PERIOD_S * glances[:, 0])
+    assert tuple(rois[0, SKIN]) == (0, 60, 30)
+    assert rois[-1, 0] > 35
+    assert times_s == pytest.approx(PERIOD_S * rois[:, 0])
     assert not capture.is_open
 
 

@@ -250,6 +250,6 @@ def make_video(path, duration_s, *, fps=30, codec="libx264", crf=None, **scene):
 
 
 def watch(source, region=None, other=None):
-    """The times and glances of a whole video."""
+    """The times and ROI samples of a whole video."""
     with closing(Video(source, region, other)) as video:
         return tuple(map(np.concatenate, zip(*video.chunks(), strict=True)))

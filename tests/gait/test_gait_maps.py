@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from gnuradio import blocks, gr, vitals
 from gnuradio.vitals.gait.radar import Radar
-from gnuradio.vitals.gait.spectrogram_summary import Sketch, Strip
+from gnuradio.vitals.gait.spectrogram_summary import SpectrogramSummary, Strip
 from support import SPEED_OF_LIGHT
 
 FREQS, RATE = 3e9 + 20e6 * np.arange(50), 200
@@ -109,10 +109,10 @@ def test_an_hour_fits_the_picture_and_a_moment_in_it_still_shows():
 
 
 def test_the_picture_has_an_echo_at_its_time_and_velocity():
-    sketch = Sketch(Radar(RATE, FREQS), 2)
+    summary = SpectrogramSummary(Radar(RATE, FREQS), 2)
 
-    sketch.add_frames((echo(4, -1.5) * (abs(T - 1.2) < 0.1)[:, None])[:, None].astype("c8"))
+    summary.add_frames((echo(4, -1.5) * (abs(T - 1.2) < 0.1)[:, None])[:, None].astype("c8"))
 
-    levels_db = sketch.spectrogram.levels_db
+    levels_db = summary.spectrogram.levels_db
     column, row = np.unravel_index(np.nanargmax(levels_db), levels_db.shape)
-    assert (column / 50, sketch.velocities_m_s[row]) == pytest.approx((1.2, -1.5), abs=0.06)
+    assert (column / 50, summary.velocities_m_s[row]) == pytest.approx((1.2, -1.5), abs=0.06)

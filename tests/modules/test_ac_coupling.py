@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from gnuradio.vitals.core.findings import Cause
 from gnuradio.vitals.frontends.modules.receivers import ONE_SIDED
-from gnuradio.vitals.frontends.setups.registry import stage_of
+from gnuradio.vitals.frontends.setups.registry import step_of
 from module_support import RATE, trial_of, unguarded_readings
 from scipy import signal
 from setups.setup_support import tally
@@ -27,7 +27,7 @@ def test_the_restored_echo_keeps_its_size_and_its_time(corners_hz):
         )
     setup = "ac:" + ",".join(f"corner={hz}" for hz in corners_hz)
 
-    restored = stage_of(setup, RATE, 0, 1).process(coupled[:, None] + 5)[:, 0]
+    restored = step_of(setup, RATE, 0, 1).process(coupled[:, None] + 5)[:, 0]
 
     late = slice(64 * RATE, 69 * RATE)
     gain = np.mean(restored[late] * (echo[late] - 30).conj())

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from blocks.block_support import Bench
 from gnuradio import vitals
-from gnuradio.vitals.frontends.setups.registry import stage_of
+from gnuradio.vitals.frontends.setups.registry import step_of
 from module_support import RATE, trial_of
 from setups.setup_support import n_rates
 
@@ -87,4 +87,4 @@ def test_the_block_gives_the_stages_output():
 )
 def test_what_cannot_work_is_refused_with_a_remedy(setup, samp_rate, if_freq, remedy):
     with pytest.raises(vitals.InputError, match=remedy):
-        stage_of(setup, samp_rate, if_freq, 1)
+        step_of(setup, samp_rate, if_freq, 1)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from gnuradio import vitals
 from gnuradio.vitals.core.findings import Cause
-from gnuradio.vitals.frontends.setups.registry import stage_of
+from gnuradio.vitals.frontends.setups.registry import step_of
 from module_support import RATE, mixer_output, trial_of
 from setups.setup_support import n_rates, tally
 from support import readings
@@ -16,7 +16,7 @@ BEAT_M = 2.5e-4 * np.exp(-0.5 * ((T % 0.83 - 0.4) / 0.04) ** 2)
 
 
 def through_stage(samples):
-    stage = stage_of("single", RATE, 0, 1)
+    stage = step_of("single", RATE, 0, 1)
     return stage.process(samples)[:, 0], [reason for _, reason in stage.breaks]
 
 

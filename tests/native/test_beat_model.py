@@ -58,7 +58,7 @@ def test_noise_gives_little_evidence_and_draws_that_disagree():
 @pytest.mark.parametrize(
     "places", [[], [100, 200, 300], [np.nan] * 9, [1e300] * 9, [500] * 9, range(900, 0, -90)]
 )
-def test_places_that_are_no_rhythm_give_no_account(places):
+def test_places_that_are_no_rhythm_give_no_hypothesis(places):
     model, _ = model_with(np.arange(83, 2950, 83), 12.0)
 
     assert model.refine(np.array(places, float), 4) is None

@@ -7,12 +7,12 @@ from gnuradio.vitals.core.findings import Cause, Finding
 from gnuradio.vitals.physiology.checks.confidence import joined
 from gnuradio.vitals.physiology.decision import NOTHING, Estimate
 from gnuradio.vitals.physiology.heart.methods import DefaultHeart
-from gnuradio.vitals.physiology.vitals_estimator import Subject
+from gnuradio.vitals.physiology.vitals_estimator import VitalsEstimator
 from gnuradio.vitals.simulation.cw import samples_of
 from gnuradio.vitals.simulation.scenes import Scene, SweepScene, Visitor
 from gnuradio.vitals.simulation.sweeps import sweep_truth_of, sweeps_of
-from gnuradio.vitals.targets.demodulator import OnePerson
-from gnuradio.vitals.targets.epochs import Seconds
+from gnuradio.vitals.targets.demodulator import PhaseDemodulator
+from gnuradio.vitals.targets.epochs import Epochs
 from gnuradio.vitals.targets.locator import RADAR_LEAD_S
 from support import Person, of_type, rate_errors, readings, simulate
 
@@ -85,8 +85,10 @@ def test_the_heart_rate_is_back_soon_after_a_twitch():
 def test_a_doubt_withholds_the_heart_rate_after_a_twitch_too():
     person = Person(chest="real", moves=((35.1, 35.9),))
     samples, _ = simulate(41, person, samp_rate=100, carrier_hz=61e9)
-    subject = Subject(DefaultHeart)
-    traces = map(OnePerson(100, 61e9, "circle").trace, Seconds(100, RADAR_LEAD_S).cut(samples))
+    subject = VitalsEstimator(DefaultHeart)
+    traces = map(
+        PhaseDemodulator(100, 61e9, "circle").trace, Epochs(100, RADAR_LEAD_S).cut(samples)
+    )
 
     *_, last = (subject.update(trace, Finding(Cause.COPIED_HEART))[-1] for trace in traces)
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from blocks.block_support import tag
-from camera.pulse_support import even_glances, pulse_of, skin_of
+from camera.pulse_support import even_rois, pulse_of, skin_of
 from gnuradio import blocks, gr, vitals
 from gnuradio.vitals.blocks.chain_block import connect
 from gnuradio.vitals.camera.footage import camera_signal
@@ -90,7 +90,7 @@ def profiles(person, seed):
 def camera(person, seed):
     t = np.arange(30 * DURATION_S) / 30
     blood = 0.005 * pulse_of(t, person.heart_bpm, person.breath_bpm, seed=seed)[0]
-    return camera_signal(False), even_glances(t, skin_of(blood, seed=seed)), Options()
+    return camera_signal(False), even_rois(t, skin_of(blood, seed=seed)), Options()
 
 
 def cw_gait(_, seed):

@@ -9,10 +9,10 @@ from gnuradio.vitals.blocks.messages import to_pmt
 from gnuradio.vitals.camera.calibration_curves import (
     PRESSURE,
     SPO2,
+    Curve,
     Line,
-    Scale,
-    load_scale,
-    scale_text,
+    curve_text,
+    load_curve,
 )
 from gnuradio.vitals.cli.commands import monitor
 from gnuradio.vitals.cli.config import with_config
@@ -185,9 +185,9 @@ lines = st.builds(Line, slopes, slopes, st.none() | st.floats(0, 3))
 @examples(15)
 @given(st.sampled_from([SPO2, PRESSURE]), st.lists(lines, min_size=1), st.floats(1e-3, 1e3))
 def test_a_cameras_calibration(kind, lines, low):
-    scale = Scale(kind, dict(zip(kind.fields, lines, strict=False)), ("r", "b"), (low, 2 * low))
+    scale = Curve(kind, dict(zip(kind.fields, lines, strict=False)), ("r", "b"), (low, 2 * low))
 
-    assert reloaded(scale_text(scale, {}), load_scale) == scale
+    assert reloaded(curve_text(scale, {}), load_curve) == scale
 
 
 OPTIONS = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 from gnuradio import vitals
-from gnuradio.vitals.frontends.setups.registry import scene_choice, stage_of, text_for
+from gnuradio.vitals.frontends.setups.registry import scene_choice, step_of, text_for
 from support import SPEED_OF_LIGHT, rate_errors, readings
 
 SETTLE_S = 25
@@ -27,7 +27,7 @@ class Trial:
 
     def stage(self, setup=None):
         scene, text = self.scene, setup or text_for(self._setup, self.scene)
-        return stage_of(text, scene.samp_rate, scene.if_freq, len(scene.roles))
+        return step_of(text, scene.samp_rate, scene.if_freq, len(scene.roles))
 
     def channels(self):
         return self.stage().process(self.samples)

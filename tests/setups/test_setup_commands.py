@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.frontends.setups.registry import stage_of
+from gnuradio.vitals.frontends.setups.registry import step_of
 from gnuradio.vitals.simulation.scenes import ArrayVisitor
 from radio_flowgraphs.flowgraph_support import all_compiled
 from setup_support import Trial, n_rates, tally
@@ -95,7 +95,7 @@ def test_an_option_names_the_set_up_of_another_file(tmp_path):
 )
 def test_a_set_up_that_cannot_work_is_refused_with_a_remedy(setup, n_inputs, remedy):
     with pytest.raises(vitals.InputError, match=remedy):
-        stage_of(setup, 10e3, 0, n_inputs)
+        step_of(setup, 10e3, 0, n_inputs)
 
 
 def test_each_flowgraph_prints_the_rates(tmp_path):

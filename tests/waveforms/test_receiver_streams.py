@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.frontends.setups.registry import stage_of
+from gnuradio.vitals.frontends.setups.registry import step_of
 from gnuradio.vitals.simulation.scenes import ArrayVisitor
 from radio_flowgraphs.flowgraph_support import all_compiled, last_rates
 from setups.setup_support import Trial
@@ -80,7 +80,7 @@ def test_a_dead_receiver_gives_nothing_that_moves_and_time_goes_on(setup, value)
 )
 def test_a_set_up_that_cannot_work_is_refused_with_a_remedy(setup, if_freq, n_inputs, remedy):
     with pytest.raises(vitals.InputError, match=remedy):
-        stage_of(setup, 4000, if_freq, n_inputs)
+        step_of(setup, 4000, if_freq, n_inputs)
 
 
 def analysed(folder, setup, duration_s, *options):

@@ -1,1 +1,1 @@
-"""GNU Radio blocks. They wire stages together and hold no maths."""
+"""GNU Radio blocks. They hold no maths, and get their chains from chain.py."""

@@ -14,22 +14,26 @@ from .messages import to_pmt
 from .stream_clock import StreamClock
 
 
-class _Stage(Protocol):
+class _Estimator(Protocol):
     def process(self, samples: Samples, /) -> list[Record]: ...
 
 
 class WindowBlock(Block):
     def __init__(
-        self, make_stage: Callable[[], _Stage], samp_rate: float, item: Any, port: str
+        self, make_estimator: Callable[[], _Estimator], samp_rate: float, item: Any, port: str
     ) -> None:
-        self._make_stage, self._samp_rate, self._port = make_stage, samp_rate, pmt.intern(port)
+        self._make_estimator, self._samp_rate, self._port = (
+            make_estimator,
+            samp_rate,
+            pmt.intern(port),
+        )
         self._is_real = item is np.float32
         self.start()  # Bad settings fail now.
         super().__init__([item])
         self.message_port_register_out(self._port)
 
     def start(self) -> bool:
-        self._stage, self._clock = self._make_stage(), StreamClock(self._samp_rate)
+        self._estimator, self._clock = self._make_estimator(), StreamClock(self._samp_rate)
         self._is_broken = False
         return True
 
@@ -41,6 +45,6 @@ class WindowBlock(Block):
             samples = piece[:, 0] if self._is_real else piece
             if self._is_broken:  # No window that holds a NaN gives a result.
                 samples[0], self._is_broken = np.nan, False
-            for record in self._stage.process(samples):
+            for record in self._estimator.process(samples):
                 self.message_port_pub(self._port, to_pmt(record))
         return 0

@@ -65,10 +65,10 @@ def standard_error(noise: Complex) -> float:
 
 
 class BeatLines:
-    """Of some columns of levels, which end at last_s, with the glances that they came from."""
+    """Of some columns of levels, which end at last_s, with the ROI samples that they came from."""
 
     def __init__(
-        self, levels: Real, glances: Real, last_s: float, beats_s: Real, margin_s: float = 0.0
+        self, levels: Real, rois: Real, last_s: float, beats_s: Real, margin_s: float = 0.0
     ) -> None:
         times_s = last_s - np.arange(len(levels))[::-1] / EVEN_RATE_HZ
         beats_s = beats_s[(beats_s >= times_s[0] + margin_s) & (beats_s <= last_s - margin_s)]
@@ -84,7 +84,7 @@ class BeatLines:
         self._bins = n * HARMONICS[:, None] + np.append(0, beside)
 
         self._times_s = times_s[1:]
-        lights = [light for light in glances[:, BACKGROUND].T if _shows_light(light)]
+        lights = [light for light in rois[:, BACKGROUND].T if _shows_light(light)]
         steps = _steps_of(np.column_stack([levels, *lights]), levels.shape[1])
         self._steps, self._light_steps = np.split(steps, [levels.shape[1]], axis=1)
 
@@ -145,10 +145,10 @@ def pair_of(colours: str) -> tuple[str, str]:
     return match[1], match[2]
 
 
-def levels_of(glances: Real, colour: str) -> Real:
+def levels_of(rois: Real, colour: str) -> Real:
     """Raises UnsureError if the colour is missing, dead or clipped."""
     is_other = colour.endswith("2")
-    region = glances[:, OTHER if is_other else SKIN]
+    region = rois[:, OTHER if is_other else SKIN]
     levels = region[:, "rgb".index(colour[0])]
     name = ("the second region's " if is_other else "") + _NAMES[colour[0]]
     is_known = np.isfinite(levels)

@@ -59,7 +59,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Scale:
+class Curve:
     kind: Kind
     lines: dict[str, Line]  # By field.
     colours: tuple[str, str] | None = None  # This and span are None if it is not the user's own.
@@ -92,8 +92,8 @@ def is_physiological(values: dict[str, float]) -> bool:
 # Foroughian 2021: equation 2.3; and equation 2.4 through the one point of table 2.1.
 _PRESSURE_SLOPE = -2 / 0.0174
 PUBLISHED = {
-    SPO2: Scale(SPO2, {"spo2_pct": Line(-44, 128)}),
-    PRESSURE: Scale(
+    SPO2: Curve(SPO2, {"spo2_pct": Line(-44, 128)}),
+    PRESSURE: Curve(
         PRESSURE,
         {
             field: Line(_PRESSURE_SLOPE, mmhg - _PRESSURE_SLOPE * math.log(40))
@@ -106,13 +106,13 @@ PUBLISHED = {
 _FILES = {kind: CalibrationFile(kind.name, 1) for kind in (SPO2, PRESSURE)}
 
 
-def scale_text(scale: Scale, source: dict[str, Any]) -> str:
-    lines = {field: asdict(line) for field, line in scale.lines.items()}
-    colours = ",".join(scale.colours or ())
-    return _FILES[scale.kind].text(source, colours=colours, span=scale.span, **lines)
+def curve_text(curve: Curve, source: dict[str, Any]) -> str:
+    lines = {field: asdict(line) for field, line in curve.lines.items()}
+    colours = ",".join(curve.colours or ())
+    return _FILES[curve.kind].text(source, colours=colours, span=curve.span, **lines)
 
 
-def load_scale(path: Path) -> Scale:
+def load_curve(path: Path) -> Curve:
     with blaming(path):
         kind = next((kind for kind, file in _FILES.items() if file.names(path)), None)
         if kind is None:
@@ -134,4 +134,4 @@ def load_scale(path: Path) -> Scale:
             for field in kind.fields
             if field == kind.fields[0] or content.get(field) is not None
         }
-        return Scale(kind, lines, pair_of(file.needed(content, "colours", str)), tuple(span))
+        return Curve(kind, lines, pair_of(file.needed(content, "colours", str)), tuple(span))

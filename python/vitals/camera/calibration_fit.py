@@ -11,7 +11,7 @@ from ..core.errors import InputError, log
 from ..core.records import Record
 from ..recordings.json_files import field_of
 from .beat_lines import WINDOW_S, pair_of
-from .calibration_curves import PRESSURE, QUANTITIES, SPO2, Kind, Line, Scale
+from .calibration_curves import PRESSURE, QUANTITIES, SPO2, Curve, Kind, Line
 from .transit import TRANSIT_COLOURS
 
 _FEWEST_READINGS = 5
@@ -77,7 +77,7 @@ def session_of(records: Sequence[Record], kind: Kind) -> Session:
     return Session(times_s, raws, pair_of(names.pop()))
 
 
-def fit_scale(kind: Kind, colours: set[tuple[str, str]], points: Sequence[Point]) -> Scale:
+def fit_curve(kind: Kind, colours: set[tuple[str, str]], points: Sequence[Point]) -> Curve:
     """colours are those of the sessions. Raises InputError if the points support no line."""
     pair, *others = sorted(colours)
     if others:
@@ -106,7 +106,7 @@ def fit_scale(kind: Kind, colours: set[tuple[str, str]], points: Sequence[Point]
             if not lines:
                 raise
             log.warning("%s; until then there is no %s", error, QUANTITIES[field].name)
-    return Scale(kind, lines, pair, (min(raws), max(raws)))
+    return Curve(kind, lines, pair, (min(raws), max(raws)))
 
 
 def _slope_sign(kind: Kind, pair: tuple[str, str]) -> int:
@@ -147,17 +147,17 @@ def _line(kind: Kind, field: str, x: Real, y: Real, sign: int) -> Line:
     return Line(float(slope), float(intercept), float(error))
 
 
-def scale_record(scale: Scale, n_points: int) -> Record:
+def curve_record(curve: Curve, n_points: int) -> Record:
     lines = {
-        field: {key: round(value, 2) for key, value in vars(scale.lines[field]).items()}
-        if field in scale.lines
+        field: {key: round(value, 2) for key, value in vars(curve.lines[field]).items()}
+        if field in curve.lines
         else None
-        for field in scale.kind.fields
+        for field in curve.kind.fields
     }
     return {
-        "type": f"{scale.kind.name}_calibration",
-        "colours": ",".join(scale.colours or ()),
-        "span": [round(raw, 4) for raw in scale.span or ()],
+        "type": f"{curve.kind.name}_calibration",
+        "colours": ",".join(curve.colours or ()),
+        "span": [round(raw, 4) for raw in curve.span or ()],
         "n_points": n_points,
         **lines,
     }

@@ -18,7 +18,7 @@ from .roi_samples import (
     FRAME_RATES_HZ,
     OTHER,
     SKIN,
-    blank_glances,
+    blank_rois,
     check_jumps,
     is_frame_rate,
     usual_step,
@@ -35,7 +35,7 @@ _WITHOUT_TIMES = "give --rate to ignore the times"
 
 
 def named_colours(layout: Layout) -> dict[int, Field]:
-    """The columns that have a colour's name, by their places in a glance."""
+    """The columns that have a colour's name, by their places in an ROI sample."""
     regions: dict[int, dict[int, Field]] = {}
     for position, name in enumerate(layout.names):
         words = words_of(name)
@@ -123,7 +123,7 @@ class ColourFile:
         self.has_other = max(self._colours) >= OTHER.start
 
     def chunks(self) -> Iterator[tuple[Real, Real]]:
-        """Seconds from the first frame, and glances. A row without a time is left out."""
+        """Seconds from the first frame, and ROI samples. A row without a time is left out."""
         return without_brief_blanks(self._frames())
 
     def close(self) -> None:
@@ -141,9 +141,9 @@ class ColourFile:
                 else:
                     times_s = (n_rows + np.arange(len(table))) / self._rate
                 n_rows += len(table)
-                glances = blank_glances(len(table))
-                glances[:, list(self._colours)] = table[:, : len(self._colours)]
-                yield times_s, glances
+                rois = blank_rois(len(table))
+                rois[:, list(self._colours)] = table[:, : len(self._colours)]
+                yield times_s, rois
 
     def _tables(self, fields: Sequence[Field], warn: bool = True) -> Iterator[Real]:
         rows = (values for _, values in sample_rows(self._path, self._layout, fields, warn))
@@ -178,31 +178,31 @@ def names_colours(path: Path) -> bool:
         return len(named_colours(find_layout(head_of(path)))) > 1
 
 
-def glances_of(
+def rois_of(
     times_s: ArrayLike, colours: ArrayLike, other: ArrayLike | None
 ) -> tuple[Real, Real, str | None]:
-    """Checks the colours that a NumPy user has, and makes glances of them.
+    """Checks the colours that a NumPy user has, and makes ROI samples of them.
 
-    Seconds from the first frame, the glances, and the start if the times are Unix times.
+    Seconds from the first frame, the ROI samples, and the start if the times are Unix times.
     """
     times = np.asarray(times_s)
     if times.ndim != 1 or times.dtype.kind not in "iuf":
         raise InputError(
             f"times_s must be numbers, as [n]; got shape {times.shape} and type {times.dtype}"
         )
-    glances = blank_glances(len(times))
-    glances[:, SKIN] = _as_colours(colours, len(times), "colours")
+    rois = blank_rois(len(times))
+    rois[:, SKIN] = _as_colours(colours, len(times), "colours")
     if other is not None:
-        glances[:, OTHER] = _as_colours(other, len(times), "other")
-    times, glances = times[np.isfinite(times)].astype(float), glances[np.isfinite(times)]
+        rois[:, OTHER] = _as_colours(other, len(times), "other")
+    times, rois = times[np.isfinite(times)].astype(float), rois[np.isfinite(times)]
     if not is_frame_rate(step_s := usual_step(times)):
         raise InputError(
             f"times_s steps by {step_s:g}; give seconds, at {FRAME_RATES_HZ[0]} to "
             f"{FRAME_RATES_HZ[1]} frames a second"
         )
     check_jumps(times - times[0], 0.0, "correct times_s")
-    ((elapsed_s, glances),) = without_brief_blanks([(times - times[0], glances)])
-    return elapsed_s, glances, utc_text(from_unix(times[0]))
+    ((elapsed_s, rois),) = without_brief_blanks([(times - times[0], rois)])
+    return elapsed_s, rois, utc_text(from_unix(times[0]))
 
 
 def _as_colours(colours: ArrayLike, n: int, name: str) -> Real:

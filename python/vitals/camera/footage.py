@@ -15,7 +15,7 @@ from ..core.options import Options
 from ..core.signal import Signal
 from ..recordings.tables.cells import is_text
 from .colour_traces import ColourFile, names_colours
-from .roi_samples import EVEN_RATE_HZ, WIDTH, EvenGlances
+from .roi_samples import EVEN_RATE_HZ, WIDTH, RoiResampler
 from .video.reader import WHOLE_FRAME, Video
 
 Source = str | int | os.PathLike[str]
@@ -68,7 +68,7 @@ class Footage:
     def pieces(self) -> Iterator[Real]:
         left = self._n_rows
         with closing(self):
-            for rows in evened(self._frames.chunks()):
+            for rows in resampled(self._frames.chunks()):
                 yield rows[:left]
                 if (left := left - len(rows)) <= 0:
                     return
@@ -95,11 +95,11 @@ def is_footage(path: Path) -> bool:
         return False
 
 
-def evened(chunks: Iterable[tuple[Real, Real]]) -> Iterator[Real]:
+def resampled(chunks: Iterable[tuple[Real, Real]]) -> Iterator[Real]:
     """In single precision, as a flowgraph carries them. An empty chunk gives an empty one."""
-    even = EvenGlances()
-    for times_s, glances in chunks:
-        rows = even.process(times_s, glances).astype(np.float32)
+    even = RoiResampler()
+    for times_s, rois in chunks:
+        rows = even.process(times_s, rois).astype(np.float32)
         if len(rows) or not len(times_s):
             yield from np.split(rows, range(_MOST_ROWS, len(rows), _MOST_ROWS))
     yield even.finish().astype(np.float32)

@@ -21,7 +21,7 @@ from .beat_lines import (
     pair_of,
     standard_error,
 )
-from .calibration_curves import PRESSURE, PUBLISHED, SPO2, Kind, Scale, load_scale
+from .calibration_curves import PRESSURE, PUBLISHED, SPO2, Curve, Kind, load_curve
 from .roi_samples import EVEN_RATE_HZ
 from .transit import TRANSIT_COLOURS, transit_of
 
@@ -34,7 +34,7 @@ _Estimate = Callable[[Real, float, Real], tuple[float, float]]
 
 
 def ratio_of(
-    glances: Real, last_s: float, beats_s: Real, pair: tuple[str, str]
+    rois: Real, last_s: float, beats_s: Real, pair: tuple[str, str]
 ) -> tuple[float, float]:
     """The ratio of ratios of pulse oximetry: AC / DC of one colour over that of another.
 
@@ -43,10 +43,10 @@ def ratio_of(
 
     The ratio and its standard error. Raises UnsureError.
     """
-    levels = np.column_stack([levels_of(glances, colour) for colour in pair])
+    levels = np.column_stack([levels_of(rois, colour) for colour in pair])
     if np.allclose(levels[:, 0], levels[:, 1], rtol=1e-6, atol=0, equal_nan=True):
         raise UnsureError("the picture is monochrome")
-    lines = BeatLines(levels, glances, last_s, beats_s)
+    lines = BeatLines(levels, rois, last_s, beats_s)
     above, below = lines.of(0), lines.of(1)
     if not above.resembles(below):
         raise UnsureError("the two colours pulse differently")
@@ -63,7 +63,7 @@ def ratio_of(
 class Measures:
     colours: str
     estimates: dict[Kind, _Estimate]
-    scales: dict[Kind, Scale]
+    curves: dict[Kind, Curve]
 
     @property
     def fields(self) -> list[str]:
@@ -71,29 +71,29 @@ class Measures:
         return [
             field
             for kind in self.estimates
-            for field in (kind.raw, *(kind.fields if kind in self.scales else ()))
+            for field in (kind.raw, *(kind.fields if kind in self.curves else ()))
         ]
 
-    def __call__(self, glances: Real, last_s: float, beats_s: Real) -> dict[str, Any]:
-        """From the recent glances, the time of the last, and their beats if there is a rate."""
+    def __call__(self, rois: Real, last_s: float, beats_s: Real) -> dict[str, Any]:
+        """From the recent ROI samples, the time of the last, and their beats if there is a rate."""
         fields: dict[str, Any] = {"colours": self.colours}
         for kind in SPO2, PRESSURE:
             fields |= dict.fromkeys((kind.raw, _ERROR_FIELDS[kind], *kind.fields))
-        fields["experimental"] = any(scale.span is None for scale in self.scales.values())
-        if not len(beats_s) or not len(glances):
+        fields["experimental"] = any(curve.span is None for curve in self.curves.values())
+        if not len(beats_s) or not len(rois):
             return fields
         reasons = []
         for kind, estimate in self.estimates.items():
             try:
-                raw, error = estimate(glances[-WINDOW_S * EVEN_RATE_HZ :], last_s, beats_s)
+                raw, error = estimate(rois[-WINDOW_S * EVEN_RATE_HZ :], last_s, beats_s)
                 fields[kind.raw] = round(raw, _DIGITS[kind]) + 0.0
                 fields[_ERROR_FIELDS[kind]] = round(error, _DIGITS[kind])
-                if kind in self.scales:
-                    values = self.scales[kind].values_at(raw)
+                if kind in self.curves:
+                    values = self.curves[kind].values_at(raw)
                     fields |= {field: round(value, 1) for field, value in values.items()}
             except UnsureError as why:
                 # A ratio is tried unasked, so its absence alone needs no excuse.
-                if kind in self.scales:
+                if kind in self.curves:
                     reasons.append(f"no {'SpO2' if kind is SPO2 else 'pressure'}: {why}")
                 elif kind is PRESSURE:
                     reasons.append(f"no transit time: {why}")
@@ -115,31 +115,31 @@ def measures_of(
     if has_other:
         estimates[PRESSURE] = transit_of
 
-    scales: dict[Kind, Scale] = {}
+    curves: dict[Kind, Curve] = {}
     names = [calibrations] if isinstance(calibrations, str | os.PathLike) else calibrations
     for path in map(Path, filter(None, names)):
-        scale = load_scale(path)
-        if scale.kind in scales:
-            raise InputError(f"{path} is a second {scale.kind.name} calibration; name only one")
-        if scale.kind not in estimates:
+        curve = load_curve(path)
+        if curve.kind in curves:
+            raise InputError(f"{path} is a second {curve.kind.name} calibration; name only one")
+        if curve.kind not in estimates:
             raise InputError(
                 f"{path} is for pressure, which needs two regions; give --other-region"
             )
-        if scale.colours != (used := pair if scale.kind is SPO2 else TRANSIT_COLOURS):
-            made = ",".join(scale.colours or ())
-            remedy = f"give --colours {made}, or " if scale.kind is SPO2 else ""
+        if curve.colours != (used := pair if curve.kind is SPO2 else TRANSIT_COLOURS):
+            made = ",".join(curve.colours or ())
+            remedy = f"give --colours {made}, or " if curve.kind is SPO2 else ""
             raise InputError(
                 f"{path} is for the colours {made}, not {','.join(used)}; {remedy}calibrate again"
             )
-        scales[scale.kind] = scale
+        curves[curve.kind] = curve
     if experimental:
-        if SPO2 not in scales and not has_two_views and pair != ("g", "b"):
+        if SPO2 not in curves and not has_two_views and pair != ("g", "b"):
             log.warning("the published SpO2 line is for 520 over 460 nm; --colours gb is nearest")
-        if scales.keys() != estimates.keys():
+        if curves.keys() != estimates.keys():
             log.warning(
                 "the experimental constants come from another camera and other people; the SpO2 "
                 "or pressure that they give can be far off, and must not guide any decision on "
                 "health"
             )
-        scales = {kind: scales.get(kind, PUBLISHED[kind]) for kind in estimates}
-    return Measures(",".join(pair), estimates, scales)
+        curves = {kind: curves.get(kind, PUBLISHED[kind]) for kind in estimates}
+    return Measures(",".join(pair), estimates, curves)

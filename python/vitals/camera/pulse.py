@@ -81,16 +81,16 @@ _LEAST_PULSE, _MOST_OF_AN_ENCODER = 2e-4, 8e-4
 _IN_STEP, _FEWEST_IN_STEP = 0.9, 5
 
 
-class Impostors:
+class ArtefactRejector:
     """Tells a pulse from flicker, nodding and a video encoder's rhythm, which can all be as
     regular.
     """
 
-    def __init__(self, glances: Real, shares: Real, is_live: Mask) -> None:
+    def __init__(self, rois: Real, shares: Real, is_live: Mask) -> None:
         n = WINDOW_S * EVEN_RATE_HZ
-        self._frame_rate_hz = float(np.median(glances[-n:, FRAME_RATE]))
+        self._frame_rate_hz = float(np.median(rois[-n:, FRAME_RATE]))
         self._skin = shares[-n:, is_live]
-        light, place = glances[-n:, BACKGROUND].sum(axis=1, keepdims=True), glances[-n:, PLACE]
+        light, place = rois[-n:, BACKGROUND].sum(axis=1, keepdims=True), rois[-n:, PLACE]
         self._light = shares_of(light) if np.isfinite(light).all() else None
         self._place = np.gradient(place, axis=0) if np.isfinite(place).all() else None
 
@@ -135,7 +135,7 @@ _MEMORY = 0.85  # Of a waveform's merit, from one second to the next.
 class Pulse(NamedTuple):
     waveform: Real
     spectrum: Spectrum
-    impostors: Impostors
+    rejector: ArtefactRejector
     spoiler: Cause | None = None  # A plain rhythm in any waveform that is no pulse.
 
 
@@ -148,21 +148,21 @@ class PulsePicker:
         self._method = method
         self._merits: dict[str, float] = {}
 
-    def pick(self, glances: Real) -> Pulse | None:
+    def pick(self, rois: Real) -> Pulse | None:
         """None if no colour is live."""
-        colours = glances[:, SKIN]
+        colours = rois[:, SKIN]
         is_live = live_colours(colours[-WINDOW_S * EVEN_RATE_HZ :]) & np.isfinite(colours).all(0)
         if not is_live.any():
             return None
         shares = shares_of(np.where(is_live, colours, 1))
-        impostors = Impostors(glances, shares, is_live)
+        rejector = ArtefactRejector(rois, shares, is_live)
         pulses, merits, spoiler = {}, {}, None
         for name, waveform in waveforms_of(shares, is_live, self._method).items():
-            pulses[name] = Pulse(waveform, spectrum := Spectrum(waveform), impostors)
+            pulses[name] = Pulse(waveform, spectrum := Spectrum(waveform), rejector)
             line = spectrum.line
-            impostor = impostors.at(waveform, line.hz)
-            spoiler = impostor if impostor and line.clarity > _PLAIN else spoiler
-            merit = -1.0 if impostor else np.log(line.clarity)
+            artefact = rejector.at(waveform, line.hz)
+            spoiler = artefact if artefact and line.clarity > _PLAIN else spoiler
+            merit = -1.0 if artefact else np.log(line.clarity)
             merits[name] = merit + _MEMORY * (self._merits.get(name, merit) - merit)
         self._merits = merits
         return pulses[max(merits, key=merits.__getitem__)]._replace(spoiler=spoiler)

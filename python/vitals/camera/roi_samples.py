@@ -1,7 +1,7 @@
 """All that is kept of a video: a few numbers for each frame, on an even clock.
 
-Glances are rows of floats. Colours are mean red, green and blue, on the scale of the source; those
-of a video are from 0 to 255. Whatever is unknown is NaN.
+An ROI sample is a row of floats for a frame's regions of interest. Colours are mean red, green and
+blue, on the scale of the source; those of a video are from 0 to 255. Whatever is unknown is NaN.
 """
 
 import math
@@ -16,13 +16,13 @@ SKIN = slice(0, 3)  # Of the face, or the first region. All NaN if there is no f
 OTHER = slice(3, 6)  # Of the second region, which the pulse reaches later.
 BACKGROUND = slice(6, 9)  # Of what is not skin, and so shows the light alone.
 PLACE = slice(9, 11)  # Of the face's middle, to the right and down, in face widths.
-FRAME_RATE = 11  # Of the frames nearby, in Hz, once glances are even; NaN if frames are missing.
+FRAME_RATE = 11  # Of the frames nearby, in Hz, once resampled; NaN if frames are missing.
 WIDTH = 12
 
 EVEN_RATE_HZ = 100
 
 
-def blank_glances(n: int) -> Real:
+def blank_rois(n: int) -> Real:
     return np.full((n, WIDTH), np.nan)
 
 
@@ -36,13 +36,13 @@ def without_brief_blanks(chunks: Iterable[tuple[Real, Real]]) -> Iterator[tuple[
     A frame that lacks a colour is dropped, if the last that was kept had it a moment ago.
     """
     kept_s, had = -np.inf, np.False_
-    for times_s, glances in chunks:
-        glances = np.where(np.abs(glances) < _LARGEST, glances, np.nan)
+    for times_s, rois in chunks:
+        rois = np.where(np.abs(rois) < _LARGEST, rois, np.nan)
         is_kept = np.zeros(len(times_s), bool)
-        for row, (time_s, lacks) in enumerate(zip(times_s, np.isnan(glances), strict=True)):
+        for row, (time_s, lacks) in enumerate(zip(times_s, np.isnan(rois), strict=True)):
             if time_s - kept_s > _LONGEST_S or not (had & lacks).any():
                 is_kept[row], kept_s, had = True, time_s, ~lacks
-        yield times_s[is_kept], glances[is_kept]
+        yield times_s[is_kept], rois[is_kept]
 
 
 LONGEST_GAP_S = 0.35
@@ -50,8 +50,8 @@ _CLOSEST_S = 0.002
 _NEARBY = 8  # Frames, over which their rate is measured.
 
 
-class EvenGlances:
-    """Puts glances, which come when the camera pleases, on an even clock.
+class RoiResampler:
+    """Puts ROI samples, which come when the camera pleases, on an even clock.
 
     Row k is at k / EVEN_RATE_HZ after the first frame. A row waits for two frames after it.
     """
@@ -59,38 +59,38 @@ class EvenGlances:
     def __init__(self) -> None:
         self._first_s: float | None = None
         self._times: list[float] = []
-        self._glances: list[Real] = []
+        self._rois: list[Real] = []
         self._n_rows = 0
 
-    def process(self, times_s: Real, glances: Real) -> Real:
+    def process(self, times_s: Real, rois: Real) -> Real:
         """A frame that is no later than the one before is dropped."""
-        rows = [blank_glances(0)]
-        for time_s, glance in zip(times_s, glances, strict=True):
+        rows = [blank_rois(0)]
+        for time_s, roi in zip(times_s, rois, strict=True):
             if self._first_s is None:
                 self._first_s = time_s
             if self._times and time_s - self._first_s < self._times[-1] + _CLOSEST_S:
                 continue
             self._times = [*self._times[-_NEARBY:], time_s - self._first_s]
-            self._glances = [*self._glances[-3:], glance]
+            self._rois = [*self._rois[-3:], roi]
             if len(self._times) > 2:
-                rows.append(self._between(len(self._glances) - 3))
+                rows.append(self._between(len(self._rois) - 3))
         return np.concatenate(rows)
 
     def finish(self) -> Real:
-        return self._between(len(self._glances) - 2) if len(self._times) > 1 else blank_glances(0)
+        return self._between(len(self._rois) - 2) if len(self._times) > 1 else blank_rois(0)
 
     def _between(self, index: int) -> Real:
         """The rows from one of the last frames up to the next."""
-        times, glances = np.array(self._times[-len(self._glances) :]), np.array(self._glances)
+        times, rois = np.array(self._times[-len(self._rois) :]), np.array(self._rois)
         start_s, end_s = times[index : index + 2]
         first, self._n_rows = self._n_rows, math.ceil(end_s * EVEN_RATE_HZ - 1e-6)
-        rows = blank_glances(self._n_rows - first)
+        rows = blank_rois(self._n_rows - first)
         if end_s - start_s > LONGEST_GAP_S or not len(rows):
             return rows
-        before, after = glances[index : index + 2]
+        before, after = rois[index : index + 2]
         # Each slope is over two intervals, which keeps it calm where frames come in bursts.
         ends = [(max(at - 1, 0), min(at + 1, len(times) - 1)) for at in (index, index + 1)]
-        slopes = np.array([(glances[b] - glances[a]) / (times[b] - times[a]) for a, b in ends])
+        slopes = np.array([(rois[b] - rois[a]) / (times[b] - times[a]) for a, b in ends])
         slopes = np.where(np.isfinite(slopes), slopes * (end_s - start_s), after - before)
         share = ((first + np.arange(len(rows))) / EVEN_RATE_HZ - start_s)[:, None] / (
             end_s - start_s

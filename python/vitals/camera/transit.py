@@ -15,17 +15,17 @@ _LONGEST_BEATS = 0.4  # At half a beat, later cannot be told from earlier.
 _N_REFINEMENTS = 2
 
 
-def transit_of(glances: Real, last_s: float, beats_s: Real) -> tuple[float, float]:
+def transit_of(rois: Real, last_s: float, beats_s: Real) -> tuple[float, float]:
     """The time and its standard error, in ms. Raises UnsureError."""
-    greens = np.column_stack([levels_of(glances, colour) for colour in TRANSIT_COLOURS])
+    greens = np.column_stack([levels_of(rois, colour) for colour in TRANSIT_COLOURS])
     try:
-        return _delay_ms(BeatLines(greens, glances, last_s, beats_s, _LONGEST_S))
+        return _delay_ms(BeatLines(greens, rois, last_s, beats_s, _LONGEST_S))
     except UnsureError:
         # Green over red has a smaller pulse, but nothing of the light's brightness.
         with suppress(UnsureError):
-            reds = np.column_stack([levels_of(glances, colour) for colour in ("r", "r2")])
+            reds = np.column_stack([levels_of(rois, colour) for colour in ("r", "r2")])
             hues = greens / np.where(reds > 0, reds, np.nan)
-            return _delay_ms(BeatLines(hues, glances, last_s, beats_s, _LONGEST_S))
+            return _delay_ms(BeatLines(hues, rois, last_s, beats_s, _LONGEST_S))
         raise
 
 

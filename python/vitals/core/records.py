@@ -11,7 +11,7 @@ State = Literal["starting", "absent", "moving", "still", "breath_hold", "fault"]
 
 FORMAT_VERSION = 1
 TRUTH_VERSION = 1  # Of the simulator's truth files.
-FIRST_SUBJECT = 0  # Everyone's number, until a roster gives them their own.
+FIRST_SUBJECT = 0  # Everyone's number, until a registry gives them their own.
 
 
 def run_record(settings: dict[str, Any], start_utc: str | None) -> Record:

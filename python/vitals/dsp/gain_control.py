@@ -40,7 +40,7 @@ def check_converter(full_scale: float, latency_s: float) -> None:
     check_range("the latency in seconds", latency_s, 0, 1)
 
 
-class RangeLoop:
+class GainControl:
     """Centres the offset on what the signal has lately spanned, and fits the gain to that.
 
     Gains are powers of two. It backs off before the rail, and starts again from a gain of 1 if

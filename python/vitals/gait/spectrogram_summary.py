@@ -58,7 +58,7 @@ class Outline:
     dots: Real  # The components' times and velocities, as [2, n].
 
 
-class Sketch:
+class SpectrogramSummary:
     """duration_s may be an estimate. For sweeps, people has the first walkers' own spectrograms."""
 
     def __init__(self, radar: Radar, duration_s: float) -> None:

@@ -13,7 +13,7 @@ from .limbs.components import components_of
 from .limbs.tracker import tracks_of
 from .radar import Radar
 from .records import components_record, stand_record, tracks_record, walk_record
-from .spectrogram_summary import Sketch
+from .spectrogram_summary import SpectrogramSummary
 from .steps import steps_of
 from .walk import BEHIND_M_S, Stand, Walk, foot_speed_m_s
 
@@ -21,7 +21,7 @@ _SLOWEST_WALK_M_S, _USUAL_WALK_M_S = 0.5, 1.4
 
 
 class GaitStage(Stage):
-    """tracks and components add those records after each walk. A sketch is shown everything."""
+    """tracks and components add those records after each walk. A summary is shown everything."""
 
     has_ending = True
 
@@ -32,7 +32,7 @@ class GaitStage(Stage):
         _check_rate(radar, settings.get("samp_rate", 0.0))
         super().__init__(radar.frame_rate_hz, settings)
         self.radar = radar
-        self.sketch: Sketch | None = None
+        self.summary: SpectrogramSummary | None = None
         self._wants_tracks, self._wants_components, self._method = tracks, components, method
         self._finder = WalkFinder(radar)
 
@@ -44,16 +44,16 @@ class GaitStage(Stage):
 
     def _analyse(self, samples: Samples) -> list[Record]:
         frames = self.radar.frames(samples)
-        if self.sketch:
-            self.sketch.add_frames(frames)
+        if self.summary:
+            self.summary.add_frames(frames)
         return self._records_of(self._finder.process(frames))
 
     def _records_of(self, findings: list[Walk | Stand]) -> list[Record]:
         records = []
         for found in findings:
             records += self._walk(found) if isinstance(found, Walk) else [stand_record(found)]
-            if self.sketch and isinstance(found, Stand):
-                self.sketch.add_stand(found)
+            if self.summary and isinstance(found, Stand):
+                self.summary.add_stand(found)
         return records
 
     def _walk(self, walk: Walk) -> list[Record]:
@@ -64,12 +64,12 @@ class GaitStage(Stage):
             log.warning("the walk at %.1f s: %s", record["start"], record["warning"])
         if self._wants_tracks:
             records.append(tracks_record(walk, tracks))
-        if self._wants_components or self.sketch:
+        if self._wants_components or self.summary:
             components = components_of(walk, self.radar, self._method)
             if self._wants_components:
                 records.append(components_record(walk, components))
-            if self.sketch:
-                self.sketch.add_walk(walk, record, tracks, components)
+            if self.summary:
+                self.summary.add_walk(walk, record, tracks, components)
         return records
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..targets.track import Track
 from .decision import Estimate
-from .vitals_estimator import Subject
+from .vitals_estimator import VitalsEstimator
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ _COMPARED = 20  # Events.
 
 class Source(NamedTuple):
     track: Track
-    subject: Subject
+    subject: VitalsEstimator
 
 
 def credit_after(credit: int, source: Source, ahead: Sequence[Source]) -> int:

@@ -8,12 +8,12 @@ from ..camera.locator import SkinView, has_face
 from ..camera.measures import Measures
 from ..camera.pulse import Pulse, PulsePicker
 from ..camera.pulse_spectrum import Line, around, crests_of
-from ..camera.roi_samples import BACKGROUND, EVEN_RATE_HZ, FRAME_RATE, PLACE, SKIN, blank_glances
+from ..camera.roi_samples import BACKGROUND, EVEN_RATE_HZ, FRAME_RATE, PLACE, SKIN, blank_rois
 from ..core.arrays import Real
 from ..core.findings import Cause, Finding
 from ..core.records import FIRST_SUBJECT, Record, event_record
 from ..dsp.windows import block_means, smooth
-from ..targets.epochs import Second
+from ..targets.epochs import Epoch
 from ..targets.trace import TRACE_RATE, Trace
 from .breathing.peaks import WAVE_RATE, BreathFinder, Breaths, no_breaths
 from .checks.signal_quality import breath_likeness
@@ -48,16 +48,16 @@ class PulseBreaths:
         self._finders: dict[str, BreathFinder] = {}
         self._leader = ""
 
-    def update(self, glances: Real, waveform: Real, beats: Real, t: int, end_s: float) -> Real:
+    def update(self, rois: Real, waveform: Real, beats: Real, t: int, end_s: float) -> Real:
         """The times of the breaths, or none if they are in doubt."""
-        if len(glances) < _BREATHS_NEED_S * EVEN_RATE_HZ or len(beats) < 10:
+        if len(rois) < _BREATHS_NEED_S * EVEN_RATE_HZ or len(beats) < 10:
             self._finders = {}
             return np.empty(0)
         interval_s = float(np.median(np.diff(beats)))
         pulse = around(waveform, 1 / interval_s, _SIDEBANDS)
         turning = np.gradient(np.unwrap(np.angle(pulse)))
         witnesses = [_wave(x, interval_s) for x in (np.abs(pulse), turning)]
-        signs = _signs(glances)
+        signs = _signs(rois)
         self._finders = {name: self._finders.get(name, BreathFinder()) for name in signs}
         found: dict[str, tuple[Real, float]] = {}
         for name, sign in signs.items():
@@ -75,9 +75,9 @@ class PulseBreaths:
         return found[self._leader][0]
 
 
-def _signs(glances: Real) -> dict[str, Real]:
-    skin, light = np.nansum(glances[:, SKIN], axis=1), glances[:, BACKGROUND].sum(axis=1)
-    signs = {"head": -glances[:, PLACE][:, 1], "level": skin / light if (light > 0).all() else skin}
+def _signs(rois: Real) -> dict[str, Real]:
+    skin, light = np.nansum(rois[:, SKIN], axis=1), rois[:, BACKGROUND].sum(axis=1)
+    signs = {"head": -rois[:, PLACE][:, 1], "level": skin / light if (light > 0).all() else skin}
     return {name: sign for name, sign in signs.items() if np.isfinite(sign).all() and np.ptp(sign)}
 
 
@@ -153,7 +153,7 @@ class PulseHeart:
                 heart = NOTHING
             elif _skips_in_a_jolt(pulse, heart, t, end_s):
                 return Estimate(finding=Finding(Cause.JOLT))
-            elif _miscounts(pulse, heart, line, t, end_s) or pulse.impostors.are_on_frames(
+            elif _miscounts(pulse, heart, line, t, end_s) or pulse.rejector.are_on_frames(
                 heart.events_s[heart.events_s > t - HEART_WINDOW_S]
             ):
                 heart = NOTHING
@@ -161,8 +161,8 @@ class PulseHeart:
             heart = _from_phase(pulse, line, t, end_s)
         if not heart.rate_bpm:
             return Estimate(finding=Finding(pulse.spoiler or Cause.WEAK_PULSE))
-        impostor = pulse.impostors.at(pulse.waveform, heart.rate_bpm / 60)
-        return Estimate(finding=Finding(impostor)) if impostor else heart
+        artefact = pulse.rejector.at(pulse.waveform, heart.rate_bpm / 60)
+        return Estimate(finding=Finding(artefact)) if artefact else heart
 
     def _is_clear(self, line: Line) -> bool:
         if self._last_bpm and abs(60 * line.hz / self._last_bpm - 1) < _SAME_HEART:
@@ -214,7 +214,7 @@ _SHORTEST_S, _UNDECIDED_S = 7, 20
 _DOUBT_S = 20  # How long a trace is taken for a person's without a pulse.
 
 
-class PulseSubject:
+class PulseEstimator:
     def __init__(self, pulse: str, method: str, measures: Measures) -> None:
         self._pulse_method, self._method, self._measures = pulse, method, measures
         self._heart_events, self._breath_gate = HeartEvents(), EventGate(1.0)
@@ -229,22 +229,22 @@ class PulseSubject:
         self._breaths, self._waveforms = PulseBreaths(), Waveforms()
         self._pulse_s = -np.inf
 
-    def update(self, second: Second, view: SkinView, adds_waveforms: bool) -> list[Record]:
-        t, (glances, end_s, trouble) = second.t, view
+    def update(self, epoch: Epoch, view: SkinView, adds_waveforms: bool) -> list[Record]:
+        t, (rois, end_s, trouble) = epoch.t, view
         self._view = view
         if trouble:
             self._start_afresh()
             if trouble.cause is Cause.NO_FACE:
                 self._heart_events.forget()
             return self._no_rates(t, trouble)
-        if (seen_s := len(glances) / EVEN_RATE_HZ) < _SHORTEST_S:
+        if (seen_s := len(rois) / EVEN_RATE_HZ) < _SHORTEST_S:
             return self._no_rates(t, Finding(Cause.TOO_SHORT, seen_s, _SHORTEST_S))
-        if not (pulse := self._picker.pick(glances)):
+        if not (pulse := self._picker.pick(rois)):
             self._start_afresh()
             return self._no_rates(t, Finding(Cause.DEAD_COLOURS))
 
-        heart = self._heart.update(pulse, t, end_s, float(glances[-1, FRAME_RATE]))
-        breaths = self._breaths.update(glances, pulse.waveform, heart.events_s, t, end_s)
+        heart = self._heart.update(pulse, t, end_s, float(rois[-1, FRAME_RATE]))
+        breaths = self._breaths.update(rois, pulse.waveform, heart.events_s, t, end_s)
         if heart.finding:
             return self._no_rates(t, heart.finding, *self._without_pulse(t, seen_s))
         self._pulse_s = t
@@ -261,7 +261,7 @@ class PulseSubject:
 
     def _without_pulse(self, t: int, seen_s: float) -> list[Finding]:
         """A face, or a recent pulse, shows that somebody is there."""
-        if has_face(self._view.glances) or t - self._pulse_s <= _DOUBT_S:
+        if has_face(self._view.rois) or t - self._pulse_s <= _DOUBT_S:
             return []
         is_early = seen_s < _UNDECIDED_S
         return [
@@ -275,8 +275,8 @@ class PulseSubject:
     def _decided(self, measurement: Measurement) -> tuple[Verdict, Record]:
         """The verdict, and its reading with the camera's further measures."""
         heart, findings = measurement.heart, list(measurement.findings)
-        glances = self._view.glances if heart.rate_bpm else blank_glances(0)
-        fields = self._measures(glances, self._view.end_s, heart.events_s)
+        rois = self._view.rois if heart.rate_bpm else blank_rois(0)
+        fields = self._measures(rois, self._view.end_s, heart.events_s)
         if words := fields.pop("reason", None):
             findings.append(Finding(Cause.NO_MEASURE, words=words))
         verdict = decide(measurement._replace(findings=tuple(findings)))

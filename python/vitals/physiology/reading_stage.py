@@ -5,7 +5,7 @@ from typing import Any, Generic, Protocol, TypeVar
 from ..core.arrays import Samples
 from ..core.records import Record
 from ..core.stage import Stage
-from ..targets.epochs import Second, Seconds
+from ..targets.epochs import Epoch, Epochs
 from ..targets.locator import Locator
 
 _View = TypeVar("_View")
@@ -15,7 +15,7 @@ _Seen = TypeVar("_Seen", contravariant=True)
 class Subjects(Protocol[_Seen]):
     """Measures whoever is in a locator's view, and has decide() give each a reading."""
 
-    def update(self, second: Second, view: _Seen, adds_waveforms: bool) -> list[Record]: ...
+    def update(self, epoch: Epoch, view: _Seen, adds_waveforms: bool) -> list[Record]: ...
 
     def aim(self, t: int, view: _Seen, headroom_db: float | None) -> list[Record]:
         """What helps to place the sensor."""
@@ -30,17 +30,17 @@ class ReadingStage(Stage, Generic[_View]):
         subjects: Subjects[_View],
     ) -> None:
         super().__init__(samp_rate, settings)
-        self._seconds = Seconds(samp_rate, locator.lead_s)
+        self._epochs = Epochs(samp_rate, locator.lead_s)
         self._locator, self._subjects = locator, subjects
 
     def _interrupt(self, reason: str) -> None:
-        self._seconds.interrupt(reason)
+        self._epochs.interrupt(reason)
 
     def _analyse(self, samples: Samples) -> list[Record]:
         records = []
-        for second in self._seconds.cut(samples):
-            view, adds_waveforms = self._locator.update(second), self.adds_waveforms
+        for epoch in self._epochs.cut(samples):
+            view, adds_waveforms = self._locator.update(epoch), self.adds_waveforms
             if adds_waveforms:
-                records += self._subjects.aim(second.t, view, self._headroom_db)
-            records += self._subjects.update(second, view, adds_waveforms)
+                records += self._subjects.aim(epoch.t, view, self._headroom_db)
+            records += self._subjects.update(epoch, view, adds_waveforms)
         return records

@@ -1,4 +1,4 @@
-"""The published estimators and separators as streaming stages on a displacement."""
+"""The published estimators and separators streaming over a displacement."""
 
 import math
 from collections.abc import Iterator

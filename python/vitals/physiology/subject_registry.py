@@ -5,7 +5,7 @@ from itertools import count, product
 
 from ..core.findings import Cause, Finding
 from ..core.records import FIRST_SUBJECT, Record, State
-from ..targets.epochs import Second
+from ..targets.epochs import Epoch
 from ..targets.locator import Targets
 from ..targets.trace import Trace
 from ..targets.track import Track
@@ -15,14 +15,14 @@ from .ghosts import LIMITS, Source, credit_after, same_heart
 from .heart.base import HeartMethod
 from .heart.spectral import Loopback
 from .iq_diagnostics import aim_record
-from .two_target_detector import Company
-from .vitals_estimator import Subject
+from .two_target_detector import TwoTargetDetector
+from .vitals_estimator import VitalsEstimator
 from .waveforms import Movement, Waveforms, movement_of
 
 _PERSON = "still", "breath_hold"
 _RETURN_S = 60  # Who is found again this soon, and near, keeps their number.
 
-Seat = tuple[Track, int]  # Two people may share a track.
+Slot = tuple[Track, int]  # Two people may share a track.
 
 
 class OneSubject:
@@ -31,12 +31,12 @@ class OneSubject:
     def __init__(
         self, make_heart_method: Callable[[], HeartMethod], loopback: Loopback | None
     ) -> None:
-        self._subject, self._loopback = Subject(make_heart_method), loopback
+        self._subject, self._loopback = VitalsEstimator(make_heart_method), loopback
         self._waveforms = Waveforms()
 
-    def update(self, second: Second, view: Trace, adds_waveforms: bool) -> list[Record]:
+    def update(self, epoch: Epoch, view: Trace, adds_waveforms: bool) -> list[Record]:
         if self._loopback:
-            self._loopback.follow(second.samples[:, 1:].ravel(), view.end_s)
+            self._loopback.follow(epoch.samples[:, 1:].ravel(), view.end_s)
         records = self._subject.update(view)
         if not adds_waveforms:
             return records
@@ -46,28 +46,29 @@ class OneSubject:
         return [aim_record(t, [view], headroom_db)]
 
 
-class Roster:
+class SubjectRegistry:
     """Every track goes through the physiology stages, which decide whether it is a person."""
 
     def __init__(self, make_heart_method: Callable[[], HeartMethod], splits: bool) -> None:
         self._settings = make_heart_method, splits
-        self._companies: dict[Track, Company] = {}
-        self._numbers: dict[Seat, int] = {}
-        self._credits: dict[Seat, int] = {}
+        self._detectors: dict[Track, TwoTargetDetector] = {}
+        self._numbers: dict[Slot, int] = {}
+        self._credits: dict[Slot, int] = {}
         self._gone: dict[int, tuple[int, Track]] = {}  # When and where each number was last seen.
         self._new_numbers = count()
         self._waveforms = Waveforms()
 
-    def update(self, second: Second, view: Targets, adds_waveforms: bool) -> list[Record]:
-        t, traces = second.t, view.traces
-        self._companies = {
-            track: self._companies.get(track) or Company(*self._settings) for track in traces
+    def update(self, epoch: Epoch, view: Targets, adds_waveforms: bool) -> list[Record]:
+        t, traces = epoch.t, view.traces
+        self._detectors = {
+            track: self._detectors.get(track) or TwoTargetDetector(*self._settings)
+            for track in traces
         }
         doubts = {track: track.doubt or self._copied(track) for track in traces}
         found = {
             (track, i): own
             for track, trace in traces.items()
-            for i, own in enumerate(self._companies[track].update(trace, doubts[track]))
+            for i, own in enumerate(self._detectors[track].update(trace, doubts[track]))
         }
         self._number(t)
 
@@ -75,8 +76,8 @@ class Roster:
         for (track, i), number in sorted(self._numbers.items(), key=lambda pair: pair[1]):
             found[track, i][-1] |= track.place
             records += [record | {"subject": number} for record in found[track, i]]
-            subjects[number] = self._companies[track].subjects[i]
-        verdicts = [s.verdict for company in self._companies.values() for s in company.subjects]
+            subjects[number] = self._detectors[track].subjects[i]
+        verdicts = [s.verdict for detector in self._detectors.values() for s in detector.subjects]
         waveforms = self._waveforms.records(_movements(subjects)) if adds_waveforms else []
         return waveforms + (records or [_nobody(t, verdicts, view.fault, view.is_ready)])
 
@@ -85,55 +86,55 @@ class Roster:
 
     def _copied(self, track: Track) -> Finding | None:
         """No two hearts keep step, so the fainter of two that do is what is left of the other."""
-        for other in self._companies.keys() - {track}:
-            pairs = product(self._companies[track].subjects, self._companies[other].subjects)
+        for other in self._detectors.keys() - {track}:
+            pairs = product(self._detectors[track].subjects, self._detectors[other].subjects)
             for own, theirs in ((a.measurement.heart, b.measurement.heart) for a, b in pairs):
                 is_fainter = (own.snr, track.power) < (theirs.snr, other.power)
                 if is_fainter and same_heart(own, theirs):
                     return Finding(Cause.COPIED_HEART)
         return None
 
-    def _own_seats(self) -> dict[Seat, State]:
+    def _own_slots(self) -> dict[Slot, State]:
         """Those where something lives that is no other's echo, and their states."""
         sources = {
             (track, i): Source(track, subject)
-            for track, company in self._companies.items()
-            for i, subject in enumerate(company.subjects)
+            for track, detector in self._detectors.items()
+            for i, subject in enumerate(detector.subjects)
             if subject.verdict.state != "absent"
         }
 
-        def rank_of(seat: Seat) -> tuple[bool, float]:
+        def rank_of(slot: Slot) -> tuple[bool, float]:
             """A beam on a machine hears its neighbours, so a heart of its own comes before power.
 
             Parts of one trunk take turns at being the strongest, so a number is worth 3 dB.
             """
-            track, subject = sources[seat]
+            track, subject = sources[slot]
             has_heart = subject.measurement.heart.is_given and not self._copied(track)
-            return track.leaks and not has_heart, -track.power * (1 + (seat in self._numbers))
+            return track.leaks and not has_heart, -track.power * (1 + (slot in self._numbers))
 
-        seats = sorted(sources, key=rank_of)
+        slots = sorted(sources, key=rank_of)
         credits, self._credits, own = self._credits, {}, {}
-        for rank, seat in enumerate(seats):
-            ahead = [sources[other] for other in seats[:rank] if other[0] is not seat[0]]
-            self._credits[seat] = credit_after(credits.get(seat, 0), sources[seat], ahead)
-            if not ahead or self._credits[seat] >= (
-                1 if seat in self._numbers else LIMITS.to_appear
+        for rank, slot in enumerate(slots):
+            ahead = [sources[other] for other in slots[:rank] if other[0] is not slot[0]]
+            self._credits[slot] = credit_after(credits.get(slot, 0), sources[slot], ahead)
+            if not ahead or self._credits[slot] >= (
+                1 if slot in self._numbers else LIMITS.to_appear
             ):
-                own[seat] = sources[seat].subject.verdict.state
+                own[slot] = sources[slot].subject.verdict.state
         return own
 
     def _number(self, t: int) -> None:
-        states = self._own_seats()
-        for seat in [seat for seat in self._numbers if seat not in states]:
-            self._gone[self._numbers.pop(seat)] = t, seat[0]
+        states = self._own_slots()
+        for slot in [slot for slot in self._numbers if slot not in states]:
+            self._gone[self._numbers.pop(slot)] = t, slot[0]
         self._gone = {n: last for n, last in self._gone.items() if t - last[0] < _RETURN_S}
-        for track, company in self._companies.items():
-            for seat in product([track], range(len(company.subjects))):
-                is_clear = states.get(seat) in _PERSON and not (track.doubt or self._copied(track))
-                if is_clear and seat not in self._numbers:
-                    self._numbers[seat] = self._free_number(track)
+        for track, detector in self._detectors.items():
+            for slot in product([track], range(len(detector.subjects))):
+                is_clear = states.get(slot) in _PERSON and not (track.doubt or self._copied(track))
+                if is_clear and slot not in self._numbers:
+                    self._numbers[slot] = self._free_number(track)
             track.is_held = (track, 0) in self._numbers
-            track.is_holding = company.subjects[0].verdict.state == "breath_hold"
+            track.is_holding = detector.subjects[0].verdict.state == "breath_hold"
 
     def _free_number(self, track: Track) -> int:
         distances = {n: track.distance(old) for n, (_, old) in self._gone.items()}
@@ -143,7 +144,7 @@ class Roster:
         return number
 
 
-def _movements(subjects: dict[int, Subject]) -> dict[int, Movement]:
+def _movements(subjects: dict[int, VitalsEstimator]) -> dict[int, Movement]:
     return {n: movement_of(*subject.calm) for n, subject in subjects.items() if subject.calm}
 
 

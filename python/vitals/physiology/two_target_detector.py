@@ -10,20 +10,20 @@ from ..targets.splitting import Splitter
 from ..targets.trace import Trace
 from .ghosts import same_heart
 from .heart.base import IDLE_EVERY_S, SAME_RATE, HeartMethod
-from .vitals_estimator import Subject
+from .vitals_estimator import VitalsEstimator
 
 _MEMORY_S = 45  # How long two are believed in since their hearts last differed.
 
 
-class Company:
+class TwoTargetDetector:
     """Two are believed in only when each part has a heartbeat of its own."""
 
-    _parts: list[Subject]
+    _parts: list[VitalsEstimator]
     _two_until_s: float
 
     def __init__(self, make_heart_method: Callable[[], HeartMethod], splits: bool) -> None:
         self._make_heart_method, self._splits = make_heart_method, splits
-        self._whole = Subject(make_heart_method)
+        self._whole = VitalsEstimator(make_heart_method)
         self.subjects = [self._whole]  # Those whose records were last given.
         self._forget()
 
@@ -38,7 +38,7 @@ class Company:
         if not self._parts or not trace.t % IDLE_EVERY_S:
             self._splitter.fit(trace)
             self._is_clean = self._splitter.is_clean(trace)
-        self._parts = self._parts or [Subject(self._make_heart_method) for _ in range(2)]
+        self._parts = self._parts or [VitalsEstimator(self._make_heart_method) for _ in range(2)]
         hearts = (part.measurement.heart for part in self._parts)
         mixed = None if self._is_clean and not same_heart(*hearts) else Finding(Cause.TWO_PEOPLE)
         pairs = zip(self._parts, self._splitter.parts(trace), strict=True)

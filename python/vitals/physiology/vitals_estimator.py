@@ -16,7 +16,7 @@ from .heart.base import HeartMethod
 from .heart.hrv import HeartEvents
 
 
-class Subject:
+class VitalsEstimator:
     # These three are of the last second.
     measurement: Measurement
     verdict: Verdict

@@ -9,9 +9,9 @@ from ..core.signal import SweepFormat
 from ..dsp.products import mix
 from ..dsp.windows import changes_of
 from ..frontends.sweeps.range_profile import range_bins
-from .epochs import Second
+from .epochs import Epoch
 from .locator import RADAR_LEAD_S, Targets
-from .mti import Mover, MoverFinder, ghost_shares
+from .mti import MovingTarget, MovingTargetIndicator, ghost_shares
 from .receiver_faults import frames_fault
 from .trace import TRACE_S, Trace
 from .track import Track, combined, combining_weights
@@ -26,7 +26,7 @@ _RETURN_M = 0.5
 
 
 class RangeTrack(Track):
-    def __init__(self, mover: Mover, form: SweepFormat, centre_method: str, t: int) -> None:
+    def __init__(self, mover: MovingTarget, form: SweepFormat, centre_method: str, t: int) -> None:
         super().__init__(form.frame_rate_hz, form.carrier_hz, centre_method, t)
         self.range_m, self.power = mover.range_m, mover.power
         self.ghost_s = 0  # For how long its mover has looked like a ghost.
@@ -39,7 +39,7 @@ class RangeTrack(Track):
         return abs(self.range_m - other.range_m) / _RETURN_M
 
 
-class PeopleByRange:
+class RangeLocator:
     """Keeps a track for whatever moves and is no ghost. Physiology decides which are people."""
 
     lead_s = RADAR_LEAD_S
@@ -47,41 +47,41 @@ class PeopleByRange:
     def __init__(self, form: SweepFormat, centre_method: str) -> None:
         self._form, self._centre_method = form, centre_method
         self._bins = range_bins(form)
-        self._finder = MoverFinder(self._bins, form.frame_rate_hz)
-        self._past: deque[Second] = deque(maxlen=TRACE_S)
+        self._finder = MovingTargetIndicator(self._bins, form.frame_rate_hz)
+        self._past: deque[Epoch] = deque(maxlen=TRACE_S)
         self._tracks: list[RangeTrack] = []
 
-    def update(self, second: Second) -> Targets:
+    def update(self, epoch: Epoch) -> Targets:
         """The tracks come nearest first."""
-        frames = second.samples.reshape(-1, self._form.n_channels, self._form.n_steps)
-        self._past.append(second := self._bridged(second._replace(samples=frames)))
-        if fault := second.told or frames_fault(second.samples):
+        frames = epoch.samples.reshape(-1, self._form.n_channels, self._form.n_steps)
+        self._past.append(epoch := self._bridged(epoch._replace(samples=frames)))
+        if fault := epoch.told or frames_fault(epoch.samples):
             self._finder.interrupt()
-        elif len(second.samples):
-            movers = self._finder.update(second.samples)
-            self._assign(movers, second.t)
-            self._weigh(movers, second.t)
-        traces: dict[Track, Trace] = {track: track.trace(second) for track in self._tracks}
+        elif len(epoch.samples):
+            movers = self._finder.update(epoch.samples)
+            self._assign(movers, epoch.t)
+            self._weigh(movers, epoch.t)
+        traces: dict[Track, Trace] = {track: track.trace(epoch) for track in self._tracks}
         levels = self._finder.levels
         profile = None if fault or levels is None else (self._bins.ranges_m, levels)
         return Targets(traces, fault, self._finder.is_ready, profile)
 
-    def _bridged(self, second: Second) -> Second:
+    def _bridged(self, epoch: Epoch) -> Epoch:
         """A broken sweep or two should not start everybody's rates afresh."""
-        frames = second.samples
+        frames = epoch.samples
         is_whole = np.isfinite(frames).all(axis=(1, 2))
         n_broken = len(frames) - is_whole.sum()
         if not n_broken:
-            return second
+            return epoch
         if not is_whole.any() or n_broken > max(1, _BRIDGE_S * self._form.frame_rate_hz):
-            return second._replace(samples=np.full_like(frames, np.nan))
+            return epoch._replace(samples=np.full_like(frames, np.nan))
         whole = np.flatnonzero(is_whole)
         places = np.interp(np.arange(len(frames)), whole, np.arange(len(whole)))
         before, after = (frames[whole[f(places).astype(int)]] for f in (np.floor, np.ceil))
         frames = before + (after - before) * (places % 1)[:, None, None].astype(np.float32)
-        return second._replace(samples=frames, told=None, is_interrupted=False)
+        return epoch._replace(samples=frames, told=None, is_interrupted=False)
 
-    def _assign(self, movers: list[Mover], t: int) -> None:
+    def _assign(self, movers: list[MovingTarget], t: int) -> None:
         near_m = 1.5 * self._bins.resolution_m
         pairs = [(track, mover) for track in self._tracks for mover in movers]
         free = list(movers)
@@ -100,7 +100,7 @@ class PeopleByRange:
                 self._tracks.append(RangeTrack(mover, self._form, self._centre_method, t))
         self._tracks.sort(key=lambda track: track.range_m)
 
-    def _weigh(self, movers: list[Mover], t: int) -> None:
+    def _weigh(self, movers: list[MovingTarget], t: int) -> None:
         # While a breath is held there is too little movement to weigh by.
         tracks = [track for track in self._tracks if track.seen_s == t and not track.ghost_s]
         if not tracks:
@@ -123,9 +123,7 @@ class PeopleByRange:
         """The last frames, thinned out, and their rate."""
         rate = self._form.frame_rate_hz
         stride = max(1, int(rate / 20))
-        frames = np.concatenate(
-            [second.samples[::stride] for second in list(self._past)[-seconds:]]
-        )
+        frames = np.concatenate([epoch.samples[::stride] for epoch in list(self._past)[-seconds:]])
         return frames.astype(complex), rate / stride
 
 

@@ -9,7 +9,7 @@ from ..core.arrays import Complex
 from ..core.errors import check_range
 from ..core.findings import Cause, Finding
 from ..core.units import radians_per_metre
-from .epochs import Second
+from .epochs import Epoch
 from .motion import MotionDetector
 from .phase_unwrapping import LOWEST_CARRIER_HZ, unwound
 from .receiver_faults import OffsetDetector, receiver_fault
@@ -21,7 +21,7 @@ _TWITCH_S = 2  # The longest movement that leaves a person where they were.
 _PIECE = TRACE_RATE // 5  # The demodulator refits this often.
 
 
-class OnePerson:
+class PhaseDemodulator:
     """Gives a trace for each second of a channel."""
 
     def __init__(self, samp_rate: float, carrier_hz: float, centre_method: str) -> None:
@@ -41,7 +41,7 @@ class OnePerson:
         self._n_resampled = 0
         self._first_s: float | None = None
 
-    def trace(self, raw: Second) -> Trace:
+    def trace(self, raw: Epoch) -> Trace:
         """Seconds must follow each other, and may start anywhere."""
         self._first_s = raw.first / self._samp_rate if self._first_s is None else self._first_s
         second = self._resampler.process(raw.samples)

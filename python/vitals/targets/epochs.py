@@ -9,7 +9,7 @@ from ..core.arrays import Samples
 from ..core.findings import Finding, gap_finding
 
 
-class Second(NamedTuple):
+class Epoch(NamedTuple):
     t: int
     first: int  # The number of its first sample.
     samples: Samples
@@ -17,7 +17,7 @@ class Second(NamedTuple):
     is_interrupted: bool  # Whether that was in this second.
 
 
-class Seconds:
+class Epochs:
     """Each ends lead_s early, so that filters do not hold back a recording's last one."""
 
     def __init__(self, samp_rate: float, lead_s: float) -> None:
@@ -30,14 +30,14 @@ class Seconds:
     def interrupt(self, reason: str) -> None:
         self._told, self._is_interrupted = gap_finding(reason), True
 
-    def cut(self, samples: Samples) -> Iterator[Second]:
+    def cut(self, samples: Samples) -> Iterator[Epoch]:
         before = samples[:0] if self._pending is None else self._pending
         self._pending = np.concatenate([before, samples])
         while len(self._pending) >= (n := self._end_of(self._t + 1) - self._end_of(self._t)):
             part, self._pending = self._pending[:n], self._pending[n:]
             if not self._is_interrupted and np.isfinite(part).all():
                 self._told = None
-            yield Second(self._t + 1, self._end_of(self._t), part, self._told, self._is_interrupted)
+            yield Epoch(self._t + 1, self._end_of(self._t), part, self._told, self._is_interrupted)
             self._t, self._is_interrupted = self._t + 1, False
 
     def _end_of(self, t: int) -> int:

@@ -4,8 +4,8 @@ from typing import NamedTuple, Protocol, TypeVar
 
 from ..core.arrays import Real
 from ..core.findings import Finding
-from .demodulator import OnePerson
-from .epochs import Second
+from .demodulator import PhaseDemodulator
+from .epochs import Epoch
 from .trace import Trace
 from .track import Track
 
@@ -15,7 +15,7 @@ _View = TypeVar("_View", covariant=True)
 class Locator(Protocol[_View]):
     lead_s: float  # How early a second is to end.
 
-    def update(self, second: Second) -> _View: ...
+    def update(self, epoch: Epoch) -> _View: ...
 
 
 RADAR_LEAD_S = 0.03
@@ -36,7 +36,7 @@ class SingleTarget:
     lead_s = RADAR_LEAD_S
 
     def __init__(self, samp_rate: float, carrier_hz: float, centre_method: str) -> None:
-        self._person = OnePerson(samp_rate, carrier_hz, centre_method)
+        self._demodulator = PhaseDemodulator(samp_rate, carrier_hz, centre_method)
 
-    def update(self, second: Second) -> Trace:
-        return self._person.trace(second._replace(samples=second.samples[:, 0].copy()))
+    def update(self, epoch: Epoch) -> Trace:
+        return self._demodulator.trace(epoch._replace(samples=epoch.samples[:, 0].copy()))

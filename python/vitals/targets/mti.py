@@ -50,13 +50,13 @@ _LEFT_OF_A_COPY = 0.03
 
 
 @dataclass(frozen=True)
-class Mover:
+class MovingTarget:
     range_m: float
     power: float
     is_ghost: bool  # Or a sidelobe, or leakage.
 
 
-class MoverFinder:
+class MovingTargetIndicator:
     """Finds the ranges at which something moves (after Foroughian 7.1).
 
     A wall's ghost and a sidelobe are copies of a nearer or stronger echo. So each mover that is
@@ -79,7 +79,7 @@ class MoverFinder:
     def interrupt(self) -> None:
         self._last = None
 
-    def update(self, frames: Complex) -> list[Mover]:
+    def update(self, frames: Complex) -> list[MovingTarget]:
         """Take a second of whole frames."""
         means = frames[len(frames) % self._stride :].reshape(-1, self._stride, *frames.shape[1:])
         slow = means.mean(axis=1, dtype=complex)
@@ -89,7 +89,7 @@ class MoverFinder:
             self._steps.append(self._bins.profiles(np.diff(slow, axis=0)))
         return self._movers() if self.is_ready else []
 
-    def _movers(self) -> list[Mover]:
+    def _movers(self) -> list[MovingTarget]:
         steps = np.concatenate(self._steps)
         changes = changes_of(np.cumsum(steps, axis=0, out=steps), self._rate)
         powers = self._powers(changes)
@@ -100,7 +100,7 @@ class MoverFinder:
         least = max(_OVER_NOISE, _DYNAMIC_RANGE * first.max())
 
         ranges_m, near_m = self._bins.ranges_m, 1.5 * self._bins.resolution_m
-        found: dict[int, Mover] = {}
+        found: dict[int, MovingTarget] = {}
         visits = np.zeros(len(level))
         for _ in range(_MOST_ROUNDS):
             # Chest and belly are two movements, so each place is subtracted twice.
@@ -116,13 +116,13 @@ class MoverFinder:
                     not self._bins.usable_m[0] < range_m < self._bins.usable_m[1]
                     or level[peak] < _LEFT_OF_A_COPY * first[peak]
                 )
-                found[peak] = Mover(float(range_m), float(level[peak]), is_ghost)
+                found[peak] = MovingTarget(float(range_m), float(level[peak]), is_ghost)
             visits += np.abs(ranges_m - ranges_m[peak]) < near_m
             changes -= copies
             level = self._powers(changes).mean(axis=0) + 1e-12
 
         gone = [i for i in _peaks(first, least) if not visits[i]]
-        return [*found.values(), *(Mover(float(ranges_m[i]), first[i], True) for i in gone)]
+        return [*found.values(), *(MovingTarget(float(ranges_m[i]), first[i], True) for i in gone)]
 
     def _powers(self, changes: Complex) -> Real:
         """A percentile of the last seconds forgets a burst of movement sooner than a mean."""

@@ -12,8 +12,8 @@ import numpy as np
 from ..core.arrays import Complex, Real
 from ..core.findings import Finding
 from ..dsp.products import mix
-from .demodulator import OnePerson
-from .epochs import Second
+from .demodulator import PhaseDemodulator
+from .epochs import Epoch
 from .trace import Trace
 
 # Weights stay while they, and the channel that they give, share this much with the best.
@@ -68,7 +68,7 @@ class Track(ABC):
     def distance(self, other: Any) -> float:
         """From another of its kind. Under 1, the same person may have come back."""
 
-    def weigh(self, weights: Complex, past: Sequence[Second], changes: Complex) -> None:
+    def weigh(self, weights: Complex, past: Sequence[Epoch], changes: Complex) -> None:
         """Offer the best weights for these changes. past ends with the second that comes next."""
         if self.weights is not None and (
             past[-1].t < self._weighed_s + _PATIENCE_S
@@ -79,16 +79,16 @@ class Track(ABC):
         ):
             return
         self.weights, self._weighed_s = weights, past[-1].t
-        self._person = OnePerson(*self._settings)
-        whole = [second.samples[0] for second in past if np.isfinite(second.samples[:1]).any()]
+        self._demodulator = PhaseDemodulator(*self._settings)
+        whole = [epoch.samples[0] for epoch in past if np.isfinite(epoch.samples[:1]).any()]
         self._static = whole[-1] if whole else 0  # Taking it out spares the digits of a float.
-        for second in past[:-1]:
-            self.trace(second)
+        for epoch in past[:-1]:
+            self.trace(epoch)
 
-    def trace(self, second: Second) -> Trace:
+    def trace(self, epoch: Epoch) -> Trace:
         assert self.weights is not None
-        channel = combined(second.samples - self._static, self.weights).astype(np.complex64)
-        trace = self._person.trace(second._replace(samples=channel))
+        channel = combined(epoch.samples - self._static, self.weights).astype(np.complex64)
+        trace = self._demodulator.trace(epoch._replace(samples=channel))
         if trace.disturbance and not trace.is_broken:
             self.moved_s = max(self.moved_s, trace.t)
         return trace

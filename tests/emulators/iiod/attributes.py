@@ -167,19 +167,19 @@ def _oscillator(chip, side):
 
 
 def _receive_core(board):
-    rails = _rails(board, False, "le:S12/16>>0")
+    rails = _clipping(board, False, "le:S12/16>>0")
     core = board.receiver
     return Device("iio:device3", "cf-ad9361-lpc", rails, [], [_registers(core)], core)
 
 
 def _transmit_core(board):
     core = board.transmitter
-    channels = _rails(board, True, "le:S16/16>>0")
+    channels = _clipping(board, True, "le:S16/16>>0")
     channels += [_tone(board, index) for index in range(len(core.tones))]
     return Device("iio:device2", "cf-ad9361-dds-core-lpc", channels, [], [_registers(core)], core)
 
 
-def _rails(board, is_output, sample_format):
+def _clipping(board, is_output, sample_format):
     def rates():
         return int(board.chip.rate), int(board.chip.rate) // 8
 

@@ -92,7 +92,7 @@ class Transmitter:
 
     def active_channels(self):
         if self.selected == "buffer":
-            return {rail // 2 for rail in self._rails} if self._buffer else set()
+            return {rail // 2 for rail in self._clipping} if self._buffer else set()
         sounding = {index // 4 for index, tone in enumerate(self.tones) if tone.scale}
         return sounding if self.selected == "dds" else set()
 
@@ -106,7 +106,7 @@ class Transmitter:
         self.is_open = self.is_owned
 
     def open(self, size, rails, is_cyclic):
-        self._rails, self._is_cyclic, self._depth = rails, is_cyclic, self.buffers_count
+        self._clipping, self._is_cyclic, self._depth = rails, is_cyclic, self.buffers_count
         self.selected, self._buffer = "buffer", None
         self.is_owned = self.is_open = True
         self.opens += 1
@@ -142,9 +142,9 @@ class Transmitter:
 
     def _decode(self, data):
         """The converter takes the top 12 of the 16 bits."""
-        codes = np.frombuffer(data, "<i2").reshape(-1, len(self._rails)) >> 4
+        codes = np.frombuffer(data, "<i2").reshape(-1, len(self._clipping)) >> 4
         rails = np.zeros((self._channels, len(codes), 2), np.float32)
-        for column, rail in enumerate(self._rails):
+        for column, rail in enumerate(self._clipping):
             rails[rail // 2, :, rail % 2] = codes[:, column]
         return (rails / 2048).view(np.complex64)[..., 0]
 

@@ -1,4 +1,4 @@
-"""The single stages of an array. Each takes vectors of slow complex channels."""
+"""The single estimators of an array. Each takes vectors of slow complex channels."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -30,8 +30,8 @@ class person_counter(WindowBlock):
         form: str = "fft",
     ) -> None:
         settings = samp_rate, n_antennas, window_s, false_alarm, dynamic_range_db, form
-        make_stage = partial(PersonCounter, *settings)
-        super().__init__(make_stage, samp_rate, (np.complex64, n_antennas), PersonCounter.kind)
+        make_estimator = partial(PersonCounter, *settings)
+        super().__init__(make_estimator, samp_rate, (np.complex64, n_antennas), PersonCounter.kind)
 
 
 class direction_finder(WindowBlock):
@@ -48,8 +48,10 @@ class direction_finder(WindowBlock):
         correction: Complex | None = None,
     ) -> None:
         array = LineArray(n_antennas, carrier_hz, spacing_m, correction)
-        make_stage = partial(DirectionFinder, samp_rate, array, window_s)
-        super().__init__(make_stage, samp_rate, (np.complex64, n_antennas), DirectionFinder.kind)
+        make_estimator = partial(DirectionFinder, samp_rate, array, window_s)
+        super().__init__(
+            make_estimator, samp_rate, (np.complex64, n_antennas), DirectionFinder.kind
+        )
 
 
 class _Combiner(Block):
@@ -95,10 +97,10 @@ class blind_separator(_Combiner):
         self, samp_rate: float, n_antennas: int, n_people: int, *, separation: str = "joint"
     ) -> None:
         check_range("the number of antennas", n_antennas, 2, MAX_ANTENNAS)
-        self._make_stage = partial(BlindSeparator, samp_rate, n_antennas, n_people, separation)
+        self._make_estimator = partial(BlindSeparator, samp_rate, n_antennas, n_people, separation)
         self.start()  # Bad settings fail now.
         super().__init__(n_antennas, n_people)
 
     def start(self) -> bool:
-        self._combine = self._make_stage().process
+        self._combine = self._make_estimator().process
         return True

@@ -1,4 +1,4 @@
-"""A video, a trace of colours or a live camera, as a source of glances."""
+"""A video, a trace of colours or a live camera, as a source of ROI samples."""
 
 from collections.abc import Iterator
 from functools import partial

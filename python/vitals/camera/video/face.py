@@ -161,7 +161,7 @@ _NEAR = 0.8  # Face widths; two heads cannot be closer.
 _LOYALTY_S = 10.0  # Until the beats of a lost face have left the heart rate's window.
 
 
-class Sighting(NamedTuple):
+class Detection(NamedTuple):
     colour: Real
     place: Real  # In widths of the face when first seen, so that no change of size moves it.
 
@@ -177,7 +177,7 @@ class Face:
         self._n_misses = 0
         self._has_warned = False
 
-    def process(self, time_s: float, picture: Real) -> Sighting | None:
+    def process(self, time_s: float, picture: Real) -> Detection | None:
         if self._held is None and time_s >= self._due_s:
             self._search(time_s, picture)
         if self._held is None:
@@ -194,7 +194,7 @@ class Face:
         colour = skin.colour(alignment.view, step_s)
         if time_s < self._blank_until_s:
             return None
-        return Sighting(colour, alignment.pose[:2, 2] / self._unit)
+        return Detection(colour, alignment.pose[:2, 2] / self._unit)
 
     def _search(self, time_s: float, picture: Real) -> None:
         self._due_s = time_s + _SEARCH_EVERY_S

@@ -1,4 +1,4 @@
-"""Glances from a video file or a live camera. No picture is stored or sent anywhere."""
+"""ROI samples from a video file or a live camera. No picture is stored or sent anywhere."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -26,7 +26,7 @@ class Video:
     ) -> None:
         # These need the optional packages.
         from .live_camera import LiveCamera
-        from .roi_averager import Glancer
+        from .roi_averager import RoiAverager
         from .video_file import VideoFile
 
         self.is_live = isinstance(source, int)
@@ -38,31 +38,31 @@ class Video:
         self.start_utc = self._frames.start_utc
         region, other = ((0, 0, *self.size) if r == WHOLE_FRAME else r for r in (region, other))
         try:
-            self._glancer = Glancer(self.size, region, other)
+            self._averager = RoiAverager(self.size, region, other)
         except BaseException:
             self.close()
             raise
 
     def chunks(self) -> Iterator[tuple[Real, Real]]:
-        """Times from the first frame, and glances, until the video ends or is closed.
+        """Times from the first frame, and ROI samples, until the video ends or is closed.
 
         A camera gives each frame at once, and an empty chunk every 50 ms while it has none.
         """
-        return without_brief_blanks(self._glances())
+        return without_brief_blanks(self._rois())
 
     def close(self) -> None:
         """May be called twice, and from any thread."""
         self._frames.close()
 
-    def _glances(self) -> Iterator[tuple[Real, Real]]:
+    def _rois(self) -> Iterator[tuple[Real, Real]]:
         times_s: list[float] = []
-        glances: list[Real] = []
+        rois: list[Real] = []
         for frame in self._frames:
             if frame is not None:
                 times_s.append(frame.time_s)
-                glances.append(self._glancer.process(frame))
+                rois.append(self._averager.process(frame))
             if self.is_live or len(times_s) == _FILE_CHUNK:
-                yield np.array(times_s), np.reshape(glances, (-1, WIDTH))
-                times_s, glances = [], []
+                yield np.array(times_s), np.reshape(rois, (-1, WIDTH))
+                times_s, rois = [], []
         if times_s:
-            yield np.array(times_s), np.array(glances)
+            yield np.array(times_s), np.array(rois)

@@ -1,11 +1,11 @@
-"""Reduces each frame to a glance."""
+"""Reduces each frame to an ROI sample."""
 
 import math
 
 import numpy as np
 
 from ...core.arrays import Real
-from ..roi_samples import BACKGROUND, OTHER, PLACE, SKIN, blank_glances
+from ..roi_samples import BACKGROUND, OTHER, PLACE, SKIN, blank_rois
 from .face import Face
 from .face_alignment import width_of
 from .frames import Frame, Region, check_region
@@ -59,7 +59,7 @@ class Background:
         return sums / (self._n_rows * np.diff(self._xs)[:, None])
 
 
-class Glancer:
+class RoiAverager:
     def __init__(self, size: tuple[int, int], region: Region | None, other: Region | None) -> None:
         self._regions = [(part, r) for part, r in ((SKIN, region), (OTHER, other)) if r is not None]
         self._taken: list[Box] = []
@@ -72,19 +72,19 @@ class Glancer:
         self._background = Background(size)
 
     def process(self, frame: Frame) -> Real:
-        glance, (time_s, picture) = blank_glances(1)[0], frame
+        roi, (time_s, picture) = blank_rois(1)[0], frame
         if picture is None:
-            return glance
+            return roi
         taken = self._taken
         for part, (x, y, width, height) in self._regions:
-            glance[part] = cv2.mean(picture[y : y + height, x : x + width])[:3]
+            roi[part] = cv2.mean(picture[y : y + height, x : x + width])[:3]
         if self._face:
-            if sighting := self._face.process(time_s, picture):
-                glance[SKIN], glance[PLACE] = sighting
+            if detection := self._face.process(time_s, picture):
+                roi[SKIN], roi[PLACE] = detection
             if self._face.pose is not None:
                 taken = [*taken, *_person(self._face.pose)]
-        glance[BACKGROUND] = self._background.colour(time_s, picture, taken)
-        return glance
+        roi[BACKGROUND] = self._background.colour(time_s, picture, taken)
+        return roi
 
 
 def _person(pose: Real) -> list[Box]:

@@ -95,8 +95,8 @@ def _add_sessions(parser: argparse.ArgumentParser, kind: str, value: str) -> Non
 
 
 def _calibrate_camera(args: argparse.Namespace) -> None:
-    from ...camera.calibration_curves import PRESSURE, SPO2, scale_text
-    from ...camera.calibration_fit import fit_scale, scale_record, session_of
+    from ...camera.calibration_curves import PRESSURE, SPO2, curve_text
+    from ...camera.calibration_fit import curve_record, fit_curve, session_of
     from ...evaluation.references.text import read_oximeter
     from ...recordings.dates import parse_utc
     from ...recordings.json_files import read_records
@@ -120,13 +120,13 @@ def _calibrate_camera(args: argparse.Namespace) -> None:
         with blaming(Path(value)):
             series = read_oximeter(Path(value), args.column, args.offset, start)
             points += session.paired_with_series(*series)
-    scale = fit_scale(kind, colours, points)
+    curve = fit_curve(kind, colours, points)
     source = {
         "files": [Path(name).name for name, _ in args.session],
         "points": [{kind.raw: raw, **values} for raw, values in points],
     }
-    save_text(Path(args.output), scale_text(scale, source), args.force)
-    printer(args.jsonl)(scale_record(scale, len(points)))
+    save_text(Path(args.output), curve_text(curve, source), args.force)
+    printer(args.jsonl)(curve_record(curve, len(points)))
 
 
 def _values(kind: "Kind", text: str) -> dict[str, float] | None:

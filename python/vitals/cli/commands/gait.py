@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> None:
     reserve_stdout()
     from ...chain import build
     from ...gait.records import FIELDS
-    from ...gait.spectrogram_summary import Sketch
+    from ...gait.spectrogram_summary import SpectrogramSummary
     from ...gait.stage import GaitStage
     from ...outputs.reports.gait import GaitReport, save_picture
     from ...outputs.reports.page import ending_of
@@ -53,12 +53,12 @@ def run(args: argparse.Namespace) -> None:
     report = args.report and GaitReport(args.report, Path(args.file).name, args.force)
     if args.picture or report:
         figure_type()
-        stage.sketch = Sketch(stage.radar, recording.duration_s)
+        stage.summary = SpectrogramSummary(stage.radar, recording.duration_s)
     show, kinds = printer(args.jsonl), set()
 
     def save_report(_: object, error: BaseException | None, __: object) -> None:
-        if stage.sketch and (stage.elapsed_s or not error):
-            report.save(stage.sketch, stage.elapsed_s, ending_of(error))
+        if stage.summary and (stage.elapsed_s or not error):
+            report.save(stage.summary, stage.elapsed_s, ending_of(error))
 
     with ExitStack() as files:
         if report:
@@ -75,9 +75,9 @@ def run(args: argparse.Namespace) -> None:
                 report.add(record)
     if "walk" not in kinds:
         log.warning("no walk was found in these %.3g s", stage.elapsed_s)
-    if args.picture and stage.sketch:
+    if args.picture and stage.summary:
         with new_file(Path(args.picture), args.force) as file:
-            save_picture(stage.sketch, Path(args.file).name, file, picture_kind(args.picture))
+            save_picture(stage.summary, Path(args.file).name, file, picture_kind(args.picture))
 
 
 def _check_outputs(args: argparse.Namespace) -> None:

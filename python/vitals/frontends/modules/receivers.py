@@ -10,8 +10,8 @@ from ...core.arrays import Complex, Samples
 from ...core.errors import InputError, check_range
 from ...core.findings import Cause
 from ..cw import Downconverter
-from ..setups.base import LOST, SetupStage, check_inputs, settled_rate
-from ..setups.clipping import Rails
+from ..setups.base import LOST, SetupStep, check_inputs, settled_rate
+from ..setups.clipping import ClippingDetector
 from .ac_coupling import FLOORS_HZ, PASS_HZ, SETTLE_S, Budget, HumFilter, Inverse, NoiseBudget
 from .null_point import NullGate
 
@@ -26,8 +26,8 @@ ONE_SIDED = "I and Q hold only one signal; check the wiring, or use the set-up '
 _LEAST_NOISE = 1e-9  # Of the movement's power, in 1 Hz. Less would pass for a broken Q.
 
 
-class ModuleStage(SetupStage):
-    """What the stages of radar modules with audio outputs share.
+class ModuleStep(SetupStep):
+    """What the steps of radar modules with audio outputs share.
 
     Rejects hum, and undoes the coupling down to the lowest floor that the noise allows.
 
@@ -49,7 +49,7 @@ class ModuleStage(SetupStage):
         self._forgetting = _FORGETTING[len(corners_hz)]
         self._settling_s = _SETTLING_S[len(corners_hz)]
         self._tuner = Downconverter(samp_rate, 0.0, self.out_rate, 1)
-        self._rails, self._n_taken = Rails(1 if self.is_real else 2), 0
+        self._clipping, self._n_taken = ClippingDetector(1 if self.is_real else 2), 0
         self._clips: deque[float] = deque(maxlen=4096)  # As outputs, of which it has not yet told.
         self._hum = HumFilter(self.out_rate)
         self._hop = round(_HOP_S * self.out_rate)
@@ -84,7 +84,7 @@ class ModuleStage(SetupStage):
 
     def _unclipped(self, samples: Samples) -> Complex:
         parts = samples if self.is_real else np.column_stack([samples.real, samples.imag])
-        clipped = np.flatnonzero(self._rails.reached(parts))
+        clipped = np.flatnonzero(self._clipping.reached(parts))
         self._clips.extend((self._n_taken + clipped) * self.out_rate // self.samp_rate)
         self._n_taken += len(samples)
         whole = samples.astype(np.complex64)
@@ -142,7 +142,7 @@ class ModuleStage(SetupStage):
             )
 
 
-class AcRestorer(ModuleStage):
+class AcRestorer(ModuleStep):
     """I and Q from an AC-coupled receiver (Yavari 2015, 2.3 and 4.2).
 
     corners_hz has one entry for each first-order high-pass that the signal has met.
@@ -170,12 +170,12 @@ class AcRestorer(ModuleStage):
         return ONE_SIDED if any(moving) and not all(moving) else None
 
 
-class SingleChannelReceiver(ModuleStage):
+class SingleChannelReceiver(ModuleStep):
     """A receiver with one mixer, and so no Q (Yavari 2015, 2.2.1).
 
     The signal becomes I. Q is made-up noise like I's own, as at a receiver's optimum point.
 
-    Later stages compare I with Q to tell a person from noise, and so still can.
+    Later steps compare I with Q to tell a person from noise, and so still can.
     """
 
     is_real = True

@@ -25,7 +25,7 @@ _MARGIN = 1.25  # A line may be this much stronger than it was in the empty room
 _RIDGE = 1e-3
 
 
-class EmptyRoom:
+class BackgroundSubtractor:
     """The lines in the spectrum of an empty room's packets, and their subtraction from others.
 
     The line at zero is the static echo, which in the raw samples is the comb at the packet rate.
@@ -47,7 +47,9 @@ class EmptyRoom:
         return len(self.lines_hz) > 0 and self._learned_s < _LEARN_S
 
     @classmethod
-    def recorded_in(cls, name: FileName, samp_rate: float, packet_rate: float) -> "EmptyRoom":
+    def recorded_in(
+        cls, name: FileName, samp_rate: float, packet_rate: float
+    ) -> "BackgroundSubtractor":
         """samp_rate is for a file that states none."""
         path = Path(name)
         stream = open_files(path, None, Hints(None, None, None))

@@ -1,4 +1,4 @@
-"""What the stages of all special set-ups share."""
+"""What the steps of all special set-ups share."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ..cw import channel_rate
 LOST = complex(np.nan, np.nan)
 
 
-class SetupStage(Step):
+class SetupStep(Step):
     """Receivers' samples in, and slow channels out.
 
     Each is made from samp_rate, if_freq, out_rate (0 lets it choose), n_inputs and its own

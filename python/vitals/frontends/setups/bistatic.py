@@ -10,7 +10,7 @@ from ...core.errors import InputError
 from ...core.findings import Cause
 from ...dsp.windows import block_means
 from ..cw import Downconverter
-from .base import LOST, SetupStage, settled_rate
+from .base import LOST, SetupStep, settled_rate
 from .motion_compensation import STEP_S, moves
 
 _WINDOW_S = 8.0
@@ -74,7 +74,7 @@ class ShakeGate:
         return bool(abs(bend_rad) > (_CLOSE_AT_RAD if self._is_open else _OPEN_AT_RAD))
 
 
-class BistaticReceiver(SetupStage):
+class BistaticReceiver(SetupStep):
     """The inputs are pairs on one oscillator: an antenna, and one that faces the transmitter.
 
     A node's channel is the gain from the second to the first. What both hear drops out: the

@@ -10,7 +10,7 @@ from ...core.imbalance import Imbalance
 from ...dsp.ellipse import fit_ellipse
 from ..calibration.iq import thinned, why_unfit
 from ..cw import Downconverter
-from .base import SetupStage, check_inputs, settled_rate
+from .base import SetupStep, check_inputs, settled_rate
 
 _EVERY_S, _WINDOW_S = 5, 30
 _MOST_POINTS = 1500
@@ -18,7 +18,7 @@ _SLACK = 3.0  # Each fit is one of several.
 _MEMORY = 12  # Fits. The imbalance is the receiver's, and outlasts a person.
 
 
-class BlindIqCorrector(SetupStage):
+class BlindIqCorrector(SetupStep):
     """The median of the last fits is faded in about the ellipse's centre, so nothing steps."""
 
     def __init__(self, samp_rate: float, if_freq: float, out_rate: float, n_inputs: int) -> None:

@@ -10,7 +10,7 @@ _ABRUPT = 2.5  # Times the finest step. A coarse converter rests at any crest, b
 _PICKS: tuple[np.ufunc, ...] = np.fmax, np.fmin, np.fmin
 
 
-class Rails:
+class ClippingDetector:
     """A rail is a run of equal samples at the highest or lowest level so far."""
 
     def __init__(self, width: int) -> None:

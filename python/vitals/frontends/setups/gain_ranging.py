@@ -8,16 +8,16 @@ import numpy as np
 from ...core.arrays import Complex
 from ...core.errors import check_range
 from ...core.findings import Cause
-from ...dsp.gain_control import HOP_S, RangeLoop, Setting, check_converter, is_clipped
+from ...dsp.gain_control import HOP_S, GainControl, Setting, check_converter, is_clipped
 from ...dsp.hops import Hops
 from ..cw import Downconverter
-from .base import LOST, SetupStage, check_inputs, check_no_if, settled_rate
+from .base import LOST, SetupStep, check_inputs, check_no_if, settled_rate
 
 _SETTLE_S = 0.008
 _SLOPE_S = 0.02
 
 
-class RangeStitcher(SetupStage):
+class RangeStitcher(SetupStep):
     """Joins a signal across the steps of gain ranging (Boric-Lubecke et al. 2008, [0207], [0211]).
 
     The converter's samples, the offset and the gain in; offset + samples / gain out.
@@ -122,7 +122,7 @@ class RangeStitcher(SetupStage):
         return int(lasts[best]), int(firsts[best])
 
 
-class GainRanger(SetupStage):
+class GainRanger(SetupStep):
     """Runs the gain-ranging loop on a stream (Boric-Lubecke et al. 2008, [0208-0214]).
 
     The converter's samples in; they, and the offset and gain last asked for, out.
@@ -142,7 +142,7 @@ class GainRanger(SetupStage):
         super().__init__(samp_rate, samp_rate, 1, 3)
         self._hops = Hops(HOP_S * samp_rate)
         hop_s = self._hops.size / samp_rate
-        self._loop = RangeLoop(hop_s, full_scale, max_gain, offset_step, latency_s)
+        self._loop = GainControl(hop_s, full_scale, max_gain, offset_step, latency_s)
         self.commands: deque[Setting] = deque([self._loop.setting], maxlen=4096)
 
     def process(self, samples: Complex) -> Complex:

@@ -11,7 +11,7 @@ from ...core.errors import InputError, check_range
 from ...core.findings import Cause
 from ...dsp.hops import Hops
 from ..cw import Downconverter
-from .base import LOST, SetupStage, check_inputs, settled_rate
+from .base import LOST, SetupStep, check_inputs, settled_rate
 
 _BITS = 10  # Start, eight of data with the least first, and stop.
 _EDGE_OVER_NOISE = 4.0  # An edge, over the usual change from one sample to the next.
@@ -112,7 +112,7 @@ _OVER_NOISE = 2.0
 _LONGEST_LINE = 200
 
 
-class HarmonicTagReceiver(SetupStage):
+class HarmonicTagReceiver(SetupStep):
     """A receiver at twice the transmitter's frequency in; the tag's echo out, as one channel.
 
     The tag doubles the phase of the way out, and the way back is at the doubled frequency. So

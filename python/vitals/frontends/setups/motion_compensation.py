@@ -10,7 +10,7 @@ from ...core.errors import InputError
 from ...core.findings import Cause
 from ...dsp.windows import block_means
 from ..cw import Downconverter
-from .base import LOST, SetupStage, check_inputs, settled_rate
+from .base import LOST, SetupStep, check_inputs, settled_rate
 
 STEP_S = 0.5  # Long enough to show breathing, and short enough to hide drift.
 
@@ -39,7 +39,7 @@ def moves(signal: Complex, rate: float) -> bool:
 _LEARN_S, _WINDOW_S = 4.0, 20.0
 
 
-class TwoViews(SetupStage):
+class MotionCompensator(SetupStep):
     """Each channel is a fixed offset and an echo that the unwanted movement turns.
 
     The output is the first channel, less its offset, turned back as far as the second has
@@ -145,7 +145,7 @@ _FIT_RATE, _JERK_RATE = 25, 10
 _JUDGE_S = 8
 
 
-class ShakeCanceller(TwoViews):
+class ShakeCanceller(MotionCompensator):
     """Cancels a hand-held radar's shake by a wall's echo (Boric-Lubecke et al. 2008, [0113]).
 
     The first antenna faces the person, and the second a wall in nearly the same direction.
@@ -214,7 +214,7 @@ _RATIO_S, _BLUR = 15.0, 0.06
 _UNEQUAL = 1.35  # A free ratio would cancel the breathing of someone who does not sway.
 
 
-class SwayCanceller(TwoViews):
+class SwayCanceller(MotionCompensator):
     """Cancels a body's sway with a second view of it (Khunti 2013, 5.1.1).
 
     The first view is of the chest, and the second of the back or the abdomen.

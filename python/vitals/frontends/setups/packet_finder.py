@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Complex
 from ...dsp.hops import Hops
-from .clipping import Rails
+from .clipping import ClippingDetector
 
 _HOP_S = 0.1
 _OVER_NOISE = 5.0  # Times the median size of noise, which passes it once in 3e7 samples.
@@ -38,7 +38,7 @@ class PacketFinder:
         self._reach = min(self._longest, round(0.02 * samp_rate) + 2)  # Of the silence beside it.
         self._n_kept = self._hops.size + self._longest + 2 * self._reach + 2
         self._recent = np.empty(0, complex)
-        self._rails, self._is_railed = Rails(2), np.empty(0, bool)
+        self._clipping, self._is_railed = ClippingDetector(2), np.empty(0, bool)
         self._n_seen = 0
 
     @property
@@ -51,7 +51,7 @@ class PacketFinder:
 
     def _packets(self, hop: Complex) -> list[Packet]:
         x = self._recent = np.concatenate([self._recent, hop])[-self._n_kept :]
-        reached = self._rails.reached(np.column_stack([hop.real, hop.imag]))
+        reached = self._clipping.reached(np.column_stack([hop.real, hop.imag]))
         self._is_railed = np.concatenate([self._is_railed, reached])[-self._n_kept :]
         self._n_seen += len(hop)
         first = self._n_seen - len(x)

@@ -10,8 +10,8 @@ from ...core.errors import InputError, check_range
 from ...core.findings import Cause
 from ...core.options import FileName
 from ..cw import Downconverter
-from .background_subtraction import EmptyRoom
-from .base import LOST, SetupStage, check_inputs, check_no_if
+from .background_subtraction import BackgroundSubtractor
+from .base import LOST, SetupStep, check_inputs, check_no_if
 from .packet_finder import Packet, PacketFinder
 
 # Packets a second: as stated, and as found. At 20, beats between them are missed.
@@ -27,10 +27,10 @@ _EVEN_S, _EVEN = 0.004, 0.06  # Jitter, and its share of the time between packet
 _HUM = 0.3  # Of the swing.
 
 
-class PacketReceiver(SetupStage):
+class PacketReceiver(SetupStep):
     """One homodyne I/Q receiver in; one channel out, by cubics through the packets' echoes.
 
-    The channel's rate tells the later stages what it can hold, so it follows from packet_rate.
+    The channel's rate tells the later steps what it can hold, so it follows from packet_rate.
     empty_room names a recording whose spectrum is subtracted.
     """
 
@@ -65,7 +65,7 @@ class PacketReceiver(SetupStage):
             self._gap_s, self._least_rate = _HEART_GAP_S, max(self._least_rate, _HEART_LEAST)
         self._room = None
         if empty_room:
-            self._room = EmptyRoom.recorded_in(empty_room, samp_rate, packet_rate)
+            self._room = BackgroundSubtractor.recorded_in(empty_room, samp_rate, packet_rate)
         self._run: deque[Packet] = deque(maxlen=round(_JUDGED_S * min(packet_rate, _MOST_RATE)))
         self._doubt: str | None = None
         self._judged_s, self._n_given = -math.inf, 0

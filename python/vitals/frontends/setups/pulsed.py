@@ -10,15 +10,15 @@ from ...core.errors import InputError, check_range
 from ...core.findings import Cause
 from ..cw import Downconverter
 from ..modules.receivers import SingleChannelReceiver
-from .base import LOST, SetupStage, check_inputs, check_no_if
-from .clipping import Rails
+from .base import LOST, SetupStep, check_inputs, check_no_if
+from .clipping import ClippingDetector
 
 _MOST_RATE = 250.0
 _FOLLOW_S = 0.3
 _COHERENT = 0.8
 
 
-class PulsedReceiver(SetupStage):
+class PulsedReceiver(SetupStep):
     """One homodyne I/Q receiver in; one channel out, free of its offset and flicker noise.
 
     The gate puts the echo at plus and minus the pulse rate, turned in opposite senses by the
@@ -48,13 +48,13 @@ class PulsedReceiver(SetupStage):
         self._tuners = [
             Downconverter(samp_rate, sign * pulse_rate, self.out_rate, 1) for sign in (1, -1)
         ]
-        self._rails = Rails(2)
+        self._clipping = ClippingDetector(2)
         self._pole = math.exp(-1 / (_FOLLOW_S * self.out_rate))
         self._state = np.zeros((1, 2), complex)
         self._twice_rad, self._n_given = 0.0, 0
 
     def process(self, samples: Samples) -> Complex:
-        whole = self._rails.unclipped(samples)
+        whole = self._clipping.unclipped(samples)
         upper, lower = (tuner.process(whole)[:, 0].astype(complex) for tuner in self._tuners)
         if not len(upper):
             return np.empty((0, 1), np.complex64)
@@ -80,7 +80,7 @@ class PulsedReceiver(SetupStage):
         return echo.astype(np.complex64)[:, None]
 
 
-class PulsedSingleReceiver(SetupStage):
+class PulsedSingleReceiver(SetupStep):
     """A pulsed radar with one mixer, as published (Yavari 2015, figure 5.1).
 
     One real channel in; one channel out, withheld near a null point.

@@ -12,7 +12,7 @@ from ...core.errors import InputError
 from ...core.units import parse_hz
 
 if TYPE_CHECKING:
-    from .base import SetupStage
+    from .base import SetupStep
 
 
 class Key(NamedTuple):
@@ -20,13 +20,13 @@ class Key(NamedTuple):
     read: Callable[[str], Any] = float
     is_needed: bool = False
     repeats: bool = False
-    is_simulated: bool = True  # If not, only the stage has it.
+    is_simulated: bool = True  # If not, only the step has it.
 
 
 class Setup(NamedTuple):
-    """A stage in frontends/ and a scene in simulation/. The scene has the stage's keys too."""
+    """A step in frontends/ and a scene in simulation/. The scene has the step's keys too."""
 
-    stage: str
+    step: str
     scene: str
     keys: dict[str, Key]
     scene_keys: dict[str, Key]
@@ -136,16 +136,16 @@ SETUPS = {
 }
 
 
-def stage_of(
+def step_of(
     text: str, samp_rate: float, if_freq: float, n_inputs: int, is_real: bool | None = None
-) -> "SetupStage":
+) -> "SetupStep":
     """The step that a text chooses, at the output rate that suits it."""
     setup = _named(text)
     fields = _fields(text, setup.keys)
     if missing := [name for name, k in setup.keys.items() if k.is_needed and k.field not in fields]:
         example = ",".join(f"{name}=..." for name in missing)
         raise InputError(f"the set-up '{text}' says too little; add {example} after a colon")
-    step = _load("frontends", setup.stage)(samp_rate, if_freq, 0.0, n_inputs, **fields)
+    step = _load("frontends", setup.step)(samp_rate, if_freq, 0.0, n_inputs, **fields)
     if is_real not in (None, step.is_real):
         raise InputError(
             "its set-up takes real samples; name one column with --iq A, or change --setup"
@@ -157,7 +157,7 @@ def stage_of(
 
 
 def takes_real(text: str) -> bool:
-    return _load("frontends", _named(text).stage).is_real
+    return _load("frontends", _named(text).step).is_real
 
 
 def scene_choice(text: str) -> tuple[Any, dict[str, Any]]:
@@ -168,7 +168,7 @@ def scene_choice(text: str) -> tuple[Any, dict[str, Any]]:
 
 
 def text_for(text: str, scene: Any) -> str:
-    """What reads a scene that was chosen by this text. It raises if the stage cannot."""
+    """What reads a scene that was chosen by this text. It raises if the step cannot."""
     items = [
         f"{name}={value}"
         for name, key in _named(text).keys.items()
@@ -176,7 +176,7 @@ def text_for(text: str, scene: Any) -> str:
         for value in (getattr(scene, key.field) if key.repeats else [getattr(scene, key.field)])
     ]
     full = f"{text.partition(':')[0]}:{','.join(items)}".rstrip(":")
-    stage_of(full, scene.samp_rate, scene.if_freq, len(scene.roles))
+    step_of(full, scene.samp_rate, scene.if_freq, len(scene.roles))
     return full
 
 

@@ -12,7 +12,7 @@ from ...core.errors import InputError, check_range
 from ...core.findings import Cause
 from ...dsp.windows import hann, vertex
 from ..cw import Downconverter, check_tuning
-from .base import LOST, SetupStage, check_inputs, settled_rate
+from .base import LOST, SetupStep, check_inputs, settled_rate
 
 CLOCK_TOLERANCE = 0.02
 # The part of a dwell that is used. The receiver settles before it, and the timing may be out.
@@ -86,7 +86,7 @@ _IDLE = 0.1
 _SYNCHRONISED = 0.25  # Of a dwell.
 
 
-class SwitchedArray(SetupStage):
+class SwitchedArray(SetupStep):
     """switch_rate is dwells a second, and may be 2 % out.
 
     Each frame finds its own timing, so a drifting clock and dropped samples leave nothing

@@ -8,12 +8,12 @@ from ...core.arrays import Complex
 from ...core.choices import MAX_ANTENNAS
 from ...core.errors import InputError, check_range
 from ..cw import Downconverter
-from .base import SetupStage, settled_rate
+from .base import SetupStep, settled_rate
 
 _RATE_PER_SPACING = 1.25  # A neighbour then lies in the down-converter's stop band.
 
 
-class TransmitterSplitter(SetupStage):
+class TransmitterSplitter(SetupStep):
     """Gives all the receivers' channels of the first tone, then those of the next.
 
     The tones count from if_freq. Each starts at a phase of its own, so the channels are no line.

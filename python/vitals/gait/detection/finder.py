@@ -12,8 +12,8 @@ from ..walk import Stand, Walk
 from .multipath import are_two, crowding, is_ghost_of, parted
 from .stands import LONGEST_S, StandFinder, Stay
 from .torso import MARGIN_S, Course, course_of
-from .torso_detector import Lookout, Sighting
-from .tracker import Trail, Trails
+from .torso_detector import Detection, TorsoDetector
+from .tracker import TorsoTrack, TorsoTracker
 
 _KEPT = 64
 _FORGET_S = 120.0
@@ -128,31 +128,31 @@ class _Stretch:
     def __init__(self, radar: Radar, first: int, subjects: Subjects) -> None:
         self._radar, self._subjects = radar, subjects
         self._first = self._end = first
-        self._lookout = lookout = Lookout(radar)
-        self._trails = Trails(radar, lookout.grid)
-        tick_s = lookout.tick / radar.frame_rate_hz
-        self._stands = StandFinder(radar, lookout.grid, tick_s) if radar.has_range else None
+        self._detector = detector = TorsoDetector(radar)
+        self._tracker = TorsoTracker(radar, detector.grid)
+        tick_s = detector.tick / radar.frame_rate_hz
+        self._stands = StandFinder(radar, detector.grid, tick_s) if radar.has_range else None
         self._rest = np.empty((0, radar.n_channels, len(radar.freqs_hz)), complex)
         self._ticks: deque[Complex] = deque(maxlen=round(_KEPT_S / tick_s) + 1)
         self._courses: deque[Course] = deque(maxlen=16)  # Of the last walks.
 
     def process(self, frames: Complex) -> list[Walk | Stand]:
         found: list[Walk | Stand] = []
-        frames, size = np.concatenate([self._rest, frames]), self._lookout.tick
+        frames, size = np.concatenate([self._rest, frames]), self._detector.tick
         n = len(frames) - len(frames) % size
         self._rest = frames[n:].copy()
         for start in range(0, n, size):
             self._keep(tick := frames[start : start + size].copy())
             if self._radar.frame_rate_hz >= LEAST_RATE_HZ:
-                found += self._follow(self._lookout.update(tick))
+                found += self._follow(self._detector.update(tick))
             if self._stands:
                 found += map(self._stand, self._stands.update(tick, self._end_s))
         return found
 
     def finish(self) -> list[Walk | Stand]:
-        found: list[Walk | Stand] = [*self._follow(self._lookout.finish())]
+        found: list[Walk | Stand] = [*self._follow(self._detector.finish())]
         self._keep(self._rest)
-        ended, self._trails.live = self._trails.live, []
+        ended, self._tracker.live = self._tracker.live, []
         found += self._walks(ended)
         if self._stands:
             found += map(self._stand, self._stands.finish(self._end_s))
@@ -166,56 +166,56 @@ class _Stretch:
         self._ticks.append(frames)
         self._end += len(frames)
 
-    def _around(self, trail: Trail) -> tuple[Real, Complex]:
+    def _around(self, track: TorsoTrack) -> tuple[Real, Complex]:
         frames = np.concatenate(self._ticks)
         t = np.arange(self._end - len(frames), self._end) / self._radar.frame_rate_hz
-        is_inside = (t >= trail.t[0] - MARGIN_S) & (t <= trail.t[-1] + MARGIN_S)
+        is_inside = (t >= track.t[0] - MARGIN_S) & (t <= track.t[-1] + MARGIN_S)
         return t[is_inside], frames[is_inside]
 
-    def _follow(self, looks: list[tuple[int, list[Sighting]]]) -> list[Walk]:
+    def _follow(self, looks: list[tuple[int, list[Detection]]]) -> list[Walk]:
         walks = []
-        for frame, sightings in looks:
+        for frame, detections in looks:
             t = (self._first + frame) / self._radar.frame_rate_hz
-            ended, live = self._trails.update(t, sightings), self._trails.live
+            ended, live = self._tracker.update(t, detections), self._tracker.live
             if self._stands:
                 seen = [a for a in live if a.t[-1] == t and a.is_established]
                 self._stands.note_walkers([a.range_m[-1] for a in seen])
             walks += self._walks(ended + [a.cut() for a in live if t - a.t[0] >= LONGEST_S])
         return walks
 
-    def _course(self, trail: Trail) -> Course | None:
-        if not trail.is_established:
+    def _course(self, track: TorsoTrack) -> Course | None:
+        if not track.is_established:
             return None
-        return course_of(trail, *self._around(trail), self._lookout, self._radar)
+        return course_of(track, *self._around(track), self._detector, self._radar)
 
-    def _walks(self, ended: list[Trail]) -> list[Walk]:
-        trails = {course: trail for trail in ended if (course := self._course(trail))}
-        if not trails:
+    def _walks(self, ended: list[TorsoTrack]) -> list[Walk]:
+        tracks = {course: track for track in ended if (course := self._course(track))}
+        if not tracks:
             return []
-        others = [*self._courses, *trails, *filter(None, map(self._course, self._trails.live))]
-        people = [a for a in others if not any(is_ghost_of(a, b) for b in others if b is not a)]
-        courses = sorted((c for c in trails if c in people), key=lambda course: course.t[0])
+        found = [*self._courses, *tracks, *filter(None, map(self._course, self._tracker.live))]
+        people = [a for a in found if not any(is_ghost_of(a, b) for b in found if b is not a)]
+        courses = sorted((c for c in tracks if c in people), key=lambda course: course.t[0])
         self._courses += courses
         walks = []
         for course in courses:
-            company = [other for other in people if other is not course]
-            t, parts = self._parts(trails[course], course, company)
-            walks += [self._walk(part, t, frames, company) for part, frames in parts]
+            others = [other for other in people if other is not course]
+            t, parts = self._parts(tracks[course], course, others)
+            walks += [self._walk(part, t, frames, others) for part, frames in parts]
         return walks
 
     def _parts(
-        self, trail: Trail, course: Course, company: list[Course]
+        self, track: TorsoTrack, course: Course, others: list[Course]
     ) -> tuple[Real, list[tuple[Course, Complex]]]:
-        """Times, and the course and frames of each person in a trail."""
-        radar, lookout = self._radar, self._lookout
-        t, frames = self._around(trail)
-        alongside = [a for a in company if a.velocity_m_s.mean() * course.velocity_m_s.mean() > 0]
-        has_own_trail = any(crowding(course, a, lookout.grid, radar).any() for a in alongside)
-        if radar.n_channels > 1 and not has_own_trail:
+        """Times, and the course and frames of each person in a track."""
+        radar, detector = self._radar, self._detector
+        t, frames = self._around(track)
+        alongside = [a for a in others if a.velocity_m_s.mean() * course.velocity_m_s.mean() > 0]
+        has_own_track = any(crowding(course, a, detector.grid, radar).any() for a in alongside)
+        if radar.n_channels > 1 and not has_own_track:
             parts = [
                 (own, part)
-                for part in parted(t, frames, course, lookout.doppler, radar)
-                if (own := course_of(trail, t, part, lookout, radar, is_shared=True))
+                for part in parted(t, frames, course, detector.doppler, radar)
+                if (own := course_of(track, t, part, detector, radar, is_shared=True))
             ]
             if len(parts) == 2 and are_two(parts[0][0], parts[1][0]):
                 return t, sorted(parts, key=lambda part: part[0].t[0])
@@ -226,7 +226,7 @@ class _Stretch:
         t, frames = t[is_inside], frames[is_inside]
         is_crowded = np.zeros(len(course.t), bool)
         for other in others:
-            is_crowded |= crowding(course, other, self._lookout.grid, self._radar)
+            is_crowded |= crowding(course, other, self._detector.grid, self._radar)
         range_m = None if course.range_m is None else np.interp(t, course.t, course.range_m)
         ends_m = None if range_m is None else (range_m[0], range_m[-1])
         return Walk(

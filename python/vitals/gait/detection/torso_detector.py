@@ -138,7 +138,7 @@ _MOST_CANDIDATES = 24
 
 
 @dataclass(frozen=True)
-class Sighting:
+class Detection:
     range_m: float  # Within the unambiguous range; 0 for CW.
     velocity_m_s: float
     level: float  # The log of its power over the floor.
@@ -179,7 +179,7 @@ def lifts_of(ratios: Real) -> Real:
     return np.maximum(np.quantile(rows[:, :: 1 + rows.shape[1] // 500], 0.3, axis=1), 1)
 
 
-class Lookout:
+class TorsoDetector:
     """Takes a tick of frames at a time. It first learns the background, and then catches up."""
 
     def __init__(self, radar: Radar) -> None:
@@ -200,8 +200,8 @@ class Lookout:
         self._n_hops = self._n_ticks = 0
         self._is_busy = False
 
-    def update(self, frames: Complex) -> list[tuple[int, list[Sighting]]]:
-        """Sightings, with the frame at which they were made."""
+    def update(self, frames: Complex) -> list[tuple[int, list[Detection]]]:
+        """Detections, with the frame at which they were made."""
         n = self.doppler.n
         self._rest = np.concatenate([self._rest, profiles_of(frames, self.grid.weights)])
         middles = np.arange(n // 2, len(self._rest) - n // 2, self._hop)
@@ -230,13 +230,13 @@ class Lookout:
             self.background.update()
         return self._catch_up()
 
-    def finish(self) -> list[tuple[int, list[Sighting]]]:
+    def finish(self) -> list[tuple[int, list[Detection]]]:
         if self._waiting:
             self.background.update()
         return self._catch_up()
 
-    def _catch_up(self) -> list[tuple[int, list[Sighting]]]:
-        found = [(frame, self._sightings(self._levels(*hops))) for frame, *hops in self._waiting]
+    def _catch_up(self) -> list[tuple[int, list[Detection]]]:
+        found = [(frame, self._detections(self._levels(*hops))) for frame, *hops in self._waiting]
         self._waiting, self._is_busy = [], bool(found and found[-1][1])
         return found
 
@@ -254,7 +254,7 @@ class Lookout:
         floor += _DOPPLER_SIDELOBES * powers.max(axis=2, keepdims=True)
         return np.log(np.maximum(powers / floor, 0.3))
 
-    def _sightings(self, levels: Real) -> list[Sighting]:
+    def _detections(self, levels: Real) -> list[Detection]:
         grid, bins = self.grid, self.doppler.bins(self._velocities)
         places = (np.arange(grid.n)[:, None] + self._shifts[:, None]) % grid.n
         lines = levels[np.arange(_LINE_HOPS)[:, None, None], places, bins]
@@ -265,7 +265,7 @@ class Lookout:
             in_place = maximum_filter1d(levels.mean(axis=0)[:, bins], 3, axis=0, mode="wrap")
             is_peak &= scores > in_place
         peaks = np.argwhere(is_peak & (np.abs(self._velocities) > SLOWEST_M_S))
-        found: list[Sighting] = []
+        found: list[Detection] = []
         torsos: list[tuple[Real, float]] = []
         for i, k in sorted(peaks, key=lambda peak: -scores[tuple(peak)])[:_MOST_CANDIDATES]:
             line, path_m = lines[:, i, k], places[:, i, k] * grid.step_m
@@ -283,5 +283,5 @@ class Lookout:
                 torsos.append((path_m, velocity))
             left, middle, right = scores[[i - 1, i, (i + 1) % grid.n], k]
             place = i + 0.5 * (right - left) / max(2 * middle - left - right, 1e-9)
-            found.append(Sighting(place * grid.step_m, velocity, float(middle), bool(is_shadowed)))
+            found.append(Detection(place * grid.step_m, velocity, float(middle), bool(is_shadowed)))
         return found

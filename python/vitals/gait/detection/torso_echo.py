@@ -8,7 +8,7 @@ from ...dsp.ridge import best_path
 from ..doppler import TINY, beams_of, power_of
 from ..radar import Radar
 from ..walk import usual_rate_hz
-from .torso_detector import Lookout, lifts_of
+from .torso_detector import TorsoDetector, lifts_of
 
 SHORTEST_WAVE_M = 0.1  # With a shorter one, a turn is too small a part of a step.
 _BAND_M_S = 0.3
@@ -119,12 +119,12 @@ class TorsoEcho:
         path_m: Real | None,
         middles: Indices,
         sign: float,
-        lookout: Lookout,
+        detector: TorsoDetector,
         radar: Radar,
     ) -> None:
         self._middles, self._sign, self._radar = middles, sign, radar
-        self._doppler = doppler = lookout.doppler
-        background, grid = lookout.background, lookout.grid
+        self._doppler = doppler = detector.doppler
+        background, grid = detector.background, detector.grid
         beam = beams_of(moving, radar, path_m, np.zeros(1))[:, :, 0]
         self._beam = beam * np.sqrt(background.weights)
         spectra = doppler.spectra(doppler.windows(self._beam, middles))
@@ -145,7 +145,7 @@ class TorsoEcho:
 
     def ridge(self, rough: Real) -> Real:
         """The speed about which the echo gathers, over a step or so."""
-        # Without range, a sighting may be of the legs.
+        # Without range, a detection may be of the legs.
         reach = min(_SEARCH_M_S * (1 if self._radar.has_range else 2), self._radar.span_m_s / 2)
         reach = max(reach, _GRID_M_S)
         speeds = np.arange(max(rough.min() - reach, 0), rough.max() + reach, _GRID_M_S)

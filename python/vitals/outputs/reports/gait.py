@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from ...core.arrays import Indices, Real
 from ...core.records import Record
-from ...gait.spectrogram_summary import Outline, Sketch, Strip
+from ...gait.spectrogram_summary import Outline, SpectrogramSummary, Strip
 from ...gait.walk import PARTS, foot_speed_m_s
 from .page import (
     Content,
@@ -37,53 +37,57 @@ _MOST_LABELS = 12
 _SHARE_FOR_LIMBS, _SHARE_FOR_WORD = 0.03, 0.06  # Of the width, that a walk must fill.
 
 
-def save_picture(sketch: Sketch, title: str, file: BinaryIO, kind: str) -> None:
+def save_picture(summary: SpectrogramSummary, title: str, file: BinaryIO, kind: str) -> None:
     """Draws a recording's micro-Doppler spectrogram, with the walks that were found in it.
 
     kind is png, svg or pdf.
     """
-    subjects = {walk.record["subject"] for walk in sketch.walks}
-    people = sorted(sketch.people) if len(subjects) > 1 else []
-    heights = [3.0] * sketch.radar.has_range + [3.0 if people else 5.0] + [3.5] * len(people)
+    subjects = {walk.record["subject"] for walk in summary.walks}
+    people = sorted(summary.people) if len(subjects) > 1 else []
+    heights = [3.0] * summary.radar.has_range + [3.0 if people else 5.0] + [3.5] * len(people)
     figure = new_figure(title, sum(heights) + 1)
     grid = figure.subplots(
         len(heights), sharex=True, squeeze=False, gridspec_kw={"height_ratios": heights}
     )
     panels = list(grid[:, 0])
-    panels[-1].set(xlabel="time (s)", xlim=(0, sketch.spectrogram.limits_s[1]))
-    if sketch.radar.has_range:
-        _range_panel(panels.pop(0), sketch)
-    _doppler_panel(panels[0], sketch, sketch.spectrogram, sketch.walks, not people)
+    panels[-1].set(xlabel="time (s)", xlim=(0, summary.spectrogram.limits_s[1]))
+    if summary.radar.has_range:
+        _range_panel(panels.pop(0), summary)
+    _doppler_panel(panels[0], summary, summary.spectrogram, summary.walks, not people)
     for panel, subject in zip(panels[1:], people, strict=True):
-        own = [walk for walk in sketch.walks if walk.record["subject"] == subject]
-        _doppler_panel(panel, sketch, sketch.people[subject], own, True)
+        own = [walk for walk in summary.walks if walk.record["subject"] == subject]
+        _doppler_panel(panel, summary, summary.people[subject], own, True)
         panel.set_title(f"subject {subject}", loc="left")
     if people:
         panels[0].set_title("everyone", loc="left")
     save_figure(figure, file, kind)
 
 
-def _range_panel(panel: Any, sketch: Sketch) -> None:
-    _shade(panel, sketch.range_time, np.arange(len(sketch.ranges_m)), sketch.ranges_m)
+def _range_panel(panel: Any, summary: SpectrogramSummary) -> None:
+    _shade(panel, summary.range_time, np.arange(len(summary.ranges_m)), summary.ranges_m)
     farthest_m = 0.0
-    for walk in sketch.walks:
+    for walk in summary.walks:
         assert walk.range_m is not None
         panel.plot(walk.t, walk.range_m, **_subject_style(walk.record["subject"]))
         farthest_m = np.max(walk.range_m, initial=farthest_m)
-    for stand in sketch.stands:
+    for stand in summary.stands:
         style = _subject_style(stand.subject) | {"label": f"subject {stand.subject}, still"}
         panel.plot([stand.start, stand.end], [stand.range_m] * 2, linestyle=":", **style)
         farthest_m = max(farthest_m, stand.range_m)
-    top_m = min(sketch.ranges_m[-1], farthest_m + 2) if farthest_m else sketch.ranges_m[-1]
+    top_m = min(summary.ranges_m[-1], farthest_m + 2) if farthest_m else summary.ranges_m[-1]
     panel.set(ylabel="range (m)", ylim=(0, max(top_m, farthest_m)))
     _legend(panel)
 
 
 def _doppler_panel(
-    panel: Any, sketch: Sketch, strip: Strip, walks: Sequence[Outline], shows_limbs: bool
+    panel: Any,
+    summary: SpectrogramSummary,
+    strip: Strip,
+    walks: Sequence[Outline],
+    shows_limbs: bool,
 ) -> None:
-    low, high = _velocity_limits(sketch, walks)
-    axis, half_m_s = sketch.velocities_m_s, sketch.radar.span_m_s / 2
+    low, high = _velocity_limits(summary, walks)
+    axis, half_m_s = summary.velocities_m_s, summary.radar.span_m_s / 2
     step = axis[1] - axis[0]
     rows = np.arange(np.floor((low - axis[0]) / step), (high - axis[0]) / step + 1).astype(int)
     _shade(panel, strip, rows % len(axis), axis[0] + step * rows)
@@ -102,9 +106,9 @@ def _doppler_panel(
     _legend(panel)
 
 
-def _velocity_limits(sketch: Sketch, walks: Sequence[Outline]) -> tuple[float, float]:
+def _velocity_limits(summary: SpectrogramSummary, walks: Sequence[Outline]) -> tuple[float, float]:
     """They hold the limbs, whether or not those were labelled."""
-    most_m_s = -sketch.velocities_m_s[0]
+    most_m_s = -summary.velocities_m_s[0]
     if not walks:
         return -most_m_s, most_m_s
     ends = [-1.0, 1.0]
@@ -116,8 +120,8 @@ def _velocity_limits(sketch: Sketch, walks: Sequence[Outline]) -> tuple[float, f
         else:
             ends += [-most_m_s, most_m_s]
     low, high = 1.2 * min(ends), 1.2 * max(ends)
-    is_whole = most_m_s > 0.499 * sketch.radar.span_m_s  # Or the map could not be repeated.
-    return (low, high) if is_whole else (max(low, -most_m_s), min(high, sketch.velocities_m_s[-1]))
+    is_whole = most_m_s > 0.499 * summary.radar.span_m_s  # Or the map could not be repeated.
+    return (low, high) if is_whole else (max(low, -most_m_s), min(high, summary.velocities_m_s[-1]))
 
 
 def _shade(panel: Any, strip: Strip, rows: Indices, axis: Real) -> None:
@@ -218,11 +222,11 @@ class GaitReport:
             if self._counts[kind] <= _MOST_ROWS:
                 self._listed[kind].append(record)
 
-    def save(self, sketch: Sketch, duration_s: float, ending: str = "") -> None:
+    def save(self, summary: SpectrogramSummary, duration_s: float, ending: str = "") -> None:
         """ending tells why the run was cut short."""
 
         def draw(file: BinaryIO) -> None:
-            save_picture(sketch, "", file, "png")
+            save_picture(summary, "", file, "png")
 
         n_walks = self._counts["walk"]
         found = f"It has {counted(n_walks, 'walk')}." if n_walks else "No walk was found."

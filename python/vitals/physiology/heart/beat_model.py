@@ -1,4 +1,7 @@
-"""Accounts of a stretch of movement as beats. The model behind them is lib/kernel/beat_model.h."""
+"""Hypotheses about the beats in a stretch of movement.
+
+The model behind them is lib/kernel/beat_model.h.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -42,7 +45,7 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Beats:
-    """One account of a stretch."""
+    """One hypothesis about a stretch."""
 
     times: Real  # Where each copy of the shape starts.
     scores: Real  # Each beat's own log-likelihood ratio.

@@ -16,7 +16,7 @@ from ..echo import Echo
 from ..events import HEART_WINDOW_S, rate_bpm, rates_bpm, unevenness
 from .base import SURE
 from .beat_model import Beats
-from .hypotheses import Rivals
+from .hypotheses import HypothesisTracker
 
 # A logistic regression on features_of(). benchmarks/confidence.py fits it and checks it.
 WEIGHTS = np.array([-4.86, 1.69, 3.15, -3.56, 0.39, -0.8])
@@ -90,7 +90,7 @@ class BeatTracker:
     """On a clean arc it finds weaker beats than the network does, and times them better."""
 
     def __init__(self) -> None:
-        self.movement, self._sounds = Rivals(), Rivals()
+        self.movement, self._sounds = HypothesisTracker(), HypothesisTracker()
         self._hears = False  # Sounds are only followed into a tangle, and not sought in one.
 
     def update(self, echo: Echo, breaths: Breaths, r_peaks: Real) -> Estimate:
@@ -100,7 +100,7 @@ class BeatTracker:
         moved = _estimate(self.movement, trace.t)
         is_needed = (moved.confidence or 0) < SURE and (self._hears or not echo.is_tangled)
         if not (is_needed and (sounds := loudness(trace))):
-            self._sounds, self._hears = Rivals(), False
+            self._sounds, self._hears = HypothesisTracker(), False
             return moved
         self._sounds.update(*sounds, breaths.times, hint)
         heard = _estimate(self._sounds, trace.t, _TRUST_IN_SOUNDS)
@@ -108,7 +108,7 @@ class BeatTracker:
         return joined(moved, heard)
 
 
-def _estimate(rivals: Rivals, t: int, trust: float = 1.0) -> Estimate:
+def _estimate(rivals: HypothesisTracker, t: int, trust: float = 1.0) -> Estimate:
     beats = rivals.best
     if not beats or beats.scores[beats.times > t - _SILENCE_S].sum() <= 0:
         return NOTHING

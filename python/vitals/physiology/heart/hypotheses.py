@@ -1,4 +1,4 @@
-"""Keeps several accounts of the heartbeat in competition, so that a wrong start is undone."""
+"""Keeps several hypotheses about the heartbeat in competition, so that a wrong start is undone."""
 
 import math
 from collections.abc import Iterator
@@ -79,7 +79,7 @@ def _autocorrelation(x: Real) -> Real:
     return correlation / (correlation[0] or 1.0)
 
 
-_N_ACCOUNTS = 3
+_N_HYPOTHESES = 3
 _N_DRAWS = 24
 _N_ROUNDS = 3
 _SAME_RATE = 0.08
@@ -91,12 +91,12 @@ _EAGER_S = 12
 _WORTH_VETTING = 40.0
 
 
-class Rivals:
-    """Each second it refines the accounts, and tries a new guess against them."""
+class HypothesisTracker:
+    """Each second it refines the hypotheses, and tries a new guess against them."""
 
     def __init__(self) -> None:
         self.best: Beats | None = None
-        self.margin = 0.0  # The lead in evidence over any account with another rate.
+        self.margin = 0.0  # The lead in evidence over any hypothesis with another rate.
         self._others: list[Beats] = []
         self._seconds = 0
         self._guesses = 0
@@ -125,14 +125,14 @@ class Rivals:
         for _ in range((2 if self._seconds <= _EAGER_S else 1) - is_hinted):
             rivals.append(_polished(stretch, guess(stretch, self.best, self._guesses)))
             self._guesses += 1
-        accounts = _ranked(stretch, [a for a in (best, *rivals) if a], breath_times)
-        leader = accounts[0] if accounts and accounts[0].evidence > _WORTH_VETTING else None
+        hypotheses = _ranked(stretch, [a for a in (best, *rivals) if a], breath_times)
+        leader = hypotheses[0] if hypotheses and hypotheses[0].evidence > _WORTH_VETTING else None
         if leader and not 0.8 < self._vetted_s / leader.interval_s < 1.25:
             self._vetted_s = leader.interval_s
             others = (_polished(stretch, times) for times in multiples(leader))
-            accounts = _ranked(stretch, [*accounts, *filter(None, others)], breath_times)
+            hypotheses = _ranked(stretch, [*hypotheses, *filter(None, others)], breath_times)
 
-        self.best, self._others = (accounts[0] if accounts else None), accounts[1:]
+        self.best, self._others = (hypotheses[0] if hypotheses else None), hypotheses[1:]
         if self.best and not len(self.best.draws):
             self.best = refine(stretch, self.best.times, _N_DRAWS)
         next_best = max([0.0, *(other.evidence for other in self._others)])
@@ -146,15 +146,15 @@ def _polished(stretch: Stretch, times: Real) -> Beats | None:
     return beats
 
 
-def _ranked(stretch: Stretch, accounts: list[Beats], breath_times: Real) -> list[Beats]:
-    """The best account of each distinct, possible rate, best first."""
+def _ranked(stretch: Stretch, hypotheses: list[Beats], breath_times: Real) -> list[Beats]:
+    """The best hypothesis of each distinct, possible rate, best first."""
     ranked: list[Beats] = []
-    for beats in sorted(accounts, key=lambda beats: -beats.evidence):
+    for beats in sorted(hypotheses, key=lambda beats: -beats.evidence):
         is_new = all(abs(math.log(beats.interval_s / r.interval_s)) > _SAME_RATE for r in ranked)
         is_possible = SHORTEST_S < beats.interval_s < LONGEST_S
         if is_new and is_possible and not _follows(beats, breath_times):
             ranked.append(beats)
-    return _with_multiples_settled(stretch, ranked)[:_N_ACCOUNTS]
+    return _with_multiples_settled(stretch, ranked)[:_N_HYPOTHESES]
 
 
 def _with_multiples_settled(stretch: Stretch, ranked: list[Beats]) -> list[Beats]:

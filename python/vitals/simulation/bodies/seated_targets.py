@@ -14,7 +14,7 @@ from .chest import chest_of, echo_of
 from .visits import whereabouts
 
 
-class Sitter(NamedTuple):
+class SeatedTarget(NamedTuple):
     """Movements are toward the radar."""
 
     angle_deg: float
@@ -31,7 +31,7 @@ class Sitter(NamedTuple):
         return self.size * echo_of(self.parts, self.parts_m - self.range_m[:, None], rad_m)
 
 
-class Sitters:
+class SeatedTargets:
     def __init__(self, scene: ArrayScene, rng: np.random.Generator) -> None:
         self._people = [ArrayVisitor(**vars(person)) for person in scene.people]
         if scene.gains or scene.ghosts or scene.spacing_m or any(p.walks for p in self._people):
@@ -48,10 +48,10 @@ class Sitters:
         noise = 2 * np.sqrt(scene.samp_rate) * 10 ** (-scene.snr_db / 20)
         self.unit = float(0.5 / (largest + static + noise))
 
-    def at(self, t: Real) -> Iterator[Sitter]:
+    def at(self, t: Real) -> Iterator[SeatedTarget]:
         for person, chest in zip(self._people, self._chests, strict=True):
             range_m, share = whereabouts(person, t)
-            yield Sitter(person.angle_deg, share / range_m**2, range_m, *chest.scatterers(t))
+            yield SeatedTarget(person.angle_deg, share / range_m**2, range_m, *chest.scatterers(t))
 
 
 class StaticEchoes:

@@ -9,7 +9,7 @@ from ...core.arrays import Complex, Real
 from ...core.errors import check_range
 from ...core.units import radians_per_metre
 from ..bodies.body import Wander
-from ..bodies.seated_targets import Sitters, StaticEchoes
+from ..bodies.seated_targets import SeatedTargets, StaticEchoes
 from ..bodies.tremor_and_sway import Shake, toward
 from .base import SetupScene, Wiring
 
@@ -67,7 +67,7 @@ class BistaticScene(SetupScene):
 class _Room:
     def __init__(self, scene: BistaticScene, rng: np.random.Generator) -> None:
         n = scene.n_antennas
-        self._scene, self._people = scene, Sitters(scene, rng)
+        self._scene, self._people = scene, SeatedTargets(scene, rng)
         self._direct = StaticEchoes(scene.leakage_db, 2 * n, rng).levels
         self._direct[1::2] *= 10 ** (_REFERENCE_DB / 20)
         self._clutter = StaticEchoes(scene.clutter_db, n, rng)

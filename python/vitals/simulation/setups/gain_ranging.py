@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Complex
 from ...core.errors import check_range
-from ...dsp.gain_control import HOP_S, RangeLoop, Setting
+from ...dsp.gain_control import HOP_S, GainControl, Setting
 from ...dsp.hops import Hops
 from ..cw import digitise
 from .base import OneAntennaScene, SetupScene
@@ -56,9 +56,9 @@ class RangingScene(OneAntennaScene):
         chunks = ([converted(hop) for hop in hops.cut(chunk[:, 0])] for chunk in analogue)
         return (np.concatenate(chunk) for chunk in chunks if chunk)
 
-    def _loop(self) -> RangeLoop:
+    def _loop(self) -> GainControl:
         hop_s = Hops(HOP_S * self.samp_rate).size / self.samp_rate
-        return RangeLoop(hop_s, 1.0, self.max_gain, _OFFSET_STEP, self.latency_s)
+        return GainControl(hop_s, 1.0, self.max_gain, _OFFSET_STEP, self.latency_s)
 
 
 class _Hardware:

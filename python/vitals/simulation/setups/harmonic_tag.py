@@ -7,7 +7,7 @@ import numpy as np
 from ...core.arrays import Complex, Real
 from ...core.errors import InputError, check_range
 from ...core.units import radians_per_metre
-from ..bodies.seated_targets import Sitters, StaticEchoes
+from ..bodies.seated_targets import SeatedTargets, StaticEchoes
 from .base import OneAntennaScene, Wiring
 
 _RISE = 0.15  # Of a bit.
@@ -64,7 +64,7 @@ class _Room:
     """Gives the tag's echo, and then all the others."""
 
     def __init__(self, scene: TagScene, rng: np.random.Generator) -> None:
-        self._scene, self._people = scene, Sitters(scene, rng)
+        self._scene, self._people = scene, SeatedTargets(scene, rng)
         self._leakage = StaticEchoes(scene.leakage_db, 1, rng).levels
         self._clutter = StaticEchoes(scene.clutter_db, 1, rng)
         self.unit = self._people.unit

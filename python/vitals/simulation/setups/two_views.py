@@ -7,7 +7,7 @@ import numpy as np
 from ...core.arrays import Complex, Real
 from ...core.errors import check_range
 from ...core.units import radians_per_metre
-from ..bodies.seated_targets import Sitters, StaticEchoes
+from ..bodies.seated_targets import SeatedTargets, StaticEchoes
 from ..bodies.tremor_and_sway import Shake, sway_of, toward
 from .base import SetupScene
 
@@ -45,7 +45,7 @@ class HandheldScene(SetupScene):
 
 class _HandheldRoom:
     def __init__(self, scene: HandheldScene, rng: np.random.Generator) -> None:
-        self._scene, self._people = scene, Sitters(scene, rng)
+        self._scene, self._people = scene, SeatedTargets(scene, rng)
         self._leakage = StaticEchoes(scene.leakage_db, 2, rng).levels
         self._wall = StaticEchoes(scene.clutter_db, 2, rng)
         self._furniture = StaticEchoes(scene.furniture_db, 1, rng).levels
@@ -94,7 +94,7 @@ class SwayScene(SetupScene):
 
 class _SwayRoom:
     def __init__(self, scene: SwayScene, rng: np.random.Generator) -> None:
-        self._scene, self._people = scene, Sitters(scene, rng)
+        self._scene, self._people = scene, SeatedTargets(scene, rng)
         self._leakage = StaticEchoes(scene.leakage_db, 2, rng).levels
         self._clutter = StaticEchoes(scene.clutter_db, 2, rng)
         self._sways = [sway_of(rng) for _ in scene.people]

@@ -62,7 +62,7 @@ class BeamTrack(Track):
         return covariance
 
 
-class Compass:
+class DoaEstimator:
     """Unequal channels bend every signature, so they give no angle. Two could not show it."""
 
     def __init__(self, array: LineArray) -> None:

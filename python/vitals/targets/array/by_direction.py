@@ -9,12 +9,12 @@ from ...core.arrays import Complex, Real
 from ...core.findings import Cause, Finding
 from ...dsp.products import mix
 from ...dsp.windows import changes_of
-from ..epochs import Second
+from ..epochs import Epoch
 from ..locator import RADAR_LEAD_S, Targets
 from ..receiver_faults import array_fault
 from ..trace import TRACE_S, Trace
 from ..track import Track, likeness
-from .beams import BeamTrack, Compass, Walkers
+from .beams import BeamTrack, DoaEstimator, Walkers
 from .doa import LineArray
 from .source_finder import SHORTEST_S, SURE_S, SlowWindow, SourceFinder
 
@@ -24,7 +24,7 @@ _SAME = 0.5  # The likeness of signatures.
 _GLITCH_S, _HOLD_S = 7, 90  # How long a person is kept unseen, if breathing and if not.
 
 
-class PeopleByDirection:
+class DirectionLocator:
     """Keeps a beam on each mover, with nulls on the rest. Physiology decides which are people."""
 
     lead_s = RADAR_LEAD_S
@@ -40,31 +40,31 @@ class PeopleByDirection:
         self._array, self._settings = array, (samp_rate, array.carrier_hz, centre_method)
         self._slow = SlowWindow(samp_rate, array.n_antennas, TRACE_S)
         self._finder = SourceFinder(self._slow.rate, array.carrier_hz, separation, false_alarm)
-        self._compass = Compass(array)
-        self._past: deque[Second] = deque(maxlen=TRACE_S)
+        self._doa = DoaEstimator(array)
+        self._past: deque[Epoch] = deque(maxlen=TRACE_S)
         self._tracks: list[BeamTrack] = []
         self._searched_s = self._broken_s = 0
         self._window_s = 0.0  # Of the last search.
 
-    def update(self, second: Second) -> Targets:
-        t = second.t
-        if fault := second.told or array_fault(second.samples):
-            self._past.append(second := second._replace(told=fault, is_interrupted=True))
+    def update(self, epoch: Epoch) -> Targets:
+        t = epoch.t
+        if fault := epoch.told or array_fault(epoch.samples):
+            self._past.append(epoch := epoch._replace(told=fault, is_interrupted=True))
             self._slow.clear()
             self._broken_s = t
         else:
-            self._past.append(second)
+            self._past.append(epoch)
             # The search ends a second ago, since nobody knows yet whether this one is calm.
             if window_s := self._due_s(t):
                 self._search(t, window_s)
-            self._slow.add(second.samples)
-        traces: dict[Track, Trace] = {track: track.trace(second) for track in self._tracks}
+            self._slow.add(epoch.samples)
+        traces: dict[Track, Trace] = {track: track.trace(epoch) for track in self._tracks}
         if any(track.is_held and trace.is_broken for track, trace in traces.items()):
             self._slow.clear()  # A step, as from a new gain, would pass for a mover.
             self._broken_s = t
         elif any(track.moved_s == t for track in self._tracks):
             self._walkers.follow(self._slow.last(1), self._tracks)
-            self._compass.aim(self._tracks, self._scales)
+            self._doa.aim(self._tracks, self._scales)
         self._question()
         return Targets(traces, fault, self._searched_s > self._broken_s)
 
@@ -108,7 +108,7 @@ class PeopleByDirection:
         past, changes = list(self._past), changes_of(self._slow.last(window_s), self._slow.rate)
         for track in renewed:
             track.weigh(track.beam(self._tracks, scales), past, changes)
-        self._compass.aim(self._tracks, scales)
+        self._doa.aim(self._tracks, scales)
 
     def _owners(self, signatures: Complex) -> dict[int, BeamTrack]:
         """The track that each signature carries on, if any does."""

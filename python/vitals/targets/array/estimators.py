@@ -1,4 +1,4 @@
-"""Counting, direction finding and separation as stages of their own, for building flowgraphs."""
+"""Counting, direction finding and separation on their own, for building flowgraphs."""
 
 from abc import ABC, abstractmethod
 
@@ -12,7 +12,7 @@ from ...core.records import Record
 from ...dsp.blind_separation import signal_subspace
 from ...dsp.glrt import FALSE_ALARMS, Glrt
 from ...dsp.windows import changes_of
-from ..epochs import Seconds
+from ..epochs import Epochs
 from ..locator import RADAR_LEAD_S
 from ..trace import TRACE_S
 from .doa import MOST_MISFIT, LineArray, music
@@ -42,16 +42,16 @@ class Survey(ABC):
 
     def __init__(self, samp_rate: float, n_antennas: int, window_s: float) -> None:
         self._slow = _slow_window(samp_rate, n_antennas, window_s)
-        self._seconds = Seconds(samp_rate, RADAR_LEAD_S)
+        self._epochs = Epochs(samp_rate, RADAR_LEAD_S)
         self._window_s, self._n_antennas = window_s, n_antennas
 
     def process(self, samples: Complex) -> list[Record]:
         records = []
-        for second in self._seconds.cut(samples.reshape(-1, self._n_antennas)):
-            self._slow.add(second.samples)
+        for epoch in self._epochs.cut(samples.reshape(-1, self._n_antennas)):
+            self._slow.add(epoch.samples)
             is_full = self._slow.duration_s > self._window_s - 0.5
             value = self._measure(*self._slow.whitened(self._window_s)) if is_full else None
-            records.append({"type": self.kind, "t": second.t, self._field: value})
+            records.append({"type": self.kind, "t": epoch.t, self._field: value})
         return records
 
     @abstractmethod
