@@ -1,6 +1,5 @@
 import os
 import signal
-from itertools import islice
 from pathlib import Path
 
 import pytest
@@ -21,33 +20,29 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 # Scoring these scenes takes minutes of processor time, so they run when named, as in .ci/run.
 collect_ignore = ["acceptance"]
 
-# These take long, and mostly wait for a radio's clock.
-FIRST = (
+# These wait for a radio's clock or other programs, or read long recordings. They run when named,
+# or with -m slow.
+SLOW = (
+    "tests/batch/test_batch_on_dask.py",
     "tests/emulators/",
     "tests/live_sfcw/",
     "tests/radio_flowgraphs/",
     "tests/radios/",
+    "tests/reference/",
     "tests/screens/test_gui_commands.py",
     "tests/screens/test_terminal_view.py",
     "tests/streams/",
 )
 
 
-@pytest.hookimpl(trylast=True)
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    """Each worker starts with an equal slice of the tests, so deal FIRST to the slices' heads.
-
-    The radios then wait side by side while the cores are least busy, and short tests end the run.
-    """
-    n_workers = getattr(config, "workerinput", {}).get("workercount", 1)
-    first = [item for item in items if item.nodeid.startswith(FIRST)]
-    rest = (item for item in items if not item.nodeid.startswith(FIRST))
-    dealt = []
-    for worker in range(n_workers):
-        hand = first[worker::n_workers]
-        size = (len(items) - len(dealt)) // (n_workers - worker)
-        dealt += [*hand, *islice(rest, max(0, size - len(hand)))]
-    items[:] = [*dealt, *rest]
+    for item in items:
+        if item.nodeid.startswith(SLOW):
+            item.add_marker("slow")
+    is_chosen = config.option.markexpr or config.option.keyword or config.option.file_or_dir
+    if not is_chosen:
+        config.option.markexpr = "not slow"
 
 
 @pytest.fixture(scope="session")

@@ -98,6 +98,7 @@ def rows_at(lines, t):
     return sorted(line.split()[3:] for line in lines if line.split()[:2] == [str(t), "still"])
 
 
+@pytest.mark.slow
 def test_the_simulated_flowgraph_prints_both_people(tmp_path):
     lines = run("array_simulated", tmp_path, "--speed", "0", "--duration", "25")
 
@@ -105,6 +106,7 @@ def test_the_simulated_flowgraph_prints_both_people(tmp_path):
     assert np.array(rows_at(lines, 25), float) == pytest.approx(expected, rel=0.08)
 
 
+@pytest.mark.slow
 def test_the_flowgraph_of_stages_runs_them_all(tmp_path):
     lines = run("array_stages", tmp_path, "--speed", "0", "--duration", "40")
 
@@ -116,6 +118,7 @@ def test_the_flowgraph_of_stages_runs_them_all(tmp_path):
     assert np.ravel(sorted(map(last_rates, tables))) == pytest.approx([11, 60, 15, 72], rel=0.08)
 
 
+@pytest.mark.slow
 def test_the_radio_flowgraph_reads_with_two_antennas(tmp_path):
     lines = run("array_ad9361", tmp_path, "--radio", "sim:speed=0", "--duration", "16")
 

@@ -137,6 +137,7 @@ def test_a_live_camera_is_opened_again_on_a_restart(capture):
     assert (source.error, capture.numbers, len(sink.data())) == (None, [0, 0], 100 * 12)
 
 
+@pytest.mark.slow
 def test_the_flowgraph_with_both_sensors_saves_records_to_evaluate(trace, tmp_path):
     (program,) = all_compiled([ROOT / "apps/camera_and_radar.grc"], tmp_path)
     options = "--radio", "sim:speed=0", "--camera", trace[0], "--speed", "0", "--duration", "16"

@@ -239,7 +239,7 @@ def test_neither_the_network_nor_another_file_is_opened(tmp_path, monkeypatch):
 def test_without_opencv_the_message_says_how_to_get_it():
     script = (
         "import sys; sys.modules['cv2'] = None\n"
-        "from gnuradio.vitals.camera.video import Video\n"
+        "from gnuradio.vitals.camera.video.reader import Video\n"
         "print('imported'); Video('a.mp4')"
     )
 

@@ -32,6 +32,7 @@ def test_every_public_block_has_a_definition():
     assert [name for name in {*vitals.__all__} - others if name not in makes] == []
 
 
+@pytest.mark.slow
 def test_the_simulated_flowgraph_prints_the_rates(tmp_path):
     program = compiled(ROOT / "apps/cw_simulated.grc", tmp_path)
 
@@ -49,6 +50,7 @@ def rates_from(*arguments):
     return last_rates(subprocess.check_output(arguments, text=True).splitlines())
 
 
+@pytest.mark.slow
 def test_the_recording_flowgraph_prints_the_rates(recording_flowgraph, tmp_path):
     command("simulate", tmp_path / "a", "--duration", 35, "--person", "heart=95,breath=20")
 
@@ -57,6 +59,7 @@ def test_the_recording_flowgraph_prints_the_rates(recording_flowgraph, tmp_path)
     assert rates == pytest.approx((20, 95), rel=0.08)
 
 
+@pytest.mark.slow
 def test_the_recording_flowgraph_reads_real_samples_at_an_if(recording_flowgraph, tmp_path):
     samples, _ = simulate(25, Person(), samp_rate=2000, if_freq=500)
     np.save(tmp_path / "a.npy", samples.real)
@@ -65,6 +68,7 @@ def test_the_recording_flowgraph_reads_real_samples_at_an_if(recording_flowgraph
     assert rates_from(*recording_flowgraph, *options) == pytest.approx((15, 72), rel=0.08)
 
 
+@pytest.mark.slow
 def test_the_recording_flowgraph_uses_a_reference(recording_flowgraph, tmp_path):
     samples, _ = simulate(25, Person())
     wander = np.exp(1j * np.cumsum(np.random.default_rng(0).standard_normal(len(samples))))
@@ -84,6 +88,7 @@ def test_a_new_radio_block_is_simulated():
     assert (radio["id"], radio["default"]) == ("radio", "sim")
 
 
+@pytest.mark.slow
 def test_a_radio_with_a_reference_is_recorded_and_read_stage_by_stage(tmp_path):
     fast = {"samp_rate": "40e3", "if_freq": "5e3"}
     slow, rx2 = {"samp_rate": "500"}, {"rx2": "reference"}
@@ -118,6 +123,7 @@ def test_a_radio_with_a_reference_is_recorded_and_read_stage_by_stage(tmp_path):
     assert vitals.open_recording(tmp_path / "a.sigmf-meta").has_reference
 
 
+@pytest.mark.slow
 def test_the_flowgraph_with_plots_prints_the_rates(tmp_path):
     program = [*compiled(ROOT / "apps/cw_stages.grc", tmp_path), "--speed", "0"]
     screenless = os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(tmp_path)}

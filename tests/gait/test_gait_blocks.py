@@ -155,6 +155,7 @@ def test_bad_input_is_refused(samples, arguments, words):
         vitals.analyze_gait(samples, 200, **arguments)
 
 
+@pytest.mark.slow
 def test_the_flowgraphs_report_a_walk_and_none_for_someone_who_sits(tmp_path):
     flowgraphs = [ROOT / f"apps/gait_{name}.grc" for name in ("simulated", "radio")]
     simulated, radio = all_compiled(flowgraphs, tmp_path)

@@ -7,6 +7,7 @@ from radio_flowgraphs.flowgraph_support import all_compiled, last_rates
 from support import ROOT
 
 
+@pytest.mark.slow
 def test_each_flowgraph_prints_the_rates(tmp_path):
     programs = all_compiled([ROOT / f"apps/setup_{x}.grc" for x in ("ac", "single")], tmp_path)
 

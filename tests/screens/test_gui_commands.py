@@ -94,6 +94,7 @@ def test_no_display_is_refused_before_the_radio_is_touched(tmp_path):
     assert "leave --gui out" in message
 
 
+@pytest.mark.slow
 def test_the_flowgraph_shows_the_heartbeat_and_closes(desktop, tmp_path):
     program = compiled(ROOT / "apps/cw_dashboard.grc", tmp_path)
     env = desktop.env | {"HOME": str(tmp_path)}

@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.frontends.setups.registry import step_of
+from gnuradio.vitals.frontends.setups.registry import SETUPS, step_of
 from gnuradio.vitals.simulation.scenes import ArrayVisitor
 from radio_flowgraphs.flowgraph_support import all_compiled
 from setup_support import Trial, n_rates, tally
@@ -98,6 +98,7 @@ def test_a_set_up_that_cannot_work_is_refused_with_a_remedy(setup, n_inputs, rem
         step_of(setup, 10e3, 0, n_inputs)
 
 
+@pytest.mark.slow
 def test_each_flowgraph_prints_the_rates(tmp_path):
     names = "switched", "transmitters", "bistatic", "handheld", "sway"
     programs = all_compiled([ROOT / f"apps/setup_{name}.grc" for name in names], tmp_path)
@@ -108,3 +109,19 @@ def test_each_flowgraph_prints_the_rates(tmp_path):
         rows = [re.findall(r"-?\d+\.\d+", line) for line in output.splitlines()[-2:]]
         rates = [tuple(map(float, row[-2:])) for row in rows]
         assert pytest.approx((15, 72), rel=0.1) in rates, program
+
+
+@pytest.mark.parametrize("name", SETUPS)
+def test_the_numpy_call_gives_the_commands_records_for_every_set_up(tmp_path, name):
+    assert command("simulate", tmp_path / "a", "--setup", name, "--duration", 12).returncode == 0
+    recording = vitals.open_recording(tmp_path / "a.sigmf-meta", all_antennas=True)
+    samples, setup = np.concatenate(list(recording.chunks())), recording.setup
+    tuning = recording.samp_rate, recording.carrier_hz, recording.if_freq
+
+    if recording.spacing_m:
+        records = vitals.analyze_array(samples, *tuning, setup=setup, spacing_m=recording.spacing_m)
+    else:
+        records = vitals.analyze(samples, *tuning, setup=setup)
+
+    assert len(readings(records)) >= 11
+    assert records == records_from("analyze", tmp_path / "a.sigmf-meta")

@@ -76,6 +76,7 @@ def test_an_option_of_the_other_waveform_is_refused(tmp_path):
     assert "--steps is not for --waveform cw" in refusal("simulate", tmp_path / "a", "--steps", 8)
 
 
+@pytest.mark.slow
 def test_the_simulated_flowgraph_reads_both_people(tmp_path):
     flowgraph = yaml.safe_load((ROOT / "apps/sfcw_simulated.grc").read_text())
     (sink,) = (block for block in flowgraph["blocks"] if block["name"] == "sink")
@@ -90,6 +91,7 @@ def test_the_simulated_flowgraph_reads_both_people(tmp_path):
     assert np.array(found) == pytest.approx(np.array([(1.2, 15, 72), (2.6, 11, 60)]), rel=0.08)
 
 
+@pytest.mark.slow
 def test_companion_builds_the_blocks_with_their_defaults(tmp_path):
     rate = {"samp_rate": "1e6"}
     parts = {

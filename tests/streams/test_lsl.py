@@ -188,6 +188,7 @@ def test_monitor_streams_from_a_config_file_and_leaves_a_last_will(lsl, broker, 
     assert "warning" not in output
 
 
+@pytest.mark.slow
 def test_both_sinks_run_in_a_compiled_flowgraph(lsl, broker, tmp_path):
     fast = {"samp_rate": "40e3", "if_freq": "5e3"}
     login = {"url": broker.url, "password_file": str(broker.password_file)}

@@ -153,6 +153,7 @@ def test_steps_that_do_not_fill_the_channels_are_refused(recorded):
         vitals.open_sweeps(recorded)
 
 
+@pytest.mark.slow
 def test_a_flowgraph_copies_frames_gaps_markers_and_settings(recorded, tmp_path):
     form = {"freqs_hz": "sweeps.format.freqs_hz", "sweep_rate": "20", "n_channels": "2"}
     parts = {

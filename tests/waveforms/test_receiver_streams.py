@@ -104,6 +104,7 @@ def test_analyze_takes_an_empty_room(tmp_path):
     assert of_type(records, "reading")[-1]["breath_rate_bpm"] == pytest.approx(15, abs=1.5)
 
 
+@pytest.mark.slow
 def test_each_flowgraph_prints_the_rates(tmp_path):
     names = "packet", "pulsed", "pulsed_single", "ranging", "tag"
     flowgraphs = [ROOT / f"apps/setup_{name}.grc" for name in names]
