@@ -15,7 +15,7 @@ pytestmark = pytest.mark.parametrize("kind", ["ad936x", "soapy"])
 FAILING_BLOCK = """
 import sys
 from gnuradio.vitals.cli.main import main
-from gnuradio.vitals.physiology.subject import Subject
+from gnuradio.vitals.physiology.vitals_estimator import VitalsEstimator as Subject
 working = Subject.update
 Subject.update = lambda self, trace, *more: working(self, trace, *more) if trace.t < 3 else 1 / 0
 sys.exit(main())
