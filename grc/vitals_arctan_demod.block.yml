@@ -1,16 +1,16 @@
 id: vitals_arctan_demod
-label: Arctangent Demodulator
+label: Arctangent Demodulator (C++)
 category: '[Vitals]'
 
 parameters:
 -   id: samp_rate
     label: Sample rate (Hz)
-    dtype: real
-    default: samp_rate
+    dtype: raw
+    default: None
 -   id: carrier_hz
     label: Carrier (Hz)
-    dtype: real
-    default: '0'
+    dtype: raw
+    default: None
 -   id: method
     label: Centre
     dtype: enum
@@ -37,8 +37,8 @@ outputs:
     dtype: float
 
 asserts:
-- ${ 1 <= samp_rate <= 1e5 }
-- ${ carrier_hz == 0 or 1e6 <= carrier_hz <= 1e12 }
+- ${ samp_rate is None or 1 <= samp_rate <= 1e5 }
+- ${ not carrier_hz or 1e6 <= carrier_hz <= 1e12 }
 - ${ 1 <= window_s <= 300 }
 
 templates:
@@ -57,11 +57,11 @@ documentation: |-
 
     Input: complex baseband from one target that moves under a quarter of a wavelength per sample.
 
-    Output: displacement in metres, positive toward the radar, or in radians if the carrier is 0. There is no delay, and tags pass. A vitals_demod tag, "linear" or "arctan", marks the first sample and each change of mode.
+    Output: displacement in metres, positive toward the radar, or in radians if the carrier is 0 or unknown. There is no delay, and tags pass. A vitals_demod tag, "linear" or "arctan", marks the first sample and each change of mode.
 
     Parameters:
-        Sample rate (Hz): 1 to 1e5.
-        Carrier (Hz): the transmit frequency, 1e6 to 1e12, or 0 if unknown.
+        Sample rate (Hz): 1 to 1e5. None takes it from the source's rx_rate tag, and a typed rate that contradicts the tag stops the block.
+        Carrier (Hz): the transmit frequency, 1e6 to 1e12. None takes it from the rx_freq tag, and 0 asks for radians. A typed carrier that contradicts the tag stops the block, so behind a frequency converter put a Tag Gate for rx_freq first.
         Centre: the circle fit is the most precise. The median (Boric-Lubecke 2008) and lp minimisation (Zhao 2017) ignore outliers.
         Offset: the centre as measured in the empty room, for Measured offset, which never refits or falls back.
         Fit window (s): how much of the past the fit uses, 1 to 300. Cover at least one breath.

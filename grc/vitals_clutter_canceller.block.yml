@@ -1,12 +1,12 @@
 id: vitals_clutter_canceller
-label: Clutter Canceller
+label: Clutter Canceller (C++)
 category: '[Vitals]'
 
 parameters:
 -   id: samp_rate
     label: Sample rate (Hz)
-    dtype: real
-    default: samp_rate
+    dtype: raw
+    default: None
 -   id: converge_s
     label: Converge (s)
     dtype: real
@@ -14,7 +14,7 @@ parameters:
 -   id: tracking_s
     label: Tracking (s)
     dtype: real
-    default: '60'
+    default: '600'
 
 inputs:
 -   domain: stream
@@ -33,7 +33,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1 <= samp_rate <= 1e9 }
+- ${ samp_rate is None or 1 <= samp_rate <= 1e9 }
 - ${ 0 <= converge_s <= 3600 }
 - ${ 0.01 <= tracking_s <= 1e9 }
 
@@ -50,8 +50,8 @@ documentation: |-
     Output: in - weight * reference, with no delay and the first input's tags. Once a second, weights gives a dictionary with type, t (s) and weights (a complex vector of length 1).
 
     Parameters:
-        Sample rate (Hz): 1 to 1e9.
+        Sample rate (Hz): 1 to 1e9. None takes it from the source's rx_rate tag, and a typed rate that contradicts the tag stops the block.
         Converge (s): how long the weight is the least-squares fit to all input so far, 0 to 3600.
-        Tracking (s): the time constant for drift after that, 0.01 to 1e9. A breath at f Hz changes by 1 / (2 pi f Tracking). Use 600 or more in front of the Arctangent Demodulator, because a moving weight bends the arc.
+        Tracking (s): the time constant for drift after that, 0.01 to 1e9. A breath at f Hz changes by 1 / (2 pi f Tracking). Keep 600 or more in front of the Arctangent Demodulator, because a moving weight bends the arc.
 
 file_format: 1

@@ -1,5 +1,5 @@
 id: vitals_ddc
-label: Digital Down-Converter
+label: Digital Down-Converter (C++)
 category: '[Vitals]'
 
 parameters:
@@ -14,12 +14,12 @@ parameters:
         block: [ddc, ddc_real]
 -   id: samp_rate
     label: Sample rate (Hz)
-    dtype: real
-    default: samp_rate
+    dtype: raw
+    default: None
 -   id: if_freq
     label: IF (Hz)
-    dtype: real
-    default: '100e3'
+    dtype: raw
+    default: None
 -   id: out_rate
     label: Output rate (Hz)
     dtype: real
@@ -34,10 +34,10 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ 1e-3 <= samp_rate <= 1e11 }
-- ${ samp_rate / 1e8 <= out_rate <= samp_rate * 1e3 }
-- ${ type == 'float' or abs(if_freq) <= samp_rate / 2 }
-- ${ type == 'complex' or out_rate <= 2 * if_freq % samp_rate <= samp_rate - out_rate }
+- ${ samp_rate is None or 1e-3 <= samp_rate <= 1e11 }
+- ${ samp_rate is None or samp_rate / 1e8 <= out_rate <= samp_rate * 1e3 }
+- ${ None in (samp_rate, if_freq) or type == 'float' or abs(if_freq) <= samp_rate / 2 }
+- ${ None in (samp_rate, if_freq) or type == 'complex' or out_rate <= 2 * if_freq % samp_rate <= samp_rate - out_rate }
 
 templates:
     imports: from gnuradio import vitals
@@ -53,8 +53,8 @@ documentation: |-
 
     Parameters:
         Input type: I/Q, or one real converter's samples.
-        Sample rate (Hz): of the input, 1e-3 to 1e11.
-        IF (Hz): the frequency to move to zero. For complex input it lies within half the sample rate. For real input it is the true IF, such as 75e6 at 100e6, and at least half the output rate from every multiple of half the sample rate.
+        Sample rate (Hz): of the input, 1e-3 to 1e11. None takes it from the source's rx_rate tag, and a typed rate that contradicts the tag stops the block.
+        IF (Hz): the frequency to move to zero. None takes it from the vitals_if tag of our sources, or else 0. For complex input it lies within half the sample rate. For real input it is the true IF, such as 75e6 at 100e6, and at least half the output rate from every multiple of half the sample rate.
         Output rate (Hz): from 1e-8 to 1000 times the sample rate.
 
 file_format: 1

@@ -42,6 +42,13 @@ parameters:
     label: Speed
     dtype: real
     default: '1'
+-   id: loopback
+    label: Loopback
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 -   id: snr_db
     label: SNR (dB)
     dtype: real
@@ -94,6 +101,11 @@ parameters:
 outputs:
 -   domain: stream
     dtype: complex
+-   domain: stream
+    label: loopback
+    dtype: complex
+    optional: true
+    hide: ${ not loopback }
 
 asserts:
 - ${ 5 <= samp_rate <= 1e8 }
@@ -119,6 +131,7 @@ templates:
             range_m=${range_m},
             duration_s=${duration_s},
             speed=${speed},
+            loopback=${loopback},
             snr_db=${snr_db},
             leakage_db=${leakage_db},
             clutter_db=${clutter_db},
@@ -134,7 +147,7 @@ documentation: |-
 
     Input: none.
 
-    Output: complex samples within full scale of 1. The first has rx_rate and rx_freq.
+    Output: complex samples within full scale of 1. The first has rx_rate and rx_freq, and with an IF vitals_if.
 
     Parameters:
         Sample rate (Hz): 5 to 1e8.
@@ -145,6 +158,7 @@ documentation: |-
         Range (m): 0.1 to 100. The echo falls by 12 dB when it doubles.
         Duration (s): 0 runs for ever.
         Speed: times real time; 0 is as fast as possible.
+        Loopback: adds an output with the transmitter's own signal, for PSNS or as a reference.
         SNR (dB): the echo of a person at 1 m, over the noise in 1 Hz.
         Leakage, Clutter (dB): over that echo.
         Phase noise (dBc/Hz): the oscillator's, 10 kHz from the carrier.

@@ -21,7 +21,9 @@ add_library(gnuradio-vitals ${linkage}
     kernel/dwell.cc
     kernel/leading_eigenpairs.cc
     kernel/mixer.cc
+    kernel/range_bin.cc
     kernel/resampler.cc
+    kernel/rhythm.cc
     kernel/sfcw_stepper.cc
     kernel/simd.cc
     kernel/subspace.cc

@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "following.h"
 #include <gnuradio/io_signature.h>
 #include <gnuradio/vitals/arctan_demod.h>
 
+#include <memory>
 #include <mutex>
 
 namespace gr::vitals {
 namespace {
 
-class arctan_demod_impl : public arctan_demod
+class arctan_demod_impl : public following_block<arctan_demod>
 {
 public:
     arctan_demod_impl(double samp_rate,
@@ -19,26 +21,31 @@ public:
         : gr::sync_block("arctan_demod",
                          io_signature::make(1, 1, sizeof(gr_complex)),
                          io_signature::make(1, 1, sizeof(float))),
-          d_kernel(samp_rate, carrier_hz, method, offset, window_s)
+          d_samp_rate(followed::samp_rate(samp_rate)),
+          d_carrier(followed::carrier(carrier_hz)),
+          d_method(method),
+          d_offset(offset),
+          d_window_s(window_s)
     {
+        begin(d_samp_rate.value_or(1.0));
     }
 
     bool linear() override
     {
         const std::lock_guard lock(d_mutex);
-        return d_kernel.linear();
+        return d_kernel->linear();
     }
 
     std::complex<double> centre() override
     {
         const std::lock_guard lock(d_mutex);
-        return d_kernel.centre();
+        return d_kernel->centre();
     }
 
     bool start() override
     {
         const std::lock_guard lock(d_mutex);
-        d_kernel.reset();
+        d_kernel->reset();
         return true;
     }
 
@@ -46,21 +53,33 @@ public:
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& output_items) override
     {
-        const std::lock_guard lock(d_mutex);
-        if (nitems_written(0) == 0 && d_kernel.linear()) {
-            tag_mode(0, true);
-        }
-        const auto changes =
-            d_kernel.process(static_cast<const gr_complex*>(input_items[0]),
-                             static_cast<float*>(output_items[0]),
-                             noutput_items);
-        for (const auto& change : changes) {
-            tag_mode(change.index, change.linear);
-        }
-        return noutput_items;
+        return guarded([&] {
+            const auto [n, has_changed] =
+                follow(noutput_items, { &d_samp_rate, &d_carrier });
+            const double samp_rate = d_samp_rate.value();
+            const std::lock_guard lock(d_mutex);
+            if (has_changed) {
+                begin(samp_rate);
+            }
+            if ((has_changed || nitems_written(0) == 0) && d_kernel->linear()) {
+                tag_mode(0, true);
+            }
+            const auto* iq = static_cast<const gr_complex*>(input_items[0]);
+            auto* out = static_cast<float*>(output_items[0]);
+            for (const auto& change : d_kernel->process(iq, out, n)) {
+                tag_mode(change.index, change.linear);
+            }
+            return n;
+        });
     }
 
 private:
+    void begin(double samp_rate)
+    {
+        d_kernel = std::make_unique<kernel::arctan_demod>(
+            samp_rate, d_carrier.value_or(0.0), d_method, d_offset, d_window_s);
+    }
+
     void tag_mode(std::size_t index, bool is_linear)
     {
         add_item_tag(0,
@@ -70,7 +89,12 @@ private:
     }
 
     std::mutex d_mutex;
-    kernel::arctan_demod d_kernel;
+    followed d_samp_rate;
+    followed d_carrier;
+    const kernel::centre_method d_method;
+    const std::complex<double> d_offset;
+    const double d_window_s;
+    std::unique_ptr<kernel::arctan_demod> d_kernel;
 };
 
 } // namespace

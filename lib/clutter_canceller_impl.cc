@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "following.h"
 #include "kernel/common.h"
 #include "message.h"
 #include <gnuradio/io_signature.h>
@@ -12,16 +13,17 @@
 namespace gr::vitals {
 namespace {
 
-class clutter_canceller_impl : public clutter_canceller
+class clutter_canceller_impl : public following_block<clutter_canceller>
 {
 public:
     clutter_canceller_impl(double samp_rate, double converge_s, double tracking_s)
         : gr::sync_block("clutter_canceller",
                          io_signature::make(1, 2, sizeof(gr_complex)),
                          io_signature::make(1, 1, sizeof(gr_complex))),
-          d_kernel(samp_rate, converge_s, tracking_s),
-          d_samp_rate(samp_rate),
-          d_report_n(kernel::samples_in(1.0, samp_rate))
+          d_samp_rate(followed::samp_rate(samp_rate)),
+          d_converge_s(converge_s),
+          d_tracking_s(tracking_s),
+          d_kernel(d_samp_rate.value_or(1.0), converge_s, tracking_s)
     {
         message_port_register_out(d_port);
         set_tag_propagation_policy(TPP_DONT); // The reference's tags would be doubles.
@@ -49,12 +51,26 @@ public:
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& output_items) override
     {
+        return guarded([&] { return cancel(noutput_items, input_items, output_items); });
+    }
+
+private:
+    int cancel(int most,
+               gr_vector_const_void_star& input_items,
+               gr_vector_void_star& output_items)
+    {
+        const auto [n_alike, has_changed] = follow(most, { &d_samp_rate });
+        const double samp_rate = d_samp_rate.value();
         const std::uint64_t start = nitems_read(0);
-        const std::uint64_t to_report = d_report_n - start % d_report_n;
-        const auto n = std::min<std::uint64_t>(noutput_items, to_report);
+        const std::uint64_t report_n = kernel::samples_in(1.0, samp_rate);
+        const std::uint64_t to_report = report_n - start % report_n;
+        const auto n = std::min<std::uint64_t>(n_alike, to_report);
         const void* reference = input_items.size() > 1 ? input_items[1] : nullptr;
 
         const std::lock_guard lock(d_mutex);
+        if (has_changed) {
+            d_kernel = kernel::clutter_canceller(samp_rate, d_converge_s, d_tracking_s);
+        }
         d_kernel.process(static_cast<const gr_complex*>(input_items[0]),
                          static_cast<const gr_complex*>(reference),
                          static_cast<gr_complex*>(output_items[0]),
@@ -68,17 +84,17 @@ public:
                 d_port,
                 make_message(
                     { { "type", d_port },
-                      { "t", pmt::from_double((start + n) / d_samp_rate) },
+                      { "t", pmt::from_double((start + n) / samp_rate) },
                       { "weights", pmt::make_c64vector(1, d_kernel.weight()) } }));
         }
         return n;
     }
 
-private:
     std::mutex d_mutex;
+    followed d_samp_rate;
+    const double d_converge_s;
+    const double d_tracking_s;
     kernel::clutter_canceller d_kernel;
-    const double d_samp_rate;
-    const std::uint64_t d_report_n;
     const pmt::pmt_t d_port = pmt::mp("weights");
     std::vector<tag_t> d_tags;
 };

@@ -31,7 +31,11 @@ def spawned(*args, **options):
 
 def command(*args, cwd=".", **options):
     """In this process, which saves a second, unless it starts threads or needs an environment."""
-    if options or not args or args[0] in ("batch", "companion", "demo", "doctor", "monitor"):
+    if (
+        options
+        or not args
+        or args[0] in ("batch", "companion", "demo", "doctor", "grcc", "monitor")
+    ):
         return spawned(*args, cwd=cwd, **options)
     return _in_process(args, cwd)
 

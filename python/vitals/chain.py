@@ -30,7 +30,7 @@ from .frontends.sweeps.steps import MirrorCheck, RangeCorrection, SweepFrames, d
 from .gait.radar import Radar
 from .gait.stage import GaitStage
 from .physiology.heart.methods import heart_method
-from .physiology.heart.spectral import Loopback
+from .physiology.heart.subspace import Loopback
 from .physiology.pulse_estimator import PulseEstimator
 from .physiology.reading_stage import ReadingStage
 from .physiology.subject_registry import OneSubject, SubjectRegistry

@@ -57,7 +57,7 @@ def without(x, start, n):
 
 @EACH_BLOCK
 def test_tags_of_any_type_keep_their_time_and_change_nothing(name):
-    sent = [*foreign_tags(12 * RATE), tag(12 * RATE, "rx_freq", 2.4e9), time_tag(12 * RATE, 99.5)]
+    sent = [*foreign_tags(12 * RATE), tag(12 * RATE, "rx_freq", 5.8e9), time_tag(12 * RATE, 12)]
     sent += [tag(12 * RATE, "rx_rate", "fast")]
 
     tagged = bench_of(name).run(*inputs_of(name), tags=[time_tag(0, 0), *sent])

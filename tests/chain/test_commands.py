@@ -5,7 +5,7 @@ import signal
 import subprocess
 
 import pytest
-from support import COMMAND, command, readings, records_from, refusal
+from support import COMMAND, ROOT, command, readings, records_from, refusal
 
 
 @pytest.fixture(scope="module")
@@ -106,3 +106,14 @@ def test_simulate_does_not_overwrite_unasked(recording):
 
     assert "--force" in refusal("simulate", recording, "--duration", 1)
     assert recording.read_text() == before
+
+
+@pytest.mark.parametrize("words", [["--help"], ["monitor", "--help"], ["grcc", "-h"]])
+def test_help_installs_and_builds_nothing(tmp_path, words):
+    env = os.environ | {"GR_VITALS_BUILD": str(tmp_path / "build"), "PYTHONPATH": ""}
+
+    result = subprocess.run([ROOT / "run", *words], env=env, capture_output=True, text=True)
+
+    assert (result.returncode, result.stderr) == (0, "")
+    assert result.stdout.startswith("usage: gr-vitals")
+    assert not (tmp_path / "build").exists()

@@ -114,9 +114,10 @@ def test_the_subspace_block_equals_its_kernel(method, has_sink):
 
     estimates = kernel.subspace_estimator(10, method=method).process(*inputs)
     fields = ["t", "rate_bpm", "snr_db", "margin_db"]
-    assert first == dict.fromkeys(fields) | {"type": "rate", "t": 15}
+    common = {"type": "rate", "target": "line", "periodicity": None}
+    assert first == dict.fromkeys(fields) | common | {"t": 15}
     assert len(rest) == 10
-    assert rest == [{"type": "rate"} | {f: getattr(e, f) for f in fields} for e in estimates[1:]]
+    assert rest == [common | {f: getattr(e, f) for f in fields} for e in estimates[1:]]
     if sink:
         expected = np.nan_to_num(np.ravel([e.spectrum_db for e in estimates]))
         np.testing.assert_array_equal(sink.data(), expected)

@@ -2,12 +2,11 @@
 
 import fcntl
 import os
-import shutil
 import subprocess
 import sys
 from contextlib import contextmanager
 
-from support import ROOT
+from support import COMMAND, ROOT
 
 
 def compiled(flowgraph, folder):
@@ -21,7 +20,7 @@ def all_compiled(flowgraphs, folder):
     with open(home / "grcc.lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         result = subprocess.run(
-            [sys.executable, shutil.which("grcc"), "-o", folder, *flowgraphs],
+            [*COMMAND, "grcc", "-o", folder, *flowgraphs],
             env=os.environ | {"GRC_BLOCKS_PATH": str(ROOT / "grc"), "HOME": str(home)},
             capture_output=True,
             text=True,

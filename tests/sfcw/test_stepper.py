@@ -184,12 +184,6 @@ def test_time_follows_rx_time_and_other_tags_move_to_their_sweep():
     }
 
 
-def test_a_wrong_sample_rate_breaks_every_sweep():
-    sweeps, _ = sweeps_from(whole(2), [tag(0, "rx_rate", 2 * RATE)])
-
-    assert np.isnan(sweeps).all(axis=1).tolist() == [True, True]
-
-
 def test_a_source_that_never_tags_is_asked_again_and_then_reported():
     stepper = kernel.sfcw_stepper(*PLAN, timeout_s=1e-3)
     wait = np.ones(1000 + BURST)

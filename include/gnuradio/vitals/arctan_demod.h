@@ -4,15 +4,17 @@
 #include <gnuradio/sync_block.h>
 #include <gnuradio/vitals/api.h>
 #include <gnuradio/vitals/kernel/arctan_demod.h>
+#include <gnuradio/vitals/tag_follower.h>
 
 namespace gr::vitals {
 
 /*! Echo phase to displacement; see kernel::arctan_demod.
  *
  * The first sample, and each at which the mode changes, has a "vitals_demod" tag with the
- * value "linear" or "arctan".
+ * value "linear" or "arctan". samp_rate and carrier_hz may be from_tag; the output is in
+ * radians until an rx_freq tag comes.
  */
-class VITALS_API arctan_demod : virtual public gr::sync_block
+class VITALS_API arctan_demod : virtual public gr::sync_block, public tag_follower
 {
 public:
     using sptr = std::shared_ptr<arctan_demod>;

@@ -3,6 +3,7 @@
 
 #include <gnuradio/sync_block.h>
 #include <gnuradio/vitals/api.h>
+#include <gnuradio/vitals/tag_follower.h>
 
 namespace gr::vitals {
 
@@ -10,13 +11,15 @@ namespace gr::vitals {
  *
  * An optional second input is the reference. Once a second the "weights" port publishes a
  * dictionary: type "weights", t in seconds, and weights, a complex vector of length one.
+ * samp_rate may be from_tag.
  */
-class VITALS_API clutter_canceller : virtual public gr::sync_block
+class VITALS_API clutter_canceller : virtual public gr::sync_block, public tag_follower
 {
 public:
     using sptr = std::shared_ptr<clutter_canceller>;
 
-    static sptr make(double samp_rate, double converge_s = 0.5, double tracking_s = 60.0);
+    static sptr
+    make(double samp_rate, double converge_s = 0.5, double tracking_s = 60.0);
 
     virtual std::complex<double> weight() = 0;
     //! Converges afresh. Safe while the flowgraph runs.

@@ -3,15 +3,17 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/vitals/api.h>
+#include <gnuradio/vitals/tag_follower.h>
 
 namespace gr::vitals {
 
 /*! Mixes the IF to zero and changes the rate; see kernel::basic_ddc.
  *
  * Tags move to the output sample nearest in time, and rx_rate is scaled to the output.
+ * samp_rate and if_freq may be from_tag; a stream with no vitals_if tag has the IF 0.
  */
 template <typename T>
-class VITALS_API basic_ddc : virtual public gr::block
+class VITALS_API basic_ddc : virtual public gr::block, public tag_follower
 {
 public:
     using sptr = std::shared_ptr<basic_ddc<T>>;

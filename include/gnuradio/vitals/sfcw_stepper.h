@@ -4,6 +4,7 @@
 #include <gnuradio/block.h>
 #include <gnuradio/vitals/api.h>
 #include <gnuradio/vitals/kernel/sfcw_stepper.h>
+#include <gnuradio/vitals/tag_follower.h>
 
 namespace gr::vitals {
 
@@ -13,13 +14,18 @@ namespace gr::vitals {
  * output is a vector of n_steps per sweep, tagged vitals_time, and vitals_gap if broken.
  * Other tags move to the next sweep, but for rx_freq, rx_rate and every rx_time after the
  * first. The "command" port publishes the first step when the flowgraph starts.
+ * samp_rate and if_freq may be from_tag.
+ *
+ * With a range_m, the output is the echo from that range instead: evenly timed samples at
+ * about the sweep rate, with rx_rate and rx_freq tags, and NaN where sweeps are missing.
  */
-class VITALS_API sfcw_stepper : virtual public gr::block
+class VITALS_API sfcw_stepper : virtual public gr::block, public tag_follower
 {
 public:
     using sptr = std::shared_ptr<sfcw_stepper>;
 
-    static sptr make(const kernel::sfcw_settings& settings);
+    static sptr make(const kernel::sfcw_settings& settings,
+                     std::optional<double> range_m = {});
 
     virtual std::vector<double> frequencies_hz() const = 0;
     virtual double resolution_m() const = 0;

@@ -25,8 +25,8 @@ template <typename Class, typename Make>
 Class with_shared_methods(Class bound, Make make)
 {
     using type = typename Class::type;
-    const auto init = [make](double samp_rate,
-                             double carrier_hz,
+    const auto init = [make](std::optional<double> samp_rate,
+                             std::optional<double> carrier_hz,
                              const std::string& method,
                              std::complex<double> offset,
                              double window_s) {
@@ -36,13 +36,17 @@ Class with_shared_methods(Class bound, Make make)
                                           { "median", centre_method::median },
                                           { "lp", centre_method::lp },
                                           { "offset", centre_method::offset } });
-        return make(samp_rate, carrier_hz, chosen, offset, window_s);
+        return make(or_from_tag(samp_rate, "samp_rate"),
+                    or_from_tag(carrier_hz, "carrier_hz"),
+                    chosen,
+                    offset,
+                    window_s);
     };
     bound.doc() =
         "Echo phase to displacement in metres, or in radians if carrier_hz is 0.";
     bound
         .def(py::init(init),
-             "samp_rate"_a,
+             "samp_rate"_a = py::none(),
              "carrier_hz"_a = 0.0,
              "method"_a = "circle",
              "offset"_a = std::complex<double>(),
@@ -56,12 +60,13 @@ Class with_shared_methods(Class bound, Make make)
 
 void bind_arctan_demod(py::module& blocks, py::module& kernels)
 {
-    with_shared_methods(py::class_<arctan_demod,
-                                   gr::sync_block,
-                                   gr::block,
-                                   gr::basic_block,
-                                   arctan_demod::sptr>(blocks, "arctan_demod"),
-                        &arctan_demod::make);
+    with_shared_methods(
+        with_error(py::class_<arctan_demod,
+                              gr::sync_block,
+                              gr::block,
+                              gr::basic_block,
+                              arctan_demod::sptr>(blocks, "arctan_demod")),
+        &arctan_demod::make);
     with_shared_methods(
         py::class_<kernel::arctan_demod>(kernels, "arctan_demod"),
         [](auto... args) { return std::make_unique<kernel::arctan_demod>(args...); })

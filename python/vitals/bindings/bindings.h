@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/vitals/tag_follower.h>
+
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
@@ -49,6 +51,27 @@ second_input(const std::optional<samples<cfloat>>& array, const char* name, std:
         throw py::value_error(std::string(name) + " must be as long as the samples");
     }
     return array ? array->data() : nullptr;
+}
+
+//! A parameter that None leaves to the stream's tags. A kernel has none, and refuses
+//! that.
+inline double or_from_tag(const std::optional<double>& value, const std::string& name)
+{
+    if (value && std::isnan(*value)) {
+        throw py::value_error(name + " must be a number or None, got nan");
+    }
+    return value.value_or(from_tag);
+}
+
+//! Like the Python blocks' error, it is None unless the block has stopped.
+template <typename Class>
+Class with_error(Class bound)
+{
+    bound.def_property_readonly("error", [](const typename Class::type& self) {
+        const std::string error = self.error();
+        return error.empty() ? std::nullopt : std::optional(error);
+    });
+    return bound;
 }
 
 //! Python names a method with a string.

@@ -23,14 +23,18 @@ samples<cfloat> process(kernel::clutter_canceller& self,
     return out;
 }
 
-template <typename Class, typename Init>
-Class with_shared_methods(Class bound, Init&& init)
+template <typename Class, typename Make>
+Class with_shared_methods(Class bound, Make make)
 {
     using type = typename Class::type;
+    const auto init =
+        [make](std::optional<double> samp_rate, double converge_s, double tracking_s) {
+            return make(or_from_tag(samp_rate, "samp_rate"), converge_s, tracking_s);
+        };
     bound.doc() = "Remove leakage and static echoes with a one-tap LMS filter.";
     bound
-        .def(std::forward<Init>(init),
-             "samp_rate"_a,
+        .def(py::init(init),
+             "samp_rate"_a = py::none(),
              "converge_s"_a = 0.5,
              "tracking_s"_a = 60.0)
         .def("weight", &type::weight, "The clutter's complex amplitude.")
@@ -42,15 +46,16 @@ Class with_shared_methods(Class bound, Init&& init)
 
 void bind_clutter_canceller(py::module& blocks, py::module& kernels)
 {
-    with_shared_methods(py::class_<clutter_canceller,
-                                   gr::sync_block,
-                                   gr::block,
-                                   gr::basic_block,
-                                   clutter_canceller::sptr>(blocks, "clutter_canceller"),
-                        py::init(&clutter_canceller::make));
+    with_shared_methods(
+        with_error(py::class_<clutter_canceller,
+                              gr::sync_block,
+                              gr::block,
+                              gr::basic_block,
+                              clutter_canceller::sptr>(blocks, "clutter_canceller")),
+        &clutter_canceller::make);
     with_shared_methods(
         py::class_<kernel::clutter_canceller>(kernels, "clutter_canceller"),
-        py::init<double, double, double>())
+        [](auto... args) { return kernel::clutter_canceller(args...); })
         .def("process", &process, "samples"_a, "reference"_a = py::none());
 }
 

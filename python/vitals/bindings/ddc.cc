@@ -40,9 +40,20 @@ template <typename T>
 void bind_type(py::module& blocks, py::module& kernels, const char* name, const char* doc)
 {
     using block_type = basic_ddc<T>;
-    py::class_<block_type, gr::block, gr::basic_block, std::shared_ptr<block_type>>(
-        blocks, name, doc)
-        .def(py::init(&block_type::make), "samp_rate"_a, "if_freq"_a, "out_rate"_a);
+    const auto init = [](std::optional<double> samp_rate,
+                         std::optional<double> if_freq,
+                         double out_rate) {
+        return block_type::make(or_from_tag(samp_rate, "samp_rate"),
+                                or_from_tag(if_freq, "if_freq"),
+                                out_rate);
+    };
+    with_error(
+        py::class_<block_type, gr::block, gr::basic_block, std::shared_ptr<block_type>>(
+            blocks, name, doc))
+        .def(py::init(init),
+             "samp_rate"_a = py::none(),
+             "if_freq"_a = py::none(),
+             "out_rate"_a = 500.0);
 
     using kernel_type = kernel::basic_ddc<T>;
     py::class_<kernel_type>(kernels, name, doc)

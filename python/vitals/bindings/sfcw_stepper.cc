@@ -29,18 +29,19 @@ template <typename Class, typename Make>
 Class with_shared_methods(Class bound, Make make)
 {
     using type = typename Class::type;
-    const auto init = [make](double samp_rate,
+    const auto init = [make](std::optional<double> samp_rate,
                              double start_hz,
                              double step_hz,
                              int n_steps,
                              double dwell_s,
                              double settle_s,
-                             double if_freq,
+                             std::optional<double> if_freq,
                              bool reference,
                              const std::string& style,
                              double min_hz,
                              double max_hz,
-                             double timeout_s) {
+                             double timeout_s,
+                             std::optional<double> range_m) {
         const auto chosen =
             method_named<command_style>(style,
                                         { { "vitals", command_style::vitals },
@@ -48,18 +49,19 @@ Class with_shared_methods(Class bound, Make make)
                                           { "uhd", command_style::uhd },
                                           { "none", command_style::none } },
                                         "style");
-        return make(kernel::sfcw_settings{ samp_rate,
+        return make(kernel::sfcw_settings{ or_from_tag(samp_rate, "samp_rate"),
                                            start_hz,
                                            step_hz,
                                            n_steps,
                                            dwell_s,
                                            settle_s,
-                                           if_freq,
+                                           or_from_tag(if_freq, "if_freq"),
                                            reference,
                                            chosen,
                                            min_hz,
                                            max_hz,
-                                           timeout_s });
+                                           timeout_s },
+                    range_m);
     };
     const kernel::sfcw_settings defaults;
     bound.doc() = "Command the frequency steps, and turn the samples into sweeps.";
@@ -77,7 +79,8 @@ Class with_shared_methods(Class bound, Make make)
              py::kw_only(),
              "min_hz"_a = defaults.min_hz,
              "max_hz"_a = defaults.max_hz,
-             "timeout_s"_a = defaults.timeout_s)
+             "timeout_s"_a = defaults.timeout_s,
+             "range_m"_a = py::none())
         .def("frequencies_hz",
              [](const type& self) {
                  const auto plan = self.frequencies_hz();
@@ -97,8 +100,9 @@ Class with_shared_methods(Class bound, Make make)
 void bind_sfcw_stepper(py::module& blocks, py::module& kernels)
 {
     with_shared_methods(
-        py::class_<sfcw_stepper, gr::block, gr::basic_block, sfcw_stepper::sptr>(
-            blocks, "sfcw_stepper"),
+        with_error(
+            py::class_<sfcw_stepper, gr::block, gr::basic_block, sfcw_stepper::sptr>(
+                blocks, "sfcw_stepper")),
         &sfcw_stepper::make);
 
     py::class_<sfcw_sweep>(kernels, "sfcw_sweep", "One sweep; NaN if it has a fault.")
@@ -109,8 +113,15 @@ void bind_sfcw_stepper(py::module& blocks, py::module& kernels)
         });
 
     using stepper = kernel::sfcw_stepper;
-    with_shared_methods(py::class_<stepper>(kernels, "sfcw_stepper"),
-                        [](const auto& settings) { return stepper(settings); })
+    with_shared_methods(
+        py::class_<stepper>(kernels, "sfcw_stepper"),
+        [](const auto& settings, std::optional<double> range_m) {
+            if (range_m) {
+                throw py::value_error(
+                    "range_m is for the block; the kernel gives whole sweeps");
+            }
+            return stepper(settings);
+        })
         .def("set_time", &stepper::set_time, "whole_s"_a, "fraction_s"_a = 0.0)
         .def("tuned", &stepper::tuned, "freq_hz"_a)
         .def("interrupt", &stepper::interrupt, "reason"_a)

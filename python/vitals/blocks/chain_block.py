@@ -106,7 +106,7 @@ class ChainBlock(gr.hier_block2):
         streams = gr.io_signature(width, width, size)
         super().__init__(type(self).__name__, streams, gr.io_signature(0, 0, 0))
         ports = in_series(self, [(self, port) for port in range(width)], ahead)
-        ports, n_native = connect_native(self, ports, chain.steps)
+        ports, n_native, natives = connect_native(self, ports, chain.steps)
         if chain.stage.has_ending:
             self._publisher: RecordPublisher = (last := _FinishingPublisher(chain, n_native))
             pairs = zip(ports, last.inlets, strict=True)
@@ -114,13 +114,13 @@ class ChainBlock(gr.hier_block2):
         else:
             self._publisher = RecordPublisher(chain, n_native)
         in_series(self, ports, [self._publisher])
-        self._python_blocks = [b for b in (*ahead, self._publisher) if isinstance(b, Block)]
+        self._blocks = [*ahead, *natives, self._publisher]
         self._expose(self._publisher, RECORDS_PORT)
 
     @property
     def error(self) -> Exception | None:
         """What stopped the block, if anything did."""
-        return next((block.error for block in self._python_blocks if block.error), None)
+        return first_error(self._blocks)
 
     def set_waveforms(self, waveforms: bool) -> None:
         """Add the waveform and aim records, where there are any."""
@@ -136,6 +136,12 @@ def connect(chain: Chain) -> ChainBlock:
     return ChainBlock(chain)
 
 
+def first_error(some_blocks: Iterable[Any]) -> Exception | None:
+    """A C++ block's error is its message, and GNU Radio's own blocks have none."""
+    error = next(filter(None, (getattr(block, "error", None) for block in some_blocks)), None)
+    return InputError(error) if isinstance(error, str) else error
+
+
 def in_series(graph: Any, ports: Sequence[Any], series: Sequence[Any]) -> list[Any]:
     """Feed the ports to the first block, and each block to the next. Return what comes out."""
     for block in series:
@@ -147,15 +153,20 @@ def in_series(graph: Any, ports: Sequence[Any], series: Sequence[Any]) -> list[A
 
 def connect_native(
     graph: Any, ports: Sequence[Any], steps: Sequence[Step]
-) -> tuple[list[Any], int]:
-    """Feed the ports through the first steps that have C++ blocks. Return what is left, too."""
+) -> tuple[list[Any], int, list[Any]]:
+    """Feed the ports through the first steps that have C++ blocks.
+
+    Return the ports that come out, the number of those steps, and their blocks.
+    """
+    made: list[Any] = []
     for done, step in enumerate(steps):
         columns = [_native_blocks(step, column) for column in range(len(ports))]
         if None in columns:
-            return list(ports), done
+            return list(ports), done, made
         pairs = zip(ports, columns, strict=True)
         ports = [in_series(graph, [port], series or ())[0] for port, series in pairs]
-    return list(ports), len(steps)
+        made += [block for series in columns for block in series or ()]
+    return list(ports), len(steps), made
 
 
 def _native_blocks(step: Step, column: int) -> list[Any] | None:

@@ -11,7 +11,7 @@ from gnuradio import gr
 from ..chain import Chain, FrontEnd
 from ..core.records import Record
 from .base import Block
-from .chain_block import connect, connect_native, in_series
+from .chain_block import connect, connect_native, first_error, in_series
 from .messages import RECORDS_PORT
 from .sinks.records import RecordConsumer
 from .sinks.sigmf import SigmfSink
@@ -46,11 +46,10 @@ class Run:
         self._radar, sink, behind = connect(chain), RecordConsumer(deliver), source._behind()
         ports = [(source, port) for port in range(source._n_streams)]
         raw = in_series(self._graph, ports, behind)
-        slow, _ = connect_native(self._graph, raw, front.steps if front else ())
+        slow, _, natives = connect_native(self._graph, raw, front.steps if front else ())
         in_series(self._graph, slow, [self._radar])
         self._graph.msg_connect(self._radar, RECORDS_PORT, sink, RECORDS_PORT)
-        self._others = [b for b in behind if isinstance(b, Block)]
-        self._others += [*self._radar._python_blocks, sink]
+        self._others = [*behind, *natives, *self._radar._blocks, sink]
         if record_to:
             path, is_raw, overwrite, spacing_m = record_to
             signal = replace(source.signal if is_raw else chain.signal, spacing_m=spacing_m)
@@ -64,7 +63,8 @@ class Run:
     def to_the_end(self) -> None:
         blocks = [self._source, *self._others]
         for block in blocks:
-            block._logs_errors = False
+            if isinstance(block, Block):
+                block._logs_errors = False
         self._graph.start()
         # Ctrl-C during Thread.join() would mark the thread as ended while it still waits.
         ended = threading.Event()
@@ -78,11 +78,10 @@ class Run:
         try:
             # A failed source just ends, so that what it did read is still reported.
             while not (ended.wait(_POLL_S) or self._is_stopping):
-                if any(block.error for block in self._others):
+                if first_error(self._others):
                     break
         finally:
             self._graph.stop()
             waiter.join()
-        for block in blocks:
-            if block.error:
-                raise block.error
+        if error := first_error(blocks):
+            raise error

@@ -19,6 +19,7 @@ from .commands import (
     doctor,
     evaluate,
     gait,
+    grcc,
     monitor,
     profile,
     simulate,
@@ -38,6 +39,7 @@ _COMMANDS = (
     evaluate,
     batch,
     companion,
+    grcc,
 )
 
 

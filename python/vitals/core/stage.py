@@ -9,7 +9,7 @@ import numpy as np
 
 from .arrays import Samples
 from .records import Record, marker_record, run_record
-from .tags import GAP, HEADROOM, MARKER, SETTINGS, Tag, interleaved
+from .tags import GAP, HEADROOM, IF_FREQ, MARKER, SETTINGS, Tag, interleaved
 
 
 class Stage(ABC):
@@ -98,10 +98,10 @@ class TaggedStep:
 
     def process(self, pieces: Iterable[Samples | Tag]) -> Iterator[Samples | Tag]:
         for piece in pieces:
-            if isinstance(piece, Tag):
+            if not isinstance(piece, Tag):
+                yield from self._outputs(piece) if len(piece) else ()
+            elif piece.key != IF_FREQ:  # A step leaves the tone at zero.
                 self._hold(piece)
-            elif len(piece):
-                yield from self._outputs(piece)
 
     def _hold(self, tag: Tag) -> None:
         self._is_broken |= tag.key == GAP

@@ -8,6 +8,7 @@ from .arrays import Samples
 
 GAP = "vitals_gap"
 HEADROOM = "vitals_headroom"
+IF_FREQ = "vitals_if"
 MARKER = "vitals_marker"
 SETTINGS = "vitals_settings"
 TIME = "vitals_time"

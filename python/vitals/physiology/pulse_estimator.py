@@ -225,7 +225,9 @@ class PulseEstimator:
 
     def _start_afresh(self) -> None:
         self._picker = PulsePicker(self._pulse_method)
-        self._heart = PulseHeart(heart_method(self._method)(), self._method == "beats")
+        self._heart = PulseHeart(
+            heart_method(self._method, is_radar=False)(), self._method == "beats"
+        )
         self._breaths, self._waveforms = PulseBreaths(), Waveforms()
         self._pulse_s = -np.inf
 

@@ -13,7 +13,7 @@ from .decision import Verdict, verdict_on
 from .echo import SHORTEST_S
 from .ghosts import LIMITS, Source, credit_after, same_heart
 from .heart.base import HeartMethod
-from .heart.spectral import Loopback
+from .heart.subspace import Loopback
 from .iq_diagnostics import aim_record
 from .two_target_detector import TwoTargetDetector
 from .vitals_estimator import VitalsEstimator

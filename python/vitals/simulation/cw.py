@@ -1,7 +1,7 @@
 """The samples that a CW radar would receive from a scene, and the truth behind them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import Any, Protocol
 
@@ -20,6 +20,7 @@ _MOTION_RATE_HZ = 4000  # Faster streams are interpolated from echoes at about t
 LEAKAGE_RANGE_M = 0.05
 CLUTTER_RANGE_M = 3.0
 CLUTTER_DRIFT = 1e-3
+_LOOPBACK_STREAM, _LOOPBACK_SNR_DB = 99, 110.0  # Its seed, and its level over the noise in 1 Hz.
 _PHASE_NOISE_OFFSET_HZ = 1e4
 
 
@@ -151,6 +152,17 @@ def _chunks(
         noise = rng.standard_normal((n, 2 * signal.shape[1]), np.float32)
         signal += noise_rms * noise.view(np.complex64)
         yield digitise(scene, signal)[: round(min(n, left))]
+
+
+def with_loopback(scene: Scene, chunks: Iterable[Complex]) -> Iterator[Complex]:
+    """Adds a column for the transmitter by cable. Without a delay, its phase noise cancels."""
+    rng, first = np.random.default_rng([scene.seed, _LOOPBACK_STREAM]), 0
+    noise_rms = 0.5 * math.sqrt(scene.samp_rate / 2) * 10 ** (-_LOOPBACK_SNR_DB / 20)
+    for chunk in chunks:
+        turns = np.arange(first, first := first + len(chunk)) * (scene.if_freq / scene.samp_rate)
+        noise = rng.standard_normal(2 * len(chunk)).view(complex)
+        cable = 0.5 * np.exp(2j * np.pi * turns) + noise_rms * noise
+        yield np.column_stack([chunk, digitise(scene, cable)])
 
 
 def digitise(scene: Scene, signal: Complex) -> Complex:

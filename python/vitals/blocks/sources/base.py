@@ -12,7 +12,7 @@ from gnuradio.gr.gateway import py_io_signature
 from ...core.arrays import Complex, Samples
 from ...core.errors import check_range
 from ...core.signal import Signal
-from ...core.tags import HEADROOM, MARKER, SETTINGS, Tag
+from ...core.tags import HEADROOM, IF_FREQ, MARKER, SETTINGS, Tag
 from ...radios.levels import peak_dbfs
 from ..base import item_of
 from ..messages import tag_value
@@ -40,6 +40,8 @@ class ChunkSource(QueuedBlock):
         self._facts = [Tag("rx_rate", float(signal.rate_hz))]
         if signal.carrier_hz and not signal.sweep:
             self._facts.append(Tag("rx_freq", float(signal.carrier_hz)))
+        if signal.if_freq:
+            self._facts.append(Tag(IF_FREQ, float(signal.if_freq)))
         # A Python block downstream can hold the GIL; the buffer rides that out.
         vlen = signal.vlen or 1
         n_items = max(4, int(min(max(0.5 * signal.rate_hz * vlen, 16384), 2**22)) // vlen)

@@ -8,7 +8,7 @@ from ...core.errors import InputError
 from ...core.signal import Signal, SweepFormat
 from ...frontends.setups.registry import scene_choice
 from ...simulation.array import array_samples_of
-from ...simulation.cw import samples_of
+from ...simulation.cw import samples_of, with_loopback
 from ...simulation.gait import gait_frames_of
 from ...simulation.gait_scene import N_STEPS, START_HZ, STEP_HZ, GaitScene, Walker, steps_from
 from ...simulation.scenes import (
@@ -25,18 +25,22 @@ from .base import ChunkSource, paced
 
 
 class SceneSource(ChunkSource):
-    def __init__(self, scene: Scene, duration_s: float, speed: float) -> None:
-        chunks = paced(samples_of(scene, duration_s or math.inf), scene.samp_rate, speed)
-        super().__init__(Signal("cw", scene.samp_rate, 1, scene.carrier_hz, scene.if_freq))
+    def __init__(
+        self, scene: Scene, duration_s: float, speed: float, has_loopback: bool = False
+    ) -> None:
+        chunks = samples_of(scene, duration_s or math.inf)
+        chunks = with_loopback(scene, chunks) if has_loopback else chunks
+        chunks = paced(chunks, scene.samp_rate, speed)
+        tuning = scene.carrier_hz, scene.if_freq
+        super().__init__(Signal("cw", scene.samp_rate, 1, *tuning, has_reference=has_loopback))
         self._play(chunks)
 
 
 class simulated_source(SceneSource):
-    """A simulated radio, with a person in front of it.
+    """A CW radar with one person; docs/simulator.md describes the parameters.
 
-    Complex samples of a CW radar; docs/simulator.md describes the parameters.
-
-    duration_s 0 runs for ever. speed is times real time, and 0 is as fast as possible.
+    duration_s 0 runs for ever. speed is times real time, and 0 is as fast as possible. loopback
+    adds an output with the transmitter's own signal, as a second receiver gets it by cable.
     """
 
     def __init__(
@@ -51,6 +55,7 @@ class simulated_source(SceneSource):
         range_m: float = Person.range_m,
         duration_s: float = 0.0,
         speed: float = 1.0,
+        loopback: bool = False,
         **radio: float,
     ) -> None:
         person = Person(heart_bpm=heart_bpm, breath_bpm=breath_bpm, range_m=range_m)
@@ -61,7 +66,7 @@ class simulated_source(SceneSource):
             if_freq=if_freq,
             **radio,  # type: ignore[arg-type]
         )
-        super().__init__(scene, duration_s, speed)
+        super().__init__(scene, duration_s, speed, bool(loopback))
 
 
 class simulated_array_source(ChunkSource):

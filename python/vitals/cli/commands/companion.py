@@ -5,6 +5,7 @@ import os
 import shutil
 import sys
 from pathlib import Path
+from typing import NoReturn
 
 from ...core.errors import InputError
 
@@ -14,20 +15,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    for name in args.flowgraphs:
-        if not Path(name).is_file():
-            raise InputError(f"{name} does not exist; name a .grc file")
-    search = os.pathsep.join([os.environ.get("PATH", ""), f"{sys.base_prefix}/bin"])
-    script = shutil.which("gnuradio-companion", path=search)
-    if script is None:
-        raise RuntimeError("gnuradio-companion was not found; install it (conda: gnuradio-grc)")
+    script = find_tool("gnuradio-companion", args.flowgraphs)
     if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys():
         raise RuntimeError("there is no display; start this from a desktop, or use ssh -X")
+    become(script, args.flowgraphs)
 
+
+def find_tool(name: str, flowgraphs: list[str]) -> str:
+    for flowgraph in flowgraphs:
+        if not Path(flowgraph).is_file():
+            raise InputError(f"{flowgraph} does not exist; name a .grc file")
+    search = os.pathsep.join([os.environ.get("PATH", ""), f"{sys.base_prefix}/bin"])
+    if (script := shutil.which(name, path=search)) is None:
+        raise RuntimeError(f"{name} was not found; install it (conda: gnuradio-grc)")
+    return script
+
+
+def become(script: str, words: list[str]) -> NoReturn:
+    """GRC evaluates and runs flowgraphs with the interpreter that started it."""
     paths = filter(None, [*block_folders()[:1], os.environ.get("GRC_BLOCKS_PATH")])
     os.environ["GRC_BLOCKS_PATH"] = os.pathsep.join(dict.fromkeys(paths))
-    # GRC runs flowgraphs with the interpreter that started it.
-    os.execv(sys.executable, [sys.executable, script, *args.flowgraphs])
+    os.execv(sys.executable, [sys.executable, script, *words])
 
 
 def block_folders() -> list[str]:

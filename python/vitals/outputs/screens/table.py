@@ -44,6 +44,13 @@ _MEASURES = {
     "systolic_mmhg": ("sys/mmHg", 0),
     "diastolic_mmhg": ("dia/mmHg", 0),
 }
+_ESTIMATE_COLUMNS = {
+    "rate_bpm": ("per minute", 1),
+    "snr_db": ("SNR/dB", 1),
+    "margin_db": ("margin/dB", 1),
+    "periodicity": ("periodicity", 2),
+    "purity": ("purity", 2),
+}
 _EXPERIMENTAL = "Experimental: SpO2 or pressure rests on published constants, and no calibration.\n"
 _HRV_UNITS = {"MeanNN": "ms", "SDNN": "ms", "RMSSD": "ms", "pNN50": "%", "LF": "ms2", "HF": "ms2"}
 
@@ -143,7 +150,7 @@ class Table:
                 advice = f"{'':27}-> {record['advice']}\n" if record["advice"] else ""
                 return f"{record['status']:<10}{record['name']:<17}{record['detail']}\n{advice}"
             case "rate":
-                return f"{record['t']:6.0f}  {_number(record['rate_bpm']):>6} per minute\n"
+                return self._rate(record)
             case "evaluation":
                 return evaluation_text(record)
             case "echo":
@@ -187,6 +194,15 @@ class Table:
         note = _EXPERIMENTAL if record.get("experimental") else ""
         text = _row(record["t"], record["state"].replace("_", " "), rates, record["reason"] or "")
         return self._heading(note + _row("t/s", "state", titles, "why a rate is missing")) + text
+
+    def _rate(self, record: Record) -> str:
+        """Of a rate estimator, with what its rate should be judged by."""
+        columns = {key: column for key, column in _ESTIMATE_COLUMNS.items() if key in record}
+        cells = [f"{_number(record[key], n):>{len(title)}}" for key, (title, n) in columns.items()]
+        heading = _row("t/s", "of", [title for title, _ in columns.values()], "")
+        return self._heading(heading) + _row(
+            f"{record['t']:g}", record.get("target", "line"), cells, ""
+        )
 
     def _heading(self, text: str) -> str:
         """It is shown once."""

@@ -19,7 +19,8 @@ from ..events import HEART_WINDOW_S, rate_bpm, unevenness
 from ..network.cycles import HEART, CycleTracker
 from .base import FASTEST_BPM, IDLE_EVERY_S, SLOWEST_BPM, SURE, HeartMethod
 from .beat_tracker import BeatTracker
-from .spectral import ESTIMATORS, Loopback, PsnsHeart, SpectralHeart
+from .spectral import ESTIMATORS, SpectralHeart
+from .subspace import Loopback, SubspaceHeart
 
 _TANGLED_DOUBT = 10.0  # What its odds are divided by on a tangled echo.
 _EAGER_S = 60  # How long the search runs each second without finding anything.
@@ -110,9 +111,11 @@ class DefaultHeart:
         return line if line.is_given and not heart.is_given else heart
 
 
-def heart_method(name: str, loopback: Loopback | None = None) -> Callable[[], HeartMethod]:
+def heart_method(
+    name: str, loopback: Loopback | None = None, is_radar: bool = True
+) -> Callable[[], HeartMethod]:
     """What makes the method afresh. Only PSNS has a loopback."""
     check_choice("the method", name, METHODS)
-    if loopback:
-        return partial(PsnsHeart, loopback)
+    if is_radar and name in ("music", "psns"):
+        return partial(SubspaceHeart, loopback)
     return DefaultHeart if name == "beats" else partial(SpectralHeart, ESTIMATORS[name])

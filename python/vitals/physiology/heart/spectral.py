@@ -7,55 +7,16 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._native import kernel
-from ...core.arrays import Complex, Real, Samples
-from ...core.errors import InputError, log
+from ...core.arrays import Real, Samples
 from ...core.findings import Cause, Finding
 from ...dsp import rates
 from ...dsp.state_space import state_space_hz
 from ...dsp.synchrosqueeze import synchrosqueezed_hz
-from ...dsp.windows import block_means, power_spectrum
-from ...targets.trace import TRACE_RATE, Trace
+from ...dsp.windows import power_spectrum
 from ..breathing.model import without_breathing
 from ..breathing.peaks import WAVE_RATE, Breaths
 from ..decision import Estimate
 from ..echo import Echo
-
-LOOPBACK_RATE = 10
-WINDOW_S = 12
-
-
-class Loopback:
-    """The transmitter's own signal, which PSNS takes its pattern from.
-
-    Recorded beforehand, received beside the channel, or else taken to be pure.
-    """
-
-    def __init__(self, samp_rate: float, recorded: Complex | None, is_live: bool) -> None:
-        self._samp_rate = samp_rate
-        self._live, self._n_dropped = np.empty(0, np.complex64), 0
-        self.pattern: Complex = np.ones(WINDOW_S * LOOPBACK_RATE, np.complex64)
-        if recorded is not None and is_live:
-            raise InputError("the reference channel is the loopback; leave out --loopback")
-        if recorded is not None:
-            if len(recorded) < (WINDOW_S + 1) * samp_rate or not np.isfinite(recorded).all():
-                raise InputError(
-                    f"the loopback must hold {WINDOW_S + 1} s without gaps; record it again"
-                )
-            self.pattern = self._slowed(recorded)[-len(self.pattern) :]
-        elif not is_live:
-            log.warning("psns has no loopback, so it takes the carrier to be pure, as MUSIC does")
-
-    def follow(self, samples: Complex, end_s: float) -> None:
-        """Add live samples, and make the pattern that of the window that ends at end_s."""
-        self._live = np.concatenate([self._live, samples])
-        start, end = (max(0, int(t * self._samp_rate)) for t in (end_s - WINDOW_S, end_s))
-        self._live, self._n_dropped = self._live[start - self._n_dropped :], start
-        if len(self._live):
-            self.pattern = self._slowed(self._live[: end - start])
-
-    def _slowed(self, samples: Complex) -> Complex:
-        return kernel.ddc(self._samp_rate, 0.0, LOOPBACK_RATE).process(samples)
-
 
 Band = tuple[float, float]
 Estimator = Callable[[Real, float, float, float], float]
@@ -74,6 +35,7 @@ _STEADY_SHARE = 0.05
 
 
 def music_hz(x: Real, samp_rate: float, low_hz: float, high_hz: float) -> float:
+    """For a camera's pulse, which is nearly one line. A chest needs SubspaceHeart."""
     estimator = kernel.subspace_estimator(samp_rate, low_hz, high_hz, order=len(x) // 3)
     return estimator.estimate(x).rate_bpm / 60
 
@@ -112,7 +74,7 @@ class SpectralHeart:
         rest = _without_breathing(breaths.wave, breaths)
         band = _below_harmonics(rest, low_hz)
         x = _band(rest, band)
-        hz = self._estimate(x, band, trace, breaths)
+        hz = self._estimator(x, WAVE_RATE, *band)
         # Where breathing has no harmonics to remove, the model only takes part of the line.
         purity = max(rates.purity(y, WAVE_RATE, hz) for y in (x, _band(breaths.wave, band)))
         is_clear = band[0] <= hz <= band[1] and purity >= self._min_purity
@@ -129,27 +91,6 @@ class SpectralHeart:
             return False
         multiple = np.mean([*self._recent_hz]) * breath_intervals_s[-4:].mean()
         return bool(abs(multiple - round(multiple)) < _ON_A_HARMONIC)
-
-    def _estimate(self, x: Real, band: Band, trace: Trace, breaths: Breaths) -> float:
-        return self._estimator(x, WAVE_RATE, *band)
-
-
-class PsnsHeart(SpectralHeart):
-    """Searches I and Q themselves, as Khunti does: phase noise multiplies only those."""
-
-    def __init__(self, loopback: Loopback) -> None:
-        super().__init__(music_hz)
-        self._loopback = loopback
-
-    def _estimate(self, x: Real, band: Band, trace: Trace, breaths: Breaths) -> float:
-        wave = block_means(trace.signal, TRACE_RATE // WAVE_RATE)
-        iq = _band(_without_breathing(wave, breaths), band)[:: WAVE_RATE // LOOPBACK_RATE]
-        pattern = self._loopback.pattern
-        iq = iq[-len(pattern) :]
-        psns = kernel.subspace_estimator(
-            LOOPBACK_RATE, *band, "psns", order=len(iq) // 3, n_signals=10
-        )
-        return psns.estimate(iq, pattern[-len(iq) :]).rate_bpm / 60
 
 
 def _without_breathing(wave: Samples, breaths: Breaths) -> Samples:
