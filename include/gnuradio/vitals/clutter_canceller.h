@@ -18,8 +18,7 @@ class VITALS_API clutter_canceller : virtual public gr::sync_block, public tag_f
 public:
     using sptr = std::shared_ptr<clutter_canceller>;
 
-    static sptr
-    make(double samp_rate, double converge_s = 0.5, double tracking_s = 60.0);
+    static sptr make(double samp_rate, double converge_s = 0.5, double tracking_s = 60.0);
 
     virtual std::complex<double> weight() = 0;
     //! Converges afresh. Safe while the flowgraph runs.
