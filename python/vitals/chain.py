@@ -166,8 +166,6 @@ def _cw_vitals(front: FrontEnd, options: Options) -> Stage:
     _slow_down(front)
     is_single = raw.n_channels == 1
     _use_reference(front, keeps_it=is_single and options.method == "psns")
-    if is_single:
-        front.add(cw.ClutterCanceller(front.output.rate_hz, front.output.width))
     if is_single and options.loopback is not None:
         slow = cw.slowed_loopback(options.loopback, raw, front.output.rate_hz)
         options = replace(options, loopback=slow)

@@ -15,7 +15,7 @@ from ..core.records import Record
 from ..core.signal import Signal
 from ..core.stage import Step
 from ..frontends.calibration.iq import IqCorrection
-from ..frontends.cw import ClutterCanceller, Downconverter
+from ..frontends.cw import Downconverter
 from .base import Block, item_of
 from .messages import RECORDS_PORT, to_pmt
 from .processing.corrections import iq_corrector
@@ -180,10 +180,8 @@ def _native_blocks(step: Step, column: int) -> list[Any] | None:
         case Downconverter():
             make = _native.ddc_real if step.is_real else _native.ddc
             return [make(step.samp_rate, step.if_freq, step.out_rate)]
-        case ClutterCanceller() | IqCorrection() if column:
+        case IqCorrection() if column:
             return []
-        case ClutterCanceller():
-            return [_native.clutter_canceller(step.samp_rate, step.CONVERGE_S, step.TRACKING_S)]
         case IqCorrection(calibration=known):
             return [iq_corrector(known.gain, known.phase_deg, known.offset)]
     return None

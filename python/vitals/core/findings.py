@@ -147,6 +147,9 @@ class Cause(Enum):
     HEAD_MOVES = _state("moving", "the head moves", _WAIT, "face widths a second")
     NODDING = _state("moving", "the head moves in a rhythm", _WAIT)
 
+    FOLLOWING_TONE = _state(
+        "starting", "the tone is off its frequency, and is being followed", _WAIT
+    )
     SETTLING = _state("starting", "the input is settling", _WAIT)
     NULL_POINT_UNCHECKED = _state(
         "starting", "too few breaths so far to rule out a null point", _WAIT

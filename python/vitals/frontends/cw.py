@@ -96,18 +96,3 @@ def against_reference(channel: Complex, reference: Complex) -> tuple[Complex, Co
     with np.errstate(invalid="ignore", divide="ignore"):
         turned = channel * exact.conj() / size
     return turned.astype(np.complex64), size.astype(np.complex64)
-
-
-class ClutterCanceller(Step):
-    """Takes leakage and static echoes out of the first channel."""
-
-    # A weight that moves bends the arc, and the demodulator follows drift by itself. So the
-    # canceller settles at once, and then moves far more slowly than any breath.
-    CONVERGE_S, TRACKING_S = 0.1, 600.0
-
-    def __init__(self, samp_rate: float, width: int) -> None:
-        super().__init__(samp_rate, samp_rate, width, width)
-        self._kernel = kernel.clutter_canceller(samp_rate, self.CONVERGE_S, self.TRACKING_S)
-
-    def process(self, samples: Samples) -> Complex:
-        return np.column_stack([self._kernel.process(samples[:, 0]), samples[:, 1:]])

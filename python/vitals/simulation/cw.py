@@ -15,12 +15,14 @@ from ..core.units import radians_per_metre
 from .bodies.body import Body, Wander
 from .bodies.chest import chest_of, echo_of
 from .scenes import Person, Scene
+from .troubles import flawed, mover
 
 _MOTION_RATE_HZ = 4000  # Faster streams are interpolated from echoes at about this rate.
 LEAKAGE_RANGE_M = 0.05
 CLUTTER_RANGE_M = 3.0
 CLUTTER_DRIFT = 1e-3
 _LOOPBACK_STREAM, _LOOPBACK_SNR_DB = 99, 110.0  # Its seed, and its level over the noise in 1 Hz.
+_MOVER_RANGE_M = 1.5
 _PHASE_NOISE_OFFSET_HZ = 1e4
 
 
@@ -100,7 +102,8 @@ class Room:
         )
         self._chests = list(map(chest_of, _bodies(scene), rng.uniform(0, 0.03, len(scene.people))))
         self._drift = Wander(rng, 0.003, 0.03), Wander(rng, 0.003, 0.03)
-        echoes = sum(
+        self._movers = [mover(name, scene.seed) for name in scene.movers]
+        echoes = sum(size for size, _ in self._movers) + sum(
             c.largest / p.range_m**2 for c, p in zip(self._chests, scene.people, strict=True)
         )
         noise = 2 * math.sqrt(scene.samp_rate) * 10 ** (-scene.snr_db / 20)
@@ -117,6 +120,8 @@ class Room:
         for chest, person in zip(self._chests, self._scene.people, strict=True):
             sizes, approach_m = chest.scatterers(t)
             total += echo_of(sizes, approach_m - person.range_m, carrier_rad_m) / person.range_m**2
+        for size, approach_m in self._movers:
+            total += size * np.exp(1j * carrier_rad_m * (approach_m(t) - _MOVER_RANGE_M))
         return self.unit * total
 
 
@@ -135,6 +140,7 @@ def _chunks(
 
     edge = room.echoes(np.zeros(1), np.zeros(1)).reshape(1, -1)
     coupling = Coupling(scene.coupling_hz, scene.samp_rate) if scene.coupling_hz else None
+    flaws = flawed(scene.flaws, scene.seed, scene.samp_rate)
     for index in count():
         if (left := n_samples - index * n) < 0.5:
             return
@@ -151,6 +157,9 @@ def _chunks(
         signal = coupling(signal) if coupling else signal
         noise = rng.standard_normal((n, 2 * signal.shape[1]), np.float32)
         signal += noise_rms * noise.view(np.complex64)
+        if scene.flaws:
+            times = (index * n + np.arange(n)) / scene.samp_rate
+            signal = np.column_stack([flaws(channel, times) for channel in signal.T])
         yield digitise(scene, signal)[: round(min(n, left))]
 
 

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 Span = tuple[float, float]
 
+FLAWS = "offset", "gain_steps", "buffer_steps", "bursts", "spikes", "held_samples", "one_mixer"
+MOVERS = "curtain", "swinging_fan", "clock"
 CHESTS = "real", "ideal"
 
 WALK_S = 2.0  # To or from a door.
@@ -77,6 +79,8 @@ class Scene:
     phase_noise_dbc: float = -90.0  # The oscillator's, in 1 Hz at 10 kHz from the carrier.
     iq_gain: float = 1.0  # I = cos(x) and Q = iq_gain * sin(x + iq_phase_deg).
     iq_phase_deg: float = 0.0
+    flaws: tuple[str, ...] = ()  # Of FLAWS.
+    movers: tuple[str, ...] = ()  # Of MOVERS, beside the people or in their place.
     coupling_hz: float = 0.0  # The corner of an AC-coupled receiver; 0 passes DC.
     bits: int = 0  # 0 leaves the samples unquantised.
     seed: int = 0

@@ -2,10 +2,12 @@
 
 from typing import NamedTuple, Protocol, TypeVar
 
+from .._native import kernel
 from ..core.arrays import Real
 from ..core.findings import Finding
 from .demodulator import PhaseDemodulator
 from .epochs import Epoch
+from .receiver_repair import ReceiverRepair
 from .trace import Trace
 from .track import Track
 
@@ -19,6 +21,9 @@ class Locator(Protocol[_View]):
 
 
 RADAR_LEAD_S = 0.03
+# A weight that moves bends the arc, and the demodulator follows drift by itself. So the
+# canceller settles at once, and then moves far more slowly than any breath.
+_CONVERGE_S, _TRACKING_S = 0.1, 600.0
 
 
 class Targets(NamedTuple):
@@ -31,12 +36,19 @@ class Targets(NamedTuple):
 
 
 class SingleTarget:
-    """Takes the first channel to hold at most one person."""
+    """Takes the first channel to hold at most one person.
+
+    The channel is repaired first, since cancelling its clutter loses the origin of I and Q.
+    """
 
     lead_s = RADAR_LEAD_S
 
     def __init__(self, samp_rate: float, carrier_hz: float, centre_method: str) -> None:
+        self._repair = ReceiverRepair(samp_rate)
+        self._canceller = kernel.clutter_canceller(samp_rate, _CONVERGE_S, _TRACKING_S)
         self._demodulator = PhaseDemodulator(samp_rate, carrier_hz, centre_method)
 
     def update(self, epoch: Epoch) -> Trace:
-        return self._demodulator.trace(epoch._replace(samples=epoch.samples[:, 0].copy()))
+        epoch = self._repair.update(epoch._replace(samples=epoch.samples[:, 0].copy()))
+        echo = self._canceller.process(epoch.samples)
+        return self._demodulator.trace(epoch._replace(samples=echo))
