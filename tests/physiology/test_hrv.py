@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from gnuradio import vitals
 from gnuradio.vitals.physiology.heart.hrv import Hrv
-from support import Person, of_type, simulate
+from support import Person, command, of_type, records_from, simulate
 
 
 def measures_of(intervals_s):
@@ -37,6 +37,12 @@ def test_an_early_beat_and_a_gap_are_left_out():
     assert hrv.measures(75)["RMSSD"] == pytest.approx(0, abs=1e-6)
 
 
+def test_one_misplaced_beat_does_not_swamp_a_steady_rhythm():
+    steady = [0.795, 0.805] * 40
+
+    assert measures_of([*steady, 0.68, 0.92, *steady])["RMSSD"] == pytest.approx(10)
+
+
 def test_hrv_by_radar_matches_the_true_beats():
     samples, truth = simulate(150, Person(irregularity=0.03))
     intervals = 1e3 * np.diff([t for t in truth["beats"] if t > 5])
@@ -53,3 +59,41 @@ def test_hrv_by_radar_matches_the_true_beats():
 @pytest.mark.parametrize("person", [Person(irregularity=0.25), Person(heart_mm=0, sound_um=0)])
 def test_there_is_no_hrv_without_normal_beats(person):
     assert not of_type(vitals.analyze(simulate(95, person)[0], 250), "hrv")
+
+
+def test_timing_noise_is_taken_out_of_every_measure_or_the_measure_is_withheld():
+    true = np.cumsum(0.8 + 0.03 * np.sin(2 * np.pi * 0.2 * np.arange(3000)))
+    noise, found = np.random.default_rng(0).standard_normal(len(true)), []
+    for jitter_s in 0, 0.004, 0.012:
+        hrv = Hrv()
+        hrv.add(true + jitter_s * noise, jitter_s)
+        found.append(hrv.measures(0))
+    exact, slight, great = found
+
+    for name in "SDNN", "RMSSD", "HF":
+        assert slight[name] == pytest.approx(exact[name], rel=0.015)
+    assert [great[name] for name in ("SDNN", "RMSSD", "pNN50", "LF")] == [None] * 4
+    assert (great["MeanNN"], great["jitter_ms"]) == pytest.approx((800, 12), abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_however_weak_the_echo_a_measure_that_is_given_is_right(seed):
+    range_m, variation = np.random.default_rng(seed).uniform((1.5, 0.5), (4.5, 2))
+    samples, truth = simulate(61, Person(range_m=range_m, heart_variation=variation), seed=seed)
+
+    (last,) = of_type(vitals.analyze(samples, 250), "hrv")
+
+    beats = np.array(truth["beats"])
+    true = measures_of(np.diff(beats[(beats > 59 - last["duration_s"]) & (beats < 59)]))
+    for name in "MeanNN", "SDNN", "RMSSD":
+        assert last[name] is None or last[name] == pytest.approx(true[name], rel=0.15)
+
+
+def test_an_echo_from_five_metres_gives_the_mean_interval_and_no_rmssd(tmp_path):
+    scene = "--duration", 120, "--seed", 1, "--person", "heart=72,range=5"
+    command("simulate", tmp_path / "x", *scene, "--chest", "ideal")
+
+    last = of_type(records_from("analyze", tmp_path / "x.sigmf-meta"), "hrv")[-1]
+
+    assert last["MeanNN"] == pytest.approx(60e3 / 72, rel=0.01)
+    assert last["RMSSD"] is None
