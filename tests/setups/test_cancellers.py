@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio.vitals.core.findings import Cause
+from gnuradio.vitals.frontends.setups.bistatic import BistaticReceiver
 from gnuradio.vitals.simulation.scenes import ArrayVisitor
 from setup_support import NODE, UNSTEADY, Trial, n_rates, removed_db, tally, two_carriers_db
 
@@ -41,6 +42,24 @@ def test_an_empty_room_has_no_rate_although_whoever_holds_the_radar_breathes(set
     trials = [Trial(setup, 40, people=(), seed=seed) for seed in (0, 3)]
 
     assert [n_rates(trial.readings(start=0)) for trial in trials] == [0, 0]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_at_any_angle_from_a_hand_held_transmitter_a_rate_that_is_given_is_right(seed):
+    apart_deg, carrier_hz = np.random.default_rng(seed).uniform((0, 2e9), (45, 24e9))
+    setup, room = f"{NODE},apart={apart_deg}", {"carrier_hz": carrier_hz, "seed": seed}
+    trial = Trial(setup, 35, **room)
+
+    assert not tally(trial.readings(start=0), trial.subjects[0])[1::2].any()
+    assert n_rates(Trial(setup, 35, people=(), **room).readings(start=0)) == 0
+
+
+def test_a_nodes_output_may_be_slower_than_the_hands_tremor():
+    trial = Trial(f"{NODE},apart=30", 10, people=())
+    stage = BistaticReceiver(250, 0, 10, 2, transmitter="handheld")
+
+    assert np.isnan(stage.process(trial.samples)[50:]).all()
+    assert list(stage.breaks) == [(40, Cause.ONLY_SHAKE.reason)]
 
 
 def test_a_shake_of_several_wavelengths_does_not_make_furniture_breathe():

@@ -125,3 +125,15 @@ def test_the_numpy_call_gives_the_commands_records_for_every_set_up(tmp_path, na
 
     assert len(readings(records)) >= 11
     assert records == records_from("analyze", tmp_path / "a.sigmf-meta")
+
+
+@pytest.mark.parametrize(
+    "setup", ["bistatic:transmitter=handheld,apart=30", "packet:sag=0.02,sag_hz=0.3"]
+)
+def test_a_transmitter_that_shakes_or_sags_gives_an_empty_room_no_rate(tmp_path, setup):
+    command("simulate", tmp_path / "x", "--duration", 60, "--setup", setup, "--empty")
+
+    some = readings(records_from("analyze", tmp_path / "x.sigmf-meta"))
+
+    assert len(some) >= 59
+    assert not any(r["breath_rate_bpm"] or r["heart_rate_bpm"] for r in some)

@@ -1,5 +1,7 @@
 """Harmonic tags: whose motion is read, and the text that they send."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from gnuradio.vitals.core.findings import Cause
@@ -70,3 +72,24 @@ def test_a_wrong_baud_gives_no_text_and_no_rate(baud):
 
 def test_a_tag_that_stays_on_has_no_rate_in_an_empty_room():
     assert n_rates(Trial("tag:baud=0", 35, people=(), samp_rate=250).readings(start=0)) == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_keying_that_was_not_stated_is_withheld(seed):
+    baud, every_s = np.random.default_rng(seed).uniform((100, 0.7), (1000, 3))
+    trial = Trial(f"tag:baud=0,every={every_s}", 15, seed=seed)
+    trial.samples = np.concatenate(list(replace(trial.scene, baud=baud).samples(15)))
+
+    assert n_rates(trial.readings(start=0)) == 0
+    assert run(trial)[0].breaks[-1][1] == Cause.KEYED.reason
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_when_a_tag_that_stays_on_leaves_nobody_else_is_read(seed):
+    people = ArrayVisitor(leaves_s=22), TWO_PEOPLE[1]
+    trial = Trial(
+        "tag:baud=0,harmonic=-35", 50, people=people, samp_rate=250, snr_db=110, seed=seed
+    )
+
+    assert trial.readings(start=19)[0]["heart_rate_bpm"] == pytest.approx(72, abs=4)
+    assert n_rates(trial.readings(start=25)) == 0

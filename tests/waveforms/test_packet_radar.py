@@ -75,10 +75,44 @@ def test_too_few_packets_are_not_passed_off_as_many():
 
 def test_an_empty_rooms_spectrum_takes_out_a_transmitters_false_breathing(tmp_path):
     setup = "packet:sag=0.02,sag_hz=0.3"
-    trial = Trial(setup, 45, people=())
+    subtracted = with_empty_room(setup, tmp_path)
+    trial = Trial(setup, 40, people=(ArrayVisitor(range_m=2, breath_bpm=11),))
 
-    assert n_rates(trial.readings(start=0)) > 0
-    assert n_rates(trial.readings(with_empty_room(setup, tmp_path), start=0)) == 0
+    assert n_rates(Trial(setup, 45, people=()).readings(subtracted, start=0)) == 0
+    assert Cause.POWER_CYCLE.reason in reasons(trial)
+    assert errors(trial.readings(subtracted, start=35), trial, "breath").max() < 2
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_whatever_the_transmitters_power_does_a_rate_that_is_given_is_right(seed):
+    sag, sag_hz, range_m = np.random.default_rng(seed).uniform((0.003, 0.15, 1), (0.03, 0.6, 2.5))
+    person, room = someone(seed, range_m=range_m), {"samp_rate": 2000, "seed": seed}
+    setup = f"packet:sag={sag},sag_hz={sag_hz}"
+    trial = Trial(setup, 40, people=(person,), **room)
+
+    assert not (errors(trial.readings(start=0), trial, "breath") > 2).any()
+    assert n_rates(Trial(setup, 30, people=(), **room).readings(start=0)) == 0
+
+
+def test_a_power_cycle_is_not_taken_for_the_heart_of_someone_who_is_there():
+    trial = Trial("packet:rate=50,sag=0.01,sag_hz=2", 30, people=(someone(1),), samp_rate=2000)
+
+    assert not (errors(trial.readings(start=0), trial, "heart") > 5).any()
+
+
+@pytest.mark.parametrize(("rate", "heart_bpm"), [(3, 165), (3.77, 208)])
+def test_a_heart_at_nearly_the_rate_of_even_packets_is_no_breath(rate, heart_bpm):
+    person = ArrayVisitor(breath_mm=0, heart_bpm=heart_bpm)
+    trial = Trial(f"packet:rate={rate},jitter=0,loss=0", 35, people=(person,), samp_rate=2000)
+
+    assert n_rates(trial.readings(start=0)) == 0
+    assert Cause.ALIASED_HEART.reason in reasons(trial)
+
+
+def test_few_even_packets_still_give_the_breathing():
+    trial = Trial("packet:jitter=0,loss=0", 35, people=(someone(0),), samp_rate=2000)
+
+    assert errors(trial.readings(start=30), trial, "breath").max() < 0.5
 
 
 def test_a_heart_survives_the_subtraction_of_a_line_at_its_own_rate(tmp_path):

@@ -104,6 +104,14 @@ class Cause(Enum):
     HUM = _fault(
         "hum between the packets is as strong as the movement", "Shield the cables, or move closer."
     )
+    POWER_CYCLE = _fault(
+        "what moves cannot be told from a change in the transmitter's power",
+        "Add `empty=FILE` to the set-up, or move the radar by an eighth of a wavelength.",
+    )
+    ALIASED_HEART = _fault(
+        "what moves may be a heartbeat at nearly the packets' rate",
+        "Send packets more often, or unevenly.",
+    )
     NO_PULSES = _fault(
         "there are no pulses at the stated rate", "Check the transmitter, and the pulse rate."
     )
@@ -118,6 +126,7 @@ class Cause(Enum):
         "the first antenna is not known; give the order as unknown", "Or add an idle slot."
     )
     NO_TAG = _fault("no tag is heard", "Bring the tag closer.")
+    KEYED = _fault("the tag is keying, and no baud was given", "Give its `baud`.")
     UNTAGGED = _fault(
         "something without a tag moves too strongly", "Filter the transmitter's own harmonic."
     )

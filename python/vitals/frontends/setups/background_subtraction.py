@@ -34,8 +34,8 @@ class BackgroundSubtractor:
     """
 
     def __init__(self, times: Real, echoes: Complex) -> None:
-        self._static = complex(echoes.mean())
-        times, parts = times - times[0], (echoes - self._static).view(float).reshape(-1, 2)
+        self.static = complex(echoes.mean())
+        times, parts = times - times[0], (echoes - self.static).view(float).reshape(-1, 2)
         self.lines_hz = _lines_hz(times, parts)
         self._most = _MARGIN * _sizes(_fit(times, parts, self.lines_hz)[0])
         n = 2 * len(self.lines_hz) + 1
@@ -74,7 +74,7 @@ class BackgroundSubtractor:
     def subtracted_from(self, packet: Packet) -> Packet:
         if not np.isfinite(packet.echo):
             return packet
-        echo = packet.echo - self._static
+        echo = packet.echo - self.static
         if len(self.lines_hz):
             echo -= self._lines_at(packet.t, echo)
         return packet._replace(echo=echo)

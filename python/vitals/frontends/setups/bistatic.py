@@ -3,20 +3,21 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.signal import firwin
 
 from ...core.arrays import Complex
 from ...core.choices import MAX_ANTENNAS
-from ...core.errors import InputError
+from ...core.errors import InputError, check_range
 from ...core.findings import Cause
-from ...dsp.windows import block_means
 from ..cw import Downconverter
 from .base import LOST, SetupStep, settled_rate
-from .motion_compensation import STEP_S, moves
+from .motion_compensation import STEP_S, moves, swing
 
 _WINDOW_S = 8.0
 _LEAST_STEPS = 7
-_OPEN_AT_RAD, _CLOSE_AT_RAD = 0.28, 0.12  # RMS. A breath of 5 mm gives 0.4 at 5.8 GHz.
-_ROUND = 0.5  # The flatness of a line is 1, and that of a whole circle 0.
+_TREMOR_HZ, _TREMOR_FILTER_S = (7.5, 12.5), 0.3
+# The tremor's size over the swing. A hand alone has about 0.02, and a chest alone 0.004.
+_OPEN_AT_TREMOR, _CLOSE_AT_TREMOR = 0.010, 0.013
 
 TRANSMITTERS = ("fixed", "handheld")
 
@@ -30,8 +31,8 @@ class ShakeGate:
 
     A shake to the side turns the room's echo against the direct path, and is not measured.
 
-    It turns a strong echo a little, which draws a straight track. A chest turns its echo far
-    enough for the track to bend.
+    A hand has a physiological tremor, and a chest hardly any. So the tremor's share of the
+    movement shows how much of it is shake.
     """
 
     def __init__(self, rate: float, tell: Callable[[int, str | None], None]) -> None:
@@ -39,6 +40,10 @@ class ShakeGate:
         self._hop = round(STEP_S * rate)
         self._recent: list[Complex] = []
         self._n_done, self._is_open = 0, True
+        band = firwin(round(_TREMOR_FILTER_S * rate) | 1, _TREMOR_HZ, pass_zero=False, fs=rate)
+        # Differencing takes breathing down further than the filter alone can.
+        gain = (2 * np.sin(np.pi * np.mean(_TREMOR_HZ) / rate)) ** 2
+        self._to_tremor = np.convolve(band - band.mean(), [1, -2, 1]) / gain
 
     def process(self, channels: Complex) -> Complex:
         output, done = channels.copy(), 0
@@ -58,20 +63,14 @@ class ShakeGate:
         self._recent = [window]
         if len(window) > _LEAST_STEPS * self._hop:
             moving = [channel for channel in window.T if moves(channel, self._rate)]
-            self._is_open = not moving or any(map(self._bends, moving))
+            self._is_open = not moving or not all(map(self._trembles, moving))
             self._tell(self._n_done, None if self._is_open else Cause.ONLY_SHAKE.reason)
 
-    def _bends(self, channel: Complex) -> bool:
-        steps = np.diff(points := block_means(channel.astype(complex), max(1, self._hop // 2)))
-        flatness = np.mean(steps**2) / np.mean(np.abs(steps) ** 2)
-        if abs(flatness) < _ROUND:
-            return True
-        # A heartbeat alone also leaves the line, but not along a parabola.
-        track = (points - points.mean()) * np.exp(-0.5j * np.angle(flatness))
-        track /= track.real.std()
-        terms = np.diff([track.real, track.real**2 / 2]).T
-        bend_rad = np.linalg.lstsq(terms, np.diff(track.imag), rcond=None)[0][1]
-        return bool(abs(bend_rad) > (_CLOSE_AT_RAD if self._is_open else _OPEN_AT_RAD))
+    def _trembles(self, channel: Complex) -> bool:
+        """A median passes over the heartbeats."""
+        tremor = np.median(np.abs(np.convolve(channel, self._to_tremor, "valid")))
+        most = _CLOSE_AT_TREMOR if self._is_open else _OPEN_AT_TREMOR
+        return bool(tremor > most * swing(channel, self._rate))
 
 
 class BistaticReceiver(SetupStep):
@@ -104,13 +103,20 @@ class BistaticReceiver(SetupStep):
         rate = settled_rate(out_rate, samp_rate)
         rate = out_rate or min(rate, max(_LEAST_RATE, samp_rate / _AVERAGED))
         super().__init__(samp_rate, rate, n_inputs, n_inputs // 2)
-        self._averager = Downconverter(samp_rate, 0.0, self.out_rate, n_inputs)
-        self._scale = 0.0
-        self._gate = ShakeGate(self.out_rate, self._tell) if transmitter == "handheld" else None
+        self._scale, self._gate, self._slower = 0.0, None, None
+        if transmitter == "handheld":  # The gate must see the tremor, even if the output cannot.
+            check_range("the sample rate", samp_rate, 3 * _TREMOR_HZ[1], 1e10)
+            if rate < 3 * _TREMOR_HZ[1]:
+                rate = min(samp_rate, _LEAST_RATE)
+                self._slower = Downconverter(rate, 0.0, self.out_rate, self.n_outputs)
+            share = self.out_rate / rate
+            self._gate = ShakeGate(rate, lambda at, reason: self._tell(int(share * at), reason))
+        self._averager = Downconverter(samp_rate, 0.0, rate, n_inputs)
 
     def process(self, samples: Complex) -> Complex:
         gains = self._gains(samples)
-        return self._gate.process(gains) if self._gate else gains
+        gains = self._gate.process(gains) if self._gate else gains
+        return self._slower.process(gains) if self._slower else gains
 
     def _gains(self, samples: Complex) -> Complex:
         if not self._scale:  # The products must fit in single precision.

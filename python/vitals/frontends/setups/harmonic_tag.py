@@ -2,10 +2,13 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._native import kernel
 from ...core.arrays import Complex
 from ...core.errors import InputError, check_range
 from ...core.findings import Cause
@@ -104,6 +107,52 @@ class Keying:
         return Character(self._first + at, code, complex(on), complex(off), noise / width**0.5)
 
 
+_HOP_S, _SPAN_S = 0.1, 4.0
+_QUICKEST_S = 0.025  # No chest crosses its whole track in less.
+_JUMP_OVER_USUAL = 6.0
+_FADED, _USUAL_S = 0.04, 60.0  # Of the tag's usual echo, which falls so far at thrice the range.
+
+
+class SteadyTag:
+    """Withholds the echo of a tag that should stay on, while it keys or once it has gone.
+
+    The tag's echo turns about the sum of all others. Without it, the signal rests at that centre.
+    """
+
+    def __init__(self, rate: float, tell: Callable[[int, str | None], None]) -> None:
+        self._rate, self._tell, self._hops = rate, tell, Hops(_HOP_S * rate)
+        self._arc = kernel.arctan_demod(rate)
+        self._recent, self._n_done = np.empty(0, complex), 0
+        self._radii: deque[float] = deque(maxlen=round(_USUAL_S / _HOP_S))
+        self._centre = 0j
+
+    def process(self, echo: Complex) -> Complex:
+        pieces = [np.empty(0, np.complex64)]
+        for hop in self._hops.cut(echo):
+            self._tell(self._n_done, reason := self._judged(hop))
+            pieces.append(np.full_like(hop, LOST) if reason else hop)
+            self._n_done += len(hop)
+        return np.concatenate(pieces).astype(np.complex64)
+
+    def _judged(self, hop: Complex) -> str | None:
+        if not np.isfinite(hop).all():
+            self._recent = self._recent[:0]
+            return None
+        x = self._recent = np.append(self._recent, hop)[-round(_SPAN_S * self._rate) :]
+        if len(x) > self._rate:  # The filters have settled.
+            steps, span = np.abs(np.diff(x)), 2 * np.abs(x - x.mean()).max()
+            most = max(span / (_QUICKEST_S * self._rate), _JUMP_OVER_USUAL * np.median(steps))
+            if steps[-len(hop) :].max() > most:
+                return Cause.KEYED.reason
+        if self._radii and np.abs(hop - self._centre).max() < _FADED * median(self._radii):
+            return Cause.NO_TAG.reason
+        self._arc.process(hop.astype(np.complex64))
+        if not self._arc.linear():
+            self._centre = self._arc.centre()
+            self._radii.append(abs(hop[-1] - self._centre))
+        return None
+
+
 _SAMPLES_A_BIT, _LEAST_SAMPLES_A_BIT = 10, 8
 _SILENT_S = 3.0
 _JUDGED_S = 10.0
@@ -140,7 +189,7 @@ class HarmonicTagReceiver(SetupStep):
             raise InputError(f"the output rate is too high for {baud:g} baud; set it to 500")
         self._tuner = Downconverter(samp_rate, if_freq, self._keyed_rate, 1)
         self._slower = Downconverter(self._keyed_rate, 0.0, self.out_rate, 1)
-        self._keying = Keying(self._keyed_rate, baud) if baud else None
+        self._keying = Keying(self._keyed_rate, baud) if baud else SteadyTag(rate, self._tell)
         self._n_pause = 2.5 * _SAMPLES_A_BIT * self._keyed_rate / (baud or 1)
         self._heard: deque[Character] = deque()
         # From which sample each verdict holds, unless the tag then falls silent.
@@ -150,8 +199,8 @@ class HarmonicTagReceiver(SetupStep):
 
     def process(self, samples: Complex) -> Complex:
         echo = self._tuner.process(samples)
-        if self._keying is None:
-            return echo
+        if isinstance(self._keying, SteadyTag):
+            return self._keying.process(echo[:, 0])[:, None]
         mended, characters = self._keying.process(echo[:, 0])
         for character in characters:
             self._spell(character)

@@ -25,6 +25,71 @@ _ROUGH = 0.6  # The error of guessing a packet from its neighbours, over the sig
 _OVER_NOISE = 3.0
 _EVEN_S, _EVEN = 0.004, 0.06  # Jitter, and its share of the time between packets.
 _HUM = 0.3  # Of the swing.
+_ALIASING_RATE = 4.5  # With fewer packets, the fastest heart can alias to a breathing rate.
+
+_TRACK_S, _LEAST_STEPS = 15.0, 6
+_STEPS_S = 0.5, 0.1  # They show the breathing, and the heart.
+_RADIAL = 2.0  # The change of the echo's size, over that of its phase.
+_OPEN_AT, _CLOSE_AT = 0.55, 0.75  # The share of the phase's change that the size does not explain.
+_BREATH_RAD, _ERRORS = 0.03, 2.0  # RMS. At 2.4 GHz a breath has 0.17, and a heartbeat 0.01.
+
+
+class Track:
+    """The recent packets in the I/Q plane, where a chest draws an arc.
+
+    Zero is the silence between packets, so a change of the transmitter's power moves an echo
+    only toward or away from zero.
+    """
+
+    def __init__(self) -> None:
+        self._packets: deque[Packet] = deque()
+        self._is_doubted = False
+
+    def add(self, packet: Packet) -> None:
+        self._packets.append(packet)
+        while self._packets[0].t < packet.t - _TRACK_S:
+            self._packets.popleft()
+
+    def may_be_power(self, has_heart: bool) -> bool:
+        most = _OPEN_AT if self._is_doubted else _CLOSE_AT
+        steps_s = _STEPS_S[: 1 + has_heart]
+        self._is_doubted = any(self._unexplained(step_s) > most for step_s in steps_s)
+        return self._is_doubted
+
+    def may_be_heart(self) -> bool:
+        """A heartbeat is too small to bend the track."""
+        points, _, noise = self._points(0.0)
+        if len(points) <= _LEAST_STEPS or np.diff(points).std() < _OVER_NOISE * noise:
+            return False
+        track = (points - points.mean()) * np.exp(-0.5j * np.angle(np.sum(np.diff(points) ** 2)))
+        track /= track.real.std()
+        terms, across = np.diff([track.real, track.real**2 / 2]).T, np.diff(track.imag)
+        weights = np.linalg.lstsq(terms, across, rcond=None)[0]
+        variance = np.var(across - terms @ weights, ddof=2) * np.linalg.pinv(terms.T @ terms)[1, 1]
+        return bool(abs(weights[1]) - _ERRORS * np.sqrt(variance) < _BREATH_RAD)
+
+    def _unexplained(self, step_s: float) -> float:
+        """0 unless mainly the size changes. If a chest does that, the phase keeps step with it."""
+        points, n, noise = self._points(step_s)
+        if len(points) <= n * _LEAST_STEPS:
+            return 0.0
+        size = np.abs(points)
+        across = np.angle(points[n:] * points[:-n].conj()) * size.mean()
+        if np.std(size[n:] - size[:-n]) <= max(_RADIAL * across.std(), _OVER_NOISE * noise):
+            return 0.0
+        size -= size.mean()
+        # Chest and belly draw a loop, whose width goes with their speed.
+        terms = np.column_stack([size, size**2, np.gradient(size), np.arange(len(size))])
+        terms = terms[n:] - terms[:-n]
+        left = across - terms @ np.linalg.lstsq(terms, across, rcond=None)[0]
+        return float(left.var(ddof=n * terms.shape[1]) / max(across.var(ddof=n), 1e-100))
+
+    def _points(self, step_s: float) -> tuple[Complex, int, float]:
+        """Running means over about so long, the number of packets in each, and their noise."""
+        t, echoes, noise, *_ = (np.array(column) for column in zip(*self._packets, strict=True))
+        n = max(1, int(step_s * (len(t) - 1) / max(t[-1] - t[0], _STEPS_S[0])))
+        sums = np.append(0, np.cumsum(echoes))
+        return (sums[n:] - sums[:-n]) / n, n, float(noise.mean() / np.sqrt(n))
 
 
 class PacketReceiver(SetupStep):
@@ -67,6 +132,7 @@ class PacketReceiver(SetupStep):
         if empty_room:
             self._room = BackgroundSubtractor.recorded_in(empty_room, samp_rate, packet_rate)
         self._run: deque[Packet] = deque(maxlen=round(_JUDGED_S * min(packet_rate, _MOST_RATE)))
+        self._track, self._may_alias = Track(), packet_rate < _ALIASING_RATE
         self._doubt: str | None = None
         self._judged_s, self._n_given = -math.inf, 0
 
@@ -91,6 +157,9 @@ class PacketReceiver(SetupStep):
         if run and packet.t <= run[-1].t:
             return pieces
         run.append(packet)
+        self._track.add(
+            packet._replace(echo=packet.echo + (self._room.static if self._room else 0))
+        )
         if len(run) == 1:  # Only the very start is filled, with the first packet.
             if self._reason:
                 return [*pieces, self._withheld(packet.t, Cause.NO_PACKETS.reason)]
@@ -123,11 +192,13 @@ class PacketReceiver(SetupStep):
         shares = (t[1:-1] - t[:-2]) / (t[2:] - t[:-2])
         errors = echoes[1:-1] - echoes[:-2] - shares * (echoes[2:] - echoes[:-2])
         error = np.sqrt(np.mean(np.abs(errors) ** 2))
-        return (
-            Cause.SPARSE_PACKETS.reason
-            if error > max(_ROUGH * echoes.std(), _OVER_NOISE * noise.mean())
-            else None
-        )
+        if error > max(_ROUGH * echoes.std(), _OVER_NOISE * noise.mean()):
+            return Cause.SPARSE_PACKETS.reason
+        if self._track.may_be_power(self.out_rate > _BREATH_RATE):
+            return Cause.POWER_CYCLE.reason
+        if is_even and self._may_alias and self._track.may_be_heart():
+            return Cause.ALIASED_HEART.reason
+        return None
 
     def _break_off(self, until_s: float, reason: str) -> Complex:
         self._run.clear()
