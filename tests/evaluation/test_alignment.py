@@ -127,3 +127,21 @@ def test_other_people_with_the_same_rates_are_refused(spread, duration_s):
     for seed in range(100):
         with pytest.raises(InputError, match="ambiguous"):
             align(person(seed), person(1000 + seed), "fit", None)
+
+
+@pytest.mark.parametrize(("offset_s", "method"), [(-17.0, "fit"), (0.2, "none")])
+def test_without_time_stamps_the_rhythms_show_whether_both_began_together(offset_s, method):
+    found = align(timeline(as_seen(BEATS, 0.003, offset_s)), timeline(BEATS), None, None)
+
+    assert found.method == method
+    assert found.offset_s == pytest.approx(offset_s, abs=0.25)
+
+
+@pytest.mark.parametrize("offset_s", [None, 0.0])
+def test_a_dropout_in_intervals_without_stamps_is_found_by_the_radars_beats(offset_s):
+    intervals = np.random.default_rng(0).normal(0.8, 0.03, 300)
+    ours = as_seen(np.cumsum(intervals), 0.003)
+    theirs = np.cumsum(np.delete(intervals, range(150, 160)))
+
+    with pytest.raises(InputError, match=f"reference lost {intervals[150:160].sum():.1f} s"):
+        align(timeline(ours), timeline(theirs), None, offset_s)

@@ -63,6 +63,32 @@ def test_jitter_in_our_beats_shows_in_every_five_minutes_of_rmssd():
         assert pair.ours["RMSSD"] - pair.theirs["RMSSD"] == pytest.approx(10 * 6**0.5, rel=0.15)
 
 
+def test_the_timing_noise_that_our_records_state_is_taken_out_of_the_pairs():
+    rng = np.random.default_rng(0)
+    beats = np.cumsum(rng.normal(0.8, 0.02, 380))
+    records = radar_records(beats + 0.004 * rng.standard_normal(380), duration_s=300)
+    stated = [*records, {"type": "hrv", "t": 300, "subject": 0, "jitter_ms": 4}]
+
+    (raw,), (pair,) = (hrv_pairs(some, Events(beats, (0, 300)), 0) for some in (records, stated))
+
+    assert pair.ours["RMSSD"] ** 2 == pytest.approx(raw.ours["RMSSD"] ** 2 - 6 * 4**2)
+
+
+def test_a_row_that_cannot_be_aligned_lowers_the_coverage(tmp_path):
+    write_truth(tmp_path / "a.truth.json", BEATS)
+    lines = map(json.dumps, radar_records(BEATS))
+    (tmp_path / "a.jsonl").write_text("\n".join(lines))
+    (tmp_path / "b.jsonl").write_text("\n".join(map(json.dumps, radar_records(BEATS[:9]))))
+    rows = "1,rest,a.jsonl,a.truth.json,\n2,rest,b.jsonl,a.truth.json,markers\n"
+    (tmp_path / "m.csv").write_text(f"participant,condition,recording,reference,align\n{rows}")
+
+    result = command("evaluate", "--study", "m.csv", "--output", "out", "--jsonl", cwd=tmp_path)
+
+    (pooled,) = heart([*map(json.loads, result.stdout.splitlines())], "pooled")
+    assert (result.returncode, pooled["failed_rows"]) == (1, 1)
+    assert pooled["coverage"] == pytest.approx(0.5, abs=0.02)
+
+
 def test_a_radar_without_beats_has_no_hrv_and_no_coverage():
     (pair,) = hrv_pairs(radar_records(np.empty(0), np.empty(0)), Events(BEATS, (0, 120)), 0)
 

@@ -67,7 +67,19 @@ def check_pair(args: argparse.Namespace) -> None:
 
 
 def compare(args: argparse.Namespace) -> Comparison:
+    return aligned(*sides_of(args), args)
+
+
+def aligned(
+    records: list[Record], radar: "Timeline", reference: "Timeline", args: argparse.Namespace
+) -> Comparison:
     from ..evaluation.alignment import align
+
+    return Comparison(records, reference, align(radar, reference, args.align, args.offset))
+
+
+def sides_of(args: argparse.Namespace) -> tuple[list[Record], "Timeline", "Timeline"]:
+    """The records, their timeline, and the reference's."""
     from ..evaluation.references.formats import read_reference
     from ..evaluation.saved_records import records_of_one, timeline_of
 
@@ -75,8 +87,7 @@ def compare(args: argparse.Namespace) -> Comparison:
     reference = read_reference(Path(args.reference), names, args.ref_rate, args.person)
     records, markers = _records_from(args, bool(reference.rates))
     records = records_of_one(records, args.subject)
-    alignment = align(timeline_of(records, markers), reference, args.align, args.offset)
-    return Comparison(records, reference, alignment)
+    return records, timeline_of(records, markers), reference
 
 
 def _records_from(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 from ..core.errors import InputError, log
 from ..outputs.files.jsonl import json_line
-from .comparison import add_pair_options, check_pair, compare
+from .comparison import add_pair_options, aligned, check_pair, sides_of
 from .console import reserve_stdout
 from .options import Parser
 
@@ -101,21 +101,24 @@ def _value(column: str, cell: str, folder: Path) -> str:
 def _outcome(row: "Row", job: argparse.Namespace) -> "Outcome":
     from ..evaluation.agreement import evaluation_record
     from ..evaluation.saved_records import sensor_of
-    from ..evaluation.study import Outcome, pairs_of
+    from ..evaluation.study import Outcome, pairs_of, uncovered_pairs
 
     def name_the_row(entry: logging.LogRecord) -> bool:
         entry.msg = f"row {row.number}: {entry.msg}"
         return True
 
     log.addFilter(name_the_row)
+    sides = None
     try:
-        comparison = compare(job)
+        sides = sides_of(job)
+        comparison = aligned(*sides, job)
         result = evaluation_record(*comparison)
         return Outcome(row, result, pairs_of(*comparison, result), sensor_of(comparison.records))
     except Exception as error:
         is_ours = isinstance(error, InputError | RuntimeError)
         failure = str(error) if is_ours else f"{type(error).__name__}: {error}"
         log.warning("failed: %s", failure)
-        return Outcome(row, failure=failure)
+        pairs = uncovered_pairs(sides[0], sides[2]) if sides and is_ours else {}
+        return Outcome(row, pairs=pairs, failure=failure)
     finally:
         log.removeFilter(name_the_row)

@@ -2,6 +2,7 @@
 
 import unicodedata
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -18,6 +19,8 @@ _PIVOTS = 6
 _CLEAR_LEAD = 0.6  # The best match's misfit over the next one's.
 _SIGNIFICANCE = 5.5  # Fisher's z. High, because the best of many shifts is tested.
 _MAX_DRIFT = 0.005
+_TOGETHER_S = 1.0  # A smaller shift may be the delay from the R peak to the beat's mark.
+_LEAST_ANCHORS = 3  # Fewer may agree by chance.
 _MARKER_DRIFT_S = 300  # Key presses are too rough to show drift over less.
 
 
@@ -31,6 +34,7 @@ class Alignment:
 def align(
     radar: Timeline, reference: Timeline, method: str | None, offset_s: float | None
 ) -> Alignment:
+    _refuse_lost_time(radar, reference)
     if offset_s is not None:
         return Alignment("offset", offset_s)
     if method is not None:
@@ -39,9 +43,32 @@ def align(
         )
     if radar.start and reference.start and reference.start.tzinfo:
         return _by_timestamps(radar, reference)
-    if not reference.is_truth:
+    if reference.is_truth:
+        return Alignment("none")
+    fit = _best_fit(radar, reference)
+    if fit and abs(fit.offset_s) > _TOGETHER_S:
+        return fit
+    if not fit:
         log.warning("taking both to start together; if they did not, use --align or --offset")
     return Alignment("none")
+
+
+def _refuse_lost_time(radar: Timeline, reference: Timeline) -> None:
+    """A dropout in a list of intervals shows only as a step in the shift to the radar's beats."""
+    ours, theirs = radar.events["heart"].times, reference.events.get("heart")
+    if reference.is_truth or not theirs or min(len(ours), len(theirs.times) - 2) <= _RUN["heart"]:
+        return
+    x, shifts = _anchors(ours, theirs.times, _RUN["heart"])
+    is_step = np.abs(np.diff(shifts)) > _TOGETHER_S + _MAX_DRIFT * np.abs(np.diff(x))
+    groups = np.split(np.arange(len(x)), np.flatnonzero(is_step) + 1)
+    for before, after in pairwise(group for group in groups if len(group) >= _LEAST_ANCHORS):
+        (start, end), step_s = x[[before[-1], after[0]]], shifts[after[0]] - shifts[before[-1]]
+        if end > start and abs(step_s) > _TOGETHER_S + _MAX_DRIFT * (end - start):
+            raise InputError(
+                f"the {'reference' if step_s > 0 else 'first file'} lost {abs(step_s):.1f} s, "
+                f"between {start:.0f} and {end:.0f} s of the reference; cut it there, or use one "
+                "with time stamps"
+            )
 
 
 def _by_timestamps(radar: Timeline, reference: Timeline) -> Alignment:
@@ -87,13 +114,19 @@ def _plain(label: str) -> str:
     return unicodedata.normalize("NFKC", label).strip().casefold()
 
 
-def _by_fit(radar: Timeline, reference: Timeline) -> Alignment:
+def _best_fit(radar: Timeline, reference: Timeline) -> Alignment | None:
     """The pattern of intervals is a fingerprint, unless the rhythm is too even to have one."""
     for kind in ("heart", "breath"):
         if kind in reference.events:
             ours, theirs = radar.events[kind].times, reference.events[kind]
             if fit := _fit(ours, theirs, _RUN[kind], _TOLERANCE_S[kind]):
                 return fit
+    return None
+
+
+def _by_fit(radar: Timeline, reference: Timeline) -> Alignment:
+    if fit := _best_fit(radar, reference):
+        return fit
     raise InputError(
         "the fit is ambiguous: no one alignment clearly matches the rhythms; check that both "
         "are of the same measurement, or use markers or --offset"

@@ -12,7 +12,7 @@ from ..core.errors import InputError
 from ..core.records import FORMAT_VERSION, Record
 from ..physiology.events import HEART_WINDOW_S
 from ..physiology.heart.hrv import Hrv
-from .agreement import paired_rates
+from .agreement import evaluation_record, paired_rates
 from .alignment import Alignment
 from .manifest import Row
 from .repeated_measures import FIGURES, Sample, estimates, intervals
@@ -52,7 +52,8 @@ def hrv_pairs(records: Sequence[Record], theirs: Events, delay_s: float) -> list
         if not (whole := _measures(beats, _stretches(beats, is_inside), start)):
             continue
         shared = _stretches(beats, is_inside & is_shared)
-        own, other = (_measures(times, shared, start) for times in (ours.times, beats))
+        own = _measures(ours.times, shared, start, _jitter_s(records, end))
+        other = _measures(beats, shared, start)
         reference_s = whole["duration_s"] or 0.0
         if own and other:
             compared_s = min(other["duration_s"] or 0.0, reference_s)
@@ -60,6 +61,12 @@ def hrv_pairs(records: Sequence[Record], theirs: Events, delay_s: float) -> list
         else:
             pairs.append(HrvPair(end, None, whole, 0.0, reference_s))
     return pairs
+
+
+def _jitter_s(records: Sequence[Record], t: float) -> float:
+    """The timing noise of our beats in the five minutes up to about then."""
+    known = [r for r in records if r["type"] == "hrv" and r.get("jitter_ms")]
+    return min(known, key=lambda r: abs(r["t"] - t))["jitter_ms"] / 1e3 if known else 0.0
 
 
 def _trusted_beats(records: Sequence[Record]) -> Events:
@@ -75,10 +82,12 @@ def _stretches(beats: Real, is_kept: Mask) -> Real:
     return beats[np.flatnonzero(np.diff(is_kept, prepend=False, append=False))].reshape(-1, 2)
 
 
-def _measures(beats: Real, stretches: Real, start_s: float) -> Measures | None:
+def _measures(
+    beats: Real, stretches: Real, start_s: float, jitter_s: float = 0.0
+) -> Measures | None:
     hrv = Hrv()
     for first, last in stretches:
-        hrv.add(beats[(beats >= first - _SLACK_S) & (beats <= last + _SLACK_S)])
+        hrv.add(beats[(beats >= first - _SLACK_S) & (beats <= last + _SLACK_S)], jitter_s)
         hrv.interrupt()
     return hrv.measures(start_s)  # It forgets only what is long before this.
 
@@ -138,9 +147,20 @@ def pairs_of(
     for name in HRV_MEASURES if segments else ():
         values = [(s.t, s.ours and s.ours[name], s.theirs[name]) for s in segments]
         t, ours, theirs = np.array(values, float).T
-        spans = sum(s.compared_s for s in segments), sum(s.reference_s for s in segments)
-        pairs[name] = Pairs(t, ours, theirs, *spans)
+        compared_s = float(np.dot([s.compared_s for s in segments], np.isfinite(ours)))
+        pairs[name] = Pairs(t, ours, theirs, compared_s, sum(s.reference_s for s in segments))
     return pairs
+
+
+def uncovered_pairs(records: Sequence[Record], reference: Timeline) -> dict[str, Pairs]:
+    """For a row that cannot be aligned, as the radar's worst cannot: it lowers the coverage."""
+    no_rates = dict.fromkeys(("heart_rate_bpm", "breath_rate_bpm"))
+    silent = [record | no_rates for record in records if record["type"] == "reading"]
+    comparison = silent, reference, Alignment("none")
+    try:
+        return pairs_of(*comparison, evaluation_record(*comparison))
+    except InputError:
+        return {}
 
 
 def agreement_records(outcomes: Sequence[Outcome]) -> list[Record]:

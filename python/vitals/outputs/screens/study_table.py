@@ -36,7 +36,7 @@ def study_text(rows: Sequence[Record], agreements: Sequence[Record]) -> str:
     lines.append(f"Rows compared: {len(rows) - len(failed)} of {len(rows)}.")
     for row in failed:
         whose = f"{row['participant']}, {row['condition']}"
-        lines.append(f"Row {row['row']} ({whose}) failed, and is in no figure: {row['failure']}")
+        lines.append(f"Row {row['row']} ({whose}) failed, and adds no pairs: {row['failure']}")
     return "\n".join(lines) + "\n"
 
 
