@@ -320,7 +320,10 @@ def _correct_iq(front: FrontEnd, options: Options) -> None:
             "analyze or gait pick a --channel"
         )
     calibration = load_iq_calibration(options.iq_calibration)
-    front.add(IqCorrection(signal.rate_hz, signal.width, calibration))
+    if signal.is_iq_corrected:
+        log.warning("%s is corrected already, so the I/Q calibration is left out", signal.name)
+        return
+    front.add(IqCorrection(signal.rate_hz, signal.width, calibration), is_iq_corrected=True)
 
 
 def _set_up(front: FrontEnd) -> bool:

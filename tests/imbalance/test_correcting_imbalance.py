@@ -188,3 +188,10 @@ def test_monitor_takes_the_calibration_and_records_corrected_samples(tmp_path):
 
     # Doubling Q makes cos + 2j sin of the tone, of which 1.5 stays at the IF.
     assert sizes[1] / sizes[0] == pytest.approx(1.5, rel=0.01)
+
+    recording = tmp_path / "corrected.sigmf-meta"
+    once, twice = (command("analyze", recording, *more) for more in ((), ("--calibration", path)))
+    assert "corrected already" in twice.stderr
+    assert twice.stdout == once.stdout
+    plain = command("analyze", tmp_path / "plain.sigmf-meta", "--calibration", path)
+    assert "corrected already" not in plain.stderr

@@ -129,6 +129,7 @@ class Signal:
     picked: int | None = None  # The one channel that was taken from several.
     setup: str | None = None  # As for --setup.
     start_utc: str | None = None
+    is_iq_corrected: bool = False  # Whether an I/Q calibration has been applied.
     name: str = "the signal"  # For messages.
 
     @classmethod

@@ -52,6 +52,7 @@ class Recording:
             *tuning,
             spacing_m=self.spacing_m,
             setup=self.setup,
+            is_iq_corrected=self._stream.is_iq_corrected,
             start_utc=self.start_utc,
             name=str(self._path),
         )

@@ -148,11 +148,13 @@ class SigmfWriter(SigmfFiles):
         spacing_m: float = 0.0,
         setup: str | None = None,
         is_real: bool = False,
+        is_iq_corrected: bool = False,
     ) -> None:
         check_range("the sample rate", samp_rate, 5, 1e10)
         fields = {"vitals:if_freq": float(if_freq), "vitals:roles": list(roles)}
         fields |= {"vitals:spacing_m": float(spacing_m)} if spacing_m else {}
         fields |= {"vitals:setup": setup} if setup else {}
+        fields |= {"vitals:corrected": "iq"} if is_iq_corrected else {}
         fields |= {"core:datatype": "rf32_le"} if is_real else {}
         super().__init__(name, samp_rate, carrier_hz, len(roles), fields, overwrite, description)
 
@@ -182,7 +184,7 @@ def writer_for(name: Path, signal: Signal, overwrite: bool) -> SigmfFiles:
     if signal.sweep:
         return SweepWriter(name, signal.sweep, overwrite)
     roles = ["antenna"] * signal.n_channels + ["reference"] * signal.has_reference
-    tuning = signal.rate_hz, signal.carrier_hz, signal.if_freq
+    head = name, signal.rate_hz, signal.carrier_hz, signal.if_freq, roles, overwrite, None
     return SigmfWriter(
-        name, *tuning, roles, overwrite, None, signal.spacing_m, signal.setup, signal.is_real
+        *head, signal.spacing_m, signal.setup, signal.is_real, signal.is_iq_corrected
     )

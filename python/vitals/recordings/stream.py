@@ -48,6 +48,7 @@ class Stream:
     axis: tuple[str, Any] | None = None
     spacing_m: float | None = None  # Of a line of antennas.
     setup: str | None = None  # The special set-up that the channels come from.
+    is_iq_corrected: bool = False
 
     def with_tags(self, chunks: Iterable[Samples]) -> Iterator[Samples | Tag]:
         """The settings, and then the chunks, split wherever there is a gap or a marker."""

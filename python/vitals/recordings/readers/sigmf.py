@@ -137,4 +137,5 @@ def _stream(
         meta.axis,
         meta.spacing_m,
         meta.setup,
+        meta.is_iq_corrected,
     )

@@ -49,6 +49,7 @@ class Meta:
     axis: tuple[str, list[float]] | None  # Of sweeps, as in Stream.
     spacing_m: float | None
     setup: str | None
+    is_iq_corrected: bool
 
 
 def parse_meta(text: str, path: Path) -> Meta:
@@ -135,6 +136,7 @@ def _meta(meta: Any) -> Meta:
         axis,
         field_of(top, "vitals:spacing_m", float),
         field_of(top, "vitals:setup", str),
+        field_of(top, "vitals:corrected", str) == "iq",
     )
 
 
