@@ -16,8 +16,11 @@ from gnuradio.vitals.chain import build, run
 from gnuradio.vitals.core.arrays import Real
 from gnuradio.vitals.core.options import Options
 from gnuradio.vitals.core.records import Record
+from gnuradio.vitals.simulation.camera import LAMP_SHAPES, Lamp, keyframe_errors
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "camera"))
+from pulse_support import heart_errors, pulse_of, skin_of
+from pulse_support import readings_of as trace_readings
 from video_support import Truth, make_video
 
 DURATION_S, SETTLED_S, TARGET = 30, 10, 3
@@ -83,6 +86,33 @@ def speed(path: Path, size: tuple[int, int], duration_s: float, face: bool = Tru
     )
 
 
+def impostors(n_traces: int = 60) -> None:
+    """Traces have no background. Two in five have green alone."""
+    print(
+        f"\n{n_traces} traces of {DURATION_S} s: seconds with a wrong heart rate, and a right one"
+    )
+    for kind in "lamp", "encoder", "pulse", "pulse and lamp":
+        n_wrong = n_right = 0
+        for seed in range(1000, 1000 + n_traces):
+            rng = np.random.default_rng(seed)
+            alias_hz = rng.uniform(0.7, 3) * rng.choice([-1, 1])
+            t = np.arange(0, DURATION_S, rng.choice([3, 4]) / (100 - alias_hz))
+            size, noise = 10 ** rng.uniform([-3.2, -4.3], [-1.7, -3])
+            red, green, blue = size * rng.uniform(0.1, 1, 3)
+            lamp = Lamp(100, (red, green, blue), LAMP_SHAPES[seed % 4], is_on_mains=True)
+            wave, beats, _ = pulse_of(t, rng.uniform(50, 130), seed=seed)
+            skin = skin_of(0.005 * wave * ("pulse" in kind), noise, seed=seed)
+            if "lamp" in kind:
+                skin *= lamp.light(t, rng)
+            if kind == "encoder":
+                skin *= keyframe_errors(len(t), int(rng.integers(10, 36)), size, rng)
+            if seed % 5 < 2:
+                skin[:, [0, 2]] = np.nan
+            is_right = (heart_errors(trace_readings(t, skin), beats) < 3) & ("pulse" in kind)
+            n_wrong, n_right = n_wrong + (~is_right).sum(), n_right + is_right.sum()
+        print(f"{kind:26}{n_wrong:6}{n_right:6}", flush=True)
+
+
 def main() -> None:
     cv2.setNumThreads(1)
     with tempfile.TemporaryDirectory() as folder:
@@ -101,3 +131,4 @@ def main() -> None:
                 made = list(trials(path, scene))
                 cells = (score(made, pulse, scenes is SPOILT) for pulse in PULSES)
                 print(f"{name:26}" + "".join(f"{cell:18}" for cell in cells), flush=True)
+    impostors()

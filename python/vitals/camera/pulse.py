@@ -16,6 +16,7 @@ from ..core.choices import PULSE_METHODS
 from ..core.errors import InputError
 from ..core.findings import Cause
 from ..dsp.windows import hann, smooth
+from .pulse_signs import Skin, doubt_of
 from .pulse_spectrum import WINDOW_S, Spectrum, around
 from .roi_samples import BACKGROUND, EVEN_RATE_HZ, FRAME_RATE, PLACE, SKIN
 
@@ -79,6 +80,7 @@ _GREY = 0.1  # Blood changes the colours unequally, by three times this.
 _BEATING_HEAD = 0.003  # In face widths. The heartbeat itself moves the head by less.
 _LEAST_PULSE, _MOST_OF_AN_ENCODER = 2e-4, 8e-4
 _IN_STEP, _FEWEST_IN_STEP = 0.9, 5
+_IN_ONE_FRAME = 0.75  # Of the rhythm's whole swing. Blood takes several frames to come.
 
 
 class ArtefactRejector:
@@ -93,6 +95,8 @@ class ArtefactRejector:
         light, place = rois[-n:, BACKGROUND].sum(axis=1, keepdims=True), rois[-n:, PLACE]
         self._light = shares_of(light) if np.isfinite(light).all() else None
         self._place = np.gradient(place, axis=0) if np.isfinite(place).all() else None
+        levels = rois[-n:, SKIN].mean(axis=0)
+        self._seen = Skin(shares[:, is_live], levels, self._frame_rate_hz, self._place is not None)
 
     def are_on_frames(self, beats: Real) -> bool:
         """An encoder can hold a colour until a keyframe, whose step then looks like a beat."""
@@ -119,13 +123,25 @@ class ArtefactRejector:
         keyframes_hz = self._frame_rate_hz / max(1, round(self._frame_rate_hz / hz))
         turns = keyframes_hz / EVEN_RATE_HZ * np.arange(len(rhythm))
         is_in_step = abs(np.mean(rhythm * np.exp(-2j * np.pi * turns))) > _IN_STEP
-        if size < _MOST_OF_AN_ENCODER and is_in_step:
+        if is_in_step and (size < _MOST_OF_AN_ENCODER or self._jumps(waveform, keyframes_hz)):
             return Cause.ENCODER
         if self._light is not None:
             shared, band = abs(sizes(self._light)[0]), np.abs(around(self._light[:, 0], hz))
             least = max(_IN_THE_ROOM * size, _COHERENT * np.average(band, weights=taper))
-            return Cause.FLICKER if shared > least else None
-        return Cause.FLICKER if len(skin) == 3 and skin.std() < _GREY * size else None
+            if shared > least:
+                return Cause.FLICKER
+        elif len(skin) == 3 and skin.std() < _GREY * size:
+            return Cause.FLICKER
+        return doubt_of(waveform, hz, skin, self._seen)
+
+    def _jumps(self, waveform: Real, hz: float) -> bool:
+        """Whether its mean cycle at exactly this rate swings from one frame to the next."""
+        n = len(self._skin)
+        n_bins = int(EVEN_RATE_HZ / hz)
+        bins = (np.arange(n) * hz / EVEN_RATE_HZ % 1 * n_bins).astype(int)
+        cycle = np.bincount(bins, waveform[-n:], n_bins) / np.bincount(bins, None, n_bins).clip(1)
+        steps = cycle - np.roll(cycle, round(EVEN_RATE_HZ / self._frame_rate_hz))
+        return bool(np.abs(steps).max() > _IN_ONE_FRAME * np.ptp(cycle))
 
 
 _PLAIN = 15.0

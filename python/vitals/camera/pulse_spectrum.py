@@ -45,7 +45,7 @@ class Spectrum:
     """Of the slope in the last WINDOW_S, with jolts turned down."""
 
     def __init__(self, waveform: Real) -> None:
-        slope = _levelled(np.diff(block_means(waveform[-WINDOW_S * EVEN_RATE_HZ :], _BLOCK)))
+        slope = levelled(np.diff(block_means(waveform[-WINDOW_S * EVEN_RATE_HZ :], _BLOCK)))
         edges = np.minimum(np.linspace(0, 2, len(slope)), np.linspace(2, 0, len(slope))) / _TAPER
         taper = np.sin(np.pi / 2 * np.minimum(edges, 1)) ** 2
         power = np.abs(fft.rfft((slope - slope.mean()) * taper, _N_FFT)) ** 2 + 1e-300
@@ -76,13 +76,13 @@ def around(x: Real, hz: float, width: float = _BEAT_WIDTH) -> Complex:
 
 def crests_of(waveform: Real, hz: float, end_s: float) -> Real:
     """The times at which the fundamental peaks."""
-    slope = _levelled(np.gradient(waveform), EVEN_RATE_HZ)
+    slope = levelled(np.gradient(waveform), EVEN_RATE_HZ)
     turns = np.unwrap(np.angle(around(slope, hz))) / (2 * np.pi) - 0.25
     turns = np.maximum.accumulate(turns)
     times = end_s - np.arange(len(turns))[::-1] / EVEN_RATE_HZ
     return np.interp(np.arange(np.ceil(turns[0]), turns[-1]), turns, times)
 
 
-def _levelled(x: Real, rate_hz: float = _RATE_HZ) -> Real:
+def levelled(x: Real, rate_hz: float = _RATE_HZ) -> Real:
     power = gaussian_filter1d(x**2, 0.3 * rate_hz)
     return x / np.sqrt(np.maximum(power, 1.5 * median(power)) + 1e-300)

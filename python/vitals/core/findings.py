@@ -36,6 +36,7 @@ def _doubt(withholds: Rates, reason: str, remedy: str, measure: str = "") -> Rul
 _WAIT = "Wait, and keep still."
 _AIM = "Move closer, aim at the chest, and keep still."
 _LIGHT = "Use more light, fill more of the picture with skin, and keep still."
+_STEADY_LIGHT = "Use daylight, or a steady lamp."
 _SECONDS = "seconds of signal"
 _PERSON = "log odds of a person"
 
@@ -134,7 +135,7 @@ class Cause(Enum):
         "frames a second",
     )
     DEAD_COLOURS = _fault("every colour is dead or saturated", "Change the exposure.")
-    FLICKER = _fault("the light flickers", "Use daylight, or a steady lamp.")
+    FLICKER = _fault("the light flickers", _STEADY_LIGHT)
 
     MOVING = _state("moving", "the person is moving", _WAIT, "speed over the usual")
     NO_RHYTHM = _state(
@@ -239,6 +240,8 @@ class Cause(Enum):
         "the rhythm keeps step with the frames, like a video encoder's",
         "Compress the video less.",
     )
+    NOT_BLOOD = _doubt(Rates.BOTH, "the rhythm has not the colour of blood", _STEADY_LIGHT)
+    LIKE_A_LAMP = _doubt(Rates.BOTH, "the rhythm cannot be told from a lamp's", _STEADY_LIGHT)
     NO_MEASURE = _doubt(
         Rates.NEITHER,
         "SpO2, transit time or pressure is missing",
