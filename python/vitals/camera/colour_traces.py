@@ -21,6 +21,7 @@ from .roi_samples import (
     blank_rois,
     check_jumps,
     is_frame_rate,
+    is_jump,
     usual_step,
     without_brief_blanks,
 )
@@ -32,6 +33,9 @@ _GREEN = _PLACES[1]
 
 _UNITS_S = 1.0, 1e-3, 1e-6, 1e-9
 _WITHOUT_TIMES = "give --rate to ignore the times"
+_BUFFER = 64  # Frames, over which even a logger's bursts of stamps even out.
+_MOST_SLIP_S = 0.15  # Within the window of a heart rate.
+_WINDOW_S = 10
 
 
 def named_colours(layout: Layout) -> dict[int, Field]:
@@ -87,10 +91,42 @@ def unnamed_colours(layout: Layout, clock: Field | None) -> dict[int, Field]:
     )
 
 
+class RateCheck:
+    """Holds a given rate to the trace's own stamps, as far as they tell the time."""
+
+    def __init__(self, rate: float, stamps_s: Real) -> None:
+        self._rate, self._recent_s = rate, np.empty(0)
+        # Stamps may be coarse, or come in bursts. Half of the time passes in steps up to this.
+        steps_s = np.sort(self._steps_s(stamps_s).clip(0))
+        tick_s = steps_s[np.searchsorted(steps_s.cumsum(), steps_s.sum() / 2)]
+        self._most_s = _MOST_SLIP_S + 2 * tick_s
+
+    def follow(self, stamps_s: Real) -> None:
+        """Raises InputError if frames were lost, or came at another rate."""
+        n = round(_WINDOW_S * self._rate)
+        self._recent_s = np.append(self._recent_s[-n:], stamps_s)
+        slips_s = np.append(0, np.cumsum(self._steps_s(self._recent_s) - 1 / self._rate))
+        firsts = np.maximum(np.arange(len(slips_s)) - n, 0)
+        slips_s -= slips_s[firsts]
+        if abs(slips_s[worst := np.abs(slips_s).argmax()]) > self._most_s:
+            given_s = (worst - firsts[worst]) / self._rate
+            raise InputError(
+                f"frames that take {given_s:.1f} s at {self._rate:g} a second take "
+                f"{given_s + slips_s[worst]:.1f} s by its own times; leave out --rate, or remove "
+                "the times if they are wrong"
+            )
+
+    def _steps_s(self, stamps_s: Real) -> Real:
+        """A blank stamp, or a clock that is set, tells nothing."""
+        steps_s = np.diff(stamps_s)
+        return np.where(np.isnan(steps_s) | is_jump(steps_s), 1 / self._rate, steps_s)
+
+
 class ColourFile:
     """A trace of mean colours as delimited text, which is read like a video.
 
-    With a rate, in frames a second, the file's times are ignored. duration_s is an estimate.
+    A rate, in frames a second, replaces the file's times, which must not contradict it.
+    duration_s is an estimate.
     """
 
     is_live = False
@@ -100,6 +136,7 @@ class ColourFile:
             check_range("the rate in frames a second", rate, *FRAME_RATES_HZ)
         self._path = path
         self.start_utc: str | None = None
+        self._check: RateCheck | None = None
         with blaming(path):
             head = head_of(path)
             self._layout = layout = find_layout(head)
@@ -108,10 +145,12 @@ class ColourFile:
             others = [field for field in layout.fields if field.position not in taken]
             clock = clock_among(others, self._head(others)) if others else None
             self._colours = named or unnamed_colours(layout, clock)
-            self._clock = None
+            self._clock = clock and replace(clock, scale=1.0)
+            stamps = self._head([self._clock])[:, 0] if self._clock else np.empty(0)
             if clock and rate is None:
-                self._clock = replace(clock, scale=1.0)
-                rate = self._read_clock(clock, self._head([self._clock])[:, 0])
+                rate = self._read_clock(clock, stamps)
+            elif clock and rate:
+                self._compare(rate, clock, stamps)
             elif not (rate := rate or layout.stated_rate):
                 raise InputError(
                     f"it has no column of times, but {layout.contents}; give the frames a second "
@@ -134,7 +173,9 @@ class ColourFile:
         n_rows, last_s = 0, 0.0
         with blaming(self._path):
             for table in self._tables(fields):
-                if self._clock:
+                if self._check:
+                    self._check.follow(table[:, -1] * self._unit_s)
+                if self._clock and not self._check:
                     table = table[np.isfinite(table[:, -1])]
                     times_s = (table[:, -1] - self._origin) * self._unit_s
                     last_s = check_jumps(times_s, last_s, f"correct that, or {_WITHOUT_TIMES}")
@@ -152,24 +193,40 @@ class ColourFile:
     def _head(self, fields: Sequence[Field]) -> Real:
         return next(self._tables(fields, warn=False), np.empty((0, len(fields))))
 
+    def _compare(self, rate: float, clock: Field, stamps: Real) -> None:
+        """Stamps that give no camera's rate, such as a count of the frames, are passed over."""
+        if unit_s := _unit_of(clock, usual_step(stamps[np.isfinite(stamps)], _BUFFER)):
+            RateCheck(rate, stamps * unit_s).follow(stamps * unit_s)
+            self._unit_s, self._check = unit_s, RateCheck(rate, stamps * unit_s)
+        else:
+            self._clock = None
+
     def _read_clock(self, clock: Field, stamps: Real) -> float:
-        """Returns the frame rate. A unit that is not named is the one that makes it a camera's."""
+        """Returns the frame rate."""
         stamps, title = stamps[np.isfinite(stamps)], clock.column.aliases[0]
-        names_a_unit = bool(timebase.SECONDS_PER_UNIT.keys() & set(words_of(title)))
-        is_named = clock.is_clock or (clock.is_time and names_a_unit)
         step = usual_step(stamps)
-        units = [clock.scale] if is_named else _UNITS_S
-        if not (unit_s := next((unit for unit in units if is_frame_rate(step * unit)), None)):
+        if not (unit_s := _unit_of(clock, step)):
             raise InputError(
                 f"column {title or clock.column.name} steps by {step:g}, which is not "
                 f"{FRAME_RATES_HZ[0]} to {FRAME_RATES_HZ[1]} frames a second"
-                f"{'' if is_named else ' in s, ms, us or ns'}; correct it or its unit, or "
-                f"{_WITHOUT_TIMES}"
+                f"{'' if _names_its_unit(clock) else ' in s, ms, us or ns'}; correct it or its "
+                f"unit, or {_WITHOUT_TIMES}"
             )
         self._origin, self._unit_s = stamps[0], unit_s
         self.start_utc = utc_text(clock.start if clock.is_clock else from_unix(stamps[0] * unit_s))
         timebase.rate_of(stamps * unit_s)  # It warns of stamps that repeat.
         return 1 / (step * unit_s)
+
+
+def _names_its_unit(clock: Field) -> bool:
+    words = set(words_of(clock.column.aliases[0]))
+    return clock.is_clock or (clock.is_time and bool(timebase.SECONDS_PER_UNIT.keys() & words))
+
+
+def _unit_of(clock: Field, step: float) -> float | None:
+    """In seconds. One that is not named is the one that makes the step a camera's."""
+    units = [clock.scale] if _names_its_unit(clock) else _UNITS_S
+    return next((unit for unit in units if is_frame_rate(step * unit)), None)
 
 
 def names_colours(path: Path) -> bool:
