@@ -38,7 +38,7 @@ def main() -> None:
         ratios = [100 * (each["ratio"] / Trace.ratio - 1) for each in results if each["ratio"]]
         times = [r["transit_ms"] - 1000 * Trace.transit_s for r in results if r["transit_ms"]]
         print(f"{scene!s:45} ratio {_worst(ratios)} %, transit {_worst(times)} ms")
-    print("H.264: the error and the standard error, with no limit on the latter")
+    print("H.264: the error and the standard error, if lossy video were not refused")
     for pulse, crf in VIDEOS:
         print(f"pulse {pulse:.1%}, CRF {crf}: {_on_video(pulse, crf)}", flush=True)
 

@@ -243,11 +243,14 @@ def _by_skin(front: FrontEnd, options: Options) -> Stage:
         raise InputError("the psns method is for a radar's phase noise; choose another")
     scales = options.ratio_colours, options.camera_calibrations, options.experimental_constants
     measures = measures_of(*scales, has_other=front.output.n_channels > 1)
-    settings = {"sensor": "camera", "pulse": options.pulse, "method": options.method}
+    settings: dict[str, Any] = {
+        "sensor": "camera",
+        "pulse": options.pulse,
+        "method": options.method,
+    }
     subject = PulseEstimator(options.pulse, options.method, measures)
-    return ReadingStage(
-        front.output.rate_hz, settings | {"measures": measures.fields}, SkinLocator(), subject
-    )
+    settings |= {"measures": measures.fields}
+    return ReadingStage(front.output.rate_hz, settings, SkinLocator(), subject, measures.heed)
 
 
 def _cw_gait(front: FrontEnd, options: Options) -> Stage:

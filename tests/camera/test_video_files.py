@@ -116,6 +116,25 @@ def test_a_file_says_when_it_began_and_how_long_it_is(tmp_path):
         assert video.start_utc is None
 
 
+def test_a_start_is_not_later_than_the_file_allows(tmp_path):
+    ended = write_card(tmp_path / "a.mp4", 300, metadata={"creation_time": "2024-03-05T14:00:00Z"})
+    os.utime(ended, (1_709_647_200,) * 2)
+
+    with closing(Video(ended, CORNER)) as video:
+        assert video.start_utc is None
+
+
+def test_an_iphones_own_date_outlasts_an_export(tmp_path):
+    dates = {
+        "com.apple.quicktime.creationdate": "2024-03-05T15:00:00+0100",
+        "creation_time": "2024-04-01T09:00:00Z",
+    }
+    path = write_card(tmp_path / "a.mov", metadata=dates, options={"movflags": "use_metadata_tags"})
+
+    with closing(Video(path, CORNER)) as video:
+        assert video.start_utc == "2024-03-05T14:00:00Z"
+
+
 def test_a_title_that_is_not_utf8_does_not_matter(tmp_path):
     path = write_card(tmp_path / "a.mp4", 60, metadata={"title": "cafe"})
     before, _, after = path.read_bytes().partition(b"cafe")

@@ -11,12 +11,12 @@ from gnuradio import gr
 from ..core.arrays import Samples
 from ..core.errors import InputError, log
 from ..core.signal import Signal
-from ..core.tags import GAP, HEADROOM, IF_FREQ, MARKER, SETTINGS, TIME, Tag, interleaved
+from ..core.tags import GAP, HEADROOM, IF_FREQ, MARKER, SETTINGS, TIME, VIDEO, Tag, interleaved
 from .messages import tag_value
 
 WORK_DONE = -1
 
-_KEYS = GAP, HEADROOM, IF_FREQ, MARKER, SETTINGS, TIME, "rx_freq", "rx_rate", "rx_time"
+_KEYS = GAP, HEADROOM, IF_FREQ, MARKER, SETTINGS, TIME, VIDEO, "rx_freq", "rx_rate", "rx_time"
 _KNOWN = {key: pmt.intern(key) for key in _KEYS}
 
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Real
-from ..core.errors import InputError, blaming, log
-from ..core.options import Options
+from ..core.errors import InputError, blaming
 from ..core.signal import Signal
+from ..core.tags import VIDEO, Tag
 from ..recordings.tables.cells import is_text
 from .colour_traces import ColourFile, names_colours
 from .roi_samples import EVEN_RATE_HZ, WIDTH, RoiResampler
@@ -65,21 +65,15 @@ class Footage:
         self.duration_s = min(filter(None, (self._frames.duration_s, limit_s)), default=0.0)
         self._n_rows = round(limit_s * EVEN_RATE_HZ) if limit_s else 2**63
 
-    def pieces(self) -> Iterator[Real]:
-        left = self._n_rows
+    def pieces(self) -> Iterator[Real | Tag]:
+        left, told = self._n_rows, None
         with closing(self):
             for rows in resampled(self._frames.chunks()):
+                if isinstance(self._frames, Video) and self._frames.facts != told:
+                    yield Tag(VIDEO, told := self._frames.facts)
                 yield rows[:left]
                 if (left := left - len(rows)) <= 0:
                     return
-
-    def warn_of_compression(self, options: Options) -> None:
-        is_scaled = options.camera_calibrations or options.experimental_constants
-        if isinstance(self._frames, Video) and (is_scaled or self.signal.n_channels > 1):
-            log.warning(
-                "lossy compression biases the ratio and the transit time by more than their "
-                "stated errors; trust them only if this video is raw or lossless"
-            )
 
 
 def is_camera(source: Source) -> bool:

@@ -12,6 +12,7 @@ import numpy as np
 from ..core.arrays import Real
 from ..core.errors import InputError, log
 from ..core.options import Calibrations
+from ..core.tags import VIDEO, Tag
 from .beat_lines import (
     WEIGHTS,
     WINDOW_S,
@@ -22,10 +23,11 @@ from .beat_lines import (
     standard_error,
 )
 from .calibration_curves import PRESSURE, PUBLISHED, SPO2, Curve, Kind, load_curve
-from .roi_samples import EVEN_RATE_HZ
+from .roi_samples import EVEN_RATE_HZ, FRAME_RATE
 from .transit import TRANSIT_COLOURS, transit_of
 
 _LARGEST_ERROR = 0.01
+_LARGEST_SKEW_MS = 2.0
 
 _ERROR_FIELDS = {SPO2: "ratio_error", PRESSURE: "transit_error_ms"}
 _DIGITS = {SPO2: 4, PRESSURE: 2}
@@ -59,11 +61,18 @@ def ratio_of(
     return ratio, ratio * error
 
 
-@dataclass(frozen=True)
+@dataclass
 class Measures:
     colours: str
     estimates: dict[Kind, _Estimate]
     curves: dict[Kind, Curve]
+    is_lossy: bool = False
+    row_gap: float = 0.0  # Between the regions, as a share of the sensor's rows.
+
+    def heed(self, tag: Tag) -> None:
+        if tag.key == VIDEO and isinstance(tag.value, dict):
+            self.is_lossy, gap = bool(tag.value.get("is_lossy")), tag.value.get("row_gap")
+            self.row_gap = abs(gap) if isinstance(gap, int | float) else 0.0
 
     @property
     def fields(self) -> list[str]:
@@ -83,9 +92,9 @@ class Measures:
         if not len(beats_s) or not len(rois):
             return fields
         reasons = []
-        for kind, estimate in self.estimates.items():
+        for kind in self.estimates:
             try:
-                raw, error = estimate(rois[-WINDOW_S * EVEN_RATE_HZ :], last_s, beats_s)
+                raw, error = self._estimate(kind, rois[-WINDOW_S * EVEN_RATE_HZ :], last_s, beats_s)
                 fields[kind.raw] = round(raw, _DIGITS[kind]) + 0.0
                 fields[_ERROR_FIELDS[kind]] = round(error, _DIGITS[kind])
                 if kind in self.curves:
@@ -98,6 +107,21 @@ class Measures:
                 elif kind is PRESSURE:
                     reasons.append(f"no transit time: {why}")
         return fields | ({"reason": "; ".join(reasons)} if reasons else {})
+
+    def _estimate(
+        self, kind: Kind, rois: Real, last_s: float, beats_s: Real
+    ) -> tuple[float, float]:
+        # A codec drops small changes of hue and delays others, which no noise betrays.
+        if self.is_lossy:
+            raise UnsureError("the video is compressed with loss")
+        # A rolling shutter takes up to a frame over its rows, and no video says how long.
+        skew_ms = 0.0
+        if kind is PRESSURE and self.row_gap:
+            skew_ms = 1000 * self.row_gap / float(np.nanmedian(rois[:, FRAME_RATE]))
+        if skew_ms > _LARGEST_SKEW_MS:
+            raise UnsureError("the shutter may delay one region; put them side by side")
+        value, error = self.estimates[kind](rois, last_s, beats_s)
+        return value, float(np.hypot(error, skew_ms))
 
 
 def measures_of(

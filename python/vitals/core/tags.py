@@ -12,6 +12,7 @@ IF_FREQ = "vitals_if"
 MARKER = "vitals_marker"
 SETTINGS = "vitals_settings"
 TIME = "vitals_time"
+VIDEO = "vitals_video"
 
 
 class Tag(NamedTuple):

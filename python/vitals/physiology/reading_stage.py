@@ -1,10 +1,12 @@
 """From channels to readings, a second at a time, for every radar and for the camera."""
 
+from collections.abc import Callable
 from typing import Any, Generic, Protocol, TypeVar
 
 from ..core.arrays import Samples
 from ..core.records import Record
 from ..core.stage import Stage
+from ..core.tags import Tag
 from ..targets.epochs import Epoch, Epochs
 from ..targets.locator import Locator
 
@@ -28,10 +30,17 @@ class ReadingStage(Stage, Generic[_View]):
         settings: dict[str, Any],
         locator: Locator[_View],
         subjects: Subjects[_View],
+        on_tag: Callable[[Tag], None] | None = None,
     ) -> None:
         super().__init__(samp_rate, settings)
         self._epochs = Epochs(samp_rate, locator.lead_s)
         self._locator, self._subjects = locator, subjects
+        self._on_tag = on_tag
+
+    def _heed(self, tag: Tag) -> None:
+        super()._heed(tag)
+        if self._on_tag:
+            self._on_tag(tag)
 
     def _interrupt(self, reason: str) -> None:
         self._epochs.interrupt(reason)

@@ -4,7 +4,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 import pmt
 from gnuradio.gr.gateway import py_io_signature
@@ -17,6 +17,8 @@ from ...radios.levels import peak_dbfs
 from ..base import item_of
 from ..messages import tag_value
 from ..queued import QueuedBlock
+
+_Piece = TypeVar("_Piece", bound=Samples | Tag)
 
 _IDLE_MS = 5
 
@@ -136,17 +138,20 @@ def check_speed(speed: float) -> None:
     check_range("the speed", speed, 0, 1e6)
 
 
-def paced(chunks: Iterator[Complex], samp_rate: float, speed: float) -> Iterator[Complex]:
+def paced(chunks: Iterator[_Piece], samp_rate: float, speed: float) -> Iterator[_Piece]:
     """speed is times real time, and 0 is as fast as possible."""
     check_speed(speed)
     return _in_time(chunks, samp_rate * speed) if speed else chunks
 
 
-def _in_time(chunks: Iterator[Complex], samples_per_s: float) -> Iterator[Complex]:
+def _in_time(chunks: Iterator[Any], samples_per_s: float) -> Iterator[Any]:
     """A stock throttle would hold slow streams back for half a minute."""
     size = max(1, int(_PACE_S * samples_per_s))
     due = time.monotonic()
     for chunk in chunks:
+        if isinstance(chunk, Tag):
+            yield chunk
+            continue
         for start in range(0, len(chunk), size):
             piece = chunk[start : start + size]
             due = max(due, time.monotonic() - _MOST_BEHIND_S) + len(piece) / samples_per_s

@@ -57,7 +57,7 @@ class camera_source(LiveSource):
         self._play(self._marked(_dated(chunks, self._footage.signal.start_utc)))
 
 
-def _dated(chunks: Iterator[Real], start_utc: str | None) -> Iterator[Real | Tag]:
+def _dated(chunks: Iterator[Real | Tag], start_utc: str | None) -> Iterator[Real | Tag]:
     if start := parse_utc(start_utc):
         yield Tag("rx_time", (start.replace(microsecond=0).timestamp(), start.microsecond / 1e6))
     yield from chunks

@@ -21,6 +21,7 @@ class Frames(Protocol):
     size: tuple[int, int]  # Width and height.
     duration_s: float | None
     start_utc: str | None
+    is_lossy: bool
 
     def __iter__(self) -> Iterator[Frame | None]:
         """None says that a camera has nothing yet."""

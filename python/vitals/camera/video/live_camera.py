@@ -15,6 +15,7 @@ from .libraries import cv2
 LONGEST_SILENCE_S = 5.0
 _WAIT_S = 0.05
 _BACKLOG = 30  # Frames. Any more are dropped, which their times then show.
+_LOSSY = [int.from_bytes(code, "little") for code in (b"MJPG", b"JPEG", b"H264", b"HEVC")]
 
 
 class LiveCamera:
@@ -36,6 +37,7 @@ class LiveCamera:
                 )
             self._clocks_s = self._read_clocks()
             self.start_utc = utc_text(datetime.now(timezone.utc))
+            self.is_lossy = self._capture.get(cv2.CAP_PROP_FOURCC) in _LOSSY
             self.size = picture.shape[1], picture.shape[0]
             check_size(*self.size)
             stack.pop_all()

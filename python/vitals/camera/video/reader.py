@@ -43,6 +43,11 @@ class Video:
             self.close()
             raise
 
+    @property
+    def facts(self) -> dict[str, bool | float]:
+        """What the ROI samples do not show, and a ratio or a transit time depends on."""
+        return {"is_lossy": self._frames.is_lossy, "row_gap": round(self._averager.row_gap, 3)}
+
     def chunks(self) -> Iterator[tuple[Real, Real]]:
         """Times from the first frame, and ROI samples, until the video ends or is closed.
 

@@ -18,6 +18,36 @@ _FEWEST_CELLS = 8
 _MOST_ROWS = 540
 _SHUNNED_S = 10.0
 _CLIPPED = 250
+_HEADROOM = 12  # Levels, for noise and the pulse.
+_MOST_PIXELS = 100_000  # Of a region, that are weighed. Their mean has next to no noise.
+_MEMORY_S = 6.0
+_ROW_GAP_MEMORY_S = 30.0
+
+
+class Patch:
+    """The mean colour of a fixed region, without the pixels that clip and so have no pulse.
+
+    The weights come from a slow average, so they can neither flicker nor follow the pulse.
+    """
+
+    def __init__(self, region: Region) -> None:
+        x, y, width, height = region
+        stride = math.ceil(math.sqrt(width * height / _MOST_PIXELS))
+        self.middle = np.array([x + width / 2, y + height / 2])
+        self._where = np.s_[y : y + height, x : x + width]
+        self._sample = np.s_[::stride, ::stride]
+        self._usual: Real | None = None
+
+    def colour(self, picture: Real, step_s: float) -> Real:
+        pixels = picture[self._where][self._sample].astype(np.float32)
+        usual = pixels.copy() if self._usual is None else self._usual
+        cv2.accumulateWeighted(pixels, usual, -math.expm1(-step_s / _MEMORY_S))
+        self._usual = usual = np.maximum(usual, pixels - _HEADROOM)
+        if usual.max() < _CLIPPED - _HEADROOM:
+            return np.array(cv2.mean(picture[self._where])[:3])
+        # A colour that is clipped everywhere keeps its mean, which shows that it is.
+        weights = np.clip((_CLIPPED - usual) / _HEADROOM, 1e-4, 1)
+        return np.divide(cv2.sumElems(weights * pixels)[:3], cv2.sumElems(weights)[:3])
 
 
 class Background:
@@ -61,28 +91,37 @@ class Background:
 
 class RoiAverager:
     def __init__(self, size: tuple[int, int], region: Region | None, other: Region | None) -> None:
-        self._regions = [(part, r) for part, r in ((SKIN, region), (OTHER, other)) if r is not None]
+        regions = [(part, r) for part, r in ((SKIN, region), (OTHER, other)) if r is not None]
         self._taken: list[Box] = []
-        for part, fixed in self._regions:
+        for part, fixed in regions:
             check_region(fixed, size)
             x, y, width, height = fixed
             margin = min(size) / (4 if part == SKIN else 8)  # Skin goes on beyond a region.
             self._taken.append((x - margin, y - margin, x + width + margin, y + height + margin))
+        self._patches = [(part, Patch(fixed)) for part, fixed in regions]
         self._face = Face() if region is None else None
         self._background = Background(size)
+        self._size, self._last_s = size, 0.0
+        self.row_gap = 0.0  # Between the regions, as a share of the sensor's rows; the most lately.
 
     def process(self, frame: Frame) -> Real:
         roi, (time_s, picture) = blank_rois(1)[0], frame
         if picture is None:
             return roi
-        taken = self._taken
-        for part, (x, y, width, height) in self._regions:
-            roi[part] = cv2.mean(picture[y : y + height, x : x + width])[:3]
+        step_s, self._last_s = max(0.0, time_s - self._last_s), time_s
+        taken, middles = self._taken, [patch.middle for _, patch in self._patches]
+        for part, patch in self._patches:
+            roi[part] = patch.colour(picture, step_s)
         if self._face:
             if detection := self._face.process(time_s, picture):
                 roi[SKIN], roi[PLACE] = detection
             if self._face.pose is not None:
                 taken = [*taken, *_person(self._face.pose)]
+                middles.append(self._face.pose[:2, 2])
+        if len(middles) == 2:
+            across = int(self._size[0] >= self._size[1])  # A sensor's rows are its longer side.
+            gap = float(abs(middles[0] - middles[1])[across]) / self._size[across]
+            self.row_gap = max(gap, self.row_gap * math.exp(-step_s / _ROW_GAP_MEMORY_S))
         roi[BACKGROUND] = self._background.colour(time_s, picture, taken)
         return roi
 

@@ -26,6 +26,7 @@ _OPTIONS = {
     "max_pixels": str(LONGEST_SIDE**2),
 }
 _LONGEST_PAUSE_S = 600
+_FILE_CLOCK_S = 3.0  # A file's time may be rounded down by 2 s, and a video's up.
 _BREAK_S = 1.0  # Stands for a jump in the clock, so that no beat is timed across it.
 
 
@@ -49,7 +50,9 @@ class VideoFile:
             self.size = self._stored_size[::-1] if self._turn[0] else self._stored_size
             self._period_s = 1 / float(self._stream.guessed_rate or 30)
             self.duration_s = _duration_s(self._container, self._stream)
-            self.start_utc = _start_utc(self._container.metadata)
+            latest_s = path.stat().st_mtime - (self.duration_s or 0)
+            self.start_utc = _start_utc(self._container.metadata, latest_s)
+            self.is_lossy = _is_lossy(self._stream, first)
             self._stack = stack.pop_all()
 
     def __iter__(self) -> Iterator[Frame]:
@@ -183,8 +186,19 @@ def _duration_s(container: Any, stream: Any) -> float | None:
     return container.duration / av.time_base if container.duration else None
 
 
-def _start_utc(metadata: dict[str, str]) -> str | None:
-    if "com.android.version" not in metadata:  # Android may note when the recording ended.
-        moment = parse_datetime(metadata.get("creation_time"))
-        return utc_text(moment) if moment and from_unix(moment.timestamp()) else None
-    return None
+def _is_lossy(stream: Any, first: Any) -> bool:
+    """H.264 and H.265 can be either. x264 and x265 write their settings into the stream."""
+    codec = stream.codec_context
+    notes = bytes(first.side_data.get("SEI_UNREGISTERED") or b"") + (codec.extradata or b"")
+    return bool(codec.codec.lossy) and not re.search(rb"x264.* qp=0\b|x265.* lossless\b", notes)
+
+
+def _start_utc(metadata: dict[str, str], latest_s: float) -> str | None:
+    """creation_time may be of the end, of an export, or local. The file's own time can show it."""
+    if "com.android.version" in metadata:  # Android may note when the recording ended.
+        return None
+    text = metadata.get("com.apple.quicktime.creationdate") or metadata.get("creation_time")
+    moment = parse_datetime(text)
+    if not moment or not from_unix(moment.timestamp()):
+        return None
+    return utc_text(moment) if moment.timestamp() < latest_s + _FILE_CLOCK_S else None

@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--rate",
         type=options.hertz,
         metavar="HZ",
-        help="a CSV's frames a second, in place of times",
+        help="a CSV's frames a second, if it has no good times",
     )
     add_destinations(parser, "camera")
 
@@ -86,7 +86,6 @@ def _play(args: argparse.Namespace, chosen: "Options") -> None:
     footage = Footage(args.file, args.region, args.other_region, args.rate, args.duration or 0)
     with closing(footage):
         chain = build(footage.signal, chosen)
-        footage.warn_of_compression(chosen)
         with delivery(args, Job("camera", (args.file,))) as deliver:
             chain.stage.adds_waveforms = deliver.wants_waveforms
             for record in records_of(footage, chain):
@@ -103,7 +102,6 @@ def _watch(args: argparse.Namespace, chosen: "Options") -> None:
     source = camera_source(args.file, *regions, rate=args.rate, duration_s=args.duration or 0)
     with closing(source._footage):
         chain = build(source.signal, chosen)
-        source._footage.warn_of_compression(chosen)
         with delivery(args, Job("camera", (args.file,), True, source._finish)) as deliver:
             chain.stage.adds_waveforms = deliver.wants_waveforms
             stop_on_signals(source._finish)
