@@ -172,3 +172,13 @@ def test_keyframes_that_catch_up_with_the_pulse_are_not_its_beats():
     readings = readings_of(t, skin_of(0.6 * blood + 0.4 * held, noise=5e-5), place=STILL[:480])
 
     assert_right(readings, np.arange(0, 17, 60 / 78), share=0.3)
+
+
+def test_a_noisy_pulse_gives_no_inflated_rmssd():
+    t = np.arange(0, 92, 1 / 30)
+    wave, beats, _ = pulse_of(t, arrhythmia=0.03)
+
+    records = records_of([even_rois(t, skin_of(0.01 * wave, 1e-3))])
+
+    rmssd = [record["RMSSD"] for record in records if record["type"] == "hrv"][-1]
+    assert rmssd is None or rmssd == pytest.approx(1e3 * np.diff(beats, 2).std(), rel=0.15)

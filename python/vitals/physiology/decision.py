@@ -25,6 +25,7 @@ class Estimate:
     confidence: float | None = None
     snr: float = 0.0  # Of one beat, if each was timed by its own shape, as HRV needs.
     finding: Finding | None = None
+    jitter_s: float = 0.0  # The least RMS error that the noise allows those times.
 
     @property
     def is_given(self) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 from scipy.signal import firwin
 
 from ..._native import BeatModel, correlate
@@ -53,10 +54,26 @@ class Beats:
     snr: float  # Of one beat after matched filtering, as a power ratio.
     peak_s: float  # From the start of the shape to its largest swing.
     draws: Real  # Rows of other times, in proportion to how well they fit, and then NaN.
+    stretch: Stretch
 
     @cached_property
     def interval_s(self) -> float:
         return _median(np.diff(self.times[-13:]))
+
+    @cached_property
+    def jitter_s(self) -> float:
+        """The Cramer-Rao bound on a beat's time, from their mean and their spread about it."""
+        x, length = self.stretch.whitened, int(min(0.97 * self.interval_s, 0.9) * RATE)
+        places = (self.times - self.stretch.start_s) * RATE
+        places = places[(places >= 0) & (places < len(x) - length)]
+        if len(places) < 3:
+            return self.interval_s
+        starts, hz = places.astype(int), np.arange(1, length // 4 + 1) * RATE / length
+        spectra = np.fft.rfft(x[starts[:, None] + np.arange(length)])[:, 1 : len(hz) + 1]
+        spectra *= np.exp(2j * np.pi / RATE * np.outer(places - starts, hz))
+        noise = uniform_filter1d(spectra.var(axis=0, ddof=1), 3) + _TINY
+        snrs = np.abs(spectra.mean(axis=0)) ** 2 / noise - 1 / len(places)
+        return float(max(2 * np.dot((2 * np.pi * hz) ** 2, snrs), self.interval_s**-2) ** -0.5)
 
 
 def refine(stretch: Stretch, times: Real, n_draws: int = 0) -> Beats | None:
@@ -65,7 +82,8 @@ def refine(stretch: Stretch, times: Real, n_draws: int = 0) -> Beats | None:
         return None
     best, scores, evidence, snr, peak, draws = fit
     start_s = stretch.start_s
-    return Beats(start_s + best / RATE, scores, evidence, snr, peak / RATE, start_s + draws / RATE)
+    best, draws = start_s + best / RATE, start_s + draws / RATE
+    return Beats(best, scores, evidence, snr, peak / RATE, draws, stretch)
 
 
 def alternation(stretch: Stretch, fast: Beats, slow: Beats) -> float:

@@ -118,4 +118,4 @@ def _estimate(rivals: HypothesisTracker, t: int, trust: float = 1.0) -> Estimate
     features = features_of(
         replace(beats, evidence=trust * beats.evidence), trust * rivals.margin, t
     )
-    return Estimate(rate, marks, confidence_of(features), beats.snr)
+    return Estimate(rate, marks, confidence_of(features), beats.snr, jitter_s=beats.jitter_s)

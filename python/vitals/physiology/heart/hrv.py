@@ -136,7 +136,7 @@ class HeartEvents:
             return []
         fresh = self._gate.fresh(heart.events_s, t)
         if heart.snr:
-            self._hrv.add(fresh, _JITTER_S / heart.snr)
+            self._hrv.add(fresh, max(heart.jitter_s, _JITTER_S / heart.snr))
         else:  # The network's beats are smoothed by their neighbours.
             self.interrupt()
         records = [event_record("beat", beat, FIRST_SUBJECT) for beat in fresh]
