@@ -14,11 +14,11 @@ parameters:
 -   id: step_hz
     label: Step (Hz)
     dtype: real
-    default: '20e6'
+    default: '10e6'
 -   id: n_steps
     label: Steps
     dtype: int
-    default: '50'
+    default: '100'
 -   id: dwell_s
     label: Dwell (s)
     dtype: real

@@ -14,11 +14,11 @@ parameters:
 -   id: step_hz
     label: Step (Hz)
     dtype: real
-    default: '25e6'
+    default: '12.5e6'
 -   id: n_steps
     label: Steps
     dtype: int
-    default: '32'
+    default: '48'
 -   id: dwell_s
     label: Dwell (s)
     dtype: real

@@ -112,7 +112,7 @@ def test_the_block_refuses_an_unknown_key():
         vitals.simulated_walk_source(walkers=[{"pace": 1}])
 
 
-@pytest.mark.parametrize(("waveform", "n_values"), [("cw", 1000), ("sfcw", 200 * 50)])
+@pytest.mark.parametrize(("waveform", "n_values"), [("cw", 1000), ("sfcw", 200 * 100)])
 def test_simulate_records_until_a_second_after_the_last_walk(tmp_path, waveform, n_values):
     walker = "stop=2,back=3-5"
     result = command("simulate", tmp_path / "walk", "--waveform", waveform, "--walker", walker)

@@ -81,8 +81,8 @@ def test_a_reference_of_noise_gives_no_record(kind, tmp_path):
     ("kind", "two_channels", "args", "words"),
     [
         ("ad936x", False, (), "no range without a reference"),
-        ("ad936x", True, ("--start", "5.5G"), "cannot sweep 5500 to 6275 MHz"),
-        ("soapy", True, ("--start", "50M"), "cannot sweep 50 to 825 MHz"),
+        ("ad936x", True, ("--start", "5.5G"), "cannot sweep 5500 to 6087.5 MHz"),
+        ("soapy", True, ("--start", "50M"), "cannot sweep 50 to 637.5 MHz"),
         # Each step waits for a stale buffer as well as its own.
         ("ad936x", True, ("--steps", 8, "--dwell", 0.1), "use fewer --steps"),
     ],

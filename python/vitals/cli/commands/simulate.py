@@ -72,6 +72,7 @@ _PERSON_KEYS = {
 }
 _SPAN_KEYS = {"hold": "holds", "move": "moves", "shift": "shifts", "walk": "walks"}
 _DURATION_S = 60
+_ROOM_PLAN: dict[str, Any] = {"step_hz": 10e6, "n_steps": 100}  # Ranges fold at 15 m.
 _SCENES: dict[str, Any] = {"cw": Scene, "sfcw": SweepScene}
 _PEOPLE: dict[Any, type[Person]] = {Scene: Person, SweepScene: Visitor, ArrayScene: ArrayVisitor}
 _SPAN = re.compile(r"(?<=[\d.])-")  # A walk may end at a negative angle.
@@ -94,7 +95,7 @@ def gait_scene(args: argparse.Namespace, flags: Mapping[str, str]) -> GaitScene:
         freqs_hz, rate_hz = (carrier_hz,), own.get("samp_rate", usual_cw_rate(carrier_hz))
     else:
         rate_hz = own.pop("sweep_rate", GaitScene.frame_rate_hz)
-        freqs_hz = steps_from(**own)
+        freqs_hz = steps_from(**_ROOM_PLAN | own)
     given |= {field: tuple(value) for field, value in given.items() if isinstance(value, list)}
     walkers = tuple(map(_walker, args.walker))
     return GaitScene(walkers=walkers, freqs_hz=freqs_hz, frame_rate_hz=rate_hz, **given)
@@ -211,6 +212,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     groups = {name: parser.add_argument_group(f"for --waveform {name}") for name in _SCENES}
     for flag, (field, kind, metavar, text) in _SCENE_OPTIONS.items():
         defaults = {name: getattr(s, field) for name, s in _SCENES.items() if hasattr(s, field)}
+        defaults |= {"sfcw": _ROOM_PLAN[field]} if field in _ROOM_PLAN else {}
         is_for_both = "sfcw" in defaults and hasattr(ArrayScene, field)
         is_for_both |= not defaults and hasattr(GaitScene, field)
         numbers = {f"{x:g}": None for x in defaults.values() if not isinstance(x, tuple)}
@@ -287,7 +289,7 @@ def _scene(args: argparse.Namespace) -> Scene | SweepScene | GaitScene:
         raise InputError("--radar-height is for people who walk; add --walker, or leave it out")
     is_array = args.waveform == "cw" and args.n_antennas is not None
     kind = ArrayScene if is_array else _SCENES[args.waveform]
-    fields: dict[str, Any] = {}
+    fields = dict(_ROOM_PLAN) if kind is SweepScene else {}
     if args.setup:
         if args.waveform != "cw":
             raise InputError(f"--setup is not for --waveform {args.waveform}; leave either out")
