@@ -5,7 +5,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, vitals
 from gnuradio.vitals import kernel
-from gnuradio.vitals.frontends.sweeps.step_alignment import StepAligner
+from gnuradio.vitals.frontends.sweeps.step_alignment import StepAligner, first_step
 
 C = 299_792_458
 N, SWEEP_RATE, RATE = 50, 200, 50_000
@@ -93,6 +93,15 @@ def test_the_first_step_is_found_from_any_start(seed):
 
     assert times[0] < 2 / SWEEP_RATE
     assert errors(times, sweeps).max() < 0.2
+
+
+def test_among_too_many_echoes_the_first_step_is_found_or_withheld():
+    rng = np.random.default_rng(0)
+    rooms = (np.exp(-2j * np.pi * np.outer(np.arange(N), rng.random(40))) for _ in range(100))
+
+    firsts = {first_step(echoes @ rng.standard_normal(80).view(complex)) for echoes in rooms}
+
+    assert {None, 0} <= firsts <= {None, 0, 1, N - 1}
 
 
 @pytest.mark.parametrize(

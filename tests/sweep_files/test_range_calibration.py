@@ -75,6 +75,7 @@ def test_a_frequency_that_was_not_covered_is_refused(frequency, calibrate):
         (sweep_of({0.4: 1}), "nearer than --distance"),
         (sweep_of({2: 1, 4: 0.8}), "within 6 dB"),
         (sweep_of({1.2: 1, 2.2: 0.1}), "may be leakage"),
+        (sweep_of({1.5: 0.3, 4: 1}), "behind the reflector"),
         (np.outer(np.exp(1j * np.linspace(0, 5, 40)), sweep_of({2: 1})), "phase changes"),
         (sweep_of({2: 1}) * np.exp(-(((FREQS - 3.5e9) / 0.17e9) ** 2)), "too weak"),
     ],

@@ -94,9 +94,9 @@ def _fit(
             "the echo's phase changes from sweep to sweep; fix the reflector in place, and check "
             "the phase reference"
         )
-    _check_identity(echo, others, standard, transform.cell_m)
-
     response, gate_m = mean * unwind, _gate_m(transform, standard)
+    _check_identity(echo, others, standard, transform.cell_m, gate_m)
+
     gated = _gated(
         transform, response, gate_m, np.array([e.range_m for e in others]) - echo.range_m
     )
@@ -125,7 +125,9 @@ def _fit(
     return ChannelFit(echo.range_m - standard.distance_m, gain_db, phase_deg, snr_db)
 
 
-def _check_identity(echo: Echo, others: list[Echo], standard: Standard, cell_m: float) -> None:
+def _check_identity(
+    echo: Echo, others: list[Echo], standard: Standard, cell_m: float, gate_m: float
+) -> None:
     """The strongest echo is taken for the standard. Refuse if it may be something else."""
     if standard.is_through:
         remedy = "check the connectors, and put an attenuator in the cable"
@@ -151,6 +153,14 @@ def _check_identity(echo: Echo, others: list[Echo], standard: Standard, cell_m: 
             f"the strongest echo, at {echo.range_m:.2f} m, may be leakage, as another lies "
             f"--distance behind it; {remedy}"
         )
+    for other in [] if standard.is_through else others:
+        ahead_m = echo.range_m - other.range_m
+        is_leakage = not standard.has_background and abs(ahead_m - standard.distance_m) < slack_m
+        if ahead_m > gate_m and other.range_m > standard.distance_m - slack_m and not is_leakage:
+            raise InputError(
+                f"the strongest echo, at {echo.range_m:.2f} m, may come from behind the reflector, "
+                f"as another lies at {other.range_m:.2f} m; {remedy}"
+            )
 
 
 def _gate_m(transform: RangeTransform, standard: Standard) -> float:

@@ -89,6 +89,7 @@ def _power(values: Complex) -> float:
 _SEARCH_SWEEPS, _SEARCH_STEPS = 8, 512  # The first step is sought in at least this much.
 _MOST_ECHOES = 16
 _SLIP_SHARE = 0.25
+_LEAD = 1.3  # The next best cut's error over the best's.
 
 
 class Sweep(NamedTuple):
@@ -97,12 +98,13 @@ class Sweep(NamedTuple):
     fault: str  # Empty, or why the steps are NaN.
 
 
-def first_step(cycle: Complex) -> int:
+def first_step(cycle: Complex) -> int | None:
     """Where a sweep starts, in its steps as seen from an unknown one.
 
     Echoes are complex exponentials along a sweep, so each step follows linearly from those
     before it, and from those after it, except across the jump back to the first frequency. The
-    start is the cut that leaves the least error of prediction.
+    start is the cut that leaves the least error of prediction. None if a cut elsewhere does about
+    as well. One beside it may, which spoils only the step that range windows weight least.
     """
     n = len(cycle)
     order = min(n // 3, _MOST_ECHOES)
@@ -112,7 +114,9 @@ def first_step(cycle: Complex) -> int:
     sums = np.cumsum(np.concatenate([0 * products[:1], products]), axis=0)
     uncut = sums[n] - (sums[order : order + n] - sums[:n])
     both_ways = uncut + uncut[:, ::-1, ::-1].conj() + 1e-12 * np.eye(order + 1)
-    return int(np.linalg.inv(both_ways)[:, 0, 0].real.argmax())
+    fits = np.linalg.inv(both_ways)[:, 0, 0].real
+    best = int(fits.argmax())
+    return best if fits[best] > _LEAD * np.roll(fits, -best)[2:-1].max() else None
 
 
 class StepAligner:
@@ -146,7 +150,10 @@ class StepAligner:
         n_searched = self._search_sweeps * self._n
         if not self._is_framed and len(self._values) >= self._n_spoilt + n_searched:
             cycle = self._values[self._n_spoilt :][:n_searched].reshape(-1, self._n).mean(axis=0)
-            self._drop(self._n_spoilt + first_step(cycle))
+            if (first := first_step(cycle)) is None:
+                yield from self._lose("the first step cannot be told")
+                return
+            self._drop(self._n_spoilt + first)
             self._is_framed = True
         while self._is_framed and len(self._values) >= self._n:
             if self._recent and _has_slipped(self._recent[0].steps, self._values[: self._n]):
