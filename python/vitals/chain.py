@@ -283,7 +283,7 @@ def _sweep_gait(front: FrontEnd, options: Options) -> Stage:
 
 def _walks(front: FrontEnd, options: Options, freqs_hz: Samples) -> Stage:
     signal = front.output
-    radar = Radar(signal.rate_hz, freqs_hz, signal.n_channels)
+    radar = Radar(signal.rate_hz, freqs_hz, signal.n_channels, signal.kind != "profiles")
     settings = front.settings | {
         "carrier_hz": float(signal.carrier_hz),
         "channel_rate": float(signal.rate_hz),

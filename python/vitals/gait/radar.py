@@ -18,6 +18,7 @@ class Radar:
     frame_rate_hz: float
     freqs_hz: Real
     n_channels: int = 1
+    may_fold: bool = True  # In range. What came as range profiles does not.
 
     @property
     def has_range(self) -> bool:

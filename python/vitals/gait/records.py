@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.arrays import Real
 from ..core.records import Record, rounded
+from .geometry import ground_speed_m_s, is_folded
 from .limbs.components import Components
 from .radar import Radar
 from .walk import BEHIND_M_S, PARTS, Stand, Steps, Tracks, Walk, can_unwrap, foot_speed_m_s
@@ -36,6 +37,7 @@ def walk_record(walk: Walk, steps: Steps | None, tracks: Tracks, radar: Radar) -
     speed_m_s = float(np.mean(walk.torso_m_s))
     values: dict[str, float | None] = dict.fromkeys(_DIGITS)
     reasons = []
+    has_range = walk.range_m is not None and not is_folded(walk, radar)
     if not can_unwrap(radar) and radar.span_m_s - abs(speed_m_s) < _FASTEST_WALK_M_S:
         reasons.append("at this rate a walk the other way looks the same")
         steps = None
@@ -47,15 +49,15 @@ def walk_record(walk: Walk, steps: Steps | None, tracks: Tracks, radar: Radar) -
         if steps is None:
             reasons.append("no clear rhythm of steps")
         else:
-            values |= (pace := _pace(walk, steps))
-            reasons += [] if pace else ["the steps are timed too roughly for a cadence"]
-            regularity, reason = _regularity(steps)
-            values |= regularity
-            reasons += [reason] if reason else []
+            for measured, reason in _pace(walk, steps, has_range), _regularity(steps):
+                values |= measured
+                reasons += [reason] if reason else []
         if tracks.peak_foot_speed_m_s is None:
             reasons.append("the feet cannot be followed")
     if walk.range_m is None:
         reasons.append("CW gives no range")
+    elif not has_range:
+        reasons.append("the echo seems to come from beyond the unambiguous range")
     else:
         values |= {"start_range_m": walk.range_m[0], "end_range_m": walk.range_m[-1]}
     times = None if steps is None else [rounded(t, 3) for t in steps.swing_times[steps.is_seen]]
@@ -81,7 +83,7 @@ def stand_record(stand: Stand) -> Record:
     }
 
 
-def _pace(walk: Walk, steps: Steps) -> dict[str, float]:
+def _pace(walk: Walk, steps: Steps, has_range: bool) -> tuple[dict[str, float], str | None]:
     """Over whole strides, so that a limp does not bias it."""
     seen = np.flatnonzero(steps.is_seen)
     first, last = max(
@@ -91,13 +93,12 @@ def _pace(walk: Walk, steps: Steps) -> dict[str, float]:
     start, end = steps.swing_times[[first, last]]
     step_s = (end - start) / (last - first)
     if 60 / step_s * math.sqrt(2) * steps.error_s / (end - start) > _CADENCE_ERROR:
-        return {}
-    length_m = abs(np.mean(walk.torso_m_s[(walk.t >= start) & (walk.t <= end)])) * step_s
-    return {
-        "cadence_steps_min": 60 / step_s,
-        "step_length_m": length_m,
-        "stride_length_m": 2 * length_m,
-    }
+        return {}, "the steps are timed too roughly for a cadence"
+    values = {"cadence_steps_min": 60 / step_s}
+    if (speed_m_s := ground_speed_m_s(walk, steps.swing_times, has_range)) is None:
+        return values, "a step length needs three steady steps straight to or from the radar"
+    length_m = speed_m_s * step_s
+    return values | {"step_length_m": length_m, "stride_length_m": 2 * length_m}, None
 
 
 def _regularity(steps: Steps) -> tuple[dict[str, float], str | None]:

@@ -15,6 +15,7 @@ from .radar import Radar
 from .records import components_record, stand_record, tracks_record, walk_record
 from .spectrogram_summary import SpectrogramSummary
 from .steps import steps_of
+from .tones import is_tone
 from .walk import BEHIND_M_S, Stand, Walk, foot_speed_m_s
 
 _SLOWEST_WALK_M_S, _USUAL_WALK_M_S = 0.5, 1.4
@@ -58,6 +59,8 @@ class GaitStage(Stage):
 
     def _walk(self, walk: Walk) -> list[Record]:
         steps = steps_of(walk, self.radar)
+        if steps is None and is_tone(walk, self.radar):
+            return []
         tracks = tracks_of(walk, steps, self.radar)
         records = [record := walk_record(walk, steps, tracks, self.radar)]
         if record["warning"]:

@@ -40,6 +40,7 @@ class Walk:
     range_m: Real | None  # Of the torso; None for CW.
     is_crowded: Mask  # Whether someone else's echo mixes with theirs.
     is_blend: bool = False  # Whether it seems to be two people who could not be parted.
+    log_power: Real | None = None  # Of the torso's echo.
 
 
 @dataclass(frozen=True, eq=False)

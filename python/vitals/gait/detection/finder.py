@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...core.arrays import Complex, Real
+from ..doppler import TINY
 from ..radar import Radar
 from ..walk import Stand, Walk
 from .multipath import are_two, crowding, is_ghost_of, parted
@@ -237,6 +238,7 @@ class _Stretch:
             range_m,
             np.interp(t, course.t, is_crowded) > 0,
             course.is_blend,
+            np.interp(t, course.t, np.log(course.power + TINY)),
         )
 
     def _stand(self, stay: Stay) -> Stand:
