@@ -173,11 +173,18 @@ class Cause(Enum):
     )
 
     # Somebody is there, but a rate might be another's.
+    VACANT = _doubt(Rates.BOTH, "the echo fell silent after a movement", "Sit down again.")
     UNSEPARATED = _doubt(Rates.BOTH, "more signal is needed to tell people apart", _WAIT)
     OUTSHONE = _doubt(
         Rates.BOTH, "the echo is too weak to tell from the others'", "Sit at equal distances."
     )
     COPIED_HEART = _doubt(Rates.BOTH, "the heartbeat is someone else's", "Sit further apart.")
+    CROWDED = _doubt(
+        Rates.BOTH,
+        "there seem to be more people than antennas",
+        "Use more antennas, or sweeps.",
+        "log odds of two in one beam",
+    )
     TWO_PEOPLE = _doubt(
         Rates.BOTH,
         "two people seem to share this signal",
@@ -196,6 +203,12 @@ class Cause(Enum):
         "the intervals' spread over their mean",
     )
     UNCLEAR_BREATHS = _doubt(Rates.BREATH, "the breaths are not clear", _AIM, "confidence")
+    ALIASED_BREATHS = _doubt(
+        Rates.BREATH,
+        "faster breaths would look the same at this sweep rate",
+        "Sweep twice a second or more.",
+        "breaths a minute of those",
+    )
     NO_BREATH_IN_PULSE = _doubt(Rates.BREATH, "no breathing shows in the pulse", _LIGHT)
 
     SLOW_SAMPLES = _doubt(

@@ -9,18 +9,21 @@ from ..targets.epochs import Epoch
 from ..targets.locator import Targets
 from ..targets.trace import Trace
 from ..targets.track import Track
+from .checks.aliasing import aliased_breaths
+from .checks.crowding import Crowding
 from .decision import Verdict, verdict_on
 from .echo import SHORTEST_S
 from .ghosts import LIMITS, Source, credit_after, same_heart
 from .heart.base import HeartMethod
 from .heart.subspace import Loopback
+from .identity import Identity
 from .iq_diagnostics import aim_record
 from .two_target_detector import TwoTargetDetector
 from .vitals_estimator import VitalsEstimator
 from .waveforms import Movement, Waveforms, movement_of
 
 _PERSON = "still", "breath_hold"
-_RETURN_S = 60  # Who is found again this soon, and near, keeps their number.
+_RETURN_S = 60  # Who is found again this soon may keep their number.
 
 Slot = tuple[Track, int]  # Two people may share a track.
 
@@ -54,7 +57,8 @@ class SubjectRegistry:
         self._detectors: dict[Track, TwoTargetDetector] = {}
         self._numbers: dict[Slot, int] = {}
         self._credits: dict[Slot, int] = {}
-        self._gone: dict[int, tuple[int, Track]] = {}  # When and where each number was last seen.
+        self._identities: dict[int, Identity] = {}  # Also of those who were lost lately.
+        self._crowding = Crowding()
         self._new_numbers = count()
         self._waveforms = Waveforms()
 
@@ -64,7 +68,9 @@ class SubjectRegistry:
             track: self._detectors.get(track) or TwoTargetDetector(*self._settings)
             for track in traces
         }
-        doubts = {track: track.doubt or self._copied(track) for track in traces}
+        beams = (detector.whole for track, detector in self._detectors.items() if not track.doubt)
+        crowded = self._crowding.check([beam.calm[0] for beam in beams if beam.calm], view.is_full)
+        doubts = {track: self._doubt(track) or crowded or self._aliased(track) for track in traces}
         found = {
             (track, i): own
             for track, trace in traces.items()
@@ -83,6 +89,15 @@ class SubjectRegistry:
 
     def aim(self, t: int, view: Targets, headroom_db: float | None) -> list[Record]:
         return [aim_record(t, view.traces.values(), headroom_db, view.profile)]
+
+    def _doubt(self, track: Track) -> Finding | None:
+        """Why what is measured here may be nobody's, or someone else's."""
+        vacant = Finding(Cause.VACANT) if track.occupancy.vacant_s else None
+        return vacant or track.doubt or self._copied(track)
+
+    def _aliased(self, track: Track) -> Finding | None:
+        breath = self._detectors[track].whole.measurement.breath
+        return aliased_breaths(track.samp_rate, breath.rate_bpm)
 
     def _copied(self, track: Track) -> Finding | None:
         """No two hearts keep step, so the fainter of two that do is what is left of the other."""
@@ -125,23 +140,33 @@ class SubjectRegistry:
 
     def _number(self, t: int) -> None:
         states = self._own_slots()
-        for slot in [slot for slot in self._numbers if slot not in states]:
-            self._gone[self._numbers.pop(slot)] = t, slot[0]
-        self._gone = {n: last for n, last in self._gone.items() if t - last[0] < _RETURN_S}
+        self._numbers = {slot: n for slot, n in self._numbers.items() if slot in states}
+        self._identities = {n: x for n, x in self._identities.items() if t - x.seen_s < _RETURN_S}
         for track, detector in self._detectors.items():
             for slot in product([track], range(len(detector.subjects))):
-                is_clear = states.get(slot) in _PERSON and not (track.doubt or self._copied(track))
+                is_clear = states.get(slot) in _PERSON and not self._doubt(track)
                 if is_clear and slot not in self._numbers:
-                    self._numbers[slot] = self._free_number(track)
+                    self._numbers[slot] = self._free_number(track, t)
+                if slot in self._numbers:
+                    self._verify(slot, detector.subjects[slot[1]].verdict)
             track.is_held = (track, 0) in self._numbers
             track.is_holding = detector.subjects[0].verdict.state == "breath_hold"
 
-    def _free_number(self, track: Track) -> int:
-        distances = {n: track.distance(old) for n, (_, old) in self._gone.items()}
+    def _free_number(self, track: Track, t: int) -> int:
+        lost = self._identities.keys() - self._numbers.values()
+        distances = {n: self._identities[n].distance(track) for n in sorted(lost)}
         near = [n for n in distances if distances[n] < 1]
-        number = min(near, key=distances.__getitem__) if near else next(self._new_numbers)
-        self._gone.pop(number, None)
+        return min(near, key=distances.__getitem__) if near else self._new_number(track, t)
+
+    def _new_number(self, track: Track, t: int) -> int:
+        self._identities[number := next(self._new_numbers)] = Identity(track, t)
         return number
+
+    def _verify(self, slot: Slot, verdict: Verdict) -> None:
+        others = [x for n, x in self._identities.items() if n != self._numbers[slot]]
+        while not self._identities[self._numbers[slot]].continues(slot[0], verdict, others):
+            del self._identities[self._numbers[slot]]
+            self._numbers[slot] = self._new_number(slot[0], verdict.t)
 
 
 def _movements(subjects: dict[int, VitalsEstimator]) -> dict[int, Movement]:

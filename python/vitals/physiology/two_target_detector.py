@@ -23,16 +23,16 @@ class TwoTargetDetector:
 
     def __init__(self, make_heart_method: Callable[[], HeartMethod], splits: bool) -> None:
         self._make_heart_method, self._splits = make_heart_method, splits
-        self._whole = VitalsEstimator(make_heart_method)
-        self.subjects = [self._whole]  # Those whose records were last given.
+        self.whole = VitalsEstimator(make_heart_method)
+        self.subjects = [self.whole]  # Those whose records were last given.
         self._forget()
 
     def update(self, trace: Trace, doubt: Finding | None = None) -> list[list[Record]]:
         """The second's records of one person, or of two. doubt is why no rate can be trusted."""
-        whole, self.subjects = self._whole.update(trace, doubt), [self._whole]
-        is_shared = self._whole.verdict.has(Cause.TWO_PEOPLE)
+        whole, self.subjects = self.whole.update(trace, doubt), [self.whole]
+        is_shared = self.whole.verdict.has(Cause.TWO_PEOPLE)
         is_two = trace.t < self._two_until_s
-        if doubt or not self._splits or not self._whole.calm or not (is_shared or is_two):
+        if doubt or not self._splits or not self.whole.calm or not (is_shared or is_two):
             self._forget()
             return [whole]
         if not self._parts or not trace.t % IDLE_EVERY_S:

@@ -28,6 +28,7 @@ class Targets(NamedTuple):
     fault: Finding | None  # The receiver's.
     is_ready: bool  # Until then, a room is not known to be empty.
     profile: tuple[Real, Real] | None = None  # Ranges, and the movement's power over the noise.
+    is_full: bool = False  # Whether one more mover could not be told from these.
 
 
 class SingleTarget:

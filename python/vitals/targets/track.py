@@ -5,16 +5,18 @@ Its channel is a maximal-ratio combination of receivers and range bins (Foroughi
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Complex, Real
-from ..core.findings import Finding
+from ..core.findings import Cause, Finding
 from ..dsp.products import mix
 from .demodulator import PhaseDemodulator
 from .epochs import Epoch
-from .trace import Trace
+from .occupancy import Occupancy
+from .trace import TRACE_RATE, Trace
 
 # Weights stay while they, and the channel that they give, share this much with the best.
 _ALIKE, _SAME = 0.8, 0.99
@@ -52,10 +54,12 @@ class Track(ABC):
         self.power = 0.0
         self.seen_s = t  # When something last moved here.
         self.moved_s = -np.inf
+        self.arrived_s = -np.inf  # When someone last came to it after it had been left.
         self.is_held = False  # Whether somebody is known to be here, even if nothing moves.
         self.is_holding = False  # Whether they hold their breath.
         self.doubt: Finding | None = None  # Why a rate from here might be someone else's.
         self.weights: Complex | None = None
+        self.samp_rate, self.occupancy = samp_rate, Occupancy()
         self._settings = samp_rate, carrier_hz, centre_method
         self._weighed_s = -np.inf
 
@@ -79,7 +83,7 @@ class Track(ABC):
         ):
             return
         self.weights, self._weighed_s = weights, past[-1].t
-        self._demodulator = PhaseDemodulator(*self._settings)
+        self._demodulator, self.occupancy = PhaseDemodulator(*self._settings), Occupancy()
         whole = [epoch.samples[0] for epoch in past if np.isfinite(epoch.samples[:1]).any()]
         self._static = whole[-1] if whole else 0  # Taking it out spares the digits of a float.
         for epoch in past[:-1]:
@@ -89,9 +93,23 @@ class Track(ABC):
         assert self.weights is not None
         channel = combined(epoch.samples - self._static, self.weights).astype(np.complex64)
         trace = self._demodulator.trace(epoch._replace(samples=channel))
-        if trace.disturbance and not trace.is_broken:
+        if trace.is_broken:
+            return trace
+        if self.occupancy.has_newcomer(trace.t, channel, bool(trace.disturbance)):
+            self.arrived_s = max(self.arrived_s, trace.t)
+            trace = replace(trace, disturbance=trace.disturbance or Finding(Cause.MOVING))
+        if trace.disturbance:
             self.moved_s = max(self.moved_s, trace.t)
+        return _latest(trace, trace.t - self.arrived_s)
+
+
+def _latest(trace: Trace, seconds: float) -> Trace:
+    """Quick comings and goings pass for twitches, which would join two people's echoes."""
+    if not 0 <= (n := seconds * TRACE_RATE) < len(trace.steady):
         return trace
+    whole = trace.movement, trace.across, trace.signal, trace.steady
+    movement, across, signal, steady = (x[max(0, len(x) - int(n)) :] for x in whole)
+    return replace(trace, movement=movement, across=across, signal=signal, steady=steady)
 
 
 def likeness(a: Complex, b: Complex) -> float:

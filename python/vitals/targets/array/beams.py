@@ -12,11 +12,12 @@ import numpy as np
 
 from ...core.arrays import Complex, Real
 from ..track import Track, likeness
-from .doa import MOST_MISFIT, LineArray, plane_wave, ramps, unit
+from .doa import MOST_MISFIT, LineArray, chance_of_line, plane_wave, ramps, unit
 
 _RETURNED = 0.7  # The likeness of signatures.
 _NULL = 30.0  # A line stands about this much further over the noise than its power does.
 _MISFIT_IF_EQUAL = 0.03  # On average, if the channels are only taken to be equal.
+_BY_CHANCE = 0.01  # The share of arrays with random cables that may pass for equal.
 
 
 class BeamTrack(Track):
@@ -30,10 +31,13 @@ class BeamTrack(Track):
         super().__init__(samp_rate, carrier_hz, centre_method, t)
         self.signature = signature
         self.angle_deg: float | None = None
+        self.angle_origin = ""  # What the angle is counted from.
 
     @property
-    def place(self) -> dict[str, float | None]:
-        return {"angle_deg": None if self.angle_deg is None else round(self.angle_deg, 1) + 0.0}
+    def place(self) -> dict[str, float | str]:
+        if self.angle_deg is None:
+            return {}
+        return {"angle_deg": round(self.angle_deg, 1) + 0.0, "angle_origin": self.angle_origin}
 
     @property
     def sits(self) -> bool:
@@ -63,7 +67,11 @@ class BeamTrack(Track):
 
 
 class DoaEstimator:
-    """Unequal channels bend every signature, so they give no angle. Two could not show it."""
+    """Unequal channels bend every signature, so they give no angle.
+
+    But a phase that grows evenly along the line is the same as a turn of the array. So without a
+    calibration, an angle counts from the direction whose echo reaches all channels in phase.
+    """
 
     def __init__(self, array: LineArray) -> None:
         self._array = array
@@ -80,13 +88,19 @@ class DoaEstimator:
             for track in tracks
         ]
         usual = np.average(misfits, weights=[track.power for track in tracks])
-        is_equal = is_alive.sum() > 2 and usual < _MISFIT_IF_EQUAL * (1.5 if self._is_line else 1)
+        chance = min(chance_of_line(track.signature, is_alive) for track in tracks)
+        is_equal = (
+            usual < 1.5 * _MISFIT_IF_EQUAL
+            if self._is_line
+            else usual < _MISFIT_IF_EQUAL and chance < _BY_CHANCE
+        )
         self._is_line = array.is_calibrated or bool(is_equal)
         for track in tracks:
             whitener = track.whitener(tracks, scales) / array.correction
             step_rad, misfit = plane_wave(track.signature * array.correction, whitener)
             is_known = self._is_line and misfit < MOST_MISFIT
             track.angle_deg = array.angle_deg(step_rad, is_alive) if is_known else None
+            track.angle_origin = "broadside" if array.is_calibrated else "equal_phase"
 
 
 _JOLT = 1.0  # How much the step's speed may change in a second, in radians a second.

@@ -66,7 +66,8 @@ class DirectionLocator:
             self._walkers.follow(self._slow.last(1), self._tracks)
             self._doa.aim(self._tracks, self._scales)
         self._question()
-        return Targets(traces, fault, self._searched_s > self._broken_s)
+        is_full = len(traces) > 1 and len(traces) >= np.count_nonzero(self._scales)
+        return Targets(traces, fault, self._searched_s > self._broken_s, is_full=is_full)
 
     def _due_s(self, t: int) -> float:
         """The length of the window that is to be searched now, or 0."""

@@ -105,5 +105,17 @@ def plane_wave(signature: Complex, whitener: Complex | None = None) -> tuple[flo
     return next(iter(music(unit(seen)[:, None], whitener)), (0.0, 1.0))
 
 
+def chance_of_line(signature: Complex, is_alive: Mask) -> float:
+    """How often cables of any lengths would leave the phases this near to a plane wave's."""
+    places = np.flatnonzero(is_alive)
+    if (n_free := len(places) - 2) < 1:
+        return 1.0
+    level = signature[places] * np.exp(-1j * plane_wave(signature * is_alive)[0] * places)
+    phases, places = np.angle(level * level.sum().conj()), places - places.mean()
+    misses = phases - np.polyval(np.polyfit(places, phases, 1), places)
+    ball = (math.pi * np.dot(misses, misses)) ** (n_free / 2) / math.gamma(n_free / 2 + 1)
+    return float(ball * math.sqrt(len(places) * np.dot(places, places)) / (2 * math.pi) ** n_free)
+
+
 def unit(signature: Complex) -> Complex:
     return signature / (np.linalg.norm(signature) + 1e-300)
