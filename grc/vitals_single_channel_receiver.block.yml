@@ -35,11 +35,11 @@ templates:
     make: vitals.single_channel_receiver(${samp_rate}, ${out_rate}, ${corners_hz})
 
 documentation: |-
-    Reads a receiver that has one mixer, and withholds it near a null point, where rates double. It also rejects mains hum, and undoes AC coupling.
+    Reads a receiver that has one mixer. It rejects mains hum, and undoes AC coupling.
 
     Input: the mixer's output at baseband, at any scale. NaN marks a lost sample.
 
-    Output: one slow channel, for CW Radar, with nothing above 40 Hz. The signal is its I, and Q is made-up noise. It is NaN until two or three breaths have shown that there is no null point. It gives rates, but no true displacement.
+    Output: one slow channel, for CW Radar, with nothing above 40 Hz. The signal is its I, and Q is zero, from which the radar knows that breaths may be folded. It is NaN until its filters have settled. It gives rates, but no true displacement.
 
     Tags: they move to the nearest output sample, and rx_rate is scaled. vitals_gap says why the output is withheld.
 

@@ -18,6 +18,7 @@ constexpr Index order = 16;
 constexpr Index memory = oversampling * order;
 constexpr Index fewest_beats = 4;
 constexpr Index usual_intervals = 12; //!< How many of the last ones set the usual one.
+constexpr double systole_s = 0.38;
 constexpr double longest_shape_s = 0.9;
 constexpr double tiny = 1e-300;
 
@@ -45,12 +46,16 @@ double log_likelihood_of(const series& residual, const series& weights)
     return (logs / oversampling - weights.dot(residual.cwiseAbs2())) / 2;
 }
 
-rhythm_prior prior_of(const series& intervals)
+rhythm_prior prior_of(const series& intervals, double rate)
 {
     const Eigen::ArrayXd logs = intervals.array().max(1.0).log();
     const Index n = logs.size() - 1;
     const Eigen::ArrayXd changes = (logs.tail(n) - logs.head(n)).abs();
-    return { middle_of(intervals.tail(std::min(usual_intervals, intervals.size()))),
+    const double usual =
+        middle_of(intervals.tail(std::min(usual_intervals, intervals.size())));
+    // What comes sooner than a systole is the last beat's second sound, unless the heart races.
+    return { usual,
+             std::clamp(systole_s * rate, 0.42 * usual, 0.55 * usual),
              std::clamp(1.8 * middle_of(changes), 0.025, 0.08),
              std::min(0.9, ((changes > 0.15).count() + 0.3) / (n + 8)) };
 }
@@ -96,7 +101,7 @@ std::optional<beat_fit> beat_model::refine(const series_view& places,
     for (Index k = 0; k + 1 < n_beats; ++k) {
         intervals[k] = slots[k + 1].start - slots[k].start;
     }
-    const rhythm_prior prior = prior_of(intervals);
+    const rhythm_prior prior = prior_of(intervals, d_rate);
     const auto length =
         static_cast<Index>(std::min(0.97 * prior.usual, longest_shape_s * d_rate));
     if (length < shortest_shape) {

@@ -10,8 +10,7 @@
 namespace gr::vitals::kernel {
 namespace {
 
-// Intervals, as multiples of the usual one.
-constexpr double shortest = 0.42;
+//! As a multiple of the usual interval.
 constexpr double longest = 2.1;
 constexpr double fresh_sd = 0.25;
 //! The samples that one candidate stands for, which turns a density into a chance.
@@ -132,8 +131,7 @@ public:
           d_log_close(std::log((1 - prior.fresh_share) * candidate_width * d_slope / 2)),
           d_log_fresh(std::log(prior.fresh_share * candidate_width /
                                (std::sqrt(two_pi) * fresh_sd))),
-          d_likeliest(std::max(d_log_close, d_log_fresh) - std::log(shortest) -
-                      d_log_usual)
+          d_likeliest(std::max(d_log_close, d_log_fresh) - std::log(prior.shortest))
     {
         // In noise nearly every pair survives, and growing would copy them many times.
         const double n = d_beats.places.size();
@@ -207,7 +205,7 @@ private:
             if (interval > longest * d_prior.usual) {
                 break;
             }
-            if (interval >= shortest * d_prior.usual) {
+            if (interval >= d_prior.shortest) {
                 const double start =
                     places[from] > longest * d_prior.usual ? impossible : 0;
                 const double before = std::max(d_arrivals[from].best, start);

@@ -16,6 +16,7 @@ constexpr Eigen::Index shortest_shape = 3;
  */
 struct rhythm_prior {
     double usual;       //!< In samples.
+    double shortest;    //!< Likewise.
     double step_sd;     //!< Of the log ratio of successive intervals.
     double fresh_share; //!< The chance that an interval is drawn afresh.
 };

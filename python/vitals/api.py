@@ -15,7 +15,7 @@ from .core.errors import InputError
 from .core.options import Calibrations, Options
 from .core.records import Record
 from .core.signal import Signal, SweepFormat
-from .dsp.mirroring import settled_if
+from .dsp.tone_search import settled_if
 
 _CHUNK_SAMPLES = 2**18
 

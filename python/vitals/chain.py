@@ -163,7 +163,15 @@ def _cw_vitals(front: FrontEnd, options: Options) -> Stage:
             why = f"needs a line of antennas in a known order, and '{setup}' gives no angle"
             options.refuse("spacing_m", "calibration", "correction", why=why)
     raw = front.output
+    if raw.is_real and not raw.if_freq and raw.width == 1 and options.loopback is None:
+        log.warning(
+            "%s has one real channel, which is read as the output of one mixer; if there are I "
+            "and Q, name them with --iq A,B",
+            raw.name,
+        )
+        front.add(cw.OneMixer(raw.rate_hz), is_real=False)
     _slow_down(front)
+    front.settings["samp_rate"] = float(raw.rate_hz)
     is_single = raw.n_channels == 1
     _use_reference(front, keeps_it=is_single and options.method == "psns")
     if is_single and options.loopback is not None:

@@ -64,7 +64,7 @@ def test_a_real_signal_at_an_if_gives_the_rates():
     [
         ({"samples": np.ones((100, 2))}, "one channel"),
         ({"samples": []}, "one channel"),
-        ({"samples": np.ones(100)}, "both I and Q"),
+        ({"samples": np.ones(100), "reference": np.ones(100)}, "both I and Q"),
         ({"samp_rate": 0}, "sample rate"),
         ({"samp_rate": np.nan}, "sample rate"),
         ({"if_freq": 200}, "half the sample rate"),

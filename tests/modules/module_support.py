@@ -27,12 +27,8 @@ def trial_of(setup, duration_s, seed, breath_mm=5, **room):
 
 
 def unguarded_readings(trial, start):
-    """From the plain chain. A single channel gets a faint Q, or that would refuse it."""
+    """From the plain chain."""
     samples = trial.samples[:, 0]
-    if not np.iscomplexobj(samples):
-        samples = samples + 1j * np.random.default_rng(0).normal(
-            0, 3e-3 * samples.std(), len(samples)
-        )
     return readings(vitals.analyze(samples, trial.scene.samp_rate, trial.scene.carrier_hz), start)
 
 

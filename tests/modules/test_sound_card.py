@@ -15,7 +15,7 @@ from gnuradio.vitals.radios.radio import Overflow, RadioError
 from live import monitored, monitoring
 from module_support import sound_card, trial_of
 from setups.setup_support import tally
-from support import command, of_type, readings, records_from, refusal
+from support import command, of_type, rate_errors, readings, records_from, refusal, simulate
 
 
 def card_playing(folder, samples):
@@ -57,8 +57,10 @@ def test_a_missing_card_is_one_message_with_a_remedy(tmp_path):
     assert "arecord -L" in result.stderr
 
 
-def test_a_sound_cards_coupling_must_be_stated(tmp_path):
-    assert "ac:corner=" in refusal("monitor", "--radio", "audio:radar", env=sound_card(tmp_path))
+def test_a_sound_card_refuses_a_radios_set_up(tmp_path):
+    words = "monitor", "--radio", "audio:radar", "--setup", "sway"
+
+    assert "ac:corner=" in refusal(*words, env=sound_card(tmp_path))
 
 
 @pytest.mark.parametrize(
@@ -84,7 +86,14 @@ def test_samples_are_not_joined_across_a_break(monkeypatch, mishap, reason):
     assert is_lost[[9, 10, -1]].tolist() == [False, True, False]
 
 
-def test_a_mono_file_is_sent_to_its_set_up(tmp_path):
-    soundfile.write(tmp_path / "a.wav", np.zeros(8000), 8000)
+@pytest.mark.parametrize("carrier_hz", [10.525e9, 24.125e9])
+def test_a_plain_modules_mono_file_gives_rates_with_no_option(tmp_path, carrier_hz):
+    samples, truth = simulate(45, samp_rate=8000, carrier_hz=carrier_hz, coupling_hz=1, seed=2)
+    soundfile.write(tmp_path / "a.wav", samples.real / np.abs(samples).max(), 8000)
 
-    assert "--setup single" in refusal("analyze", tmp_path / "a.wav")
+    late = readings(records_from("analyze", tmp_path / "a.wav"), 25)
+
+    for name, most in ("breath", 1.5), ("heart", 3):
+        errors = np.abs(rate_errors(late, truth, name))
+        assert np.mean(errors < most) > 0.7
+        assert not np.any(errors > 2 * most)

@@ -87,6 +87,12 @@ def rail(x):
     return np.minimum(x.real, level) + 1j * x.imag
 
 
+def assert_right(records, truth, given_from_s):
+    for name, most in ("heart", 5), ("breath", 3):
+        assert not np.any(np.abs(rate_errors(readings(records), truth, name)) > most)
+        assert np.isfinite(rate_errors(readings(records, given_from_s), truth, name)).all()
+
+
 SPOILERS = {
     "nan": lambda x: x * np.nan,
     "infinite": lambda x: np.full_like(x, np.inf),
@@ -134,19 +140,20 @@ def test_beats_and_sway_are_not_counted_as_breaths(person):
     assert np.all(np.abs(rate_errors(readings(records, 15), truth, "heart")) < 2)
 
 
-@pytest.mark.parametrize("offset_hz", [0.2, -0.5])
-def test_a_tone_that_is_off_frequency_is_not_breathing(offset_hz):
-    samples, _ = simulate(40, Person())
+@pytest.mark.parametrize("offset_hz", [0.05, 0.2, -0.5, 30])
+def test_a_tone_that_is_off_frequency_is_followed(offset_hz):
+    samples, truth = simulate(50, Person())
     turning = samples * np.exp(2j * np.pi * offset_hz * np.arange(len(samples)) / RATE)
 
     records = vitals.analyze(turning, RATE, CARRIER)
 
-    assert not has_rates(records)
-    assert all("off frequency" in reading["reason"] for reading in readings(records, 12))
+    assert_right(records, truth, 40)
 
 
 @pytest.mark.parametrize("wiring", [1, 1j, 1 + 1j])
-def test_a_dead_or_doubled_channel_is_a_fault(wiring):
-    records = vitals.analyze(wiring * simulate(20, Person())[0].real + 0j, RATE, CARRIER)
+def test_a_dead_or_doubled_channel_is_read_as_one_mixer(wiring):
+    samples, truth = simulate(35, Person())
 
-    assert states(records, 2) == {"fault"}
+    records = vitals.analyze(wiring * samples.real + 0j, RATE, CARRIER)
+
+    assert_right(records, truth, 30)

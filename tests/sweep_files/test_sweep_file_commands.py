@@ -18,7 +18,8 @@ def folder(tmp_path_factory):
     folder, room = tmp_path_factory.mktemp("room"), {0: 1, 4: 0.2}
     for name, targets in {"empty": {}, "plate": {1: 0.1}, "two": {1.5: 0.01, 2.5: 0.1}}.items():
         (folder / f"{name}.s2p").write_text(touchstone_text(CABLES * sweep_of(room | targets)))
-    chest_m = 1.5 + 0.003 * np.sin(2 * np.pi * 0.3 * np.arange(500) / 20)
+    t = np.arange(500) / 20
+    chest_m = 1.5 + 0.003 * (1 + 0.1 * np.sin(0.4 * t)) * np.sin(2 * np.pi * 0.3 * t)
     frames = CABLES * np.array([sweep_of(room | {m: 0.1}) for m in chest_m])
     save_sweeps(folder / "person.npz", frames + noise(frames.shape, 1e-3))
     words = "plate.s2p --background empty.s2p --distance 1 --output cables.json"

@@ -123,8 +123,8 @@ def check_audio(args: argparse.Namespace) -> None:
     for name, unset in _NOT_FOR_AUDIO.items():
         if getattr(args, name) != unset:
             raise InputError(f"--{name.replace('_', '-')} is not for a sound card; leave it out")
-    if (args.setup or "").partition(":")[0] not in MODULE_SETUPS and args.setup != PLAIN:
-        raise InputError(f"a sound card's AC coupling can double a rate; give --setup {_CHOICES}")
+    if args.setup and args.setup.partition(":")[0] not in (*MODULE_SETUPS, PLAIN):
+        raise InputError(f"a sound card takes --setup {_CHOICES}")
 
 
 def audio_signal(args: argparse.Namespace) -> "Signal":

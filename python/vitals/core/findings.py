@@ -51,8 +51,7 @@ class Cause(Enum):
     )
     FLAT = _fault("the signal is flat", "Check the cables, and that the radio is on.")
     ONE_MIXER = _fault(
-        "I or Q is missing, or they are the same signal; one channel needs --setup single",
-        "Check both inputs.",
+        "I or Q is missing, or they are the same signal", "An array needs both. Check the inputs."
     )
     CLIPPING = _fault("the receiver is clipping", "Lower its gain, or the transmitter's.")
     OFF_FREQUENCY = _fault(
@@ -86,14 +85,6 @@ class Cause(Enum):
     DROWNED = _fault(
         "the AC coupling leaves too little of the movement above the noise; lower its corner",
         "Or move closer.",
-    )
-    NULL_POINT = _fault(
-        "a null point, where rates double, may be near; keep still, or move the radar by an eighth "
-        "of a wavelength",
-        "Or record both I and Q.",
-    )
-    NULL_POINT_UNSURE = _fault(
-        "the heartbeat is too weak to rule out a null point; move closer", "Or record both I and Q."
     )
     NO_PACKETS = _fault(
         "packets are missing, or under 5 samples long", "Check the transmitter, or sample faster."
@@ -131,7 +122,7 @@ class Cause(Enum):
     UNTAGGED = _fault(
         "something without a tag moves too strongly", "Filter the transmitter's own harmonic."
     )
-    ONLY_SHAKE = _fault("what moves cannot be told from the radar's own shake", "Steady the radar.")
+    ONLY_SHAKE = _fault("what moves cannot be told from the radar's own shake", "Steady the radar.", "dB of hand tremor")
     ADDS_SWAY = _fault(
         "the second view adds to the sway; check which side it faces",
         "Correct the set-up's `view`.",
@@ -161,9 +152,6 @@ class Cause(Enum):
         "starting", "the tone is off its frequency, and is being followed", _WAIT
     )
     SETTLING = _state("starting", "the input is settling", _WAIT)
-    NULL_POINT_UNCHECKED = _state(
-        "starting", "too few breaths so far to rule out a null point", _WAIT
-    )
     MATCHING_LINES = _state("starting", "the empty room's lines are being matched", _WAIT)
     COMPARING_VIEWS = _state("starting", "the two views are still being compared", _WAIT)
     TOO_SHORT = _state("starting", "more signal is needed", _WAIT, _SECONDS)
@@ -215,6 +203,24 @@ class Cause(Enum):
         "Do not talk.",
         "the intervals' spread over their mean",
     )
+    FOLDED_BREATHS = _doubt(
+        Rates.BREATH,
+        "one mixer folds the breaths, and they do not repeat clearly",
+        "Move the radar a little, or record both I and Q.",
+        "correlation after one breath",
+    )
+    NULL_POINT = _doubt(
+        Rates.BREATH,
+        "one mixer is at a null point, where each breath counts twice",
+        "Move the radar by an eighth of a wavelength, or record both I and Q.",
+        "how well the chest keeps step with every other swing",
+    )
+    SWAYING = _doubt(
+        Rates.BREATH,
+        "sway hides the breaths",
+        "Sit, or lean on something.",
+        "the change of resting place, in breaths",
+    )
     UNCLEAR_BREATHS = _doubt(Rates.BREATH, "the breaths are not clear", _AIM, "confidence")
     ALIASED_BREATHS = _doubt(
         Rates.BREATH,
@@ -235,6 +241,27 @@ class Cause(Enum):
     )
     NO_BEATS = _doubt(Rates.HEART, "no heartbeat was found", _AIM)
     WEAK_BEATS = _doubt(Rates.HEART, "the heartbeat is too weak", _AIM, "confidence")
+    TICKING = _doubt(
+        Rates.HEART,
+        "the beats are as even as a clock's",
+        "Look for a clock, or for clicks from the radio. A pacemaker does this too.",
+        "how far the beats wander together",
+    )
+    PAIRED_BEATS = _doubt(
+        Rates.HEART,
+        "the beats seem to come in pairs, and could be miscounted",
+        "Move closer, so that each beat is clear.",
+        "evidence of pairs, over its limit",
+    )
+    SKIPPED_BEATS = _doubt(
+        Rates.HEART, "a beat was skipped, or was too faint to find", "Wait, or move closer."
+    )
+    NOISE_BURSTS = _doubt(
+        Rates.HEART,
+        "the beats are bursts of noise",
+        "Use another cable, or another size of buffer.",
+        "the noise at a beat, over the usual",
+    )
     OUT_OF_RANGE = _doubt(
         Rates.HEART,
         "the heart rate is out of range",

@@ -18,8 +18,7 @@ def check_tuning(samp_rate: float, if_freq: float, is_real: bool = False) -> Non
     if is_real and if_freq == 0:
         raise InputError(
             "the signal is real, and both I and Q are needed: name them with --iq A,B, "
-            "or give two files; give --if HZ if it was sampled at an IF, or --setup single if "
-            "the receiver has only one channel"
+            "or give two files; or give --if HZ if it was sampled at an IF"
         )
     if not is_real and not abs(if_freq) <= samp_rate / 2:
         raise InputError(
@@ -65,6 +64,17 @@ class Downconverter(Step):
         slow = [ddc.process(x) for ddc, x in zip(self._ddcs, samples.T, strict=False)]
         channels = np.column_stack(slow) if slow else samples.astype(np.complex64)
         return channels.real if self.stays_real else channels
+
+
+class OneMixer(Step):
+    """Slows a module's one output down, as the I of a channel whose Q is zero."""
+
+    def __init__(self, samp_rate: float) -> None:
+        super().__init__(samp_rate, channel_rate(samp_rate, 0.0), 1, 1)
+        self._ddc = Downconverter(samp_rate, 0.0, self.out_rate, 1)
+
+    def process(self, samples: Samples) -> Complex:
+        return self._ddc.process(samples.astype(np.complex64))
 
 
 def slowed_loopback(samples: Samples, like: Signal, out_rate: float) -> Complex:

@@ -7,8 +7,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter1d, map_coordinates
 
 from ..core.arrays import Complex, Mask, Real
-from ..dsp.ridge import best_path
 from ..dsp.windows import vertex
+from .detection.ridge import best_path
 from .doppler import TINY, Doppler, beams_of, channel_sum, power_of, without_static
 from .radar import Radar
 from .walk import BEHIND_M_S, Steps, Walk, foot_speed_m_s, usual_rate_hz

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..core.arrays import Complex
-from ..targets.splitting import arc_residual_db
+from ..targets.splitting import arc_residual_db, is_on_a_line
 from ..targets.trace import TRACE_RATE, Trace
 from .network.features import WINDOW_S, EchoFeatures
 from .network.model import Opinion, opinion_of
@@ -31,7 +31,12 @@ class Echo:
     @cached_property
     def is_tangled(self) -> bool:
         """Whether it follows no single arc, so that its phase is not the chest's movement."""
-        return self.is_radar and self.residual_db > TANGLED_DB
+        return self.is_radar and self.residual_db > TANGLED_DB and not self.may_fold
+
+    @cached_property
+    def may_fold(self) -> bool:
+        """Whether it comes from one mixer. The networks were trained on I and Q."""
+        return self.is_radar and self.trace.duration_s >= SHORTEST_S and is_on_a_line(self.trace)
 
     @cached_property
     def residual_db(self) -> float:

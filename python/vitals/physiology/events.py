@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core.arrays import Real
-from ..dsp.windows import median
+from ..dsp.windows import median, percentile
 
 BREATH_WINDOW_S = 30
 HEART_WINDOW_S = 10
@@ -27,6 +27,18 @@ def unevenness(times: Real) -> float:
     """The share of intervals that differ much from the one before."""
     changes = np.abs(np.diff(np.log(np.diff(times))))
     return float(np.mean(changes > 0.15)) if len(changes) else 1.0
+
+
+def gaps_filled(beats: Real, t: float) -> Real | None:
+    """With beats put into each gap of whole intervals; None if the last window has no such gap."""
+    if len(beats) < 4:
+        return None
+    intervals = np.diff(beats)
+    steps = np.maximum(np.rint(intervals / percentile(intervals[-20:], 35)), 1)
+    if steps[beats[1:] > t - HEART_WINDOW_S].max(initial=1) == 1:
+        return None
+    counts = np.append(0, steps.cumsum())
+    return np.interp(np.arange(counts[-1] + 1), counts, beats)
 
 
 class EventGate:

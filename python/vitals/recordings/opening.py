@@ -12,7 +12,7 @@ from ..core.errors import InputError, blaming, check_range, log
 from ..core.options import FileName
 from ..core.signal import Signal, SweepFormat
 from ..core.tags import Tag
-from ..dsp.mirroring import settled_if
+from ..dsp.tone_search import settled_if
 from .formats import open_stream
 from .stream import Hints, Stream
 from .tables.columns import combine
@@ -138,7 +138,7 @@ def recording_of(
         setup=stream.setup if channel is None else None,
     )
     recording = Recording(first, stream, rate, channels)
-    if not (recording.setup or recording.is_real):
+    if not recording.setup:
         recording.if_freq = settled_if(recording.chunks(), rate, recording.if_freq)
     return recording
 

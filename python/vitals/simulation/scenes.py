@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from ..core.choices import MAX_ANTENNAS, MAX_CHANNELS, MAX_STEPS, check_spacing
+from ..core.choices import MAX_ANTENNAS, MAX_CHANNELS, MAX_STEPS, check_choice, check_spacing
 from ..core.errors import InputError, check_range
 from ..core.units import SPEED_OF_LIGHT_M_S
 
@@ -14,7 +14,17 @@ if TYPE_CHECKING:
 
 Span = tuple[float, float]
 
-FLAWS = "offset", "gain_steps", "buffer_steps", "bursts", "spikes", "held_samples", "one_mixer"
+FLAWS = (
+    "offset",
+    "gain_steps",
+    "buffer_steps",
+    "bursts",
+    "spikes",
+    "held_samples",
+    "clipping",
+    "one_mixer",
+    "shake",
+)
 MOVERS = "curtain", "swinging_fan", "clock"
 CHESTS = "real", "ideal"
 
@@ -36,6 +46,7 @@ class Person:
     heart_mm: float = 0.25
     sound_um: float = 5.0
     irregularity: float = 0.008  # Random change of each beat interval; fibrillation has 0.2.
+    bigeminy: float = 0.0  # How early every other beat is, as a share of the usual interval.
     heart_variation: float = 1.0  # Scales the rate's swing with each breath (3 %) and drift (2 %).
     breath_variation: float = 1.0  # Scales the spread of breaths' lengths (7 %) and depths (10 %).
     sway_mm: float = 0.3
@@ -53,6 +64,7 @@ class Person:
         check_range("the size of the beat in mm", self.heart_mm, 0, 5)
         check_range("the size of the heart sounds in um", self.sound_um, 0, 1000)
         check_range("the irregularity", self.irregularity, 0, 0.4)
+        check_range("the bigeminy", self.bigeminy, 0, 0.45)
         check_range("the heart's variation", self.heart_variation, 0, 5)
         check_range("the breathing's variation", self.breath_variation, 0, 5)
         check_range("the sway in mm", self.sway_mm, 0, 50)
@@ -97,6 +109,10 @@ class Scene:
         check_range("the I/Q phase in degrees", self.iq_phase_deg, -89, 89)
         check_range("the coupling in Hz", self.coupling_hz, 0, 0.4 * self.samp_rate)
         check_range("the number of bits", self.bits, 0, 24)
+        for flaw in self.flaws:
+            check_choice("a flaw", flaw, FLAWS)
+        for mover in self.movers:
+            check_choice("a mover", mover, MOVERS)
         check_range("the seed", self.seed, 0, 2**63)
 
 
@@ -167,6 +183,8 @@ class ArrayScene(Scene):
         super().__post_init__()
         check_range("the number of antennas", self.n_antennas, 1, MAX_ANTENNAS)
         check_spacing(self.spacing_m)
+        if self.movers:
+            raise InputError("movers are for a plain radar with one antenna; leave them out")
         if self.gains and len(self.gains) != self.n_antennas:
             raise InputError(f"give a gain for each of the {self.n_antennas} antennas, or none")
         for gain in self.gains:

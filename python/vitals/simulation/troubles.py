@@ -69,6 +69,24 @@ def _held_samples(rng: np.random.Generator, _: float) -> Flaw:
     return apply
 
 
+def _clipping(rng: np.random.Generator, _: float) -> Flaw:
+    """The rail is set from the first samples, so that it cuts into the movement."""
+    share, rail = rng.uniform(60, 99), []
+
+    def apply(x: Complex, _: Real) -> Complex:
+        rail[:] = rail or [np.percentile(x.real, share)]
+        return np.minimum(x.real, rail[0]) + 1j * x.imag
+
+    return apply
+
+
+def _shake(rng: np.random.Generator, _: float) -> Flaw:
+    """Of a hand, or of a wobbly stand. It turns a tenth of what is received."""
+    size_rad, tremor_hz = 10 ** rng.uniform(-2, -0.5), rng.uniform(2, 9)
+    drift, tremor = Wander(rng, 0.1, 2), Wander(rng, tremor_hz, 1.3 * tremor_hz)
+    return lambda x, t: x * np.exp(0.1j * size_rad * (drift(t) + 0.2 * tremor(t)))
+
+
 def _one_mixer(rng: np.random.Generator, _: float) -> Flaw:
     """Q is dead, or a copy of I. Either way, its amplifier has a little noise of its own."""
     wiring = 1 + 1j * rng.choice([0, 0.9])
@@ -105,6 +123,8 @@ _FLAWS = {
     "bursts": _bursts,
     "spikes": _spikes,
     "held_samples": _held_samples,
+    "clipping": _clipping,
     "one_mixer": _one_mixer,
+    "shake": _shake,
 }
 _MOVERS = {"curtain": _curtain, "swinging_fan": _swinging_fan, "clock": _clock}

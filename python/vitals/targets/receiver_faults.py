@@ -25,9 +25,6 @@ def receiver_fault(second: Complex) -> Finding | None:
     # The clutter canceller turns a constant into a slow, straight decay.
     if np.abs(levelled(second)).max() <= _FLAT * np.abs(second).max():
         return Finding(Cause.FLAT)
-    centred = second.astype(complex) - second.mean(dtype=complex)
-    if len(second) >= 20 and abs(np.sum(centred**2)) > _ON_A_LINE * np.vdot(centred, centred).real:
-        return Finding(Cause.ONE_MIXER)
     if _is_clipped(second.real) or _is_clipped(second.imag):
         return Finding(Cause.CLIPPING)
     return None
@@ -35,7 +32,7 @@ def receiver_fault(second: Complex) -> Finding | None:
 
 def array_fault(second: Complex) -> Finding | None:
     """The same for [n, antennas]. One that is dead is no fault while another works."""
-    faults = [receiver_fault(antenna) for antenna in second.T]
+    faults = [receiver_fault(antenna) or _one_mixer(antenna) for antenna in second.T]
     if len(set(faults)) == 1:
         return faults[0]
     others = (
@@ -51,6 +48,12 @@ def frames_fault(frames: Complex) -> Finding | None:
     if not np.isfinite(frames).all():
         return Finding(Cause.MISSING_SAMPLES)
     return Finding(Cause.FLAT) if len(frames) > 1 and (frames == frames[0]).all() else None
+
+
+def _one_mixer(second: Complex) -> Finding | None:
+    centred = second.astype(complex) - second.mean(dtype=complex)
+    is_on_a_line = abs(np.sum(centred**2)) > _ON_A_LINE * np.vdot(centred, centred).real
+    return Finding(Cause.ONE_MIXER) if len(second) >= 20 and is_on_a_line else None
 
 
 def _is_clipped(x: Real) -> bool:

@@ -4,6 +4,7 @@ Each repair leaves a sound channel exactly as it was.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ..core.arrays import Complex, Real
 from ..core.findings import Cause, Finding
 from ..dsp.windows import hann, percentile
 from .epochs import Epoch
+from .receiver_faults import receiver_fault
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,10 @@ class ReceiverRepair:
     def update(self, epoch: Epoch) -> Epoch:
         """What cannot be undone interrupts the epoch."""
         samples = epoch.samples
-        if epoch.is_interrupted or not len(samples) or not np.isfinite(samples).all():
+        fault = receiver_fault(samples)  # Once turned, a rail would no longer show.
+        if fault and not epoch.told:
+            epoch = epoch._replace(told=fault, is_interrupted=True)
+        if fault or epoch.is_interrupted or not len(samples):
             self._glitches.forget()
             self._offset.forget()
             return epoch._replace(samples=self._offset.turned_back(samples))
@@ -65,7 +70,7 @@ class ReceiverRepair:
 
 
 class GlitchRemover:
-    """Bridges spikes, and divides out steps of gain.
+    """Bridges spikes and held samples, and divides out steps of gain.
 
     A step of phase is left, and reported: it is what lost samples leave, and their time is unknown.
     """
@@ -88,6 +93,8 @@ class GlitchRemover:
         changes = np.abs(np.diff(x))
         # A coarse converter mostly does not change at all.
         usual = max(percentile(changes, 70), changes[changes > 0].min(initial=np.inf))
+        _bridge_holds(x, changes, usual)
+        changes = np.abs(np.diff(x))
         has_jump, self._undecided = False, x[-1:]
         for first, last in _bursts(changes, usual):
             if last - first > self._longest or not self._is_glitch(x, first, last):
@@ -124,6 +131,14 @@ class GlitchRemover:
             x[last:] /= np.exp(ratio)
         x[first : last + 1] = np.linspace(x[first], x[last], last - first + 1)
         return True
+
+
+def _bridge_holds(x: Complex, changes: Real, usual: float) -> None:
+    """In place. A sample that was repeated for a while ends in a leap, which looks like a beat."""
+    moves = np.flatnonzero(np.append(True, changes))
+    for first, end in pairwise(moves) if len(moves) < len(x) else ():
+        if end - first > 2 and changes[end - 1] > GLITCH.rings_until * usual:
+            x[first : end + 1] = np.linspace(x[first], x[end], end - first + 1)
 
 
 def _bursts(changes: Real, usual: float) -> list[tuple[int, int]]:

@@ -23,6 +23,8 @@ _SWAY_S = 2.5
 _EDGE = 6
 _APART, _OWN = 0.5, 0.8  # The sine of an angle, and a share of power.
 _MAIN_TERMS = 4  # More would explain much of a stranger by chance.
+_LINE_BLUR = 0.2 * _RATE
+_THIN = 0.008  # A line's width over its length. A breath of 1 mm at 2.4 GHz bends more.
 _TINY = 1e-300
 
 
@@ -31,6 +33,16 @@ def arc_residual_db(trace: Trace) -> float:
     along, across = (_slow(x[-_WINDOW_S * TRACE_RATE :]) for x in (trace.movement, trace.across))
     whole = _without_sway(along).var() + _without_sway(across).var()
     return float(10 * np.log10(_unexplained(across, along) / (whole + _TINY) + _TINY))
+
+
+def is_on_a_line(trace: Trace) -> bool:
+    """Whether I and Q hold one signal between them, as from one mixer. Any echo's track bends."""
+    x = block_means(trace.signal[-_WINDOW_S * TRACE_RATE :].astype(complex), TRACE_RATE // _RATE)
+    x -= x.mean()
+    x *= np.exp(-0.5j * np.angle(np.sum(x**2)))
+    along, across = (smooth(part, _LINE_BLUR)[_EDGE:-_EDGE].var() for part in (x.real, x.imag))
+    noise = np.diff(x.imag, 2).var() / 6 / (2 * np.sqrt(np.pi) * _LINE_BLUR)
+    return bool(across < _THIN**2 * along or across < min(2 * noise, 0.02 * along))
 
 
 def _slow(x: Real) -> Real:

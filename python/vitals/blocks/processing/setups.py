@@ -181,10 +181,7 @@ class ac_restorer(StepBlock):
 
 
 class single_channel_receiver(StepBlock):
-    """The blocks for a radar module with audio outputs.
-
-    One mixer's real output in; one channel out, which is withheld near a null point.
-    """
+    """One mixer's real output in; one channel out."""
 
     def __init__(self, samp_rate: float, out_rate: float, corners_hz: Sequence[float] = ()) -> None:
         stage = SingleChannelReceiver(samp_rate, 0.0, out_rate, 1, corners_hz=_listed(corners_hz))

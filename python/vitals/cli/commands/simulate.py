@@ -16,6 +16,8 @@ from ...frontends.setups.registry import scene_choice, text_for
 from ...simulation.gait_scene import GaitScene, Walker, steps_from, usual_cw_rate
 from ...simulation.scenes import (
     CHESTS,
+    FLAWS,
+    MOVERS,
     ArrayScene,
     ArrayVisitor,
     Person,
@@ -61,6 +63,7 @@ _PERSON_KEYS = {
     "heart_mm": "heart_mm",
     "sound_um": "sound_um",
     "irregularity": "irregularity",
+    "bigeminy": "bigeminy",
     "heart_variation": "heart_variation",
     "breath_variation": "breath_variation",
     "sway_mm": "sway_mm",
@@ -165,6 +168,8 @@ _SCENE_OPTIONS: dict[str, tuple[str, Any, str, str]] = {
     "--iq-phase": ("iq_phase_deg", float, "DEG", "phase error of Q"),
     "--coupling": ("coupling_hz", hertz, "HZ", "the corner of an AC-coupled receiver; 0 for none"),
     "--bits": ("bits", int, "N", "converter resolution; 0 for none"),
+    "--flaw": ("flaws", str, "NAME", f"of the receiver: {', '.join(FLAWS)}; repeatable"),
+    "--mover": ("movers", str, "NAME", f"in the room: {', '.join(MOVERS)}; repeatable"),
     "--start": ("start_hz", hertz, "HZ", "the first frequency"),
     "--step": ("step_hz", hertz, "HZ", "from one frequency to the next"),
     "--steps": ("n_steps", int, "N", "frequencies in a sweep"),
@@ -200,8 +205,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         metavar="KEY=VALUE,...",
         help="one for each person; the keys are heart and breath (per minute), range (m), "
-        "breath_mm, heart_mm, sound_um, irregularity, heart_variation, breath_variation, sway_mm, "
-        "tremor_um, fidgets (per minute), hold=FROM-TO and move=FROM-TO (s); for sfcw "
+        "breath_mm, heart_mm, sound_um, irregularity, bigeminy, heart_variation, breath_variation, "
+        "sway_mm, tremor_um, fidgets (per minute), hold=FROM-TO and move=FROM-TO (s); for sfcw "
         "and --antennas also enter, leave (s) and shift=FROM-TO-RANGE; for --antennas also angle "
         "(degrees) and walk=FROM-TO-ANGLE",
     )
@@ -218,7 +223,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         numbers = {f"{x:g}": None for x in defaults.values() if not isinstance(x, tuple)}
         text += f" (default: {', or for sfcw '.join(numbers)})" if numbers else ""
         group = parser if is_for_both else groups[next(iter(defaults), "cw")]
-        action = "append" if kind is _pair else "store"
+        action = "append" if kind in (_pair, str) else "store"
         group.add_argument(flag, dest=field, type=kind, action=action, metavar=metavar, help=text)
     add("--force", action="store_true", help="replace files that exist")
 

@@ -1,6 +1,5 @@
 """The receivers of radar modules with audio outputs."""
 
-from abc import abstractmethod
 from collections import deque
 from collections.abc import Sequence
 
@@ -13,7 +12,6 @@ from ..cw import Downconverter
 from ..setups.base import LOST, SetupStep, check_inputs, settled_rate
 from ..setups.clipping import ClippingDetector
 from .ac_coupling import FLOORS_HZ, PASS_HZ, SETTLE_S, Budget, HumFilter, Inverse, NoiseBudget
-from .null_point import NullGate
 
 _HOP_S, _WINDOW_S = 0.25, 25.0
 # By the number of corners: the floor falls no faster than this over the time, or an error in the
@@ -22,8 +20,6 @@ _FORGETTING = 0.1, 0.18, 0.54
 _SETTLING_S = 4.0, 10.0, 61.0  # Until it is low enough.
 
 ONE_SIDED = "I and Q hold only one signal; check the wiring, or use the set-up 'single'"
-
-_LEAST_NOISE = 1e-9  # Of the movement's power, in 1 Hz. Less would pass for a broken Q.
 
 
 class ModuleStep(SetupStep):
@@ -74,13 +70,9 @@ class ModuleStep(SetupStep):
             done, self._index = done + n, self._index + n
         return output[n_early:, None]
 
-    @abstractmethod
-    def _doubt(self, restored: Complex, budget: Budget) -> str | None:
+    def _doubt(self) -> str | None:
         """Why the output cannot be trusted, from the recent past."""
-
-    def _completed(self, samples: Complex) -> Complex:
-        """What goes into the inverse filter."""
-        return samples
+        return None
 
     def _unclipped(self, samples: Samples) -> Complex:
         parts = samples if self.is_real else np.column_stack([samples.real, samples.imag])
@@ -96,7 +88,7 @@ class ModuleStep(SetupStep):
         self._age = 0
         self._inverse: Inverse | None = None
         self._pieces: list[Complex] = []
-        self._recent = np.empty((0, 2), complex)  # Before and after the inverse filter.
+        self._recent = np.empty(0, complex)  # Before the inverse filter.
         self._budget = Budget(0.0, (0.0, 0.0), np.inf)
         self._floor_hz = self._forgetting / _HOP_S
         self._why: str | None = Cause.SETTLING.reason
@@ -109,11 +101,10 @@ class ModuleStep(SetupStep):
         self._tell(max(0, self._index), None if is_after_gap else self._why)
         coupled = restored = self._hum.process(samples)
         if self._inverse:
-            coupled = self._completed(coupled)
             restored = self._inverse.process(coupled, self._floor_hz)
         output = restored if any(self._budget.moving) else coupled  # Noise is not worth raising.
         output = np.full(len(samples), LOST) if self._why else output
-        self._pieces.append(np.column_stack([coupled, restored]))
+        self._pieces.append(coupled)
         self._age += len(samples)
         if not self._age % self._hop:
             self._judge()
@@ -123,11 +114,11 @@ class ModuleStep(SetupStep):
         hop, self._pieces = np.concatenate(self._pieces), []
         if not self._inverse:
             if self._age > SETTLE_S * self.out_rate:
-                self._inverse = Inverse(self._corners_hz, self.out_rate, hop[:, 0].mean())
+                self._inverse = Inverse(self._corners_hz, self.out_rate, hop.mean())
             return
         self._recent = np.concatenate([self._recent, hop])[-round(_WINDOW_S * self.out_rate) :]
         was_moving = any(self._budget.moving)
-        self._budget = budget = self._budgeter.of(self._recent[:, 0])
+        self._budget = budget = self._budgeter.of(self._recent)
         lowered_hz = 1 / (1 / self._floor_hz + _HOP_S / self._forgetting)
         self._floor_hz = max(lowered_hz, min(budget.floor_hz, FLOORS_HZ[-1]))
         if self._age < self._settling_s * self.out_rate:
@@ -137,9 +128,7 @@ class ModuleStep(SetupStep):
         elif self._corners_hz and np.isinf(budget.floor_hz):
             self._why = Cause.DROWNED.reason
         else:
-            self._why = self._doubt(self._recent[:, 1], budget) or (
-                None if was_moving else Cause.SETTLING.reason
-            )
+            self._why = self._doubt() or (None if was_moving else Cause.SETTLING.reason)
 
 
 class AcRestorer(ModuleStep):
@@ -162,21 +151,16 @@ class AcRestorer(ModuleStep):
             raise InputError("no corner is given; name that of each high-pass, in Hz")
         super().__init__(samp_rate, if_freq, out_rate, corners_hz)
 
-    def _doubt(self, restored: Complex, budget: Budget) -> str | None:
-        # One channel alone has null points, against which nothing here guards.
-        # It may have reached both inputs, so the signal is turned to lie along I.
-        coupled = self._recent[:, 0] - self._recent[:, 0].mean()
+    def _doubt(self) -> str | None:
+        # Undoing the coupling raises a dead input's noise, until one mixer passes for two.
+        # Its signal may have reached both inputs, so that is turned to lie along I.
+        coupled = self._recent - self._recent.mean()
         moving = self._budgeter.of(coupled * np.exp(-0.5j * np.angle(np.sum(coupled**2)))).moving
         return ONE_SIDED if any(moving) and not all(moving) else None
 
 
 class SingleChannelReceiver(ModuleStep):
-    """A receiver with one mixer, and so no Q (Yavari 2015, 2.2.1).
-
-    The signal becomes I. Q is made-up noise like I's own, as at a receiver's optimum point.
-
-    Later steps compare I with Q to tell a person from noise, and so still can.
-    """
+    """A receiver with one mixer (Yavari 2015, 2.2.1). The signal becomes I, and Q is zero."""
 
     is_real = True
 
@@ -191,16 +175,3 @@ class SingleChannelReceiver(ModuleStep):
     ) -> None:
         check_inputs(n_inputs, 1, "one real channel")
         super().__init__(samp_rate, if_freq, out_rate, corners_hz)
-
-    def _restart(self) -> None:
-        super()._restart()
-        self._gate = NullGate(self.out_rate)
-        self._rng: np.random.Generator | None = None
-
-    def _completed(self, samples: Complex) -> Complex:
-        self._rng = self._rng or np.random.default_rng(0)
-        noise = max(self._budget.noise, _LEAST_NOISE * sum(self._budget.moving))
-        return samples + 1j * self._rng.normal(0, np.sqrt(noise * self.out_rate / 2), len(samples))
-
-    def _doubt(self, restored: Complex, budget: Budget) -> str | None:
-        return self._gate.judge(restored)

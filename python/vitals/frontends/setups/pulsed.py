@@ -83,7 +83,7 @@ class PulsedReceiver(SetupStep):
 class PulsedSingleReceiver(SetupStep):
     """A pulsed radar with one mixer, as published (Yavari 2015, figure 5.1).
 
-    One real channel in; one channel out, withheld near a null point.
+    One real channel in; one channel out.
 
     A real echo times a real gate has sidebands that mirror each other. The "I" and "Q" of the
     low IF are therefore one signal in two sizes, and it is read like any single mixer's.

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from ...core.arrays import Complex, Indices, Mask, Real
-from ...dsp.ridge import best_path
 from ..doppler import TINY, beams_of, power_of
 from ..radar import Radar
 from ..walk import usual_rate_hz
+from .ridge import best_path
 from .torso_detector import TorsoDetector, lifts_of
 
 SHORTEST_WAVE_M = 0.1  # With a shorter one, a turn is too small a part of a step.

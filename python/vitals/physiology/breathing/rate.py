@@ -12,12 +12,14 @@ from ...core.findings import Cause, Finding
 from ...dsp.windows import levelled, median, smooth
 from ...targets.trace import TRACE_RATE, Trace
 from ..checks.confidence import BREATH_LIMITS, ConfidenceGate, agree, joined
+from ..checks.null_point import null_point
 from ..checks.signal_quality import breath_likeness
 from ..decision import Estimate
 from ..echo import ONE_TRACK_DB, Echo
 from ..events import BREATH_WINDOW_S, rate_bpm
 from ..network.cycles import BREATH, Cycles, CycleTracker
 from .peaks import WAVE_RATE, BreathFinder, Breaths, wave_of
+from .repetition import NO_REPETITION, repeats_of, through_folds, through_sway
 
 _FASTEST_BREATH_S = 60 / 70
 _PULSE = 0.15  # Of a cycle's power, above its second harmonic. Breaths have a third of that.
@@ -72,6 +74,13 @@ class Limits:
     paused: float = 1.0  # The network's log odds against breathing that start a hold, or end it.
     like_a_heart_bpm: float = 42.0  # Faster breaths need a heart rate beside them.
     uneven: float = 0.5  # The spread of counted intervals over their mean.
+    uneven_in_sway: float = 0.25
+    sway: float = 0.27  # How far the chest's resting place moves between breaths, in breaths.
+    most_sway: float = 0.65
+    fewest_in_sway: int = 5
+    repeats: float = 0.55  # The correlation of folded breaths,
+    repeats_if_fast: float = 0.75  # that of breaths which are more likely to be halves,
+    rival: float = 0.5  # and the most at any shorter lag, as a share of it.
 
 
 LIMITS = Limits()
@@ -88,6 +97,9 @@ class BreathRate:
         self._confidence: float | None = None  # Only the network's breaths have one.
         self._marks = np.empty(0)
         self._beat_size, self._is_holding = 0.0, False
+        self._folds = NO_REPETITION
+        self._null: Finding | None = None
+        self._null_s, self._null_bpm = 0, np.inf
         self._last_breath_s, self._hold_ended_s = np.inf, -np.inf
 
     def breaths(self, echo: Echo) -> Breaths:
@@ -98,7 +110,13 @@ class BreathRate:
         if echo.is_tangled and not is_paused and not _is_better_counted(echo):
             return self._by_network(echo, counted)
         self._confidence = None
-        return keep(counted, np.full(len(counted.times), not are_pulses(trace, counted)))
+        counted = keep(counted, np.full(len(counted.times), not are_pulses(trace, counted)))
+        if echo.may_fold:
+            self._folds = folds = through_folds(counted.wave)
+            rate = rate_bpm(counted.times, trace.t, BREATH_WINDOW_S) or 0.0
+            if folds.correlation > LIMITS.repeats and not folds.fits(rate, 0.05):
+                return repeats_of(counted, folds.period_s, self._marks)
+        return counted
 
     def estimate(self, echo: Echo, breaths: Breaths, heart: Estimate) -> Estimate:
         t, is_counted = echo.trace.t, self._confidence is None
@@ -119,7 +137,9 @@ class BreathRate:
         if t - times[-1] < 4 or self._last_breath_s == np.inf:
             self._finder.remember(breaths)
         self._last_breath_s = times[-1]
-        breath = replace(breath, finding=_uneven(times[times >= t - BREATH_WINDOW_S]))
+        recent = times[times >= t - BREATH_WINDOW_S]
+        miscount = self._folding(echo, times, rate) if echo.may_fold else _swaying(breaths, recent, rate)
+        breath = replace(breath, finding=_uneven(recent, LIMITS.uneven) or miscount)
         if breath.is_given:
             self._gate.keep(t, rate)
             self._marks = times
@@ -128,6 +148,17 @@ class BreathRate:
     def forget(self) -> None:
         """What was counted was nobody's breathing."""
         self._last_breath_s, self._hold_ended_s = np.inf, -np.inf
+
+    def _folding(self, echo: Echo, times: Real, rate: float) -> Finding | None:
+        folds = self._folds
+        least = LIMITS.repeats if rate < LIMITS.like_a_heart_bpm else LIMITS.repeats_if_fast
+        if folds.correlation < least or folds.rival > LIMITS.rival or not folds.fits(rate):
+            return Finding(Cause.FOLDED_BREATHS, folds.correlation, least)
+        if null := null_point(echo.trace, times):
+            self._null, self._null_s, self._null_bpm = null, echo.trace.t, rate
+        # A rate that was found to be doubled does not become right when the proof fades.
+        is_same = abs(rate / self._null_bpm - 1) < 0.25
+        return self._null if is_same and echo.trace.t - self._null_s < BREATH_WINDOW_S else None
 
     def _by_network(self, echo: Echo, counted: Breaths) -> Breaths:
         """Counted breaths that are alike speak for the network's, or against them."""
@@ -180,10 +211,25 @@ def _is_better_counted(echo: Echo) -> bool:
     return echo.residual_db < ONE_TRACK_DB and echo.breath.person < 0
 
 
-def _uneven(times: Real) -> Finding | None:
+def _uneven(times: Real, most: float) -> Finding | None:
     intervals = np.diff(times)
     spread = intervals.std() / intervals.mean()
-    return Finding(Cause.UNEVEN_BREATHS, spread, LIMITS.uneven) if spread > LIMITS.uneven else None
+    return Finding(Cause.UNEVEN_BREATHS, spread, most) if spread > most else None
+
+
+def _swaying(breaths: Breaths, times: Real, rate: float) -> Finding | None:
+    """However unevenly a chest breathes, it comes back to one place. If not, peaks need proof."""
+    wave = smooth(breaths.wave, 0.15 * WAVE_RATE)
+    rests = np.minimum.reduceat(wave, breaths.wave_times[:-1].searchsorted(breaths.times))[:-1]
+    step, dip = np.sqrt(np.mean(np.diff(rests) ** 2)), median(rests) - wave.min()
+    sway = max(step, dip / 3) / median(breaths.depths)
+    if sway < LIMITS.sway or breath_likeness(breaths) > _ALIKE:
+        return None
+    can_prove = sway < LIMITS.most_sway and len(breaths.times) >= LIMITS.fewest_in_sway
+    is_proved = can_prove and through_sway(breaths.wave, breaths.period_s).fits(rate)
+    if is_proved and not _uneven(times, LIMITS.uneven_in_sway):
+        return None
+    return Finding(Cause.SWAYING, sway, LIMITS.sway)
 
 
 def _cycling(echo: Echo) -> tuple[Real, Real]:

@@ -8,7 +8,9 @@ from ..breathing.peaks import Breaths
 from ..decision import Estimate
 from ..echo import ONE_TRACK_DB, Echo
 from ..heart.base import SURE
+from .metronome import are_too_even
 from .periodic_interference import repeats_exactly
+from .shake import hand_tremor
 from .signal_quality import Levels, breath_likeness
 
 
@@ -37,7 +39,7 @@ class Presence:
         self._last_sign_s: float | None = None
         self._log_odds, self._is_believed = 0.0, False
         self._is_holding = False
-        self._suspicion = 0
+        self._suspicion, self._motor_s = 0, -LIMITS.credit_s
 
     @property
     def is_known(self) -> bool:
@@ -58,13 +60,13 @@ class Presence:
         trace = echo.trace
         if self.is_known and self._suspicion == -LIMITS.credit_s and trace.t % _TRUSTED_EVERY:
             return None
-        repeats = not self._is_holding and repeats_exactly(trace)
+        repeats = not self._is_holding and repeats_exactly(trace) and not _looks_alive(echo)
         least = -LIMITS.credit_s if self.is_known else 0
         self._suspicion = min(
             max(self._suspicion + (1 if repeats else -1), least), LIMITS.machine_s
         )
         if self._suspicion == LIMITS.machine_s:
-            self._last_sign_s, self._log_odds, self._is_believed = None, 0.0, False
+            self._forget()
         if self.is_known or self._suspicion <= 0:
             return None
         is_plain = self._suspicion == LIMITS.machine_s or trace.duration_s >= LIMITS.undecided_s
@@ -75,15 +77,25 @@ class Presence:
     ) -> Finding | None:
         """Any rate keeps a person known for a while. It takes more for one to appear."""
         trace = echo.trace
+        if shake := hand_tremor(trace, breaths):
+            self._forget()
+            return shake
+        has_beats = heart.is_given and len(heart.events_s) > 0  # A motor can give a line.
+        if breath.is_given and not heart.is_given and _is_motor(echo, breaths):
+            self._motor_s = trace.t
+        if not heart.is_given and trace.t - self._motor_s < LIMITS.credit_s:
+            self._forget()
+            return Finding(Cause.MACHINE)
         if (
             (self.is_known and (heart.is_given or breath.is_given))
-            or (heart.is_given and breath.is_given)
+            or (has_beats and breath.is_given)
             or any(x.is_given and (x.confidence or 0) > SURE for x in (heart, breath))
             or (breath.is_given and _are_alike(echo, breaths))
         ):
             self._last_sign_s = trace.t
         else:
             log_odds = mean(opinion.person for opinion in echo.opinions)
+            log_odds = min(log_odds, LIMITS.person) if echo.may_fold else log_odds
             self._log_odds += (log_odds - self._log_odds) / LIMITS.belief_s
             self._is_believed = self._log_odds > (0 if self.is_known else LIMITS.person)
         if trace.t - (self._last_sign_s or 0) > LIMITS.doubt_s:
@@ -96,6 +108,18 @@ class Presence:
         if self._log_odds > 0 or not echo.is_tangled:  # Noise and drift draw no clean arc.
             return Finding(Cause.NO_RHYTHM, self._log_odds, LIMITS.person)
         return Finding(Cause.NO_LIFE, self._log_odds, 0)
+
+    def _forget(self) -> None:
+        self._last_sign_s, self._log_odds, self._is_believed = None, 0.0, False
+
+
+def _looks_alive(echo: Echo) -> bool:
+    """An AC-coupled person's variation also points every way."""
+    return echo.is_radar and mean(opinion.person for opinion in echo.opinions) > LIMITS.person
+
+
+def _is_motor(echo: Echo, breaths: Breaths) -> bool:
+    return are_too_even(breaths) and not _looks_alive(echo)
 
 
 def _are_alike(echo: Echo, breaths: Breaths) -> bool:

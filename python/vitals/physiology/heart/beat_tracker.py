@@ -54,6 +54,7 @@ _N_TAPS = 61
 _CHECK_S = 10
 _BLOCK = TRACE_RATE // 10
 _BURSTY = 1.0  # The spread of the blocks' loudness over its median. Noise has 0.5.
+_EVERY_WAY = 0.6
 
 _HALF_BAND = firwin(_N_TAPS, (_HIGH_HZ - _LOW_HZ) / 2 + 2, window=("kaiser", 9), fs=TRACE_RATE)
 _TO_ANALYTIC = _HALF_BAND * np.exp(
@@ -71,6 +72,10 @@ def loudness(trace: Trace) -> tuple[Real, float] | None:
     blocks = block_means(_envelope(trace.movement[-_CHECK_S * TRACE_RATE :]), _BLOCK)
     low, middle, high = np.percentile(blocks, [16, 50, 90])
     if not high - low > _BURSTY * middle > 0:
+        return None
+    # A chest sounds along its track, and a receiver's bursts of noise are as loud across it.
+    across = block_means(_envelope(trace.across[-_CHECK_S * TRACE_RATE :]), _BLOCK)
+    if np.dot(across - across.mean(), blocks) > _EVERY_WAY * len(blocks) * blocks.var():
         return None
     # Compressed, so that a click counts for no more than a beat.
     return np.log(_envelope(trace.movement) + middle), trace.end_s - _N_TAPS / 2 / TRACE_RATE

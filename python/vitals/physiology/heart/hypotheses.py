@@ -102,6 +102,11 @@ class HypothesisTracker:
         self._guesses = 0
         self._vetted_s = math.inf  # The interval whose multiples were last tried.
 
+    @property
+    def hypotheses(self) -> list[Beats]:
+        """The best first."""
+        return [self.best, *self._others] if self.best else []
+
     def update(self, samples: Real, end_s: float, breath_times: Real, hint: Real) -> None:
         """A hint of times takes the place of a new guess, unless its rate already leads."""
         # A weak beat needs longer to learn; a strong one is followed more closely and cheaply.

@@ -13,9 +13,11 @@ from ...dsp.rates import fft_hz
 from ...dsp.windows import median
 from ..breathing.peaks import Breaths
 from ..checks.confidence import HEART_LIMITS, ConfidenceGate, joined
+from ..checks.metronome import TickCheck, noise_bursts
+from ..checks.paired_beats import PairCheck
 from ..decision import NOTHING, Estimate
 from ..echo import SHORTEST_S, Echo
-from ..events import HEART_WINDOW_S, rate_bpm, unevenness
+from ..events import HEART_WINDOW_S, gaps_filled, rate_bpm, unevenness
 from ..network.cycles import HEART, CycleTracker
 from .base import FASTEST_BPM, IDLE_EVERY_S, SLOWEST_BPM, SURE, HeartMethod
 from .beat_tracker import BeatTracker
@@ -37,6 +39,7 @@ class BeatHeart:
         self._marks = np.empty(0)
         self._eager_until_s = 0
         self._gate = ConfidenceGate(HEART_LIMITS)
+        self._ticks, self._pairs = TickCheck(), PairCheck()
         self._is_tracking, self._hint = False, np.empty(0)
 
     def update(self, echo: Echo, breaths: Breaths) -> Estimate:
@@ -49,25 +52,39 @@ class BeatHeart:
             return Estimate(finding=Finding(Cause.NO_BEATS))
         if heart.confidence > HEART_LIMITS.to_stay:
             self._eager_until_s = max(self._eager_until_s, t + IDLE_EVERY_S)
-        if weak := self._gate.check(t, heart, bool(heart.snr) and not echo.is_tangled):
-            return replace(heart, finding=weak)
+        misread = self._misread(echo, heart) if heart.confidence > HEART_LIMITS.to_stay else None
+        if doubt := self._gate.check(t, heart, bool(heart.snr) and not echo.is_tangled) or misread:
+            return replace(heart, finding=doubt)
         self._marks = self._aligned(heart.events_s)
         rate = rate_bpm(self._marks, t, HEART_WINDOW_S) or 0.0
         if (nearest := min(max(rate, SLOWEST_BPM), FASTEST_BPM)) != rate:
             return Estimate(finding=Finding(Cause.OUT_OF_RANGE, rate, nearest))
         return replace(heart, rate_bpm=rate, events_s=self._marks)
 
+    def _misread(self, echo: Echo, heart: Estimate) -> Finding | None:
+        """The rhythm is surely there, but its rate may not be the heart's."""
+        if not echo.is_radar:
+            return None
+        rivals = self._tracker.movement.hypotheses
+        is_clean = rivals and not (echo.is_tangled or echo.may_fold)
+        findings = [self._ticks.check(heart), _skipped_beats(heart, echo.trace.t)]
+        if is_clean:
+            findings += [self._pairs.check(heart, rivals), noise_bursts(heart, echo.trace)]
+        return next(filter(None, findings), None)
+
     def _measured(self, echo: Echo, breaths: Breaths) -> Estimate:
         trace, tracked = echo.trace, NOTHING
         is_due = not echo.is_tangled or self._is_tracking or not trace.t % IDLE_EVERY_S
         if is_due and trace.duration_s >= SHORTEST_S:
             tracked = self._tracker.update(echo, breaths, self._hint)
+        if echo.may_fold or echo.is_tangled:
+            tracked = _with_faded_beats(tracked, trace.t)
         confidence, self._hint = tracked.confidence or 0.0, np.empty(0)
         self._is_tracking = confidence > HEART_LIMITS.to_appear
         if not echo.is_radar or confidence >= SURE:
             return tracked
         is_uneven = confidence > 0.5 and unevenness(tracked.events_s) > HEART_LIMITS.uneven
-        if is_uneven and not echo.is_tangled:  # The network would even them out.
+        if is_uneven and not (echo.is_tangled or echo.may_fold):  # The network would even them out.
             return tracked
         if echo.is_tangled:  # The tracker's confidence was fitted on clean arcs.
             doubt = _TANGLED_DOUBT * (1 - confidence)
@@ -92,6 +109,27 @@ class BeatHeart:
         return marks + 0.999 * shifts[best] if spreads[best] < _SAME_BEAT_S else marks
 
 
+def _with_faded_beats(tracked: Estimate, t: int) -> Estimate:
+    """A beat vanishes where the echo fades or folds, and the tracker takes that for a pause.
+
+    Gaps are filled, which the network must then confirm.
+    """
+    if (filled := gaps_filled(tracked.events_s, t)) is None:
+        return tracked
+    confidence = min(tracked.confidence or 0.0, HEART_LIMITS.to_stay)
+    if unevenness(filled) > HEART_LIMITS.uneven:
+        return replace(tracked, confidence=confidence)
+    return Estimate(rate_bpm(filled, t, HEART_WINDOW_S), filled, confidence)
+
+
+def _skipped_beats(heart: Estimate, t: int) -> Finding | None:
+    """A gap of just two intervals in an even rhythm is a pause, or a beat too faint to find."""
+    filled = gaps_filled(heart.events_s, t)
+    if filled is None or unevenness(filled[filled > t - HEART_WINDOW_S - 2]) > 0:
+        return None
+    return Finding(Cause.SKIPPED_BEATS)
+
+
 class DefaultHeart:
     """The default method: beats if they can be found, and else a line that is beyond doubt.
 
@@ -105,7 +143,7 @@ class DefaultHeart:
     def update(self, echo: Echo, breaths: Breaths) -> Estimate:
         heart = self._beats.update(echo, breaths)
         is_due = self._line.is_promising or not (heart.is_given or echo.trace.t % IDLE_EVERY_S)
-        if not is_due or echo.is_tangled:
+        if not is_due or echo.is_tangled or echo.may_fold:
             return heart
         line = self._line.update(echo, breaths)
         return line if line.is_given and not heart.is_given else heart

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterator
-from itertools import takewhile
+from itertools import cycle, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -141,12 +141,12 @@ class Body:
         breaths = self._all_breaths()
         breath = next(breaths)
         t = -rng.uniform(1, 2) * usual_s
-        while True:
+        for early in cycle((-self.person.bigeminy, self.person.bigeminy)):
             yield t
             while breath.end < t:
                 breath = next(breaths)
-            cycle = max(0.0, t - breath.start) / (breath.end - breath.start)
-            sinus = -0.03 * math.sin(2 * math.pi * cycle)  # Faster while breathing in.
+            phase = max(0.0, t - breath.start) / (breath.end - breath.start)
+            sinus = -0.03 * math.sin(2 * math.pi * phase)  # Faster while breathing in.
             chance = rng.normal(0, self.person.irregularity)
             change = self.person.heart_variation * (sinus + 0.02 * self._heart_trend(t))
-            t += usual_s * math.exp(change + chance)
+            t += usual_s * (1 + early) * math.exp(change + chance)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.arrays import Indices, Real
+from ...core.arrays import Indices, Real
 
 
 def best_path(scores: Real, stiffness: float) -> Indices:
