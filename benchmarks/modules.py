@@ -1,5 +1,6 @@
 """Radar modules on simulated people: AC coupling, hum, one channel, and rates in empty rooms."""
 
+import logging
 import sys
 import time
 from multiprocessing import Pool
@@ -72,6 +73,7 @@ def speed(setup: str) -> float:
 
 
 def main() -> None:
+    logging.disable(logging.WARNING)  # Each plain mixer gives one.
     print(f"modules: breathing right, wrong; heart right, wrong; over {COUNTED_S} s of each person")
     with Pool() as pool:
         for case in CASES:

@@ -14,6 +14,7 @@ SLOW = (
     "chests",
     "patent",
     "crowds",
+    "troubles",
     "setups",
     "imbalance",
     "modules",

@@ -16,15 +16,24 @@ AT_LEAST = {
     "events": {"heart_coverage": 0.95, "breath_coverage": 0.98, "state_right": 0.98},
     "sweep": {"heart_coverage": 0.97, "breath_coverage": 0.98, "count_right": 0.99},
     "array": {"heart_coverage": 0.98, "breath_coverage": 0.98, "count_right": 0.99},
+    "receiver": {"heart_coverage": 0.88, "breath_coverage": 0.9},
+    "room": {"heart_coverage": 0.95, "breath_coverage": 0.88},
+    "body": {"heart_coverage": 0.74},
+    "nobody": {},
 }
 AT_MOST = {
     "clean": {"heart_error": 0.2, "heart_wrong": 0.001, "breath_error": 0.15},
     "weak": {"heart_error": 0.3, "heart_wrong": 0.003, "breath_error": 0.15},
-    "irregular": {"heart_error": 1.2, "heart_wrong": 0.025},
+    "irregular": {"heart_error": 1.0, "heart_wrong": 0.01},
     "empty": {},
     "events": {"heart_error": 0.2, "heart_wrong": 0.002, "breath_error": 0.15},
     "sweep": {"heart_error": 0.25, "heart_wrong": 0.002, "range_error_m": 0.005, "ghosts": 0},
     "array": {"heart_error": 0.2, "heart_wrong": 0.002, "angle_error_deg": 0.7},
+    **{
+        group: {"heart_wrong": 0.002, "breath_wrong": 0.002}
+        for group in ("receiver", "room", "body")
+    },
+    "nobody": {"invented": 0, "phantom": 0},
 }
 
 # On real people, the figures in docs/performance.md. Two of them miss the scorer's own targets.

@@ -122,7 +122,11 @@ class Cause(Enum):
     UNTAGGED = _fault(
         "something without a tag moves too strongly", "Filter the transmitter's own harmonic."
     )
-    ONLY_SHAKE = _fault("what moves cannot be told from the radar's own shake", "Steady the radar.", "dB of hand tremor")
+    ONLY_SHAKE = _fault(
+        "what moves cannot be told from the radar's own shake",
+        "Steady the radar.",
+        "dB of hand tremor",
+    )
     ADDS_SWAY = _fault(
         "the second view adds to the sway; check which side it faces",
         "Correct the set-up's `view`.",

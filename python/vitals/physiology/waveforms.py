@@ -12,9 +12,11 @@ from ..core.records import Record, waveform_record
 from ..core.units import radians_per_metre
 from ..dsp.rates import band_pass
 from ..dsp.windows import block_means, smooth
+from ..targets.splitting import arc_residual_db
 from ..targets.trace import TRACE_RATE, Trace
 from .breathing.model import without_breathing
 from .breathing.peaks import WAVE_RATE, Breaths
+from .echo import TANGLED_DB
 
 _LAG = TRACE_RATE  # The filters look ahead by this much.
 _CONTEXT = 6 * TRACE_RATE
@@ -32,7 +34,10 @@ class Movement(NamedTuple):
 
 
 def movement_of(trace: Trace, breaths: Breaths) -> Movement:
-    if trace.arc:
+    # A second person, or a chest's many parts, bend a short arc and so falsify its radius.
+    if trace.arc and (
+        np.ptp(trace.movement) > np.pi * trace.arc.radius or arc_residual_db(trace) < TANGLED_DB
+    ):
         scale = 1 / (trace.arc.radius * (radians_per_metre(trace.carrier_hz) or 1))
         unit = "m" if trace.carrier_hz else "rad"
     else:

@@ -10,6 +10,8 @@ from .bodies.body import Wander
 Flaw = Callable[[Complex, Real], Complex]  # From samples, and their times.
 Approach = Callable[[Real], Real]  # Metres toward the radar, at some times.
 
+_NOISY = 100  # So many sinusoids are like the noise that draughts and muscles make.
+
 
 def flawed(names: Sequence[str], seed: int, samp_rate: float) -> Flaw:
     flaws = [
@@ -83,7 +85,7 @@ def _clipping(rng: np.random.Generator, _: float) -> Flaw:
 def _shake(rng: np.random.Generator, _: float) -> Flaw:
     """Of a hand, or of a wobbly stand. It turns a tenth of what is received."""
     size_rad, tremor_hz = 10 ** rng.uniform(-2, -0.5), rng.uniform(2, 9)
-    drift, tremor = Wander(rng, 0.1, 2), Wander(rng, tremor_hz, 1.3 * tremor_hz)
+    drift, tremor = Wander(rng, 0.1, 2, _NOISY), Wander(rng, tremor_hz, 1.3 * tremor_hz, _NOISY)
     return lambda x, t: x * np.exp(0.1j * size_rad * (drift(t) + 0.2 * tremor(t)))
 
 
@@ -95,7 +97,7 @@ def _one_mixer(rng: np.random.Generator, _: float) -> Flaw:
 
 def _curtain(rng: np.random.Generator) -> Approach:
     low_hz, size_m = rng.uniform(0.08, 0.3), 10 ** rng.uniform(-3.3, -2.3)
-    wander = Wander(rng, low_hz, 4 * low_hz)
+    wander = Wander(rng, low_hz, 4 * low_hz, _NOISY)
     return lambda t: size_m * wander(t)
 
 

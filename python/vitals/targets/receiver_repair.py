@@ -22,6 +22,7 @@ class GlitchLimits:
     rings_until: float = 3.0  # A filter's ringing has died away at this, likewise.
     sharp: float = 0.75  # The largest bend over the largest change. A beat's is under 0.6.
     of_movement: float = 0.04  # Of the recent movement's span. Heart sounds are far smaller.
+    beyond_doubt: float = 40.0  # Or this many times the usual change.
     longest_s: float = 0.3
     returns: float = 0.25  # A spike ends this near where it began, as a share of its size.
     most_gain: float = 8.0
@@ -97,7 +98,7 @@ class GlitchRemover:
         changes = np.abs(np.diff(x))
         has_jump, self._undecided = False, x[-1:]
         for first, last in _bursts(changes, usual):
-            if last - first > self._longest or not self._is_glitch(x, first, last):
+            if last - first > self._longest or not self._is_glitch(x, first, last, usual):
                 continue
             if last + 2 >= len(x):  # Its end is in the next second.
                 self._undecided = x[first:].copy()
@@ -109,14 +110,15 @@ class GlitchRemover:
         self._extremes = np.vstack([self._extremes, corners])[-_SPAN_S:]
         return x[-len(samples) :], has_jump
 
-    def _is_glitch(self, x: Complex, first: int, last: int) -> bool:
+    def _is_glitch(self, x: Complex, first: int, last: int, usual: float) -> bool:
         changes = np.diff(x[max(first - 1, 0) : last + 2])
         size = np.abs(changes).max()
         recent = self._extremes if len(self._extremes) else x
         span = np.hypot(np.ptp(recent.real), np.ptp(recent.imag))
         was_held = first > 0 and x[first] == x[first - 1]  # It then only catches up.
         is_sharp = len(changes) < 3 or np.abs(np.diff(changes)).max() > GLITCH.sharp * size
-        return bool(is_sharp and size > GLITCH.of_movement * span and not was_held)
+        is_large = size > min(GLITCH.of_movement * span, GLITCH.beyond_doubt * usual)
+        return bool(is_sharp and is_large and not was_held)
 
     def _repair(self, x: Complex, first: int, last: int) -> bool:
         """In place. x is sound at first and at last."""

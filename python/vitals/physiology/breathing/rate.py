@@ -78,6 +78,8 @@ class Limits:
     sway: float = 0.27  # How far the chest's resting place moves between breaths, in breaths.
     most_sway: float = 0.65
     fewest_in_sway: int = 5
+    early_s: int = 20  # Until then sway cannot show, so the first breaths must be alike.
+    alike_early: float = 0.5
     repeats: float = 0.55  # The correlation of folded breaths,
     repeats_if_fast: float = 0.75  # that of breaths which are more likely to be halves,
     rival: float = 0.5  # and the most at any shorter lag, as a share of it.
@@ -138,7 +140,9 @@ class BreathRate:
             self._finder.remember(breaths)
         self._last_breath_s = times[-1]
         recent = times[times >= t - BREATH_WINDOW_S]
-        miscount = self._folding(echo, times, rate) if echo.may_fold else _swaying(breaths, recent, rate)
+        miscount = (
+            self._folding(echo, times, rate) if echo.may_fold else _swaying(breaths, recent, rate)
+        )
         breath = replace(breath, finding=_uneven(recent, LIMITS.uneven) or miscount)
         if breath.is_given:
             self._gate.keep(t, rate)
@@ -219,6 +223,9 @@ def _uneven(times: Real, most: float) -> Finding | None:
 
 def _swaying(breaths: Breaths, times: Real, rate: float) -> Finding | None:
     """However unevenly a chest breathes, it comes back to one place. If not, peaks need proof."""
+    is_early = len(breaths.wave) < LIMITS.early_s * WAVE_RATE and len(times) <= LIMITS.fewest
+    if is_early and breath_likeness(breaths) < LIMITS.alike_early:
+        return Finding(Cause.FEW_BREATHS, len(times), LIMITS.fewest + 1)
     wave = smooth(breaths.wave, 0.15 * WAVE_RATE)
     rests = np.minimum.reduceat(wave, breaths.wave_times[:-1].searchsorted(breaths.times))[:-1]
     step, dip = np.sqrt(np.mean(np.diff(rests) ** 2)), median(rests) - wave.min()

@@ -23,6 +23,8 @@ class Limits:
     on_an_arc: float = 0.93  # Enough to appear at once, in simulation, for the tracker.
     to_stay: float = 0.7
     stays_s: int = 10
+    leap: float = 0.3  # A rate that changes by this share
+    leap_s: int = 3  # within this time is another rhythm's.
     uneven: float = 0.3  # With this share of uneven intervals, one second says little of the next.
 
 
@@ -43,7 +45,10 @@ class ConfidenceGate:
         self._lasted_s = self._lasted_s * goes_on + 1 if confidence >= limits.to_appear else 0
         self._last, self._last_s = estimate, t
         stays = t - self._given_s <= limits.stays_s and agree(estimate, Estimate(self._given_bpm))
-        if not stays:
+        change = abs((estimate.rate_bpm or np.nan) / self._given_bpm - 1)
+        if t - self._given_s <= limits.leap_s and change > limits.leap:
+            least = 1.0
+        elif not stays:
             at_once = limits.on_an_arc if is_clean else SURE
             least = limits.to_appear if self._lasted_s >= limits.lasts_s else at_once
         else:

@@ -80,8 +80,12 @@ class TickCheck:
             self._count = min(self._count + 1, LIMITS.memory_s)
             self._wander += (_wander(leads) - self._wander) / self._count
         self._last = heart
-        wander = self._wander if leads.std() > LIMITS.least_scatter_s else 0.0
-        return Finding(Cause.TICKING, wander, LIMITS.wander) if wander < LIMITS.wander else None
+        if leads.std() < LIMITS.least_scatter_s * (2 if len(times) >= LIMITS.fewest else 1):
+            self._wander, self._count = 0.0, max(self._count, len(times) // 4)
+        elif len(times) < LIMITS.fewest:
+            self._wander += (1 - self._wander) / 2
+        is_ticking = self._wander < LIMITS.wander
+        return Finding(Cause.TICKING, self._wander, LIMITS.wander) if is_ticking else None
 
 
 def _wander(leads: Real) -> float:

@@ -1,5 +1,6 @@
 """Checks whether an undisturbed signal comes from a person."""
 
+import math
 from dataclasses import dataclass
 from statistics import mean
 
@@ -21,6 +22,7 @@ class Limits:
     person: float = 3.0  # The two networks' mean log odds at which somebody is there.
     belief_s: int = 4  # Over how long those are averaged.
     alike: float = 1.9  # The likeness of breaths along one track.
+    per_doubt: float = 1.5  # More of it, for each unit of log odds against a person.
     undecided_s: int = 29
     doubt_s: int = 45  # How long a person is believed in without a fresh sign of one.
     machine_s: int = 8  # Over how long the suspicion of a machine builds up, and fades.
@@ -39,7 +41,8 @@ class Presence:
         self._last_sign_s: float | None = None
         self._log_odds, self._is_believed = 0.0, False
         self._is_holding = False
-        self._suspicion, self._motor_s = 0, -LIMITS.credit_s
+        self._suspicion = 0
+        self._stroke_s = self._tick_s = -math.inf
 
     @property
     def is_known(self) -> bool:
@@ -77,20 +80,11 @@ class Presence:
     ) -> Finding | None:
         """Any rate keeps a person known for a while. It takes more for one to appear."""
         trace = echo.trace
-        if shake := hand_tremor(trace, breaths):
+        if imitation := hand_tremor(trace, breaths) or self._motor(echo, breaths, breath, heart):
             self._forget()
-            return shake
-        has_beats = heart.is_given and len(heart.events_s) > 0  # A motor can give a line.
-        if breath.is_given and not heart.is_given and _is_motor(echo, breaths):
-            self._motor_s = trace.t
-        if not heart.is_given and trace.t - self._motor_s < LIMITS.credit_s:
-            self._forget()
-            return Finding(Cause.MACHINE)
-        if (
-            (self.is_known and (heart.is_given or breath.is_given))
-            or (has_beats and breath.is_given)
-            or any(x.is_given and (x.confidence or 0) > SURE for x in (heart, breath))
-            or (breath.is_given and _are_alike(echo, breaths))
+            return imitation
+        if _are_signs(echo, breaths, breath, heart) or (
+            self.is_known and (heart.is_given or breath.is_given)
         ):
             self._last_sign_s = trace.t
         else:
@@ -109,8 +103,31 @@ class Presence:
             return Finding(Cause.NO_RHYTHM, self._log_odds, LIMITS.person)
         return Finding(Cause.NO_LIFE, self._log_odds, 0)
 
+    def _motor(
+        self, echo: Echo, breaths: Breaths, breath: Estimate, heart: Estimate
+    ) -> Finding | None:
+        """One rhythm alone that is too even. Noise hides that at times, so it is remembered."""
+        t = echo.trace.t
+        if breath.is_given and not heart.is_given and _is_motor(echo, breaths):
+            self._stroke_s = t
+        if heart.has(Cause.TICKING) and not (breath.is_given or self.is_known):
+            self._tick_s = t
+        strokes = t - self._stroke_s < LIMITS.credit_s and not heart.is_given
+        ticks = t - self._tick_s < LIMITS.doubt_s and not (breath.is_given or self.is_known)
+        return Finding(Cause.MACHINE) if strokes or ticks else None
+
     def _forget(self) -> None:
         self._last_sign_s, self._log_odds, self._is_believed = None, 0.0, False
+
+
+def _are_signs(echo: Echo, breaths: Breaths, breath: Estimate, heart: Estimate) -> bool:
+    if any(x.is_given and (x.confidence or 0) > SURE for x in (heart, breath)):
+        return True
+    if not breath.is_given:
+        return False
+    has_beats = heart.is_given and len(heart.events_s) > 0  # A motor can give a line.
+    is_fair = has_beats and (breath.confidence or breath_likeness(breaths) > 0)
+    return bool(is_fair or _are_alike(echo, breaths))
 
 
 def _looks_alive(echo: Echo) -> bool:
@@ -123,7 +140,11 @@ def _is_motor(echo: Echo, breaths: Breaths) -> bool:
 
 
 def _are_alike(echo: Echo, breaths: Breaths) -> bool:
-    return echo.residual_db < ONE_TRACK_DB and breath_likeness(breaths) > LIMITS.alike
+    """The less the networks see a person, the more it takes."""
+    if echo.residual_db >= ONE_TRACK_DB or (likeness := breath_likeness(breaths)) <= LIMITS.alike:
+        return False
+    doubt = -mean(opinion.person for opinion in echo.opinions) if echo.is_radar else 0.0
+    return likeness > LIMITS.alike + LIMITS.per_doubt * doubt
 
 
 def _too_short(echo: Echo) -> Finding:

@@ -53,7 +53,8 @@ class BeatHeart:
         if heart.confidence > HEART_LIMITS.to_stay:
             self._eager_until_s = max(self._eager_until_s, t + IDLE_EVERY_S)
         misread = self._misread(echo, heart) if heart.confidence > HEART_LIMITS.to_stay else None
-        if doubt := self._gate.check(t, heart, bool(heart.snr) and not echo.is_tangled) or misread:
+        weak = self._gate.check(t, heart, bool(heart.snr) and not echo.is_tangled)
+        if doubt := misread or weak:
             return replace(heart, finding=doubt)
         self._marks = self._aligned(heart.events_s)
         rate = rate_bpm(self._marks, t, HEART_WINDOW_S) or 0.0

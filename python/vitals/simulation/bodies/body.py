@@ -24,14 +24,15 @@ class _Breath(NamedTuple):
 
 
 class Wander:
-    """A smooth random signal of unit RMS: a few sinusoids between two frequencies."""
+    """A smooth random signal of unit RMS: n sinusoids between two frequencies."""
 
-    def __init__(self, rng: np.random.Generator, low_hz: float, high_hz: float) -> None:
-        self._rad_s = 2 * np.pi * np.exp(rng.uniform(np.log(low_hz), np.log(high_hz), 6))
-        self._phases = rng.uniform(0, 2 * np.pi, 6)
+    def __init__(self, rng: np.random.Generator, low_hz: float, high_hz: float, n: int = 6) -> None:
+        self._rad_s = 2 * np.pi * np.exp(rng.uniform(np.log(low_hz), np.log(high_hz), n))
+        self._phases = rng.uniform(0, 2 * np.pi, n)
 
     def __call__(self, t: Real | float) -> Real:
-        return np.sin(np.multiply.outer(t, self._rad_s) + self._phases).sum(-1) / math.sqrt(3)
+        waves = np.sin(np.multiply.outer(t, self._rad_s) + self._phases)
+        return waves.sum(-1) / math.sqrt(len(self._phases) / 2)
 
 
 class Body:
