@@ -25,7 +25,7 @@ templates:
     make: vitals.edf_sink(${path}, overwrite=${overwrite})
 
 documentation: |-
-    Saves records as EDF+, for sleep and physiology tools. The file is made when the flowgraph stops, so a crash leaves none; add a CSV Sink to be safe. It needs the Python package edfio.
+    Saves records as EDF+, for sleep and physiology tools. The file grows as they come, so it survives a crash. It needs the Python package edfio.
 
     Input: the records of one radar block. Turn its Waveforms setting on to save the waveforms too.
 

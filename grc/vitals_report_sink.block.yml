@@ -30,7 +30,7 @@ templates:
         vitals.report_sink(${path}, title=${title}, overwrite=${overwrite})
 
 documentation: |-
-    Saves readings as one web page that loads nothing: a summary, trends, states, waveforms, HRV, breath holds, markers and settings. It is saved every ten minutes, and when the flowgraph stops.
+    Saves readings as one web page that loads nothing: a summary, trends, states, waveforms, HRV, breath holds, markers and settings. It is saved again each second.
 
     Input: the records of one radar or camera block. Turn on that block's Waveforms setting for excerpts of the waveforms.
 

@@ -61,13 +61,14 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_ends_quietly(recording):
     os.close(ours)
 
 
-def test_a_closed_pipe_is_no_error(recording):
+def test_a_closed_pipe_ends_the_run_as_sigpipe_would(recording):
+    words = [*COMMAND, "analyze", recording, "--jsonl", "--waveforms"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([*COMMAND, "analyze", recording, "--jsonl"], **pipes) as process:
+    with subprocess.Popen(words, **pipes) as process:
         assert json.loads(process.stdout.readline())["type"] == "run"
         process.stdout.close()
 
-        assert process.wait() == 0
+        assert process.wait() == 141
         assert process.stderr.read() == b""
 
 

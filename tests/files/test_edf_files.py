@@ -12,6 +12,7 @@ from gnuradio.vitals import InputError
 from gnuradio.vitals.core.records import event_record, marker_record, reading_record, run_record
 from gnuradio.vitals.evaluation.references.edf import read_edf
 from gnuradio.vitals.evaluation.references.formats import read_reference
+from gnuradio.vitals.outputs.files import edf_file
 from gnuradio.vitals.outputs.files.edf_file import EdfFile
 
 
@@ -21,8 +22,12 @@ def path(tmp_path):
 
 
 def saved(path, records):
-    """The signals by label, with NaN at the digital minimum; their headers; the annotations."""
     fed(EdfFile(path, False), records)
+    return opened(path)
+
+
+def opened(path):
+    """The signals by label, with NaN at the digital minimum; their headers; the annotations."""
     with pyedflib.EdfReader(str(path)) as edf:
         assert edf.filetype == pyedflib.FILETYPE_EDFPLUS
         headers = {header["label"]: header for header in edf.getSignalHeaders()}
@@ -95,15 +100,42 @@ def test_each_person_and_each_unit_has_its_own_signals(path):
     assert {(2, -1, "S0 waveform unit: relative"), (3, 1, "S7 no waveform")} <= set(notes)
 
 
-def test_a_crowd_keeps_the_signals_of_those_seen_longest(path, caplog):
+def test_a_crowd_goes_on_in_another_file(path, caplog):
     visitors = [reading_record(n + 1, n, "moving") for n in range(20)]
+    run = run_record({}, "2025-03-01T12:00:00Z")
 
-    signals, _, notes = saved(path, [*visitors, *still(20, 23, 20)])
+    signals, _, notes = saved(path, [run, *visitors, *still(20, 23, 20)])
 
     assert len([label for label in signals if label.startswith("Heart")]) == 16
-    assert "Resp S20" in signals
     assert len([text for *_, text in notes if text.endswith("moving")]) == 20
-    assert "the other 5" in caplog.text
+    assert "a-S16.edf" in caplog.text
+    with pyedflib.EdfReader(str(path.with_name("a-S16.edf"))) as edf:
+        labels, from_s = edf.getSignalLabels(), edf.getStartdatetime().second
+        assert {label.split()[-1] for label in labels} == {f"S{n}" for n in range(16, 21)}
+        rates = edf.readSignal(labels.index("Heart rate S20"))
+    assert (from_s + np.flatnonzero(rates > 0)).tolist() == [20, 21, 22]
+
+
+def test_the_file_is_whole_after_every_reading(path, monkeypatch):
+    monkeypatch.setattr(edf_file, "_GROW_EVERY_S", 0)
+    file = EdfFile(path, False)
+    for t in range(1, 41):
+        # The waveforms come late, grow too large for the header, and a second person arrives.
+        records = [wave(t - 2, size=2e-3 * 1.2**t), event_record("beat", t - 0.5, 0)]
+        records += [marker_record(t - 0.1, "x" * 400)] * 3 * (t == 30)
+        records += [reading_record(t, n, "still", 15, 60 + t) for n in range(1 + (t > 20))]
+        for record in records if t > 2 else [reading_record(t, None, "starting")]:
+            file.add(record)
+
+        signals, _, notes = opened(path)
+        assert {len(x) for label, x in signals.items() if "rate" in label} == {t}
+        if t > 2:
+            assert signals["Heart rate S0"][2:] == pytest.approx(60 + np.arange(3, t + 1), abs=0.02)
+            assert np.isfinite(signals["Resp S0"][RATE : (t - 1) * RATE]).all()
+            assert [text for *_, text in notes].count("S0 beat") == t - 2
+            assert [note for note in notes if note[2] == "S0 still"] == [(2, t - 2, "S0 still")]
+    assert np.nanmax(np.abs(signals["Resp S0"])) > 1000
+    file.close()
 
 
 def test_states_and_events_are_annotated_from_the_true_start(path):

@@ -101,7 +101,7 @@ def test_a_closed_pipe_ends_the_transmitter(kind, tmp_path):
         monitor.until_s(1)
         monitor.process.stdout.close()
 
-        assert monitor.process.wait() == 0
+        assert monitor.process.wait() == 141
         assert not radio.state()["transmitting"]
 
 

@@ -289,7 +289,7 @@ def test_bad_names_are_refused_before_the_work(page):
     assert "--force" in refusal("demo", "--report", page)
     with pytest.raises(vitals.InputError, match=r"\.html"):
         REPORT.paths(parser.parse_args(["--report", "a.sigmf-meta"]))
-    with pytest.raises(vitals.InputError, match="Overwrite"):
+    with pytest.raises(vitals.InputError, match="overwrite"):
         vitals.report_sink(page)
     assert page.read_text() == "old"
 

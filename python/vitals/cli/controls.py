@@ -8,22 +8,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
 
-_ENDINGS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT
+from . import endings
+from .endings import interrupt as interrupt
 
 
 def stop_on_signals(stop: Callable[[], None]) -> None:
-    """Left alone, each of these would end or freeze the process with the transmitter on."""
-    for number in _ENDINGS:
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # As by nohup.
-            signal.signal(number, lambda *_: stop())
+    endings.stop_on_signals(stop)
     for number in signal.SIGTSTP, signal.SIGTTIN, signal.SIGTTOU, signal.SIGUSR1:
         signal.signal(number, signal.SIG_IGN)
-
-
-def interrupt() -> None:
-    """Unwind once. A second signal must not cut the clean-up short."""
-    stop_on_signals(lambda: None)
-    raise KeyboardInterrupt
 
 
 def listen_for_markers(mark: Callable[[str], None]) -> None:

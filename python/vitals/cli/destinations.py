@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 from ..core.errors import InputError, require
 from ..core.records import Record
 from ..outputs.files.csv_tables import CsvTables, table_paths
-from ..outputs.new_file import check_new_file
 from ..outputs.output import Output
-from .console import printer
+from .console import StandardOutput, printer
+from .saving import claim
 
 if TYPE_CHECKING:
     from ..outputs.reports.report import Report
@@ -184,7 +184,7 @@ class _ToScreen(_Destination):
 
             yield TerminalView(sys.stdout, takes_markers=job.is_live)
         else:
-            yield _Printer(args.jsonl, args.explain, args.waveforms)
+            yield _Printer(args, job.is_live or job.command == "demo")
         if getattr(args, "gui", False):
             from ..outputs.screens.dashboard_window import DashboardWindow
 
@@ -192,7 +192,8 @@ class _ToScreen(_Destination):
 
 
 REPORT = _ToReport()
-_DESTINATIONS = REPORT, _ToFiles(), _ToStreams(), _ToScreen()
+_FILES = REPORT, _ToFiles()
+_DESTINATIONS = *_FILES, _ToStreams(), _ToScreen()
 
 
 def add_destinations(parser: argparse.ArgumentParser, command: str) -> None:
@@ -204,34 +205,33 @@ def add_destinations(parser: argparse.ArgumentParser, command: str) -> None:
     add("--force", action="store_true", help="replace files that exist")
 
 
-def check_destinations(args: argparse.Namespace, inputs: Iterable[str | None] = ()) -> None:
-    """Refuse before a radio is touched, or any work is done."""
+def claim_destinations(args: argparse.Namespace, others: Iterable[Path] = ()) -> None:
+    """Refuse before a radio is touched, or any work is done. others are saved too."""
     if args.waveforms and not args.jsonl:
         raise InputError("the table has no room for waveforms; add --jsonl, or save them as --csv")
-    paths: list[Path] = [path for kind in _DESTINATIONS for path in kind.paths(args)]
-    inputs = list(inputs)
-    for path in paths:
-        check_new_file(path, args.force, inputs)
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise InputError("two of the files to save have the same name; give each its own")
+    claim(args, [*others, *(path for kind in _DESTINATIONS for path in kind.paths(args))])
 
 
 @contextmanager
 def delivery(args: argparse.Namespace, job: Job) -> Iterator[Delivery]:
+    """The files are finished first, since a screen or a stream may keep them waiting."""
     with ExitStack() as opened:
-        outputs = []
-        for kind in _DESTINATIONS:
-            for output in kind.outputs(args, job):
-                opened.callback(output.close)
-                outputs.append(output)
+        outputs, files = [], ExitStack()
+        try:
+            for kind in _DESTINATIONS:
+                for output in kind.outputs(args, job):
+                    (files if kind in _FILES else opened).callback(output.close)
+                    outputs.append(output)
+        finally:
+            opened.push(files)
         yield Delivery(outputs)
 
 
-def check_report_with_picture(args: argparse.Namespace, inputs: Iterable[str | None]) -> None:
+def report_with_picture(args: argparse.Namespace) -> list[Path]:
     """Refuse, before the work, a report that Matplotlib is to draw for."""
-    for path in REPORT.paths(args):
-        check_new_file(path, args.force, inputs)
+    if paths := REPORT.paths(args):
         require("matplotlib.figure", "--report")
+    return paths
 
 
 class _Reporter:
@@ -280,12 +280,15 @@ def _owns_a_terminal() -> bool:
 
 
 class _Printer:
-    def __init__(self, as_json: bool, explains: bool, wants_waveforms: bool) -> None:
-        self._show, self.wants_waveforms = printer(as_json, explains), wants_waveforms
+    def __init__(self, args: argparse.Namespace, is_live: bool) -> None:
+        others = "csv", "edf", "report", "record", "gui", "mqtt", "lsl", "lsl_network"
+        is_alone = not any(getattr(args, option, None) for option in others)
+        self._out, self.wants_waveforms = StandardOutput(is_alone, is_live), args.waveforms
+        self._show = printer(args.jsonl, args.explain, self._out.write)
 
     def add(self, record: Record) -> None:
         if self.wants_waveforms or record["type"] not in ("waveform", "aim"):
             self._show(record)
 
     def close(self) -> None:
-        pass
+        self._out.close()

@@ -3,12 +3,16 @@
 import argparse
 import logging
 import os
+import select
+import signal
 import sys
 from collections.abc import Sequence
 
 from ..core.errors import InputError
 from ..core.packages import import_advice
 from ..core.version import __version__
+from ..recordings import claims
+from . import endings
 from .commands import (
     analyze,
     batch,
@@ -25,6 +29,7 @@ from .commands import (
     simulate,
 )
 from .options import Parser
+from .saving import stamp_names
 
 _COMMANDS = (
     demo,
@@ -65,6 +70,9 @@ def main(words: Sequence[str] | None = None) -> int:
         parser.print_help(sys.stderr)
         return 2
     args = parser.parse_args(words, argparse.Namespace(words=words[1:]))
+    _fill_closed_streams()
+    stamp_names(args)
+    endings.listen()
 
     logging.basicConfig(format="gr-vitals: warning: %(message)s")
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # Filling a cache is fine.
@@ -74,16 +82,29 @@ def main(words: Sequence[str] | None = None) -> int:
         args.run(args)
         sys.stdout.flush()
     except KeyboardInterrupt:
-        return 130
+        return endings.exit_code()
     except BrokenPipeError:  # The reader, such as head, has all that it wants.
         _drop_unwritable_output()
+        return 128 + signal.SIGPIPE
     except Exception as error:
         if os.environ.get("GR_VITALS_TRACEBACK"):
             raise
         _drop_unwritable_output()
-        print(f"gr-vitals: error: {_describe(error)}", file=sys.stderr)
+        # Whoever stalled standard output may hold this too.
+        if not endings.has_come() or select.select([], [sys.stderr], [], 0.5)[1]:
+            print(f"gr-vitals: error: {_describe(error)}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+    finally:
+        claims.release()
     return 0
+
+
+def _fill_closed_streams() -> None:
+    """Or the next file to be opened would take a stream's number, and its text."""
+    for number, name in enumerate(("stdout", "stderr"), 1):
+        if getattr(sys, name) is None:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), number)
+            setattr(sys, name, os.fdopen(number, "w"))
 
 
 def _drop_unwritable_output() -> None:

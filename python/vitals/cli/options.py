@@ -81,13 +81,6 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
     add_calibration(methods)
 
 
-def input_paths(args: argparse.Namespace) -> list[str]:
-    """Every file that a recording's options name, which no output may replace."""
-    stem = args.file.removesuffix(".sigmf-meta").removesuffix(".sigmf-data")
-    names = args.file, args.q_file, args.loopback, args.calibration, args.iq_calibration
-    return [*filter(None, names), f"{stem}.sigmf-meta", f"{stem}.sigmf-data"]
-
-
 def add_setup(add: Callable[..., Any], more: str = "") -> None:
     text = f"a special set-up, from docs/setups.md: {', '.join(SETUPS)}{more}"
     add("--setup", metavar="NAME[:KEY=VALUE,...]", help=text)

@@ -11,6 +11,7 @@ from ..outputs.files.jsonl import json_line
 from .comparison import add_pair_options, aligned, check_pair, sides_of
 from .console import reserve_stdout
 from .options import Parser
+from .saving import inputs_of
 
 if TYPE_CHECKING:
     from ..evaluation.manifest import Row
@@ -40,7 +41,7 @@ def run_study(args: argparse.Namespace) -> None:
 
     jobs = _jobs(args)
     if args.output is not None:
-        inputs = [args.study, *(name for _, job in jobs for name in (job.file, job.reference))]
+        inputs = [path for each in (args, *(job for _, job in jobs)) for path in inputs_of(each)]
         check_study_folder(Path(args.output), args.force, inputs)
 
     outcomes = []

@@ -1,26 +1,12 @@
-"""Saves a file that the user named, without replacing another unasked."""
+"""Saves a file whole, or leaves what was there."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from ..core.errors import InputError
-
-
-def check_new_file(path: Path, overwrite: bool, inputs: Iterable[str | None] = ()) -> None:
-    """Refuse before the work is done."""
-    if path.is_dir():
-        raise InputError(f"'{path}' is a folder; name a file")
-    if not path.parent.is_dir():
-        raise InputError(f"the folder {path.parent} does not exist; create it first")
-    if not os.access(path.parent, os.W_OK):
-        raise InputError(f"the folder {path.parent} cannot be written to; choose another")
-    if any(name and Path(name).resolve() == path.resolve() for name in inputs):
-        raise InputError(f"{path} is also an input; choose another name")
-    if os.path.lexists(path) and not overwrite:
-        raise InputError(f"{path} exists; choose another name, or replace it with --force")
+from ..recordings.claims import free_name, naming
 
 
 def save_text(path: Path, text: str, overwrite: bool) -> None:
@@ -30,18 +16,22 @@ def save_text(path: Path, text: str, overwrite: bool) -> None:
 
 @contextmanager
 def new_file(path: Path, overwrite: bool) -> Iterator[BinaryIO]:
-    """A file that is replaced stays whole if the writing fails."""
-    if path.exists() and not path.is_file():  # A pipe or a device is written to, never replaced.
-        with path.open("wb") as file:
+    if is_stream(path):
+        with naming(path), path.open("wb") as file:
             yield file
         return
-    path = path.resolve()
-    draft = path.with_name(f".{path.name}.{os.getpid()}") if overwrite else path
-    file = draft.open("xb")
+    draft = path.resolve().with_name(f".{path.name[:200]}.{os.getpid()}")
     try:
-        with file:
+        with naming(path), draft.open("wb") as file:
             yield file
-        draft.replace(path)
-    except BaseException:
-        draft.unlink()
-        raise
+            file.flush()
+            os.fsync(file.fileno())
+        with naming(path):
+            draft.replace(free_name(path, overwrite).resolve())
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def is_stream(path: Path) -> bool:
+    """A pipe or a device is written to once, and never replaced."""
+    return path.exists() and not path.is_file()

@@ -14,28 +14,18 @@ from ..core.errors import InputError, check_range
 from ..core.signal import Signal, SweepFormat
 from ..core.tags import GAP, MARKER, SETTINGS, Tag
 from ..core.version import __version__
+from . import claims
 from .readers.sigmf_meta import EXTENSION_VERSION
 
-_SYNC_S = 0.5
 _KINDS = {"cf32_le": "<c8", "rf32_le": "<f4"}
 
 
-def sigmf_paths(name: Path, overwrite: bool, *other_endings: str) -> list[Path]:
-    """The metadata file, the data file and any others, once it is clear that they may be made."""
-    stem = str(name).removesuffix(".sigmf-meta").removesuffix(".sigmf-data").removesuffix(".sigmf")
-    paths = [Path(stem + ending) for ending in (".sigmf-meta", ".sigmf-data", *other_endings)]
+def sigmf_paths(name: Path, *other_endings: str) -> list[Path]:
+    """The metadata file, the data file and any others."""
     if not name.name or name.is_dir():
         raise InputError(f"'{name}' is a folder; name a file, such as rest.sigmf-meta")
-    if not name.parent.is_dir():
-        raise InputError(f"the folder {name.parent} does not exist; create it first")
-    if not os.access(name.parent, os.W_OK):
-        raise InputError(f"the folder {name.parent} cannot be written to; choose another")
-    for path in paths:
-        if os.path.lexists(path) and not overwrite:
-            raise InputError(
-                f"{path} exists; choose another name, or give --force (in a block, overwrite)"
-            )
-    return paths
+    stem = str(name).removesuffix(".sigmf-meta").removesuffix(".sigmf-data").removesuffix(".sigmf")
+    return [Path(stem + ending) for ending in (".sigmf-meta", ".sigmf-data", *other_endings)]
 
 
 class SigmfFiles:
@@ -55,8 +45,9 @@ class SigmfFiles:
         description: str | None,
     ) -> None:
         self._width = width
-        self._meta_path, self._data_path = sigmf_paths(name, overwrite)
-        self._mode = "wb" if overwrite else "xb"
+        self._meta_path, self._data_path = paths = sigmf_paths(name)
+        claims.check(paths, overwrite)
+        self._mode = "wb" if overwrite or claims.is_claimed(self._data_path) else "xb"
         self._global: dict[str, Any] = {
             "core:version": "1.2.0",
             "core:datatype": "cf32_le",
@@ -103,27 +94,34 @@ class SigmfFiles:
         if self._is_stale:
             self._write_meta()
         kind = _KINDS[self._global["core:datatype"]]
-        self._file.write(np.ascontiguousarray(samples, kind).tobytes())
-        self._file.flush()
-        self._count += len(samples)
-        if time.monotonic() > self._sync_at_s:  # Against a power cut.
-            os.fdatasync(self._file.fileno())
-            self._sync_at_s = time.monotonic() + _SYNC_S
+        with claims.naming(self._data_path):
+            self._file.write(np.ascontiguousarray(samples, kind).tobytes())
+            self._file.flush()
+            self._count += len(samples)
+            if time.monotonic() > self._sync_at_s:
+                self._sync(self._file)
 
     def close(self) -> None:
         """A later write() carries on."""
         if self._file:
             file, self._file = self._file, None
-            file.close()
+            with claims.naming(self._data_path), file:
+                self._sync(file)
             if self._is_stale or self._gap:
                 self._write_meta()
+
+    def _sync(self, file: IO[bytes]) -> None:
+        claims.check_still_there(file.fileno())
+        os.fdatasync(file.fileno())
+        self._sync_at_s = time.monotonic() + claims.SYNC_S
+        self._is_stale |= not self._meta_path.exists()
 
     def _write_meta(self) -> None:
         capture = self._capture | ({"core:datetime": self.start_utc} if self.start_utc else {})
         meta = {"global": self._global, "captures": [capture], "annotations": self._annotations}
         draft = self._meta_path.with_name(f".{self._meta_path.name}.{os.getpid()}")
         try:
-            with draft.open("w", encoding="utf-8") as file:
+            with claims.naming(self._meta_path), draft.open("w", encoding="utf-8") as file:
                 file.write(json.dumps(meta, indent=2, default=str) + "\n")
                 file.flush()
                 os.fsync(file.fileno())

@@ -120,8 +120,8 @@ class Room:
         for chest, person in zip(self._chests, self._scene.people, strict=True):
             sizes, approach_m = chest.scatterers(t)
             total += echo_of(sizes, approach_m - person.range_m, carrier_rad_m) / person.range_m**2
-        for size, approach_m in self._movers:
-            total += size * np.exp(1j * carrier_rad_m * (approach_m(t) - _MOVER_RANGE_M))
+        for size, movement in self._movers:
+            total += size * np.exp(1j * carrier_rad_m * (movement(t) - _MOVER_RANGE_M))
         return self.unit * total
 
 

@@ -73,7 +73,8 @@ def _held_samples(rng: np.random.Generator, _: float) -> Flaw:
 
 def _clipping(rng: np.random.Generator, _: float) -> Flaw:
     """The rail is set from the first samples, so that it cuts into the movement."""
-    share, rail = rng.uniform(60, 99), []
+    share = rng.uniform(60, 99)
+    rail: list[float] = []
 
     def apply(x: Complex, _: Real) -> Complex:
         rail[:] = rail or [np.percentile(x.real, share)]

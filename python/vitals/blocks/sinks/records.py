@@ -13,7 +13,6 @@ from ...core.records import Record
 from ...outputs.files.csv_tables import CsvTables, table_paths
 from ...outputs.files.edf_file import EdfFile
 from ...outputs.files.jsonl import json_line
-from ...outputs.new_file import check_new_file
 from ...outputs.output import Output
 from ...outputs.reports.page import ending_of
 from ...outputs.reports.report import Report
@@ -22,6 +21,7 @@ from ...outputs.streams.lsl import LslOutput
 from ...outputs.streams.mqtt import MqttOutput
 from ...outputs.streams.mqtt_broker import FileName, broker_at
 from ...outputs.streams.naming import stream_name
+from ...recordings import claims
 from ..base import Block
 from ..messages import RECORDS_PORT, record_from_pmt
 
@@ -56,7 +56,7 @@ class record_sink(RecordConsumer):
         if style not in ("table", "jsonl"):
             raise InputError(f"style must be table or jsonl, got '{style}'")
         super().__init__(self._write)
-        self._path = path
+        self._path = claims.stamped(path)
         self._format = Table().lines if style == "table" else json_line
         self._put("")  # A path that cannot be written fails now, and not in mid-run.
 
@@ -65,7 +65,7 @@ class record_sink(RecordConsumer):
 
     def _put(self, text: str) -> None:
         if self._path:
-            with open(self._path, "a", encoding="utf-8") as file:
+            with claims.naming(Path(self._path)), open(self._path, "a", encoding="utf-8") as file:
                 file.write(text)
         else:
             print(text, end="", file=sys.stdout, flush=True)
@@ -75,20 +75,16 @@ class csv_sink(RecordConsumer):
     """Writes PATH-readings.csv, PATH-beats.csv and the other tables, as the records come."""
 
     def __init__(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
-        for table in table_paths(os.fspath(path)):
-            _check(table, overwrite)
-        super().__init__(CsvTables(os.fspath(path), overwrite).add)
+        claims.check(table_paths(name := claims.stamped(path)), overwrite)
+        super().__init__(CsvTables(name, overwrite).add)
 
 
 class edf_sink(RecordConsumer):
-    """Save records as CSV tables, or as EDF+.
-
-    Saves the records as EDF+ whenever the flowgraph stops.
-    """
+    """Saves the records as EDF+, as they come."""
 
     def __init__(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
-        _check(Path(path), overwrite)
-        self._file = EdfFile(Path(path), overwrite)
+        claims.check([path := Path(claims.stamped(path))], overwrite)
+        self._file = EdfFile(path, overwrite)
         super().__init__(self._file.add)
 
     def stop(self) -> bool:
@@ -100,27 +96,16 @@ class edf_sink(RecordConsumer):
         return True
 
 
-def _check(path: Path, overwrite: bool) -> None:
-    if path.is_file() and not overwrite:
-        raise InputError(f"{path} exists; choose another name, or set overwrite")
-    check_new_file(path, overwrite)
-
-
 class report_sink(RecordConsumer):
-    """Saves records as a report.
-
-    Saves readings as one web page, every ten minutes and when the flowgraph stops.
-    """
+    """Saves readings as one web page, as they come."""
 
     def __init__(
         self, path: str | os.PathLike[str], title: str = "", overwrite: bool = False
     ) -> None:
         if Path(path).suffix.lower() not in (".html", ".htm"):
             raise InputError(f"a report is a web page; end the name '{path}' in .html")
-        if os.path.lexists(path) and not overwrite:
-            raise InputError(f"{path} exists; choose another name, or set Overwrite")
-        check_new_file(Path(path), overwrite)
-        self._report = Report(Path(path), title, overwrite, saves_drafts=True)
+        claims.check([path := Path(claims.stamped(path))], overwrite)
+        self._report = Report(path, title, overwrite, saves_drafts=True)
         super().__init__(self._report.add)
 
     def stop(self) -> bool:

@@ -9,6 +9,7 @@ from ...core.arrays import Samples
 from ...core.choices import channel_roles, check_spacing
 from ...core.signal import Signal, SweepFormat
 from ...core.tags import Tag
+from ...recordings.claims import stamped
 from ...recordings.sigmf_writer import writer_for
 from ..base import Block, item_of
 from ..stream_clock import StreamClock
@@ -16,7 +17,7 @@ from ..stream_clock import StreamClock
 
 class SigmfSink(Block):
     def __init__(self, path: Path, signal: Signal, overwrite: bool) -> None:
-        self._writer = writer_for(path, signal, overwrite)
+        self._writer = writer_for(Path(stamped(path)), signal, overwrite)
         super().__init__([item_of(signal)] * signal.n_streams)
         self._samp_rate, self._clock = signal.rate_hz, StreamClock(signal.rate_hz)
 

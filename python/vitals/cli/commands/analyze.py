@@ -9,7 +9,7 @@ from ...core.errors import log
 from ...core.records import Record
 from .. import options
 from ..console import progress, reserve_stdout
-from ..destinations import Job, add_destinations, check_destinations, delivery
+from ..destinations import Job, add_destinations, claim_destinations, delivery
 
 if TYPE_CHECKING:
     from ...chain import Chain
@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    check_destinations(args, options.input_paths(args))
+    claim_destinations(args)
     reserve_stdout()
     file = options.file_options(args).open(args.file, args.q_file)
     chain = chain_for(file, args)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...core.errors import InputError, check_range
 from ...core.version import __version__
-from ...outputs.new_file import check_new_file
+from ...recordings import claims
 from .. import options
 from ..console import progress, reserve_stdout
 
@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> None:
     settings, helpers = _settings(args)
     recordings = find_recordings(args.inputs, settings)
     inputs = [*helpers, *(str(part) for path in recordings for part in parts_of(path))]
-    check_new_file(args.output, True, inputs)
+    claims.check([args.output], True, inputs)
     table = SummaryTable(args.output)
     if os.path.lexists(args.output) and not args.force:
         table.load()

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 from ...core.errors import InputError, blaming, check_range
 from ...core.records import array_calibration_record, imbalance_record, range_calibration_record
-from ...outputs.new_file import check_new_file, save_text
+from ...outputs.new_file import save_text
 from .. import options
 from ..console import printer
+from ..saving import claim
 
 if TYPE_CHECKING:
     from ...camera.calibration_curves import Kind
@@ -36,8 +37,6 @@ def _add_iq_arguments(parser: argparse.ArgumentParser) -> None:
 def _calibrate_iq(args: argparse.Namespace) -> None:
     from ...frontends.calibration.iq import IqCalibration, by_ellipse, by_shifter, offset_from
 
-    if args.output:
-        check_new_file(Path(args.output), args.force, (*args.files, args.terminated))
     arcs = _arcs(args, args.files)
     if args.method == "shifter" and arcs[1:]:
         raise InputError("--method shifter takes one recording; name only that")
@@ -102,7 +101,6 @@ def _calibrate_camera(args: argparse.Namespace) -> None:
     from ...recordings.json_files import read_records
 
     kind = SPO2 if args.kind == SPO2.name else PRESSURE
-    check_new_file(Path(args.output), args.force, (x for pair in args.session for x in pair))
     if len({Path(name).resolve() for name, _ in args.session}) < len(args.session):
         raise InputError("a session is named twice; give each once, with one value")
     points, colours = [], set()
@@ -170,6 +168,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    claim(args, [args.output])
     args.calibrate(args)
 
 
@@ -208,7 +207,6 @@ def _calibrate_range(args: argparse.Namespace) -> None:
         raise InputError("what was measured is unknown; give --distance M, or --through")
     if args.through and args.gate is not None:
         raise InputError("all of a through cable's response is kept; leave --gate out")
-    check_new_file(Path(args.output), args.force, (args.file, args.background))
     measurement = options.measurement_from(args)
     standard = Standard(args.distance or 0.0, args.through, bool(args.background), args.gate)
     calibration, fits = fit_range(measurement, standard)
@@ -232,7 +230,6 @@ def _calibrate_array(args: argparse.Namespace) -> None:
     from ...chain import antennas
     from ...targets.array.calibration_fit import fit_array
 
-    check_new_file(Path(args.output), args.force, (args.file,))
     recording = options.file_options(args).open(args.file)
     channels = antennas(recording.signal, recording.pieces(), args.spacing)
     calibration, snrs_db = fit_array(*channels, args.angle)

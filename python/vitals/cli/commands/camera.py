@@ -9,7 +9,7 @@ from ...core.errors import InputError
 from .. import options
 from ..console import reserve_stdout
 from ..controls import listen_for_markers, stop_on_signals
-from ..destinations import Job, add_destinations, check_destinations, delivery
+from ..destinations import Job, add_destinations, claim_destinations, delivery
 from .analyze import records_of
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.duration is not None and not 0 < args.duration <= 1e9:
         raise InputError(f"--duration must be over 0 and at most 1e9, got {args.duration:g}")
-    check_destinations(args, (args.file, *args.camera_calibrations))
+    claim_destinations(args)
     reserve_stdout()
     from ...camera.footage import is_camera
 

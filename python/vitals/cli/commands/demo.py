@@ -7,7 +7,7 @@ from ...core.records import Record
 from .. import options
 from ..console import reserve_stdout
 from ..controls import interrupt, stop_on_signals
-from ..destinations import Job, add_destinations, check_destinations, delivery
+from ..destinations import Job, add_destinations, claim_destinations, delivery
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    check_destinations(args)
+    claim_destinations(args)
     reserve_stdout()
     stop_on_signals(interrupt)
     import numpy as np

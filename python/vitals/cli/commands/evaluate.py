@@ -4,12 +4,13 @@ import argparse
 from pathlib import Path
 
 from ...core.errors import InputError
-from ...outputs.new_file import check_new_file, new_file
+from ...outputs.new_file import new_file
 from ...outputs.reports.picture import figure_type, picture_kind
 from .. import options
 from ..comparison import add_pair_options, check_pair, compare
 from ..console import printer, reserve_stdout
-from ..destinations import REPORT, check_report_with_picture
+from ..destinations import REPORT, report_with_picture
+from ..saving import claim
 from ..study import run_study
 
 
@@ -40,10 +41,9 @@ def run(args: argparse.Namespace) -> None:
     if args.output is not None:
         raise InputError("--output is for --study; for one recording use --picture or --report")
     if args.picture is not None:
-        check_new_file(Path(args.picture), args.force, [args.file, args.reference])
         picture_kind(args.picture)
         figure_type()
-    check_report_with_picture(args, [args.file, args.reference])
+    claim(args, [*report_with_picture(args), args.picture])
     reserve_stdout()
     from ...evaluation.agreement import evaluation_record, paired_rates
     from ...evaluation.saved_records import sensor_of

@@ -1,18 +1,19 @@
 """Find the walks in a recording, with their speed, steps and limbs."""
 
 import argparse
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import cast
 
 from ...core.choices import GAIT_METHODS
-from ...core.errors import InputError, log
+from ...core.errors import log
 from ...outputs.files.csv_tables import SeriesCsv
-from ...outputs.new_file import check_new_file, new_file
+from ...outputs.new_file import new_file
 from ...outputs.reports.picture import figure_type, picture_kind
 from .. import options
-from ..console import printer, reserve_stdout
-from ..destinations import REPORT, check_report_with_picture
+from ..console import StandardOutput, printer, reserve_stdout
+from ..destinations import REPORT, report_with_picture
+from ..saving import claim
 from .analyze import records_of
 
 
@@ -37,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    _check_outputs(args)
+    _claim_outputs(args)
     reserve_stdout()
     from ...chain import build
     from ...gait.records import FIELDS
@@ -54,13 +55,14 @@ def run(args: argparse.Namespace) -> None:
     if args.picture or report:
         figure_type()
         stage.summary = SpectrogramSummary(stage.radar, recording.duration_s)
-    show, kinds = printer(args.jsonl), set()
+    out = StandardOutput(not (args.picture or args.report or any(series.values())))
+    show, kinds = printer(args.jsonl, write=out.write), set()
 
     def save_report(_: object, error: BaseException | None, __: object) -> None:
         if stage.summary and (stage.elapsed_s or not error):
             report.save(stage.summary, stage.elapsed_s, ending_of(error))
 
-    with ExitStack() as files:
+    with closing(out), ExitStack() as files:
         if report:
             files.push(save_report)
         tables = {
@@ -73,20 +75,15 @@ def run(args: argparse.Namespace) -> None:
             (tables[kind].add if kind in tables else show)(record)
             if report:
                 report.add(record)
-    if "walk" not in kinds:
-        log.warning("no walk was found in these %.3g s", stage.elapsed_s)
-    if args.picture and stage.summary:
-        with new_file(Path(args.picture), args.force) as file:
-            save_picture(stage.summary, Path(args.file).name, file, picture_kind(args.picture))
+        files.close()
+        if "walk" not in kinds:
+            log.warning("no walk was found in these %.3g s", stage.elapsed_s)
+        if args.picture and stage.summary:
+            with new_file(Path(args.picture), args.force) as file:
+                save_picture(stage.summary, Path(args.file).name, file, picture_kind(args.picture))
 
 
-def _check_outputs(args: argparse.Namespace) -> None:
-    check_report_with_picture(args, options.input_paths(args))
-    asked = args.picture, args.report, args.tracks, args.components
-    names = [name for name in asked if name is not None]
-    for name in names:
-        check_new_file(Path(name), args.force, options.input_paths(args))
-    if len({Path(name).resolve() for name in names}) < len(names):
-        raise InputError("two of the files to save have the same name; give each its own")
+def _claim_outputs(args: argparse.Namespace) -> None:
     if args.picture:
         picture_kind(args.picture)
+    claim(args, [*report_with_picture(args), args.picture, args.tracks, args.components])

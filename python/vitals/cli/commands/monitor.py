@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,7 +11,7 @@ from .. import options
 from ..config import with_config
 from ..console import reserve_stdout
 from ..controls import interrupt, listen_for_markers, stop_on_signals
-from ..destinations import Job, add_destinations, check_destinations, delivery
+from ..destinations import Job, add_destinations, claim_destinations, delivery
 from ..radio_options import (
     add_audio_options,
     add_plan_options,
@@ -23,6 +22,7 @@ from ..radio_options import (
     plan_from,
     setup_from,
 )
+from ..saving import stamp_names
 
 if TYPE_CHECKING:
     from ...blocks.sources.base import LiveSource
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--record",
         metavar="FILE.sigmf-meta",
-        help="save the samples; {time} becomes the start time",
+        help="save the samples; in the name of any file to save, {time} becomes the start time",
     )
     add("--record-raw", action="store_true", help="record at the radio's rate, not at 500 S/s")
     add(
@@ -64,21 +64,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     args = with_config(args.config, add_arguments, args.words) if args.config else args
+    stamp_names(args)
     _check(args)
-    check_destinations(args, (args.calibration, args.iq_calibration, args.record))
     plan = plan_from(args)
     setup = None if is_audio(args) else setup_from(args, plan)
+    from ...recordings.sigmf_writer import sigmf_paths
+
+    claim_destinations(args, sigmf_paths(Path(args.record)) if args.record else ())
     reserve_stdout()
     stop_on_signals(interrupt)
     from ...blocks.runner import RecordTo, Run
     from ...chain import build_live
-    from ...recordings.sigmf_writer import sigmf_paths
 
     record_to = None
     if args.record:
-        path = Path(args.record.replace("{time}", time.strftime("%Y%m%dT%H%M%SZ", time.gmtime())))
-        sigmf_paths(path, args.force)
-        record_to = RecordTo(path, args.record_raw, args.force, args.spacing or 0.0)
+        record_to = RecordTo(Path(args.record), args.record_raw, args.force, args.spacing or 0.0)
     chosen = options.chain_options(args)
     # Bad options fail before the radio is touched.
     build_live(setup.nominal_signal if setup else audio_signal(args), chosen)

@@ -7,9 +7,10 @@ from pathlib import Path
 from ...core.choices import WINDOWS
 from ...core.errors import InputError, check_range, log
 from ...core.records import echo_record, run_record
-from ...outputs.new_file import check_new_file, save_text
+from ...outputs.new_file import save_text
 from .. import options
 from ..console import printer
+from ..saving import claim
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,8 +32,7 @@ def run(args: argparse.Namespace) -> None:
     check_range("--max-echoes", args.max_echoes, 1, 100_000)
     if not max(args.min_range, 0) < args.max_range:
         raise InputError("--max-range must be above both zero and --min-range; correct them")
-    if args.csv:
-        check_new_file(Path(args.csv), args.force, (args.file, args.background, args.calibration))
+    claim(args, [args.csv])
     measurement = options.measurement_from(args)
     profile, settings = profile_of(measurement, args.calibration, args.channel, args.window)
 

@@ -13,6 +13,8 @@ from typing import Any
 
 from ...core.errors import InputError, check_range
 from ...frontends.setups.registry import scene_choice, text_for
+from ...outputs.new_file import save_text
+from ...recordings import claims
 from ...simulation.gait_scene import GaitScene, Walker, steps_from, usual_cw_rate
 from ...simulation.scenes import (
     CHESTS,
@@ -238,7 +240,8 @@ def run(args: argparse.Namespace) -> None:
     duration_s = _DURATION_S if args.duration is None else args.duration
     check_range("--duration", duration_s, 1, 1e6)
     scene = _scene(args)
-    meta, data, truth = sigmf_paths(Path(args.file), args.force, ".truth.json")
+    meta, data, truth = paths = sigmf_paths(Path(claims.stamped(args.file)), ".truth.json")
+    claims.claim(paths, args.force)
     notes: dict[str, Any] = {"overwrite": args.force, "description": f"Simulated: {scene}"}
     writer: SigmfFiles
     if isinstance(scene, GaitScene):
@@ -279,7 +282,7 @@ def run(args: argparse.Namespace) -> None:
 
     with progress("simulating") as show, closing(writer):
         facts = {"file": meta.name, "args": [], **facts}
-        truth.write_text(json.dumps(facts) + "\n", encoding="utf-8")
+        save_text(truth, json.dumps(facts) + "\n", args.force)
         done = 0
         for chunk in chunks:
             writer.write(chunk)

@@ -7,13 +7,16 @@ import csv
 import io
 import json
 import math
+import os
 import re
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from ...core.errors import InputError
 from ...core.records import Record
+from ...recordings.claims import SYNC_S, free_name, naming
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 # Where the list separator is a semicolon or a tab, a spreadsheet starts a cell after those too.
@@ -75,7 +78,10 @@ def is_table(path: Path) -> bool:
 
 
 class CsvTables:
-    """Each record is in its file when add() returns. No file is touched before the first."""
+    """Each record is in its file when add() returns. No file is touched before the first.
+
+    A table that is moved away, as logrotate does, starts again under its name.
+    """
 
     wants_waveforms = True
 
@@ -84,20 +90,22 @@ class CsvTables:
         self._columns = {kind: list(columns) for kind, (_, columns) in _TABLES.items()}
         self._overwrite = overwrite
         self._is_started = self._has_readings = False
+        self._unsynced: set[str] = set()
+        self._sync_at_s = 0.0
 
     def add(self, record: Record) -> None:
         kind = record.get("type")
         if kind not in _TABLES:
             return
         if not self._is_started:
-            for each in _TABLES:
-                self._write(each, csv_line(self._columns[each]), "w" if self._overwrite else "x")
-            self._write("run", csv_line(("csv_format", FORMAT_VERSION)))
+            for each, path in self._paths.items():
+                self._paths[each] = free_name(path, self._overwrite)
+                self._write(each, "", "wb")
             self._is_started = True
         columns = self._columns[kind]
         if kind == "reading" and not self._has_readings:  # A camera's have more fields.
             columns += [key for key in record if key not in (*columns, "type")]
-            self._write(kind, csv_line(columns), "w")
+            self._write(kind, "", "wb")
             self._has_readings = True
         if kind == "run":
             text = csv_text(_flat({key: record[key] for key in record if key != "type"}))
@@ -106,13 +114,33 @@ class CsvTables:
         else:
             text = csv_line(_plain(record.get(column)) for column in columns)
         self._write(kind, text)
+        if time.monotonic() > self._sync_at_s:
+            self.close()
 
     def close(self) -> None:
-        pass
+        """Force what was written to the disk. More may follow."""
+        while self._unsynced:
+            path = self._paths[self._unsynced.pop()]
+            if path.is_file():
+                with naming(path), path.open("rb") as file:
+                    os.fdatasync(file.fileno())
+        self._sync_at_s = time.monotonic() + SYNC_S
 
-    def _write(self, kind: str, text: str, mode: str = "a") -> None:
-        with open(self._paths[kind], mode, encoding="utf-8", newline="") as file:
-            file.write(text)
+    def _write(self, kind: str, text: str, mode: str = "ab") -> None:
+        """A full disk leaves no torn row."""
+        with naming(self._paths[kind]), open(self._paths[kind], mode, buffering=0) as file:
+            size = file.tell() if file.seekable() else mode == "ab"
+            if not size:
+                version = [("csv_format", FORMAT_VERSION)] * (kind == "run")
+                text = csv_text([self._columns[kind], *version]) + text
+            try:
+                data = text.encode()
+                while data:
+                    data = data[file.write(data) :]
+            except OSError:
+                file.truncate(size)
+                raise
+        self._unsynced.add(kind)
 
 
 def _flat(fields: Record, prefix: str = "") -> Iterator[tuple[str, object]]:

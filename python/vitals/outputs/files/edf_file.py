@@ -2,18 +2,27 @@
 
 import math
 import re
-from collections import Counter
-from datetime import datetime, timezone
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
 from ...core.errors import log, require
 from ...core.records import Record
 from ...evaluation.references.edf import MARKER, RATE_LABELS
+from ...recordings.claims import free_name
 from ...recordings.dates import parse_utc
-from ..new_file import new_file
-from .edf_writer import Key, Note, Spool, write_edf
+from ..new_file import is_stream, new_file
+from .edf_growing import GrowingEdf
+from .edf_spool import Key, Note, Spool
+from .edf_writer import Layout
 
 _MOST_SUBJECTS = 16  # Each one's signals last for the whole file, however short the visit.
+_OF_A_SUBJECT = "reading", "waveform", "beat", "breath"
+_EARLIER_S = 4  # A subject's next records can be of a time before their first.
+_GROW_EVERY_S = 0.1  # By the clock, so that a recording is not held up at every second.
 _LONGEST_TEXT = 500  # In bytes. EDFlib, which many tools use, stops at 512.
 _SHORTEST_GAP_S = 0.012
 _YEARS = range(1985, 2085)
@@ -22,66 +31,118 @@ _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
 class EdfFile:
-    """The header needs the people, the ranges and the length, so the file is made at the end."""
+    """The file grows as the readings come, and is laid out tightly at the end.
+
+    Subjects for whom it has no room go to another file, which starts when the first of them came.
+    """
 
     wants_waveforms = True
 
-    def __init__(self, path: Path, overwrite: bool) -> None:
+    def __init__(self, path: Path, overwrite: bool, name: Path | None = None) -> None:
+        """name is that of the run's first file."""
         require("edfio", "saving EDF")
-        self._path, self._overwrite = path, overwrite
+        self._path, self._overwrite, self._name = path, overwrite, name or path
         self._spool = Spool()
+        self._growing: GrowingEdf | None = None
+        self._grow_at_s = 0.0
         self._start: datetime | None = None
         self._sensor = "radar"
         self._end_s = 0.0
-        self._seen_s: Counter[int] = Counter()
+        self._subjects: set[int] = set()
+        self._next: EdfFile | None = None
+        self._next_from_s = 0
         self._states: dict[int | None, tuple[str, float, float]] = {}  # With its start and end.
         self._waves: dict[int, tuple[float, str]] = {}  # Where each ends so far, and its unit.
 
     def add(self, record: Record) -> None:
-        kind = record.get("type")
-        if kind == "run":
-            self._add_run(record)
-        elif kind == "reading":
-            self._add_reading(record)
-        elif kind == "waveform":
-            self._add_waveform(record)
-        elif kind in ("beat", "breath"):
-            self._note(record["t"], None, f"S{record['subject']} {kind}")
-        elif kind == "marker":
-            self._note(record["t"], None, f"{MARKER}{record['label']}")
+        with _spooling(self._path):
+            kind, has_room = record.get("type"), self._has_room_for(record)
+            if kind == "run":
+                self._add_run(record)
+            elif kind == "reading":
+                self._add_reading(record, has_room)
+            elif kind == "waveform" and has_room:
+                self._add_waveform(record)
+            elif kind in ("beat", "breath"):
+                self._note(record["t"], None, f"S{record['subject']} {kind}")
+            elif kind == "marker":
+                self._note(record["t"], None, f"{MARKER}{record['label']}")
+            if not has_room:
+                self._pass_on(record)
+            if kind == "reading" and time.monotonic() >= self._grow_at_s:
+                self._grow()
 
     def save(self) -> None:
         """More records may follow, and then another save."""
-        if not self._end_s:
-            log.warning("nothing was measured, so %s is not saved", self._path)
-            return
-        for subject in list(self._states):
-            self._end_state(subject)
-        duration_s = math.ceil(self._end_s)
-        for subject, (_, unit) in self._waves.items():
-            self._note_gap(subject, duration_s)
-            self._waves[subject] = duration_s, unit
-        if not self._spool.signals:  # Few tools open a file with no signal.
-            self._add_rates(0, {"t": 1})
-        kept = {subject for subject, _ in self._seen_s.most_common(_MOST_SUBJECTS)}
-        dropped = self._seen_s.keys() - kept
-        if dropped:
-            log.warning(
-                "%s has signals for the %d subjects who were seen longest, and only annotations "
-                "for the other %d; the CSV tables hold everyone",
-                *(self._path, len(kept), len(dropped)),
-            )
-        keys = [key for key in self._spool.signals if key.subject not in dropped]
-        keys.sort(key=lambda key: (key.subject, -key.rate_hz))
-        with new_file(self._path, self._overwrite) as file:
-            write_edf(file, self._spool, keys, duration_s, self._start, self._sensor)
-        self._overwrite = True
+        try:
+            with _spooling(self._path):
+                self._save()
+        finally:
+            if self._next:
+                self._next.save()
 
     def close(self) -> None:
         try:
             self.save()
         finally:
-            self._spool.close()
+            file: EdfFile | None = self
+            while file:
+                file._spool.close()
+                file = file._next
+
+    def _save(self) -> None:
+        if not self._end_s:
+            log.warning("nothing was measured, so %s is not saved", self._path)
+            return
+        duration_s = math.ceil(self._end_s)
+        for note in self._unfinished(duration_s):
+            self._spool.add_note(note)
+        self._states, self._growing = {}, None
+        self._waves = {subject: (duration_s, unit) for subject, (_, unit) in self._waves.items()}
+        with new_file(self._own_path(), overwrite=True) as file:
+            self._layout(duration_s).write(file, duration_s)
+
+    def _grow(self) -> None:
+        if is_stream(self._path):
+            return
+        self._growing = self._growing or GrowingEdf(self._own_path(), self._layout)
+        duration_s = math.floor(self._end_s)
+        self._growing.extend(duration_s, self._unfinished(duration_s))
+        self._grow_at_s = time.monotonic() + _GROW_EVERY_S
+
+    def _own_path(self) -> Path:
+        self._path, self._overwrite = free_name(self._path, self._overwrite), True
+        return self._path
+
+    def _layout(self, duration_s: int, growth: float = 1.0, spare_bytes: int = 0) -> Layout:
+        """Few tools open a file with no signal, so that of an empty room has empty rates."""
+        blank = [] if self._spool.signals else [Key(0, field, "bpm", 1) for field in RATE_LABELS]
+        return Layout(
+            self._spool, duration_s, self._start, self._sensor, growth, spare_bytes, blank
+        )
+
+    def _unfinished(self, end_s: int) -> list[Note]:
+        gaps = (self._gap(subject, end_s) for subject in self._waves)
+        return [*map(self._state_note, self._states), *filter(None, gaps)]
+
+    def _has_room_for(self, record: Record) -> bool:
+        if record.get("type") not in _OF_A_SUBJECT or (subject := record["subject"]) is None:
+            return True
+        if len(self._subjects) < _MOST_SUBJECTS:
+            self._subjects.add(subject)
+        return subject in self._subjects
+
+    def _pass_on(self, record: Record) -> None:
+        if self._next is None:
+            self._next_from_s = from_s = max(0, math.floor(record["t"]) - _EARLIER_S)
+            path = self._name.with_name(f"{self._name.stem}-S{record['subject']}.edf")
+            self._next = EdfFile(path, False, self._name)
+            self._next._sensor = self._sensor
+            self._next._start = self._start and self._start + timedelta(seconds=from_s)
+            self._next._note(0, None, f"starts {from_s} s into {self._path.name}")
+            self._note(record["t"], None, f"S{record['subject']} and later are in {path.name}")
+            log.warning("%s is full, so the next subjects are saved in %s", self._path, path)
+        self._next.add(record | {"t": record["t"] - self._next_from_s})
 
     def _add_run(self, record: Record) -> None:
         if (record.get("settings") or {}).get("sensor") == "camera":
@@ -92,25 +153,22 @@ class EdfFile:
         elif start:
             self._start = start.astimezone(timezone.utc)
 
-    def _add_reading(self, reading: Record) -> None:
+    def _add_reading(self, reading: Record, has_room: bool) -> None:
         t, subject, state = reading["t"], reading["subject"], reading["state"]
         self._end_s = max(self._end_s, t)
-        if subject is not None:
-            self._seen_s[subject] += 1
-            self._add_rates(subject, reading)
-        last = self._states.get(subject)
-        if last and (last[0], last[2]) != (state, t - 1):
-            self._end_state(subject)
+        if subject is not None and has_room:
+            for field in RATE_LABELS:
+                key = Key(subject, field, "bpm", 1)
+                self._spool.add_samples(key, round(t) - 1, [reading.get(field)])
+        for who, (was, _, end_s) in list(self._states.items()):
+            if end_s < t - 1 or (who == subject and (was, end_s) != (state, t - 1)):
+                self._note(*self._state_note(who))
+                del self._states[who]
         self._states[subject] = state, self._states.get(subject, (state, t - 1))[1], t
 
-    def _add_rates(self, subject: int, reading: Record) -> None:
-        for field in RATE_LABELS:
-            key = Key(subject, field, "bpm", 1)
-            self._spool.add_samples(key, round(reading["t"]) - 1, [reading.get(field)])
-
-    def _end_state(self, subject: int | None) -> None:
-        state, start_s, end_s = self._states.pop(subject)
-        self._note(start_s, end_s - start_s, state if subject is None else f"S{subject} {state}")
+    def _state_note(self, subject: int | None) -> Note:
+        state, start_s, end_s = self._states[subject]
+        return Note(start_s, end_s - start_s, state if subject is None else f"S{subject} {state}")
 
     def _add_waveform(self, record: Record) -> None:
         t, subject, rate_hz = record["t"], record["subject"], round(record["rate_hz"])
@@ -118,20 +176,33 @@ class EdfFile:
             if record[field]:
                 key = Key(subject, field, record["unit"], rate_hz)
                 self._spool.add_samples(key, round(t * rate_hz), record[field])
-        self._note_gap(subject, t)
+        if gap := self._gap(subject, t):
+            self._note(*gap)
         if subject in self._waves and self._waves[subject][1] != record["unit"]:
             self._note(t, None, f"S{subject} waveform unit: {record['unit']}")
         end_s = t + len(record["displacement"]) / rate_hz
         self._waves[subject] = end_s, record["unit"]
         self._end_s = max(self._end_s, end_s - 1 / rate_hz)
 
-    def _note_gap(self, subject: int, end_s: float) -> None:
+    def _gap(self, subject: int, end_s: float) -> Note | None:
         """In a viewer that scales by itself, a flat line could pass for a breath hold."""
         start_s = max(self._waves.get(subject, (0.0,))[0], 0.0)
-        if end_s - start_s > _SHORTEST_GAP_S:
-            self._note(start_s, end_s - start_s, f"S{subject} no waveform")
+        is_gap = end_s - start_s > _SHORTEST_GAP_S
+        return Note(start_s, end_s - start_s, f"S{subject} no waveform") if is_gap else None
 
     def _note(self, onset_s: float, duration_s: float | None, text: str) -> None:
         encoded = _CONTROLS.sub(" ", text).encode(errors="replace")[:_LONGEST_TEXT]
-        self._spool.add_note(Note(onset_s, duration_s, encoded.decode(errors="ignore")))
+        self._spool.add_note(note := Note(onset_s, duration_s, encoded.decode(errors="ignore")))
+        if self._growing:
+            self._growing.add_note(note)
         self._end_s = max(self._end_s, onset_s)
+
+
+@contextmanager
+def _spooling(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.OperationalError as error:
+        raise RuntimeError(
+            f"{path} is cut short, since its temporary file failed ({error}); make room in TMPDIR"
+        ) from error

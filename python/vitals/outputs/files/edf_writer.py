@@ -5,20 +5,18 @@ edfio holds a whole file in memory, so it makes the header, and the data records
 
 import io
 import math
-import sqlite3
+from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import datetime
+from itertools import islice
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Real
 from ...core.errors import require
 from ...core.version import __version__
 from ...evaluation.references.edf import EQUIPMENT, FORMAT, RATE_LABELS
-
-_SLIP = 2  # Stretches that follow each other can be this many samples apart, by rounding.
+from .edf_spool import Key, Note, Spool
 
 _PIECE_S = 60
 _WAVE_LABELS = {"displacement": "Disp", "breath": "Resp", "heart": "Pulse"}
@@ -26,77 +24,8 @@ _WAVE_LABELS = {"displacement": "Disp", "breath": "Resp", "heart": "Pulse"}
 _UNITS = {"m": ("", "mm", 1e3), "rad": (" rad", "rad", 1.0), "relative": (" rel", "a.u.", 1.0)}
 _USUAL_TOP_BPM = {"breath_rate_bpm": 60, "heart_rate_bpm": 240}
 _HEADROOM = 1.25  # So that no sample comes near the minimum, which marks a gap.
-_N_RECORDS_FIELD = slice(236, 244)
+_N_RECORDS_AT = 236
 _TIME_STAMP_BYTES = 20
-
-
-class Key(NamedTuple):
-    subject: int
-    field: str
-    unit: str
-    rate_hz: int
-
-
-class Note(NamedTuple):
-    onset_s: float
-    duration_s: float | None
-    text: str
-
-
-@dataclass
-class Extent:
-    number: int
-    peak: float = 0.0
-    longest: int = 0  # Of its stretches, in samples.
-    end: int | None = None
-
-
-class Spool:
-    """Keeps a run's signals and annotations on disk until the size of an EDF file is known."""
-
-    def __init__(self) -> None:
-        # Without a name, it is a temporary file that goes with the process.
-        self._db = sqlite3.connect("", check_same_thread=False)
-        self._db.executescript(
-            """CREATE TABLE stretches (signal, start, samples);
-            CREATE INDEX by_start ON stretches (signal, start);
-            CREATE TABLE notes (onset, duration, text);
-            CREATE INDEX by_onset ON notes (onset);"""
-        )
-        self.signals: dict[Key, Extent] = {}
-
-    def add_samples(self, key: Key, start: int, values: Sequence[float | None]) -> None:
-        samples = np.array(values, np.float32)
-        extent = self.signals.setdefault(key, Extent(len(self.signals)))
-        if key.rate_hz > 1 and extent.end is not None and 0 < start - extent.end <= _SLIP:
-            start, samples = extent.end, np.pad(samples, (start - extent.end, 0), "edge")
-        extent.peak = float(np.abs(samples[np.isfinite(samples)]).max(initial=extent.peak))
-        extent.longest, extent.end = max(extent.longest, len(samples)), start + len(samples)
-        row = extent.number, start, samples.tobytes()
-        self._db.execute("INSERT INTO stretches VALUES (?, ?, ?)", row)
-
-    def add_note(self, note: Note) -> None:
-        self._db.execute("INSERT INTO notes VALUES (?, ?, ?)", note)
-
-    def samples(self, key: Key, start_s: int, end_s: int) -> Real:
-        """NaN where there are none."""
-        extent, first, n = self.signals[key], start_s * key.rate_hz, (end_s - start_s) * key.rate_hz
-        result = np.full(n, np.nan)
-        for start, blob in self._db.execute(
-            "SELECT start, samples FROM stretches WHERE signal = ? AND start > ? AND start < ? "
-            "ORDER BY start",
-            (extent.number, first - extent.longest, first + n),
-        ):
-            at = max(start - first, 0)
-            part = np.frombuffer(blob, np.float32)[max(first - start, 0) :][: n - at]
-            result[at : at + len(part)] = part
-        return result
-
-    def notes(self) -> Iterator[Note]:
-        return map(Note._make, self._db.execute("SELECT * FROM notes ORDER BY onset"))
-
-    def close(self) -> None:
-        self._db.close()
 
 
 class _Signal(NamedTuple):
@@ -108,38 +37,81 @@ class _Signal(NamedTuple):
     digital: tuple[int, int]
 
 
-def write_edf(
-    file: BinaryIO,
-    spool: Spool,
-    keys: Sequence[Key],
-    duration_s: int,
-    start: datetime | None,
-    sensor: str,
-) -> None:
-    signals = [_signal(key, spool.signals[key].peak) for key in keys]
-    offset_s = start.microsecond / 1e6 if start else 0.0
-    width = _TIME_STAMP_BYTES + max(
-        (len(_tal(note, offset_s)) for note in spool.notes()), default=0
-    )
-    while not _fits(spool, duration_s, offset_s, width):
-        width += width // 2
-    header, width = _header(signals, duration_s, start, sensor, width)
-    file.write(header)
-    notes = _note_records(spool, duration_s, offset_s, width)
-    for first_s in range(0, duration_s, _PIECE_S):
-        end_s = min(first_s + _PIECE_S, duration_s)
+class Layout:
+    """The header, and the data records that go with it.
+
+    With growth and spare_bytes, it has room for larger values and more annotations.
+    """
+
+    def __init__(
+        self,
+        spool: Spool,
+        duration_s: int,
+        start: datetime | None,
+        sensor: str,
+        growth: float = 1.0,
+        spare_bytes: int = 0,
+        blank: Sequence[Key] = (),
+    ) -> None:
+        self._spool = spool
+        peaks = dict.fromkeys(blank, 0.0) | {key: x.peak for key, x in spool.signals.items()}
+        keys = sorted(peaks, key=lambda key: (key.subject, -key.rate_hz))
+        self._peaks = {k: max(growth * peaks[k], _USUAL_TOP_BPM.get(k.field, 0)) for k in keys}
+        self._signals = [_signal(key, peak) for key, peak in self._peaks.items()]
+        self.offset_s = start.microsecond / 1e6 if start else 0.0
+        tals = (tal(note, self.offset_s) for note in spool.notes())
+        width = _TIME_STAMP_BYTES + max(map(len, tals), default=0)
+        while not _fits(spool, duration_s, self.offset_s, width):
+            width += width // 2
+        self._header, self.width = _header(self._signals, start, sensor, width + spare_bytes)
+        self._filled_width = self.width - spare_bytes
+        self._record_bytes = 2 * sum(key.rate_hz for key in keys) + self.width
+
+    @property
+    def holds_the_signals(self) -> bool:
+        signals = self._spool.signals.items()
+        return all(extent.peak <= self._peaks.get(key, -1) for key, extent in signals)
+
+    def write(self, file: BinaryIO, duration_s: int, n_last: int = 0) -> list[bytes]:
+        """The whole file. Returns the annotations of its last records."""
+        header = bytearray(self._header)
+        header[_N_RECORDS_AT : _N_RECORDS_AT + 8] = b"%-8d" % duration_s
+        file.write(header)
+        notes = _note_records(self._spool, duration_s, self.offset_s, self._filled_width)
+        last: deque[bytes] = deque(maxlen=n_last)
+        for first_s in range(0, duration_s, _PIECE_S):
+            last += (texts := list(islice(notes, _PIECE_S)))
+            self._write_records(file, first_s, texts)
+        return list(last)
+
+    def rewrite(self, file: BinaryIO, first_s: int, texts: Sequence[bytes]) -> None:
+        """The records from this second on, with these annotations. The header is left."""
+        file.seek(self.size(first_s))
+        for done in range(0, len(texts), _PIECE_S):
+            self._write_records(file, first_s + done, texts[done : done + _PIECE_S])
+
+    def size(self, duration_s: int) -> int:
+        return len(self._header) + duration_s * self._record_bytes
+
+    @staticmethod
+    def set_duration(file: BinaryIO, duration_s: int) -> None:
+        file.seek(_N_RECORDS_AT)
+        file.write(b"%-8d" % duration_s)
+
+    def _write_records(self, file: BinaryIO, first_s: int, texts: Sequence[bytes]) -> None:
         columns = []
-        for signal in signals:
-            steps = np.rint(spool.samples(signal.key, first_s, end_s) * signal.steps_per_unit)
+        for signal in self._signals:
+            samples = self._spool.samples(signal.key, first_s, first_s + len(texts))
+            steps = np.rint(samples * signal.steps_per_unit)
             steps[~np.isfinite(steps)] = signal.digital[0]
-            columns.append(steps.astype("<i2").reshape(end_s - first_s, -1))
-        for row in np.hstack(columns):
-            file.write(row.tobytes() + next(notes).ljust(width, b"\0"))
+            columns.append(steps.astype("<i2").reshape(len(texts), -1))
+        for row, text in zip(np.hstack(columns), texts, strict=True):
+            file.write(row.tobytes() + text.ljust(self.width, b"\0"))
 
 
 def _signal(key: Key, peak: float) -> _Signal:
     if key.field in RATE_LABELS:
-        top = max(_USUAL_TOP_BPM[key.field], math.ceil(peak))
+        top = math.ceil(peak)
         steps = min(100, 32767 // top)
         label = f"{RATE_LABELS[key.field]} S{key.subject}"
         return _Signal(key, label, "bpm", steps, (-1, top), (-steps, steps * top))
@@ -160,7 +132,7 @@ def _round_up(value: float) -> float:
 
 
 def _header(
-    signals: Sequence[_Signal], duration_s: int, start: datetime | None, sensor: str, width: int
+    signals: Sequence[_Signal], start: datetime | None, sensor: str, width: int
 ) -> tuple[bytes, int]:
     """The header, and the bytes that it gives each second's annotations: width or more."""
     edfio = require("edfio", "saving EDF")
@@ -188,10 +160,9 @@ def _header(
     )
     second = io.BytesIO()
     edf.write(second)
-    header = bytearray(second.getvalue()[: edf.bytes_in_header_record])
-    header[_N_RECORDS_FIELD] = b"%-8d" % duration_s
+    header = second.getvalue()[: edf.bytes_in_header_record]
     sample_bytes = 2 * sum(signal.key.rate_hz for signal in signals)
-    return bytes(header), len(second.getvalue()) - len(header) - sample_bytes
+    return header, len(second.getvalue()) - len(header) - sample_bytes
 
 
 def _fits(spool: Spool, duration_s: int, offset_s: float, width: int) -> bool:
@@ -203,17 +174,17 @@ def _note_records(spool: Spool, duration_s: int, offset_s: float, width: int) ->
     notes = spool.notes()
     note = next(notes, None)
     for second in range(duration_s):
-        text = _tal(Note(second, None, ""), offset_s)
+        text = tal(Note(second, None, ""), offset_s)
         is_last = second == duration_s - 1
         while note and len(text) <= width:
-            tal = _tal(note, offset_s)
-            if not is_last and (note.onset_s >= second + 1 or len(text) + len(tal) > width):
+            words = tal(note, offset_s)
+            if not is_last and (note.onset_s >= second + 1 or len(text) + len(words) > width):
                 break
-            text, note = text + tal, next(notes, None)
+            text, note = text + words, next(notes, None)
         yield text
 
 
-def _tal(note: Note, offset_s: float) -> bytes:
+def tal(note: Note, offset_s: float) -> bytes:
     """A time-stamped annotation list. Its times count from the header's whole second."""
     timing = f"{note.onset_s + offset_s:+.6f}".rstrip("0").rstrip(".")
     if note.duration_s is not None:

@@ -1,10 +1,14 @@
 """The report of a run's readings."""
 
+import math
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from ...core.errors import log
 from ...core.records import Record
+from ...recordings.claims import free_name
+from ..new_file import is_stream
 from .digest import RATES, Digest, Person
 from .page import (
     Content,
@@ -23,7 +27,7 @@ from .page import (
 from .person import QUANTITIES, averages, details
 
 _MOST_SECTIONS = 8
-_DRAFT_EVERY_S = 600
+_DRAFT_SHARE = 0.2  # The most of the time that drafts may take, on a slow computer or disk.
 _DRAFT = "Incomplete: this was saved while the run was going on, and is replaced when it ends."
 _EXPERIMENTAL = "Experimental: SpO2 or pressure rests on published constants, and no calibration."
 _COVERAGE = (
@@ -34,7 +38,7 @@ _COVERAGE = (
 
 
 class Report:
-    """An Output. With saves_drafts, a power cut leaves the page of at most ten minutes before."""
+    """An Output. With saves_drafts, the page is saved again after each second."""
 
     wants_waveforms = True
 
@@ -42,17 +46,22 @@ class Report:
         self, path: Path, source: str = "", overwrite: bool = False, saves_drafts: bool = False
     ) -> None:
         self._path, self._source, self._overwrite = path, source, overwrite
-        self._next_draft_s = _DRAFT_EVERY_S if saves_drafts else float("inf")
+        self._draft_at_s = 0.0 if saves_drafts and not is_stream(path) else math.inf
+        self._drafted_s, self._has_failed = 0.0, False
         self._digest = Digest()
 
     def add(self, record: Record) -> None:
         self._digest.add(record)
-        if self._digest.duration_s > self._next_draft_s:
-            self._next_draft_s = self._digest.duration_s + _DRAFT_EVERY_S - 1
+        if self._digest.duration_s > self._drafted_s and time.monotonic() >= self._draft_at_s:
+            self._drafted_s, started_s = self._digest.duration_s, time.monotonic()
             try:
                 self._save(_DRAFT)
+                self._has_failed = False
             except OSError as error:
-                log.warning("the report could not be saved, and will be tried again: %s", error)
+                if not self._has_failed:
+                    log.warning("the report could not be saved, and will be tried again: %s", error)
+                self._has_failed = True
+            self._draft_at_s = started_s + (time.monotonic() - started_s) / _DRAFT_SHARE
 
     def close(self, ending: str = "") -> None:
         """ending tells why the run was cut short. If that left no reading, nothing is saved."""
@@ -61,7 +70,8 @@ class Report:
 
     def _save(self, ending: str) -> None:
         contents = alert(ending), *_contents(self._digest), settings_section(self._digest.run)
-        save_page(self._path, self._overwrite, "Breathing and heart rate", self._source, *contents)
+        self._path = free_name(self._path, self._overwrite)
+        save_page(self._path, True, "Breathing and heart rate", self._source, *contents)
         self._overwrite = True
 
 

@@ -13,8 +13,9 @@ from ...core.errors import InputError, require
 from ...core.records import FORMAT_VERSION, Record
 from ...evaluation.repeated_measures import FIGURES
 from ...evaluation.study import HRV_MEASURES, UNITS, Outcome
+from ...recordings import claims
 from ..files.csv_tables import csv_line
-from ..new_file import check_new_file, new_file
+from ..new_file import new_file
 from ..screens.study_table import TITLES
 from .picture import figure_type
 
@@ -204,15 +205,14 @@ _OF_EVALUATION = (
 Table = Iterator[Iterable[object]]
 
 
-def check_study_folder(folder: Path, overwrite: bool, inputs: Sequence[str]) -> None:
+def check_study_folder(folder: Path, overwrite: bool, inputs: Iterable[Path]) -> None:
     figure_type()
     if folder.is_dir():
-        for name in _NAMES:
-            check_new_file(folder / name, overwrite, inputs)
+        claims.claim([folder / name for name in _NAMES], overwrite, inputs)
     elif folder.exists() or folder.is_symlink():
         raise InputError(f"{folder} is a file; name a folder for --output")
     else:
-        check_new_file(folder, overwrite)
+        claims.check([folder], overwrite)
 
 
 def save_study(

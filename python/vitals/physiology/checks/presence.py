@@ -140,10 +140,11 @@ def _is_motor(echo: Echo, breaths: Breaths) -> bool:
 
 
 def _are_alike(echo: Echo, breaths: Breaths) -> bool:
-    """The less the networks see a person, the more it takes."""
+    """Where a heartbeat could show, it takes more the less the networks see a person."""
     if echo.residual_db >= ONE_TRACK_DB or (likeness := breath_likeness(breaths)) <= LIMITS.alike:
         return False
-    doubt = -mean(opinion.person for opinion in echo.opinions) if echo.is_radar else 0.0
+    is_wide = echo.is_radar and len(echo.opinions) > 1
+    doubt = -mean(opinion.person for opinion in echo.opinions) if is_wide else 0.0
     return likeness > LIMITS.alike + LIMITS.per_doubt * doubt
 
 
