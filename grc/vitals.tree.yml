@@ -4,6 +4,7 @@
   - vitals_radio_source
   - vitals_stepped_radio_source
   - vitals_sound_card_source
+  - vitals_feed_source
   - vitals_camera_source
   - vitals_recording_source
   - vitals_sweep_source

@@ -25,6 +25,7 @@ collect_ignore = ["acceptance"]
 SLOW = (
     "tests/batch/test_batch_on_dask.py",
     "tests/emulators/",
+    "tests/feeds/test_feeds.py",
     "tests/files/test_nothing_lost.py",
     "tests/live_sfcw/",
     "tests/radio_flowgraphs/",

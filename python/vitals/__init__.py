@@ -12,7 +12,7 @@ from .core.version import __version__
 _HOMES = {
     "._native": "arctan_demod clutter_canceller ddc ddc_real kernel sfcw_stepper "
     "subspace_estimator",
-    ".api": "analyze analyze_array analyze_colours analyze_gait analyze_sweeps",
+    ".api": "Analyzer analyze analyze_array analyze_colours analyze_gait analyze_sweeps",
     ".blocks.messages": "record_from_pmt",
     ".blocks.processing.arrays": "beamformer blind_separator direction_finder person_counter",
     ".blocks.processing.corrections": "blind_iq_corrector iq_corrector phase_reference",
@@ -29,6 +29,7 @@ _HOMES = {
     ".blocks.sinks.records": "csv_sink edf_sink lsl_sink mqtt_sink record_sink report_sink",
     ".blocks.sinks.sigmf": "recording_sink sweep_sink",
     ".blocks.sources.camera": "camera_source",
+    ".blocks.sources.feed": "feed_source",
     ".blocks.sources.files": "recording_source sweep_source",
     ".blocks.sources.radio": "radio_source stepped_radio_source",
     ".blocks.sources.simulated": "simulated_array_source simulated_setup_source simulated_source "

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .camera.colour_traces import rois_of
 from .camera.footage import camera_signal, resampled
-from .chain import build, run
+from .chain import Chain, build, push, run
 from .core.arrays import Samples
 from .core.choices import FALSE_ALARM, GAIT_METHODS, check_antennas
 from .core.errors import InputError
@@ -46,6 +46,58 @@ def analyze(
     pattern = None if loopback is None else _as_channel(loopback, "loopback")
     options = Options(method, waveforms, centre_method, loopback=pattern)
     return _cw_records(channels, reference, samp_rate, carrier_hz, if_freq, setup, options)
+
+
+class Analyzer:
+    """Takes a signal as it comes, and gives the same records as analyze() would of the whole.
+
+    With freqs_hz or ranges_m, the signal is frames as for analyze_sweeps(), and samp_rate counts
+    them. Otherwise it is [n], or [n, antennas] as for analyze_array(). The first chunk settles the
+    shape, and whether the samples are real. The tone must be at if_freq.
+    """
+
+    def __init__(
+        self,
+        samp_rate: float,
+        carrier_hz: float | None = None,
+        if_freq: float = 0.0,
+        *,
+        method: str = "beats",
+        waveforms: bool = False,
+        setup: str | None = None,
+        spacing_m: float | None = None,
+        freqs_hz: ArrayLike | None = None,
+        ranges_m: ArrayLike | None = None,
+        correction: ArrayLike | None = None,
+    ) -> None:
+        self._options = Options(method, waveforms, correction=correction, spacing_m=spacing_m)
+        self._tuning, self._setup = (samp_rate, carrier_hz, if_freq), setup
+        self._axes = None if freqs_hz is None and ranges_m is None else (freqs_hz, ranges_m)
+        if self._axes and (if_freq or setup):
+            raise InputError("if_freq and setup are for CW; leave them out")
+        self._chain: Chain | None = None
+        self._like: tuple[object, ...] = ()
+
+    def push(self, chunk: ArrayLike) -> list[Record]:
+        """Return the records that this chunk completes. NaN marks a lost sample."""
+        if not np.size(chunk):
+            return []
+        samp_rate, carrier_hz, if_freq = self._tuning
+        if self._axes:
+            signal, samples = _sweeps(chunk, samp_rate, *self._axes, carrier_hz)
+        else:
+            samples = np.atleast_1d(chunk)
+            if samples.ndim > 2 or samples.dtype.kind not in "iufc":
+                raise InputError("a chunk must be numbers, as [n] or [n, antennas]")
+            samples = samples.reshape(len(samples), -1)
+            facts = samples.shape[1], carrier_hz or 0.0, if_freq, not np.iscomplexobj(samples)
+            signal = Signal("cw", samp_rate, *facts, setup=self._setup, name="samples")
+        like = samples.shape[1:], np.iscomplexobj(samples)
+        if self._chain is None:
+            self._chain, self._like = build(signal, self._options), like
+        if like != self._like:
+            raise InputError("a chunk must be like the first: as wide, and both real or complex")
+        return list(push(self._chain, [samples]))
 
 
 def analyze_array(
@@ -198,6 +250,17 @@ def _sweep_records(
     carrier_hz: float | None,
     options: Options,
 ) -> list[Record]:
+    signal, array = _sweeps(frames, frame_rate_hz, freqs_hz, ranges_m, carrier_hz)
+    return list(run(build(signal, options), [array]))
+
+
+def _sweeps(
+    frames: ArrayLike,
+    frame_rate_hz: float,
+    freqs_hz: ArrayLike | None,
+    ranges_m: ArrayLike | None,
+    carrier_hz: float | None,
+) -> tuple[Signal, Samples]:
     array = np.asarray(frames)
     if array.ndim not in (2, 3) or array.dtype.kind != "c" or not array.size:
         raise InputError(
@@ -213,7 +276,7 @@ def _sweep_records(
         raise InputError("give either freqs_hz, for sweeps, or ranges_m, for profiles")
     if form.n_steps != array.shape[-1]:
         raise InputError(f"a frame has {array.shape[-1]} values, and its axis {form.n_steps}")
-    return list(run(build(Signal.of_sweeps(form), options), [array]))
+    return Signal.of_sweeps(form), array
 
 
 def _as_channels(samples: ArrayLike) -> Samples:

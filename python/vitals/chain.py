@@ -88,12 +88,17 @@ def build(signal: Signal, options: Options) -> Chain:
 def run(chain: Chain, pieces: Iterable[Samples | Tag]) -> Iterator[Record]:
     """If the pieces fail, what they did give is reported first."""
     try:
-        for piece in _chunks(chain.signal, pieces):
-            yield from chain.process(piece)
+        yield from push(chain, pieces)
     except (InputError, OSError):
         yield from chain.stage.finish()
         raise
     yield from chain.stage.finish()
+
+
+def push(chain: Chain, pieces: Iterable[Samples | Tag]) -> Iterator[Record]:
+    """More may follow."""
+    for piece in _chunks(chain.signal, pieces):
+        yield from chain.process(piece)
 
 
 def build_live(signal: Signal, options: Options) -> tuple[FrontEnd, Chain]:
@@ -103,7 +108,8 @@ def build_live(signal: Signal, options: Options) -> tuple[FrontEnd, Chain]:
         if signal.setup:  # It comes behind the ddc, and would not see the IF.
             check_no_if(signal.if_freq)
         _correct_iq(front, options)
-        _add_ddc(front, cw.channel_rate(signal.rate_hz, signal.if_freq))
+        is_real_if = signal.is_real and bool(signal.if_freq)
+        _add_ddc(front, cw.channel_rate(signal.rate_hz, signal.if_freq, is_real_if))
         options = replace(options, iq_calibration=None)
     return front, build(front.output, options)
 

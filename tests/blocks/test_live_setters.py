@@ -67,6 +67,11 @@ def card(folder, monkeypatch):
     return [vitals.cw_radar(8000), (vitals.sound_card_source("radar", 8000), 0)]
 
 
+def feed(folder, _):
+    noise(9999).tofile(folder / "samples")
+    return [vitals.cw_radar(250), (vitals.feed_source(f"file:{folder}/samples", 250), 0)]
+
+
 RADARS = {
     "array_radar": lambda: [vitals.array_radar(100, 2), hiss(), hiss()],
     "array_vital_signs": lambda: [vitals.array_vital_signs(100, 2), hiss(2)],
@@ -78,6 +83,7 @@ RADARS = {
 }
 SOURCES = {
     "camera_source": camera,
+    "feed_source": feed,
     "radio_source": radio,
     "sound_card_source": card,
     "stepped_radio_source": lambda *_: stepped(),

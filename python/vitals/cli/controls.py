@@ -18,7 +18,7 @@ def stop_on_signals(stop: Callable[[], None]) -> None:
         signal.signal(number, signal.SIG_IGN)
 
 
-def listen_for_markers(mark: Callable[[str], None]) -> None:
+def listen_for_markers(mark: Callable[[str], None], reads_stdin: bool = True) -> None:
     """Each line of standard input is a label. An empty line, or SIGUSR1, gets a number."""
     numbers = count(1)
 
@@ -35,5 +35,5 @@ def listen_for_markers(mark: Callable[[str], None]) -> None:
                     mark_as(line.decode(errors="replace").strip())
 
     signal.signal(signal.SIGUSR1, lambda *_: mark_as(""))
-    if sys.__stdin__ is not None:  # Or descriptor 0 is some other file by now.
+    if reads_stdin and sys.__stdin__ is not None:  # Or descriptor 0 is some other file by now.
         threading.Thread(target=read, daemon=True).start()

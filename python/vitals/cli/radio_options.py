@@ -1,9 +1,9 @@
-"""The options that describe a radio, its sweep, or a sound card in its place."""
+"""The options that describe a radio, its sweep, or a sound card or a feed in its place."""
 
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from ..core.choices import PLAIN, RX2_ROLES
+from ..core.choices import FEEDS, PLAIN, RX2_ROLES
 from ..core.errors import InputError
 from ..frontends.setups.registry import MODULE_SETUPS, takes_real
 from .options import hertz
@@ -25,10 +25,12 @@ _ONLY_FOR = {
     "sfcw": tuple(_FIELDS),
 }
 
+OUTSIDE_FORMS = "audio:DEVICE, stdin, file:PATH, zmq:ADDRESS, serial:PORT"
+
 _SAMP_RATE = 48_000.0
 _CHOICES = f"ac:corner=HZ for I and Q, single:corner=HZ for one channel, or {PLAIN} if DC-coupled"
-# Each option of a radio that a sound card lacks, and its value when it is not given.
-_NOT_FOR_AUDIO: dict[str, Any] = {
+# Each option of a radio that a sound card or a feed lacks, and its value when it is not given.
+_ONLY_FOR_RADIOS: dict[str, Any] = {
     **dict.fromkeys(("tx_gain", "rx_gain", "rx_port", "tx_port")),
     **{"cancel_leakage": False, "outside_tone": False, "rx2": "off", "waveform": "cw"},
 }
@@ -39,7 +41,12 @@ def add_radio_options(parser: argparse.ArgumentParser, more_radios: str = "") ->
     radios = f"sim[:heart=BPM,breath=BPM,speed=X], {more_radios}ad936x:URI or soapy:ARGS"
     add("--radio", metavar="R", help=radios)
     add("--carrier", type=hertz, metavar="HZ", help="radio frequency (default: 2.45G)")
-    add("--rate", type=hertz, metavar="HZ", help="samples a second (default: 1M; sim: 100k)")
+    add(
+        "--rate",
+        type=hertz,
+        metavar="HZ",
+        help="samples a second (default: 1M; sim: 100k; audio: 48k)",
+    )
     add(
         "--if",
         dest="if_freq",
@@ -105,32 +112,50 @@ def plan_from(args: argparse.Namespace) -> "Plan | None":
     return Plan(**{field: getattr(args, name) for name, field in _FIELDS.items() if name in given})
 
 
-def add_audio_options(parser: argparse.ArgumentParser) -> None:
-    title = "with --radio audio:DEVICE, where --rate is 48k and --carrier is the module's"
+def add_outside_options(parser: argparse.ArgumentParser) -> None:
+    title = f"with --radio {OUTSIDE_FORMS}, where --rate and --carrier describe the samples"
     add = parser.add_argument_group(title).add_argument
     add("--setup", metavar="NAME[:KEY=VALUE,...]", help=_CHOICES)
+    add("--sample-type", metavar="TYPE", help="of a feed (default: cf32_le; for serial, text)")
 
 
 def is_audio(args: argparse.Namespace) -> bool:
     return args.radio.strip().partition(":")[0] == "audio"
 
 
-def check_audio(args: argparse.Namespace) -> None:
-    if not is_audio(args):
+def is_feed(args: argparse.Namespace) -> bool:
+    return args.radio.strip().partition(":")[0] in FEEDS
+
+
+def check_outside(args: argparse.Namespace) -> None:
+    """Of samples that come from no radio of ours."""
+    if args.sample_type and not is_feed(args):
+        raise InputError("--sample-type is for stdin, file, zmq and serial; leave it out")
+    if not (is_audio(args) or is_feed(args)):
         if args.setup:
-            raise InputError("--setup is for --radio audio:DEVICE; with a radio, use the blocks")
+            raise InputError(
+                f"--setup is for --radio {OUTSIDE_FORMS}; with a radio, use the blocks"
+            )
         return
-    for name, unset in _NOT_FOR_AUDIO.items():
+    source = "a sound card" if is_audio(args) else "a feed"
+    for name, unset in _ONLY_FOR_RADIOS.items():
         if getattr(args, name) != unset:
-            raise InputError(f"--{name.replace('_', '-')} is not for a sound card; leave it out")
+            raise InputError(f"--{name.replace('_', '-')} is not for {source}; leave it out")
     if args.setup and args.setup.partition(":")[0] not in (*MODULE_SETUPS, PLAIN):
-        raise InputError(f"a sound card takes --setup {_CHOICES}")
+        raise InputError(f"{source} takes --setup {_CHOICES}")
+    if is_feed(args) and args.rate is None:
+        raise InputError("a feed does not state its sample rate; give --rate HZ")
 
 
-def audio_signal(args: argparse.Namespace) -> "Signal":
+def outside_signal(args: argparse.Namespace) -> "Signal":
+    from ..blocks.sources.feed import sample_type_of
     from ..core.signal import Signal
 
     setup = None if args.setup == PLAIN else args.setup
-    tuning = args.carrier or 0.0, args.if_freq or 0.0, bool(setup and takes_real(setup))
+    is_real, name = bool(setup and takes_real(setup)), "the sound card"
+    if is_feed(args):
+        kind, name = sample_type_of(args.radio, args.sample_type), args.radio
+        is_real = kind.is_real if kind else is_real
     rate_hz = _SAMP_RATE if args.rate is None else args.rate
-    return Signal("cw", rate_hz, 1, *tuning, setup=setup, name="the sound card")
+    tuning = args.carrier or 0.0, args.if_freq or 0.0, is_real
+    return Signal("cw", rate_hz, 1, *tuning, setup=setup, name=name)

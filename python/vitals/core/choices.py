@@ -10,6 +10,7 @@ SEPARATIONS = ("joint", "acma", "racma", "ica")
 GAIT_METHODS = ("combined", "block", "st-ssm")
 PULSE_METHODS = ("auto", "green", "pos", "chrom")
 WINDOWS = ("hann", "hamming", "blackman", "rectangular")
+FEEDS = "stdin", "file", "zmq", "serial"  # Live samples that come from no radio of ours.
 PLAIN = "plain"  # No set-up, whatever the recording says.
 FALSE_ALARM = 1e-3
 MAX_STEPS, MAX_CHANNELS, MAX_ANTENNAS = 4096, 64, 16

@@ -60,6 +60,7 @@ class Cause(Enum):
     )
     JUMP = _fault("the signal jumped", "Turn automatic gain off, and fix the cables in place.")
     DISCONNECTED = _fault("the radio does not answer", "Check its cable and power.")
+    QUIET_FEED = _fault("no samples are coming", "Check the program or the device that sends them.")
     OVERFLOW = _fault("the radio lost samples", "Lower `--rate`, or use a faster link.")
     RADIO_CLIPPING = _fault(
         "the receiver is clipping; lower its gain or the transmitter's",

@@ -43,6 +43,7 @@ PACKAGES = {
     "evaluate": tuple(Package(name, name) for name in ("pyxdf", "sleepecg", "wfdb")),
     "EDF": (Package("edfio", "edfio"),),
     "MQTT": (Package("paho", "paho-mqtt"),),
+    "serial ports": (Package("serial", "pyserial", debian="python3-serial"),),
     "LSL": (Package("pylsl", "pylsl"),),
     "Touchstone": (Package("skrf", "scikit-rf"),),
 }

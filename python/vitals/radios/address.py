@@ -1,5 +1,6 @@
 """From the name of a radio to its driver."""
 
+from ..core.choices import FEEDS
 from ..core.errors import InputError
 from .radio import Radio
 
@@ -23,4 +24,9 @@ def open_radio(address: str) -> Radio:
         return SoapyRadio(rest.strip())
     if kind == "audio":
         raise InputError("a sound card is no radio; use 'monitor', or the block sound_card_source")
-    raise InputError(f"name a radio as {FORMS}; got '{address}'")
+    if kind in FEEDS:
+        raise InputError("a feed is no radio; use 'monitor', or the block feed_source")
+    raise InputError(
+        f"name a radio as {FORMS}; got '{address}'. 'monitor' also takes audio:DEVICE, stdin, "
+        "file:PATH, zmq:ADDRESS and serial:PORT"
+    )

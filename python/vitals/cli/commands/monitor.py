@@ -13,12 +13,14 @@ from ..console import reserve_stdout
 from ..controls import interrupt, listen_for_markers, stop_on_signals
 from ..destinations import Job, add_destinations, claim_destinations, delivery
 from ..radio_options import (
-    add_audio_options,
+    OUTSIDE_FORMS,
+    add_outside_options,
     add_plan_options,
     add_radio_options,
-    audio_signal,
-    check_audio,
+    check_outside,
     is_audio,
+    is_feed,
+    outside_signal,
     plan_from,
     setup_from,
 )
@@ -31,8 +33,8 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "For a marker, type its label and press Enter, or send SIGUSR1."
-    add_radio_options(parser, "audio:DEVICE, ")
-    add_audio_options(parser)
+    add_radio_options(parser, f"{OUTSIDE_FORMS}, ")
+    add_outside_options(parser)
     add_plan_options(parser)
     options.add_array_options(parser.add_argument_group("with --rx2 antenna"))
     add = parser.add_argument_group("recording").add_argument
@@ -67,7 +69,7 @@ def run(args: argparse.Namespace) -> None:
     stamp_names(args)
     _check(args)
     plan = plan_from(args)
-    setup = None if is_audio(args) else setup_from(args, plan)
+    setup = None if is_audio(args) or is_feed(args) else setup_from(args, plan)
     from ...recordings.sigmf_writer import sigmf_paths
 
     claim_destinations(args, sigmf_paths(Path(args.record)) if args.record else ())
@@ -81,10 +83,10 @@ def run(args: argparse.Namespace) -> None:
         record_to = RecordTo(Path(args.record), args.record_raw, args.force, args.spacing or 0.0)
     chosen = options.chain_options(args)
     # Bad options fail before the radio is touched.
-    build_live(setup.nominal_signal if setup else audio_signal(args), chosen)
+    build_live(setup.nominal_signal if setup else outside_signal(args), chosen)
     source = _open(args, setup)
     stop_on_signals(source._finish)
-    listen_for_markers(source.mark)
+    listen_for_markers(source.mark, reads_stdin=args.radio.strip() != "stdin")
 
     def deliver(record: Record) -> None:
         if record["type"] == "run" and setup:
@@ -98,21 +100,25 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _open(args: argparse.Namespace, setup: "Setup | None") -> "LiveSource":
+    from ...blocks.sources.feed import FeedSource, sample_type_of
     from ...blocks.sources.radio import RadioSource, SteppedRadioSource
     from ...blocks.sources.sound_card import SoundCardSource
 
     measurement = args.duration or 0, dict(args.meta or [])
+    if is_feed(args):
+        kind = sample_type_of(args.radio, args.sample_type)
+        return FeedSource(args.radio, outside_signal(args), kind, *measurement)
     if setup is None:
-        return SoundCardSource(args.radio.partition(":")[2], audio_signal(args), *measurement)
+        return SoundCardSource(args.radio.partition(":")[2], outside_signal(args), *measurement)
     return (SteppedRadioSource if setup.plan else RadioSource)(setup, *measurement)
 
 
 def _check(args: argparse.Namespace) -> None:
     if not args.radio:
         raise InputError(
-            "name a radio: --radio sim, ad936x:ip:HOST, soapy:driver=NAME or audio:DEVICE"
+            f"name a radio: --radio sim, ad936x:ip:HOST, soapy:driver=NAME, {OUTSIDE_FORMS}"
         )
-    check_audio(args)
+    check_outside(args)
     if args.record_raw and not args.record:
         raise InputError("--record-raw needs a file; add --record FILE.sigmf-meta")
     if args.duration is not None and not 0 < args.duration <= 1e9:

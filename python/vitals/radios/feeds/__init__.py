@@ -1,0 +1,1 @@
+"""Live samples from other programs and from microcontrollers."""
