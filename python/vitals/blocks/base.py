@@ -12,6 +12,7 @@ from ..core.arrays import Samples
 from ..core.errors import InputError, log
 from ..core.signal import Signal
 from ..core.tags import GAP, HEADROOM, IF_FREQ, MARKER, SETTINGS, TIME, VIDEO, Tag, interleaved
+from .buffers import fit_buffers
 from .messages import tag_value
 
 WORK_DONE = -1
@@ -30,6 +31,7 @@ class Block(gr.basic_block):
 
     def __init__(self, in_sig: Any = (), out_sig: Any = ()) -> None:
         super().__init__(type(self).__name__, in_sig, out_sig)
+        fit_buffers(self)
         self.error: Exception | None = None
         self._logs_errors = True
 

@@ -17,6 +17,7 @@ from ..core.stage import Step
 from ..frontends.calibration.iq import IqCorrection
 from ..frontends.cw import Downconverter
 from .base import Block, item_of
+from .buffers import fit_buffers
 from .messages import RECORDS_PORT, to_pmt
 from .processing.corrections import iq_corrector
 from .stream_clock import StreamClock
@@ -145,6 +146,7 @@ def first_error(some_blocks: Iterable[Any]) -> Exception | None:
 def in_series(graph: Any, ports: Sequence[Any], series: Sequence[Any]) -> list[Any]:
     """Feed the ports to the first block, and each block to the next. Return what comes out."""
     for block in series:
+        fit_buffers(block)
         for index, port in enumerate(ports):
             graph.connect(port, (block, index))
         ports = [block]

@@ -5,6 +5,7 @@ from collections import deque
 import numpy as np
 
 from ..core.arrays import Complex
+from ..core.errors import log
 from ..core.signal import SweepFormat
 from ..dsp.products import mix
 from ..dsp.windows import changes_of
@@ -17,6 +18,7 @@ from .trace import TRACE_S, Trace
 from .track import Track, combined, combining_weights
 
 _MOST_TRACKS = 8
+_FULL_S = 10  # For how long a mover is left out before that is said.
 _FORGET_S = 5
 _GHOST_S = 8  # Two people can breathe alike for a while.
 _SHIFT_M, _SHIFTING_S = 0.8, 15  # How far, and how long after moving, someone is looked for.
@@ -50,6 +52,7 @@ class RangeLocator:
         self._finder = MovingTargetIndicator(self._bins, form.frame_rate_hz)
         self._past: deque[Epoch] = deque(maxlen=TRACE_S)
         self._tracks: list[RangeTrack] = []
+        self._full_s = 0
 
     def update(self, epoch: Epoch) -> Targets:
         """The tracks come nearest first."""
@@ -94,10 +97,20 @@ class RangeLocator:
                 if not mover.is_ghost:
                     track.range_m, track.power = mover.range_m, mover.power
         self._tracks = [track for track in self._tracks if _lives(track, t)]
+        is_full = False
         for mover in sorted(free, key=lambda mover: -mover.power):
             is_new = all(abs(track.range_m - mover.range_m) >= near_m for track in self._tracks)
-            if is_new and not mover.is_ghost and len(self._tracks) < _MOST_TRACKS:
-                self._tracks.append(RangeTrack(mover, self._form, self._centre_method, t))
+            if is_new and not mover.is_ghost:
+                is_full = len(self._tracks) >= _MOST_TRACKS
+                if not is_full:
+                    self._tracks.append(RangeTrack(mover, self._form, self._centre_method, t))
+        self._full_s += is_full
+        if is_full and self._full_s == _FULL_S:
+            log.warning(
+                "more than %d people or things move, and only that many are followed; the others "
+                "get no reading",
+                _MOST_TRACKS,
+            )
         self._tracks.sort(key=lambda track: track.range_m)
 
     def _weigh(self, movers: list[MovingTarget], t: int) -> None:

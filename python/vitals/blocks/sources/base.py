@@ -15,6 +15,7 @@ from ...core.signal import Signal
 from ...core.tags import HEADROOM, IF_FREQ, MARKER, SETTINGS, Tag
 from ...radios.levels import peak_dbfs
 from ..base import item_of
+from ..buffers import fit_buffers
 from ..messages import tag_value
 from ..queued import QueuedBlock
 
@@ -49,6 +50,7 @@ class ChunkSource(QueuedBlock):
         n_items = max(4, int(min(max(0.5 * signal.rate_hz * vlen, 16384), 2**22)) // vlen)
         for port in range(signal.n_streams):
             self.set_min_output_buffer(port, n_items)
+        fit_buffers(self)
         # After an empty chunk the scheduler would otherwise sleep for 250 ms.
         self.set_blkd_input_timer_value(_IDLE_MS)
 
