@@ -7,6 +7,7 @@ imported on first use, so that the command line starts quickly.
 from importlib import import_module
 from typing import Any
 
+from .core.text.terminal import clean_tracebacks
 from .core.version import __version__
 
 _HOMES = {
@@ -50,6 +51,8 @@ __all__ += _HOME_OF
 def __getattr__(name: str) -> Any:
     if name not in _HOME_OF:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if _HOME_OF[name].startswith(".blocks"):  # A flowgraph has no main() of ours.
+        clean_tracebacks()
     return getattr(import_module(_HOME_OF[name], __name__), name)
 
 

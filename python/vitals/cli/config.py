@@ -40,7 +40,7 @@ def with_config(
         switched_off = [key for key, value in table.items() if value is False]
         parser.parse_args([word for key in switched_off for word in _words(key, True)])
         args = parser.parse_args([word for item in table.items() for word in _words(*item)])
-    return parser.parse_args(words, args)
+    return parser.parse_args(words, argparse.Namespace(**vars(args)))
 
 
 def _text(path: Path) -> str:

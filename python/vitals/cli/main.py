@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from ..core.errors import InputError
 from ..core.packages import import_advice
+from ..core.text.terminal import log_to_stderr, message
 from ..core.version import __version__
 from .commands import (
     analyze,
@@ -66,7 +67,7 @@ def main(words: Sequence[str] | None = None) -> int:
         return 2
     args = parser.parse_args(words, argparse.Namespace(words=words[1:]))
 
-    logging.basicConfig(format="gr-vitals: warning: %(message)s")
+    log_to_stderr()
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # Filling a cache is fine.
     # The matrices are small, and more threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -81,7 +82,7 @@ def main(words: Sequence[str] | None = None) -> int:
         if os.environ.get("GR_VITALS_TRACEBACK"):
             raise
         _drop_unwritable_output()
-        print(f"gr-vitals: error: {_describe(error)}", file=sys.stderr)
+        print(f"gr-vitals: error: {message(_describe(error))}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     return 0
 

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import sys
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from ..core.choices import CENTRE_METHODS, FALSE_ALARM, METHODS, PLAIN, SEPARATIONS
 from ..core.errors import InputError
+from ..core.text import terminal
 from ..core.units import parse_hz
 from ..frontends.setups.registry import SETUPS
 
@@ -27,8 +29,44 @@ class Parser(argparse.ArgumentParser):
         super().__init__(allow_abbrev=False, **settings)
         self._negative_number_matcher = re.compile(r"-\.?\d")  # So that --if -100k parses.
 
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """What follows a mistaken option may be a password, so only the option is named.
+
+        It is looked for first, or argparse would take its value for a file or a command.
+        """
+        words = list(sys.argv[1:] if args is None else args)
+        for word in words:
+            if word == "--" or (self._subparsers and not word.startswith("-")):
+                break
+            if (flag := _flag_in(word)) and flag not in self._option_string_actions:
+                self.error(f"unknown option {flag}")
+        parsed, extra = super().parse_known_args(words, namespace)
+        if extra:
+            self.error(f"{len(extra)} argument{'s' * (len(extra) > 1)} too many, or out of place")
+        return parsed, extra
+
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: error: {message}; see '{self.prog} --help'\n")
+        self.exit(2, f"{self.prog}: error: {terminal.message(message)}; see '{self.prog} --help'\n")
+
+
+def _flag_in(word: str) -> str | None:
+    """Without a value that is joined to it. A negative number is no flag."""
+    found = re.match(r"--[\w.-]*|-[A-Za-z]", word)
+    return found[0] if found else None
+
+
+class Notes(argparse.Action):
+    """Collects pairs of key and value. They may override those that the namespace came with."""
+
+    _namespace: object = None
+
+    def __call__(self, parser: Any, namespace: Any, pair: Any, option: str | None = None) -> None:
+        if namespace is not self._namespace:
+            self._namespace, self._keys = namespace, set[str]()
+        if pair[0] in self._keys:
+            raise argparse.ArgumentError(self, f"'{pair[0]}' is given twice; give each key once")
+        self._keys.add(pair[0])
+        setattr(namespace, self.dest, [*(getattr(namespace, self.dest) or []), pair])
 
 
 def hertz(text: str) -> float:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.choices import PLAIN, RX2_ROLES
 from ..core.errors import InputError
+from ..core.text.terminal import escaped
 from ..frontends.setups.registry import MODULE_SETUPS, takes_real
 from .options import hertz
 
@@ -59,6 +60,7 @@ def add_radio_options(parser: argparse.ArgumentParser, more_radios: str = "") ->
 def setup_from(args: argparse.Namespace, plan: "Plan | None" = None) -> "Setup":
     from ..radios.setup import Setup
 
+    _check_name(args.radio)
     usual_hz = plan.middle_hz if plan else Setup.carrier_hz
     return Setup(
         args.radio,
@@ -116,6 +118,7 @@ def is_audio(args: argparse.Namespace) -> bool:
 
 
 def check_audio(args: argparse.Namespace) -> None:
+    _check_name(args.radio)
     if not is_audio(args):
         if args.setup:
             raise InputError("--setup is for --radio audio:DEVICE; with a radio, use the blocks")
@@ -134,3 +137,9 @@ def audio_signal(args: argparse.Namespace) -> "Signal":
     tuning = args.carrier or 0.0, args.if_freq or 0.0, bool(setup and takes_real(setup))
     rate_hz = _SAMP_RATE if args.rate is None else args.rate
     return Signal("cw", rate_hz, 1, *tuning, setup=setup, name="the sound card")
+
+
+def _check_name(radio: str) -> None:
+    """A driver's library may print it, out of our reach."""
+    if escaped(radio) != radio:
+        raise InputError("--radio holds a control character; type it again")

@@ -8,8 +8,10 @@ from pathlib import Path
 from types import ModuleType
 
 from .packages import how_to_install
+from .text.terminal import clean_entry
 
 log = logging.getLogger("gnuradio.vitals")
+log.addFilter(clean_entry)
 
 
 class InputError(ValueError):

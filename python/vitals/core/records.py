@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any, Literal
 
 from .imbalance import Imbalance
+from .text.passwords import settings_without_passwords, without_passwords
 from .version import __version__
 
 Record = dict[str, Any]
@@ -19,7 +20,7 @@ def run_record(settings: dict[str, Any], start_utc: str | None) -> Record:
         "type": "run",
         "version": __version__,
         "format": FORMAT_VERSION,
-        "settings": settings,
+        "settings": settings_without_passwords(settings),
         "start_utc": start_utc,
     }
 
@@ -135,6 +136,7 @@ def imbalance_record(
 
 
 def check_record(name: str, status: str, detail: str, advice: str | None = None) -> Record:
+    detail, advice = without_passwords(detail), advice and without_passwords(advice)
     return {"type": "check", "name": name, "status": status, "detail": detail, "advice": advice}
 
 

@@ -13,6 +13,7 @@ from ..core.arrays import Samples
 from ..core.errors import InputError, check_range
 from ..core.signal import Signal, SweepFormat
 from ..core.tags import GAP, MARKER, SETTINGS, Tag
+from ..core.text.passwords import settings_without_passwords
 from ..core.version import __version__
 from .readers.sigmf_meta import EXTENSION_VERSION
 
@@ -85,7 +86,7 @@ class SigmfFiles:
             self._gap = annotation | {"vitals:gap": str(tag.value)}
             self._annotations.append(self._gap)
         elif tag.key == SETTINGS and isinstance(tag.value, dict):
-            self._global.setdefault("vitals:settings", tag.value)
+            self._global.setdefault("vitals:settings", settings_without_passwords(tag.value))
         else:
             return
         self._is_stale = True
@@ -115,8 +116,8 @@ class SigmfFiles:
         if self._file:
             file, self._file = self._file, None
             file.close()
-            if self._is_stale or self._gap:
-                self._write_meta()
+            self._global["vitals:sample_count"] = self._count  # So that a cut shows.
+            self._write_meta()
 
     def _write_meta(self) -> None:
         capture = self._capture | ({"core:datetime": self.start_utc} if self.start_utc else {})

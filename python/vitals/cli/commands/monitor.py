@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ...core.errors import InputError
 from ...core.records import Record
+from ...core.text.terminal import message
 from .. import options
 from ..config import with_config
 from ..console import reserve_stdout
@@ -44,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--record-raw", action="store_true", help="record at the radio's rate, not at 500 S/s")
     add(
         "--meta",
-        action="append",
+        action=options.Notes,
         type=_pair,
         metavar="KEY=VALUE",
         help="a note to keep with the run; may be repeated",
@@ -88,7 +89,7 @@ def run(args: argparse.Namespace) -> None:
 
     def deliver(record: Record) -> None:
         if record["type"] == "run" and setup:
-            print(_summary(record["settings"]["radio"]), file=sys.stderr)
+            print(message(_summary(record["settings"]["radio"])), file=sys.stderr)
         show(record)
 
     with delivery(args, Job("monitor", (args.radio,), True, source._finish)) as show:

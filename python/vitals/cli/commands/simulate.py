@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError, check_range
+from ...core.text.terminal import message
 from ...frontends.setups.registry import scene_choice, text_for
 from ...simulation.gait_scene import GaitScene, Walker, steps_from, usual_cw_rate
 from ...simulation.scenes import (
@@ -284,7 +285,7 @@ def run(args: argparse.Namespace) -> None:
         for chunk in chunks:
             writer.write(chunk)
             show((done := done + len(chunk)) / (facts["duration"] * rate))
-    print(f"Wrote {meta}, {data.name} and {truth.name}.", file=sys.stderr)
+    print(message(f"Wrote {meta}, {data.name} and {truth.name}."), file=sys.stderr)
 
 
 def _scene(args: argparse.Namespace) -> Scene | SweepScene | GaitScene:

@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 from xml.etree.ElementTree import Element, tostring
 
 from ...core.records import Record
+from ...core.text.passwords import without_passwords
 from ...core.version import __version__
 from ..new_file import new_file
 
@@ -78,7 +79,7 @@ def picture(draw: Callable[[BinaryIO], None], description: str) -> Element:
 
 def save_page(path: Path, overwrite: bool, title: str, source: str, *contents: Content) -> None:
     """source names what was measured."""
-    source = plain(source)
+    source = plain(without_passwords(source))
     head = tag(
         "head",
         tag("meta", charset="utf-8"),

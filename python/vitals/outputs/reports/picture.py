@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from ...core.errors import InputError, require
+from ...core.text.terminal import escaped
 
 _SUFFIXES = ".png", ".svg", ".pdf"
 
@@ -22,7 +23,7 @@ def figure_type() -> Any:
 
 def new_figure(title: str, height_in: float) -> Any:
     figure = figure_type()(figsize=(13, height_in), layout="constrained")
-    figure.suptitle(title.replace("$", r"\$"))
+    figure.suptitle("\n".join(map(escaped, title.split("\n"))).replace("$", r"\$"))
     return figure
 
 

@@ -18,6 +18,7 @@ from typing import Any
 
 from ...core.errors import InputError, log, require
 from ...core.records import Record
+from ...core.text.terminal import message
 
 _MOST_WAITING = 500  # Records. The oldest go, if the window does not keep up.
 _ANSWER_S = 30
@@ -51,7 +52,7 @@ class DashboardWindow:
         self._on_closed, self._is_closing = on_closed, False
         self._waiting: deque[tuple[float, Record]] = deque(maxlen=_MOST_WAITING)
         self._first: deque[tuple[float, Record]] = deque(maxlen=1)  # The run record is never lost.
-        self._process = _start(title)
+        self._process = _start(message(title))
         self._threads = [threading.Thread(target=x, daemon=True) for x in (self._send, self._watch)]
         for thread in self._threads:
             thread.start()

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ...core.records import Record
+from ...core.text.terminal import escaped
 from ...evaluation.repeated_measures import FEWEST_PARTICIPANTS, FIGURES
 from .evaluation_table import table_lines
 
@@ -19,6 +20,7 @@ _FORMS = {"coverage": "{:.1%}", "error": "{:.2f}"}
 
 def study_text(rows: Sequence[Record], agreements: Sequence[Record]) -> str:
     """HRV has few values for one participant, so those are left to the files and the records."""
+    rows, agreements = list(map(escaped, rows)), list(map(escaped, agreements))
     lines = []
     for measure, (title, unit) in TITLES.items():
         records = [record for record in agreements if record["measure"] == measure]

@@ -2,6 +2,7 @@
 
 from ...core.findings import Cause
 from ...core.records import Record
+from ...core.text.terminal import escaped
 from ..files.jsonl import json_line
 from .evaluation_table import evaluation_text
 
@@ -136,6 +137,7 @@ class Table:
 
     def lines(self, record: Record) -> str:
         """The text for a record. Single beats and breaths, and arrays, have none."""
+        original, record = record, escaped(record)
         match record.get("type"):
             case "reading":
                 return self._reading(record) + (_findings(record) if self._explains else "")
@@ -176,7 +178,7 @@ class Table:
                 return ""
             case "beat" | "breath" | "tracks" | "components" | "waveform" | "aim":
                 return ""
-        return json_line(record)
+        return json_line(original)
 
     def _reading(self, record: Record) -> str:
         columns = {key: title for key, title in _RATE_COLUMNS.items() if key in record}

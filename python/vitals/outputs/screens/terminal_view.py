@@ -13,6 +13,7 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from ...core.records import Record
+from ...core.text.terminal import escaped
 from .live_state import NOTICE, RATES, LiveState, PersonView, View
 from .table import Table
 
@@ -74,7 +75,7 @@ class TerminalView:
 
     def add(self, record: Record) -> None:
         if record["type"] not in ("waveform", "aim"):
-            self._state.add(record)
+            self._state.add(escaped(record))
         is_listed = record["type"] == "marker" or not self._takes_markers
         if is_listed and (text := self._table.lines(record)):
             self._lines.append(text)

@@ -1,0 +1,1 @@
+"""What must not reach a terminal, a log or a file as it was typed."""
