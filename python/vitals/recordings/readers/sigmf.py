@@ -1,8 +1,9 @@
 """SigMF recordings and archives."""
 
+import hashlib
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -72,6 +73,40 @@ def _header_bytes(meta: Meta, frame: int, n_bytes: int) -> int:
     return total
 
 
+def _digests(meta: Meta, blocks: Iterator[bytes], spans: Sequence[int]) -> set[str]:
+    """Of the file, and in the same read of its samples alone, which new headers do not change.
+
+    spans are the bytes of each capture's samples.
+    """
+    digests = [whole := hashlib.sha512()]
+
+    def hashed() -> Iterator[bytes]:
+        for block in blocks:
+            whole.update(block)
+            yield block
+
+    file = BlockReader(rest := hashed())
+    if meta.trailing_bytes or any(capture.header_bytes for capture in meta.captures):
+        digests.append(samples := hashlib.sha512())
+        for capture, n_bytes in zip(meta.captures, spans, strict=False):
+            file.seek(capture.header_bytes, 1)
+            for block in file.blocks(n_bytes):
+                samples.update(block)
+    for _ in rest:
+        pass
+    return {digest.hexdigest() for digest in digests}
+
+
+def _mismatch(path: Path, is_short: bool) -> None:
+    """A file that is seen to be cut short gives what it holds."""
+    if not is_short:
+        raise InputError(
+            "its samples do not match its core:sha512, so they were changed or cut short; copy "
+            "it again, or to read it as it is, delete that field from its metadata"
+        )
+    log.warning("%s does not match its core:sha512, so what is left of it is unchecked", path)
+
+
 def _stream(
     path: Path, meta: Meta, hints: Hints, blocks: _Blocks, n_bytes: int, is_cut: bool = False
 ) -> Stream:
@@ -79,13 +114,16 @@ def _stream(
     frame = kind.size * width
     n_bytes -= _header_bytes(meta, frame, n_bytes) + meta.trailing_bytes
     count = max(n_bytes, 0) // frame if is_cut else count_frames(path, max(n_bytes, 0), frame)
-    last_named = max([meta.captures[-1].start, *(at for at, _ in meta.labels)])
     if is_cut and count:
         log.warning("%s is cut short; reading what it holds", path)
-    elif 0 < count < last_named and not n_bytes % frame:
+    elif 0 < count < meta.least_samples and not n_bytes % frame:
         log.warning("%s is shorter than its metadata says; reading what it holds", path)
     captures = [meta.captures[0], *(c for c in meta.captures[1:] if c.start < count)]
     edges = [0, *(capture.start for capture in captures[1:]), count]
+    if meta.sha512 and count:
+        spans = [frame * (end - start) for start, end in pairwise(edges)]
+        if meta.sha512.strip().lower() not in _digests(meta, blocks(), spans):
+            _mismatch(path, is_cut or count < meta.least_samples or n_bytes % frame != 0)
     lost = list(accumulate(capture.lost for capture in captures))
     check_lost(lost[-1], count, meta.samp_rate or hints.samp_rate or 1e6, width)
     if len({capture.frequency for capture in captures} - {None}) > 1:

@@ -19,7 +19,7 @@ from ..dates import parse_utc
 from ..json_files import field_of, is_number, parse_json
 from ..stream import MAX_GAP_S
 
-EXTENSION_VERSION = "1.1.0"
+EXTENSION_VERSION = "1.2.0"
 _SIGMF_MAJOR = 1
 _STAMP_SLACK_S = 0.05
 
@@ -50,6 +50,8 @@ class Meta:
     spacing_m: float | None
     setup: str | None
     is_iq_corrected: bool
+    sha512: str | None
+    least_samples: int  # That the data file must hold, by what is said of it.
 
 
 def parse_meta(text: str, path: Path) -> Meta:
@@ -117,6 +119,12 @@ def _meta(meta: Any) -> Meta:
         ]
         for key in ("core:label", "vitals:gap")
     )
+    ends = [
+        field_of(note, "core:sample_start", int, 0)
+        + field_of(note, "core:sample_count", int, 0)
+        - offset
+        for note in field_of(meta, "annotations", list, [])
+    ]
     roles = tuple(field_of(top, "vitals:roles", list, []))
     if roles and (len(roles) != n_channels or not all(isinstance(role, str) for role in roles)):
         raise InputError(f"vitals:roles must be {n_channels} words, one a channel; correct that")
@@ -137,6 +145,8 @@ def _meta(meta: Any) -> Meta:
         field_of(top, "vitals:spacing_m", float),
         field_of(top, "vitals:setup", str),
         field_of(top, "vitals:corrected", str) == "iq",
+        field_of(top, "core:sha512", str),
+        max(field_of(top, "vitals:sample_count", int, 0), captures[-1].start, *ends),
     )
 
 
