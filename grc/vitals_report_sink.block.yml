@@ -18,6 +18,13 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'none' if overwrite else 'part' }
+-   id: details
+    label: Details
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if details else 'part' }
 
 inputs:
 -   domain: message
@@ -27,7 +34,7 @@ inputs:
 templates:
     imports: from gnuradio import vitals
     make: |-
-        vitals.report_sink(${path}, title=${title}, overwrite=${overwrite})
+        vitals.report_sink(${path}, title=${title}, overwrite=${overwrite}, details=${details})
 
 documentation: |-
     Saves readings as one web page that loads nothing: a summary, trends, states, waveforms, HRV, breath holds, markers and settings. It is saved every ten minutes, and when the flowgraph stops.
@@ -40,5 +47,6 @@ documentation: |-
         File: its name ends in .html.
         Title: what was measured, shown under the heading.
         Overwrite: whether to replace a file that exists.
+        Details: whether the report may hold the radio's address and the names of folders.
 
 file_format: 1

@@ -14,6 +14,7 @@ from ..core.records import Record
 from ..outputs.files.csv_tables import CsvTables, table_paths
 from ..outputs.new_file import check_new_file
 from ..outputs.output import Output
+from ..outputs.reports.redaction import Redactor
 from .console import printer
 
 if TYPE_CHECKING:
@@ -58,6 +59,14 @@ class _ToReport(_Destination):
 
     def add_arguments(self, add: Callable[..., Any], command: str) -> None:
         add("--report", type=Path, metavar="FILE.html", help="save a report as one web page")
+        add(
+            "--report-details",
+            action="store_true",
+            help="let a report hold the radio's address and the names of folders",
+        )
+
+    def redactor(self, args: argparse.Namespace) -> Redactor:
+        return Redactor(args.report_details, vars(args).values())
 
     def paths(self, args: argparse.Namespace) -> list[Path]:
         if args.report is None:
@@ -72,7 +81,10 @@ class _ToReport(_Destination):
 
             names = job.inputs if job.is_live else [Path(name).name for name in job.inputs]
             source = "live from " * job.is_live + " and ".join(names)
-            yield _Reporter(Report(args.report, source, args.force, saves_drafts=job.is_live))
+            if job.is_live and not args.report_details:
+                source = "live from a camera" if job.command == "camera" else "live from a radio"
+            report = Report(args.report, source, args.force, job.is_live, self.redactor(args))
+            yield _Reporter(report)
 
 
 class _ToFiles(_Destination):

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 from ..core.errors import InputError, log
+from ..core.text.passwords import without_passwords
+from ..core.text.terminal import message
 from ..outputs.files.jsonl import json_line
 from .comparison import add_pair_options, aligned, check_pair, sides_of
 from .console import reserve_stdout
@@ -46,14 +48,15 @@ def run_study(args: argparse.Namespace) -> None:
     outcomes = []
     for done, (row, job) in enumerate(jobs):
         if sys.stderr.isatty():
-            print(f"{done + 1} of {len(jobs)}: {row.participant}, {row.condition}", file=sys.stderr)
+            whose = message(f"{row.participant}, {row.condition}")
+            print(f"{done + 1} of {len(jobs)}: {whose}", file=sys.stderr)
         outcomes.append(_outcome(row, job))
         if args.jsonl:
             print(json_line(outcomes[-1].record()), end="", flush=True)
     agreements, rows = agreement_records(outcomes), [outcome.record() for outcome in outcomes]
     try:
         if args.output is not None:
-            save_study(Path(args.output), outcomes, agreements, args.force)
+            save_study(Path(args.output), outcomes, agreements, args.force, args.report_details)
     finally:
         text = "".join(map(json_line, agreements)) if args.jsonl else study_text(rows, agreements)
         print(text, end="", flush=True)
@@ -119,6 +122,6 @@ def _outcome(row: "Row", job: argparse.Namespace) -> "Outcome":
         failure = str(error) if is_ours else f"{type(error).__name__}: {error}"
         log.warning("failed: %s", failure)
         pairs = uncovered_pairs(sides[0], sides[2]) if sides and is_ours else {}
-        return Outcome(row, pairs=pairs, failure=failure)
+        return Outcome(row, pairs=pairs, failure=without_passwords(failure))
     finally:
         log.removeFilter(name_the_row)

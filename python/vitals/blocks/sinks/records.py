@@ -16,6 +16,7 @@ from ...outputs.files.jsonl import json_line
 from ...outputs.new_file import check_new_file
 from ...outputs.output import Output
 from ...outputs.reports.page import ending_of
+from ...outputs.reports.redaction import Redactor
 from ...outputs.reports.report import Report
 from ...outputs.screens.table import Table
 from ...outputs.streams.lsl import LslOutput
@@ -113,14 +114,20 @@ class report_sink(RecordConsumer):
     """
 
     def __init__(
-        self, path: str | os.PathLike[str], title: str = "", overwrite: bool = False
+        self,
+        path: str | os.PathLike[str],
+        title: str = "",
+        overwrite: bool = False,
+        *,
+        details: bool = False,
     ) -> None:
         if Path(path).suffix.lower() not in (".html", ".htm"):
             raise InputError(f"a report is a web page; end the name '{path}' in .html")
         if os.path.lexists(path) and not overwrite:
             raise InputError(f"{path} exists; choose another name, or set Overwrite")
         check_new_file(Path(path), overwrite)
-        self._report = Report(Path(path), title, overwrite, saves_drafts=True)
+        redactor = Redactor(bool(details), [path])
+        self._report = Report(Path(path), title, overwrite, saves_drafts=True, redactor=redactor)
         super().__init__(self._report.add)
 
     def stop(self) -> bool:

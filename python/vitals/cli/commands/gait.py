@@ -50,7 +50,8 @@ def run(args: argparse.Namespace) -> None:
     series = {"tracks": bool(args.tracks), "components": bool(args.components)}
     chain = build(recording.signal, options.chain_options(args, gait=True, **series))
     stage = cast(GaitStage, chain.stage)
-    report = args.report and GaitReport(args.report, Path(args.file).name, args.force)
+    redactor = REPORT.redactor(args)
+    report = args.report and GaitReport(args.report, Path(args.file).name, args.force, redactor)
     if args.picture or report:
         figure_type()
         stage.summary = SpectrogramSummary(stage.radar, recording.duration_s)

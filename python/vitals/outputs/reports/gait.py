@@ -26,6 +26,7 @@ from .page import (
     tag,
 )
 from .picture import new_figure, save_figure
+from .redaction import Redactor
 
 _PART_COLOURS = {"torso": "#ff3b30", "knee": "#ffb000", "foot": "#2f9bff", "hand": "#2fd06a"}
 _SUBJECT_COLOURS = "#ff3b30", "#2f9bff", "#2fd06a", "#ffb000", "#d36bff"
@@ -208,7 +209,8 @@ _MOST_ROWS = 1000
 class GaitReport:
     """The report of a recording's walks."""
 
-    def __init__(self, path: Path, source: str, overwrite: bool) -> None:
+    def __init__(self, path: Path, source: str, overwrite: bool, redactor: Redactor) -> None:
+        self._redactor = redactor
         self._path, self._source, self._overwrite = path, source, overwrite
         self._run: Record = {}
         self._listed: dict[str, list[Record]] = {"walk": [], "stand": []}
@@ -216,7 +218,7 @@ class GaitReport:
 
     def add(self, record: Record) -> None:
         if (kind := record["type"]) == "run":
-            self._run = record
+            self._run = self._redactor.record(record)
         elif kind in self._listed:
             self._counts[kind] += 1
             if self._counts[kind] <= _MOST_ROWS:
@@ -236,7 +238,7 @@ class GaitReport:
             self._overwrite,
             "Gait",
             self._source,
-            alert(ending),
+            alert(self._redactor.error(ending)),
             tag("h2", "Summary"),
             tag("p", f"The run covers {length(duration_s)}{start_of(self._run)}. {found}"),
             *self._walks(),

@@ -21,6 +21,7 @@ from .page import (
     tag,
 )
 from .person import QUANTITIES, averages, details
+from .redaction import Redactor
 
 _MOST_SECTIONS = 8
 _DRAFT_EVERY_S = 600
@@ -39,14 +40,20 @@ class Report:
     wants_waveforms = True
 
     def __init__(
-        self, path: Path, source: str = "", overwrite: bool = False, saves_drafts: bool = False
+        self,
+        path: Path,
+        source: str = "",
+        overwrite: bool = False,
+        saves_drafts: bool = False,
+        redactor: Redactor | None = None,
     ) -> None:
+        self._redactor = redactor or Redactor()
         self._path, self._source, self._overwrite = path, source, overwrite
         self._next_draft_s = _DRAFT_EVERY_S if saves_drafts else float("inf")
         self._digest = Digest()
 
     def add(self, record: Record) -> None:
-        self._digest.add(record)
+        self._digest.add(self._redactor.record(record))
         if self._digest.duration_s > self._next_draft_s:
             self._next_draft_s = self._digest.duration_s + _DRAFT_EVERY_S - 1
             try:
@@ -60,6 +67,7 @@ class Report:
             self._save(ending)
 
     def _save(self, ending: str) -> None:
+        ending = self._redactor.error(ending)
         contents = alert(ending), *_contents(self._digest), settings_section(self._digest.run)
         save_page(self._path, self._overwrite, "Breathing and heart rate", self._source, *contents)
         self._overwrite = True

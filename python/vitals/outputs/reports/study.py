@@ -11,12 +11,14 @@ import numpy as np
 
 from ...core.errors import InputError, require
 from ...core.records import FORMAT_VERSION, Record
+from ...core.text.terminal import escaped
 from ...evaluation.repeated_measures import FIGURES
 from ...evaluation.study import HRV_MEASURES, UNITS, Outcome
 from ..files.csv_tables import csv_line
 from ..new_file import check_new_file, new_file
 from ..screens.study_table import TITLES
 from .picture import figure_type
+from .redaction import Redactor
 
 _WIDTH_IN = 3.5
 _RATES = "heart", "breath"
@@ -76,15 +78,18 @@ def _bland_altman(
         _limits(panel, record)
     figure.align_ylabels()
     if len(marks) > 1:
-        panels[0].legend(
+        legend = panels[0].legend(
             [panels[0].scatter([], [], s=14, **_mark_style(mark)) for mark in marks],
-            [_short(condition) for condition in conditions],
+            ["condition"] * len(marks),
             loc="lower left",
             bbox_to_anchor=(0, 1.22),
             ncol=2 if max(map(len, conditions)) > 8 else 3,
             borderaxespad=0,
             handletextpad=0.1,
         )
+        # Given as a label, a name that starts with _ would be left out.
+        for text, condition in zip(legend.get_texts(), conditions, strict=True):
+            text.set_text(_short(condition))
 
 
 def _title(name: str, record: Record) -> str:
@@ -174,7 +179,7 @@ def _bars(panel: Any, table: Records, key: str, scale: float) -> None:
 
 def _short(label: str) -> str:
     """Names often differ only at their ends."""
-    half = _LONGEST_LABEL // 2
+    label, half = escaped(label), _LONGEST_LABEL // 2
     is_long = len(label) > _LONGEST_LABEL
     return f"{label[:half]}\N{HORIZONTAL ELLIPSIS}{label[1 - half :]}" if is_long else label
 
@@ -216,10 +221,10 @@ def check_study_folder(folder: Path, overwrite: bool, inputs: Sequence[str]) -> 
 
 
 def save_study(
-    folder: Path, outcomes: Sequence[Outcome], agreements: Sequence[Record], overwrite: bool
+    folder: Path, outcomes: Outcomes, agreements: Records, overwrite: bool, keeps_details: bool
 ) -> None:
     folder.mkdir(exist_ok=True)
-    tables = {"rows.csv": _rows(outcomes), "pairs.csv": _pairs(outcomes)}
+    tables = {"rows.csv": _rows(outcomes, keeps_details), "pairs.csv": _pairs(outcomes)}
     tables |= {name: _agreements(agreements, scope) for name, scope in _SCOPES.items()}
     for name, table in tables.items():
         with new_file(folder / name, overwrite) as file:
@@ -230,10 +235,15 @@ def save_study(
             save_drawing(name, outcomes, agreements, file)
 
 
-def _rows(outcomes: Sequence[Outcome]) -> Table:
+def _rows(outcomes: Sequence[Outcome], keeps_details: bool) -> Table:
     yield *_OF_ROW, *map("_".join, _OF_EVALUATION)
     for outcome in outcomes:
         record, result = outcome.record(), outcome.evaluation or {}
+        files = {key: record[key] for key in ("recording", "reference")}
+        if not keeps_details:
+            record |= {key: Path(name).name for key, name in files.items()}
+        if outcome.failure:
+            record["failure"] = Redactor(keeps_details, files.values()).error(outcome.failure)
         figures = ((result.get(part) or {}).get(key) for part, key in _OF_EVALUATION)
         yield *(record[key] for key in _OF_ROW), *figures
 
