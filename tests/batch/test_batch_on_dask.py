@@ -15,9 +15,10 @@ import numpy as np
 import psutil
 import pytest
 from batch_support import rows_in, run_batch
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, Security, rpc
 from gnuradio import vitals
 from gnuradio.vitals.cli.batch import cluster as batch_cluster
+from gnuradio.vitals.outputs.files.summary_table import SummaryTable
 from support import COMMAND, readings, simulate
 
 FAULTS = {
@@ -130,6 +131,44 @@ def test_local_workers_keep_to_loopback_and_ctrl_c_keeps_what_is_done(folder):
     assert [line[:5] for line in done] == ["[1/3]", "[2/3]"]
     assert (batch.returncode, messages) == (130, "Stopped after 2 of 3; rerun to do the rest.\n")
     assert [row["file"] for row in rows_in(folder / "s.csv")] == ["one.npy", "two.npy"]
+
+
+def test_local_workers_answer_only_to_their_own_run():
+    with batch_cluster.local_client(1) as client:
+        ((worker, nanny),) = (
+            (a, w["nanny"]) for a, w in client.scheduler_info()["workers"].items()
+        )
+
+        async def ask(address, security):
+            arguments = security.get_connection_args("client")
+            async with rpc(address, connection_args=arguments, timeout=0.3) as peer:
+                return await peer.identity()
+
+        stranger = Security.temporary()
+        stranger.tls_ca_file = client.security.tls_ca_file  # It trusts us, but we not it.
+        for address in client.scheduler.address, worker, nanny:
+            assert client.sync(ask, address, client.security)["id"]
+            for form, security in ("tls://", stranger), ("tcp://", Security()):
+                with pytest.raises(OSError):  # noqa: PT011
+                    client.sync(ask, address.replace("tls://", form), security)
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
+def test_a_signal_during_a_rerun_loses_no_row_and_is_no_success(folder, number):
+    table = SummaryTable(folder / "s.csv")
+    for path in folder.glob("*.npy"):
+        table.put(path, [{"fingerprint": "old", "options": "method=fft"}])
+    table.save()
+    (folder / "hangs.npy").write_bytes((folder / "hangs.npy").read_bytes()[:-8])  # So, the last.
+
+    with started(*batch_of(folder, "--workers", 1)) as batch:
+        hung_worker(folder, batch)
+        batch.send_signal(number)
+        batch.communicate()
+
+    assert batch.returncode != 0
+    options = [row["options"] for row in rows_in(folder / "s.csv")]
+    assert options == ["method=fft", "rate=250.0", "rate=250.0"]
 
 
 def test_a_file_that_kills_its_worker_does_not_stop_the_rest(folder):

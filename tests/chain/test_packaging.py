@@ -58,7 +58,12 @@ def python(monkeypatch, tmp_path):
         ("venv", "1.24.2", "cv2", "'av>=14.1' 'opencv-python-headless>=4.8,<5' 'numpy<2'"),
         ("venv", "1.24.2", "SoapySDR", "apt-get install python3-soapysdr"),
         ("system", "1.24.2", "matplotlib.figure", "apt-get install python3-matplotlib"),
-        ("conda", "2.2.6", "dask", "/some/python -m pip install dask 'distributed>=2024.1'"),
+        (
+            "conda",
+            "2.2.6",
+            "dask",
+            "/some/python -m pip install dask 'distributed>=2024.1' cryptography",
+        ),
         ("conda", "2.2.6", "SoapySDR", "conda install -c conda-forge soapysdr"),
     ],
 )

@@ -39,7 +39,7 @@ PACKAGES = {
     "dashboard": (Package("pyqtgraph", "pyqtgraph", debian="python3-pyqtgraph"),),
     "pictures": (Package("matplotlib", "matplotlib", debian="python3-matplotlib"),),
     "video": (Package("av", "av"), Package("cv2", "opencv-python-headless")),
-    "batch": (Package("dask", "dask"), Package("distributed", "distributed")),
+    "batch": tuple(Package(name, name) for name in ("dask", "distributed", "cryptography")),
     "evaluate": tuple(Package(name, name) for name in ("pyxdf", "sleepecg", "wfdb")),
     "EDF": (Package("edfio", "edfio"),),
     "MQTT": (Package("paho", "paho-mqtt"),),

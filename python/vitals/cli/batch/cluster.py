@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import resource_tracker
 from pathlib import Path
 from queue import Empty, SimpleQueue
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from ...core.errors import InputError, log, require
@@ -35,8 +36,16 @@ _KILLED = "its worker died twice, as from a crash or too little memory; try it w
 
 @contextmanager
 def local_client(n_workers: int) -> Iterator[Any]:
-    distributed = _distributed()
-    with require("dask", "batch").config.set(_LOCAL_SETTINGS), ExitStack() as opened:
+    """A worker runs whatever it is sent, and every user of the computer can reach its port.
+
+    So each end must show a certificate, which is made for this run and known only to its processes.
+    """
+    distributed, dask = _distributed(), require("dask", "batch")
+    require("cryptography", "batch")
+    with ExitStack() as opened:
+        # Workers import from their folder, and Dask's usual one is shared between users.
+        folder = opened.enter_context(TemporaryDirectory(prefix="gr-vitals-"))
+        opened.enter_context(dask.config.set(_LOCAL_SETTINGS | {"temporary-directory": folder}))
         # Ctrl-C goes to every process of the terminal. Dask's threads inherit this mask, and so
         # do the workers that they start, which leaves it to us. The tracker's start would undo it.
         resource_tracker.ensure_running()
@@ -46,6 +55,7 @@ def local_client(n_workers: int) -> Iterator[Any]:
                 n_workers=n_workers,
                 threads_per_worker=1,
                 host="127.0.0.1",
+                security=True,
                 dashboard_address=None,
                 scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
                 memory_limit=0,

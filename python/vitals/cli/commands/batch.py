@@ -10,8 +10,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...core.errors import InputError, check_range
+from ...core.records import Record
+from ...core.text.terminal import message
 from ...core.version import __version__
 from ...outputs.new_file import check_new_file
+from ...outputs.reports.redaction import Redactor
 from .. import options
 from ..console import progress, reserve_stdout
 
@@ -27,7 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("inputs", nargs="+", metavar="FILE_OR_FOLDER", help="folders are searched to any depth")
     add("--output", required=True, type=Path, metavar="FILE.csv", help="the summary table")
-    add("--force", action="store_true", help="start afresh, and replace whatever that file holds")
+    add("--force", action="store_true", help="redo all, and if all succeed, drop any other rows")
+    add("--report-details", action="store_true", help="name folders in options and errors too")
     add = parser.add_mutually_exclusive_group().add_argument
     add("--workers", type=int, metavar="N", help="processes on this computer (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="use a Dask cluster, such as tcp://HOST:8786")
@@ -49,17 +53,25 @@ def run(args: argparse.Namespace) -> None:
     inputs = [*helpers, *(str(part) for path in recordings for part in parts_of(path))]
     check_new_file(args.output, True, inputs)
     table = SummaryTable(args.output)
-    if os.path.lexists(args.output) and not args.force:
-        table.load()
+    if os.path.lexists(args.output):
+        with suppress(*[InputError] * args.force):  # Only --force replaces what is not ours.
+            table.load()
     reserve_stdout()
-    to_do = [path for path in recordings if not _is_done(path, settings, table)]
+    to_do = [path for path in recordings if args.force or not _is_done(path, settings, table)]
     if n_skipped := len(recordings) - len(to_do):
         _say(f"Skipping {n_skipped} of {len(recordings)} recordings, which are done.")
-    if n_failed := _analyse(to_do, helpers, settings, table, args) if to_do else 0:
+    n_failed, n_kept = _analyse(to_do, helpers, settings, table, args) if to_do else (0, 0)
+    if n_failed:
+        where = f"the error column of {args.output} says why"
+        if n_kept:
+            where = f"{args.output} keeps the earlier rows of {n_kept}, with their own options"
         raise RuntimeError(
-            f"{n_failed} of {len(recordings)} recordings failed; the error column of {args.output} "
-            "says why, and a rerun tries them again"
+            f"{n_failed} of {len(recordings)} recordings failed; {where}, and a rerun tries them "
+            "again"
         )
+    if args.force:
+        table.keep_only(recordings)
+        table.save()
     _say(f"The summary is in {args.output}.")
 
 
@@ -69,8 +81,8 @@ def _analyse(
     settings: dict[str, Any],
     table: "SummaryTable",
     args: argparse.Namespace,
-) -> int:
-    """Returns how many failed."""
+) -> tuple[int, int]:
+    """Returns how many failed, and how many of those keep their earlier rows."""
     from ..batch.cluster import local_client, remote_client, results
 
     if args.scheduler:
@@ -78,15 +90,14 @@ def _analyse(
     else:
         cluster = local_client(min(args.workers or len(os.sched_getaffinity(0)), len(paths)))
     origin = {"options": _options_text(args), "version": __version__}
-    for path in paths:
-        table.put(path, [])  # What it had is out of date.
-    n_done = n_failed = 0
+    n_done = n_failed = n_kept = 0
     # The largest go first, so that the workers finish together.
     paths = sorted(paths, key=_size, reverse=True)
     try:
         with cluster as client, progress("analysing") as show:
             for path, rows in results(client, paths, settings):
-                table.put(path, [row | origin for row in rows])
+                redactor = Redactor(args.report_details, [path, *settings.values()])
+                n_kept += not table.put(path, [_shared(row, redactor) | origin for row in rows])
                 table.save()
                 error = rows[0].get("error")
                 n_done, n_failed = n_done + 1, n_failed + bool(error)
@@ -96,7 +107,11 @@ def _analyse(
     except KeyboardInterrupt:
         _say(f"Stopped after {n_done} of {len(paths)}; rerun to do the rest.")
         raise
-    return n_failed
+    return n_failed, n_kept
+
+
+def _shared(row: Record, redactor: Redactor) -> Record:
+    return row | {key: redactor.error(row[key]) for key in ("error", "warning") if key in row}
 
 
 def _is_done(path: Path, settings: dict[str, Any], table: "SummaryTable") -> bool:
@@ -132,7 +147,12 @@ def _settings(args: argparse.Namespace) -> tuple[dict[str, Any], list[str]]:
 
 
 def _options_text(args: argparse.Namespace) -> str:
+    from ..batch.files import FILE_OPTIONS
+
     given = {key: getattr(args, key) for key, x in _defaults().items() if getattr(args, key) != x}
+    if not args.report_details:
+        given |= {key: Path(given[key]).name for key in FILE_OPTIONS if key in given}
+        given |= {"setup": Redactor().setup(args.setup)} if args.setup else {}
     return shlex.join(f"{_flag(key)[2:]}={value}" for key, value in given.items())
 
 
@@ -141,4 +161,8 @@ def _flag(key: str) -> str:
 
 
 def _say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+    """The table is the result, so the work goes on when nobody reads the progress."""
+    try:
+        print(message(text), file=sys.stderr, flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())

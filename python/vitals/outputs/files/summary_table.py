@@ -2,7 +2,7 @@
 
 import csv
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ...core.errors import InputError, blaming
@@ -27,7 +27,7 @@ class SummaryTable:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._lines: dict[str, str] = {}  # By the cell that names the file.
-        self._fingerprints: dict[str, str] = {}
+        self._fingerprints: dict[str, str] = {}  # Of the files that have results.
 
     def load(self) -> None:
         """Rows of files that failed are not kept."""
@@ -52,10 +52,21 @@ class SummaryTable:
     def fingerprint_of(self, recording: Path) -> str | None:
         return self._fingerprints.get(self.name_of(recording))
 
-    def put(self, recording: Path, rows: Iterable[Record]) -> None:
+    def put(self, recording: Path, rows: Sequence[Record]) -> bool:
+        """Whether they were taken: results give way only to results."""
         name = self.name_of(recording)
+        if rows and not rows[0].get("error"):
+            self._fingerprints[name] = rows[0]["fingerprint"]
+        elif name in self._fingerprints:
+            return False
         fixed = {"file": name, "format": FORMAT_VERSION}
         self._lines[name] = "".join(csv_line(map((row | fixed).get, _COLUMNS)) for row in rows)
+        return True
+
+    def keep_only(self, recordings: Iterable[Path]) -> None:
+        for name in self._lines.keys() - set(map(self.name_of, recordings)):
+            del self._lines[name]
+            self._fingerprints.pop(name, None)
 
     def save(self) -> None:
         with new_file(self._path, overwrite=True) as file:
