@@ -67,9 +67,8 @@ def card(folder, monkeypatch):
     return [vitals.cw_radar(8000), (vitals.sound_card_source("radar", 8000), 0)]
 
 
-def feed(folder, _):
-    noise(9999).tofile(folder / "samples")
-    return [vitals.cw_radar(250), (vitals.feed_source(f"file:{folder}/samples", 250), 0)]
+def feed(*_):
+    return [vitals.cw_radar(8000), (vitals.feed_source("file:/dev/zero", 8000), 0)]
 
 
 RADARS = {

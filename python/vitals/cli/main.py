@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from ..core.errors import InputError
 from ..core.packages import import_advice
+from ..core.text.terminal import log_to_stderr, message
 from ..core.version import __version__
 from ..recordings import claims
 from . import endings
@@ -74,7 +75,7 @@ def main(words: Sequence[str] | None = None) -> int:
     stamp_names(args)
     endings.listen()
 
-    logging.basicConfig(format="gr-vitals: warning: %(message)s")
+    log_to_stderr()
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # Filling a cache is fine.
     # The matrices are small, and more threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -92,7 +93,7 @@ def main(words: Sequence[str] | None = None) -> int:
         _drop_unwritable_output()
         # Whoever stalled standard output may hold this too.
         if not endings.has_come() or select.select([], [sys.stderr], [], 0.5)[1]:
-            print(f"gr-vitals: error: {_describe(error)}", file=sys.stderr)
+            print(f"gr-vitals: error: {message(_describe(error))}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     finally:
         claims.release()

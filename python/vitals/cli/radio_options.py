@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.choices import FEEDS, PLAIN, RX2_ROLES
 from ..core.errors import InputError
+from ..core.text.terminal import escaped
 from ..frontends.setups.registry import MODULE_SETUPS, takes_real
 from .options import hertz
 
@@ -66,6 +67,7 @@ def add_radio_options(parser: argparse.ArgumentParser, more_radios: str = "") ->
 def setup_from(args: argparse.Namespace, plan: "Plan | None" = None) -> "Setup":
     from ..radios.setup import Setup
 
+    _check_name(args.radio)
     usual_hz = plan.middle_hz if plan else Setup.carrier_hz
     return Setup(
         args.radio,
@@ -129,6 +131,7 @@ def is_feed(args: argparse.Namespace) -> bool:
 
 def check_outside(args: argparse.Namespace) -> None:
     """Of samples that come from no radio of ours."""
+    _check_name(args.radio)
     if args.sample_type and not is_feed(args):
         raise InputError("--sample-type is for stdin, file, zmq and serial; leave it out")
     if not (is_audio(args) or is_feed(args)):
@@ -159,3 +162,9 @@ def outside_signal(args: argparse.Namespace) -> "Signal":
     rate_hz = _SAMP_RATE if args.rate is None else args.rate
     tuning = args.carrier or 0.0, args.if_freq or 0.0, is_real
     return Signal("cw", rate_hz, 1, *tuning, setup=setup, name=name)
+
+
+def _check_name(radio: str) -> None:
+    """A driver's library may print it, out of our reach."""
+    if escaped(radio) != radio:
+        raise InputError("--radio holds a control character; type it again")

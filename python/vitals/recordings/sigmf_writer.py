@@ -13,6 +13,7 @@ from ..core.arrays import Samples
 from ..core.errors import InputError, check_range
 from ..core.signal import Signal, SweepFormat
 from ..core.tags import GAP, MARKER, SETTINGS, Tag
+from ..core.text.passwords import settings_without_passwords
 from ..core.version import __version__
 from . import claims
 from .readers.sigmf_meta import EXTENSION_VERSION
@@ -76,7 +77,7 @@ class SigmfFiles:
             self._gap = annotation | {"vitals:gap": str(tag.value)}
             self._annotations.append(self._gap)
         elif tag.key == SETTINGS and isinstance(tag.value, dict):
-            self._global.setdefault("vitals:settings", tag.value)
+            self._global.setdefault("vitals:settings", settings_without_passwords(tag.value))
         else:
             return
         self._is_stale = True
@@ -107,8 +108,8 @@ class SigmfFiles:
             file, self._file = self._file, None
             with claims.naming(self._data_path), file:
                 self._sync(file)
-            if self._is_stale or self._gap:
-                self._write_meta()
+            self._global["vitals:sample_count"] = self._count  # So that a cut shows.
+            self._write_meta()
 
     def _sync(self, file: IO[bytes]) -> None:
         claims.check_still_there(file.fileno())

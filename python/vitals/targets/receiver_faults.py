@@ -58,7 +58,8 @@ def _one_mixer(second: Complex) -> Finding | None:
 
 def _is_clipped(x: Real) -> bool:
     """A rail is a stretch at the signal's extreme in which even the noise is gone."""
-    bends = np.abs(np.diff(x.astype(float), 2))
+    x = x.astype(float)
+    bends = np.abs(np.diff(x, 2))
     is_stuck = bends <= _ROUNDING * np.abs(x).max()
     if len(x) < 20 or not 0.15 < np.count_nonzero(is_stuck) / len(bends) < 0.9:
         return False

@@ -15,6 +15,7 @@ from ...outputs.files.edf_file import EdfFile
 from ...outputs.files.jsonl import json_line
 from ...outputs.output import Output
 from ...outputs.reports.page import ending_of
+from ...outputs.reports.redaction import Redactor
 from ...outputs.reports.report import Report
 from ...outputs.screens.table import Table
 from ...outputs.streams.lsl import LslOutput
@@ -100,12 +101,18 @@ class report_sink(RecordConsumer):
     """Saves readings as one web page, as they come."""
 
     def __init__(
-        self, path: str | os.PathLike[str], title: str = "", overwrite: bool = False
+        self,
+        path: str | os.PathLike[str],
+        title: str = "",
+        overwrite: bool = False,
+        *,
+        details: bool = False,
     ) -> None:
         if Path(path).suffix.lower() not in (".html", ".htm"):
             raise InputError(f"a report is a web page; end the name '{path}' in .html")
         claims.check([path := Path(claims.stamped(path))], overwrite)
-        self._report = Report(path, title, overwrite, saves_drafts=True)
+        redactor = Redactor(bool(details), [path])
+        self._report = Report(path, title, overwrite, saves_drafts=True, redactor=redactor)
         super().__init__(self._report.add)
 
     def stop(self) -> bool:

@@ -25,6 +25,7 @@ from .page import (
     tag,
 )
 from .person import QUANTITIES, averages, details
+from .redaction import Redactor
 
 _MOST_SECTIONS = 8
 _DRAFT_SHARE = 0.2  # The most of the time that drafts may take, on a slow computer or disk.
@@ -43,15 +44,21 @@ class Report:
     wants_waveforms = True
 
     def __init__(
-        self, path: Path, source: str = "", overwrite: bool = False, saves_drafts: bool = False
+        self,
+        path: Path,
+        source: str = "",
+        overwrite: bool = False,
+        saves_drafts: bool = False,
+        redactor: Redactor | None = None,
     ) -> None:
+        self._redactor = redactor or Redactor()
         self._path, self._source, self._overwrite = path, source, overwrite
         self._draft_at_s = 0.0 if saves_drafts and not is_stream(path) else math.inf
         self._drafted_s, self._has_failed = 0.0, False
         self._digest = Digest()
 
     def add(self, record: Record) -> None:
-        self._digest.add(record)
+        self._digest.add(self._redactor.record(record))
         if self._digest.duration_s > self._drafted_s and time.monotonic() >= self._draft_at_s:
             self._drafted_s, started_s = self._digest.duration_s, time.monotonic()
             try:
@@ -69,6 +76,7 @@ class Report:
             self._save(ending)
 
     def _save(self, ending: str) -> None:
+        ending = self._redactor.error(ending)
         contents = alert(ending), *_contents(self._digest), settings_section(self._digest.run)
         self._path = free_name(self._path, self._overwrite)
         save_page(self._path, True, "Breathing and heart rate", self._source, *contents)
