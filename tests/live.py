@@ -2,12 +2,14 @@
 
 import json
 import subprocess
+import time
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
 from emulators.iiod import EmulatedIiod
 from emulators.soapy import EmulatedSoapy
+from gnuradio.vitals.radios.guardian.handover import taking_over
 from support import COMMAND, readings
 
 HEART_BPM, BREATH_BPM = 83, 18
@@ -24,7 +26,22 @@ def emulated(kind, folder, two_channels=False, speed=6, **options):
     else:
         with EmulatedIiod("ad9361" if two_channels else "pluto", **options) as radio:
             radio.address, radio.env = f"ad936x:{radio.uri}", None
-            yield radio
+            try:
+                yield radio
+            finally:
+                with taking_over(radio.address):  # No guardian goes on calling a port that is free.
+                    pass
+
+
+def wait_for(is_so, limit_s=30):
+    deadline_s = time.monotonic() + limit_s
+    while not is_so():
+        assert time.monotonic() < deadline_s, f"not within {limit_s} s"
+        time.sleep(0.02)
+
+
+def assert_goes_off(radio, limit_s=2):
+    wait_for(lambda: not radio.state()["transmitting"], limit_s)
 
 
 class Monitor:

@@ -35,6 +35,7 @@ _HOMES = {
     "simulated_sweep_source simulated_walk_source",
     ".blocks.sources.sound_card": "sound_card_source",
     ".blocks.sources.tone": "tone_source",
+    ".blocks.sources.transmit_guard": "TransmitGuard",
     ".core.errors": "InputError",
     ".frontends.calibration.array": "load_array_calibration",
     ".frontends.calibration.iq": "load_iq_calibration",

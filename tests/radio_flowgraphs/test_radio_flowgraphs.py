@@ -10,6 +10,7 @@ import pytest
 from emulators.iiod import EmulatedIiod
 from emulators.soapy import EmulatedSoapy
 from flowgraph_support import compiled, last_rates, line_at, running
+from live import assert_goes_off, wait_for
 from support import ROOT, command
 
 PERSON = {"heart_bpm": 84, "breath_bpm": 18}
@@ -119,6 +120,8 @@ def test_a_signal_as_soon_as_it_transmits_switches_the_radio_off(program, name, 
         process.send_signal(ending)
 
         assert process.wait() in (0, -signal.SIGHUP)
+        if ending == signal.SIGHUP:  # It is left to the guardian.
+            wait_for(lambda: radio.state()["tx_lo_powerdown"], 2)
         assert_is_off(radio)
 
 
@@ -131,7 +134,7 @@ def test_a_signal_switches_a_soapy_radio_off(program, tmp_path, ending):
         process.send_signal(ending)
 
         assert process.wait() in (0, -signal.SIGHUP)
-        assert not radio.state()["transmitting"]
+        assert_goes_off(radio, 2 if ending == signal.SIGHUP else 0)
 
 
 def test_an_exception_in_the_custom_flowgraph_leaves_the_radio_off(program):

@@ -2,7 +2,7 @@
 
 import sys
 
-from live import emulated
+from live import assert_goes_off, emulated
 from radio_flowgraphs.flowgraph_support import running
 from screens.screen_support import eventually, xvfb
 
@@ -29,4 +29,4 @@ def test_a_lost_display_switches_the_transmitter_off(tmp_path):
         desktop.server.terminate()
 
         assert process.wait() == 1
-        assert not radio.state()["transmitting"]
+        assert_goes_off(radio)

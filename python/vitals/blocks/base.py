@@ -1,7 +1,7 @@
 """The base of every Python block."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,10 @@ WORK_DONE = -1
 _KEYS = GAP, HEADROOM, IF_FREQ, MARKER, SETTINGS, TIME, VIDEO, "rx_freq", "rx_rate", "rx_time"
 _KNOWN = {key: pmt.intern(key) for key in _KEYS}
 
+# Each is called when a block without output streams fails. GNU Radio would run on without it, and
+# does not tell a block which flowgraph it is in.
+on_dead_sink: set[Callable[[], None]] = set()
+
 
 def item_of(signal: Signal) -> Any:
     """The type of each of its streams."""
@@ -31,7 +35,7 @@ class Block(gr.basic_block):
     def __init__(self, in_sig: Any = (), out_sig: Any = ()) -> None:
         super().__init__(type(self).__name__, in_sig, out_sig)
         self.error: Exception | None = None
-        self._logs_errors = True
+        self._logs_errors, self._is_sink = True, not out_sig
 
     def general_work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
         try:
@@ -51,6 +55,9 @@ class Block(gr.basic_block):
         if self._logs_errors:
             is_bug = not isinstance(error, InputError | OSError | RuntimeError)
             log.error("%s stopped: %s", type(self).__name__, error, exc_info=is_bug)
+        if self._is_sink:
+            for end in on_dead_sink.copy():
+                end()
 
     def _pieces(
         self, inputs: Sequence[Samples], samp_rate: float | None, all_tags: bool = False

@@ -12,12 +12,11 @@ _ENDINGS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT
 
 
 def stop_on_signals(stop: Callable[[], None]) -> None:
-    """Left alone, each of these would end or freeze the process with the transmitter on."""
+    """Left alone, each of these would end the process with its files unfinished."""
     for number in _ENDINGS:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # As by nohup.
             signal.signal(number, lambda *_: stop())
-    for number in signal.SIGTSTP, signal.SIGTTIN, signal.SIGTTOU, signal.SIGUSR1:
-        signal.signal(number, signal.SIG_IGN)
+    signal.signal(signal.SIGUSR1, signal.SIG_IGN)  # A marker may come before anything listens.
 
 
 def interrupt() -> None:
@@ -43,5 +42,6 @@ def listen_for_markers(mark: Callable[[str], None]) -> None:
                     mark_as(line.decode(errors="replace").strip())
 
     signal.signal(signal.SIGUSR1, lambda *_: mark_as(""))
+    signal.signal(signal.SIGTTIN, signal.SIG_IGN)  # Or reading would stop a background job.
     if sys.__stdin__ is not None:  # Or descriptor 0 is some other file by now.
         threading.Thread(target=read, daemon=True).start()

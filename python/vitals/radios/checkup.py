@@ -65,6 +65,8 @@ def _listen(transceiver: Transceiver) -> _Heard:
             for converter in converters:
                 converter.reset()
             continue
+        finally:
+            transceiver.check_tone()
         count += len(samples)
         peaks.append(peak_dbfs(samples).max())
         clipped |= is_clipped(samples)

@@ -84,6 +84,10 @@ class Radio(ABC):
     quiet_db = 30.0  # How far under its highest gain it transmits, unless told otherwise.
     stopping = threading.Event()  # Its owner puts its own here, to cut measurements short.
 
+    @staticmethod  # noqa: B027
+    def load_libraries() -> None:
+        """Do now whatever would slow the opening of a radio, without touching one."""
+
     @abstractmethod
     def prepare(self, n_rx: int, n_tx: int) -> None:
         """Use the first channels, with every automatic gain and correction loop off."""
@@ -120,6 +124,10 @@ class Radio(ABC):
     @abstractmethod
     def silence(self) -> None:
         """Stop transmitting, in every way that the radio offers."""
+
+    def silence_abandoned(self) -> None:
+        """Stop a transmission that began on another connection."""
+        self.silence()
 
     @abstractmethod
     def flush(self) -> None:

@@ -14,6 +14,7 @@ from ..core.arrays import Complex
 from ..core.errors import log
 from ..core.findings import Cause
 from ..core.tags import SETTINGS, Tag
+from .guardian.link import TAKEN
 from .radio import BUFFER_S, Overflow, RadioError, Sweep
 from .timeline import SweepTimeline, Timeline
 from .transceiver import LOST, Transceiver
@@ -77,14 +78,20 @@ class RadioStream:
 
     def _read(self) -> Item:
         try:
-            return self._transceiver.receiver.read()
+            samples = self._transceiver.receiver.read()
+            self._transceiver.check_tone()
+            return samples
         except Overflow:
             return Cause.OVERFLOW.reason
         except LOST as error:
-            log.warning("the radio is lost (%s); trying to reopen it", error)
+            log.warning(
+                "the radio is lost (%s); trying to reopen it", self._transceiver.lapse or error
+            )
         self._put(Cause.DISCONNECTED.reason)
         self._transceiver.drop()
         while not self._stopping.wait(_RETRY_S):
+            if self._transceiver.lapse == TAKEN:
+                raise RadioError(f"{TAKEN}; run one at a time")
             with suppress(*LOST):
                 self._transceiver.start()
                 log.warning("the radio is back")

@@ -34,7 +34,6 @@ class Sweeper:
         self.plan = plan
         self.sweep_rate = self._top_rate = 0.0
         self._link: tuple[Radio, Hopper] | None = None
-        self._usual_calibration: str | None = None
         self._gain_limits = dict.fromkeys(_GAINS, (-math.inf, math.inf))
         self._latest: tuple[float, float] | None = None  # Our time, and the wall clock's.
         self._origin_s = self._due_s = 0.0  # By the hopper's clock.
@@ -59,7 +58,6 @@ class Sweeper:
         n_samples = self.plan.n_samples(samp_rate)
         self._n_settling = self.plan.n_settling(samp_rate)
         self._tone = tone(turns, n_samples - self._n_settling)
-        self._usual_calibration = self._usual_calibration or radio.calibration_mode()
         hopper = radio.hopper(n_samples, self.plan.tolerance_hz)
         self._link = radio, hopper
         for hz in self.plan.freqs_hz:
@@ -72,11 +70,6 @@ class Sweeper:
 
     def detach(self) -> None:
         self._link = None
-
-    def restore(self, radio: Radio) -> None:
-        """Undo what sweeping has changed in a radio, which may be on a new connection."""
-        if self._usual_calibration:
-            radio.set_calibration_mode(self._usual_calibration)
 
     def gain(self, direction: Direction, channel: int) -> Knob:
         """With the range that all steps allow."""

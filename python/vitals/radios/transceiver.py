@@ -14,7 +14,9 @@ from ..core.arrays import Complex
 from ..core.errors import InputError, check_range, log
 from ..dsp.tone import nearest_repeating
 from ..dsp.windows import hann, vertex
-from .address import open_radio
+from .address import is_simulated, open_radio
+from .guardian.handover import taking_over
+from .guardian.link import STILL_ON, TAKEN, Guardian
 from .leakage import LeakageLoop, cycle_of
 from .levels import PEAK_DBFS, fit_gains, listen, set_headroom
 from .radio import Radio, RadioError
@@ -63,6 +65,8 @@ class Transceiver:
         self._rx_gains_db: list[float] = []  # Found once, and then held.
         self._loop: LeakageLoop | None = None
         self._may_be_on = False
+        self._guardian: Guardian | None = None
+        self._usual_calibration: str | None = None
         self.sweeper = Sweeper(setup.plan) if setup.plan else None
         self.stopping = threading.Event()
         with self._explained():
@@ -117,15 +121,33 @@ class Transceiver:
             "cancellation": calibration,
         } | ({"sweep": self.sweeper.settings} if self.sweeper else {})
 
+    @property
+    def lapse(self) -> str | None:
+        """Why the tone may have stopped without the radio saying so. start() brings it back."""
+        return self._guardian.lapse if self._guardian else None
+
+    def check_tone(self) -> None:
+        """Call this after reading samples, and before trusting them."""
+        if cause := self.lapse:
+            raise RadioError(f"{cause}; start it again")
+
     def start(self) -> None:
         """Transmit and receive. A later start reopens the radio with the same gains and weight."""
+        known = self._rx_gains_db, self._loop
         with self._explained():
-            if self._radio is None:
-                self._open()
-            if self.setup.n_tx:
-                self._transmit()
-            self._set_rx_gains()
-            self.receiver.flush()
+            while True:
+                if self._radio is None or self.lapse:
+                    self.drop()
+                    self._open()
+                if self.setup.n_tx:
+                    self._transmit()
+                self._set_rx_gains()
+                self.receiver.flush()
+                if not self.lapse:
+                    return
+                self._rx_gains_db, self._loop = known  # The new ones were found with no tone.
+                if self.lapse == TAKEN:
+                    raise RadioError(TAKEN)
 
     def drop(self) -> None:
         """Let go of a radio that may no longer answer."""
@@ -141,23 +163,34 @@ class Transceiver:
         for attempt in count():
             try:
                 if self._may_be_on:
-                    self._radio = self._radio or open_radio(self.setup.address)
                     self._switch_off()
                 return
             except LOST as error:
                 if attempt and time.monotonic() > until_s:
-                    raise RadioError(
-                        "the radio is gone, and may still be transmitting; switch it off"
-                    ) from error
+                    if self._guardian:
+                        self._guardian.switch_off()  # It goes on trying.
+                    self._guardian = None
+                    raise RadioError(STILL_ON) from error
             finally:
                 self.drop()
             time.sleep(0.3)
 
     def _switch_off(self) -> None:
-        self.radio.silence()
-        if self.sweeper:
-            self.sweeper.restore(self.radio)
+        if self.lapse != TAKEN:
+            if self._radio:
+                self._radio.silence()
+            else:
+                self._radio = open_radio(self.setup.address)
+                self._radio.silence_abandoned()
+            if self._usual_calibration:
+                self._radio.set_calibration_mode(self._usual_calibration)
         self._may_be_on = False
+        self._dismiss_guardian()
+
+    def _dismiss_guardian(self) -> None:
+        if self._guardian:
+            self._guardian.dismiss()
+        self._guardian = None
 
     def _warn_of_bands(self) -> None:
         plan = self.setup.plan
@@ -177,7 +210,10 @@ class Transceiver:
         try:
             yield
         except BaseException as error:
+            lapse = self.lapse
             self._abandon()
+            if lapse and isinstance(error, Exception):
+                raise RadioError(f"{lapse}; start it again") from error
             is_explained = isinstance(error, RadioError) or isinstance(error.__cause__, ImportError)
             if isinstance(error, LOST) and not is_explained:
                 raise RadioError(f"the radio failed ({error}); check its cable") from error
@@ -192,11 +228,28 @@ class Transceiver:
         finally:
             self.drop()
 
+    def _connect(self) -> None:
+        self._radio = open_radio(self.setup.address)
+        self._radio.stopping = self.stopping
+        self.setup.check_against(self._radio)
+        if self.sweeper:  # Sweeping changes it.
+            self._usual_calibration = self._usual_calibration or self._radio.calibration_mode()
+
+    def _connect_guarded(self) -> None:
+        with taking_over(self.setup.address):
+            self._connect()
+            guardian = Guardian(self.setup.address, self._usual_calibration)
+            self._dismiss_guardian()
+            self._guardian, self._may_be_on = guardian, True
+
     def _open(self) -> None:
         setup = self.setup
-        self._radio = radio = open_radio(setup.address)
-        radio.stopping = self.stopping
-        setup.check_against(radio)
+        needs_guardian = setup.n_tx and not is_simulated(setup.address)
+        if needs_guardian and (self._guardian is None or self.lapse):
+            self._connect_guarded()
+        else:
+            self._connect()
+        radio = self.radio
         self._hardware = radio.hardware
         rate = radio.usual_samp_rate if setup.samp_rate is None else setup.samp_rate
         if_freq = min(_USUAL_IF_HZ, rate / 10) if setup.if_freq is None else setup.if_freq

@@ -116,6 +116,10 @@ class EmulatedSoapy:
         self._panel.set("cut_until_s", time.monotonic() + seconds)
         self._panel.add("cuts", 1)
 
+    def refuse_others(self, seconds):
+        """Refuse every new opening for this long, as with a USB radio that is in use."""
+        self._panel.set("cut_until_s", time.monotonic() + seconds)
+
     def overflow(self, seconds):
         """Lose the next seconds of samples: one OVERFLOW, then nothing until they have passed."""
         self._panel.add("lost_s", seconds)

@@ -14,7 +14,7 @@ from ...core.errors import check_range
 from ...core.signal import Signal
 from ...core.tags import HEADROOM, IF_FREQ, MARKER, SETTINGS, Tag
 from ...radios.levels import peak_dbfs
-from ..base import item_of
+from ..base import item_of, on_dead_sink
 from ..messages import tag_value
 from ..queued import QueuedBlock
 
@@ -79,7 +79,8 @@ def check_duration(duration_s: float) -> None:
 class LiveSource(ChunkSource):
     """The base of the sources that read a device.
 
-    It takes markers, and ends after duration_s unless that is 0. meta joins the settings.
+    It takes markers, and ends when a sink fails, or after duration_s unless that is 0. meta joins
+    the settings.
     """
 
     def __init__(self, signal: Signal, duration_s: float, meta: dict[str, str]) -> None:
@@ -92,6 +93,14 @@ class LiveSource(ChunkSource):
         self._finish_s = math.inf
         self.message_port_register_in(pmt.intern("marker"))
         self.set_msg_handler(pmt.intern("marker"), self._on_marker)
+
+    def start(self) -> bool:
+        on_dead_sink.add(self._finish)
+        return super().start()
+
+    def stop(self) -> bool:
+        on_dead_sink.discard(self._finish)
+        return super().stop()
 
     def mark(self, label: str) -> None:
         """Put a marker on the next sample. Any thread may call this."""

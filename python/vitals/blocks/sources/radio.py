@@ -17,7 +17,6 @@ from ...radios.transceiver import Transceiver
 from ..messages import tag_value
 from ..processing.sweeps import sweep_resampler
 from .base import LiveSource, check_duration
-from .sudden_end import before_sudden_end
 
 _SLACK_S = 1e-5  # A Unix time as one double is rounded.
 
@@ -31,7 +30,6 @@ class RadioSource(LiveSource):
         tuning = {"carrier_hz": transceiver.carrier_hz, "if_freq": transceiver.if_freq}
         signal = Signal.of_receivers(setup.roles, transceiver.samp_rate, **tuning)
         super().__init__(signal, duration_s, meta)
-        self._is_hardware = transceiver.radio.is_real_time
 
     def start(self) -> bool:
         self._play(self._marked(self._stream.start()))
@@ -82,8 +80,6 @@ class radio_source(RadioSource):
             tx_port=tx_port or None,
         )
         super().__init__(setup, duration_s, {})
-        if self._is_hardware:
-            before_sudden_end(self._stream.stop)
         # The next block needs only the right ratio of the two.
         if abs((actual := self.if_freq * samp_rate / self.samp_rate) - if_freq) > 1e-4:
             log.warning("the tone is at %.6f Hz; give the next block that as its IF", actual)
@@ -170,8 +166,6 @@ class stepped_radio_source(SteppedRadioSource):
         gains = tx_gain_db, rx_gain_db
         setup = Setup(radio, plan.middle_hz, samp_rate, if_freq, *gains, "reference", plan=plan)
         super().__init__(setup, duration_s, {})
-        if self._is_hardware:
-            before_sudden_end(self._stream.stop)
         if self.sweep_rate < sweep_rate:
             log.warning(
                 "the radio holds only %g sweeps a second; give the next block that as its rate",

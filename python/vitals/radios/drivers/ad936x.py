@@ -160,6 +160,10 @@ class Ad936x(Radio):
         self._width = 1
         self._sees_overflows = True
 
+    @staticmethod
+    def load_libraries() -> None:
+        require("adi", "an AD936x radio")
+
     def prepare(self, n_rx: int, n_tx: int) -> None:
         self._width = n_rx
         self._sdr.tx_enabled_channels = list(range(n_tx))

@@ -88,6 +88,10 @@ class SoapyRadio(Radio):
         self._feeder: Feeder | None = None
         self._size = self._width = 0
 
+    @staticmethod
+    def load_libraries() -> None:
+        require("SoapySDR", "a SoapySDR radio").loadModules()
+
     def prepare(self, n_rx: int, n_tx: int) -> None:
         rx, tx = self._ways.values()
         self._width = n_rx
@@ -134,6 +138,14 @@ class SoapyRadio(Radio):
             steps.callback(self._stop_feeding)
             for channel in range(self.n_tx):
                 steps.callback(self._mute, channel)
+
+    def silence_abandoned(self) -> None:
+        # Drivers switch the transmitter off along with its stream, so it needs one to end.
+        self.silence()
+        self._streams["tx"] = self._device.setupStream(
+            self._ways["tx"], "CF32", [*range(self.n_tx)]
+        )
+        self._end_stream("tx")
 
     def flush(self) -> None:
         self._stream("rx", self._width)
