@@ -175,11 +175,17 @@ def test_c_code_that_holds_python_up(start, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "kind"), [("cw_pluto", "ad936x"), ("cw_custom_radio", "ad936x"), ("cw_soapy", "soapy")]
+    ("name", "kind"),
+    [
+        ("cw_pluto", "ad936x"),
+        ("cw_custom_radio", "ad936x"),
+        ("cw_soapy", "soapy"),
+        ("gait_radio", "soapy"),
+    ],
 )
 def test_a_sink_whose_reader_ends_ends_the_flowgraph(start, tmp_path, name, kind):
+    """gait_radio has nothing to write until somebody walks."""
     with emulated(kind, tmp_path, speed=1) as radio, start(name, radio) as process:
-        line_at(process, 1)
         process.stdout.close()
 
         assert_goes_off(radio)

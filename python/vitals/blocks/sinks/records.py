@@ -24,6 +24,7 @@ from ...outputs.streams.mqtt_broker import FileName, broker_at
 from ...outputs.streams.naming import stream_name
 from ..base import Block
 from ..messages import RECORDS_PORT, record_from_pmt
+from ..stdout_watch import StdoutWatch
 
 
 class RecordConsumer(Block):
@@ -49,7 +50,7 @@ class RecordConsumer(Block):
         return True
 
 
-class record_sink(RecordConsumer):
+class record_sink(StdoutWatch, RecordConsumer):
     """Writes records as a "table" or as "jsonl", to standard output or the end of a file."""
 
     def __init__(self, path: str | os.PathLike[str] = "", style: str = "table") -> None:
