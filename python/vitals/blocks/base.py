@@ -1,7 +1,7 @@
 """The base of every Python block."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,10 @@ WORK_DONE = -1
 _KEYS = GAP, HEADROOM, IF_FREQ, MARKER, SETTINGS, TIME, VIDEO, "rx_freq", "rx_rate", "rx_time"
 _KNOWN = {key: pmt.intern(key) for key in _KEYS}
 
+# Each is called when a block without output streams fails. GNU Radio would run on without it, and
+# does not tell a block which flowgraph it is in.
+on_dead_sink: set[Callable[[], None]] = set()
+
 
 def item_of(signal: Signal) -> Any:
     """The type of each of its streams."""
@@ -33,7 +37,7 @@ class Block(gr.basic_block):
         super().__init__(type(self).__name__, in_sig, out_sig)
         fit_buffers(self)
         self.error: Exception | None = None
-        self._logs_errors = True
+        self._logs_errors, self._is_sink = True, not out_sig
 
     def general_work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
         try:
@@ -53,6 +57,9 @@ class Block(gr.basic_block):
         if self._logs_errors:
             is_bug = not isinstance(error, InputError | OSError | RuntimeError)
             log.error("%s stopped: %s", type(self).__name__, error, exc_info=is_bug)
+        if self._is_sink:
+            for end in on_dead_sink.copy():
+                end()
 
     def _pieces(
         self, inputs: Sequence[Samples], samp_rate: float | None, all_tags: bool = False

@@ -8,8 +8,9 @@ from ...core.choices import PULSE_METHODS
 from ...core.errors import InputError
 from .. import options
 from ..console import reserve_stdout
-from ..controls import listen_for_markers, stop_on_signals
 from ..destinations import Job, add_destinations, claim_destinations, delivery
+from ..endings import stop_on_signals
+from ..markers import listen_for_markers
 from .analyze import records_of
 
 if TYPE_CHECKING:

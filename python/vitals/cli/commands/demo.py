@@ -6,7 +6,6 @@ import sys
 from ...core.records import Record
 from .. import options
 from ..console import reserve_stdout
-from ..controls import interrupt, stop_on_signals
 from ..destinations import Job, add_destinations, claim_destinations, delivery
 
 
@@ -21,7 +20,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     claim_destinations(args)
     reserve_stdout()
-    stop_on_signals(interrupt)
     import numpy as np
 
     from ...blocks.runner import Run

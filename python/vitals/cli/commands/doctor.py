@@ -13,7 +13,6 @@ from ...core.records import Record, check_record
 from ...core.version import __version__
 from .. import options
 from ..console import printer, reserve_stdout
-from ..controls import interrupt, stop_on_signals
 from ..radio_options import add_radio_options, setup_from
 from .companion import block_folders
 
@@ -88,7 +87,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     reserve_stdout()
-    stop_on_signals(interrupt)
     show, failures = printer(args.jsonl), []
     for check in chain(check_install(), _radio_checks(args) if args.radio is not None else ()):
         show(check)

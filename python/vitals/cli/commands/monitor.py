@@ -1,6 +1,7 @@
 """Give live readings from a radio."""
 
 import argparse
+import signal
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,8 +12,9 @@ from ...core.text.terminal import message
 from .. import options
 from ..config import with_config
 from ..console import reserve_stdout
-from ..controls import interrupt, listen_for_markers, stop_on_signals
 from ..destinations import Job, add_destinations, claim_destinations, delivery
+from ..endings import stop_on_signals
+from ..markers import listen_for_markers
 from ..radio_options import (
     OUTSIDE_FORMS,
     add_outside_options,
@@ -75,7 +77,7 @@ def run(args: argparse.Namespace) -> None:
 
     claim_destinations(args, sigmf_paths(Path(args.record)) if args.record else ())
     reserve_stdout()
-    stop_on_signals(interrupt)
+    signal.signal(signal.SIGUSR1, signal.SIG_IGN)  # A marker may come before anything listens.
     from ...blocks.runner import RecordTo, Run
     from ...chain import build_live
 

@@ -1,7 +1,7 @@
 """The dashboard in a window, for the commands.
 
 It has a process of its own. Qt holds the GIL while it draws, which would starve the radio, and
-ends its process when the display is lost, which would leave the transmitter on.
+ends its process when the display is lost, which would end the measurement.
 """
 
 import json

@@ -1,4 +1,4 @@
-"""How a running monitor is told to stop, or to set a marker."""
+"""How a live command is told to set a marker."""
 
 import os
 import signal
@@ -7,15 +7,6 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
-
-from . import endings
-from .endings import interrupt as interrupt
-
-
-def stop_on_signals(stop: Callable[[], None]) -> None:
-    endings.stop_on_signals(stop)
-    for number in signal.SIGTSTP, signal.SIGTTIN, signal.SIGTTOU, signal.SIGUSR1:
-        signal.signal(number, signal.SIG_IGN)
 
 
 def listen_for_markers(mark: Callable[[str], None], reads_stdin: bool = True) -> None:
@@ -35,5 +26,6 @@ def listen_for_markers(mark: Callable[[str], None], reads_stdin: bool = True) ->
                     mark_as(line.decode(errors="replace").strip())
 
     signal.signal(signal.SIGUSR1, lambda *_: mark_as(""))
+    signal.signal(signal.SIGTTIN, signal.SIG_IGN)  # Or reading would stop a background job.
     if reads_stdin and sys.__stdin__ is not None:  # Or descriptor 0 is some other file by now.
         threading.Thread(target=read, daemon=True).start()
