@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Samples
 from ...core.tags import GAP, TIME, Tag
-from ...frontends.sweeps.resampling import SweepGrid
+from ...dsp.sweep_grid import SweepGrid
 from ...frontends.sweeps.step_alignment import StepAligner
 from ..queued import Pieces, QueuedBlock
 from ..stream_clock import StreamClock, is_time

@@ -10,7 +10,7 @@ from ...core.errors import InputError, check_range
 from ...core.signal import SweepFormat
 from ...core.stage import Step
 from ...core.units import SPEED_OF_LIGHT_M_S
-from ...dsp.mirroring import mirror_check_frames, warn_if_mirrored
+from .mirroring import mirror_check_frames, warn_if_mirrored
 from .range_profile import echo_of
 
 _FASTEST_M_S = 10.0  # The ddc is then flat to 4 m/s, and 6 dB down here.

@@ -7,10 +7,10 @@ from statistics import median_low
 
 import numpy as np
 
-from ...core.arrays import Complex
-from ...core.choices import MAX_CHANNELS, MAX_STEPS
-from ...core.errors import check_range
-from ...core.tags import GAP, SETTINGS, Tag
+from ..core.arrays import Complex
+from ..core.choices import MAX_CHANNELS, MAX_STEPS
+from ..core.errors import check_range
+from ..core.tags import GAP, SETTINGS, Tag
 
 _BRIDGED_INTERVALS = 2.5  # One missing sweep, and jitter.
 _LONGEST_BRIDGE_S = 2.5

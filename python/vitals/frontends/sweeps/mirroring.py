@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..core.arrays import Complex, Real
-from ..core.errors import log
-from ..core.signal import SEARCHED_M, SweepFormat, unambiguous_range_m
+from ...core.arrays import Complex, Real
+from ...core.errors import log
+from ...core.signal import SEARCHED_M, SweepFormat, unambiguous_range_m
 
 _MOST_SAMPLES = 2**18
 _BREATH_S = 3.0
