@@ -14,8 +14,9 @@ from .base import Block
 from .chain_block import connect, connect_native, first_error, in_series
 from .messages import RECORDS_PORT
 from .sinks.records import RecordConsumer
-from .sinks.sigmf import SigmfSink
+from .sinks.sigmf import SigmfSink, StepsSink
 from .sources.base import ChunkSource
+from .sources.radio import SteppedRadioSource
 
 _POLL_S = 0.1
 
@@ -50,7 +51,11 @@ class Run:
         in_series(self._graph, slow, [self._radar])
         self._graph.msg_connect(self._radar, RECORDS_PORT, sink, RECORDS_PORT)
         self._others = [*behind, *natives, *self._radar._blocks, sink]
-        if record_to:
+        if record_to and record_to.is_raw and isinstance(source, SteppedRadioSource):
+            tuning = source.samp_rate, source.if_freq, source._steps
+            self._others.append(steps := StepsSink(record_to.path, *tuning, record_to.overwrite))
+            in_series(self._graph, ports, [steps])
+        elif record_to:
             path, is_raw, overwrite, spacing_m = record_to
             signal = replace(source.signal if is_raw else chain.signal, spacing_m=spacing_m)
             self._others.append(recorder := SigmfSink(path, signal, overwrite))

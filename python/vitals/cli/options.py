@@ -105,6 +105,7 @@ def add_file_options(
     add("--iq", metavar="A[,B]", help="the columns or variables that hold I and Q")
     add("--sample-type", metavar="TYPE", help="of a raw file, such as cf32_le, ci16_le or cu8")
     add("--channel", type=int, metavar="N", help="use only this one of several, from 0")
+    add("--settle", type=float, metavar="S", help="of raw sweeps: the time to drop from each step")
     return add
 
 

@@ -22,7 +22,7 @@ _FIELDS = {
     "sweep_rate": "sweep_rate",
 }
 _ONLY_FOR = {
-    "cw": ("carrier", "cancel_leakage", "outside_tone", "record_raw"),
+    "cw": ("carrier", "cancel_leakage", "outside_tone"),
     "sfcw": tuple(_FIELDS),
 }
 

@@ -307,9 +307,13 @@ class FileOptions:
     sample_type: str | None = None
     channel: int | None = None
     setup: str | None = None
+    settle: float | None = None
 
     def open(self, path: str, q_path: str | None = None) -> Recording | Sweeps:
-        stream = open_files(path, q_path, Hints(self.rate, self.iq, self.sample_type))
+        hints = Hints(self.rate, self.iq, self.sample_type, settle_s=self.settle)
+        stream = open_files(path, q_path, hints)
+        if self.settle is not None and "settle_s" not in (stream.settings or {}):
+            raise InputError(f"--settle needs sweeps from --record-raw, and {path} is not")
         if stream.axis:
             for option, value in ("--if", self.if_freq), ("--setup", self.setup):
                 if value is not None:

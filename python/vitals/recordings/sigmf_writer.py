@@ -16,6 +16,7 @@ from ..core.tags import GAP, MARKER, SETTINGS, Tag
 from ..core.text.passwords import settings_without_passwords
 from ..core.version import __version__
 from . import claims
+from .raw_steps import ROLES, Steps
 from .readers.sigmf_meta import EXTENSION_VERSION
 
 _KINDS = {"cf32_le": "<c8", "rf32_le": "<f4"}
@@ -177,6 +178,20 @@ class SweepWriter(SigmfFiles):
         super().__init__(
             Path(name), form.frame_rate_hz, form.carrier_hz, width, fields, overwrite, description
         )
+
+
+class StepsWriter(SigmfFiles):
+    """The samples of every step. write() takes them as [n, 3], with the stamps last."""
+
+    def __init__(
+        self, name: Path, samp_rate: float, if_freq: float, steps: Steps, overwrite: bool
+    ) -> None:
+        fields = {
+            "vitals:if_freq": float(if_freq),
+            "vitals:roles": ROLES,
+            "vitals:steps": steps.table,
+        }
+        super().__init__(name, samp_rate, 0.0, len(ROLES), fields, overwrite, None)
 
 
 def writer_for(name: Path, signal: Signal, overwrite: bool) -> SigmfFiles:

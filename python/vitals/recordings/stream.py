@@ -21,6 +21,7 @@ class Hints:
     iq: str | None = None
     sample_type: str | None = None
     wants_sweeps: bool = False
+    settle_s: float | None = None
 
     def refuse_for_sweeps(self) -> None:
         if self.iq is not None:

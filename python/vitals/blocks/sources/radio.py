@@ -14,6 +14,7 @@ from ...core.tags import Tag
 from ...radios.setup import Plan, Setup
 from ...radios.stream import RadioStream
 from ...radios.transceiver import Transceiver
+from ...recordings.raw_steps import Steps
 from ..messages import tag_value
 from ..processing.sweeps import sweep_resampler
 from .base import LiveSource, check_duration
@@ -102,6 +103,12 @@ class SteppedRadioSource(RadioSource):
         self._facts = [fact for fact in self._facts if fact.key != "rx_freq"]
         self.message_port_register_in(pmt.intern("command"))
         self.set_msg_handler(pmt.intern("command"), self._on_command)
+
+    @property
+    def _steps(self) -> Steps:
+        plan = self._plan
+        numbers = plan.start_hz, plan.step_hz, int(plan.n_steps), plan.dwell_s, plan.settle_s
+        return Steps(*numbers, self.sweep_rate, plan.n_samples(self.samp_rate))
 
     def _behind(self) -> list[Any]:
         plan = self._plan

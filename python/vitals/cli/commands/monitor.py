@@ -46,7 +46,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE.sigmf-meta",
         help="save the samples; in the name of any file to save, {time} becomes the start time",
     )
-    add("--record-raw", action="store_true", help="record at the radio's rate, not at 500 S/s")
+    add(
+        "--record-raw",
+        action="store_true",
+        help="record the radio's own samples, not 500 S/s or sweeps",
+    )
     add(
         "--meta",
         action=options.Notes,

@@ -15,6 +15,7 @@ from ..containers.archives import ZIP_MAGIC, TarMember, ZipMember, tar_members, 
 from ..containers.decompression import BlockReader, blocks_of
 from ..containers.stored_array import mapped
 from ..dates import utc_text
+from ..raw_steps import Steps, sweeps_in
 from ..stream import CHUNK_SAMPLES, Hints, Stream
 from ..tables.columns import Column, choose, combine, describe, listing
 from .raw import SampleType, count_frames, read_frames
@@ -158,7 +159,7 @@ def _stream(
         return tuple((at + lost[bisect_right(edges, at, 1, len(lost)) - 1], s) for at, s in notes)
 
     carrier_hz = captures[0].frequency
-    return Stream(
+    stream = Stream(
         chunks,
         count + lost[-1],
         len(chosen) == 1 if chosen else kind.is_real,
@@ -177,3 +178,4 @@ def _stream(
         meta.setup,
         meta.is_iq_corrected,
     )
+    return sweeps_in(stream, Steps.parse(meta.steps), hints.settle_s) if meta.steps else stream

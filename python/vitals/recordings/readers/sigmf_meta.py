@@ -52,6 +52,7 @@ class Meta:
     is_iq_corrected: bool
     sha512: str | None
     least_samples: int  # That the data file must hold, by what is said of it.
+    steps: dict[str, Any] | None  # Of raw sweeps.
 
 
 def parse_meta(text: str, path: Path) -> Meta:
@@ -147,6 +148,7 @@ def _meta(meta: Any) -> Meta:
         field_of(top, "vitals:corrected", str) == "iq",
         field_of(top, "core:sha512", str),
         max(field_of(top, "vitals:sample_count", int, 0), captures[-1].start, *ends),
+        field_of(top, "vitals:steps", dict),
     )
 
 
