@@ -2,7 +2,6 @@
 
 import argparse
 import platform
-import sys
 from collections.abc import Iterator
 from importlib import import_module
 from importlib.util import find_spec
@@ -80,7 +79,10 @@ def _problem(package: Package) -> str | None:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "With a radio it transmits for about ten seconds. Sit where you will measure."
+    parser.epilog = (
+        "With a radio it transmits until it has counted your breaths, for at most 40 s. "
+        "Sit where you will measure."
+    )
     add_radio_options(parser)
     options.add_jsonl(parser)
 
@@ -96,21 +98,6 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _radio_checks(args: argparse.Namespace) -> Iterator[Record]:
-    from ...radios.checkup import LISTEN_S, check_radio
-    from ...radios.transceiver import LOST, Transceiver
+    from ..first_breath import check_radio
 
-    checks: list[Record] = []  # Shown afterwards, so that nothing can keep the transmitter on.
-    try:
-        transceiver = Transceiver(setup_from(args))
-        try:
-            print(f"Listening for {LISTEN_S:g} s. Sit still, and breathe.", file=sys.stderr)
-            transceiver.start()
-            checks += check_radio(transceiver)
-        finally:
-            transceiver.stop()
-    except LOST as error:
-        cause, _, advice = str(error).rpartition("; ")
-        checks.append(
-            check_record("radio", "failed", cause or advice, advice if cause else "check its cable")
-        )
-    yield from checks
+    yield from check_radio(setup_from(args))
