@@ -8,6 +8,7 @@ import pytest
 from gnuradio.vitals.camera.measures import measures_of
 from gnuradio.vitals.cli.commands import calibrate
 from gnuradio.vitals.core.errors import InputError
+from gnuradio.vitals.recordings import claims
 from measure_support import Trace
 from support import refusal
 
@@ -34,7 +35,10 @@ def save(name, raws, field="ratio", colours="r,b", start_utc=None):
 def run(*words):
     parser = argparse.ArgumentParser()
     calibrate.add_arguments(parser)
-    calibrate.run(parser.parse_args([*map(str, words), "--output", "saved.json"]))
+    try:
+        calibrate.run(parser.parse_args([*map(str, words), "--output", "saved.json"]))
+    finally:
+        claims.release()
     return json.loads(Path("saved.json").read_text())
 
 

@@ -174,7 +174,7 @@ def test_no_output_is_an_input_or_another_output_even_by_force(here, words):
     (here / "m.toml").write_text('radio = "sim"')
     before = {path: path.read_bytes() for path in here.iterdir()}
 
-    assert re.search("also an input|for two", refusal(*words.split(), "--force", cwd=here))
+    assert re.search("also an input|same name", refusal(*words.split(), "--force", cwd=here))
     assert {path: path.read_bytes() for path in here.iterdir()} == before
 
 

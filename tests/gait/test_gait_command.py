@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 from blocks.block_support import Bench
 from gnuradio import vitals
-from gnuradio.vitals.cli.main import main
 from gnuradio.vitals.frontends.calibration.iq import _FILE
 from gnuradio.vitals.outputs.screens.table import Table
 from gnuradio.vitals.simulation.gait import gait_frames_of
@@ -30,15 +29,14 @@ def table_in(path):
 
 
 @pytest.fixture
-def gait(monkeypatch, capsys, tmp_path):
-    """The command in this process, which saves starting it. Gives the exit code and stderr."""
+def gait(monkeypatch, tmp_path):
+    """Gives the exit code and stderr."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("gnuradio.vitals.cli.commands.gait.reserve_stdout", lambda: None)
     np.save("empty.npy", frames_of(1, walkers=(), freqs_hz=(5.8e9,), frame_rate_hz=500).ravel())
 
     def run(*words):
-        monkeypatch.setattr(sys, "argv", ["gr-vitals", "gait", *words])
-        return main(), capsys.readouterr().err
+        result = command("gait", *words)
+        return result.returncode, result.stderr
 
     return run
 
@@ -67,17 +65,18 @@ def test_the_command_the_block_and_numpy_give_the_same_records(tmp_path):
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_each_of_two_people_gets_a_panel_and_slow_sweeps_a_warning(gait, tmp_path, caplog):
+def test_each_of_two_people_gets_a_panel_and_slow_sweeps_a_warning(gait, tmp_path):
     walkers = Walker(range_m=6.8, speed_m_s=1), Walker(range_m=1.5, heading_deg=180, speed_m_s=0.8)
     frames = frames_of(2, walkers=walkers, frame_rate_hz=70)
     np.savez("two.npz", sweeps=frames, freqs_hz=GaitScene.freqs_hz, frame_rate_hz=70)
 
-    assert gait("two.npz", "--picture", "two.svg") == (0, "")
+    code, errors = gait("two.npz", "--picture", "two.svg")
 
+    assert code == 0
     picture = (tmp_path / "two.svg").read_text()
     assert picture.count("velocity toward the radar") == 3
     assert picture.count("range (m)") == 1
-    assert "too few for the feet" in caplog.text
+    assert "too few for the feet" in errors
 
 
 def test_an_iq_calibration_takes_away_a_walkers_mirror_image(gait, tmp_path):
@@ -93,13 +92,13 @@ def test_an_iq_calibration_takes_away_a_walkers_mirror_image(gait, tmp_path):
     )
 
 
-def test_an_empty_room_says_so_and_still_gives_its_files(gait, tmp_path, caplog):
+def test_an_empty_room_says_so_and_still_gives_its_files(gait, tmp_path):
     (tmp_path / "a.csv").write_text("old")
 
-    code, _ = gait("empty.npy", *CW, "--picture", "a.PDF", "--tracks", "a.csv", "--force")
+    code, errors = gait("empty.npy", *CW, "--picture", "a.PDF", "--tracks", "a.csv", "--force")
 
     assert code == 0
-    assert "no walk" in caplog.text
+    assert "no walk" in errors
     assert (tmp_path / "a.PDF").read_bytes().startswith(b"%PDF")
     assert (tmp_path / "a.csv").read_text().startswith("t,subject,torso_m_s,knee_a_m_s,")
 

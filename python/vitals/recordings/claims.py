@@ -36,7 +36,7 @@ def check(paths: Iterable[Path], overwrite: bool, inputs: Iterable[Name] = ()) -
         if identity in read:
             raise InputError(f"{path} is also an input; choose another name")
         if identity in taken:
-            raise InputError(f"{path} is named for two of the files to save; give each its own")
+            raise InputError(f"two of the files to save have the same name, {path}; rename one")
         if os.path.lexists(path) and not (overwrite or is_claimed(path)):
             raise InputError(
                 f"{path} exists; choose another name, or replace it with --force (in a block, "
