@@ -12,6 +12,9 @@ process opens `args` under `env`, and a test watches and disturbs it through a s
     Streams       CF32 with an MTU of 16320. The TX FIFO holds 131072 samples, and the RX queue
                   16 MTUs, of which the newest one or two cannot be read yet
 
+A profile adds the rules of one real driver, which its file in drivers/ lists. Gains and levels
+stay as above.
+
 Above speed 1 the clock stops for a reader who is 4 MTUs behind or for an empty TX FIFO. It
 runs on once that has blocked the other stream for 1 s, or for 50 ms if the late stream has not
 been used since its activation.
@@ -27,9 +30,14 @@ from .panel import Panel
 # In the order of room::wiring.
 _RX2 = ("reference", "antenna", "none")
 
-_FLAGS = ("transmitting", "ever_transmitted", "agc", "dc_tracking")
+# In the order of device.cc.
+_PROFILES = ("generic", "b210", "bladerf", "lime", "pluto")
+
+_FLAGS = ("transmitting", "ever_transmitted", "agc", "dc_tracking", "iq_tracking")
 _COUNTS = ("opens", "rx_gain_writes", "overflows", "underflows", "clipped")
+_COUNTS += ("clock_resets", "muted_calibrations", "clamped_bandwidths")
 _NUMBERS = ("rx_lo_hz", "tx_lo_hz", "samp_rate", "max_tx_gain_db", "cancellation_db", "time_s")
+_NUMBERS += ("tx_queue_s",)
 _GAINS = ("rx_gain_db0", "rx_gain_db1", "tx_gain_db0", "tx_gain_db1")
 _INTERNAL = ("cuts", "cuts_at_opening", "cut_until_s", "lost_s", "slips", "wall_s")
 
@@ -62,6 +70,7 @@ class EmulatedSoapy:
         seed=0,
         range_m=0.8,
         second_person=None,
+        profile="generic",
     ):
         if duplex not in ("full", "half", "rx_only"):
             raise ValueError(f"duplex must be full, half or rx_only, got {duplex!r}")
@@ -79,7 +88,8 @@ class EmulatedSoapy:
             "speed": speed,
             "rx2": _RX2.index(rx2),
             "tx2_over_echo_db": leakage_db + tx2_path_db,
-            "timestamps": timestamps,
+            "timestamps": timestamps or profile in ("b210", "bladerf", "lime"),
+            "profile": _PROFILES.index(profile),
             "outside_tone_hz": outside_tone_hz or 0,
             "seed": seed,
         }
@@ -97,8 +107,9 @@ class EmulatedSoapy:
 
         transmitting: cleared only by deactivateStream or a cut.
         max_tx_gain_db: the highest gain of a channel while it was in an active stream.
-        agc, dc_tracking: on in any channel of the latest RX stream.
+        agc, dc_tracking, iq_tracking: on in any channel of the latest RX stream.
         cancellation_db: over the latest 262144 samples sent without a change of settings.
+        clock_resets, muted_calibrations, clamped_bandwidths: see drivers/lime.h.
         clipped: a count of received samples. time_s: the person's clock.
         """
         values = self._panel.read()

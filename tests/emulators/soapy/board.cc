@@ -14,8 +14,7 @@ namespace emulated {
 namespace {
 
 constexpr std::size_t block = 480;
-constexpr std::size_t fifo_frames = 1 << 17;
-constexpr std::size_t queue_packets = 16;
+constexpr std::size_t most_written = 16320;
 // A prime, so that it is not a whole number of a tone's periods.
 constexpr std::size_t slip_frames = 137;
 
@@ -47,8 +46,9 @@ unsigned noise_seed(const panel& panel)
 
 } // namespace
 
-board::board(const std::string& panel_path)
+board::board(const std::string& panel_path, const queues& sizes)
     : d_panel(panel_path),
+      d_sizes(sizes),
       d_room(d_panel),
       d_receivers{ receiver(0, noise_seed(d_panel)), receiver(1, noise_seed(d_panel)) },
       d_speed(d_panel.get("speed")),
@@ -115,6 +115,38 @@ long long board::uptime_ns()
 {
     const auto held = attend();
     return std::llround(1e9 * (time_s() - d_opened_s));
+}
+
+void board::resize_tx_queue(std::size_t n)
+{
+    const auto held = attend();
+    d_sizes.tx = n;
+}
+
+void board::spend(double seconds)
+{
+    auto held = attend();
+    const double until_s = time_s() + seconds;
+    d_busy = true;
+    if (d_speed > 1)
+        d_due = seconds * d_settings.samp_rate + 2;
+    wait(held, 2'000'000, [&] { return time_s() >= until_s; });
+    d_busy = false;
+}
+
+void board::pause(double seconds)
+{
+    const lock held(d_mutex);
+    d_packets.clear();
+    d_to_lose = std::max<std::size_t>(d_to_lose, seconds * d_settings.samp_rate);
+    d_losing = true;
+}
+
+std::size_t board::width(bool transmit)
+{
+    const auto held = attend();
+    const stream& which = transmit ? d_tx : d_rx;
+    return which.open ? which.channels.size() : 0;
 }
 
 stream* board::open(bool transmit, const std::vector<std::size_t>& channels)
@@ -211,8 +243,8 @@ int board::write(stream* which, const void* const* in, std::size_t n, long wait_
         return SOAPY_SDR_NOT_SUPPORTED;
     d_tx.used = true;
     d_tx.awaited_s = 0;
-    n = std::min(n, mtu);
-    const auto space = [&] { return d_tx.active ? fifo_frames - d_fifo.size() : 0; };
+    n = std::min(n, most_written);
+    const auto space = [&] { return d_tx.active ? d_sizes.tx - d_fifo.size() : 0; };
     if (!wait(held, wait_us, [&] { return space() >= n; }))
         return SOAPY_SDR_STREAM_ERROR;
     if (space() == 0)
@@ -258,7 +290,7 @@ stream* board::holding_up()
 {
     if (d_speed <= 1)
         return nullptr;
-    if (listening() && worth_waiting(d_rx) && d_packets.size() > lead_packets)
+    if (listening() && !d_busy && worth_waiting(d_rx) && d_packets.size() > lead_packets)
         return &d_rx;
     return worth_waiting(d_tx) && d_fifo.empty() ? &d_tx : nullptr;
 }
@@ -277,6 +309,7 @@ void board::catch_up()
     d_lost_s = lost_s;
     d_slips = slips;
 
+    const std::size_t mtu = d_sizes.packet;
     std::array<frame, block> frames;
     while (d_due >= 1 && !holding_up()) {
         auto n = static_cast<std::size_t>(d_due);
@@ -324,9 +357,10 @@ void board::send(frame* frames, std::size_t n)
 
 void board::receive(frame* frames, std::size_t n)
 {
+    const std::size_t mtu = d_sizes.packet;
     const bool in_gap = !d_packets.empty() && d_packets.back().size == 0;
     const bool needs_packet = d_packets.empty() || in_gap || d_packets.back().size == mtu;
-    if (d_to_lose || (needs_packet && d_packets.size() >= queue_packets)) {
+    if (d_to_lose || (needs_packet && d_packets.size() >= d_sizes.rx_packets)) {
         if (!d_losing) {
             d_packets.emplace_back();
             d_panel.add("overflows", 1);
@@ -362,13 +396,16 @@ void board::publish()
         d_panel.set("tx_gain_db" + std::to_string(channel),
                     d_settings.tx_gain_db[channel]);
     }
-    bool agc = false, dc_tracking = false;
+    bool agc = false, dc_tracking = false, iq_tracking = false;
     for (const std::size_t channel : d_rx.channels) {
         agc |= d_settings.agc[channel];
         dc_tracking |= d_settings.dc_tracking[channel];
+        iq_tracking |= d_settings.iq_tracking[channel];
     }
     d_panel.set("agc", agc);
     d_panel.set("dc_tracking", dc_tracking);
+    d_panel.set("iq_tracking", iq_tracking);
+    d_panel.set("tx_queue_s", d_sizes.tx / d_settings.samp_rate);
     if (!d_tx.active)
         return;
     d_panel.set("ever_transmitted", true);

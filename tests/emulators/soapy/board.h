@@ -13,7 +13,10 @@
 
 namespace emulated {
 
-constexpr std::size_t mtu = 16320;
+//! In samples of one channel, but for rx_packets.
+struct queues {
+    std::size_t packet = 16320, rx_packets = 16, tx = 1 << 17;
+};
 
 struct stream {
     std::vector<std::size_t> channels{ 0 };
@@ -31,10 +34,23 @@ class board
 {
 public:
     //! \throws std::runtime_error while the radio is unplugged
-    explicit board(const std::string& panel_path);
+    board(const std::string& panel_path, const queues& sizes);
 
     //! One of the test's choices, such as "n_rx".
     double option(const std::string& name) const { return d_panel.get(name); }
+
+    //! Counts something on the panel, for the test to see.
+    void count(const std::string& name) { d_panel.add(name, 1); }
+
+    const queues& sizes() const { return d_sizes; }
+    void resize_tx_queue(std::size_t n);
+    //! Returns once this much of the radio's time has passed, during which nothing is read.
+    void spend(double seconds);
+    //! Receives nothing for this long, and does not report it.
+    void pause(double seconds);
+    //! How many channels a direction's stream has; 0 if it has none.
+    std::size_t width(bool transmit);
+    bool transmits(const stream* which) const { return which == &d_tx; }
 
     settings current();
     //! Changes settings. A new oscillator frequency, rate or gain loses the phase.
@@ -73,6 +89,7 @@ private:
 
     std::mutex d_mutex;
     panel d_panel;
+    queues d_sizes;
     room d_room;
     std::array<receiver, 2> d_receivers;
     settings d_settings;
@@ -88,7 +105,7 @@ private:
     std::deque<frame> d_fifo;
     double d_lost_s, d_slips;
     std::size_t d_to_lose = 0, d_to_slip = 0;
-    bool d_losing = false, d_flowing = false, d_underflowed = false;
+    bool d_losing = false, d_flowing = false, d_underflowed = false, d_busy = false;
 };
 
 } // namespace emulated

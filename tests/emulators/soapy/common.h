@@ -31,6 +31,9 @@ struct settings {
     double rx_bandwidth_hz = 18e6, tx_bandwidth_hz = 18e6;
     std::array<double, 2> rx_gain_db{ 60, 60 }, tx_gain_db{ 79.75, 79.75 };
     std::array<bool, 2> agc{ true, true }, dc_tracking{ true, true };
+    std::array<bool, 2> iq_tracking{ true, true };
+    //! Whether a digital mixer has moved a channel out of the band.
+    std::array<bool, 2> rx_detuned{}, tx_detuned{};
 };
 
 constexpr double top_rx_gain_db = 76, top_tx_gain_db = 89.75;

@@ -35,7 +35,7 @@ def _confinement():
 
 def _built():
     digest = hashlib.sha256(sys.base_prefix.encode())
-    for source in sorted(_SOURCES.iterdir()):
+    for source in sorted(_SOURCES.rglob("*")):
         if source.suffix in (".cc", ".h", ".txt"):
             digest.update(source.name.encode() + source.read_bytes())
     cache = Path(tempfile.gettempdir()) / f"gr-vitals-soapy-{os.getuid()}"

@@ -36,6 +36,7 @@ std::size_t
 receiver::convert(const frame* frames, sample* out, std::size_t n, settings& now)
 {
     const float gain = amplitude(now.rx_gain_db[d_channel] - nominal_rx_gain_db);
+    const float heard = now.rx_detuned[d_channel] ? 0 : gain;
     const double thermal = nominal_echo / amplitude(nominal_echo_to_noise_db_hz) *
                            std::sqrt(now.samp_rate / 2);
     const float noise = std::hypot(gain * thermal, converter_noise);
@@ -46,7 +47,7 @@ receiver::convert(const frame* frames, sample* out, std::size_t n, settings& now
     const float* hiss = &d_normal[bits % n_normal];
     const float signed_noise = bits >> 63 ? noise : -noise;
     for (std::size_t i = 0; i < n; i++)
-        out[i] = gain * frames[i][d_channel] +
+        out[i] = heard * frames[i][d_channel] +
                  signed_noise * sample(hiss[2 * i], hiss[2 * i + 1]);
 
     if (now.dc_tracking[d_channel]) {

@@ -20,6 +20,8 @@ double any_turn(std::mt19937& random)
 
 double tx_scale(const settings& now, int channel)
 {
+    if (now.tx_detuned[channel])
+        return 0;
     return amplitude(now.tx_gain_db[channel] - nominal_tx_gain_db);
 }
 
