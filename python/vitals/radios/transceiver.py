@@ -81,7 +81,8 @@ class Transceiver:
             self._warn_of_bands()
         if self.sweeper and self.sweeper.sweep_rate < HEART_SWEEP_RATE:
             log.warning(
-                "at %g sweeps a second there will be only breathing; the heart needs %g",
+                "at %g sweeps a second there will be only breathing; the heart needs %g, so "
+                "use fewer --steps or --waveform cw",
                 self.sweeper.sweep_rate,
                 HEART_SWEEP_RATE,
             )
@@ -308,12 +309,13 @@ class Transceiver:
             self._loop = loop
         gains_db = [gain_db, gain_db + self._loop.extra_db] if self._loop else [gain_db]
         weight = self._loop.weight if self._loop else None
-        self.radio.transmit(cycle_of(self._turns, n_samples, weight))
         knobs = [self.radio.gain("tx", channel) for channel in range(len(gains_db))]
         self._tx_gains_db = [
             knob.read() if abs(knob.read() - db) < 0.2 else knob.set(max(knob.low, db), 1.0)
             for knob, db in zip(knobs, gains_db, strict=True)
         ]
+        # A LimeSDR calibrates as it starts, at the gain that it then has.
+        self.radio.transmit(cycle_of(self._turns, n_samples, weight))
 
     def _set_rx_gains(self) -> None:
         wanted = self._rx_gains_db or self._first_rx_gains()

@@ -3,6 +3,7 @@
 import threading
 import time
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from ...core.arrays import Complex
 from ...core.errors import InputError, require
 from ..radio import BUFFER_S, Direction, Hopper, Knob, Overflow, Radio, RadioError, check_port
+from .soapy_continuity import Continuity
 from .soapy_hopper import Inlet, RestartingHopper, TimedHopper
 
 _TIMEOUT_US = 100_000
@@ -17,6 +19,8 @@ _TIMEOUT_US = 100_000
 _START_NS = 100_000_000
 _DEAD_S = 1.5
 _STALE_S = 0.4  # Longer than a driver's queues, there and back.
+_STALE_SAMPLES = 2**18  # The same, at a low rate.
+_TX_QUEUE_S = 0.08
 
 
 class Feeder:
@@ -71,7 +75,10 @@ class SoapyRadio(Radio):
         if not pairs.get("driver"):  # Without it, every driver would search, some on the network.
             raise InputError(f"name the driver, as in soapy:driver=lime; got 'soapy:{args}'")
         self._soapy = require("SoapySDR", "a SoapySDR radio")
-        self._ways = {"rx": self._soapy.SOAPY_SDR_RX, "tx": self._soapy.SOAPY_SDR_TX}
+        self._ways: dict[Direction, int] = {
+            "rx": self._soapy.SOAPY_SDR_RX,
+            "tx": self._soapy.SOAPY_SDR_TX,
+        }
         try:
             # Some builds of the bindings lose a dict's entries, so it gets a string.
             self._device = self._soapy.Device(",".join(map("=".join, pairs.items())))
@@ -86,20 +93,32 @@ class SoapyRadio(Radio):
         self._used: list[tuple[int, int]] = []  # Direction and channel.
         self._streams: dict[Direction, Any] = {}
         self._feeder: Feeder | None = None
-        self._size = self._width = 0
+        self._size = self._n_heard = 0
 
     @staticmethod
     def load_libraries() -> None:
         require("SoapySDR", "a SoapySDR radio").loadModules()
 
     def prepare(self, n_rx: int, n_tx: int) -> None:
+        if self._device.getDriverKey() == "PlutoSDR":
+            raise InputError(
+                "SoapySDR's Pluto driver loses samples without saying so, which could give a "
+                "wrong rate; name the radio as ad936x:ip:192.168.2.1, or by its own address"
+            )
         rx, tx = self._ways.values()
-        self._width = n_rx
+        self._n_heard = n_rx
+        # A B210 and a bladeRF stream only as many channels one way as the other. A spare
+        # transmitter stays muted and sends zeros, and a spare receiver's samples are dropped.
+        if n_tx and max(n_rx, n_tx) <= min(self.n_rx, self.n_tx):
+            n_rx = n_tx = max(n_rx, n_tx)
         self._used = [(rx, c) for c in range(n_rx)] + [(tx, c) for c in range(n_tx)]
         for channel in range(n_rx):
-            for loop in "GainMode", "DCOffsetMode", "IQBalanceMode":
-                if getattr(self._device, f"has{loop}", lambda *_: False)(rx, channel):
+            for loop in "GainMode", "DCOffsetMode":
+                if getattr(self._device, f"has{loop}")(rx, channel):
                     getattr(self._device, f"set{loop}")(rx, channel, False)
+            # A B210 denies that it has this loop, and SoapySDR 0.7 lacks the call.
+            with suppress(AttributeError, RuntimeError):
+                self._device.setIQBalanceMode(rx, channel, False)
 
     def port(self, direction: Direction, name: str | None) -> str | None:
         way = self._ways[direction]
@@ -115,11 +134,33 @@ class SoapyRadio(Radio):
         return self._knob("sample rate in Hz", "SampleRate", self._used)
 
     def bandwidth(self) -> Knob | None:
-        knob = self._knob("bandwidth in Hz", "Bandwidth", self._used)
-        return knob if knob.ranges else None
+        """The receiver's. The transmitter gets the nearest that its own filters allow."""
+        rx, *others = (
+            self._knob("bandwidth in Hz", "Bandwidth", places)
+            for direction in self._ways
+            if (places := self._places(direction))
+        )
+
+        def write(hz: float) -> None:
+            rx.write(hz)
+            for tx in others:
+                if choices := [min(max(hz, low), high) for low, high in tx.ranges]:
+                    tx.write(min(choices, key=lambda choice: abs(choice - hz)))
+
+        return replace(rx, write=write) if rx.ranges else None
 
     def frequency(self, direction: Direction) -> Knob:
-        return self._knob("carrier in Hz", "Frequency", self._places(direction))
+        first, *others = self._places(direction)
+
+        def write(hz: float) -> None:
+            # A channel that shares the oscillator is left alone. Once both of a LimeSDR's have
+            # been tuned, each small step resets its sample clock and leaves one of them off.
+            self._device.setFrequency(*first, float(hz))
+            for place in others:
+                if self._device.getFrequency(*place) != self._device.getFrequency(*first):
+                    self._device.setFrequency(*place, float(hz))
+
+        return replace(self._knob("carrier in Hz", "Frequency", [first]), write=write)
 
     def gain(self, direction: Direction, channel: int) -> Knob:
         name = f"{direction.upper()} gain in dB"
@@ -128,7 +169,8 @@ class SoapyRadio(Radio):
     def transmit(self, cycle: Complex) -> None:
         if self._feeder:
             self._feeder.stop()
-        stream = self._stream("tx", cycle.shape[1])
+        stream = self._stream("tx")
+        cycle = np.pad(cycle, ((0, 0), (0, len(self._places("tx")) - cycle.shape[1])))
         self._feeder = Feeder(self._soapy, self._device, stream, cycle, self._buffer_size())
 
     def silence(self) -> None:
@@ -148,23 +190,25 @@ class SoapyRadio(Radio):
         self._end_stream("tx")
 
     def flush(self) -> None:
-        self._stream("rx", self._width)
-        self._size = self._buffer_size()
-        until, n_reads = time.monotonic() + _STALE_S, 0
-        while n_reads < _STALE_S / BUFFER_S or time.monotonic() < until:
+        self._stream("rx")
+        self._size, self._continuity = self._buffer_size(), Continuity(self._rate())
+        stale_s = max(_STALE_S, _STALE_SAMPLES / self._rate())
+        until, n_reads = time.monotonic() + stale_s, 0
+        while n_reads < stale_s / BUFFER_S or time.monotonic() < until:
             with suppress(Overflow):
                 self.read()
             n_reads += 1
 
     def read(self) -> Complex:
-        rows = np.empty((self._width, self._size), np.complex64)
+        rows = np.empty((len(self._places("rx")), self._size), np.complex64)
         done, deadline = 0, time.monotonic() + _DEAD_S
         while done < self._size:
             rests = [row[done:] for row in rows]
             result = self._device.readStream(
                 self._streams["rx"], rests, self._size - done, timeoutUs=_TIMEOUT_US
             )
-            if result.ret == self._soapy.SOAPY_SDR_OVERFLOW:
+            if self._shows_loss(result):
+                self._continuity = Continuity(self._rate())
                 raise Overflow
             if result.ret > 0:
                 done += result.ret
@@ -174,7 +218,7 @@ class SoapyRadio(Radio):
                 raise RadioError(f"receiving failed: {self._soapy.errToStr(result.ret)}")
         if self._feeder:
             self._feeder.check()
-        return rows.T
+        return rows[: self._n_heard].T
 
     def hopper(self, n_samples: int, tolerance_hz: float) -> Hopper:
         def check_transmitter() -> None:
@@ -182,7 +226,7 @@ class SoapyRadio(Radio):
                 if self._feeder:
                     self._feeder.check()
 
-        inlet = Inlet(self._soapy, self._device, self._stream("rx", 2), check_transmitter)
+        inlet = Inlet(self._soapy, self._device, self._stream("rx"), check_transmitter)
         kind = TimedHopper if inlet.has_time() else RestartingHopper
         return kind(self, n_samples, tolerance_hz, inlet)
 
@@ -212,22 +256,43 @@ class SoapyRadio(Radio):
     def _places(self, direction: Direction) -> list[tuple[int, int]]:
         return [place for place in self._used if place[0] == self._ways[direction]]
 
-    def _activate(self, stream: Any, is_timed: bool) -> int:
-        """A USRP refuses to start two receivers but at a stated time. Others refuse a time."""
-        if is_timed and self._device.hasHardwareTime():
-            soon_ns = self._device.getHardwareTime() + _START_NS
-            if not self._device.activateStream(stream, self._soapy.SOAPY_SDR_HAS_TIME, soon_ns):
-                return 0
-        return self._device.activateStream(stream)
+    def _shows_loss(self, result: Any) -> bool:
+        if result.ret > 0 and result.flags & self._soapy.SOAPY_SDR_HAS_TIME:
+            return not self._continuity.follows(result.timeNs, result.ret)
+        return result.ret == self._soapy.SOAPY_SDR_OVERFLOW
+
+    def _activate(self, stream: Any) -> int:
+        """A USRP starts two receivers only at a stated time. Others refuse a time, or miss it."""
+        try:
+            return self._device.activateStream(stream)
+        except RuntimeError:
+            if not self._device.hasHardwareTime():
+                raise
+        soon_ns = self._device.getHardwareTime() + _START_NS
+        return self._device.activateStream(stream, self._soapy.SOAPY_SDR_HAS_TIME, soon_ns)
+
+    def _rate(self) -> float:
+        return self._device.getSampleRate(self._ways["rx"], 0)
 
     def _buffer_size(self) -> int:
-        return round(BUFFER_S * self._device.getSampleRate(self._ways["rx"], 0))
+        return round(BUFFER_S * self._rate())
 
-    def _stream(self, direction: Direction, width: int) -> Any:
+    def _stream_args(self, direction: Direction) -> Any:
+        """Left to itself, a LimeSDR queues four seconds of what is to be sent."""
+        args = self._soapy.SoapySDRKwargs()
+        offered = self._device.getStreamArgsInfo(self._ways[direction], 0)
+        if direction == "tx" and any(info.key == "bufferLength" for info in offered):
+            args["bufferLength"] = str(round(_TX_QUEUE_S * self._rate()))
+        return args
+
+    def _stream(self, direction: Direction) -> Any:
         if direction not in self._streams:
-            stream = self._device.setupStream(self._ways[direction], "CF32", list(range(width)))
+            channels = [channel for _, channel in self._places(direction)]
+            stream = self._device.setupStream(
+                self._ways[direction], "CF32", channels, self._stream_args(direction)
+            )
             self._streams[direction] = stream
-            if code := self._activate(stream, is_timed=direction == "rx" and width > 1):
+            if code := self._activate(stream):
                 raise RadioError(
                     f"{direction.upper()} does not start: {self._soapy.errToStr(code)}"
                 )

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Complex
+from ...core.errors import InputError
 from ..radio import Cancelled, Radio, RadioError, StepwiseHopper, Sweep
 
 _TIMEOUT_S = 0.1
 _DEAD_S = 1.5
 _MOST_READ = 2**15
+_LONG_TUNING_S = 0.012  # A B210 queues 16 ms of two channels, at 1 MS/s.
 
 
 class Inlet:
@@ -29,12 +31,25 @@ class Inlet:
     def clock_ns(self) -> int:
         return self._device.getHardwareTime()
 
+    def clock_lag(self) -> int:
+        """At most, in samples. A LimeSDR's clock is the stamp of the last packet that has come."""
+        is_lime = self._device.getHardwareKey().startswith("Lime")
+        return 2 * self._device.getStreamMTU(self._stream) if is_lime else 0
+
     def has_time(self) -> bool:
         if not self._device.hasHardwareTime():
             return False
-        while not len(self.read(_TIMEOUT_S)):
-            pass
-        return self.time_ns is not None
+        stamps_ns: list[int | None] = []
+        while len(stamps_ns) < 2:
+            if len(self.read(_TIMEOUT_S)):
+                stamps_ns.append(self.time_ns)
+        if self.time_ns is not None and stamps_ns[0] == self.time_ns:
+            # That is a bladeRF, whose queue also outlasts a restart.
+            raise InputError(
+                "this radio's driver does not time the samples of two channels, so the steps of "
+                "a sweep cannot be told apart; use --waveform cw, or another radio"
+            )
+        return stamps_ns[0] is not None
 
     def read(self, timeout_s: float) -> Complex:
         """Empty if nothing came in time. The next read overwrites it."""
@@ -116,6 +131,7 @@ class TimedHopper(SoapyHopper):
     def __init__(self, radio: Radio, n_samples: int, tolerance_hz: float, inlet: Inlet) -> None:
         super().__init__(radio, n_samples, tolerance_hz, inlet)
         self._origin_ns = inlet.clock_ns()
+        self._clock_lag_s = inlet.clock_lag() / self._samp_rate
         self._awaited: deque[tuple[int, Complex]] = deque()  # First sample, and where it goes.
         self._next = 0  # The sample that should be read next.
 
@@ -127,19 +143,28 @@ class TimedHopper(SoapyHopper):
             self._receive(min(left_s, _TIMEOUT_S))
 
     def _visit(self, index: int) -> tuple[float, Complex]:
+        began_s = self.now_s()
         self._retune(index)
-        t_s, burst = self.now_s(), self._blank()
+        if (t_s := self.now_s()) - began_s > _LONG_TUNING_S:
+            self._catch_up(t_s)
+            t_s = self.now_s()
+        t_s, burst = t_s + self._clock_lag_s, self._blank()
         self._awaited.append((round(t_s * self._samp_rate), burst))
         self.wait_until(t_s + self._n_samples / self._samp_rate)
         return t_s, burst
 
     def _gather(self, bursts: list[Complex]) -> Complex:
-        give_up_s = self.now_s() + 2 * _DEAD_S
-        while self._awaited:
-            self._receive(_TIMEOUT_S)
-            if self._awaited and self.now_s() > give_up_s:
-                raise RadioError("its samples lag its clock by seconds; lower --rate")
+        if self._awaited:
+            self._catch_up((self._awaited[-1][0] + self._n_samples) / self._samp_rate)
         return super()._gather(bursts)
+
+    def _catch_up(self, t_s: float) -> None:
+        """Read up to this time, and so past any overflow before it."""
+        give_up_s = self.now_s() + 2 * _DEAD_S
+        while self._next < round(t_s * self._samp_rate):
+            if self.now_s() > give_up_s:
+                raise RadioError("its samples lag its clock by seconds; lower --rate")
+            self._receive(_TIMEOUT_S)
 
     def _receive(self, timeout_s: float) -> None:
         if self._stopping.is_set():
