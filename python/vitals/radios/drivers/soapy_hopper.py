@@ -145,10 +145,13 @@ class TimedHopper(SoapyHopper):
     def _visit(self, index: int) -> tuple[float, Complex]:
         began_s = self.now_s()
         self._retune(index)
-        if (t_s := self.now_s()) - began_s > _LONG_TUNING_S:
-            self._catch_up(t_s)
-            t_s = self.now_s()
-        t_s, burst = t_s + self._clock_lag_s, self._blank()
+        tuned_s, self._inlet.has_overflowed = self.now_s(), False
+        # Nothing was read meanwhile. After an overflow, a USRP pauses its stream.
+        while self._next < tuned_s * self._samp_rate and self._receive(0):
+            pass
+        if self._inlet.has_overflowed or tuned_s - began_s > _LONG_TUNING_S:
+            self._catch_up(self.now_s())
+        t_s, burst = self.now_s() + self._clock_lag_s, self._blank()
         self._awaited.append((round(t_s * self._samp_rate), burst))
         self.wait_until(t_s + self._n_samples / self._samp_rate)
         return t_s, burst
@@ -166,11 +169,12 @@ class TimedHopper(SoapyHopper):
                 raise RadioError("its samples lag its clock by seconds; lower --rate")
             self._receive(_TIMEOUT_S)
 
-    def _receive(self, timeout_s: float) -> None:
+    def _receive(self, timeout_s: float) -> bool:
+        """Whether a packet came."""
         if self._stopping.is_set():
             raise Cancelled
         if not len(packet := self._inlet.read(timeout_s)):
-            return
+            return False
         first = self._next
         if self._inlet.time_ns is not None:
             stamped = round(1e-9 * (self._inlet.time_ns - self._origin_ns) * self._samp_rate)
@@ -182,3 +186,4 @@ class TimedHopper(SoapyHopper):
                 burst[low - start : high - start] = packet[low - first : high - first]
         while self._awaited and self._awaited[0][0] + self._n_samples <= self._next:
             self._awaited.popleft()
+        return True
