@@ -6,7 +6,7 @@ parameters:
 -   id: n_steps
     label: Steps
     dtype: int
-    default: '48'
+    default: '32'
 -   id: sweep_rate
     label: Sweep rate (Hz)
     dtype: real

@@ -41,7 +41,8 @@ def wait_for(is_so, limit_s=30):
 
 
 def assert_goes_off(radio, limit_s=2):
-    wait_for(lambda: not radio.state()["transmitting"], limit_s)
+    """An AD936x drops a dead client's tone by itself, so there the gain must go down too."""
+    wait_for(lambda: (s := radio.state()).get("is_muted", not s["transmitting"]), limit_s)
 
 
 class Monitor:

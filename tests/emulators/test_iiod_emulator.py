@@ -11,6 +11,7 @@ import pytest
 from emulators.iiod import EmulatedIiod
 from gnuradio import analog, blocks, gr
 from gnuradio import iio as gr_iio
+from live import wait_for
 
 RATE = 1_000_000
 CARRIER_HZ = 2_450_000_000
@@ -121,10 +122,10 @@ def test_a_change_scrambles_the_phase_behind_the_stale_buffers():
         before = hear(sdr)
         time.sleep(0.05)
         sdr.rx_hardwaregain_chan0 = 15
-        heard = np.array([hear(sdr) for _ in range(4)]) / before
-        assert heard[:3] == pytest.approx(1, abs=0.01)
-        assert abs(heard[3]) == pytest.approx(0.1, rel=0.02)
-        assert abs(np.angle(heard[3])) > 0.05
+        heard = np.array([hear(sdr) for _ in range(3)]) / before
+        assert heard[:2] == pytest.approx(1, abs=0.01)  # The client held the third buffer.
+        assert abs(heard[2]) == pytest.approx(0.1, rel=0.02)
+        assert abs(np.angle(heard[2])) > 0.05
 
 
 def test_dc_tracking_removes_a_tone_at_zero_but_not_one_between_unequal_oscillators():
@@ -161,7 +162,7 @@ def test_lost_samples_shift_the_phase():
         radio.overflow(0.5)
         assert sdr._rxadc.reg_read(STATUS) & 4
         turns = np.abs(np.angle([hear(sdr) / before for _ in range(5)]))
-        assert max(turns[:4]) < 0.01 < turns[4]
+        assert max(turns[:3]) < 0.01 < turns[3]
 
 
 @pytest.mark.parametrize("silent", [False, True])
@@ -172,21 +173,22 @@ def test_the_radio_comes_back_after_a_cut(silent):
         radio.cut(0.6, silent)
         with pytest.raises(OSError, match="Errno"):
             sdr.rx_lo = CARRIER_HZ
-        time.sleep(0.8)
         assert radio.state()["transmitting"]
+        time.sleep(0.8)
         assert adi.Pluto(radio.uri).sample_rate == RATE
 
 
-def test_the_tone_outlives_a_client_that_dies():
+def test_a_client_that_dies_loses_its_buffer_and_leaves_its_gain():
     script = (
         "import adi, os, sys; sdr = adi.Pluto(sys.argv[1]); sdr.tx_cyclic_buffer = True;"
         "sdr.tx([2**14] * 64); os._exit(0)"
     )
     with EmulatedIiod() as radio:
         subprocess.run([sys.executable, "-c", script, radio.uri], check=True)
-        assert radio.state()["transmitting"]
-        connect(radio).tx_destroy_buffer()
+        wait_for(lambda: not radio.state()["tx_buffer_open"])
+        assert radio.state()["ever_transmitted"]
         assert not radio.state()["transmitting"]
+        assert not radio.state()["is_muted"]
 
 
 @pytest.mark.parametrize(("model", "is_cyclic"), [("pluto", True), ("ad9361", False)])

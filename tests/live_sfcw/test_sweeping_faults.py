@@ -81,10 +81,10 @@ def test_a_reference_of_noise_gives_no_record(kind, tmp_path):
     ("kind", "two_channels", "args", "words"),
     [
         ("ad936x", False, (), "no range without a reference"),
-        ("ad936x", True, ("--start", "5.5G"), "cannot sweep 5500 to 6087.5 MHz"),
-        ("soapy", True, ("--start", "50M"), "cannot sweep 50 to 637.5 MHz"),
-        # Each step waits for a stale buffer as well as its own.
-        ("ad936x", True, ("--steps", 8, "--dwell", 0.1), "use fewer --steps"),
+        ("ad936x", True, ("--start", "5.6G"), "cannot sweep 5600 to 6049.5 MHz"),
+        ("soapy", True, ("--start", "50M"), "cannot sweep 50 to 499.5 MHz"),
+        # The captures alone would just fit into a second, but commands take time too.
+        ("ad936x", True, ("--steps", 8, "--dwell", 0.12479), "use fewer --steps"),
     ],
 )
 def test_what_a_radio_cannot_sweep_is_refused_before_it_transmits(

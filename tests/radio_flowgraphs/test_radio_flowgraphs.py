@@ -10,8 +10,8 @@ import pytest
 from emulators.iiod import EmulatedIiod
 from emulators.soapy import EmulatedSoapy
 from flowgraph_support import compiled, last_rates, line_at, running
-from live import assert_goes_off, wait_for
-from support import ROOT, command
+from live import assert_goes_off
+from support import ROOT
 
 PERSON = {"heart_bpm": 84, "breath_bpm": 18}
 RATES = pytest.approx((18, 84), rel=0.08)
@@ -60,7 +60,6 @@ def assert_is_off(radio):
     state = radio.state()
     assert state["ever_transmitted"]
     assert not state["transmitting"]
-    assert state["tx_lo_powerdown"]
     assert set(state["tx_gain_db"]) == {-89.75}
 
 
@@ -96,9 +95,9 @@ def test_the_soapy_flowgraph_reads_the_rates(program, tmp_path):
     assert not radio.state()["transmitting"]
 
 
-def test_the_custom_flowgraph_reads_the_rates_from_a_radio_that_monitor_switched_off(program):
+def test_the_custom_flowgraph_reads_the_rates_from_a_radio_that_was_powered_down(program):
     with EmulatedIiod(speed=20, **PERSON) as radio:
-        command("monitor", *address_of("monitor", radio), "--duration", 0.1, check=True)
+        radio.power_down()
         with running(*program("custom_radio"), *address_of("custom_radio", radio)) as process:
             assert last_rates([line_at(process, 22)]) == RATES
             state = radio.state()
@@ -121,7 +120,7 @@ def test_a_signal_as_soon_as_it_transmits_switches_the_radio_off(program, name, 
 
         assert process.wait() in (0, -signal.SIGHUP)
         if ending == signal.SIGHUP:  # It is left to the guardian.
-            wait_for(lambda: radio.state()["tx_lo_powerdown"], 2)
+            assert_goes_off(radio)
         assert_is_off(radio)
 
 
@@ -147,7 +146,7 @@ def test_an_exception_in_the_custom_flowgraph_leaves_the_radio_off(program):
 
     assert result.returncode == 1
     assert "carrier" in result.stderr
-    assert state["tx_lo_powerdown"]
+    assert state["is_muted"]
 
 
 def test_a_radio_that_fails_to_start_gives_exit_code_1_and_is_off(program):

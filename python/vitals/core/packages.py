@@ -5,6 +5,7 @@ import shlex
 import sys
 import sysconfig
 from contextlib import suppress
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
@@ -73,6 +74,34 @@ def gnuradio_fault() -> tuple[str, str] | None:
             f"run: {shlex.quote(sys.executable)} -m pip install numpy=={its}"
         )
     return None
+
+
+def libiio_fault() -> tuple[str, str] | None:
+    """The cause and the remedy, if pylibiio is there, but it and libiio are not both 0.x."""
+    try:
+        if hasattr(import_module("iio").Device, "set_kernel_buffers_count"):  # 1.x has none.
+            return None
+    except ImportError:
+        return None
+    except (OSError, AttributeError):  # It found no library, or one without its functions.
+        pass
+    from ctypes.util import find_library
+
+    packages, library = PACKAGES["AD936x radios"], find_library("iio")
+    causes, remedies = [], []
+    if wrong_binding := misfit(packages[1]):
+        causes.append(wrong_binding)
+        remedies.append(remedy_for(packages))
+    if not (wrong_binding and library and ".so.0" in Path(library).resolve().name):
+        causes.append(f"{library} is not libiio 0.x" if library else "libiio is not installed")
+        is_conda = Path(sys.base_prefix, "conda-meta").is_dir()
+        command = (
+            "conda install -c conda-forge 'libiio<1'"
+            if is_conda
+            else "sudo apt-get install libiio0"
+        )
+        remedies.append(f"remove it, and run: {command}" if library else f"run: {command}")
+    return ", and ".join(causes), ", then ".join(remedies)
 
 
 def how_to_install(module: str) -> str:

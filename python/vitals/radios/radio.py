@@ -1,5 +1,6 @@
 """What every radio driver provides."""
 
+import errno
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -54,7 +55,14 @@ class Knob:
     def set(self, value: float, tolerance: float) -> float:
         """Return what the radio made of it."""
         self.check(value)
-        self.write(value)
+        try:
+            self.write(value)
+        except OSError as error:
+            if error.errno != errno.EINVAL:
+                raise
+            raise RadioError(
+                f"the radio refuses {value:g} as its {self.name}; choose another value"
+            ) from error
         actual = float(self.read())
         if not abs(actual - value) <= tolerance:
             raise RadioError(
@@ -129,6 +137,9 @@ class Radio(ABC):
         """Stop a transmission that began on another connection."""
         self.silence()
 
+    def restore(self) -> None:  # noqa: B027
+        """Put back the usual settings that other programs rely on. It stays silent."""
+
     @abstractmethod
     def flush(self) -> None:
         """Start receiving, and drop whatever is older than the last change."""
@@ -179,6 +190,9 @@ class Hopper(ABC):
         """The radio is left tuned to it."""
         self._wanted_hz.append(hz)
         self._actual_hz.append(self._set(hz))
+
+    def end_plan(self) -> None:  # noqa: B027
+        """The last step has been added."""
 
     def begin(self) -> None:  # noqa: B027
         """The trials are over, and the measurement starts."""

@@ -65,6 +65,7 @@ class Sweeper:
             for place, (low, high) in self._gain_limits.items():
                 if (knob := radio.gain(*place)).ranges:
                     self._gain_limits[place] = max(low, knob.low), min(high, knob.high)
+        hopper.end_plan()
         if not self.sweep_rate:
             self._choose_rate()
 

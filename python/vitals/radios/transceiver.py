@@ -1,10 +1,11 @@
 """Sets any radio up as a CW or stepped-frequency radar, and takes it down again."""
 
+import errno
 import math
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from typing import Any
 
@@ -24,6 +25,7 @@ from .setup import ISM_BANDS_HZ, Setup
 from .sweeper import HEART_SWEEP_RATE, Sweeper
 
 _CLEAR_DB = 30.0
+_HEARD_DB = 13.0  # Over the noise at its frequency. Noise passes once in 500 million times.
 _LOCKED_HZ = 0.3  # A breathing echo pulls the measurement by less.
 
 LOST = (OSError, RuntimeError)  # What a driver raises when its radio is gone.
@@ -32,6 +34,10 @@ _USUAL_IF_HZ = 100e3  # Clear of DC tracking and of flicker noise.
 _SHORTEST_CYCLE = 8192
 _MOST_RAISE_DB = 20.0
 _LAST_TRIES_S = 5.0
+_ADVICE: dict[int | None, str] = {
+    errno.EINVAL: "it refuses a setting, so check the options, or update its firmware",
+    errno.EBUSY: "close any other program that uses it",
+}
 
 
 def outside_if(samples: Complex, samp_rate: float, if_freq: float, has_reference: bool) -> float:
@@ -141,7 +147,10 @@ class Transceiver:
                     self._open()
                 if self.setup.n_tx:
                     self._transmit()
+                is_first = not self._rx_gains_db
                 self._set_rx_gains()
+                if is_first:
+                    self._warn_if_deaf()
                 self.receiver.flush()
                 if not self.lapse:
                     return
@@ -164,6 +173,8 @@ class Transceiver:
             try:
                 if self._may_be_on:
                     self._switch_off()
+                elif not self.setup.n_tx:
+                    self._restore()
                 return
             except LOST as error:
                 if attempt and time.monotonic() > until_s:
@@ -184,8 +195,14 @@ class Transceiver:
                 self._radio.silence_abandoned()
             if self._usual_calibration:
                 self._radio.set_calibration_mode(self._usual_calibration)
+            self._restore()
         self._may_be_on = False
         self._dismiss_guardian()
+
+    def _restore(self) -> None:
+        if self._radio:
+            with suppress(*LOST):
+                self._radio.restore()
 
     def _dismiss_guardian(self) -> None:
         if self._guardian:
@@ -216,13 +233,16 @@ class Transceiver:
                 raise RadioError(f"{lapse}; start it again") from error
             is_explained = isinstance(error, RadioError) or isinstance(error.__cause__, ImportError)
             if isinstance(error, LOST) and not is_explained:
-                raise RadioError(f"the radio failed ({error}); check its cable") from error
+                advice = _ADVICE.get(getattr(error, "errno", None), "check its cable")
+                raise RadioError(f"the radio failed ({error}); {advice}") from error
             raise
 
     def _abandon(self) -> None:
         try:
             if self._radio and self._may_be_on:
                 self._switch_off()
+            elif not self.setup.n_tx:
+                self._restore()
         except LOST:
             pass  # stop() tries again, and reports it.
         finally:
@@ -342,6 +362,19 @@ class Transceiver:
         if setup.rx2 == "reference" and not setup.outside_tone:
             self._check_reference()
         return gains_db if fixed_db is None else [fixed_db, gains_db[1]]
+
+    def _warn_if_deaf(self) -> None:
+        """Some of the tone always leaks across. Without it, any room would read as empty."""
+        if self.sweeper or self._loop or is_simulated(self.setup.address):
+            return
+        samples = listen(self.radio)[:, 0]
+        turns = self.if_freq / self.samp_rate * np.arange(len(samples))
+        line = np.sum((samples - samples.mean()) * np.exp(-2j * np.pi * turns))
+        if abs(line) ** 2 <= 10 ** (_HEARD_DB / 10) * len(samples) * samples.var():
+            log.warning(
+                "the receiver hears no tone from the transmitter, so it will find nobody; check "
+                "both antennas, their cables, --rx-port and --tx-port, then raise --tx-gain"
+            )
 
     def _check_reference(self) -> None:
         """Dividing by noise would ruin a good signal."""

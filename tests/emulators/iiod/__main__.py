@@ -16,9 +16,9 @@ def main():
     chip_rng, world_rng, board_rng = (
         np.random.default_rng([options["seed"], part]) for part in range(3)
     )
-    chip = Chip(MODELS[options["model"]], chip_rng)
+    chip = Chip(MODELS[options["model"]], chip_rng, options["old_firmware"])
     board = Board(chip, World(world_rng, **options["scene"]), options["speed"], board_rng)
-    server = Server(board)
+    server = Server(board, options["latency_s"], options["rate_change_s"])
     print(server.port, flush=True)
     for line in sys.stdin:
         name, *arguments = json.loads(line)

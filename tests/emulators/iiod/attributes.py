@@ -34,7 +34,11 @@ def _phy(chip):
         return " ".join(f"{name}:{hz}" for name, hz in zip(names, chip.path_rates(), strict=True))
 
     def set_calib_mode(text):
-        chip.calib_mode = among(text, _CALIB_MODES)
+        if text in _CALIB_MODES[:3]:  # The others run once, and unknown words are ignored.
+            chip.calib_mode = text
+
+    def calib_mode():
+        return chip.calib_mode + " 21" * (chip.calib_mode == "manual_tx_quad")  # With a phase.
 
     def fir_config():
         shape = f"{chip.fir_taps},{chip.fir_factor}"
@@ -53,7 +57,7 @@ def _phy(chip):
             Channel("out", False, [fir_switch]),
         ],
         [
-            Attribute("calib_mode", lambda: chip.calib_mode, set_calib_mode),
+            Attribute("calib_mode", calib_mode, set_calib_mode),
             Attribute("calib_mode_available", lambda: " ".join(_CALIB_MODES)),
             Attribute("filter_fir_config", fir_config, chip.load_fir),
             Attribute(
@@ -74,6 +78,8 @@ def _port(chip, side, index):
     def gains():
         if side == RX:
             return _span(chip.rx_gains_db())
+        if chip.has_old_firmware:
+            return "[0 250 89750]"  # Attenuation, in thousandths of a dB.
         return f"[{TX_GAINS_DB[0]:f} 0.250000 {TX_GAINS_DB[1]:f}]"
 
     def set_mode(text):
@@ -89,7 +95,7 @@ def _port(chip, side, index):
             lambda text: set_gain(index, float(text)),
         ),
         Attribute("hardwaregain_available", gains),
-        _choice("rf_port_select", _PORTS[side]),
+        _choice("rf_port_select", _PORTS[side][: 1 if chip.model.has_locked_ports else None]),
         shared("rf_port_select_available", lambda: " ".join(_PORTS[side])),
         shared(
             "rf_bandwidth",
@@ -126,7 +132,7 @@ def _oscillator(chip, side):
 
     def recall(text):
         choose("recall", text)
-        chip.set_lo(side, profiles[chosen["recall"]])
+        chip.move_lo(side, profiles[chosen["recall"]])
         chosen["playing"] = chosen["recall"]
         chip.fastlock_recalls += 1
 
@@ -163,6 +169,7 @@ def _oscillator(chip, side):
         Attribute("fastlock_save", save, partial(choose, "save")),
         Attribute("fastlock_load", lambda: 0, load),
     ]
+    attributes.sort(key=lambda attribute: attribute.name)  # As libiio lists them.
     return Channel(f"altvoltage{side}", True, attributes, name=("RX_LO", "TX_LO")[side])
 
 

@@ -1,7 +1,8 @@
 """The whole radio: one clock that carries samples from the transmitter to the receiver.
 
 Nothing runs in the background. Every access first catches up with the wall clock, so a change of
-settings takes effect at the sample at which it is made.
+settings takes effect at the sample at which it is made. At speed 0 there is no wall clock, and
+time passes only while the client waits for the radio.
 """
 
 import contextlib
@@ -11,10 +12,10 @@ import time
 
 import numpy as np
 
-from .chip import RX, TX
+from .chip import RX, TX, TX_GAINS_DB
 from .receiver import LONGEST_RUN, FrontEnd, Receiver
 from .transmitter import Stream, Transmitter
-from .world import TX2_LAG_S, amplitude
+from .world import OUTSIDE_TONE, TX2_LAG_S, amplitude
 
 _PATH_UPDATES_PER_S = 4000
 _PATIENCE_S = 1.0  # How long a fast clock waits for the next block of a transmit stream.
@@ -49,8 +50,15 @@ class Board:
                 gains_db.append(self._max_tx_gain_db)
             self._max_tx_gain_db = max(gains_db, default=None)
 
-    def wall_s(self, n):
-        return n / self.rate / self._speed
+    def spend(self, seconds):
+        """Return how long to sleep for this much of the radio's time to pass."""
+        if self._speed:
+            return seconds / self._speed
+        self._owed += seconds * self.rate
+        return 0.0
+
+    def time_s(self):
+        return self._time_s
 
     def push(self, data):
         self._pushed_s = time.monotonic()
@@ -63,6 +71,10 @@ class Board:
     def set_leakage_db(self, leakage_db):
         self._world.leakage_db = leakage_db
 
+    def power_down(self):
+        for side in RX, TX:
+            self.chip.set_powerdown(side, 1)
+
     def set_rx2(self, rx2):
         self._world.rx2 = rx2
 
@@ -70,12 +82,15 @@ class Board:
         chip = self.chip
         return {
             "transmitting": bool(self._radiating()),
+            "is_muted": not self._radiating() and set(chip.gain_db[TX]) == {TX_GAINS_DB[0]},
             "ever_transmitted": self._max_tx_gain_db is not None,
             "max_tx_gain_db": self._max_tx_gain_db,
             "tx_gain_db": list(chip.gain_db[TX]),
             "rx_gain_db": list(chip.gain_db[RX]),
             "tx_lo_powerdown": bool(chip.powerdown[TX]),
-            "tx_buffer_open": self.transmitter.is_open,
+            "tx_buffer_open": self.transmitter.is_owned,
+            "rx_buffers_count": self.receiver.buffers_count,
+            "gain_table_hz": chip.gain_table_hz,
             "rx_buffer_open": self.receiver.is_owned,
             "dds_scales": [tone.scale for tone in self.transmitter.tones],
             "rx_lo_hz": chip.lo_hz[RX],
@@ -113,7 +128,7 @@ class Board:
 
     def _catch_up(self):
         wall_s, receiver, source = time.monotonic(), self.receiver, self.transmitter.source()
-        due, self._owed = divmod(self._owed + (wall_s - self._wall_s) / self.wall_s(1), 1)
+        due, self._owed = divmod(self._owed + (wall_s - self._wall_s) * self._speed * self.rate, 1)
         due, self._wall_s = int(due), wall_s
         if self._speed > 1:
             if receiver.is_owned:
@@ -142,7 +157,9 @@ class Board:
     def _capture(self, source, n):
         channels = {rail // 2 for rail in self.receiver.rails}
         sent = source.play(n) if source else None
-        if sent is None or any(self.chip.powerdown) or abs(self._offset_hz()) > self.rate / 2:
+        if self._world.outside_hz and not self.chip.powerdown[RX]:
+            signals = self._from_outside(n, channels)
+        elif sent is None or any(self.chip.powerdown) or abs(self._offset_hz()) > self.rate / 2:
             signals = dict.fromkeys(channels, np.zeros(n, np.complex64))
         else:
             signals = self._propagate(sent, channels)
@@ -152,6 +169,17 @@ class Board:
                 for channel, signal in signals.items()
             }
         )
+
+    def _from_outside(self, n, channels):
+        """The generator shares the radio's clock."""
+        world, hold = self._world, math.ceil(self.rate / _PATH_UPDATES_PER_S)
+        offset_hz = world.outside_hz - self.chip.lo_hz[RX]
+        t = self._time_s + np.arange(0, n, hold) / self.rate
+        start = OUTSIDE_TONE * np.exp(2j * np.pi * (offset_hz * self._time_s % 1))
+        start *= abs(offset_hz) < self.rate / 2
+        beat = _rotation(offset_hz / self.rate, n)
+        paths = {c: start * world.tx1_path(c, world.outside_hz, t) + 0 * t for c in channels}
+        return {c: beat * path.astype(np.complex64).repeat(hold)[:n] for c, path in paths.items()}
 
     def _propagate(self, sent, channels):
         """Return what reaches each receiver, after its mixer."""

@@ -17,10 +17,13 @@ class Model:
     channels: int
     lo_hz: tuple
     bandwidths_hz: tuple  # The widest, for RX and TX.
+    has_locked_ports: bool = False  # By its device tree.
 
 
 MODELS = {
-    "pluto": Model("PlutoSDR (emulated AD9363)", 1, (325_000_000, 3_800_000_000), (20e6, 20e6)),
+    "pluto": Model(
+        "PlutoSDR (emulated AD9363)", 1, (325_000_000, 3_800_000_000), (20e6, 20e6), True
+    ),
     "ad9361": Model("FMCOMMS2 (emulated AD9361)", 2, (70_000_000, 6_000_000_000), (56e6, 40e6)),
 }
 
@@ -44,8 +47,8 @@ def _synthesised(hz, lowest_vco_hz, modulus):
 
 
 class Chip:
-    def __init__(self, model, rng):
-        self.model = model
+    def __init__(self, model, rng, has_old_firmware):
+        self.model, self.has_old_firmware = model, has_old_firmware
         self._rng = rng
         self.lo_hz = [2.4e9, 2.45e9]
         self.powerdown = [0, 0]
@@ -58,10 +61,17 @@ class Chip:
         self.calib_mode = "auto"
         self.rx_gain_writes = self.tx_calibrations = self.lo_writes = self.fastlock_recalls = 0
         self._calibrated_hz = self.lo_hz[TX]
+        self.gain_table_hz = self.lo_hz[RX]  # Where the receiver's gain table was chosen.
         self._scramble()
 
-    def set_lo(self, side, hz):
+    def move_lo(self, side, hz):
+        """A fastlock recall does no more than this."""
         self._change(self.lo_hz, side, _synthesised(within(hz, self.model.lo_hz), 6e9, 8388593))
+
+    def set_lo(self, side, hz):
+        self.move_lo(side, hz)
+        if side == RX:
+            self.gain_table_hz = hz
         low, high = self.rx_gains_db()
         self.gain_db[RX][:] = [min(max(gain, low), high) for gain in self.gain_db[RX]]
         is_automatic = self.calib_mode not in ("manual", "manual_tx_quad")
@@ -79,9 +89,9 @@ class Chip:
         self.bandwidth_hz[side] = within(hz, self.bandwidths_hz(side))
 
     def rx_gains_db(self):
-        if self.lo_hz[RX] <= 1.3e9:
+        if self.gain_table_hz <= 1.3e9:
             return -1, 73
-        return (-3, 71) if self.lo_hz[RX] <= 4e9 else (-10, 62)
+        return (-3, 71) if self.gain_table_hz <= 4e9 else (-10, 62)
 
     def set_rx_gain(self, channel, gain_db):
         self.rx_gain_writes += 1

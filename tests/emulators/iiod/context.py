@@ -3,6 +3,7 @@
 import errno
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from xml.etree import ElementTree
 
 # libiio validates the XML. For each element: its children, and its possible attributes.
@@ -55,12 +56,16 @@ class Device:
     debug_attributes: list
     core: object = None  # The Receiver or Transmitter that serves its buffers.
 
+    @cached_property
+    def places(self):
+        """The attributes, by the words that say whose they are."""
+        places = {(): self.attributes, ("DEBUG",): self.debug_attributes}
+        return places | {(c.direction.upper(), c.id): c.attributes for c in self.channels}
+
     def find(self, *words):
         """Look up an attribute by the words that follow the device in a command."""
         *where, name = words
-        places = {(): self.attributes, ("DEBUG",): self.debug_attributes}
-        places |= {(each.direction.upper(), each.id): each.attributes for each in self.channels}
-        for attribute in places.get(tuple(where), ()):
+        for attribute in self.places.get(tuple(where), ()):
             if attribute.name == name:
                 return attribute
         raise OSError(errno.ENOENT, "no such attribute")

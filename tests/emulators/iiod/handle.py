@@ -16,6 +16,11 @@ class EmulatedIiod:
     second_person: (range_m, heart_bpm, breath_bpm), with an echo as strong as the first's.
     leakage_db: the static path from TX1 to RX1, above the person's echo.
     speed: radio seconds per wall second. Above 1, the radio's clock waits for a slow client.
+        At 0 it moves only by latency_s and captures, however busy the machine is.
+    latency_s: added to every command, as by USB.
+    rate_change_s: added to a change of the sample rate, for its calibrations.
+    old_firmware: as a Pluto's v0.29, with its TX gain range and its late closing of buffers.
+    outside_tone_hz: a generator on the radio's clock takes the place of TX1.
     rx2: "reference" (a sample of TX1), "antenna" or "none".
     rx2_delay_s: of the cable to RX2; None is 1 to 3 ns.
     tx2_path_db: the path from TX2 to RX1, above the initial leakage; None if unconnected.
@@ -37,14 +42,18 @@ class EmulatedIiod:
         rx2_delay_s=None,
         tx2_path_db=1.0,
         phase_wander_rad=2e-5,
+        latency_s=0.0,
+        rate_change_s=0.0,
+        old_firmware=False,
+        outside_tone_hz=None,
         seed=0,
     ):
         if model not in ("pluto", "ad9361"):
             raise ValueError(f"model must be pluto or ad9361, got {model!r}")
         if rx2 not in ("reference", "antenna", "none"):
             raise ValueError(f"rx2 must be reference, antenna or none, got {rx2!r}")
-        if not speed > 0:
-            raise ValueError(f"speed must be above 0, got {speed}")
+        if not speed >= 0:
+            raise ValueError(f"speed must be 0 or more, got {speed}")
         first = range_m, heart_bpm, breath_bpm
         scene = {
             "people": [each for each in (person and first, second_person) if each],
@@ -53,8 +62,14 @@ class EmulatedIiod:
             "rx2": rx2,
             "tx2_path_db": tx2_path_db,
             "phase_wander_rad": phase_wander_rad,
+            "outside_hz": outside_tone_hz,
         }
         self._options = {"model": model, "speed": speed, "seed": seed, "scene": scene}
+        self._options |= {
+            "latency_s": latency_s,
+            "rate_change_s": rate_change_s,
+            "old_firmware": old_firmware,
+        }
         self._lock = threading.Lock()
 
     def __enter__(self):
@@ -99,6 +114,10 @@ class EmulatedIiod:
     def set_leakage_db(self, leakage_db):
         """Change the path from TX1 to RX1. The path from TX2 stays as it is."""
         self._ask("set_leakage_db", leakage_db)
+
+    def power_down(self):
+        """Leave both oscillators off, as SoapyPlutoSDR does."""
+        self._ask("power_down")
 
     def set_rx2(self, rx2):
         """Rewire the second receiver."""

@@ -4,6 +4,7 @@ import contextlib
 import errno
 import select
 import socket
+import struct
 import threading
 import time
 
@@ -12,15 +13,37 @@ from .chip import within
 from .context import to_xml
 
 _RELEASE_S = 0.3  # How long an OPEN waits for the last owner's hang-up to be noticed.
+_CLOSING_S = 0.02  # Before 0.23, iiod answers CLOSE while another thread is still closing.
 
 
 def _start(function, *arguments):
     threading.Thread(target=function, args=arguments, daemon=True).start()
 
 
+def _text(data):
+    return data.rstrip(b"\0").decode().strip()
+
+
+def _write_all(attributes, data):
+    """Each has a length, and its text padded to four bytes. What the driver refuses is lost."""
+    texts = []
+    for _ in attributes:
+        within(len(data), (4, len(data)))
+        size = within(max(0, struct.unpack_from(">i", data)[0]), (0, len(data) - 4))
+        texts.append(_text(data[4 : 4 + size]))
+        data = data[4 + size + -size % 4 :]
+    if data:
+        raise ValueError("there are more values than attributes")
+    for attribute, text in zip(attributes, texts, strict=True):
+        if text:
+            with contextlib.suppress(ValueError, OSError):
+                attribute.write(text)
+
+
 class Server:
-    def __init__(self, board):
-        self.board = board
+    def __init__(self, board, latency_s, rate_change_s):
+        self.board, self.latency_s, self.rate_change_s = board, latency_s, rate_change_s
+        self.closed_s = {}  # When each core's buffer is really gone.
         self.devices = {device.id: device for device in devices(board)}
         self.xml = to_xml(board.chip.model.name, self.devices.values())
         # This socket never listens. It keeps the port from other programs during a cut.
@@ -35,8 +58,9 @@ class Server:
         self._listen(self._cuts)
 
     def cut(self, seconds, silent):
+        """The radio learns of no hang-up until the link is back."""
+        self._silent_until = time.monotonic() + seconds
         if silent:
-            self._silent_until = time.monotonic() + seconds
             return
         with self._lock:
             self._cuts += 1
@@ -83,9 +107,10 @@ class Connection:
         client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._input = client.makefile("rb")
         self._opened = set()  # The cores whose buffers this connection owns.
+        self._is_old = server.board.chip.has_old_firmware
         self._commands = {
             "PRINT": lambda: self._send_block(server.xml),
-            "VERSION": lambda: self._send("0.24.emulate"),
+            "VERSION": lambda: self._send(f"0.{21 if self._is_old else 24}.emulate"),
             "TIMEOUT": lambda milliseconds: self._send(0),
             "GETTRIG": lambda device: self._send(0),
             "SET": self._set,
@@ -111,11 +136,14 @@ class Connection:
             self._server.wait_for_link()
             with self._board.now():
                 for core in self._opened:
-                    core.abandon()
+                    core.close()
 
     def _obey(self, name, *arguments):
+        if name == "CLOCK":
+            return self._clock(float(*arguments))
         if name not in self._commands:
             return self._send(-errno.EINVAL)
+        self._spend(self._server.latency_s)
         try:
             self._commands[name](*arguments)
         except (ValueError, OverflowError):
@@ -124,6 +152,20 @@ class Connection:
             raise
         except OSError as error:
             self._send(-error.errno)
+
+    def _spend(self, seconds):
+        if seconds:
+            with self._board.now():
+                wait_s = self._board.spend(seconds)
+            if wait_s:
+                time.sleep(wait_s)
+
+    def _clock(self, until_s):
+        """No command of iiod's. It lets a test's client live by the radio's time."""
+        with self._board.now():
+            now_s = self._board.time_s()
+        self._spend(max(0, until_s - now_s))
+        self._send(max(now_s, until_s))
 
     def _send(self, line, data=b""):
         self._server.wait_for_link()
@@ -141,7 +183,7 @@ class Connection:
 
     def _pause(self, seconds):
         """Sleep within a command, when the only thing a client can do is hang up."""
-        if select.select([self._socket], [], [], min(max(seconds, 2e-4), 0.05))[0]:
+        if seconds and select.select([self._socket], [], [], min(max(seconds, 2e-4), 0.05))[0]:
             raise ConnectionResetError
 
     def _device(self, device_id):
@@ -162,7 +204,10 @@ class Connection:
     def _set(self, device_id, setting, count):
         if setting != "BUFFERS_COUNT":
             raise ValueError("no such setting")
-        self._core(device_id).buffers_count = within(int(count), (1, 64))
+        core = self._core(device_id)
+        if core.is_owned or time.monotonic() < self._server.closed_s.get(core, 0):
+            raise OSError(errno.EBUSY, "a buffer is open")
+        core.buffers_count = within(int(count), (1, 64))
         self._send(0)
 
     def _read(self, device_id, *words):
@@ -172,9 +217,15 @@ class Connection:
 
     def _write(self, device_id, *words):
         *words, size = words
-        text = self._receive(int(size)).rstrip(b"\0").decode().strip()
+        data, device = self._receive(int(size)), self._device(device_id)
         with self._board.now():
-            self._device(device_id).find(*words).write(text)
+            rate = self._board.chip.rate
+            if tuple(words) in device.places:
+                _write_all(device.places[tuple(words)], data)
+            else:
+                device.find(*words).write(_text(data))
+        if rate != self._board.chip.rate:
+            self._spend(self._server.rate_change_s)
         self._send(size)
 
     def _open(self, device_id, size, mask, mode=""):
@@ -197,6 +248,7 @@ class Connection:
         with self._board.now():
             core.close()
             self._opened.remove(core)
+            self._server.closed_s[core] = time.monotonic() + _CLOSING_S * self._is_old
         self._send(0)
 
     def _read_buffer(self, device_id, size):
@@ -206,10 +258,9 @@ class Connection:
             raise ValueError("only whole buffers can be read")
         while True:
             with self._board.now():
-                data = receiver.pop()
-                wait_s = self._board.wall_s(receiver.missing())
-            if data:
-                break
+                if data := receiver.pop():
+                    break
+                wait_s = self._board.spend(receiver.missing() / self._board.rate)
             self._pause(wait_s)
         self._send(f"{size}\n{sum(1 << rail for rail in receiver.rails):08x}", data)
 
@@ -222,5 +273,6 @@ class Connection:
             with self._board.now():
                 if self._board.push(data):
                     break
-            self._pause(self._board.wall_s(len(data) / 16))
+                wait_s = self._board.spend(len(data) / 16 / self._board.rate)
+            self._pause(wait_s)
         self._send(size)

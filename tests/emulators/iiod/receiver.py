@@ -66,7 +66,10 @@ def _weight(elapsed_s, time_constant_s):
 
 
 class Receiver:
-    """Blocks wait here, as they were captured, until the client reads them."""
+    """Blocks wait here, as they were captured, until the client reads them.
+
+    The block that was read last stays with the client until it asks for the next.
+    """
 
     def __init__(self):
         self.buffers_count = 4
@@ -79,13 +82,11 @@ class Receiver:
 
     def close(self):
         self.is_owned = self._is_losing = False
-        self.to_lose = self._filled = 0
+        self.to_lose = self._filled = self._n_lent = 0
         self._blocks = deque()
 
-    abandon = close
-
     def room(self):
-        return (self._depth - len(self._blocks)) * self.size - self._filled
+        return (self._depth - self._n_lent - len(self._blocks)) * self.size - self._filled
 
     def missing(self):
         """The samples that must pass before the next block is complete."""
@@ -105,6 +106,7 @@ class Receiver:
             self._blocks.append(self._block)
 
     def pop(self):
+        self._n_lent = min(1, len(self._blocks))
         return self._blocks.popleft().tobytes() if self._blocks else None
 
     def flag_overflow(self):

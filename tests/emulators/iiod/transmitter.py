@@ -78,7 +78,7 @@ class Transmitter:
         self.selected = "dds"  # Or "buffer", or "zero".
         self.buffers_count = 4
         self.status = self.opens = 0
-        self.is_owned = self.is_open = False
+        self.is_owned = False
         self._buffer = self._dds = None
 
     def source(self):
@@ -103,24 +103,16 @@ class Transmitter:
     def enable_dds(self, is_on):
         """One switch serves every tone, and it takes the converter away from any buffer."""
         self.selected = "dds" if is_on else "zero"
-        self.is_open = self.is_owned
 
     def open(self, size, rails, is_cyclic):
         self._clipping, self._is_cyclic, self._depth = rails, is_cyclic, self.buffers_count
         self.selected, self._buffer = "buffer", None
-        self.is_owned = self.is_open = True
+        self.is_owned = True
         self.opens += 1
 
     def close(self):
         self.selected, self._buffer = "dds", None
-        self.is_owned = self.is_open = False
-
-    def abandon(self):
-        """A cyclic buffer plays on after its client has gone."""
-        if isinstance(self.source(), Loop) and self.selected == "buffer":
-            self.is_owned = False
-        else:
-            self.close()
+        self.is_owned = False
 
     def push(self, data):
         """Queue a block. Returns False if there is no room yet."""

@@ -11,6 +11,7 @@ ECHO = 10 ** (-41 / 20)
 # That echo is 80 dB over the noise in 1 Hz.
 NOISE_PER_HZ = (0.5 * 10 ** (-30 / 20) * ECHO) ** 2 * 1e-8
 REFERENCE = ECHO * 10 ** (30 / 20)
+OUTSIDE_TONE = 0.5 * 10 ** (-30 / 20)  # A generator in the place of TX1.
 TX2_LAG_S = 5e-9  # Behind the leakage.
 
 
@@ -73,7 +74,10 @@ def _swell(share, height, peak, end):
 
 
 class World:
-    def __init__(self, rng, people, leakage_db, rx2, rx2_delay_s, tx2_path_db, phase_wander_rad):
+    def __init__(
+        self, rng, people, leakage_db, rx2, rx2_delay_s, tx2_path_db, phase_wander_rad, outside_hz
+    ):
+        self.outside_hz = outside_hz
         self.leakage_db = leakage_db
         self.rx2 = rx2
         self._tx2 = 0 if tx2_path_db is None else ECHO * amplitude(leakage_db + tx2_path_db)

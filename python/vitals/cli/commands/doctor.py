@@ -8,7 +8,15 @@ from importlib import import_module
 from importlib.util import find_spec
 from itertools import chain
 
-from ...core.packages import CORE, PACKAGES, Package, gnuradio_fault, misfit, remedy_for
+from ...core.packages import (
+    CORE,
+    PACKAGES,
+    Package,
+    gnuradio_fault,
+    libiio_fault,
+    misfit,
+    remedy_for,
+)
 from ...core.records import Record, check_record
 from ...core.version import __version__
 from .. import options
@@ -18,7 +26,6 @@ from .companion import block_folders
 
 # These load a library that may be missing, or may not fit.
 _LOADERS = {
-    "iio": "libiio 0.x (Debian: libiio0)",
     "pylsl": "liblsl",
     "soundfile": "libsndfile",
     "SoapySDR": "libSoapySDR",
@@ -35,7 +42,9 @@ def check_install() -> Iterator[Record]:
         advice = "install again, or add the project's grc folder to GRC_BLOCKS_PATH"
         yield check_record("GRC blocks", "warning", "no definitions were found", advice)
     for name, packages in PACKAGES.items():
-        if problems := [problem for package in packages if (problem := _problem(package))]:
+        if name == "AD936x radios" and (fault := libiio_fault()):
+            yield check_record(name, "optional", *fault)
+        elif problems := [problem for package in packages if (problem := _problem(package))]:
             status = "failed" if name == CORE else "optional"
             yield check_record(name, status, "; ".join(problems), remedy_for(packages))
         elif misfits := [text for package in packages if (text := misfit(package))]:

@@ -5,7 +5,7 @@ import math
 import re
 import socket
 import threading
-from collections.abc import Callable, Sequence
+import time
 from contextlib import ExitStack, suppress
 from typing import Any
 from urllib.parse import urlsplit
@@ -14,71 +14,20 @@ import numpy as np
 
 from ...core.arrays import Complex
 from ...core.errors import InputError, log, require
-from ..radio import (
-    BUFFER_S,
-    Direction,
-    Hopper,
-    Knob,
-    Overflow,
-    Radio,
-    RadioError,
-    StepwiseHopper,
-    check_port,
-)
-
-_N_SLOTS = 8
-_N_SWAPPED = 2  # A longer plan takes turns in these, so the slot in use is never overwritten.
-
-
-class FastlockHopper(StepwiseHopper):
-    """Steps an AD936x by its fastlock profiles, which spare it the synthesisers' calibration.
-
-    oscillators are the attributes of each one. refill gives the one buffer that is queued.
-    """
-
-    def __init__(
-        self,
-        radio: Radio,
-        n_samples: int,
-        tolerance_hz: float,
-        oscillators: Sequence[dict[str, Any]],
-        refill: Callable[[], Complex],
-    ) -> None:
-        if not all("fastlock_load" in attributes for attributes in oscillators):
-            raise InputError("this radio's driver has no fastlock profiles; update its firmware")
-        super().__init__(radio, n_samples, tolerance_hz)
-        self._oscillators, self._refill = oscillators, refill
-        self._profiles: list[list[str]] = []  # For each step and oscillator.
-        self._held: dict[int, int] = {}  # The step in each slot.
-
-    def add_step(self, hz: float) -> None:
-        super().add_step(hz)
-        index = len(self._profiles)
-        slot = _slot_of(index)
-        for attributes in self._oscillators:
-            attributes["fastlock_store"].value = attributes["fastlock_save"].value = str(slot)
-        self._profiles.append([a["fastlock_save"].value.split()[-1] for a in self._oscillators])
-        self._held[slot] = index
-
-    def _visit(self, index: int) -> tuple[float, Complex]:
-        slot = _slot_of(index)
-        for attributes, profile in zip(self._oscillators, self._profiles[index], strict=True):
-            if self._held[slot] != index:
-                attributes["fastlock_load"].value = f"{slot} {profile}"
-            attributes["fastlock_recall"].value = str(slot)
-        self._held[slot] = index
-        self._refill()  # This one may have been started before the recall.
-        return self.now_s(), self._refill()[: self._n_samples]
-
-
-def _slot_of(index: int) -> int:
-    n_kept = _N_SLOTS - _N_SWAPPED
-    return index if index < n_kept else n_kept + index % _N_SWAPPED
-
+from ...core.packages import libiio_fault
+from ..radio import BUFFER_S, Direction, Hopper, Knob, Overflow, Radio, RadioError, check_port
+from .ad936x_hopper import FastlockHopper
 
 _IIOD_PORT = 30431
 _CONNECT_S, _DEADLINE_S = 4.0, 6.0
 _REPLY_MS = 1500
+_CALIBRATING_MS = 6000  # A change of rate calibrates the chip, and may tune its digital interface.
+
+
+def _load_iio() -> Any:
+    if fault := libiio_fault():
+        raise RadioError("; ".join(fault))
+    return require("iio", "an AD936x radio")
 
 
 def connect(uri: str) -> Any:
@@ -90,7 +39,7 @@ def connect(uri: str) -> Any:
             "ad936x:usb:BUS.DEVICE.INTERFACE or ad936x:local:"
         )
     place = _host_and_port(uri) if uri.startswith("ip:") else None
-    iio = require("iio", "an AD936x radio")
+    iio = _load_iio()
     outcome: list[Any] = []
 
     def attempt() -> None:
@@ -138,7 +87,8 @@ def _numeric(host: str, port: int) -> str:
 _RX_SCALE, _TX_SCALE = 2048, 32767
 _SLOWEST_HZ, _FASTEST_HZ = 521e3, 61.44e6  # With the FIR filter that pyadi-iio loads.
 _MUTE_DB = -89.75
-_KERNEL_BUFFERS = 4
+_KERNEL_BUFFERS = 4  # Also what libiio starts with.
+_CLOSING_S = 0.3
 _STATUS, _OVERFLOWED = 0x80000088, 4
 _NO_REGISTERS = errno.ENOENT, errno.EACCES, errno.EPERM, errno.ENOSYS
 _TRACKING = "quadrature_tracking_en", "rf_dc_offset_tracking_en", "bb_dc_offset_tracking_en"
@@ -147,7 +97,7 @@ _DEVICES = "ad9361-phy", "cf-ad9361-lpc", "cf-ad9361-dds-core-lpc"
 
 class Ad936x(Radio):
     def __init__(self, uri: str) -> None:
-        context = connect(uri)
+        self._context = context = connect(uri)
         self._phy, self._adc, self._dac = devices = [context.find_device(n) for n in _DEVICES]
         if any(device is None for device in devices):
             raise InputError(f"{uri} is an IIO device, but no AD936x radio; check the address")
@@ -158,37 +108,50 @@ class Ad936x(Radio):
         self._sdr = (adi.ad9361 if max(self.n_rx, self.n_tx) == 2 else adi.ad9364)(context)
         self._buffer: Any = None
         self._width = 1
-        self._sees_overflows = True
+        self._n_queued: int | None = None
+        self._sees_overflows = self._may_track = True
 
     @staticmethod
     def load_libraries() -> None:
+        _load_iio()
         require("adi", "an AD936x radio")
 
     def prepare(self, n_rx: int, n_tx: int) -> None:
         self._width = n_rx
         self._sdr.tx_enabled_channels = list(range(n_tx))
         self._sdr.tx_cyclic_buffer = True
+        # SoapyPlutoSDR leaves both oscillators powered down, and tuning does not wake them.
+        self._switch("altvoltage0", "powerdown", "0", True)
         if n_tx:  # The chip calibrates its transmitter when it is tuned, and needs the oscillator.
             self._switch("altvoltage1", "powerdown", "0", True)
         for channel in range(n_rx):
             setattr(self._sdr, f"gain_control_mode_chan{channel}", "manual")
-        for name in _TRACKING:
-            if not self._switch("voltage0", name, "0"):
-                log.warning("this radio's driver has no %s, so it cannot be turned off", name)
+        self._may_track = True  # It goes on until we receive, to settle at our rate and carrier.
 
     def port(self, direction: Direction, name: str | None) -> str | None:
         attributes = self._phy.find_channel("voltage0", direction == "tx").attrs
         if "rf_port_select" not in attributes:
             return super().port(direction, name)
-        if name is not None:
+        current = attributes["rf_port_select"].value.strip()
+        if name not in (None, current):
             choices = attributes.get("rf_port_select_available")
-            check_port(direction, name, choices.value.split() if choices else ())
-            attributes["rf_port_select"].value = name
+            check_port(direction, str(name), choices.value.split() if choices else ())
+            try:
+                attributes["rf_port_select"].value = name
+            except OSError as error:
+                if error.errno != errno.EINVAL:
+                    raise
+                raise InputError(
+                    f"this radio's {direction.upper()} port is fixed at {current}; leave out "
+                    f"--{direction}-port"
+                ) from error
         return attributes["rf_port_select"].value.strip()
 
     def samp_rate(self) -> Knob:
         def write(hz: float) -> None:
+            self._context.set_timeout(_CALIBRATING_MS)
             self._sdr.sample_rate = round(hz)
+            self._context.set_timeout(_REPLY_MS)
             # Another program may have left the FPGA's decimator and interpolator on.
             actual = str(self._sdr.sample_rate)
             for channel in (
@@ -219,9 +182,14 @@ class Ad936x(Radio):
 
     def gain(self, direction: Direction, channel: int) -> Knob:
         is_tx, name = direction == "tx", f"{direction}_hardwaregain_chan{channel}"
+        ranges = self._ranges(
+            "voltage0", "hardwaregain", is_tx, (_MUTE_DB, 0) if is_tx else (0, 62)
+        )
+        if is_tx and ranges[0][1] > 0:  # Old firmware gives attenuation, in thousandths of a dB.
+            ranges = [(_MUTE_DB, 0)]
         return Knob(
             f"{direction.upper()} gain in dB",
-            self._ranges("voltage0", "hardwaregain", is_tx, (_MUTE_DB, 0) if is_tx else (0, 62)),
+            ranges,
             lambda db: setattr(self._sdr, name, float(db)),
             lambda: getattr(self._sdr, name),
         )
@@ -232,14 +200,23 @@ class Ad936x(Radio):
         self._sdr.tx(rows if len(rows) > 1 else rows[0])
 
     def silence(self) -> None:
+        """The oscillator stays on, because neither gr-iio nor pyadi-iio would power it up."""
         # Each step is taken even if another fails. They run from the last one up.
         with ExitStack() as steps:
-            steps.callback(self._switch, "altvoltage1", "powerdown", "1", True)
+            steps.callback(self._sdr.disable_dds)  # It also cuts off another program's buffer.
             steps.callback(self._sdr.tx_destroy_buffer)
             # Without a buffer, the converter plays the FPGA's own test tones.
             steps.callback(setattr, self._sdr, "dds_scales", [0] * 4 * self.n_tx)
             for channel in range(self.n_tx):
                 steps.callback(setattr, self._sdr, f"tx_hardwaregain_chan{channel}", _MUTE_DB)
+
+    def restore(self) -> None:
+        self._buffer = None
+        for name in _TRACKING:
+            self._switch("voltage0", name, "1")
+        for channel in range(self.n_rx):
+            setattr(self._sdr, f"gain_control_mode_chan{channel}", "slow_attack")
+        self._queue(_KERNEL_BUFFERS)  # iiod keeps the count for its next client.
 
     def flush(self) -> None:
         self._open_buffer(8 * round(BUFFER_S * self._sdr.sample_rate / 8), _KERNEL_BUFFERS)
@@ -262,18 +239,20 @@ class Ad936x(Radio):
         return self._samples()
 
     def hopper(self, n_samples: int, tolerance_hz: float) -> Hopper:
-        def refill() -> Complex:
+        def capture() -> Complex:
             self._buffer.refill()
             return self._samples()
 
         # Otherwise each move of 100 MHz would start a calibration of the transmitter.
         self.set_calibration_mode("manual")
         self._open_buffer(8 * math.ceil(n_samples / 8), 1)
-        oscillators = [self._phy.find_channel(f"altvoltage{side}", True).attrs for side in (0, 1)]
-        return FastlockHopper(self, n_samples, tolerance_hz, oscillators, refill)
+        # A lone buffer is filled only when it is asked for, except for the first time.
+        self._buffer.refill()
+        oscillators = [self._phy.find_channel(f"altvoltage{side}", True) for side in (0, 1)]
+        return FastlockHopper(self, n_samples, tolerance_hz, oscillators, capture)
 
     def calibration_mode(self) -> str:
-        return self._phy.attrs["calib_mode"].value.strip()
+        return self._phy.attrs["calib_mode"].value.split()[0]  # A phase may follow.
 
     def set_calibration_mode(self, mode: str) -> None:
         self._phy.attrs["calib_mode"].value = mode
@@ -287,15 +266,36 @@ class Ad936x(Radio):
         self._buffer = None
         with suppress(AttributeError):  # It is closed already.
             self._sdr.tx_destroy_buffer()
-        self._sdr = self._phy = self._adc = self._dac = None
+        self._sdr = self._context = self._phy = self._adc = self._dac = None
 
     def _open_buffer(self, size: int, n_queued: int) -> None:
         self._buffer = None
+        if self._may_track:
+            self._stop_tracking()
         for index in range(2 * self.n_rx):
             self._adc.find_channel(f"voltage{index}").enabled = index < 2 * self._width
-        self._adc.set_kernel_buffers_count(n_queued)
+        self._queue(n_queued)
         # pyadi-iio's rx() converts a sample at a time, which costs more than all the rest.
         self._buffer = require("iio", "an AD936x radio").Buffer(self._adc, size)
+
+    def _stop_tracking(self) -> None:
+        for name in _TRACKING:
+            if not self._switch("voltage0", name, "0"):
+                log.warning("this radio's driver has no %s, so it cannot be turned off", name)
+        self._may_track = False
+
+    def _queue(self, n_buffers: int) -> None:
+        """Before 0.23, iiod refuses this while it is still closing the last buffer."""
+        until_s = time.monotonic() + _CLOSING_S
+        while self._n_queued != n_buffers:
+            is_last_try = time.monotonic() > until_s
+            try:
+                self._adc.set_kernel_buffers_count(n_buffers)
+                self._n_queued = n_buffers
+            except OSError as error:
+                if error.errno != errno.EBUSY or is_last_try:
+                    raise
+                time.sleep(0.005)
 
     def _samples(self) -> Complex:
         levels = np.frombuffer(self._buffer.read(), "<i2")

@@ -80,6 +80,8 @@ class Watch:
             radio.silence_abandoned()
             if self._calibration:
                 radio.set_calibration_mode(self._calibration)
+            with suppress(Exception):  # A frozen program may still hold the receiver.
+                radio.restore()
             return True
         return False
 
