@@ -19,11 +19,11 @@ parameters:
 -   id: step_hz
     label: Step (Hz)
     dtype: real
-    default: '14.5e6'
+    default: '14.9e6'
 -   id: n_steps
     label: Steps
     dtype: int
-    default: '32'
+    default: '34'
 -   id: dwell_s
     label: Dwell (s)
     dtype: real

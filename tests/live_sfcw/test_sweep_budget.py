@@ -3,6 +3,8 @@
 import sys
 
 import pytest
+from gnuradio.vitals.radios.setup import Plan, Setup
+from gnuradio.vitals.radios.transceiver import Transceiver
 from live import BREATH_BPM, HEART_BPM, monitoring
 from live_sfcw_support import RANGE_M, SFCW, sweeping
 
@@ -20,6 +22,15 @@ def wait_until(hopper, t_s=0.0):
 Hopper.now_s = Hopper.wait_until = wait_until
 sys.exit(main())
 """
+
+
+@pytest.mark.parametrize(("sweep_s", "rate"), [(0.05, 16), (0.089, 10), (0.1, 8)])
+def test_a_sweep_of_up_to_90_ms_is_held_at_the_rate_that_the_heart_needs(sweep_s, rate):
+    plan = Plan(n_steps=10, dwell_s=sweep_s / 10 - 3e-4)  # Less the settling and the retune.
+    transceiver = Transceiver(Setup("sim:speed=0", rx2="reference", plan=plan))
+    transceiver.stop()
+
+    assert transceiver.sweeper.sweep_rate == pytest.approx(rate, abs=0.15)
 
 
 def test_the_default_sweep_gives_a_heart_rate_at_half_a_millisecond_a_command(tmp_path):

@@ -22,6 +22,7 @@ HEART_SWEEP_RATE = 10.0  # With fewer sweeps a second there is only breathing.
 _TRIAL_S, _N_TRIALS = 0.5, 3
 _HOPELESS_S = 1.5 / SLOWEST_SWEEP_RATE  # After a sweep this long, no more are tried.
 _DUTY = 0.8  # The rest of the time makes up for delays, once the analysis is running too.
+_DUTY_FOR_HEART = 0.9  # Less to spare is better than no heart rate.
 _TONE_SHARE = 0.5  # Of the reference's power. Noise has one over the number of samples.
 _N_TRIES = 10
 _GAINS: tuple[tuple[Direction, int], ...] = ("rx", 0), ("rx", 1), ("tx", 0)
@@ -165,4 +166,6 @@ class Sweeper:
                 f"{SLOWEST_SWEEP_RATE:g}; use fewer --steps, a shorter --dwell or a higher --rate"
             )
         held = max(SLOWEST_SWEEP_RATE, math.floor(10 * _DUTY * self._top_rate) / 10)
+        if _DUTY_FOR_HEART * self._top_rate >= HEART_SWEEP_RATE:
+            held = max(held, HEART_SWEEP_RATE)
         self.sweep_rate = min(float(self.plan.sweep_rate), held)
