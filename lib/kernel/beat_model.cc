@@ -53,7 +53,8 @@ rhythm_prior prior_of(const series& intervals, double rate)
     const Eigen::ArrayXd changes = (logs.tail(n) - logs.head(n)).abs();
     const double usual =
         middle_of(intervals.tail(std::min(usual_intervals, intervals.size())));
-    // What comes sooner than a systole is the last beat's second sound, unless the heart races.
+    // What comes sooner than a systole is the last beat's second sound, unless the heart
+    // races.
     return { usual,
              std::clamp(systole_s * rate, 0.42 * usual, 0.55 * usual),
              std::clamp(1.8 * middle_of(changes), 0.025, 0.08),

@@ -44,7 +44,8 @@ public:
 
     const queues& sizes() const { return d_sizes; }
     void resize_tx_queue(std::size_t n);
-    //! Returns once this much of the radio's time has passed, during which nothing is read.
+    //! Returns once this much of the radio's time has passed, during which nothing is
+    //! read.
     void spend(double seconds);
     //! Receives nothing for this long, and does not report it.
     void pause(double seconds);

@@ -5,8 +5,8 @@
 
 namespace emulated {
 
-/*! A USRP B210, after SoapyUHD and UHD (b200_impl.cpp, b200_io_impl.cpp, ad9361_device.cpp).
- *  The times that tuning takes are guesses. */
+/*! A USRP B210, after SoapyUHD and UHD (b200_impl.cpp, b200_io_impl.cpp,
+ * ad9361_device.cpp). The times that tuning takes are guesses. */
 class b210 : public generic
 {
 public:
@@ -68,7 +68,8 @@ public:
                    long long& time_ns,
                    long wait_us) override
     {
-        const int result = generic::readStream(handle, buffers, n, flags, time_ns, wait_us);
+        const int result =
+            generic::readStream(handle, buffers, n, flags, time_ns, wait_us);
         if (result == SOAPY_SDR_OVERFLOW && d_board.width(false) == 2)
             d_board.pause(0.01);
         return result;

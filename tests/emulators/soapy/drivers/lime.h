@@ -10,14 +10,17 @@ namespace emulated {
 class lime : public generic
 {
 public:
-    explicit lime(const std::string& path) : generic(path, { batch, 2048, usual_queue }) {}
+    explicit lime(const std::string& path) : generic(path, { batch, 2048, usual_queue })
+    {
+    }
 
     std::string getDriverKey() const override { return "FX3"; }
     std::string getHardwareKey() const override { return "LimeSDR-USB"; }
 
-    /*! Two tuned channels that are near each other get the oscillator between them, an NCO
-     *  each, and a new sample clock. Otherwise only this channel's NCO goes off. */
-    void setFrequency(int direction, size_t channel, double hz, const Kwargs& args) override
+    /*! Two tuned channels that are near each other get the oscillator between them, an
+     * NCO each, and a new sample clock. Otherwise only this channel's NCO goes off. */
+    void
+    setFrequency(int direction, size_t channel, double hz, const Kwargs& args) override
     {
         const bool transmit = transmits(direction, channel);
         auto& asked_hz = d_asked_hz[transmit];
