@@ -59,7 +59,7 @@ public:
         VectorXcd whole;
         Eigen::FFT<double>().fwd(whole, padded);
         bins = whole.head(size / 2);
-        hz = ArrayXd::LinSpaced(size / 2, 0, size / 2 - 1) * (rhythm_rate / size);
+        hz = ArrayXd::LinSpaced(size, 0, size - 1).head(size / 2) * (rhythm_rate / size);
     }
 
     //! A band with sloping edges, which ring less.
