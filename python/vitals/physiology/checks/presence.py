@@ -42,7 +42,7 @@ class Presence:
         self._log_odds, self._is_believed = 0.0, False
         self._is_holding = False
         self._suspicion = 0
-        self._stroke_s = self._tick_s = -math.inf
+        self._stroke_s = self._ticks_until_s = -math.inf
 
     @property
     def is_known(self) -> bool:
@@ -106,14 +106,18 @@ class Presence:
     def _motor(
         self, echo: Echo, breaths: Breaths, breath: Estimate, heart: Estimate
     ) -> Finding | None:
-        """One rhythm alone that is too even. Noise hides that at times, so it is remembered."""
+        """One rhythm alone that is too even. Noise hides that at times, so it is remembered.
+
+        A heart can be even for a moment, so ticks are remembered longer the longer they last.
+        """
         t = echo.trace.t
         if breath.is_given and not heart.is_given and _is_motor(echo, breaths):
             self._stroke_s = t
         if heart.has(Cause.TICKING) and not (breath.is_given or self.is_known):
-            self._tick_s = t
+            until_s = max(self._ticks_until_s, t) + LIMITS.machine_s
+            self._ticks_until_s = min(until_s, t + LIMITS.doubt_s)
         strokes = t - self._stroke_s < LIMITS.credit_s and not heart.is_given
-        ticks = t - self._tick_s < LIMITS.doubt_s and not (breath.is_given or self.is_known)
+        ticks = t < self._ticks_until_s and not (breath.is_given or self.is_known)
         return Finding(Cause.MACHINE) if strokes or ticks else None
 
     def _forget(self) -> None:
