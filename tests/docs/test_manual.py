@@ -48,10 +48,11 @@ def test_the_block_reference_is_what_the_definitions_give():
     assert is_fresh, "run ./run python tools/block_reference.py"
 
 
-def test_the_list_of_reasons_is_what_the_table_gives():
-    tool = runpy.run_path(str(ROOT / "tools/reasons.py"))
+@pytest.mark.parametrize("name", ["reasons", "formats"])
+def test_a_generated_list_is_what_its_table_gives(name):
+    tool = runpy.run_path(str(ROOT / f"tools/{name}.py"))
 
-    assert tool["PAGE"].read_text() == tool["page"](), "run ./run python tools/reasons.py"
+    assert tool["PAGE"].read_text() == tool["page"](), f"run ./run python tools/{name}.py"
 
 
 def test_the_manual_stays_short():

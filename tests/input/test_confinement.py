@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.cli.batch.files import parts_of
+from gnuradio.vitals.recordings.formats import parts_of
 from gnuradio.vitals.recordings.measurement import read_measurement
 from input_support import SIGNAL, meta_text, recording, reference, sigmf, written
 

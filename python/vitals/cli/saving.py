@@ -1,6 +1,7 @@
 """Claims the files that a command will save, against every file that its options name."""
 
 import argparse
+import os
 import re
 import time
 from collections.abc import Iterable, Iterator
@@ -27,7 +28,7 @@ def claim(args: argparse.Namespace, names: Iterable[claims.Name | None]) -> None
 
 def inputs_of(args: argparse.Namespace) -> Iterator[Path]:
     """Any word of any option may name a file, which may have companions."""
-    from .batch.files import parts_of
+    from ..recordings.formats import parts_of
 
     values = [value for key, value in vars(args).items() if key not in (*_OUTPUTS, "words")]
     for word in _words(values):
@@ -37,7 +38,7 @@ def inputs_of(args: argparse.Namespace) -> Iterator[Path]:
         sets = _COMPANIONS[:2] if "sigmf" in ending and is_one_of_a_set else _COMPANIONS
         for name in word, *(stem + companion for companion in sets):
             yield Path(name)
-            if name.endswith(".sigmf-meta"):
+            if os.path.exists(name):
                 yield from parts_of(Path(name))
 
 

@@ -76,6 +76,11 @@ def check_file(path: Path, may_be_empty: bool = False) -> None:
         raise InputError("it is empty; check that the recorder wrote to it")
 
 
+def first_bytes(path: Path, count: int = 256) -> bytes:
+    with path.open("rb") as file:
+        return file.read(count)
+
+
 def file_beside(path: Path, name: str, usual_suffix: str) -> Path:
     """The file that the metadata in path names, which may not lead out of its folder.
 

@@ -1,76 +1,156 @@
-"""Picks the reader for a file: by its extension, or failing that by its first bytes."""
+"""The table of file formats, which picks the reader for a path.
 
+tools/formats.py writes the list in docs/formats.md from it.
+"""
+
+import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from ..core.errors import InputError, blaming
-from ..core.files import check_file
+from ..core.files import check_file, first_bytes
+from .readers import raw, sigmf
 from .readers.delimited_text import open_csv
 from .readers.named_arrays import open_hdf5, open_matlab, open_numpy
-from .readers.raw import has_raw_suffix, open_raw
-from .readers.sigmf import open_archive, open_pair
 from .readers.sound import open_sound
 from .readers.touchstone import is_touchstone
 from .stream import Hints, Stream
 from .tables.cells import is_text
 
 Reader = Callable[[Path, Hints], Stream]
+Test = Callable[[Path, Hints], bool]
 
-_BY_SUFFIX: dict[tuple[str, ...], Reader] = {
-    (".sigmf-meta", ".sigmf-data"): open_pair,
-    (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"): open_archive,
-    (".wav", ".wave", ".w64", ".rf64", ".flac", ".aif", ".aiff"): open_sound,
-    (".csv", ".tsv", ".txt"): open_csv,
-    (".mat",): open_matlab,
-    (".h5", ".hdf5", ".hdf", ".he5"): open_hdf5,
-    (".npy", ".npz"): open_numpy,
-}
-_BY_MAGIC: dict[tuple[bytes, ...], Reader] = {
-    (b"RIFF", b"RF64", b"fLaC"): open_sound,
-    (b"MATLAB",): open_matlab,
-    (b"\x89HDF",): open_hdf5,
-    (b"\x93NUMPY", b"PK\3\4"): open_numpy,
-}
+
+@dataclass(frozen=True)
+class Format:
+    """A path is in a format if it passes the test, or else has one of the suffixes."""
+
+    name: str
+    read: Reader | str  # A string is the reason for refusing it.
+    suffixes: str = ""  # In lower case, with spaces between.
+    test: Test | None = None  # Of its content, its name, or a file beside it.
+    known_by: str = ""  # What the test looks for, in the docs' words.
+    needs_test: bool = False  # Other formats share its suffixes, which then only guide batch.
+    has_sweeps: bool = False  # It can hold sweeps, chirps or range profiles.
+    may_be_folder: bool = False  # The test and the reader are given folders as well as files.
+    others: Callable[[Path], list[Path]] | None = None  # The rest of a file's recording.
+    # What --sample-type does: it is refused, goes to the reader, or has the file read as raw.
+    sample_type: Literal["refused", "used", "raw"] = "refused"
+
+    def has_suffix(self, path: Path) -> bool:
+        return path.name.lower().endswith(tuple(self.suffixes.split()))
+
+    def fits(self, path: Path, hints: Hints) -> bool:
+        if path.is_dir():
+            return bool(self.may_be_folder and self.test and self.test(path, hints))
+        if self.has_suffix(path) and not self.needs_test:
+            return True
+        return bool(self.test and path.is_file() and self.test(path, hints))
+
+
+def starts_with(pattern: bytes) -> Test:
+    """A test of a file's first bytes against a regular expression."""
+    return lambda path, _: bool(re.match(pattern, first_bytes(path), re.DOTALL))
+
+
+RAW = Format("Raw samples", raw.open_raw, raw.SUFFIXES, sample_type="used")
+
+# The first that fits wins, so a format that shares a suffix or a container stands before its owner.
+FORMATS = (
+    Format("SigMF", sigmf.open_pair, ".sigmf-meta", has_sweeps=True, others=sigmf.data_of),
+    Format("SigMF", sigmf.open_pair, ".sigmf-data", has_sweeps=True, sample_type="raw"),
+    Format(
+        "SigMF",
+        sigmf.open_archive,
+        ".sigmf .sigmf.gz .sigmf.xz .sigmf.zip",
+        has_sweeps=True,
+        sample_type="used",
+    ),
+    RAW,
+    Format(
+        "Touchstone",
+        "it is one sweep of a network analyser; list its echoes with 'profile'",
+        test=lambda path, _: is_touchstone(path),
+        known_by="`.s2p` and the like, or `.ts`; only for `profile` and `calibrate`",
+    ),
+    Format("Workbook", "it is a workbook; save the sheet as CSV", ".xlsx .xls .ods"),
+    Format(
+        "JSON", "it is JSON, and not samples; name the radar's recording", ".json .jsonl .ndjson"
+    ),
+    Format("Compressed", "it is compressed; unpack it first", ".gz .xz .bz2 .zst .7z .rar"),
+    Format(
+        "Sound",
+        open_sound,
+        ".wav .wave .w64 .rf64 .flac .aif .aiff",
+        starts_with(b"RIFF|RF64|fLaC"),
+        "content",
+    ),
+    Format("HDF5", open_hdf5, ".h5 .hdf5 .hdf .he5", starts_with(b"\x89HDF"), "content"),
+    Format("MATLAB", open_matlab, ".mat", starts_with(rb"MATLAB \d\.\d MAT-file"), "content"),
+    Format(
+        "NumPy",
+        open_numpy,
+        ".npy .npz",
+        starts_with(b"\x93NUMPY|PK\3\4"),
+        "content",
+        has_sweeps=True,
+    ),
+    Format("Text", open_csv, ".csv .tsv .txt"),
+    Format(
+        "Text", open_csv, test=lambda path, _: is_text(path), known_by="content", sample_type="raw"
+    ),
+)
+
+
+def format_of(path: Path, hints: Hints) -> Format:
+    found = next((each for each in FORMATS if each.fits(path, hints)), RAW)
+    return RAW if hints.sample_type and found.sample_type == "raw" else found
 
 
 def open_stream(path: Path, hints: Hints) -> Stream:
     if not path.exists() and (meta := Path(f"{path}.sigmf-meta")).exists():
         path = meta
     with blaming(path):
-        check_file(path)
-        reader = reader_for(path, hints)
-        if hints.wants_sweeps and reader not in (open_pair, open_archive, open_numpy):
+        found = format_of(path, hints)
+        if not (found.may_be_folder and path.is_dir()):
+            check_file(path)
+        if isinstance(found.read, str):
+            raise InputError(found.read)
+        if hints.sample_type and found.sample_type == "refused":
+            raise InputError(
+                "--sample-type is for raw files, and this states its own; leave it out"
+            )
+        if hints.wants_sweeps and not found.has_sweeps:
             raise InputError(
                 "it is no file of sweeps; name a .npz file or a SigMF recording, or for profile "
                 "and calibrate a Touchstone file, which ends like .s2p"
             )
-        stream = reader(path, hints)
+        stream = found.read(path, hints)
         if not stream.n_samples:
             raise InputError("it holds no samples; check that the recorder wrote to it")
     return stream
 
 
-def reader_for(path: Path, hints: Hints) -> Reader:
-    name = path.name.lower()
-    if has_raw_suffix(path) or (hints.sample_type and name.endswith(".sigmf-data")):
-        return open_raw
-    if is_touchstone(path):
-        raise InputError("it is one sweep of a network analyser; list its echoes with 'profile'")
-    if name.endswith((".xlsx", ".xls", ".ods")):
-        raise InputError("it is a workbook; save the sheet as CSV")
-    if name.endswith((".json", ".jsonl", ".ndjson")):
-        raise InputError("it is JSON, and not samples; name the radar's recording")
-    reader = next((r for suffixes, r in _BY_SUFFIX.items() if name.endswith(suffixes)), None)
-    if reader is None and name.endswith((".gz", ".xz", ".bz2", ".zst", ".7z", ".rar")):
-        raise InputError("it is compressed; unpack it first")
-    if reader is None:
-        with path.open("rb") as file:
-            head = file.read(8)
-        reader = next((r for magic, r in _BY_MAGIC.items() if head.startswith(magic)), None)
-    if reader not in (None, open_archive) and hints.sample_type:
-        raise InputError("--sample-type is for raw files, and this states its own; leave it out")
-    return reader or (open_csv if not hints.sample_type and is_text(path) else open_raw)
+def is_recording(path: Path) -> bool:
+    """Whether a search of folders takes it: it fits a format, and is named as that one's are."""
+    return any(
+        callable(each.read) and (path.is_dir() or each.has_suffix(path)) and _fits(each, path)
+        for each in FORMATS
+    )
 
 
-def has_recording_suffix(path: Path) -> bool:
-    return has_raw_suffix(path) or any(map(path.name.lower().endswith, _BY_SUFFIX))
+def parts_of(path: Path) -> list[Path]:
+    """The files that a recording consists of."""
+    if path.is_dir() and is_recording(path):
+        return sorted(part for part in path.rglob("[!.]*") if part.is_file())
+    others = next((each.others for each in FORMATS if each.others and _fits(each, path)), None)
+    return [path, *(others(path) if others else ())]
+
+
+def _fits(candidate: Format, path: Path) -> bool:
+    try:
+        return candidate.fits(path, Hints())
+    except (OSError, ValueError):  # Opening it reports the damage.
+        return False

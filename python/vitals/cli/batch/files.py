@@ -4,17 +4,14 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError, blaming
-from ...core.files import file_beside, whole_text
 from ...core.version import __version__
 from ...outputs.files.csv_tables import is_table
 from ...outputs.files.summary_table import is_summary
-from ...recordings.formats import has_recording_suffix
-from ...recordings.json_files import parse_json
+from ...recordings.formats import is_recording, parts_of
 
 FILE_OPTIONS = "loopback", "calibration", "iq_calibration"
 
@@ -28,7 +25,7 @@ def find_recordings(names: Iterable[str], settings: dict[str, Any]) -> list[Path
     found: set[Path] = set()
     for name in names:
         path = Path(name)
-        if path.is_dir():
+        if path.is_dir() and not is_recording(path):
             inside = {_one_of_pair(each) for each in _in_folder(path)} - helpers
             if not inside:
                 raise InputError(
@@ -44,16 +41,6 @@ def find_recordings(names: Iterable[str], settings: dict[str, Any]) -> list[Path
     if not found:
         raise InputError("these are tables of results; name the recordings")
     return sorted(found)
-
-
-def parts_of(path: Path) -> list[Path]:
-    """The files that a recording consists of."""
-    if path.suffix != _META:
-        return [path]
-    data = path.with_suffix(_DATA)
-    with suppress(OSError, ValueError, LookupError, TypeError):  # The reader reports the damage.
-        data = file_beside(path, parse_json(whole_text(path))["global"]["core:dataset"], _DATA)
-    return [path, data] if data.exists() else [path]
 
 
 def fingerprint(path: Path, settings: dict[str, Any]) -> str:
@@ -91,12 +78,11 @@ def _in_folder(top: Path) -> Iterator[Path]:
         raise InputError(f"{error.filename}: {error.strerror}; name folders that can be read")
 
     for folder, folders, names in os.walk(top, onerror=refuse):
-        folders[:] = [name for name in folders if not name.startswith(".")]
-        paths = [Path(folder, name) for name in names if not name.startswith(".")]
-        datasets = {part for path in paths for part in parts_of(path)[1:]}
-        for path in paths:
-            if has_recording_suffix(path) and path not in datasets and not _is_result(path):
-                yield path
+        paths = [Path(folder, name) for name in (*folders, *names) if not name.startswith(".")]
+        found = {path for path in paths if is_recording(path) and not _is_result(path)}
+        yield from found - {part for path in found for part in parts_of(path)[1:]}
+        rest = {path.name for path in paths if path not in found}
+        folders[:] = [name for name in folders if name in rest]
 
 
 def _is_result(path: Path) -> bool:

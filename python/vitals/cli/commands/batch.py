@@ -40,7 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from ...outputs.files.summary_table import SummaryTable
-    from ..batch.files import find_recordings, parts_of
+    from ...recordings.formats import parts_of
+    from ..batch.files import find_recordings
 
     if args.workers is not None:
         check_range("--workers", args.workers, 1, 1024)
@@ -123,7 +124,7 @@ def _is_done(path: Path, settings: dict[str, Any], table: "SummaryTable") -> boo
 
 
 def _size(path: Path) -> int:
-    from ..batch.files import parts_of
+    from ...recordings.formats import parts_of
 
     return sum(part.stat().st_size for part in parts_of(path) if part.exists())
 

@@ -25,6 +25,7 @@ _TYPE_OF_SUFFIX = {
     }.items()
     for suffix in suffixes.split()
 }
+SUFFIXES = " ".join(_TYPE_OF_SUFFIX)
 
 
 class SampleType:
@@ -71,10 +72,6 @@ def count_frames(path: Path, n_bytes: int, frame: int) -> int:
     if n_bytes % frame:
         log.warning("%s ends in the middle of a sample; reading what is complete", path)
     return max(0, n_bytes // frame)
-
-
-def has_raw_suffix(path: Path) -> bool:
-    return path.suffix.lower() in _TYPE_OF_SUFFIX
 
 
 def open_raw(path: Path, hints: Hints) -> Stream:

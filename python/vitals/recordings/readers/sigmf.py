@@ -3,6 +3,7 @@
 import hashlib
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import accumulate, pairwise
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from ..containers.archives import ZIP_MAGIC, TarMember, ZipMember, tar_members, 
 from ..containers.decompression import BlockReader, blocks_of
 from ..containers.stored_array import mapped
 from ..dates import utc_text
+from ..json_files import parse_json
 from ..raw_steps import Steps, sweeps_in
 from ..stream import CHUNK_SAMPLES, Hints, Stream
 from ..tables.columns import Column, choose, combine, describe, listing
@@ -31,6 +33,15 @@ def open_pair(path: Path, hints: Hints) -> Stream:
     meta = parse_meta(whole_text(meta_path), meta_path)
     data = mapped(file_beside(meta_path, meta.dataset or _twin(meta_path), _DATA))
     return _stream(path, meta, hints, lambda: blocks_of(data), len(data))
+
+
+def data_of(meta_path: Path) -> list[Path]:
+    """The data file, if it is there."""
+    data = meta_path.with_name(_twin(meta_path))
+    with suppress(OSError, ValueError, LookupError, TypeError):  # The reader reports the damage.
+        name = parse_json(whole_text(meta_path))["global"]["core:dataset"]
+        data = file_beside(meta_path, name, _DATA)
+    return [data] if data.exists() else []
 
 
 def _twin(path: Path) -> str:
