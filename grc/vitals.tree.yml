@@ -21,6 +21,8 @@
   - vitals_array_radar
   - vitals_vital_signs
   - vitals_sweep_vital_signs
+  - vitals_fmcw_vital_signs
+  - vitals_profile_vital_signs
   - vitals_array_vital_signs
   - vitals_camera_vital_signs
 - Sinks:

@@ -22,7 +22,7 @@ templates:
         vitals.sweep_source(${sweeps})
 
 documentation: |-
-    Plays a .npz or SigMF file of sweeps or range profiles once, as fast as the flowgraph takes it.
+    Plays a file of sweeps or range profiles once, as fast as the flowgraph takes it. FMCW chirps, as in a TI or Infineon recording, come as range profiles.
 
     Input: none.
 
@@ -31,6 +31,6 @@ documentation: |-
     Tags: the first frame has rx_rate, in frames a second, and vitals_settings if the file has them. Gaps and markers that were recorded come back as vitals_gap and vitals_marker.
 
     Parameters:
-        Sweeps: not the file's name, but vitals.open_sweeps('file'), with rate= or carrier= for what the file does not say, or channel= to keep one. Keep it in a Variable, and other blocks can use sweeps.format.freqs_hz, sweeps.format.frame_rate_hz and sweeps.format.n_channels.
+        Sweeps: not the file's name, but vitals.open_sweeps('file'), with rate= or carrier= for what the file does not say, or channel= to keep one. Keep it in a Variable, and other blocks can use sweeps.format.freqs_hz or sweeps.format.ranges_m, sweeps.format.frame_rate_hz and sweeps.format.n_channels.
 
 file_format: 1

@@ -27,6 +27,7 @@ SLOW = (
     "tests/emulators/",
     "tests/feeds/test_feeds.py",
     "tests/files/test_nothing_lost.py",
+    "tests/fmcw/test_kit_people.py",
     "tests/live_sfcw/",
     "tests/radio_flowgraphs/",
     "tests/radios/",

@@ -45,7 +45,7 @@ with atheris.instrument_imports(include=["gnuradio.vitals"], enable_loader_overr
     from gnuradio.vitals.frontends.calibration.range import load_range_calibration
     from gnuradio.vitals.recordings.formats import open_stream
     from gnuradio.vitals.recordings.measurement import read_measurement
-    from gnuradio.vitals.recordings.opening import Sweeps, recording_of
+    from gnuradio.vitals.recordings.opening import FileOptions
     from gnuradio.vitals.recordings.stream import Hints
     from gnuradio.vitals.simulation.walkers.trc import read_trc
 
@@ -58,14 +58,8 @@ LIBRARIES = "h5py", "pyxdf", "skrf", "soundfile", "wfdb", "zipfile", "tarfile", 
 
 
 def recording(path: Path) -> None:
-    stream = open_stream(path, Hints())
-    rate = None if stream.samp_rate else 10.0
-    file = (
-        Sweeps(path, stream, rate)
-        if stream.axis
-        else recording_of(path, stream, rate, None, None, None, all_antennas=True)
-    )
-    list(islice(file.chunks(), CHUNKS))
+    rate = None if open_stream(path, Hints()).samp_rate else 10.0
+    list(islice(FileOptions(rate).open(str(path)).chunks(), CHUNKS))
 
 
 def reference(path: Path) -> None:

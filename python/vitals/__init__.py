@@ -13,7 +13,8 @@ from .core.version import __version__
 _HOMES = {
     "._native": "arctan_demod clutter_canceller ddc ddc_real kernel sfcw_stepper "
     "subspace_estimator",
-    ".api": "Analyzer analyze analyze_array analyze_colours analyze_gait analyze_sweeps",
+    ".api": "Analyzer analyze analyze_array analyze_chirps analyze_colours analyze_gait "
+    "analyze_sweeps",
     ".blocks.messages": "record_from_pmt",
     ".blocks.processing.arrays": "beamformer blind_separator direction_finder person_counter",
     ".blocks.processing.corrections": "blind_iq_corrector iq_corrector phase_reference",
@@ -21,7 +22,8 @@ _HOMES = {
     "ssm_rate synchrosqueezer",
     ".blocks.processing.gait_maps": "micro_doppler range_doppler_map range_time_map",
     ".blocks.processing.radars": "array_radar array_vital_signs camera_vital_signs cw_radar "
-    "gait_radar sfcw_radar sweep_gait sweep_vital_signs vital_signs",
+    "fmcw_vital_signs gait_radar profile_vital_signs sfcw_radar sweep_gait sweep_vital_signs "
+    "vital_signs",
     ".blocks.processing.setups": "ac_restorer bistatic_receiver gain_ranger "
     "harmonic_tag_receiver packet_receiver pulsed_receiver range_stitcher shake_canceller "
     "single_channel_receiver sway_canceller switched_array transmitter_splitter",

@@ -14,7 +14,7 @@ from .core.choices import FALSE_ALARM, GAIT_METHODS, check_antennas
 from .core.errors import InputError
 from .core.options import Calibrations, Options
 from .core.records import Record
-from .core.signal import Signal, SweepFormat
+from .core.signal import ChirpFormat, Ramp, Signal, SweepFormat
 from .dsp.tone_search import settled_if
 
 _CHUNK_SAMPLES = 2**18
@@ -52,8 +52,9 @@ class Analyzer:
     """Takes a signal as it comes, and gives the same records as analyze() would of the whole.
 
     With freqs_hz or ranges_m, the signal is frames as for analyze_sweeps(), and samp_rate counts
-    them. Otherwise it is [n], or [n, antennas] as for analyze_array(). The first chunk settles the
-    shape, and whether the samples are real. The tone must be at if_freq.
+    them; with chirp, they are as for analyze_chirps(). Otherwise it is [n], or [n, antennas] as for
+    analyze_array(). The first chunk settles the shape, and whether the samples are real. The tone
+    must be at if_freq.
     """
 
     def __init__(
@@ -69,12 +70,17 @@ class Analyzer:
         freqs_hz: ArrayLike | None = None,
         ranges_m: ArrayLike | None = None,
         correction: ArrayLike | None = None,
+        chirp: Ramp | None = None,
+        conjugate: bool | None = None,
     ) -> None:
         self._options = Options(method, waveforms, correction=correction, spacing_m=spacing_m)
         self._tuning, self._setup = (samp_rate, carrier_hz, if_freq), setup
         self._axes = None if freqs_hz is None and ranges_m is None else (freqs_hz, ranges_m)
         if self._axes and (if_freq or setup):
             raise InputError("if_freq and setup are for CW; leave them out")
+        if chirp is not None and (self._axes or setup):
+            raise InputError("freqs_hz, ranges_m and setup are not for chirps; leave them out")
+        self._chirp, self._conjugate = chirp, conjugate
         self._chain: Chain | None = None
         self._like: tuple[object, ...] = ()
 
@@ -83,7 +89,9 @@ class Analyzer:
         if not np.size(chunk):
             return []
         samp_rate, carrier_hz, if_freq = self._tuning
-        if self._axes:
+        if self._chirp is not None:
+            signal, samples = _chirps(chunk, samp_rate, self._chirp, if_freq, self._conjugate)
+        elif self._axes:
             signal, samples = _sweeps(chunk, samp_rate, *self._axes, carrier_hz)
         else:
             samples = np.atleast_1d(chunk)
@@ -150,6 +158,30 @@ def analyze_sweeps(
     """
     options = Options(method, waveforms, centre_method, correction=correction)
     return _sweep_records(frames, frame_rate_hz, freqs_hz, ranges_m, carrier_hz, options)
+
+
+def analyze_chirps(
+    frames: ArrayLike,
+    frame_rate_hz: float,
+    chirp: Ramp,
+    if_freq: float = 0.0,
+    *,
+    conjugate: bool | None = None,
+    method: str = "beats",
+    centre_method: str = "circle",
+    correction: ArrayLike | None = None,
+    waveforms: bool = False,
+) -> list[Record]:
+    """Return the records of everyone in an FMCW radar's real or complex beat signal.
+
+    frames are [n, samples], [n, channels, samples] or [n, chirps, channels, samples]. chirp is the
+    frequency at the first sample, the slope in Hz a second, and the sample rate. if_freq is the
+    beat of range 0. conjugate is whether the phase rises with range; None works that out. The rest
+    is as for analyze_sweeps().
+    """
+    signal, array = _chirps(frames, frame_rate_hz, chirp, if_freq, conjugate)
+    options = Options(method, waveforms, centre_method, correction=correction)
+    return list(run(build(signal, options), [array]))
 
 
 def analyze_gait(
@@ -276,6 +308,25 @@ def _sweeps(
         raise InputError("give either freqs_hz, for sweeps, or ranges_m, for profiles")
     if form.n_steps != array.shape[-1]:
         raise InputError(f"a frame has {array.shape[-1]} values, and its axis {form.n_steps}")
+    return Signal.of_sweeps(form), array
+
+
+def _chirps(
+    frames: ArrayLike, frame_rate_hz: float, chirp: Ramp, if_freq: float, conjugate: bool | None
+) -> tuple[Signal, Samples]:
+    array = np.asarray(frames)
+    if array.ndim not in (2, 3, 4) or array.dtype.kind not in "iufc" or not array.size:
+        raise InputError(
+            "frames must be numbers, as [n, samples], [n, channels, samples] or "
+            f"[n, chirps, channels, samples]; got shape {array.shape} and type {array.dtype}"
+        )
+    if np.shape(chirp) != (3,):
+        raise InputError("chirp must be (start_hz, slope_hz_s, adc_rate_hz)")
+    n_chirps, n_channels, n_samples = (1, 1, *array.shape[1:])[-3:]
+    facts = {"n_chirps": n_chirps, "is_real": not np.iscomplexobj(array), "conjugate": conjugate}
+    form = ChirpFormat.of_ramp(
+        chirp, n_samples, frame_rate_hz, n_channels, if_freq=if_freq, **facts
+    )
     return Signal.of_sweeps(form), array
 
 

@@ -17,7 +17,7 @@ from .core.choices import CENTRE_METHODS, SEPARATIONS, check_antennas, check_cho
 from .core.errors import InputError, check_range, log
 from .core.options import Options
 from .core.records import Record
-from .core.signal import Signal
+from .core.signal import ChirpFormat, Signal
 from .core.stage import Stage, Step, TaggedStep
 from .core.tags import Tag
 from .frontends import cw
@@ -26,6 +26,7 @@ from .frontends.calibration.iq import IqCorrection, load_iq_calibration
 from .frontends.calibration.range import load_range_calibration
 from .frontends.setups.base import check_no_if
 from .frontends.setups.registry import step_of
+from .frontends.sweeps.chirps import RangeFft
 from .frontends.sweeps.steps import MirrorCheck, RangeCorrection, SweepFrames, doppler_rate
 from .gait.radar import Radar
 from .gait.stage import GaitStage
@@ -239,7 +240,7 @@ def _by_direction(front: FrontEnd, options: Options) -> Stage:
 
 
 def _by_range(front: FrontEnd, options: Options) -> Stage:
-    correction, form = _range_correction(front, options), front.output.sweep
+    correction, form = _prepare_ranges(front, options), front.output.sweep
     assert form
     if options.method == "psns":
         raise InputError("psns needs a CW radar's loopback; use --method music")
@@ -290,7 +291,7 @@ def _cw_gait(front: FrontEnd, options: Options) -> Stage:
 
 
 def _sweep_gait(front: FrontEnd, options: Options) -> Stage:
-    correction, form = _range_correction(front, options), front.output.sweep
+    correction, form = _prepare_ranges(front, options), front.output.sweep
     assert form
     front.add(frames := SweepFrames(form, correction), vlen=frames.n_outputs)
     return _walks(front, options, frames.freqs_hz)
@@ -317,6 +318,7 @@ KINDS = {
     "cw": Kind(_cw_vitals, _cw_gait),  # A radio's samples, a stream for each receiver.
     "channels": Kind(_channel_vitals),  # The same, behind a front end of the user's own.
     "sweeps": Kind(_by_range, _sweep_gait),
+    "chirps": Kind(_by_range, _sweep_gait),  # FMCW, which a range FFT makes profiles of.
     "profiles": Kind(_by_range, _sweep_gait),
     "colours": Kind(_by_skin),
 }
@@ -380,8 +382,11 @@ def _use_reference(front: FrontEnd, keeps_it: bool = False) -> None:
         front.add(step, has_reference=keeps_it)
 
 
-def _range_correction(front: FrontEnd, options: Options) -> Any:
-    """Also refuses the options that sweeps have no use for."""
+def _prepare_ranges(front: FrontEnd, options: Options) -> Any:
+    """Leave sweeps or profiles, and return the correction that they still need.
+
+    Also refuses the options that they have no use for.
+    """
     signal, correction = front.output, options.correction
     assert signal.sweep
     why = f"is for an array of CW antennas, but {signal.name} holds sweeps"
@@ -392,7 +397,11 @@ def _range_correction(front: FrontEnd, options: Options) -> Any:
         calibration = load_range_calibration(options.calibration)
         correction = calibration._fitted_to(signal.sweep.freqs_hz, signal.n_channels, signal.picked)
     front.settings |= signal.sweep.settings | {"calibrated": correction is not None}
-    return correction
+    if not isinstance(signal.sweep, ChirpFormat):
+        return correction
+    fft = RangeFft(signal.sweep, correction)
+    front.add(fft, kind="profiles", is_real=False, vlen=fft.n_outputs, sweep=fft.output)
+    return None
 
 
 def _radar_settings(front: FrontEnd, options: Options) -> dict[str, Any]:

@@ -76,6 +76,11 @@ RADARS = {
     "array_vital_signs": lambda: [vitals.array_vital_signs(100, 2), hiss(2)],
     "camera_vital_signs": lambda: [vitals.camera_vital_signs(), skin()],
     "cw_radar": lambda: [vitals.cw_radar(100), hiss()],
+    "fmcw_vital_signs": lambda: [
+        vitals.fmcw_vital_signs(60e9, 50e12, 2e6, 8, 50, conjugate=True),
+        hiss(8),
+    ],
+    "profile_vital_signs": lambda: [vitals.profile_vital_signs([1, 2, 3, 4], 50), hiss(4)],
     "sfcw_radar": stepped,
     "sweep_vital_signs": lambda: [vitals.sweep_vital_signs(FREQS_HZ, 50), hiss(4)],
     "vital_signs": lambda: [vitals.vital_signs(100), hiss()],

@@ -16,13 +16,14 @@ from gnuradio.vitals.camera.footage import camera_signal
 from gnuradio.vitals.camera.roi_samples import SKIN
 from gnuradio.vitals.chain import KINDS, build, run
 from gnuradio.vitals.core.options import Options
-from gnuradio.vitals.core.signal import Signal, SweepFormat
+from gnuradio.vitals.core.signal import ChirpFormat, Signal, SweepFormat
 from gnuradio.vitals.core.tags import GAP, MARKER, Tag
 from gnuradio.vitals.outputs.files.jsonl import json_line
 from gnuradio.vitals.simulation.array import array_samples_of
+from gnuradio.vitals.simulation.chirps import chirps_of
 from gnuradio.vitals.simulation.gait import gait_frames_of
 from gnuradio.vitals.simulation.gait_scene import GaitScene
-from gnuradio.vitals.simulation.scenes import ArrayScene, ArrayVisitor, SweepScene
+from gnuradio.vitals.simulation.scenes import ArrayScene, ArrayVisitor, ChirpScene, SweepScene
 from gnuradio.vitals.simulation.sweeps import sweeps_of
 from hypothesis import assume, given
 from hypothesis import strategies as st
@@ -87,6 +88,16 @@ def profiles(person, seed):
     return Signal.of_sweeps(form), samples @ to_bins, Options()
 
 
+def chirps(person, seed, **facts):
+    scene = ChirpScene(people=(person,), n_steps=32, sweep_rate=25, n_chirps=2, seed=seed, **facts)
+    signal = Signal.of_sweeps(replace(scene.form, conjugate=None))
+    return signal, joined(chirps_of(scene, DURATION_S)), Options()
+
+
+def real_chirps_at_an_if(person, seed):
+    return chirps(person, seed, is_real=True, if_freq=200e3, step_hz=10e6)
+
+
 def camera(person, seed):
     t = np.arange(30 * DURATION_S) / 30
     blood = 0.005 * pulse_of(t, person.heart_bpm, person.breath_bpm, seed=seed)[0]
@@ -105,8 +116,13 @@ def sweep_gait(_, seed):
     return signal, joined(gait_frames_of(scene, 3)), Options("combined", gait=True)
 
 
+def chirp_gait(_, seed):
+    signal, samples, options = sweep_gait(None, seed)
+    return Signal.of_sweeps(ChirpFormat(**vars(signal.sweep))), samples.conj(), options
+
+
 SENSORS = [one_antenna, real_with_a_reference, array, channels, set_up, sweeps, profiles, camera]
-SENSORS += [cw_gait, sweep_gait]
+SENSORS += [chirps, real_chirps_at_an_if, cw_gait, sweep_gait, chirp_gait]
 
 
 def in_a_flowgraph(chain, samples, tags, most_items):

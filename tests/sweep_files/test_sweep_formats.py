@@ -59,7 +59,7 @@ def test_one_bad_value_loses_its_frame_and_no_other(tmp_path):
         ({"frame_rate_hz": [1, 2]}, "one real number"),
         ({"frame_rate_hz": 0}, "frame rate"),
         ({"freqs_hz": FREQS / 1e9}, "freqs_hz must be from"),
-        ({"sweeps": FRAMES.T}, r"\[frames, 50\]"),
+        ({"sweeps": FRAMES[..., 1:]}, r"\[frames, 50\]"),
         ({"sweeps": FRAMES.real}, "no phase"),
         ({"sweeps": FRAMES[:0]}, "empty"),
     ],

@@ -101,12 +101,44 @@ def add_file_options(
     add("--rate", type=hertz, metavar="HZ", help="samples, or sweeps, a second")
     need = "speeds need it" if is_carrier_needed else "optional"
     add("--carrier", type=hertz, metavar="HZ", help=f"radio frequency, such as 2.4G; {need}")
-    add("--if", dest="if_freq", type=hertz, metavar="HZ", help="where the tone lies in the samples")
+    add("--if", dest="if_freq", type=hertz, metavar="HZ", help="where the tone, or range 0, lies")
     add("--iq", metavar="A[,B]", help="the columns or variables that hold I and Q")
     add("--sample-type", metavar="TYPE", help="of a raw file, such as cf32_le, ci16_le or cu8")
     add("--channel", type=int, metavar="N", help="use only this one of several, from 0")
     add("--settle", type=float, metavar="S", help="of raw sweeps: the time to drop from each step")
+    _add_frame_options(parser)
     return add
+
+
+def _numbers(count: int) -> Callable[[str], tuple[float, ...]]:
+    def parse(text: str) -> tuple[float, ...]:
+        if len(values := tuple(map(hertz, text.split(",")))) != count:
+            raise argparse.ArgumentTypeError(f"give {count} numbers, with commas between")
+        return values
+
+    return parse
+
+
+def _add_frame_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("for sweeps, chirps and range profiles").add_argument
+    add(
+        "--radar-config",
+        metavar="FILE",
+        help="a TI .cfg or .mmwave.json, or Infineon's config.json",
+    )
+    add("--ranges", type=_numbers(2), metavar="FIRST,STEP", help="an array holds profiles; in m")
+    add("--freqs", type=_numbers(2), metavar="FIRST,STEP", help="an array holds sweeps; in Hz")
+    add(
+        "--chirp",
+        type=_numbers(3),
+        metavar="START,SLOPE,RATE",
+        help="an array holds FMCW chirps; Hz at the first sample, Hz/s and samples a second",
+    )
+    add(
+        "--conjugate",
+        action=argparse.BooleanOptionalAction,
+        help="whether an echo's phase rises with range (default: as the file says or shows)",
+    )
 
 
 def add_recording_options(parser: argparse.ArgumentParser) -> None:
@@ -150,7 +182,7 @@ def add_calibration(parser: argparse._ActionsContainer) -> None:
 def file_options(args: argparse.Namespace) -> "FileOptions":
     from ..recordings.opening import FileOptions
 
-    return FileOptions(**{known.name: getattr(args, known.name) for known in fields(FileOptions)})
+    return FileOptions(**{key.name: getattr(args, key.name, None) for key in fields(FileOptions)})
 
 
 def chain_options(args: argparse.Namespace, **more: Any) -> "Options":
@@ -175,17 +207,20 @@ def add_array_options(parser: argparse._ActionsContainer) -> None:
 
 def add_measurement_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="Touchstone (.s1p, .s2p, .ts), or sweeps as .npz or SigMF")
+    add("file", metavar="FILE", help="Touchstone (.s1p, .s2p, .ts), or sweeps, chirps or profiles")
     add("--background", metavar="FILE", help="the same scene without the target, to subtract")
     add("--parameter", metavar="SIJ", help="of a Touchstone file (default: S21, or a lone S11)")
     add("--channel", type=int, metavar="N", help="of sweeps, from 0 (default: all)")
+    add("--if", dest="if_freq", type=hertz, metavar="HZ", help="of chirps: the beat of range 0")
+    add("--iq", metavar="NAME", help="the variable that holds the frames")
+    _add_frame_options(parser)
 
 
 def measurement_from(args: argparse.Namespace) -> "Measurement":
     from ..recordings.measurement import read_measurement
 
     background = Path(args.background) if args.background else None
-    return read_measurement(Path(args.file), background, args.parameter, args.channel)
+    return read_measurement(Path(args.file), background, args.parameter, file_options(args))
 
 
 def add_methods(parser: argparse.ArgumentParser) -> argparse._ActionsContainer:

@@ -16,6 +16,9 @@ from .units import SPEED_OF_LIGHT_M_S
 SEARCHED_M = 30.0  # People are looked for up to this range.
 _MOST_VALUES_PER_S = 4e6  # A minute of them is kept.
 
+# Of a chirp: the frequency at its first sample, its slope in Hz a second, and its sample rate.
+Ramp = tuple[float, float, float]
+
 
 @dataclass(frozen=True, eq=False)
 class SweepFormat:
@@ -53,11 +56,20 @@ class SweepFormat:
         return cls(float(frame_rate_hz), n_channels, float(carrier_hz), ranges_m=ranges)
 
     @property
-    def n_steps(self) -> int:
-        """Frequencies, or range bins."""
+    def axis(self) -> Real:
+        """Frequencies, or the ranges of bins."""
         axis = self.ranges_m if self.freqs_hz is None else self.freqs_hz
         assert axis is not None
-        return len(axis)
+        return axis
+
+    @property
+    def n_steps(self) -> int:
+        return len(self.axis)
+
+    @property
+    def size(self) -> int:
+        """The values in a frame."""
+        return self.n_channels * self.n_steps
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -74,7 +86,7 @@ class SweepFormat:
 
     def check_size(self) -> None:
         """Whether it can be analysed."""
-        if (size := self.n_channels * self.n_steps * self.frame_rate_hz) > _MOST_VALUES_PER_S:
+        if (size := self.size * self.frame_rate_hz) > _MOST_VALUES_PER_S:
             raise InputError(
                 f"{size:g} values a second are over the limit of {_MOST_VALUES_PER_S:g}; "
                 "average some frames, or keep fewer steps"
@@ -86,6 +98,67 @@ class SweepFormat:
         if np.shape(correction) not in (shape, shape[1:]):
             raise InputError(f"the correction must have the shape {shape}; calibrate again")
         return np.broadcast_to(np.asarray(correction, complex), shape)
+
+
+@dataclass(frozen=True, eq=False)
+class ChirpFormat(SweepFormat):
+    """The beat signal of an FMCW radar. Frames are [n, chirps, channels, samples].
+
+    freqs_hz is what was being sent at each sample. Transmitters that take turns count as channels.
+    """
+
+    n_chirps: int = 1
+    is_real: bool = False
+    adc_rate_hz: float = 0.0  # Only an IF needs it.
+    if_freq: float = 0.0  # The beat of range 0, whose phase is the same at the start of each chirp.
+    # Whether an echo is exp(+j 4 pi f R / c). None is to be worked out, and real chirps have both.
+    conjugate: bool | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_range("the number of chirps in a frame", self.n_chirps, 1, MAX_STEPS)
+        check_range("the number of samples in a chirp", self.n_steps, 8, MAX_STEPS)
+        check_range("the IF in Hz", self.if_freq, -self.adc_rate_hz / 2, self.adc_rate_hz / 2)
+        if not is_even(self.axis):
+            raise InputError("a chirp's freqs_hz must be evenly spaced and in order; correct them")
+
+    @classmethod
+    def of_ramp(
+        cls, ramp: Ramp, n_samples: int, frame_rate_hz: float, n_channels: int, **facts: Any
+    ) -> "ChirpFormat":
+        sweep = SweepFormat.of_sweeps(chirp_freqs(*ramp, n_samples), frame_rate_hz, n_channels)
+        return cls(**vars(sweep), adc_rate_hz=float(ramp[2]), **facts)
+
+    @property
+    def size(self) -> int:
+        return self.n_chirps * super().size
+
+    @property
+    def step_hz(self) -> float:
+        return float(self.axis[1] - self.axis[0])
+
+    @property
+    def reach_m(self) -> float:
+        """Real samples hold only the beats from the IF to half their rate."""
+        share = 0.5 - abs(self.if_freq) / (self.adc_rate_hz or 1) if self.is_real else 1
+        return share * unambiguous_range_m(self.axis)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        own = {"unambiguous_range_m": round(self.reach_m, 3), "if_freq": abs(float(self.if_freq))}
+        return super().settings | {"waveform": "fmcw", **own}
+
+
+def chirp_freqs(start_hz: float, slope_hz_s: float, adc_rate_hz: float, n_samples: int) -> Real:
+    check_range("the chirp's sample rate in Hz", adc_rate_hz, 1, 1e11)
+    check_range("the size of the chirp's slope in Hz a second", abs(slope_hz_s), 1e6, 1e18)
+    check_range("the number of samples in a chirp", n_samples, 1, MAX_STEPS)
+    return start_hz + slope_hz_s / adc_rate_hz * np.arange(n_samples)
+
+
+def is_even(axis: Real) -> bool:
+    steps = np.diff(axis)
+    return bool(np.ptp(steps) <= 0.01 * abs(steps.mean()))
 
 
 def resolution_m(freqs_hz: Real) -> float:
@@ -135,10 +208,10 @@ class Signal:
     @classmethod
     def of_sweeps(cls, sweep: SweepFormat, **facts: Any) -> "Signal":
         kind = "profiles" if sweep.freqs_hz is None else "sweeps"
-        rate_hz, vlen = sweep.frame_rate_hz, sweep.n_channels * sweep.n_steps
-        return cls(
-            kind, rate_hz, sweep.n_channels, sweep.carrier_hz, vlen=vlen, sweep=sweep, **facts
-        )
+        if isinstance(sweep, ChirpFormat):
+            kind, facts["is_real"] = "chirps", sweep.is_real
+        head = kind, sweep.frame_rate_hz, sweep.n_channels, sweep.carrier_hz
+        return cls(*head, vlen=sweep.size, sweep=sweep, **facts)
 
     @classmethod
     def of_receivers(cls, roles: Sequence[str], rate_hz: float, **facts: Any) -> "Signal":

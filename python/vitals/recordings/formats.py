@@ -18,6 +18,7 @@ from .readers.sound import open_sound
 from .readers.touchstone import is_touchstone
 from .stream import Hints, Stream
 from .tables.cells import is_text
+from .vendors import acconeer, infineon, ti_capture, xethru
 
 Reader = Callable[[Path, Hints], Stream]
 Test = Callable[[Path, Hints], bool]
@@ -35,6 +36,7 @@ class Format:
     needs_test: bool = False  # Other formats share its suffixes, which then only guide batch.
     has_sweeps: bool = False  # It can hold sweeps, chirps or range profiles.
     may_be_folder: bool = False  # The test and the reader are given folders as well as files.
+    has_config: bool = False  # It takes --radar-config.
     others: Callable[[Path], list[Path]] | None = None  # The rest of a file's recording.
     # What --sample-type does: it is refused, goes to the reader, or has the file read as raw.
     sample_type: Literal["refused", "used", "raw"] = "refused"
@@ -87,8 +89,43 @@ FORMATS = (
         starts_with(b"RIFF|RF64|fLaC"),
         "content",
     ),
-    Format("HDF5", open_hdf5, ".h5 .hdf5 .hdf .he5", starts_with(b"\x89HDF"), "content"),
-    Format("MATLAB", open_matlab, ".mat", starts_with(rb"MATLAB \d\.\d MAT-file"), "content"),
+    Format(
+        "Acconeer A121 and A111",
+        acconeer.open_acconeer,
+        ".h5 .npz",
+        acconeer.is_acconeer,
+        "content",
+        needs_test=True,
+        has_sweeps=True,
+    ),
+    Format(
+        "Infineon FMCW",
+        infineon.open_infineon,
+        ".npy",
+        infineon.is_infineon,
+        "`radar.npy` beside `config.json`, or their folder",
+        needs_test=True,
+        has_sweeps=True,
+        may_be_folder=True,
+        has_config=True,
+        others=infineon.others_of,
+    ),
+    Format(
+        "HDF5",
+        open_hdf5,
+        ".h5 .hdf5 .hdf .he5",
+        starts_with(b"\x89HDF"),
+        "content",
+        has_sweeps=True,
+    ),
+    Format(
+        "MATLAB",
+        open_matlab,
+        ".mat",
+        starts_with(rb"MATLAB \d\.\d MAT-file"),
+        "content",
+        has_sweeps=True,
+    ),
     Format(
         "NumPy",
         open_numpy,
@@ -97,7 +134,31 @@ FORMATS = (
         "content",
         has_sweeps=True,
     ),
+    Format("TI demo", ti_capture.DEMO_REFUSAL, test=ti_capture.is_demo_stream, sample_type="raw"),
     Format("Text", open_csv, ".csv .tsv .txt"),
+    Format(
+        "XeThru baseband",
+        xethru.open_xethru,
+        ".dat",
+        xethru.is_xethru,
+        "content",
+        needs_test=True,
+        has_sweeps=True,
+        others=xethru.others_of,
+    ),
+    Format("XeThru", xethru.FLOATS_REFUSAL, test=xethru.is_floats, sample_type="raw"),
+    Format(
+        "TI DCA1000",
+        ti_capture.open_capture,
+        ".bin",
+        ti_capture.is_capture,
+        "`.bin` beside its settings, or `--radar-config`",
+        needs_test=True,
+        has_sweeps=True,
+        has_config=True,
+        others=ti_capture.others_of,
+        sample_type="raw",
+    ),
     Format(
         "Text", open_csv, test=lambda path, _: is_text(path), known_by="content", sample_type="raw"
     ),
@@ -122,10 +183,12 @@ def open_stream(path: Path, hints: Hints) -> Stream:
             raise InputError(
                 "--sample-type is for raw files, and this states its own; leave it out"
             )
+        if hints.radar_config and not found.has_config:
+            raise InputError("--radar-config is for TI's and Infineon's samples; leave it out")
         if hints.wants_sweeps and not found.has_sweeps:
             raise InputError(
-                "it is no file of sweeps; name a .npz file or a SigMF recording, or for profile "
-                "and calibrate a Touchstone file, which ends like .s2p"
+                "it is no file of sweeps; name one that docs/formats.md marks, give a TI capture's "
+                "--radar-config, or for profile and calibrate name a Touchstone file"
             )
         stream = found.read(path, hints)
         if not stream.n_samples:

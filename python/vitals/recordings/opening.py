@@ -6,20 +6,24 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.arrays import Complex, Samples
+from ..core.arrays import Samples
 from ..core.choices import MAX_ANTENNAS, PLAIN
 from ..core.errors import InputError, blaming, check_range, log
 from ..core.options import FileName
-from ..core.signal import Signal, SweepFormat
+from ..core.signal import ChirpFormat, Ramp, Signal, SweepFormat
 from ..core.tags import Tag
+from ..dsp.fmcw.range_fft import as_profiles, profile_format
 from ..dsp.tone_search import settled_if
 from .formats import open_stream
+from .frames.arrays import AXIS_OPTIONS
+from .frames.settling import settled
 from .stream import Hints, Stream
 from .tables.columns import combine
 
 MIN_SAMP_RATE = 5.0
 
 _LOOPBACK_S = 15
+_ANY_FRAME_RATE = 20.0
 
 
 class Recording:
@@ -156,7 +160,7 @@ def _pick_channels(path: Path, stream: Stream, given: int | None, all_antennas: 
     if all_antennas and len(antennas) > MAX_ANTENNAS:
         raise InputError(
             f"it has {len(antennas)} antennas, and an array may have {MAX_ANTENNAS}; pick one "
-            "with --channel N"
+            f"with --channel N, or if they are a radar's frames, give {AXIS_OPTIONS}"
         )
     if antennas[1:] and not all_antennas:
         log.warning("%s has %d channels; using %d (see --channel)", path, count, antennas[0])
@@ -208,25 +212,14 @@ def _paired(i: Stream, q: Stream) -> Stream:
 
 
 class Sweeps:
-    """Opens a file of sweeps or range profiles, and completes it from the user's options.
-
-    A file's frames, ready to be read in chunks. open_sweeps() makes it.
-    """
+    """A file's sweeps, chirps or range profiles, ready to be read in chunks."""
 
     def __init__(
-        self,
-        path: Path,
-        stream: Stream,
-        rate: float | None = None,
-        carrier: float | None = None,
-        channel: int | None = None,
+        self, path: Path, stream: Stream, form: SweepFormat, channel: int | None = None
     ) -> None:
-        self._path, self._stream = path, stream
-        with blaming(path):
-            self._whole = _format_of(stream, _frame_rate(stream.samp_rate, rate), carrier)
-            check_range("--channel", channel or 0, 0, self._whole.n_channels - 1)
+        self._path, self._stream, self._whole, self._channel = path, stream, form, channel
         self._channels = slice(None) if channel is None else slice(channel, channel + 1)
-        self.format = self._whole if channel is None else replace(self._whole, n_channels=1)
+        self.format = form if channel is None else replace(form, n_channels=1)
         self.n_frames = stream.n_samples
         self.start_utc = stream.start_utc
         self.markers = [(at / self.format.frame_rate_hz, label) for at, label in stream.markers]
@@ -235,21 +228,33 @@ class Sweeps:
         )
         self.duration_s = self.n_frames / self.format.frame_rate_hz
 
-    def chunks(self) -> Iterator[Complex]:
+    def chunks(self) -> Iterator[Samples]:
         """Yield complex64 frames, as [n, channels, steps]. A lost or broken frame is all NaN.
 
-        Each call starts again from the first frame.
+        Real chirps are float32. Each call starts again from the first frame.
         """
         shape = -1, self._whole.n_channels, self._whole.n_steps
         with blaming(self._path):
             for chunk in self._stream.chunks():
                 with np.errstate(over="ignore", invalid="ignore"):
-                    frames = chunk.reshape(shape)[:, self._channels].astype(np.complex64)
+                    frames = chunk.reshape(shape)[:, self._channels].astype(self.signal.dtype)
                 frames[~np.isfinite(frames).all(axis=(1, 2))] = np.nan
                 yield frames
 
-    def pieces(self) -> Iterator[Complex | Tag]:
+    def pieces(self) -> Iterator[Samples | Tag]:
         return self._stream.with_tags(self.chunks())
+
+    def _without_chirps(self) -> "Sweeps":
+        stream, form = self._stream, self._whole
+        if not isinstance(form, ChirpFormat):
+            return self
+
+        def chunks() -> Iterator[Samples]:
+            for chunk in stream.chunks():
+                yield as_profiles(chunk.reshape(-1, form.n_channels, form.n_steps), form)
+
+        profiles = replace(stream, chunks=chunks)
+        return Sweeps(self._path, profiles, profile_format(form), self._channel)
 
 
 def open_sweeps(
@@ -258,14 +263,22 @@ def open_sweeps(
     rate: float | None = None,
     carrier: float | None = None,
     channel: int | None = None,
+    if_freq: float | None = None,
+    iq: str | None = None,
+    radar_config: FileName | None = None,
+    conjugate: bool | None = None,
+    ranges: tuple[float, float] | None = None,
+    freqs: tuple[float, float] | None = None,
+    chirp: Ramp | None = None,
 ) -> Sweeps:
-    """Open a .npz or SigMF file of sweeps or range profiles. The options are the command line's.
+    """Open a file of sweeps or range profiles. FMCW chirps come as range profiles.
 
-    rate is frames a second, carrier is for profiles, and channel keeps one of several. An option
-    overrides what the file says. Raises InputError.
+    The options are the command line's: rate is frames a second, carrier is for profiles, and
+    channel keeps one of several. An option overrides what the file says. Raises InputError.
     """
-    stream = open_stream(Path(path), Hints(wants_sweeps=True))
-    return Sweeps(Path(path), stream, rate, carrier, channel)
+    options = FileOptions(rate, carrier, if_freq, iq, channel=channel, radar_config=radar_config)
+    options = replace(options, conjugate=conjugate, ranges=ranges, freqs=freqs, chirp=chirp)
+    return options.open_frames(Path(path))._without_chirps()
 
 
 def _frame_rate(stated: float | None, given: float | None) -> float:
@@ -277,20 +290,6 @@ def _frame_rate(stated: float | None, given: float | None) -> float:
     if stated and abs(given / stated - 1) > 0.01:
         log.warning("the file says %g frames a second; using --rate %g", stated, given)
     return given
-
-
-def _format_of(stream: Stream, rate: float, carrier: float | None) -> SweepFormat:
-    if stream.axis is None:
-        raise InputError(f"it holds {stream.contents}, and no sweeps; name a file of sweeps")
-    name, values = stream.axis
-    n_channels = stream.n_channels // np.size(values)
-    if name == "freqs_hz":
-        if carrier is not None:
-            raise InputError("its sweeps state their own frequencies; leave --carrier out")
-        return SweepFormat.of_sweeps(values, rate, n_channels)
-    if carrier_hz := (stream.carrier_hz if carrier is None else carrier) or 0.0:
-        check_range("the carrier in Hz (carrier_hz or --carrier)", carrier_hz, 1e6, 1e12)
-    return SweepFormat.of_profiles(values, rate, carrier_hz, n_channels)
 
 
 @dataclass(frozen=True)
@@ -308,23 +307,47 @@ class FileOptions:
     channel: int | None = None
     setup: str | None = None
     settle: float | None = None
+    radar_config: FileName | None = None
+    conjugate: bool | None = None
+    ranges: tuple[float, float] | None = None
+    freqs: tuple[float, float] | None = None
+    chirp: Ramp | None = None
+
+    def _hints(self, wants_sweeps: bool) -> Hints:
+        of_frames = self.radar_config, self.conjugate, self.ranges, self.freqs, self.chirp
+        hints = Hints(self.rate, self.iq, self.sample_type, False, self.settle, *of_frames)
+        return replace(hints, wants_sweeps=wants_sweeps or hints.gives_axis)
 
     def open(self, path: str, q_path: str | None = None) -> Recording | Sweeps:
-        hints = Hints(self.rate, self.iq, self.sample_type, settle_s=self.settle)
-        stream = open_files(path, q_path, hints)
+        stream = open_files(path, q_path, hints := self._hints(False))
         if self.settle is not None and "settle_s" not in (stream.settings or {}):
             raise InputError(f"--settle needs sweeps from --record-raw, and {path} is not")
-        if stream.axis:
-            for option, value in ("--if", self.if_freq), ("--setup", self.setup):
-                if value is not None:
-                    raise InputError(f"{path} holds sweeps, and {option} is for CW; leave it out")
-            return Sweeps(Path(path), stream, self.rate, self.carrier, self.channel)
+        if stream.axis or hints.wants_sweeps:
+            if self.setup is not None:
+                raise InputError(f"{path} holds sweeps, and --setup is for CW; leave it out")
+            return self._sweeps(Path(path), stream)
+        if self.conjugate is not None:
+            raise InputError(f"{path} holds CW, and --conjugate is for sweeps; leave it out")
         if self.setup and self.setup != PLAIN and self.channel is not None:
             raise InputError("--setup takes all channels, and --channel only one; leave either out")
         if self.setup:
             stream = replace(stream, setup=None if self.setup == PLAIN else self.setup)
-        settled = self.rate, self.carrier, self.if_freq, self.channel
-        return recording_of(Path(path), stream, *settled, all_antennas=True)
+        given = self.rate, self.carrier, self.if_freq, self.channel
+        return recording_of(Path(path), stream, *given, all_antennas=True)
+
+    def open_frames(self, path: Path, is_timed: bool = True) -> Sweeps:
+        """Unless is_timed, neither the frame rate nor the carrier plays a part."""
+        stream = open_stream(path, self._hints(True))
+        if not is_timed:
+            stream = replace(stream, samp_rate=_ANY_FRAME_RATE, carrier_hz=None)
+        return self._sweeps(path, stream)
+
+    def _sweeps(self, path: Path, stream: Stream) -> Sweeps:
+        with blaming(path):
+            stream = replace(stream, samp_rate=_frame_rate(stream.samp_rate, self.rate))
+            stream, form = settled(stream, self._hints(True), self.carrier, self.if_freq)
+            check_range("--channel", self.channel or 0, 0, form.n_channels - 1)
+        return Sweeps(path, stream, form, self.channel)
 
     def loopback(self, path: str, like: Signal) -> Samples:
         """The start of a recording of the transmitter alone."""

@@ -11,11 +11,12 @@ import numpy as np
 
 from ..core.arrays import Samples
 from ..core.errors import InputError, check_range
-from ..core.signal import Signal, SweepFormat
+from ..core.signal import ChirpFormat, Signal, SweepFormat
 from ..core.tags import GAP, MARKER, SETTINGS, Tag
 from ..core.text.passwords import settings_without_passwords
 from ..core.version import __version__
 from . import claims
+from .frames.sigmf_chirps import chirp_fields
 from .raw_steps import ROLES, Steps
 from .readers.sigmf_meta import EXTENSION_VERSION
 
@@ -160,9 +161,9 @@ class SigmfWriter(SigmfFiles):
 
 
 class SweepWriter(SigmfFiles):
-    """Writes sweeps or range profiles as SigMF, in which one sample is one frame.
+    """Writes sweeps, chirps or range profiles as SigMF, in which one sample is one frame.
 
-    write() takes frames as [n, channels, steps], or as [n, channels * steps].
+    write() takes frames in the shape of their format, or flattened.
     """
 
     def __init__(
@@ -174,10 +175,10 @@ class SweepWriter(SigmfFiles):
     ) -> None:
         axes = {"vitals:freqs_hz": form.freqs_hz, "vitals:ranges_m": form.ranges_m}
         fields = {key: axis.tolist() for key, axis in axes.items() if axis is not None}
-        width = form.n_channels * form.n_steps
-        super().__init__(
-            Path(name), form.frame_rate_hz, form.carrier_hz, width, fields, overwrite, description
-        )
+        if isinstance(form, ChirpFormat):
+            fields = chirp_fields(form)
+        head = Path(name), form.frame_rate_hz, form.carrier_hz, form.size
+        super().__init__(*head, fields, overwrite, description)
 
 
 class StepsWriter(SigmfFiles):

@@ -7,6 +7,8 @@ from typing import Any
 
 from ..core.arrays import Samples
 from ..core.errors import InputError
+from ..core.options import FileName
+from ..core.signal import Ramp
 from ..core.tags import GAP, MARKER, SETTINGS, Tag, interleaved
 
 CHUNK_SAMPLES = 65536
@@ -22,6 +24,16 @@ class Hints:
     sample_type: str | None = None
     wants_sweeps: bool = False
     settle_s: float | None = None
+    radar_config: FileName | None = None
+    conjugate: bool | None = None
+    # What frames are, as the first value and the step of their axis, or as a chirp.
+    ranges: tuple[float, float] | None = None
+    freqs: tuple[float, float] | None = None
+    chirp: Ramp | None = None
+
+    @property
+    def gives_axis(self) -> bool:
+        return bool(self.ranges or self.freqs or self.chirp)
 
     def refuse_for_sweeps(self) -> None:
         if self.iq is not None:
@@ -45,11 +57,13 @@ class Stream:
     gaps: tuple[tuple[float, str], ...] = ()  # Sample number and reason.
     roles: tuple[str, ...] = ()  # Of each channel, if known.
     settings: dict[str, Any] | None = None
-    # Of sweeps: "freqs_hz" or "ranges_m", and the values. A sample is then a whole frame.
+    # "freqs_hz", "chirp_freqs_hz" or "ranges_m", and the values. A sample is then a whole frame.
     axis: tuple[str, Any] | None = None
     spacing_m: float | None = None  # Of a line of antennas.
     setup: str | None = None  # The special set-up that the channels come from.
     is_iq_corrected: bool = False
+    adc_rate_hz: float | None = None  # Of chirps.
+    conjugate: bool | None = False  # Whether frames' phase rises with range; None if not stated.
 
     def with_tags(self, chunks: Iterable[Samples]) -> Iterator[Samples | Tag]:
         """The settings, and then the chunks, split wherever there is a gap or a marker."""

@@ -10,7 +10,7 @@ from ..core.errors import InputError, check_range
 from ..core.units import SPEED_OF_LIGHT_M_S
 
 if TYPE_CHECKING:
-    from ..core.signal import SweepFormat
+    from ..core.signal import ChirpFormat, SweepFormat
 
 Span = tuple[float, float]
 
@@ -255,3 +255,27 @@ class SweepScene:
         from ..core.signal import SweepFormat  # It brings NumPy, which --help should not wait for.
 
         return SweepFormat.of_sweeps(self.freqs_hz, self.sweep_rate, len(self.gains))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChirpScene(SweepScene):
+    """An FMCW radar in a room. Each step is a sample of a chirp, and each sweep is a frame."""
+
+    start_hz: float = 60e9
+    samp_rate: float = 2e6
+    if_freq: float = 0.0
+    n_chirps: int = 1  # In a frame.
+    is_real: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_range("the values in a frame", self.form.size, 1, MAX_CHANNELS * MAX_STEPS)
+
+    @property
+    def form(self) -> "ChirpFormat":
+        from ..core.signal import ChirpFormat
+
+        ramp = self.start_hz, self.step_hz * self.samp_rate, self.samp_rate
+        own = {"n_chirps": self.n_chirps, "is_real": self.is_real, "if_freq": self.if_freq}
+        shape = self.n_steps, self.sweep_rate, len(self.gains)
+        return ChirpFormat.of_ramp(ramp, *shape, conjugate=True, **own)

@@ -9,7 +9,7 @@ from ...core.arrays import Complex, Samples
 from ...core.choices import FALSE_ALARM, GAIT_METHODS, check_antennas
 from ...core.errors import InputError
 from ...core.options import Calibrations, Options
-from ...core.signal import Signal, SweepFormat
+from ...core.signal import ChirpFormat, Signal, SweepFormat
 from ..chain_block import ChainBlock, RecordPublisher
 from .sweeps import sweep_resampler
 
@@ -241,6 +241,59 @@ class sweep_vital_signs(RecordPublisher):
         signal = Signal.of_sweeps(SweepFormat.of_sweeps(freqs_hz, sweep_rate, n_channels))
         options = Options(method, centre_method=centre_method, correction=correction)
         super().__init__(build(signal, options))
+
+
+class fmcw_vital_signs(RecordPublisher):
+    """Evenly timed vectors of chirps x channels x samples in; records out of the port "records".
+
+    start_hz is the frequency at a chirp's first sample. The rest is as for analyze_chirps().
+    """
+
+    def __init__(
+        self,
+        start_hz: float,
+        slope_hz_s: float,
+        adc_rate_hz: float,
+        n_samples: int,
+        frame_rate_hz: float,
+        n_channels: int = 1,
+        n_chirps: int = 1,
+        *,
+        is_real: bool = False,
+        if_freq: float = 0.0,
+        conjugate: bool | None = None,
+        method: str = "beats",
+        centre_method: str = "circle",
+        correction: Complex | None = None,
+    ) -> None:
+        frame = (start_hz, slope_hz_s, adc_rate_hz), n_samples, frame_rate_hz, n_channels
+        form = ChirpFormat.of_ramp(
+            *frame, n_chirps=n_chirps, is_real=bool(is_real), if_freq=if_freq, conjugate=conjugate
+        )
+        options = Options(method, centre_method=centre_method, correction=correction)
+        super().__init__(build(Signal.of_sweeps(form), options))
+
+
+class profile_vital_signs(RecordPublisher):
+    """Evenly timed vectors of channels x range bins in; records out of the port "records".
+
+    carrier_hz is 0 if unknown.
+    """
+
+    def __init__(
+        self,
+        ranges_m: ArrayLike,
+        frame_rate_hz: float,
+        carrier_hz: float = 0.0,
+        n_channels: int = 1,
+        *,
+        method: str = "beats",
+        centre_method: str = "circle",
+    ) -> None:
+        form = SweepFormat.of_profiles(ranges_m, frame_rate_hz, carrier_hz, n_channels)
+        super().__init__(
+            build(Signal.of_sweeps(form), Options(method, centre_method=centre_method))
+        )
 
 
 class camera_vital_signs(RecordPublisher):

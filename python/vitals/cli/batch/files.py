@@ -13,7 +13,7 @@ from ...outputs.files.csv_tables import is_table
 from ...outputs.files.summary_table import is_summary
 from ...recordings.formats import is_recording, parts_of
 
-FILE_OPTIONS = "loopback", "calibration", "iq_calibration"
+FILE_OPTIONS = "loopback", "calibration", "iq_calibration", "radar_config"
 
 _META, _DATA = ".sigmf-meta", ".sigmf-data"
 _CHUNK_BYTES = 1 << 20

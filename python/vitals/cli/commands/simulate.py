@@ -23,6 +23,7 @@ from ...simulation.scenes import (
     MOVERS,
     ArrayScene,
     ArrayVisitor,
+    ChirpScene,
     Person,
     Scene,
     SweepScene,
@@ -79,8 +80,8 @@ _PERSON_KEYS = {
 _SPAN_KEYS = {"hold": "holds", "move": "moves", "shift": "shifts", "walk": "walks"}
 _DURATION_S = 60
 _ROOM_PLAN: dict[str, Any] = {"step_hz": 10e6, "n_steps": 100}  # Ranges fold at 15 m.
-_SCENES: dict[str, Any] = {"cw": Scene, "sfcw": SweepScene}
-_PEOPLE: dict[Any, type[Person]] = {Scene: Person, SweepScene: Visitor, ArrayScene: ArrayVisitor}
+_SCENES: dict[str, Any] = {"cw": Scene, "sfcw": SweepScene, "fmcw": ChirpScene}
+_PEOPLE: dict[Any, type[Person]] = {Scene: Person, ArrayScene: ArrayVisitor}
 _SPAN = re.compile(r"(?<=[\d.])-")  # A walk may end at a negative angle.
 
 
@@ -88,6 +89,8 @@ def gait_scene(args: argparse.Namespace, flags: Mapping[str, str]) -> GaitScene:
     """flags names the option for each of the scene's fields."""
     if args.setup:
         raise InputError("--setup is not for --walker; leave either out")
+    if args.waveform not in _WAVEFORM_FIELDS:
+        raise InputError(f"--walker is not for --waveform {args.waveform}; use sfcw")
     given = {field: value for field in flags if (value := getattr(args, field)) is not None}
     own = {field: given.pop(field) for field in _WAVEFORM_FIELDS[args.waveform] if field in given}
     for field in given:
@@ -175,8 +178,10 @@ _SCENE_OPTIONS: dict[str, tuple[str, Any, str, str]] = {
     "--mover": ("movers", str, "NAME", f"in the room: {', '.join(MOVERS)}; repeatable"),
     "--start": ("start_hz", hertz, "HZ", "the first frequency"),
     "--step": ("step_hz", hertz, "HZ", "from one frequency to the next"),
-    "--steps": ("n_steps", int, "N", "frequencies in a sweep"),
-    "--sweep-rate": ("sweep_rate", hertz, "HZ", "sweeps a second"),
+    "--steps": ("n_steps", int, "N", "frequencies in a sweep, or samples in a chirp"),
+    "--sweep-rate": ("sweep_rate", hertz, "HZ", "sweeps, or frames of chirps, a second"),
+    "--chirps": ("n_chirps", int, "N", "in a frame"),
+    "--real": ("is_real", bool, "", "sample one mixer, with no Q"),
     "--furniture": ("furniture", _pair, "M,DB", "a static echo's range and level; repeatable"),
     "--ghost": (
         "ghosts",
@@ -200,7 +205,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("file", metavar="NAME", help="writes NAME.sigmf-meta, .sigmf-data and .truth.json")
     lasts = f"in seconds (default: {_DURATION_S}, or until the walkers have stopped)"
     add("--duration", type=float, metavar="S", help=lasts)
-    add("--waveform", choices=_SCENES, default="cw", help="one tone, or sweeps (default: cw)")
+    add("--waveform", choices=_SCENES, default="cw", help="a tone, steps or chirps (default: cw)")
     add_setup(add)
     people = parser.add_mutually_exclusive_group()
     people.add_argument(
@@ -209,23 +214,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE,...",
         help="one for each person; the keys are heart and breath (per minute), range (m), "
         "breath_mm, heart_mm, sound_um, irregularity, bigeminy, heart_variation, breath_variation, "
-        "sway_mm, tremor_um, fidgets (per minute), hold=FROM-TO and move=FROM-TO (s); for sfcw "
-        "and --antennas also enter, leave (s) and shift=FROM-TO-RANGE; for --antennas also angle "
-        "(degrees) and walk=FROM-TO-ANGLE",
+        "sway_mm, tremor_um, fidgets (per minute), hold=FROM-TO and move=FROM-TO (s); for sfcw, "
+        "fmcw and --antennas also enter, leave (s) and shift=FROM-TO-RANGE; for --antennas also "
+        "angle (degrees) and walk=FROM-TO-ANGLE",
     )
     people.add_argument("--walker", action="append", metavar="KEY=VALUE,...", help=WALKER_HELP)
     people.add_argument("--empty", action="store_true", help="nobody in the room")
     chests = "many patches that fade and sway, or two points on a clean arc (default: real)"
     add("--chest", choices=CHESTS, default="real", help=chests)
-    groups = {name: parser.add_argument_group(f"for --waveform {name}") for name in _SCENES}
+    titles = {"cw": "cw", "sfcw": "sfcw or fmcw", "fmcw": "fmcw"}
+    groups = {key: parser.add_argument_group(f"for --waveform {x}") for key, x in titles.items()}
     for flag, (field, kind, metavar, text) in _SCENE_OPTIONS.items():
         defaults = {name: getattr(s, field) for name, s in _SCENES.items() if hasattr(s, field)}
-        defaults |= {"sfcw": _ROOM_PLAN[field]} if field in _ROOM_PLAN else {}
-        is_for_both = "sfcw" in defaults and hasattr(ArrayScene, field)
+        defaults |= dict.fromkeys(defaults, _ROOM_PLAN[field]) if field in _ROOM_PLAN else {}
+        is_for_both = "fmcw" in defaults and hasattr(ArrayScene, field)
         is_for_both |= not defaults and hasattr(GaitScene, field)
-        numbers = {f"{x:g}": None for x in defaults.values() if not isinstance(x, tuple)}
-        text += f" (default: {', or for sfcw '.join(numbers)})" if numbers else ""
         group = parser if is_for_both else groups[next(iter(defaults), "cw")]
+        if kind is bool:
+            group.add_argument(flag, dest=field, action="store_const", const=True, help=text)
+            continue
+        numbers: dict[str, str] = {}
+        for name, x in defaults.items():
+            if not isinstance(x, tuple):
+                numbers.setdefault(f"{x:g}", f", or for {name} " * bool(numbers) + f"{x:g}")
+        text += f" (default: {''.join(numbers.values())})" if numbers else ""
         action = "append" if kind in (_pair, str) else "store"
         group.add_argument(flag, dest=field, type=kind, action=action, metavar=metavar, help=text)
     add("--force", action="store_true", help="replace files that exist")
@@ -234,6 +246,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from ...recordings.sigmf_writer import SigmfFiles, SigmfWriter, SweepWriter, sigmf_paths
     from ...simulation.array import array_samples_of, array_truth_of
+    from ...simulation.chirps import chirps_of
     from ...simulation.cw import samples_of, truth_of
     from ...simulation.setups.base import SetupScene
     from ...simulation.sweeps import sweep_truth_of, sweeps_of
@@ -277,8 +290,11 @@ def run(args: argparse.Namespace) -> None:
         rate = scene.samp_rate
         writer = SigmfWriter(meta, rate, scene.carrier_hz, scene.if_freq, **notes)
     else:
-        facts, chunks = sweep_truth_of(scene, duration_s), sweeps_of(scene, duration_s)
-        rate = scene.sweep_rate
+        facts, rate = sweep_truth_of(scene, duration_s), scene.sweep_rate
+        if isinstance(scene, ChirpScene):
+            chunks = chirps_of(scene, duration_s)
+        else:
+            chunks = sweeps_of(scene, duration_s)
         writer = SweepWriter(meta, scene.form, **notes)
 
     with progress("simulating") as show, closing(writer):
@@ -298,7 +314,7 @@ def _scene(args: argparse.Namespace) -> Scene | SweepScene | GaitScene:
         raise InputError("--radar-height is for people who walk; add --walker, or leave it out")
     is_array = args.waveform == "cw" and args.n_antennas is not None
     kind = ArrayScene if is_array else _SCENES[args.waveform]
-    fields = dict(_ROOM_PLAN) if kind is SweepScene else {}
+    fields = dict(_ROOM_PLAN) if issubclass(kind, SweepScene) else {}
     if args.setup:
         if args.waveform != "cw":
             raise InputError(f"--setup is not for --waveform {args.waveform}; leave either out")
@@ -312,7 +328,7 @@ def _scene(args: argparse.Namespace) -> Scene | SweepScene | GaitScene:
             raise InputError(f"{flag} is not for --waveform {args.waveform}; change either")
         fields[field] = tuple(value) if isinstance(value, list) else value
     texts = [] if args.empty else args.person or [""]
-    person = ArrayVisitor if args.setup else _PEOPLE[kind]
+    person = ArrayVisitor if args.setup else _PEOPLE.get(kind, Visitor)
     return kind(people=tuple(_person(text, person, args.chest) for text in texts), **fields)
 
 

@@ -54,6 +54,8 @@ def fit_range(
     """Raises InputError for a measurement that is too poor to use."""
     if not measurement.is_sweep:
         raise InputError("range profiles have no frequencies to calibrate; record sweeps")
+    if measurement.chirps and measurement.chirps.is_real:
+        raise InputError("real chirps mix each echo with its image; calibrate with complex ones")
     transform = RangeTransform(measurement.axis)
     check_range("--distance", standard.distance_m, 0, transform.span_m)
     if standard.gate_m is not None:

@@ -34,6 +34,11 @@ class Profile:
     echoes: list[Echo]  # Strongest first.
     noise: float  # Its root mean square in one bin.
 
+    def up_to(self, reach_m: float) -> "Profile":
+        kept = (self.ranges_m >= 0) & (self.ranges_m <= reach_m)
+        echoes = [echo for echo in self.echoes if 0 <= echo.range_m <= reach_m]
+        return Profile(self.ranges_m[kept], self.amplitudes[kept], echoes, self.noise)
+
 
 def decibels(amplitude: Real | float) -> Real:
     return 20 * np.log10(np.maximum(amplitude, 1e-30))
@@ -63,7 +68,12 @@ def profile_of(
     transform = RangeTransform(measurement.axis, settings["window"])
     settings["resolution_m"] = round(transform.cell_m, 4)
     settings["unambiguous_range_m"] = round(transform.span_m, 3)
-    return profile_of_sweeps(transform, measurement.frames), settings
+    profile = profile_of_sweeps(transform, measurement.frames)
+    if chirps := measurement.chirps:
+        settings |= chirps.settings
+        if chirps.is_real:  # The rest are images.
+            profile = profile.up_to(chirps.reach_m)
+    return profile, settings
 
 
 def profile_of_sweeps(transform: RangeTransform, sweeps: Complex) -> Profile:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.arrays import Complex, Real
 from ...core.errors import log
-from ...core.signal import SEARCHED_M, SweepFormat, unambiguous_range_m
+from ...core.signal import SEARCHED_M, SweepFormat, is_even, unambiguous_range_m
 
 _MOST_SAMPLES = 2**18
 _BREATH_S = 3.0
@@ -20,8 +20,8 @@ def mirror_check_frames(form: SweepFormat) -> int:
 
 def warn_if_mirrored(frames: Complex, freqs_hz: Real) -> None:
     """Mirrored sweeps [n, steps] are those of a far scene, which lies beyond our search."""
-    span_m, steps_hz = unambiguous_range_m(freqs_hz), np.diff(np.sort(freqs_hz))
-    if len(frames) < 2 or np.ptp(steps_hz) > 0.01 * steps_hz.mean():
+    span_m = unambiguous_range_m(freqs_hz)
+    if len(frames) < 2 or not is_even(np.sort(freqs_hz)):
         return
     frames = frames[np.isfinite(frames[:, 0])][:, np.argsort(freqs_hz)].astype(complex)
     moving = (frames - frames[:1]) * np.hanning(len(freqs_hz))
@@ -31,7 +31,7 @@ def warn_if_mirrored(frames: Complex, freqs_hz: Real) -> None:
     if range_m > max(SEARCHED_M, span_m / 2) and power[peak] > _LEAD * power[-peak]:
         log.warning(
             "the movement is %.1f m away, beyond the %g m that are searched; if it is really "
-            "%.1f m away, I and Q are swapped: save the sweeps' conjugate",
+            "%.1f m away, I and Q are swapped: give --conjugate, or the sweeps' conjugate",
             range_m,
             SEARCHED_M,
             span_m - range_m,

@@ -22,8 +22,7 @@ _FARTHEST_M = 50.0
 class _SweepStep(Step):
     def __init__(self, form: SweepFormat) -> None:
         form.check_size()
-        width = form.n_channels * form.n_steps
-        super().__init__(form.frame_rate_hz, form.frame_rate_hz, width, width)
+        super().__init__(form.frame_rate_hz, form.frame_rate_hz, form.size, form.size)
 
 
 class RangeCorrection(_SweepStep):

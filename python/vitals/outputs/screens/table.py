@@ -172,7 +172,7 @@ class Table:
             case "run":
                 settings = record.get("settings") or {}
                 self._place = _ANGLE if "n_antennas" in settings else None
-                if settings.get("waveform") in ("sfcw", "profiles"):
+                if settings.get("waveform") in ("sfcw", "fmcw", "profiles"):
                     self._place = _RANGE
                 self._measures = [key for key in _MEASURES if key in settings.get("measures", ())]
                 return ""

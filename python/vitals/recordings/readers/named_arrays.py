@@ -1,6 +1,6 @@
 """Finds the signal among the named arrays of an HDF5, MATLAB or NumPy file."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Real, Samples
-from ...core.choices import MAX_STEPS
-from ...core.errors import InputError, check_range, log
+from ...core.errors import InputError, log
 from ..containers.hdf5 import hdf5_contents
 from ..containers.matlab import is_hdf5_inside, matlab_contents
 from ..containers.npy import numpy_contents
 from ..containers.stored_array import Contents, StoredArray
 from ..dates import from_unix, unix_unit, utc_text
+from ..frames.arrays import AXIS_OPTIONS, holds_frames, may_be_frames, stream_of_frames
 from ..stream import CHUNK_SAMPLES, Hints, Stream
 from ..tables import timebase
 from ..tables.columns import Column, choose, combine, listing, names_a_rate, partner_of, words_of
@@ -22,8 +22,6 @@ from ..tables.columns import Column, choose, combine, listing, names_a_rate, par
 _MIN_SIGNAL_LENGTH = 16
 _MAX_COLUMNS = 256
 _CARRIER_NAMES = {"fc", "carrier", "carrierhz", "carrierfrequency", "centerfreq", "centerfrequency"}
-
-_AXIS_OF = {"sweeps": "freqs_hz", "profiles": "ranges_m"}
 
 
 @dataclass(frozen=True)
@@ -201,62 +199,6 @@ def _describe(name: str, array: StoredArray) -> str:
     return f"{name} ({' x '.join(map(str, array.shape)) or 1}{kind})"
 
 
-def holds_sweeps(arrays: Mapping[str, StoredArray]) -> bool:
-    """A lone number called sweeps may be a setting of some other recording."""
-    return any(
-        name in arrays and (axis in arrays or arrays[name].ndim > 1)
-        for name, axis in _AXIS_OF.items()
-    )
-
-
-def sweep_stream_from(file: Contents, hints: Hints) -> tuple[Stream, bool]:
-    """The frames, and whether all are there. A file that has both gives sweeps, not profiles."""
-    hints.refuse_for_sweeps()
-    arrays = {name: a for name, a in file.arrays.items() if name in _AXIS_OF or a.is_whole}
-    contents = listing(list(arrays))
-    names = [name for name, axis in _AXIS_OF.items() if name in arrays and axis in arrays]
-    if not names:
-        raise InputError(
-            f"it holds {contents}; save sweeps with freqs_hz, or profiles with ranges_m"
-        )
-    name, axis_name = names[0], _AXIS_OF[names[0]]
-    frames, axis = arrays[name], arrays[axis_name]
-    check_range(f"the length of {axis_name}", axis.size, 4, MAX_STEPS)
-    if not frames.size:
-        raise InputError(f"{name} is empty; save one complex array")
-    if frames.dtype.kind != "c":
-        raise InputError(f"{name} is {frames.dtype}, which has no phase; save it as I + 1j * Q")
-    if not 1 <= frames.ndim <= 3 or frames.shape[-1] != axis.size:
-        raise InputError(
-            f"{name} has the shape {frames.shape}, and {axis_name} has {axis.size} values; save "
-            f"it as [frames, {axis.size}] or [frames, channels, {axis.size}]"
-        )
-    is_lone = frames.ndim == 1
-    length = 1 if is_lone else frames.shape[0]
-    n_held = int(frames.is_whole) if is_lone else frames.n_held(0, [n - 1 for n in frames.shape])
-    width = frames.size // length
-    size = max(1, CHUNK_SAMPLES // width)
-
-    def chunks() -> Iterator[Samples]:
-        for start in range(0, n_held, size):
-            spans = range(start, min(start + size, n_held)), *map(range, frames.shape[1:])
-            yield (frames.values() if is_lone else frames.read(*spans)).reshape(-1, width)
-
-    rate = _number(arrays, "frame_rate_hz")
-    carrier_hz = _number(arrays, "carrier_hz") if name == "profiles" else None
-    steps = axis_name, axis.values()
-    stream = Stream(chunks, n_held, False, contents, width, rate, carrier_hz, axis=steps)
-    return stream, n_held == length
-
-
-def _number(arrays: Mapping[str, StoredArray], name: str) -> float | None:
-    if (array := arrays.get(name)) is None:
-        return None
-    if array.size != 1 or array.dtype.kind not in "iuf":
-        raise InputError(f"{name} must be one real number; save it as that")
-    return float(np.ravel(array.values())[0])
-
-
 def open_hdf5(path: Path, hints: Hints) -> Stream:
     return _stream(path, hdf5_contents(path), hints)
 
@@ -266,16 +208,15 @@ def open_matlab(path: Path, hints: Hints) -> Stream:
 
 
 def open_numpy(path: Path, hints: Hints) -> Stream:
-    contents = numpy_contents(path)
-    return _stream(path, contents, hints, hints.wants_sweeps or holds_sweeps(contents.arrays))
+    return _stream(path, numpy_contents(path), hints)
 
 
-def _stream(path: Path, contents: Contents, hints: Hints, is_sweeps: bool = False) -> Stream:
-    is_cut = contents.is_cut
+def _stream(path: Path, contents: Contents, hints: Hints) -> Stream:
+    is_cut, is_frames = contents.is_cut, hints.wants_sweeps or holds_frames(contents.arrays, hints)
     try:
         if is_cut and not contents.arrays:
             raise InputError("no array is left; copy or save it again")
-        stream, is_whole = (sweep_stream_from if is_sweeps else stream_from)(contents, hints)
+        stream, is_whole = (stream_of_frames if is_frames else stream_from)(contents, hints)
     except InputError as error:
         if is_cut:
             raise InputError(f"it is cut short, and {error}") from error
@@ -283,6 +224,10 @@ def _stream(path: Path, contents: Contents, hints: Hints, is_sweeps: bool = Fals
             raise InputError(
                 f"{error}, or save plain arrays in place of {listing(contents.left_out)}, which "
                 "we never load"
+            ) from error
+        if not is_frames and any(map(may_be_frames, contents.arrays.values())):
+            raise InputError(
+                f"{error}; if it holds a radar's frames, give {AXIS_OPTIONS}"
             ) from error
         raise
     if not stream.n_samples and (is_cut or not is_whole):

@@ -16,6 +16,8 @@ from ..containers.archives import ZIP_MAGIC, TarMember, ZipMember, tar_members, 
 from ..containers.decompression import BlockReader, blocks_of
 from ..containers.stored_array import mapped
 from ..dates import utc_text
+from ..frames.sigmf_chirps import chirps_in
+from ..frames.streams import CHIRPS
 from ..json_files import parse_json
 from ..raw_steps import Steps, sweeps_in
 from ..stream import CHUNK_SAMPLES, Hints, Stream
@@ -144,8 +146,6 @@ def _stream(
     contents = f"{count} {meta.datatype} samples"
     if meta.axis:
         hints.refuse_for_sweeps()
-        if kind.is_real:
-            raise InputError(f"its sweeps are {meta.datatype}, with no phase; save them as cf32_le")
     chosen = None
     if hints.iq is not None:
         if not kind.is_real or width == 1:
@@ -189,4 +189,6 @@ def _stream(
         meta.setup,
         meta.is_iq_corrected,
     )
+    if meta.axis and meta.axis[0] == CHIRPS:
+        return chirps_in(stream, meta.chirps)
     return sweeps_in(stream, Steps.parse(meta.steps), hints.settle_s) if meta.steps else stream

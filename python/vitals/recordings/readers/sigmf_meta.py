@@ -19,7 +19,7 @@ from ..dates import parse_utc
 from ..json_files import field_of, is_number, parse_json
 from ..stream import MAX_GAP_S
 
-EXTENSION_VERSION = "1.2.0"
+EXTENSION_VERSION = "1.3.0"
 _SIGMF_MAJOR = 1
 _STAMP_SLACK_S = 0.05
 
@@ -53,6 +53,7 @@ class Meta:
     sha512: str | None
     least_samples: int  # That the data file must hold, by what is said of it.
     steps: dict[str, Any] | None  # Of raw sweeps.
+    chirps: dict[str, Any]
 
 
 def parse_meta(text: str, path: Path) -> Meta:
@@ -149,11 +150,12 @@ def _meta(meta: Any) -> Meta:
         field_of(top, "core:sha512", str),
         max(field_of(top, "vitals:sample_count", int, 0), captures[-1].start, *ends),
         field_of(top, "vitals:steps", dict),
+        field_of(top, "vitals:chirps", dict, {}),
     )
 
 
 def _axis(top: dict[str, Any], width: int) -> tuple[str, list[float]] | None:
-    for name in ("freqs_hz", "ranges_m"):
+    for name in ("freqs_hz", "chirp_freqs_hz", "ranges_m"):
         if (values := field_of(top, f"vitals:{name}", list)) is None:
             continue
         if not values or not all(map(is_number, values)):

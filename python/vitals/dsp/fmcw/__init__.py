@@ -1,0 +1,1 @@
+"""From the beat signal of FMCW chirps to ranges."""

@@ -1,0 +1,1 @@
+"""What the files of sweeps, chirps and range profiles share."""
