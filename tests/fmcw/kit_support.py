@@ -108,7 +108,7 @@ def save_infineon(folder, mover, names=("start", "end"), kept=slice(None), late_
 
 def save_a121(folder, mover, spans=((120, 30),), session="sessions/session_0", **sensor):
     points = np.concatenate([first + 16 * np.arange(count) for first, count in spans])
-    echoes = 1000 * pulses(mover, 0.0025 * points, 60.5e9, 4)
+    echoes = 1000 * pulses(mover, 0.0025 * points, 60.5e9, 4).conj()
     frames = np.empty(echoes.shape, [("real", "<i2"), ("imag", "<i2")])
     frames["real"], frames["imag"] = echoes.real.round(), echoes.imag.round()
     subsweeps = [{"start_point": at, "num_points": n, "step_length": 16} for at, n in spans]
@@ -124,7 +124,7 @@ def save_a121(folder, mover, spans=((120, 30),), session="sessions/session_0", *
 
 
 def a111_fields(mover, mode="iq"):
-    data = pulses(mover, np.linspace(0.4, 1.4, 1033), 60.5e9)
+    data = pulses(mover, np.linspace(0.4, 1.4, 1033), 60.5e9).conj()
     return {
         "mode": mode,
         "sensor_config_dump": json.dumps({"mode": mode.upper(), "update_rate": RATE_HZ}),

@@ -69,6 +69,13 @@ def test_every_ti_layout_is_told_by_its_content(
     assert_approaches(vitals.open_sweeps(path), n_channels=n_tx * n_receivers)
 
 
+@pytest.mark.parametrize("n_lanes", [2, 4])
+def test_receivers_that_are_all_alike_do_not_hide_the_layout(n_lanes, tmp_path):
+    words = ti_words(np.repeat(beat(approach(), 2, 1), 4, axis=2), n_lanes)
+
+    assert_approaches(vitals.open_sweeps(capture(tmp_path, words, ti_cfg())))
+
+
 @pytest.mark.parametrize("is_q_first", [False, True])
 @pytest.mark.parametrize("stated", [False, True])
 def test_a_wrong_swap_flag_does_not_mirror_the_room(is_q_first, stated, tmp_path, caplog):

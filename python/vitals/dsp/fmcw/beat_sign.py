@@ -19,8 +19,8 @@ from .range_fft import as_sweeps, taper, without_offset
 LOOK_S = 1.0  # Of frames, for one decision.
 
 _NEAR = 1 / 3  # Of the unambiguous range.
-_MAJORITY = 0.75
-_DOUBT = 0.15  # The share of the power that counts against either sign, so that noise has none.
+_MAJORITY = 0.5  # Of the near echoes' power, by which one sign must lead.
+_SIGNIFICANT = 0.2  # The same of all power, so that noise has no sign.
 
 
 def with_sign(form: ChirpFormat, chirps: Complex) -> ChirpFormat:
@@ -51,11 +51,9 @@ def is_conjugate(sweeps: Complex, freqs_hz: Real) -> bool | None:
 def _vote(sweeps: Complex) -> bool | None:
     n = sweeps.shape[-1]
     power = np.sum(np.abs(fft.ifft(sweeps * taper(n))) ** 2, axis=(0, 1))
-    leads = (power[1:] - power[:0:-1])[: n // 2]  # Of each range over its mirror image.
-    near, needed = leads[: int(n * _NEAR)], _MAJORITY * np.abs(leads).sum() + _DOUBT * power.sum()
-    if near[near > 0].sum() > needed:
-        return False
-    return True if -near[near < 0].sum() > needed else None
+    leads = (power[1:] - power[:0:-1])[: int(n * _NEAR)]  # Of each range over its mirror image.
+    is_clear = abs(leads.sum()) > max(_MAJORITY * np.abs(leads).sum(), _SIGNIFICANT * power.sum())
+    return bool(leads.sum() < 0) if is_clear else None
 
 
 def was_real(sweeps: Complex) -> bool:

@@ -6,12 +6,12 @@ import numpy as np
 
 from ...core.arrays import Samples
 from ...core.choices import MAX_ANTENNAS, MAX_STEPS
-from ...core.errors import InputError, check_range
+from ...core.errors import InputError
 from ...core.signal import chirp_freqs
 from ..containers.stored_array import Contents, StoredArray
 from ..stream import Hints, Stream
 from ..tables.columns import listing
-from .streams import CHIRPS, frame_stream, frames_in, n_frames_in
+from .streams import CHIRPS, check_shape, frame_stream, frames_in, n_frames_in
 from .timing import Timing
 
 _Arrays = Mapping[str, StoredArray]
@@ -54,6 +54,7 @@ def stream_of_frames(file: Contents, hints: Hints) -> tuple[Stream, bool]:
     if len(middle) == 1 and (is_chirps or hints.chirp) and middle[0] > MAX_ANTENNAS:
         middle.append(1)
     first, second = (1, 1, *middle)[-2:]
+    check_shape(shape := (second, first, n_steps) if is_swapped else (first, second, n_steps))
     time_axis = frames.ndim - 1 if is_reversed else 0
 
     def read(some: range) -> Samples:
@@ -63,7 +64,6 @@ def stream_of_frames(file: Contents, hints: Hints) -> tuple[Stream, bool]:
 
     numbers = {key: _number(beside, key) for key in (*_RAMP, "if_freq", "conjugate")}
     ramp = [value for key in _RAMP if (value := numbers[key]) is not None]
-    check_range("the number of steps, samples or bins", n_steps, 4, MAX_STEPS)
     if hints.gives_axis:
         values = np.arange(n_steps)
     elif steps is not None:
@@ -76,7 +76,7 @@ def stream_of_frames(file: Contents, hints: Hints) -> tuple[Stream, bool]:
     stream = frame_stream(
         read,
         count,
-        (second, first, n_steps) if is_swapped else (first, second, n_steps),
+        shape,
         Timing(_number(beside, "frame_rate_hz"), {}),
         (CHIRPS if is_chirps else _AXIS_OF.get(kind, ""), values),
         is_real,

@@ -49,13 +49,15 @@ def open_acconeer(path: Path, hints: Hints) -> Stream:
     if file.is_cut:
         log.warning("%s is cut short; reading what it holds", path)
     stream = _a111(file.arrays) if _A111_CONFIG in file.arrays else _a121(path, file.arrays)
+    # The tool's phase trackers count the distance as rising with the phase.
+    stream = replace(stream, carrier_hz=_CARRIER_HZ, conjugate=True)
     assert stream.axis
     if len(stream.axis[1]) >= _FEWEST_BINS:
         return stream
     # So few points are no profile, but each is what a CW radar gives.
     middle = [len(stream.axis[1]) // 2]
     one = replace(stream, axis=None, n_channels=1)
-    return replace(one, chunks=lambda: (chunk[:, middle] for chunk in stream.chunks()))
+    return replace(one, chunks=lambda: (chunk[:, middle].conj() for chunk in stream.chunks()))
 
 
 def _a121(path: Path, arrays: _Arrays) -> Stream:
@@ -98,7 +100,6 @@ def _a121(path: Path, arrays: _Arrays) -> Stream:
         (n_sweeps // n_parts, 1, len(kept)),
         Timing(timing.rate_hz and timing.rate_hz * n_parts, lost),
         ("ranges_m", points[kept] * step_m),
-        carrier_hz=_CARRIER_HZ,
     )
 
 
@@ -132,7 +133,6 @@ def _a111(arrays: _Arrays) -> Stream:
         (stride, n_sensors, len(ranges_m)),
         timing_of(_values(arrays, "sample_times"), field_of(config, "update_rate", float)),
         ("ranges_m", ranges_m),
-        carrier_hz=_CARRIER_HZ,
         start_utc=utc_text(from_unix(next(_values(arrays, "sample_times"), 0.0))),
     )
 

@@ -28,9 +28,7 @@ def is_infineon(path: Path, hints: Hints) -> bool:
         return bool(_sample_files(path))
     if path.suffix.lower() != ".npy" or hints.gives_axis:
         return False
-    config = path.with_name(_CONFIG)
-    is_described = config.is_file() and b"_frequency_Hz" in first_bytes(config, 2**16)
-    return bool(hints.radar_config) or (path.name == _SAMPLES and is_described)
+    return bool(hints.radar_config) or (path.name == _SAMPLES and _has_config(path.parent))
 
 
 def others_of(path: Path) -> list[Path]:
@@ -74,8 +72,13 @@ def open_infineon(path: Path, hints: Hints) -> Stream:
 
 
 def _sample_files(folder: Path) -> list[Path]:
-    found = [folder / _SAMPLES, *sorted(folder.glob(f"RadarIfx*/{_SAMPLES}"))]
-    return [path for path in found if path.is_file()]
+    sensors = [folder] if _has_config(folder) else sorted(folder.glob("RadarIfx*"))
+    return [sensor / _SAMPLES for sensor in sensors if (sensor / _SAMPLES).is_file()]
+
+
+def _has_config(folder: Path) -> bool:
+    config = folder / _CONFIG
+    return config.is_file() and b"_frequency_Hz" in first_bytes(config, 2**16)
 
 
 def _setting(settings: Any, *names: str) -> float:

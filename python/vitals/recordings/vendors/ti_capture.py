@@ -5,7 +5,6 @@ each receiver in turn, as I I Q Q for two samples. Over four (xWR12xx, xWR14xx),
 in turn, as I for every lane and then Q for every lane, with zeros for a receiver that is off.
 """
 
-import math
 import re
 from contextlib import suppress
 from dataclasses import replace
@@ -37,7 +36,9 @@ _HSI_HEADERS = b"\xdc\x0a\xda\x0c", b"\xdc\x0a\xdc\x0a"
 _N_LANES = 4
 _SILENT_WORDS = 32  # The card writes zeros for a packet that is lost, and a receiver never does.
 _FULL_FILE_BYTES = 10**9
-_CLEARLY = 0.25  # In the logarithm of the spectrum's flatness.
+# In the log of the spectrum's flatness, by what the settings say. Most chips have two lanes.
+_LEAD_FOR_FOUR = {True: -0.25, None: 0.1, False: 0.25}
+_FLOOR = 0.01  # Of the spectrum's mean. Deeper nulls may come of any layout.
 
 
 def is_demo_stream(path: Path, _: Hints) -> bool:
@@ -94,7 +95,7 @@ def _config(path: Path, hints: Hints) -> TiConfig:
     found = [Path(hints.radar_config)] if hints.radar_config else configs_beside(path)
     if len(found) != 1:
         raise InputError(
-            f"a TI capture needs the radar's settings, and {len(found) or 'no'} files of them lie "
+            f"a TI capture needs one file of the radar's settings, and {len(found) or 'none'} lie "
             "beside it; name its .cfg or .mmwave.json with --radar-config FILE"
         )
     with blaming(found[0]):
@@ -144,9 +145,8 @@ class _Capture:
             return []
         if len(used) < _N_LANES:
             return used
-        stated = self._config.is_interleaved
         lead = self._flatness([]) - self._flatness(used)
-        return used if lead > (0 if stated is None else -_CLEARLY if stated else _CLEARLY) else []
+        return used if lead > _LEAD_FOR_FOUR[self._config.is_interleaved] else []
 
     def stream(self, lanes: list[int]) -> Stream:
         config = self._config
@@ -161,10 +161,13 @@ class _Capture:
         )
 
     def _flatness(self, lanes: list[int]) -> float:
-        if not len(chirps := first_frames(self.stream(lanes), self._n_samples)):
-            return 0.0
-        power = np.mean(np.abs(fft.fft(chirps * taper(self._n_samples))) ** 2, axis=0) + 1e-9
-        return float(np.mean(np.log(power)) - math.log(power.mean()))
+        """Of the spectrum of the first chirps, and of that of their changes."""
+        chirps = first_frames(self.stream(lanes), self._n_samples)
+        spectra = fft.fft(chirps * taper(self._n_samples))
+        powers = [
+            np.mean(abs(x) ** 2, axis=0) for x in (spectra, np.diff(spectra, axis=0)) if x.any()
+        ]
+        return float(sum(np.log(power / power.mean() + _FLOOR).mean() for power in powers))
 
     def _read(self, frames: range, lanes: list[int]) -> Samples:
         config, size, n = self._config, self.frame_bytes(lanes), len(frames)

@@ -31,7 +31,7 @@ _HEADER = struct.Struct("<2I4f")
 _INDEX = "xethru_recording_meta.dat"
 _INDEX_HEAD = struct.Struct("<8sQ69xI")  # Its version, the start in ms, and the length of a name.
 _INDEX_VERSION = struct.pack("<2I", 0xA0B1C2D3, 13)
-_ENTRY = struct.Struct("<B2I20xI")  # Its kind, the frame's type and size, and the time in ms.
+_ENTRY = struct.Struct("<BI24xI")  # Its kind, the frame's type, and the time in ms.
 _FRAME, _END_OF_FILE = 1, 2
 _AMPLITUDE_PHASE, _IQ = 1, 2
 _BLOCK = 256
@@ -81,13 +81,14 @@ def open_xethru(path: Path, hints: Hints) -> Stream:
     blocks = (range(count)[at : at + _BLOCK] for at in range(0, count, _BLOCK))
     lost = timing_of((n for some in blocks for n in records(some)["counter"].tolist()), 1).lost
     start_ms, entries = _index(path)
-    rate_hz = timing_of(_stamps(entries, _AMPLITUDE_PHASE if is_polar else _IQ)).rate_hz
+    frame_type = _AMPLITUDE_PHASE if is_polar else _IQ
+    rate_hz = timing_of(_stamps(entries, frame_type)).rate_hz
     if rate_hz is None and hints.samp_rate is None and not hints.wants_sweeps:
         raise InputError(
             f"its frame rate is unknown without its {_INDEX}; give it with --rate HZ, which is 17 "
             "for an X4M200 or X4M300"
         )
-    is_whole = sum(1 for _ in _stamps(entries, _AMPLITUDE_PHASE if is_polar else _IQ)) == count
+    is_whole = sum(1 for _ in _stamps(entries, frame_type)) == count  # Or it may be a later part.
     return frame_stream(
         read,
         count,
@@ -112,7 +113,7 @@ def _stamps(entries: Extent, wanted: int) -> Iterator[float]:
     n_bytes = len(entries) // _ENTRY.size * _ENTRY.size
     for at in range(0, n_bytes, step := _BLOCK * _ENTRY.size):
         block = entries.part(at).head(min(step, n_bytes - at))
-        for kind, frame_type, _, time_ms in _ENTRY.iter_unpack(block):
+        for kind, frame_type, time_ms in _ENTRY.iter_unpack(block):
             if kind not in (_FRAME, _END_OF_FILE):
                 return
             if (kind, frame_type) == (_FRAME, wanted):
