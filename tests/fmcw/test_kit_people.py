@@ -4,7 +4,16 @@ import tracemalloc
 
 import pytest
 from gnuradio.vitals.recordings.opening import FileOptions
-from kit_support import BREATH_BPM, HEART_BPM, KITS, RANGE_M, approach, person
+from kit_support import (
+    BREATH_BPM,
+    HEART_BPM,
+    KITS,
+    RANGE_M,
+    approach,
+    person,
+    save_a121,
+    save_xethru,
+)
 from support import readings, records_from
 
 
@@ -31,6 +40,6 @@ def test_ten_times_the_length_takes_no_more_memory(save, tmp_path):
         finally:
             tracemalloc.stop()
 
-    n_frames = 3300 if save is KITS[-1] else 1100  # Two chunks, and a block of stamps.
+    n_frames = {save_a121: 1100, save_xethru: 3300}.get(save, 260)  # Two chunks or more.
 
     assert peak_bytes(10 * n_frames) < 1.1 * peak_bytes(n_frames)

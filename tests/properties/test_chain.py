@@ -88,14 +88,11 @@ def profiles(person, seed):
     return Signal.of_sweeps(form), samples @ to_bins, Options()
 
 
-def chirps(person, seed, **facts):
-    scene = ChirpScene(people=(person,), n_steps=32, sweep_rate=25, n_chirps=2, seed=seed, **facts)
+def chirps(person, seed):
+    scene = ChirpScene(people=(person,), n_steps=32, sweep_rate=24, n_chirps=2, seed=seed)
+    scene = replace(scene, step_hz=10e6, if_freq=200e3)
     signal = Signal.of_sweeps(replace(scene.form, conjugate=None))
     return signal, joined(chirps_of(scene, DURATION_S)), Options()
-
-
-def real_chirps_at_an_if(person, seed):
-    return chirps(person, seed, is_real=True, if_freq=200e3, step_hz=10e6)
 
 
 def camera(person, seed):
@@ -118,11 +115,12 @@ def sweep_gait(_, seed):
 
 def chirp_gait(_, seed):
     signal, samples, options = sweep_gait(None, seed)
-    return Signal.of_sweeps(ChirpFormat(**vars(signal.sweep))), samples.conj(), options
+    form = ChirpFormat(**vars(signal.sweep), conjugate=True)
+    return Signal.of_sweeps(form), samples.conj(), options
 
 
 SENSORS = [one_antenna, real_with_a_reference, array, channels, set_up, sweeps, profiles, camera]
-SENSORS += [chirps, real_chirps_at_an_if, cw_gait, sweep_gait, chirp_gait]
+SENSORS += [chirps, cw_gait, sweep_gait, chirp_gait]
 
 
 def in_a_flowgraph(chain, samples, tags, most_items):

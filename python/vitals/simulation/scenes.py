@@ -277,5 +277,6 @@ class ChirpScene(SweepScene):
 
         ramp = self.start_hz, self.step_hz * self.samp_rate, self.samp_rate
         own = {"n_chirps": self.n_chirps, "is_real": self.is_real, "if_freq": self.if_freq}
-        shape = self.n_steps, self.sweep_rate, len(self.gains)
-        return ChirpFormat.of_ramp(ramp, *shape, conjugate=True, **own)
+        return ChirpFormat.of_ramp(
+            ramp, self.n_steps, self.sweep_rate, len(self.gains), conjugate=True, **own
+        )

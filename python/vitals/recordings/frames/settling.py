@@ -36,9 +36,9 @@ def settled(
             "--chirp START,SLOPE,RATE"
         )
     if name == "ranges_m":
-        if carrier_hz := (stream.carrier_hz if carrier_hz is None else carrier_hz) or 0.0:
-            check_range("the carrier in Hz (carrier_hz or --carrier)", carrier_hz, 1e6, 1e12)
-        form = SweepFormat.of_profiles(values, rate_hz, carrier_hz, n_channels)
+        if known_hz := (stream.carrier_hz if carrier_hz is None else carrier_hz) or 0.0:
+            check_range("the carrier in Hz (carrier_hz or --carrier)", known_hz, 1e6, 1e12)
+        form = SweepFormat.of_profiles(values, rate_hz, known_hz, n_channels)
     elif carrier_hz is not None:
         raise InputError("its sweeps state their own frequencies; leave --carrier out")
     else:

@@ -52,7 +52,8 @@ def frame_stream(
 
 
 def check_shape(shape: tuple[int, int, int]) -> None:
-    check_range("the number of steps, samples or bins", shape[2], 1, MAX_STEPS)
+    if shape[2] > MAX_STEPS:
+        raise InputError(f"a frame must have 4 to {MAX_STEPS} steps or bins, got {shape[2]}")
     check_range("the number of channels", shape[1], 1, MAX_CHANNELS)
     if not 0 < math.prod(shape) <= _MOST_VALUES:
         raise InputError(f"a frame must have 1 to {_MOST_VALUES} values; check its settings")
