@@ -96,6 +96,7 @@ class Target(NamedTuple):
 TARGETS = {
     "text": Target(".csv", recording, samples.tables),
     "raw": Target(".bin", recording, lambda: [samples.DATA]),
+    "headers": Target(".dat", recording, samples.with_headers),
     "sigmf": Target(".sigmf-meta", recording, samples.sigmf),
     "archive": Target(".sigmf", recording, samples.archives),
     "numpy": Target(".npz", recording, samples.numpy_files),

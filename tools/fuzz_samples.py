@@ -6,11 +6,13 @@ import json
 import struct
 import tarfile
 import zipfile
+import zlib
 from collections.abc import Callable
 from typing import Any
 
 import h5py
 import numpy as np
+import pmt
 import soundfile
 from scipy.io import savemat
 
@@ -54,6 +56,23 @@ def references() -> list[bytes]:
 
 def colours() -> list[bytes]:
     return [table("time_ms,R,G,B", "{ms},{x.real},{x.imag},9", T / 3), table("", "{t},{x.real}")]
+
+
+def with_headers() -> list[bytes]:
+    """Of a File Meta Sink, and of SDRangel."""
+
+    def segment(start_s: int) -> bytes:
+        fields = {"version": 0, "rx_rate": 10.0, "size": 8, "type": 5, "cplx": True}
+        fields["rx_time"] = pmt.make_tuple(pmt.from_uint64(start_s), pmt.from_double(0))
+        fields |= {"strt": pmt.from_uint64(149), "bytes": pmt.from_uint64(len(DATA))}
+        header = pmt.make_dict()
+        for key, value in fields.items():
+            value = value if isinstance(value, pmt.pmt_base) else pmt.to_pmt(value)
+            header = pmt.dict_add(header, pmt.intern(key), value)
+        return bytes(pmt.serialize_str(header)) + DATA
+
+    sdriq = struct.pack("<IQQI4x", 10, 2 * 10**9, 1709647200, 16)
+    return [segment(0) + segment(3), sdriq + struct.pack("<I", zlib.crc32(sdriq)) + DATA]
 
 
 def sigmf() -> list[bytes]:

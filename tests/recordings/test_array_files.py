@@ -59,8 +59,13 @@ def saved(request, tmp_path):
         {"data": pairs(X), "sample_rate": RATE},
         {"data": pairs(X).T, "Fs": RATE},
         {"x": X, "time_ms": 1e3 * TIME},
+        {"x": X, "Tinterval": np.float32(0.01), "Tstart": 3.0},
+        {"x": X, "Ts": 0.01, "dt_ecg": 0.002},
+        {"x": X, "dt_ms": 10},
+        {"m": np.column_stack([TIME, pairs(X)])},
+        {"m": np.column_stack([TIME, X])},
     ],
-    ids=["complex", "named", "columns", "rows", "times"],
+    ids=["complex", "named", "columns", "rows", "times", "Pico", "Ts", "dt", "t,I,Q", "t,IQ"],
 )
 def test_the_signal_and_its_rate_are_found(saved, variables):
     path = saved(**variables, fc=24e9)

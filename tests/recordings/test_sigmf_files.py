@@ -40,6 +40,11 @@ def plain(tmp_path):
     return write(tmp_path, tone().astype("<c8"))[0]
 
 
+def test_a_centre_frequency_of_nan_is_unknown(plain):
+    edit(plain, lambda meta: meta["captures"][0].update({"core:frequency": float("nan")}))
+    assert open_recording(plain).carrier_hz == 0
+
+
 @pytest.mark.parametrize("datatype", DATATYPES)
 def test_every_sample_type_has_full_scale_one(tmp_path, datatype):
     part, _, order = datatype[1:].partition("_")

@@ -54,6 +54,13 @@ def test_other_spellings_give_the_same_values(content, tmp_path):
     assert measurement.mean[0] == pytest.approx(S21, abs=1e-8)
 
 
+def test_version_2_may_leave_out_its_resistance_and_its_data_keyword(tmp_path):
+    head = "[Version] 2.0\n# MHz Z MA\n[Number of Ports] 1\n[Number of Frequencies] 4 \n"
+    measurement = read(tmp_path, head + "1 25 0\n2 50 0\n3 75 0\n4 150 0", "a.ts")
+
+    assert measurement.mean[0] == pytest.approx([-1 / 3, 0, 1 / 5, 1 / 2])  # (Z - 50) / (Z + 50)
+
+
 def test_a_parameter_can_be_picked_if_it_was_measured(tmp_path):
     assert read(tmp_path, TEXT, parameter="s11").mean[0] == pytest.approx(sweep_of({0.3: 0.5}))
     with pytest.raises(InputError, match="no S12; choose among S11, S21"):

@@ -5,13 +5,13 @@ tools/formats.py writes the list in docs/formats.md from it.
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
 from ..core.errors import InputError, blaming
 from ..core.files import check_file, first_bytes
-from .readers import raw, sigmf
+from .readers import meta_sink, raw, sdriq, sigmf
 from .readers.delimited_text import open_csv
 from .readers.named_arrays import open_hdf5, open_matlab, open_numpy
 from .readers.sound import open_sound
@@ -55,7 +55,8 @@ def starts_with(pattern: bytes) -> Test:
     return lambda path, _: bool(re.match(pattern, first_bytes(path), re.DOTALL))
 
 
-RAW = Format("Raw samples", raw.open_raw, raw.SUFFIXES, sample_type="used")
+RAW = Format("Raw samples", raw.open_raw, raw.SUFFIXES, others=raw.notes_of, sample_type="used")
+_SOUND = rb"RIF[FX]|RF64|riff\x2e\x91|FORM....AIF|fLaC|OggS\0|ID3[\2-\4]|caff\0|\.snd\0"
 
 # The first that fits wins, so a format that shares a suffix or a container stands before its owner.
 FORMATS = (
@@ -68,7 +69,19 @@ FORMATS = (
         has_sweeps=True,
         sample_type="used",
     ),
+    Format(
+        "File Meta Sink",
+        meta_sink.open_meta_sink,
+        ".dat .bin .raw .iq",
+        meta_sink.is_meta_sink,
+        "content, or a `.hdr` beside it",
+        needs_test=True,
+        others=meta_sink.other_half,
+        sample_type="used",
+    ),
+    Format("SDRangel", sdriq.open_sdriq, ".sdriq", sdriq.is_sdriq, "content", sample_type="used"),
     RAW,
+    replace(RAW, suffixes=".raw .s8", test=raw.is_named_by_a_recorder, needs_test=True),
     Format(
         "Touchstone",
         "it is one sweep of a network analyser; list its echoes with 'profile'",
@@ -80,13 +93,10 @@ FORMATS = (
         "JSON", "it is JSON, and not samples; name the radar's recording", ".json .jsonl .ndjson"
     ),
     Format("Compressed", "it is compressed; unpack it first", ".gz .xz .bz2 .zst .7z .rar"),
-    Format(
-        "Sound",
-        open_sound,
-        ".wav .wave .w64 .rf64 .flac .aif .aiff",
-        starts_with(b"RIFF|RF64|fLaC"),
-        "content",
-    ),
+    Format("AAC", "it is compressed sound that we cannot decode; export it as WAV", ".m4a .aac"),
+    Format("Sound", open_sound, test=starts_with(_SOUND), known_by="content"),
+    replace(RAW, suffixes="", test=raw.is_misnamed),
+    Format("Sound", open_sound, ".wav .wave .w64 .rf64 .flac .aif .aiff .ogg .mp3"),
     Format("HDF5", open_hdf5, ".h5 .hdf5 .hdf .he5", starts_with(b"\x89HDF"), "content"),
     Format("MATLAB", open_matlab, ".mat", starts_with(rb"MATLAB \d\.\d MAT-file"), "content"),
     Format(

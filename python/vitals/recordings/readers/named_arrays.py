@@ -1,7 +1,8 @@
 """Finds the signal among the named arrays of an HDF5, MATLAB or NumPy file."""
 
+import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,9 @@ from ..tables.columns import Column, choose, combine, listing, names_a_rate, par
 _MIN_SIGNAL_LENGTH = 16
 _MAX_COLUMNS = 256
 _CARRIER_NAMES = {"fc", "carrier", "carrierhz", "carrierfrequency", "centerfreq", "centerfrequency"}
+_INTERVAL_NAMES = re.compile(
+    r"(?:ts|dt|deltat|tinterval|timestep|xincrement|samp(?:le|ling)(?:time|interval|period))(.*)"
+)
 
 _AXIS_OF = {"sweeps": "freqs_hz", "profiles": "ranges_m"}
 
@@ -85,12 +89,14 @@ def stream_from(file: Contents, hints: Hints) -> tuple[Stream, bool]:
         for name, array in arrays.items()
         if array.size == 1 and array.dtype.kind in "iuf" and array.is_whole
     }
-    rate = _only(scalars, [name for name in scalars if _is_rate_of(name, parts[0].name)])
+    rate = _only(scalars, [n for n in scalars if names_a_rate(_setting(n, parts[0].name))])
     clocks = [v for v in variables if _time_unit(v) and v.length == length and v.n_held()]
+    clocks = clocks or _times_beside(parts, variables)
     clock = clocks[0] if len(clocks) == 1 and rate is None and hints.samp_rate is None else None
     n_held = min(variable.n_held() for variable in [*parts, *filter(None, [clock])])
     if clock:
         rate = timebase.rate_of(_seconds(clock, 0, min(n_held, timebase.HEAD_SAMPLES)))
+    rate = rate or _rate_of_interval(scalars, parts[0].name)
     start = from_unix(_seconds(clocks[0], 0, 1)[0]) if len(clocks) == 1 else None
 
     def blocks() -> Iterator[tuple[int, Samples]]:
@@ -133,8 +139,12 @@ def _choose_parts(variables: list[_Variable], iq: str | None, contents: str) -> 
     first, width = parts[0], len(parts[0].columns)
     if len(parts[-1].columns) != width:
         raise InputError(f"I and Q differ in shape; it holds {contents}; choose others with --iq")
-    if len(parts) == 2 or first.is_complex or width == 1:
+    if len(parts) == 2 or width == 1:
         return parts
+    if first.is_complex:
+        return [replace(first, columns=first.columns[1:])] if _rises(first.column(0)) else parts
+    if width == 3 and _rises(first.column(0)):
+        return [first.column(1), first.column(2)]
     if width > 2 and iq is None:
         raise InputError(
             f"cannot tell which columns are I and Q; it holds {contents}; use --iq {first.name} "
@@ -150,7 +160,16 @@ def _choose_parts(variables: list[_Variable], iq: str | None, contents: str) -> 
 
 def _rises(column: _Variable) -> bool:
     values = column.read(0, min(column.n_held(), CHUNK_SAMPLES))[:, 0]
-    return len(values) >= _MIN_SIGNAL_LENGTH and bool(np.all(values[1:] > values[:-1]))
+    is_rising = not values.imag.any() and np.all(values.real[1:] > values.real[:-1])
+    return len(values) >= _MIN_SIGNAL_LENGTH and bool(is_rising)
+
+
+def _times_beside(parts: list[_Variable], variables: list[_Variable]) -> list[_Variable]:
+    """The first column of the signal's matrix, if that is left over and rises."""
+    if any(0 in part.columns for part in parts):
+        return []
+    firsts = [v.column(0) for v in variables if v.array is parts[0].array]
+    return [first for first in firsts if _rises(first)]
 
 
 def _aliases(name: str) -> tuple[str, ...]:
@@ -161,12 +180,22 @@ def _last_words(name: str) -> list[str]:
     return words_of(name.rpartition("/")[2])
 
 
-def _is_rate_of(name: str, signal: str) -> bool:
-    """fs is the rate of its group, and fs_radar of radar_i, but fs_ecg and ecg/fs are not."""
+def _setting(name: str, signal: str) -> str:
+    """Of radar_i, fs in its group and fs_radar are both fs, but fs_ecg and ecg/fs are not."""
     group = name.rpartition("/")[0]
     if group and not f"{signal.partition(':')[0]}/".startswith(f"{group}/"):
-        return False
-    return names_a_rate("_".join(w for w in _last_words(name) if w not in words_of(signal)))
+        return ""
+    return "".join(w for w in _last_words(name) if w not in words_of(signal))
+
+
+def _rate_of_interval(scalars: dict[str, float], signal: str) -> float | None:
+    """From the time between samples, such as Ts or dt_ms."""
+    rates = {}
+    for name, value in scalars.items():
+        match = _INTERVAL_NAMES.fullmatch(_setting(name, signal))
+        if match and (seconds := value * timebase.SECONDS_PER_UNIT.get(match[1] or "s", 0)) > 0:
+            rates[name] = float(f"{1 / seconds:.7g}")
+    return _only(rates, list(rates))
 
 
 def _only(scalars: dict[str, float], names: list[str]) -> float | None:
@@ -185,7 +214,7 @@ def _seconds(clock: _Variable, start: int, stop: int) -> Real:
     if unit == 1:
         unit = unix_unit(float(clock.read(0, 1)[0, 0].real)) or unit
     with np.errstate(over="ignore", invalid="ignore"):
-        return clock.read(start, stop)[:, 0].astype(float) * unit
+        return clock.read(start, stop)[:, 0].real.astype(float) * unit
 
 
 def _is_numeric(dtype: Any) -> bool:

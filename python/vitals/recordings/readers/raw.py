@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -9,17 +10,22 @@ import numpy as np
 
 from ...core.arrays import Samples
 from ...core.errors import InputError, log
+from ...core.files import first_bytes, whole_text
 from ..containers.decompression import BlockReader
+from ..file_names import as_carrier, stated_in_name
+from ..raw_content import check_complex, holds_floats
 from ..stream import CHUNK_SAMPLES, Hints, Stream
+from ..tables.cells import is_text
 
 _TYPE_OF_SUFFIX = {
     suffix: name
     for name, suffixes in {
         "cf32_le": ".cfile .cf32 .fc32 .c64 .complex",
         "cf64_le": ".cf64 .fc64",
-        "ci16_le": ".cs16 .ci16 .sc16",
-        "ci8": ".cs8 .ci8 .sc8",
-        "cu8": ".cu8",
+        "ci16_le": ".cs16 .ci16 .sc16 .c16 .complex32s",
+        "ci8": ".cs8 .ci8 .sc8 .c8 .complex16s",
+        "cu8": ".cu8 .complex16u",
+        "cu16_le": ".cu16 .complex32u",
         "rf32_le": ".f32 .rf32",
         "ri16_le": ".s16 .ri16",
     }.items()
@@ -74,40 +80,54 @@ def count_frames(path: Path, n_bytes: int, frame: int) -> int:
     return max(0, n_bytes // frame)
 
 
+def is_misnamed(path: Path, hints: Hints) -> bool:
+    """Whether it holds raw samples, although it is named as text or sound."""
+    if path.suffix.lower() not in (".txt", ".csv", ".tsv", ".wav") or is_text(path):
+        return False
+    head = first_bytes(path, 4096)
+    is_binary = len(re.findall(rb"[\x01-\x08\x0e-\x1a]", head)) > len(head) / 200
+    return bool(hints.sample_type) or (is_binary and holds_floats(path))
+
+
+def is_named_by_a_recorder(path: Path, _: Hints) -> bool:
+    return path.suffix.lower() in (".raw", ".s8") and bool(stated_in_name(path).sample_type)
+
+
+def notes_of(path: Path) -> list[Path]:
+    """The text that a PortaPack saves beside its samples."""
+    names = (".TXT", ".txt") if path.suffix.lower() in (".c16", ".c8", ".cu8") else ()
+    found = (notes for notes in map(path.with_suffix, names) if notes.is_file())
+    return [notes for notes in found if b"sample_rate=" in first_bytes(notes)][:1]
+
+
 def open_raw(path: Path, hints: Hints) -> Stream:
-    with path.open("rb") as file:
-        if b"\0\x07rx_rate" in file.read(256):
-            raise InputError(
-                "it has the headers of a File Meta Sink among its samples; copy it through a "
-                "File Meta Source into a File Sink"
-            )
-    if hints.iq is not None:
-        raise InputError("a raw file has no columns for --iq; use --sample-type, such as ci16_le")
+    stated = stated_in_name(path)
     name = hints.sample_type or _TYPE_OF_SUFFIX.get(path.suffix.lower())
+    if not hints.sample_type and (name is None or name.startswith("r")):
+        name = stated.sample_type or name
     if name is None:
         name = "cf32_le"  # What GNU Radio's File Sink writes, under any name.
-        if not _looks_like_floats(path):
-            raise InputError(
-                "it is in no known format, and does not hold 32-bit floats; if it is raw "
-                "samples, give their type with --sample-type, such as ci16_le or cu8"
-            )
+        check_complex(path)
         log.warning("taking %s to hold cf32_le samples; --sample-type names the type", path)
+    text = "".join(map(whole_text, notes_of(path)))
+    noted = {key: float(value) for key, value in re.findall(r"(?m)^(\w+)=(\d+)\s*$", text)}
+    return replace(
+        raw_stream(path, hints, name),
+        samp_rate=noted.get("sample_rate") or stated.samp_rate,
+        carrier_hz=as_carrier(noted.get("center_frequency")) or stated.carrier_hz,
+        start_utc=stated.start_utc,
+    )
+
+
+def raw_stream(path: Path, hints: Hints, name: str, offset: int = 0) -> Stream:
+    if hints.iq is not None:
+        raise InputError("a raw file has no columns for --iq; use --sample-type, such as ci16_le")
     kind = SampleType(name)
-    count = count_frames(path, path.stat().st_size, kind.size)
+    count = count_frames(path, path.stat().st_size - offset, kind.size)
 
     def chunks() -> Iterator[Samples]:
         with path.open("rb") as file:
+            file.seek(offset)
             yield from read_frames(file, kind, 1, count)
 
     return Stream(chunks, count, kind.is_real, f"{count} raw {name} samples")
-
-
-def _looks_like_floats(path: Path) -> bool:
-    """Other bytes, read as floats, have exponents that no signal has."""
-    with path.open("rb") as file:
-        bits = np.fromfile(file, "<u4", CHUNK_SAMPLES) & 0x7FFFFFFF
-    exponents = (bits[bits != 0] >> 23).astype(int) - 127
-    if not exponents.size:
-        return True
-    low, high = np.percentile(exponents, [2, 98])
-    return bool(low > -70 and high < 40 and high - low < 32)

@@ -16,6 +16,7 @@ from ..containers.archives import ZIP_MAGIC, TarMember, ZipMember, tar_members, 
 from ..containers.decompression import BlockReader, blocks_of
 from ..containers.stored_array import mapped
 from ..dates import utc_text
+from ..file_names import as_carrier
 from ..json_files import parse_json
 from ..raw_steps import Steps, sweeps_in
 from ..stream import CHUNK_SAMPLES, Hints, Stream
@@ -169,7 +170,6 @@ def _stream(
     def placed(notes: list[tuple[int, str]]) -> tuple[tuple[int, str], ...]:
         return tuple((at + lost[bisect_right(edges, at, 1, len(lost)) - 1], s) for at, s in notes)
 
-    carrier_hz = captures[0].frequency
     stream = Stream(
         chunks,
         count + lost[-1],
@@ -177,7 +177,7 @@ def _stream(
         contents,
         1 if chosen else width,
         meta.samp_rate,
-        carrier_hz if (carrier_hz or 0) >= 1e6 else None,  # Baseband files say 0.
+        as_carrier(captures[0].frequency),
         meta.if_freq,
         utc_text(meta.start),
         placed(meta.labels),

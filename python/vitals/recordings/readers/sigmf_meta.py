@@ -5,6 +5,7 @@ core:global_index into gaps. The tests use it as a peer.
 """
 
 import json
+import math
 import re
 from contextlib import suppress
 from dataclasses import dataclass
@@ -191,6 +192,12 @@ def _stamp(section: Any) -> datetime | None:
     return parse_utc(text)
 
 
+def _frequency(section: Any) -> float | None:
+    """GNU Radio's sink writes NaN for one that it was not given."""
+    is_unknown = isinstance(value := section.get("core:frequency"), float) and math.isnan(value)
+    return None if is_unknown else field_of(section, "core:frequency", float)
+
+
 def _captures(sections: list[Any], offset: int, rate: float | None) -> list[Capture]:
     """Lost samples show in core:global_index or, without it, in core:datetime."""
     captures: list[Capture] = []
@@ -220,7 +227,7 @@ def _captures(sections: list[Any], offset: int, rate: float | None) -> list[Capt
                 max(start - offset, 0),
                 field_of(section, "core:header_bytes", int, 0),
                 lost if captures else 0,
-                field_of(section, "core:frequency", float),
+                _frequency(section),
             )
         )
     return captures
