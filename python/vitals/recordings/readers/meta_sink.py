@@ -71,7 +71,8 @@ def open_meta_sink(path: Path, hints: Hints) -> Stream:
     def timed() -> Iterator[tuple[_Segment, int]]:
         return _with_losses(_segments(headers, data), frame, rate)
 
-    n_held, n_lost, is_whole, rates, centres = 0, 0, True, set(), {}
+    n_held, n_lost, is_whole, rates = 0, 0, True, set()
+    centres: dict[float, None] = {}  # In order.
     for segment, lost in timed():
         n_held, n_lost = n_held + segment.n_bytes // frame, n_lost + lost
         is_whole &= segment.is_whole
