@@ -37,7 +37,8 @@ def check_complex(path: Path) -> None:
     if not holds_floats(path) or (not head[::2].any() and _kind(head[1::2]) == "complex"):
         raise InputError(
             "it is in no known format, and does not hold 32-bit floats; if it is raw samples, "
-            "give their type with --sample-type, such as ci16_le, cu8 or cf64_le"
+            "give their type with --sample-type, such as ci16_le, cu8 or cf64_le, or for a TI "
+            "capture, its settings with --radar-config"
         )
     if (_kind(head) or _kind(_spread(path))) == "real":
         raise InputError(
