@@ -1,20 +1,21 @@
 """Finds the signal among the named arrays of an HDF5, MATLAB or NumPy file."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Real, Samples
-from ...core.choices import MAX_STEPS
-from ...core.errors import InputError, check_range, log
+from ...core.errors import InputError, log
 from ..containers.hdf5 import hdf5_contents
 from ..containers.matlab import is_hdf5_inside, matlab_contents
 from ..containers.npy import numpy_contents
 from ..containers.stored_array import Contents, StoredArray
 from ..dates import from_unix, unix_unit, utc_text
+from ..frames.arrays import AXIS_OPTIONS, holds_frames, may_be_frames, stream_of_frames
 from ..stream import CHUNK_SAMPLES, Hints, Stream
 from ..tables import timebase
 from ..tables.columns import Column, choose, combine, listing, names_a_rate, partner_of, words_of
@@ -22,8 +23,9 @@ from ..tables.columns import Column, choose, combine, listing, names_a_rate, par
 _MIN_SIGNAL_LENGTH = 16
 _MAX_COLUMNS = 256
 _CARRIER_NAMES = {"fc", "carrier", "carrierhz", "carrierfrequency", "centerfreq", "centerfrequency"}
-
-_AXIS_OF = {"sweeps": "freqs_hz", "profiles": "ranges_m"}
+_INTERVAL_NAMES = re.compile(
+    r"(?:ts|dt|deltat|tinterval|timestep|xincrement|samp(?:le|ling)(?:time|interval|period))(.*)"
+)
 
 
 @dataclass(frozen=True)
@@ -85,12 +87,14 @@ def stream_from(file: Contents, hints: Hints) -> tuple[Stream, bool]:
         for name, array in arrays.items()
         if array.size == 1 and array.dtype.kind in "iuf" and array.is_whole
     }
-    rate = _only(scalars, [name for name in scalars if _is_rate_of(name, parts[0].name)])
+    rate = _only(scalars, [n for n in scalars if names_a_rate(_setting(n, parts[0].name))])
     clocks = [v for v in variables if _time_unit(v) and v.length == length and v.n_held()]
+    clocks = clocks or _times_beside(parts, variables)
     clock = clocks[0] if len(clocks) == 1 and rate is None and hints.samp_rate is None else None
     n_held = min(variable.n_held() for variable in [*parts, *filter(None, [clock])])
     if clock:
         rate = timebase.rate_of(_seconds(clock, 0, min(n_held, timebase.HEAD_SAMPLES)))
+    rate = rate or _rate_of_interval(scalars, parts[0].name)
     start = from_unix(_seconds(clocks[0], 0, 1)[0]) if len(clocks) == 1 else None
 
     def blocks() -> Iterator[tuple[int, Samples]]:
@@ -133,8 +137,12 @@ def _choose_parts(variables: list[_Variable], iq: str | None, contents: str) -> 
     first, width = parts[0], len(parts[0].columns)
     if len(parts[-1].columns) != width:
         raise InputError(f"I and Q differ in shape; it holds {contents}; choose others with --iq")
-    if len(parts) == 2 or first.is_complex or width == 1:
+    if len(parts) == 2 or width == 1:
         return parts
+    if first.is_complex:
+        return [replace(first, columns=first.columns[1:])] if _rises(first.column(0)) else parts
+    if width == 3 and _rises(first.column(0)):
+        return [first.column(1), first.column(2)]
     if width > 2 and iq is None:
         raise InputError(
             f"cannot tell which columns are I and Q; it holds {contents}; use --iq {first.name} "
@@ -150,7 +158,16 @@ def _choose_parts(variables: list[_Variable], iq: str | None, contents: str) -> 
 
 def _rises(column: _Variable) -> bool:
     values = column.read(0, min(column.n_held(), CHUNK_SAMPLES))[:, 0]
-    return len(values) >= _MIN_SIGNAL_LENGTH and bool(np.all(values[1:] > values[:-1]))
+    is_rising = not values.imag.any() and np.all(values.real[1:] > values.real[:-1])
+    return len(values) >= _MIN_SIGNAL_LENGTH and bool(is_rising)
+
+
+def _times_beside(parts: list[_Variable], variables: list[_Variable]) -> list[_Variable]:
+    """The first column of the signal's matrix, if that is left over and rises."""
+    if any(0 in part.columns for part in parts):
+        return []
+    firsts = [v.column(0) for v in variables if v.array is parts[0].array]
+    return [first for first in firsts if _rises(first)]
 
 
 def _aliases(name: str) -> tuple[str, ...]:
@@ -161,12 +178,22 @@ def _last_words(name: str) -> list[str]:
     return words_of(name.rpartition("/")[2])
 
 
-def _is_rate_of(name: str, signal: str) -> bool:
-    """fs is the rate of its group, and fs_radar of radar_i, but fs_ecg and ecg/fs are not."""
+def _setting(name: str, signal: str) -> str:
+    """Of radar_i, fs in its group and fs_radar are both fs, but fs_ecg and ecg/fs are not."""
     group = name.rpartition("/")[0]
     if group and not f"{signal.partition(':')[0]}/".startswith(f"{group}/"):
-        return False
-    return names_a_rate("_".join(w for w in _last_words(name) if w not in words_of(signal)))
+        return ""
+    return "".join(w for w in _last_words(name) if w not in words_of(signal))
+
+
+def _rate_of_interval(scalars: dict[str, float], signal: str) -> float | None:
+    """From the time between samples, such as Ts or dt_ms."""
+    rates = {}
+    for name, value in scalars.items():
+        match = _INTERVAL_NAMES.fullmatch(_setting(name, signal))
+        if match and (seconds := value * timebase.SECONDS_PER_UNIT.get(match[1] or "s", 0)) > 0:
+            rates[name] = float(f"{1 / seconds:.7g}")
+    return _only(rates, list(rates))
 
 
 def _only(scalars: dict[str, float], names: list[str]) -> float | None:
@@ -185,7 +212,7 @@ def _seconds(clock: _Variable, start: int, stop: int) -> Real:
     if unit == 1:
         unit = unix_unit(float(clock.read(0, 1)[0, 0].real)) or unit
     with np.errstate(over="ignore", invalid="ignore"):
-        return clock.read(start, stop)[:, 0].astype(float) * unit
+        return clock.read(start, stop)[:, 0].real.astype(float) * unit
 
 
 def _is_numeric(dtype: Any) -> bool:
@@ -201,62 +228,6 @@ def _describe(name: str, array: StoredArray) -> str:
     return f"{name} ({' x '.join(map(str, array.shape)) or 1}{kind})"
 
 
-def holds_sweeps(arrays: Mapping[str, StoredArray]) -> bool:
-    """A lone number called sweeps may be a setting of some other recording."""
-    return any(
-        name in arrays and (axis in arrays or arrays[name].ndim > 1)
-        for name, axis in _AXIS_OF.items()
-    )
-
-
-def sweep_stream_from(file: Contents, hints: Hints) -> tuple[Stream, bool]:
-    """The frames, and whether all are there. A file that has both gives sweeps, not profiles."""
-    hints.refuse_for_sweeps()
-    arrays = {name: a for name, a in file.arrays.items() if name in _AXIS_OF or a.is_whole}
-    contents = listing(list(arrays))
-    names = [name for name, axis in _AXIS_OF.items() if name in arrays and axis in arrays]
-    if not names:
-        raise InputError(
-            f"it holds {contents}; save sweeps with freqs_hz, or profiles with ranges_m"
-        )
-    name, axis_name = names[0], _AXIS_OF[names[0]]
-    frames, axis = arrays[name], arrays[axis_name]
-    check_range(f"the length of {axis_name}", axis.size, 4, MAX_STEPS)
-    if not frames.size:
-        raise InputError(f"{name} is empty; save one complex array")
-    if frames.dtype.kind != "c":
-        raise InputError(f"{name} is {frames.dtype}, which has no phase; save it as I + 1j * Q")
-    if not 1 <= frames.ndim <= 3 or frames.shape[-1] != axis.size:
-        raise InputError(
-            f"{name} has the shape {frames.shape}, and {axis_name} has {axis.size} values; save "
-            f"it as [frames, {axis.size}] or [frames, channels, {axis.size}]"
-        )
-    is_lone = frames.ndim == 1
-    length = 1 if is_lone else frames.shape[0]
-    n_held = int(frames.is_whole) if is_lone else frames.n_held(0, [n - 1 for n in frames.shape])
-    width = frames.size // length
-    size = max(1, CHUNK_SAMPLES // width)
-
-    def chunks() -> Iterator[Samples]:
-        for start in range(0, n_held, size):
-            spans = range(start, min(start + size, n_held)), *map(range, frames.shape[1:])
-            yield (frames.values() if is_lone else frames.read(*spans)).reshape(-1, width)
-
-    rate = _number(arrays, "frame_rate_hz")
-    carrier_hz = _number(arrays, "carrier_hz") if name == "profiles" else None
-    steps = axis_name, axis.values()
-    stream = Stream(chunks, n_held, False, contents, width, rate, carrier_hz, axis=steps)
-    return stream, n_held == length
-
-
-def _number(arrays: Mapping[str, StoredArray], name: str) -> float | None:
-    if (array := arrays.get(name)) is None:
-        return None
-    if array.size != 1 or array.dtype.kind not in "iuf":
-        raise InputError(f"{name} must be one real number; save it as that")
-    return float(np.ravel(array.values())[0])
-
-
 def open_hdf5(path: Path, hints: Hints) -> Stream:
     return _stream(path, hdf5_contents(path), hints)
 
@@ -266,16 +237,15 @@ def open_matlab(path: Path, hints: Hints) -> Stream:
 
 
 def open_numpy(path: Path, hints: Hints) -> Stream:
-    contents = numpy_contents(path)
-    return _stream(path, contents, hints, hints.wants_sweeps or holds_sweeps(contents.arrays))
+    return _stream(path, numpy_contents(path), hints)
 
 
-def _stream(path: Path, contents: Contents, hints: Hints, is_sweeps: bool = False) -> Stream:
-    is_cut = contents.is_cut
+def _stream(path: Path, contents: Contents, hints: Hints) -> Stream:
+    is_cut, is_frames = contents.is_cut, hints.wants_sweeps or holds_frames(contents.arrays, hints)
     try:
         if is_cut and not contents.arrays:
             raise InputError("no array is left; copy or save it again")
-        stream, is_whole = (sweep_stream_from if is_sweeps else stream_from)(contents, hints)
+        stream, is_whole = (stream_of_frames if is_frames else stream_from)(contents, hints)
     except InputError as error:
         if is_cut:
             raise InputError(f"it is cut short, and {error}") from error
@@ -283,6 +253,10 @@ def _stream(path: Path, contents: Contents, hints: Hints, is_sweeps: bool = Fals
             raise InputError(
                 f"{error}, or save plain arrays in place of {listing(contents.left_out)}, which "
                 "we never load"
+            ) from error
+        if not is_frames and any(map(may_be_frames, contents.arrays.values())):
+            raise InputError(
+                f"{error}; if it holds a radar's frames, give {AXIS_OPTIONS}"
             ) from error
         raise
     if not stream.n_samples and (is_cut or not is_whole):

@@ -3,6 +3,7 @@
 import hashlib
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import accumulate, pairwise
 from pathlib import Path
 
@@ -15,6 +16,10 @@ from ..containers.archives import ZIP_MAGIC, TarMember, ZipMember, tar_members, 
 from ..containers.decompression import BlockReader, blocks_of
 from ..containers.stored_array import mapped
 from ..dates import utc_text
+from ..file_names import as_carrier
+from ..frames.sigmf_chirps import chirps_in
+from ..frames.streams import CHIRPS
+from ..json_files import parse_json
 from ..raw_steps import Steps, sweeps_in
 from ..stream import CHUNK_SAMPLES, Hints, Stream
 from ..tables.columns import Column, choose, combine, describe, listing
@@ -31,6 +36,15 @@ def open_pair(path: Path, hints: Hints) -> Stream:
     meta = parse_meta(whole_text(meta_path), meta_path)
     data = mapped(file_beside(meta_path, meta.dataset or _twin(meta_path), _DATA))
     return _stream(path, meta, hints, lambda: blocks_of(data), len(data))
+
+
+def data_of(meta_path: Path) -> list[Path]:
+    """The data file, if it is there."""
+    data = meta_path.with_name(_twin(meta_path))
+    with suppress(OSError, ValueError, LookupError, TypeError):  # The reader reports the damage.
+        name = parse_json(whole_text(meta_path))["global"]["core:dataset"]
+        data = file_beside(meta_path, name, _DATA)
+    return [data] if data.exists() else []
 
 
 def _twin(path: Path) -> str:
@@ -133,8 +147,6 @@ def _stream(
     contents = f"{count} {meta.datatype} samples"
     if meta.axis:
         hints.refuse_for_sweeps()
-        if kind.is_real:
-            raise InputError(f"its sweeps are {meta.datatype}, with no phase; save them as cf32_le")
     chosen = None
     if hints.iq is not None:
         if not kind.is_real or width == 1:
@@ -158,7 +170,6 @@ def _stream(
     def placed(notes: list[tuple[int, str]]) -> tuple[tuple[int, str], ...]:
         return tuple((at + lost[bisect_right(edges, at, 1, len(lost)) - 1], s) for at, s in notes)
 
-    carrier_hz = captures[0].frequency
     stream = Stream(
         chunks,
         count + lost[-1],
@@ -166,7 +177,7 @@ def _stream(
         contents,
         1 if chosen else width,
         meta.samp_rate,
-        carrier_hz if (carrier_hz or 0) >= 1e6 else None,  # Baseband files say 0.
+        as_carrier(captures[0].frequency),
         meta.if_freq,
         utc_text(meta.start),
         placed(meta.labels),
@@ -178,4 +189,6 @@ def _stream(
         meta.setup,
         meta.is_iq_corrected,
     )
+    if meta.axis and meta.axis[0] == CHIRPS:
+        return chirps_in(stream, meta.chirps)
     return sweeps_in(stream, Steps.parse(meta.steps), hints.settle_s) if meta.steps else stream
