@@ -18,7 +18,9 @@ def page() -> str:
     lines = [_START, "", "| Format | Known by |", "|---|---|"]
     lines += [_row(name, named[name]) for name in sorted(named, key=str.casefold)]
     old = PAGE.read_text(encoding="utf-8")
-    return re.sub(rf"(?s){re.escape(_START)}.*?\n(?=\n[^|])", lambda _: "\n".join(lines) + "\n", old)
+    return re.sub(
+        rf"(?s){re.escape(_START)}.*?\n(?=\n[^|])", lambda _: "\n".join(lines) + "\n", old
+    )
 
 
 def _row(name: str, formats: list[Format]) -> str:

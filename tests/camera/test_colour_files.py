@@ -153,7 +153,7 @@ def test_repeated_and_blank_stamps_are_passed_over_and_a_gap_is_kept(saved):
         (("t,x,y,z", T, R, G, B), "time_ms,R,G,B"),
         (("t,face_G,hand_G", T, R, G), "R2, G2 and B2"),
         (("t,G1,G2,G3", T, R, G, B), "3 regions"),
-        (("t,R,G,B", T, R, [*G[:30], "oops", *G[31:]], B), "line 32"),
+        (("t,R,G,B", T, R, [*G[:30], *["oops"] * 21, *G[51:]], B), "line 32"),
     ],
 )
 def test_what_cannot_be_read_is_named_with_its_remedy(saved, table, words):

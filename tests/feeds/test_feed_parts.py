@@ -15,7 +15,13 @@ from gnuradio.vitals.simulation.sweeps import sweeps_of
 from support import simulate
 
 
-@pytest.mark.parametrize("form", ["{},{}\n", "{} {}\r\n", "I:{}\tQ:{}\r", "A0={}; A1={};\n"])
+@pytest.mark.parametrize(
+    "form",
+    [
+        *("{},{}\n", "{} {}\r\n", "I:{}\tQ:{}\r", "A0={}; A1={};\n", "({}, {})\n"),
+        *("14:20:11.033 -> {},{}\n", "t=7ms Q={1} I={0}\n"),
+    ],
+)
 def test_lines_give_their_numbers_however_they_are_cut(form):
     data = b"hello\n" + "".join(form.format(n / 2, -n) for n in range(20)).encode()
     lines = Lines()
@@ -23,6 +29,12 @@ def test_lines_give_their_numbers_however_they_are_cut(form):
     samples = np.concatenate([lines.decode(data[n : n + 3]) for n in range(0, len(data), 3)])
 
     assert samples.tolist() == [n / 2 - 1j * n for n in range(20)]
+
+
+def test_lines_that_ran_together_keep_both_places_and_a_message_takes_none():
+    samples = Lines().decode(b"10,20\n" * 9 + b"10,2010,20\nbattery 87\n40,50\n")
+
+    assert samples.tolist() == [10 + 20j] * 11 + [40 + 50j]
 
 
 def test_a_damaged_line_keeps_its_place_in_time():

@@ -201,7 +201,7 @@ def test_gaps_that_dwarf_the_samples(tmp_path):
 def test_long_lines_and_wide_tables(tmp_path):
     refused(recording, hollow(tmp_path / "x.csv", b"I,Q " * 100, 10**10), "line of over")
     refused(reference, hollow(tmp_path / "x.jsonl", b"{   " * 100, 10**10), "line of over")
-    refused(recording, written(tmp_path / "y.csv", ("0.5," * 1025 + "\n") * 3), "may have 1024")
+    refused(recording, written(tmp_path / "y.csv", ("0.5," * 1025 + "\n") * 17), "may have 1024")
 
 
 @pytest.mark.parametrize(

@@ -61,6 +61,22 @@ def table(tmp_path):
         ("# Sample rate: 0.1 kHz\nI,Q", "{i:.6f},{q:.6f}"),
         ("Sample rate (kHz),0.1\n\nI,Q", "{i:.6f},{q:.6f}"),
         ("Sample interval: 10 ms\nI,Q", "{i:.6f},{q:.6f}"),
+        ("Baud rate: 9600\n# gain=2, fs=100, n=500", "{i:.6f},{q:.6f}"),
+        ("Время (мс);I;Q;Метка", "{ms:.0f};{i:.6f};{q:.6f};покой"),
+        ("time,I,Q,note", PLAIN + ',"at rest,\n1,2,3\n\n""seated"""'),
+        ("time,I,Q,note", PLAIN + ",trial 1"),
+        pytest.param(
+            "x.txt   2 channels (stereo)\nSample Rate: 100 Hz. Sample values on linear scale.\n"
+            "Length processed: 500 samples 5.00000 seconds.\n\n",
+            "{i:.5f}\t{q:.5f}",
+            id="audacity",
+        ),
+        pytest.param("CH1V,CH2V,t0 =-2.5e+00, tInc = 1.0e-02,", "{i:+e},{q:+e},,", id="rigol-dho"),
+        pytest.param(
+            "Interval=\t0.01 s\nChannelTitle=\tQ\tI\nRange=\t2.000 V\t500.0 mV",
+            "{q:.6f}\t{mv.real:.3f}",
+            id="labchart",
+        ),
         pytest.param(
             "Model,MDO\nSample Interval,0.01,\nVertical Scale,1,0.5\n,,\nTIME,CH1,CH2",
             PLAIN,
@@ -183,10 +199,12 @@ def test_a_cell_without_a_number_is_a_lost_sample(table, at, cell):
     assert_same(got, np.where(np.arange(500) == at, np.nan, X))
 
 
-def test_text_among_the_samples_names_its_line(table):
+def test_text_among_the_samples_names_its_line_and_keeps_its_time(table, caplog):
     lines = rows()
     lines[98] = "0.98,oops,0.1"
-    assert "line 100 has 'oops' for I" in complaint(table("time,I,Q", *lines))
+    got = samples(table("time,I,Q", *lines))
+    assert_same(got, np.where(np.arange(500) == 98, (X[97] + X[99]) / 2, X))
+    assert "line 100 has 'oops' for I" in caplog.text
 
 
 def test_a_cut_last_line_gives_one_warning(table, caplog):
@@ -219,6 +237,28 @@ def test_a_time_that_goes_back_is_refused(table):
     assert len(samples(path, rate=RATE)) == 1000
 
 
+@pytest.mark.parametrize(("delimiter", "titles"), [(",", []), (" ", []), (";", ["I", "Q"])])
+def test_i_and_q_may_be_two_rows(table, delimiter, titles):
+    cells = [[*titles[n : n + 1], *map(str, part)] for n, part in enumerate([X.real, X.imag])]
+    path = table("# fs = 100", *map(delimiter.join, cells))
+    assert open_recording(path).n_samples == 500
+    assert_same(samples(path), X)
+
+
+def test_a_sample_over_range_is_bridged_and_many_are_lost(table):
+    lines = rows("{i:.6f},{q:.6f}")
+    lines[50], lines[200:300] = "-\N{INFINITY},0.1", ["0.1,\N{INFINITY}"] * 100
+    expected = np.where(np.arange(500) // 100 == 2, np.nan, X)
+    assert_same(samples(table("I,Q", *lines), rate=RATE), expected, 0.005)
+
+
+def test_an_apple_watchs_settings_give_the_name_and_the_rate(table):
+    header = 'Device,"Watch6,2"\nSample Rate,512.25 hertz\n\nLead,Lead I\nUnit,\N{MICRO SIGN}V\n'
+    path = table(header, *rows("{i:.6f}"))
+    assert open_recording(path).samp_rate == 512.25
+    assert_same(samples(path, iq="Lead I"), X.real)
+
+
 def test_ambiguous_columns_are_listed(table):
     path = table("TIME,CH1,CH2,CH3", *rows("{t:.2f},{q},{i},{q}"))
     assert "columns TIME, CH1, CH2, CH3; use --iq" in complaint(path)
@@ -240,6 +280,9 @@ def test_ambiguous_columns_are_listed(table):
         ("time,radar,ECG", PLAIN, "use --iq"),
         ("time,magnitude,phase", PLAIN, "use --iq"),
         ("time,I,Q", "", "no table of numbers"),
+        ("Sample Rate: 100 Hz. Sample values on dB scale.", "{i}\t{q}", "scale Linear"),
+        ("Left and right channels on alternate lines.", "{i}\n{q}", "on the same line"),
+        ("", "I: {i}\nQ: {q}", "on one line"),
     ],
 )
 def test_what_cannot_be_known_is_asked_for(table, header, form, words):

@@ -100,5 +100,5 @@ def test_the_command_reads_breathing_from_a_foreign_file(tmp_path):
 
 def test_damage_that_shows_only_while_running_is_still_bad_input(tmp_path):
     path = save(tmp_path / "x.csv", tone(6000))
-    path.write_text(path.read_text().replace("\n55.0000000,", "\n55.0000000,x"))
-    assert "line 5502" in refusal("analyze", path)
+    path.write_text(path.read_text().replace("\n55.0000000,", "\n54.5000000,"))
+    assert "jumps from 54.99 to 54.5" in refusal("analyze", path)

@@ -46,6 +46,8 @@ PACKAGES = {
     "MQTT": (Package("paho", "paho-mqtt"),),
     "serial ports": (Package("serial", "pyserial", debian="python3-serial"),),
     "LSL": (Package("pylsl", "pylsl"),),
+    "Excel": (Package("openpyxl", "openpyxl", debian="python3-openpyxl"),),
+    "TDMS": (Package("nptdms", "nptdms"),),
     "Touchstone": (Package("skrf", "scikit-rf"),),
 }
 

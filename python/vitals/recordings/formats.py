@@ -11,12 +11,15 @@ from typing import Literal
 
 from ..core.errors import InputError, blaming
 from ..core.files import check_file, first_bytes
+from .containers import octave
 from .readers import raw, sigmf
 from .readers.delimited_text import open_csv
-from .readers.named_arrays import open_hdf5, open_matlab, open_numpy
+from .readers.named_arrays import open_hdf5, open_matlab, open_numpy, open_octave
 from .readers.sound import open_sound
+from .readers.tdms import open_tdms
 from .readers.touchstone import is_touchstone
 from .stream import Hints, Stream
+from .tables import workbook
 from .tables.cells import is_text
 
 Reader = Callable[[Path, Hints], Stream]
@@ -55,6 +58,10 @@ def starts_with(pattern: bytes) -> Test:
     return lambda path, _: bool(re.match(pattern, first_bytes(path), re.DOTALL))
 
 
+def _is_matlab_text(path: Path, _: Hints) -> bool:
+    return path.suffix.lower() == ".mat" and bool(re.match(rb"[-+.\deE\s]{16}", first_bytes(path)))
+
+
 RAW = Format("Raw samples", raw.open_raw, raw.SUFFIXES, sample_type="used")
 
 # The first that fits wins, so a format that shares a suffix or a container stands before its owner.
@@ -75,7 +82,12 @@ FORMATS = (
         test=lambda path, _: is_touchstone(path),
         known_by="`.s2p` and the like, or `.ts`; only for `profile` and `calibrate`",
     ),
-    Format("Workbook", "it is a workbook; save the sheet as CSV", ".xlsx .xls .ods"),
+    Format("Excel", open_csv, " ".join(workbook.SUFFIXES)),
+    Format("Workbook", "it is a workbook that we cannot read; save it as .xlsx", ".xls .xlsb .ods"),
+    Format("LabVIEW", open_csv, ".lvm"),
+    Format("LabVIEW", open_tdms, ".tdms", starts_with(b"TDSm"), "content"),
+    Format("Octave", open_octave, test=starts_with(octave.SIGNATURE), known_by="content"),
+    Format("MATLAB", open_csv, test=_is_matlab_text, known_by="text from `-ascii`"),
     Format(
         "JSON", "it is JSON, and not samples; name the radar's recording", ".json .jsonl .ndjson"
     ),

@@ -1,24 +1,37 @@
-"""Delimited text, as oscilloscopes, spreadsheets and scripts save it."""
+"""Tables, as oscilloscopes, spreadsheets, serial terminals and scripts save them."""
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import islice
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, repeat
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Real, Samples
+from ...core.arrays import Mask, Real, Samples
 from ...core.errors import InputError, log
-from ...core.files import lines_of, open_text
+from ...core.text.line_form import samples_in, without_stamp
 from ..dates import utc_text
 from ..stream import Hints, Stream
 from ..tables import timebase
-from ..tables.cells import is_missing, parse_clock, parse_number, split_rows, without_cut_line
-from ..tables.columns import choose, combine, partner_of, words_of
+from ..tables.cells import (
+    OVER_RANGE,
+    is_missing,
+    parse_clock,
+    parse_number,
+    without_cut_line,
+)
+from ..tables.columns import Column, choose, combine, partner_of, words_of
 from ..tables.layout import Field, Layout, find_layout, without_units
+from ..tables.lines import count_lines, table_lines
+from ..tables.strays import strays_in
 
 _HEAD_LINES, _HEAD_CHARS = 1000, 250_000
 _DAY_S = 86400
+_MOST_DAMAGED = 20  # More lines in a row are a table of another layout.
+_ARRIVAL_S, _ARRIVAL_BLOCKS = 30, 16  # As much of a terminal's stamps as gives the rate.
+_IS_READ = Field(0, Column(""), 1.0, False, False, False, None)
 
 
 def open_csv(path: Path, hints: Hints) -> Stream:
@@ -34,48 +47,97 @@ def open_csv(path: Path, hints: Hints) -> Stream:
             f"its Q column holds no numbers; repair it, or use --iq {signal[0].column.name} alone"
         )
     clocks = [field for field in layout.fields if field.is_time and field not in signal]
-    use_times = bool(clocks) and hints.samp_rate is None
-    fields = [*signal, clocks[0]] if use_times else signal
+    clock = None
+    if clocks and hints.samp_rate is None:  # A device's own millis are better than a terminal's.
+        clock = next((f for f in clocks if layout.form and f.scale != 1), clocks[0])
 
-    def stamped(warn: bool = True) -> Iterator[tuple[Real, Samples]]:
-        rows = (values for _, values in sample_rows(path, layout, fields, warn))
-        for table in tables(rows, fields):
-            table = table.real if is_real else table
-            yield table[:, -1].real, combine([table[:, [i]] for i in range(len(signal))])
+    def blocks(warn: bool = True) -> Iterator[_Block]:
+        return _blocks(path, layout, signal, clock, warn)
 
-    rate = layout.stated_rate
-    if use_times:
-        rate = timebase.rate_of(next((times for times, _ in stamped(warn=False)), np.empty(0)))
+    rate, are_arrivals = layout.stated_rate, False
+    if clock:
+        stamps_s = next((block.stamps_s for block in blocks(warn=False)), np.empty(0))
+        are_repeated = np.sum(np.diff(stamps_s) == 0) > 0.05 * len(stamps_s)
+        are_arrivals = clock.is_clock and bool(layout.form or are_repeated)
+        rate = _arrival_rate(blocks(warn=False)) if are_arrivals else timebase.rate_of(stamps_s)
         if rate is None:
             raise InputError(
-                f"its times in {clocks[0].column.name} do not rise; sort the rows, oldest first, "
+                f"its times in {clock.column.name} do not rise; sort the rows, oldest first, "
                 "or give --rate HZ"
             )
 
     def chunks() -> Iterator[Samples]:
-        if use_times and rate:
-            return timebase.on_even_grid(stamped(), rate)
-        return (samples for _, samples in stamped())
+        grid_rate = hints.samp_rate or rate or 1.0
+        if clock and not are_arrivals:
+            stamped = ((block.stamps_s, block.samples) for block in blocks())
+            return timebase.on_even_grid(stamped, grid_rate)
+        return timebase.on_even_grid(_counted(blocks(), grid_rate), grid_rate)
 
     n_rows = count_rows(path, head, layout)
     start_utc = next(filter(None, (utc_text(clock.start) for clock in clocks)), None)
     return Stream(chunks, n_rows, is_real, contents, samp_rate=rate, start_utc=start_utc)
 
 
+class _Block(NamedTuple):
+    samples: Samples
+    is_damaged: Mask
+    n_places: Real  # In time. Lines that ran together take more than one.
+    stamps_s: Real  # NaN where there is none, or the row is damaged.
+
+
+def _blocks(
+    path: Path, layout: Layout, signal: list[Field], clock: Field | None, warn: bool
+) -> Iterator[_Block]:
+    fields = [*signal, clock] if clock else signal
+    last = max(field.position for field in fields)
+    # A row that ends where its last number should begin was cut.
+    rows = (
+        [bool(row) and row[last:] not in ([""], ["-"]), *values]
+        for row, values in sample_rows(path, layout, fields, warn)
+    )
+    for table in tables(rows, [_IS_READ, *fields]):
+        is_stray, is_double = strays_in(table[:, 1:].real)
+        is_damaged = is_stray | (table[:, 0] == 0)
+        parts = [table[:, [i + 1]] for i in range(len(signal))]
+        samples = combine(parts if signal[0].column.is_complex else [p.real for p in parts])
+        stamps_s = np.where(is_damaged | (clock is None), np.nan, table[:, -1].real)
+        yield _Block(samples, is_damaged, 1.0 + is_double, stamps_s)
+
+
+def _arrival_rate(blocks: Iterable[_Block]) -> float | None:
+    stamps_s = np.empty(0)
+    for block in islice(blocks, _ARRIVAL_BLOCKS):
+        known = (stamps_s := np.append(stamps_s, block.stamps_s))[np.isfinite(stamps_s)]
+        if len(known) and np.ptp(known) > _ARRIVAL_S:
+            break
+    return timebase.arrival_rate(stamps_s)
+
+
+def _counted(blocks: Iterable[_Block], rate: float) -> Iterator[tuple[Real, Samples]]:
+    """Even samples, with the times that their places give. Stamps only show what was lost."""
+    n_places, lost_s, last_stamp_s = 0.0, 0.0, math.nan
+    for block in blocks:
+        counted_s = (n_places + np.cumsum(np.append(0, block.n_places))) / rate
+        losses_s = timebase.lost_before(np.append(last_stamp_s, block.stamps_s), counted_s)
+        losses_s = lost_s + np.cumsum(np.round(losses_s * rate)) / rate
+        yield np.where(block.is_damaged, np.nan, (counted_s + losses_s)[1:]), block.samples
+        n_places += block.n_places.sum()
+        lost_s, last_stamp_s = losses_s[-1], block.stamps_s[-1]
+
+
 def head_of(path: Path) -> list[str]:
     """The first lines, and fewer if they are long."""
     head, n_chars = [], 0
-    with open_text(path) as file:
-        for line in islice(lines_of(file), _HEAD_LINES):
-            head.append(line)
-            if (n_chars := n_chars + len(line)) > _HEAD_CHARS and len(head) > 1:
-                break
+    for line in islice(table_lines(path), _HEAD_LINES):
+        head.append(line)
+        if (n_chars := n_chars + len(line)) > _HEAD_CHARS and len(head) > 1:
+            break
     return head
 
 
 def count_rows(path: Path, head: Sequence[str], layout: Layout) -> int:
     is_whole = len(head) < _HEAD_LINES and sum(map(len, head)) <= _HEAD_CHARS
-    return max(1, (len(head) if is_whole else _count_lines(path)) - len(layout.preamble))
+    return max(1, (len(head) if is_whole else count_lines(path)) - len(layout.preamble))
 
 
 def tables(rows: Iterator[list[complex]], fields: Sequence[Field]) -> Iterator[Samples]:
@@ -97,39 +159,44 @@ def sample_rows(
 ) -> Iterator[tuple[list[str], list[complex]]]:
     """Each row's cells, and its numbers.
 
-    Text after the last sample is a footer. Text between samples is an error.
+    A sample whose line is damaged keeps its place, with no cells and NaN. Repeated headers,
+    messages and a footer take none.
     """
-    problem = None
-    with open_text(path) as file:
-        lines = without_cut_line(lines_of(file), layout.delimiter, path if warn else None)
-        numbered = enumerate(split_rows(lines, layout.delimiter), 1)
-        for number, row in islice(numbered, len(layout.preamble), None):
-            if not any(row) or (row[0].startswith("#") and not is_missing(row[0])):
+    keys = {row[0] for row in layout.preamble if row and row[0][:1].isalpha()}
+    problem, first_problem, example = "", "", layout.form.example if layout.form else ""
+    n_unread = n_in_a_row = n_lost = 0
+    lines = without_cut_line(table_lines(path), layout.delimiter, path if warn else None)
+    for number, line in islice(enumerate(lines, 1), len(layout.preamble), None):
+        row = layout.split(line)
+        first = row[0] if row else ""
+        if not (any(row) or layout.form) or (first.startswith("#") and not is_missing(first)):
+            continue
+        try:
+            values = _parse(without_units(row, layout.cell_units), layout, fields)
+        except ValueError as error:
+            if first in keys or (row and row in layout.preamble) or not without_stamp(line):
                 continue
-            try:
-                values = _parse(without_units(row, layout.cell_units), layout, fields)
-            except ValueError as error:
-                if problem is None and row not in layout.preamble:
-                    problem = f"line {number} {error}"
-                continue
-            if problem:
-                raise InputError(f"{problem}; correct or remove that line")
-            yield row, values
-    if problem and warn:
-        log.warning("%s: %s; the samples end there", path, problem)
-
-
-def _count_lines(path: Path) -> int:
-    """Estimated from the first megabyte."""
-    with open_text(path) as file:
-        text = file.read(1 << 20)
-        is_whole = not file.read(1)
-        n_bytes = len(text.encode(file.encoding, "replace"))
-    return round(text.count("\n") * (1 if is_whole else path.stat().st_size / n_bytes))
+            n_lost += (n_samples := samples_in(line, example or line))
+            n_in_a_row += bool(n_samples and OVER_RANGE not in line and re.search(r"\d", line))
+            problem, n_unread = problem or f"line {number} {error}", n_unread + 1
+            first_problem = first_problem or problem
+            continue
+        if n_in_a_row > _MOST_DAMAGED:
+            raise InputError(f"{problem}, and so do many after it; correct or remove those lines")
+        yield from repeat(([], [math.nan] * len(fields)), n_lost)
+        yield row, values
+        problem, example, n_lost, n_in_a_row = "", line, 0, 0
+    if n_unread and warn:
+        more = f" and {n_unread - 1} more" * (n_unread > 1)
+        log.warning("%s: %s; leaving out that line%s", path, first_problem, more)
 
 
 def _parse(row: list[str], layout: Layout, fields: Sequence[Field]) -> list[complex]:
-    if any(row[layout.width :]) or any(field.position >= len(row) for field in fields):
+    if layout.form and len(row) != layout.width:
+        raise ValueError(f"is not worded like {layout.form.example[:60]!r}")
+    # A note may follow the columns.
+    has_more = any(parse_number(cell, layout.decimal) is not None for cell in row[layout.width :])
+    if has_more or any(field.position >= len(row) for field in fields):
         raise ValueError(f"has {len(row)} values, not {layout.width}")
     values: list[complex] = []
     for field in fields:

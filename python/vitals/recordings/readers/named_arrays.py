@@ -13,6 +13,7 @@ from ...core.errors import InputError, check_range, log
 from ..containers.hdf5 import hdf5_contents
 from ..containers.matlab import is_hdf5_inside, matlab_contents
 from ..containers.npy import numpy_contents
+from ..containers.octave import octave_contents
 from ..containers.stored_array import Contents, StoredArray
 from ..dates import from_unix, unix_unit, utc_text
 from ..stream import CHUNK_SAMPLES, Hints, Stream
@@ -263,6 +264,10 @@ def open_hdf5(path: Path, hints: Hints) -> Stream:
 
 def open_matlab(path: Path, hints: Hints) -> Stream:
     return _stream(path, (hdf5_contents if is_hdf5_inside(path) else matlab_contents)(path), hints)
+
+
+def open_octave(path: Path, hints: Hints) -> Stream:
+    return _stream(path, octave_contents(path), hints)
 
 
 def open_numpy(path: Path, hints: Hints) -> Stream:

@@ -12,12 +12,14 @@ from ...core.errors import log
 from ...core.files import open_text
 
 DELIMITERS = (";", "\t", ",", "|", " ")
+OVER_RANGE = "\N{INFINITY}"  # As PicoScope writes it.
 
 _CLOCK = re.compile(
-    r"\[?(?:[^:]*?\d[ T]+)??(\d\d?):(\d\d)(?::(\d\d))?([.,]\d+)? ?([AP]M)?"
-    r"(?:Z|UTC|([+-])(\d\d):?(\d\d))?\]?",
+    r"\[?(?:[^:]*?\d[ T]+)??(\d\d?):(\d\d)(?::(\d\d))?([.,:]\d+)? ?([AP]M)?"
+    r"(?:Z|UTC|([+-])(\d\d):?(\d\d)| \d{4})?\]?",
     re.I,
 )
+_CONTROL = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1a\x1c-\x1f]")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _ROW = re.compile(r"[\s\"+.-]*\d")
 _WEAK_VOTE = 1e-6  # Any number of them lose to one of the next strength.
@@ -31,21 +33,23 @@ _MISSING = {"", "-", "na", "n/a", "null", "none", "#n/a", "#div/0!", "#value!", 
 
 
 def is_text(path: Path) -> bool:
+    """Whether it is plain text, or lines with numbers among words of any script."""
     with open_text(path) as file:
         head = file.read(4096)
-    is_plain = sum(c in "\t\n" or " " <= c <= "~" for c in head) > 0.9 * len(head)
-    return is_plain and "\0" not in head and ("\n" in head or " " in head or "," in head)
+    if len(_CONTROL.findall(head)) > 0.03 * len(head):
+        return False
+    is_plain = len(head.encode("ascii", "ignore")) > 0.9 * len(head) and re.search("[\n ,]", head)
+    return bool(is_plain or ("\n" in head and re.search("[0-9][0-9.,][0-9]", head)))
 
 
-def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
-    """One row per line, so that a stray quotation mark cannot swallow the rest."""
-    for line in lines:
-        text = " ".join(line.split()) if delimiter == " " else line
-        cells = text.split(delimiter)
-        if '"' in text:
-            with suppress(csv.Error):
-                cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-        yield [cell.strip().strip("'\N{BOM}") for cell in cells]
+def split_row(line: str, delimiter: str) -> list[str]:
+    """A line by itself, so that a stray quotation mark cannot swallow the rest."""
+    text = " ".join(line.split()) if delimiter == " " else line
+    cells = text.split(delimiter)
+    if '"' in text:
+        with suppress(csv.Error):
+            cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip().strip("'\N{BOM}") for cell in cells]
 
 
 def without_cut_line(
@@ -126,7 +130,7 @@ def parse_clock(cell: str) -> float | None:
         hours = hours % 12 + 12 * (match[5].upper() == "PM")
     if match[6]:
         minutes -= int(match[6] + "1") * (60 * int(match[7]) + int(match[8]))
-    return 3600 * hours + 60 * minutes + seconds + float((match[4] or "0").replace(",", "."))
+    return 3600 * hours + 60 * minutes + seconds + float(f"0.{(match[4] or '')[1:]}")
 
 
 def is_missing(cell: str) -> bool:

@@ -10,6 +10,8 @@ from ...core.errors import InputError
 _IQ_WORDS = {"i": "q", "re": "im", "real": "imag", "inphase": "quadrature"}
 _RATE_NAMES = re.compile(r"fs|sr|rate|samp(le|ling)?(rate|freq|frequency)")
 _NOT_I_OR_Q = re.compile(r"(?i)e[ck]g|ppg|belt|trigger|^(mag|magnitude|amplitude|phase|angle)$")
+_SMALL = "a-z\xdf-\xf6\xf8-\u024f"
+_WORD = re.compile(rf"[A-Z]?[{_SMALL}]+|[A-Z]+(?![{_SMALL}])|\d+|[^\W\d_A-Za-z]+")
 _MAX_LISTED = 30
 
 
@@ -26,7 +28,7 @@ def words_of(name: str) -> list[str]:
     name = re.sub("[\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}]", " u", name)
     name = re.sub("(?i)imaginary", " imag ", name)
     name = re.sub("(?i)in[ _-]?phase", " inphase ", name)
-    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", name)]
+    return [word.lower() for word in _WORD.findall(name)]
 
 
 def names_a_rate(name: str) -> bool:

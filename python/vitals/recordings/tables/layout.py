@@ -11,10 +11,19 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.files import MAX_COLUMNS
-from ...core.units import parse_hz
+from ...core.text.line_form import LineForm, without_stamp
 from ..dates import from_unix, parse_datetime, unix_unit
-from .cells import DELIMITERS, decimal_mark, is_missing, parse_clock, parse_number, split_rows
-from .columns import Column, describe, listing, names_a_rate, words_of
+from .cells import (
+    DELIMITERS,
+    OVER_RANGE,
+    decimal_mark,
+    is_missing,
+    parse_clock,
+    parse_number,
+    split_row,
+)
+from .columns import Column, describe, listing
+from .settings import check_usable, listed, rate_from, stated_rate
 from .timebase import SECONDS_PER_UNIT, time_unit_of
 
 _VOLTS_PER_UNIT = {"mv": 1e-3, "uv": 1e-6, "\N{MICRO SIGN}v": 1e-6}
@@ -30,11 +39,11 @@ _UNITS = {
     "-",
     "",
 }
-_INTERVAL_NAMES = {"sampleinterval", "samplinginterval", "sampleperiod", "samplingperiod", "dt"}
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 
 _NUMBER_AND_UNIT = re.compile(r"(.{0,40}\d)\s?([^\W\d_]{1,12}|%)")
 _CELL_UNITS = {*SECONDS_PER_UNIT, *_VOLTS_PER_UNIT, "v", "%", "bpm"}
+_BARE_COMMA = re.compile(r"(?<![\w.,])(\d+),(\d+)(?![\d.]|,\d)")
 _LONGEST_TITLE = 200
 _DAY_NUMBERS = 36526, 73051  # A spreadsheet's dates, from 2000 to 2100.
 
@@ -65,11 +74,17 @@ class Layout:
     stated_rate: float | None
     cell_units: dict[int, str]  # Of the columns that have one after each number.
     contents: str  # For messages.
+    form: LineForm | None  # Of a log, whose numbers no delimiter parts from their wording.
+
+    def split(self, line: str) -> _Row:
+        return _log_row(line, self.form) if self.form else split_row(line, self.delimiter)
 
 
 def find_layout(lines: Sequence[str]) -> Layout:
     delimiter = _delimiter(lines[-200:])
-    rows = list(split_rows(lines, delimiter))
+    form = _log_form(lines[-200:], delimiter)
+    delimiter = "," if form else delimiter
+    rows = [_log_row(line, form) if form else split_row(line, delimiter) for line in lines]
     cell_units = _cell_units(rows[-200:])
     rows = [without_units(row, cell_units) for row in rows]
     shapes = [_numbers_in(row) for row in rows]
@@ -97,6 +112,9 @@ def find_layout(lines: Sequence[str]) -> Layout:
     if delimiter == " ":  # In "# t i q", the sign of a comment is no column.
         above = [_with_units_joined(row[1:] if row[0] in ("#", "%") else row) for row in above]
     names, units = _header([[cell[:_LONGEST_TITLE] for cell in row] for row in above], positions)
+    names, units = _listed_header(lines[:first], positions) or (names, units)
+    if form:
+        names = [name or _cell(names, p) for p, name in enumerate(form.names)]
     columns = {p: [row[p] for row in samples] for p in positions}
     decimal = decimal_mark(columns.values(), "," if delimiter == ";" else ".")
     fields = [
@@ -104,7 +122,11 @@ def find_layout(lines: Sequence[str]) -> Layout:
         for p in positions
     ]
     width = max(len(names), Counter(map(len, samples)).most_common(1)[0][0])
-    stated = _stated_rate([row for row in rows[: first + 30] if any(row)], decimal)
+    check_usable(lines[:first])
+    # Settings may also stand beside the first samples.
+    n_lines = first + 30 * (not form)
+    settings = map("\t".join, rows[:n_lines]) if delimiter == "," and not form else lines[:n_lines]
+    stated = stated_rate(list(settings), decimal_mark(columns.values())) or _increment(rows[:first])
     contents = f"columns {describe([field.column for field in fields])}"
     if texts := [
         f"{_cell(names, p) or p + 1} ('{cell:.20}')"
@@ -113,8 +135,61 @@ def find_layout(lines: Sequence[str]) -> Layout:
     ]:
         contents += f", and no plain numbers in {listing(texts)}"
     return Layout(
-        delimiter, decimal, rows[:first], names, width, fields, stated, cell_units, contents
+        delimiter, decimal, rows[:first], names, width, fields, stated, cell_units, contents, form
     )
+
+
+def _log_form(lines: Sequence[str], delimiter: str) -> LineForm | None:
+    """The lines' wording, if it finds numbers that the delimiter does not."""
+    form = LineForm(lines, ".," if _has_decimal_commas(lines) else ".")
+    fitting = {line: values for line in lines if (values := form.values(line))}
+    if form.n_fitting < 0.4 * sum(bool(re.search(r"\d", line)) for line in lines) or not fitting:
+        return None
+    wording = "".join([*form.gaps, form.ending])
+    inner = [gap for gap, after in zip(form.gaps[1:], form.is_stamp, strict=False) if not after]
+    has_commas = set(inner) == {","} and not form.ending.startswith('"')
+    if not wording.strip(",;|\"' ") and not has_commas:
+        return None  # Only a table has such marks alone, and some may be within its numbers.
+    rows = [split_row(line, delimiter) for line in fitting]
+    units = _cell_units(rows)
+    n_parted = np.median([len(_numbers_in(without_units(row, units))) for row in rows])
+    # Among words, a number that hardly changes may be part of a note or a date.
+    n_changing = sum(len(set(column)) > 3 for column in zip(*fitting.values(), strict=True))
+    n_found = len(form.gaps) if has_commas or not n_parted else n_changing
+    is_log = re.search("[:=>]", wording) or (form.is_stamp[0] and form.example.startswith("["))
+    is_as_good = delimiter == " " and is_log and len(form.gaps) >= n_parted
+    return form if n_found > n_parted or is_as_good else None
+
+
+def _has_decimal_commas(lines: Sequence[str]) -> bool:
+    """Whether 3190,2718 is one number. Nobody writes a second one as 012."""
+    bodies = [without_stamp(line[:_LONGEST_TITLE]) for line in lines]
+    commas = [pair for body in bodies for pair in _BARE_COMMA.findall(body)]
+    return bool(commas) and (
+        sum(bool(re.match(r"0\d", after)) for _, after in commas) > 0.02 * len(commas)
+        or any(all(len(digits) == 1 for digits in side) for side in zip(*commas, strict=True))
+        or sum(bool(re.search(r"[;\t]\s*\S", body)) for body in bodies) > len(bodies) / 2
+    )
+
+
+def _log_row(line: str, form: LineForm) -> _Row:
+    """A sample's values, or else any titles, each above its value."""
+    if values := form.values(line):
+        return values
+    body = without_stamp(line[:_LONGEST_TITLE])
+    titles = re.split("[,;\t|]" if all(form.gaps[1:]) else r"[,;|]\s*|\s+", body)
+    titles = [""] * form.is_stamp[0] + [title.strip() for title in titles]
+    are_titles = all(re.match(r"[^\W\d]", title) for title in titles[form.is_stamp[0] :])
+    return titles if are_titles and len(titles) == len(form.gaps) else []
+
+
+def _listed_header(lines: Sequence[str], positions: Sequence[int]) -> tuple[_Row, _Row] | None:
+    """Names and units that stand among the settings, as LabChart's and an Apple Watch's do."""
+    titles = listed(lines, "ChannelTitle=" if positions[1:] else "(?:ChannelTitle=|Lead)")
+    ranges = listed(lines, "UnitName=") or listed(lines, "Range=")
+    times = [""] * (positions[-1] + 1 - len(titles))
+    units = [unit.rpartition(" ")[2] for unit in ranges]
+    return (times + titles, times + units) if titles else None
 
 
 def _with_units_joined(words: _Row) -> _Row:
@@ -146,7 +221,7 @@ def _cell_units(rows: list[_Row]) -> dict[int, str]:
 
 
 def _delimiter(lines: Sequence[str]) -> str:
-    best = max(DELIMITERS, key=lambda d: _fitness(list(split_rows(lines, d))))
+    best = max(DELIMITERS, key=lambda d: _fitness([split_row(line, d) for line in lines]))
     numbers = [line.strip() for line in lines if re.match(r"\s*[-+]?\d", line)]
     # In 1,012 the comma is part of one number: nobody writes a second column as 012.
     is_one_column = all(re.fullmatch(r"[-+]?(0|[1-9]\d*)(,\d+(e.*)?)?", n, re.I) for n in numbers)
@@ -184,6 +259,7 @@ def _numbers_in(row: _Row) -> tuple[int, ...]:
         for position, cell in enumerate(row[: 100 * MAX_COLUMNS])
         if any(parse_number(cell, mark) is not None for mark in ".,")
         or parse_clock(cell) is not None
+        or cell.lstrip("+-") == OVER_RANGE
     )
 
 
@@ -241,25 +317,10 @@ def _field(position: int, title: str, unit: str, cells: list[str], decimal: str)
     return Field(position, column, scale, seconds is not None, is_clock, is_counter, start)
 
 
-def _stated_rate(rows: list[_Row], decimal: str) -> float | None:
-    """From a setting such as "Sample Interval,4e-4" or "# Sample rate: 8 kHz"."""
-    for row, below in pairwise([cell[:_LONGEST_TITLE] for cell in row] for row in rows):
-        key, value = [*re.split("[:=]", row[0], maxsplit=1), _cell(row, 1)][:2]
-        value = value.strip() or _cell(row, 1)
-        interval, unit = None, ""
-        if match := _NAME_AND_UNIT.fullmatch(key.strip()):
-            key, unit = match.groups()
-        if "Increment" in row:  # Rigol puts it below its name.
-            interval = parse_number(_cell(below, row.index("Increment")), decimal)
-        elif "".join(words_of(key)).removesuffix("s") in _INTERVAL_NAMES:
-            number, _, typed_unit = value.partition(" ")
-            seconds = SECONDS_PER_UNIT.get((typed_unit or unit or "s").lower(), 0.0)
-            interval = (parse_number(number, decimal) or 0.0) * seconds
-        elif names_a_rate(key):
-            try:
-                return parse_hz(value.replace(decimal, ".") + unit)
-            except InputError:
-                continue
-        if interval and interval.real:
-            return float(f"{1 / interval.real:.10g}")
+def _increment(rows: list[_Row]) -> float | None:
+    """The rate from Rigol's interval, which stands below its name."""
+    for row, below in pairwise(rows):
+        if "Increment" in row:
+            cell = _cell(below, row.index("Increment"))
+            return rate_from((parse_number(cell, decimal_mark([[cell]])) or 0.0).real)
     return None

@@ -13,15 +13,18 @@ from .columns import words_of
 HEAD_SAMPLES = 4096  # The rate comes from these, so that cutting a file does not change it.
 _LONGEST_BRIDGE_S = 0.25
 _FEWEST_BURSTS = 8
-_TIME_WORDS = {"time", "times", "timestamp", "timestamps", "elapsed", "zeit", "temps", "tiempo"}
+_TIME_WORDS = {
+    *("time", "times", "timestamp", "timestamps", "elapsed"),
+    *("zeit", "temps", "tiempo", "tempo", "tijd", "tid", "czas", "время", "时间", "時間", "시간"),
+}
 _SHORTEST_STEP_S, _LATEST_S = 1e-30, 1e30
 
 SECONDS_PER_UNIT = {
     unit: seconds
     for seconds, units in {
         60.0: "min minutes",
-        1.0: "s sec secs second seconds",
-        1e-3: "ms msec msecs millis millisecond milliseconds",
+        1.0: "s sec secs second seconds сек 秒",
+        1e-3: "ms msec msecs millis millisecond milliseconds мс 毫秒",
         1e-6: "us \N{MICRO SIGN}s \N{GREEK SMALL LETTER MU}s usec usecs micros microseconds",
         1e-9: "ns nsec nanoseconds",
     }.items()
@@ -61,6 +64,30 @@ def rate_of(times_s: Real, option: str = "--rate") -> float | None:
     # A few double steps are lost samples. Many are jitter, which the short steps make up for.
     longest = 1.5 * usual if np.mean(steps > 1.5 * usual) < 0.01 else 5 * usual
     return float(f"{1 / np.mean(steps[steps <= longest]):.7g}")
+
+
+def arrival_rate(stamps_s: Real) -> float | None:
+    """The rate of even samples that a terminal stamped as they came, in bursts or to the second."""
+    rows = np.flatnonzero(is_time(stamps_s))
+    lasts = rows[np.flatnonzero(np.diff(stamps_s[rows]) > 0)]  # Of a burst, the least delayed.
+    # Most spans of a quarter of the time miss any one pause.
+    n = max(1, len(lasts) // 4)
+    spans_s, counts = stamps_s[lasts[n:]] - stamps_s[lasts[:-n]], lasts[n:] - lasts[:-n]
+    if not (rises := spans_s > _SHORTEST_STEP_S).any():
+        return None
+    return float(f"{np.median(counts[rises] / spans_s[rises]):.4g}")
+
+
+def lost_before(stamps_s: Real, counted_s: Real) -> Real:
+    """The seconds lost before each of such samples. A pause that is made up for loses none."""
+    rows = np.flatnonzero(is_time(stamps_s))
+    steps_s, lost_s = np.diff(stamps_s[rows]), np.zeros(len(stamps_s))
+    if steps_s.any():
+        longest_s = _LONGEST_BRIDGE_S + min(np.median(abs(steps_s[steps_s != 0])), 1)
+        lasting_s = np.diff(np.minimum.accumulate((stamps_s - counted_s)[rows][::-1])[::-1])
+        is_pause = (steps_s > longest_s) & (lasting_s > _LONGEST_BRIDGE_S)
+        lost_s[rows[1:]] = np.select([is_pause, steps_s < -longest_s], [lasting_s, steps_s])
+    return lost_s
 
 
 def on_even_grid(
