@@ -282,6 +282,7 @@ def test_ambiguous_columns_are_listed(table):
         ("time,I,Q", "", "no table of numbers"),
         ("Sample Rate: 100 Hz. Sample values on dB scale.", "{i}\t{q}", "scale Linear"),
         ("Left and right channels on alternate lines.", "{i}\n{q}", "on the same line"),
+        ("", "$IQ,{i:.3f},{q:.3f}*{n:X}F", "which may be I or Q"),
         ("", "I: {i}\nQ: {q}", "on one line"),
     ],
 )

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 from gnuradio.vitals import open_recording
-from reading_support import RATE, assert_same, samples, tone
+from reading_support import RATE, assert_same, complaint, samples, tone
 
 COUNTS = np.round(100 * tone(600, 4 * RATE) + 3170 + 2730j)
 EVEN_S = np.arange(600) / RATE
@@ -38,7 +38,9 @@ def log(tmp_path):
         "({i}, {q})",
         "[{i},{q}]",
         "{i},{q};",
+        "{i} {q};",
         "{ms},{i},{q};",
+        "{ms}\t{i},{q}",
         '{{"i": {i}, "q": {q}}}',
         "I ({ms}) radar: {i},{q}",
     ],
@@ -90,7 +92,7 @@ def test_damaged_lines_keep_their_time_and_give_no_value(log, caplog, form):
     lines[60] = "\xff\xfe" + lines[60][-3:]
     lines[80] = lines[80][:-4] + lines[80][-3:]
     lines[100:102] = ["".join(lines[100:102])]
-    lines[200:200] = ["battery 87 %", "", "=~=~= PuTTY log 2024.03.05 14:20:11 =~=~="]
+    lines[200:200] = ["battery 87 %", "", "OK", "=~=~= PuTTY log 2024.03.05 14:20:11 =~=~="]
 
     got = samples(log(*lines), rate=RATE)
 
@@ -98,11 +100,17 @@ def test_damaged_lines_keep_their_time_and_give_no_value(log, caplog, form):
     assert len(caplog.messages) == 1
 
 
-@pytest.mark.parametrize("n_lost", [1, 4, 7])
-def test_a_first_line_that_was_cut_is_left_out(log, n_lost):
-    first, *lines = lines_of("{i},{q}")
-    got = samples(log(first[n_lost:], *lines), rate=RATE)
-    assert_same(got[np.isfinite(got)], COUNTS[1:])
+@pytest.mark.parametrize("form", ["{i},{q}", "I:{i},Q:{q}"])
+@pytest.mark.parametrize("n_lost", [3, 7])
+def test_a_first_line_that_was_cut_keeps_its_time(log, form, n_lost):
+    first, *lines = lines_of(form)
+    assert_same(samples(log(first[n_lost:], *lines), rate=RATE), COUNTS[[1, *range(1, 600)]])
+
+
+@pytest.mark.parametrize("negative", ["{i},({q})", "{i},{q}-"])
+def test_an_accountants_signs_are_no_wording(log, negative):
+    lines = lines_of("{i},{q}")[:100] + lines_of(negative)[100:]
+    assert "number" in complaint(log(*lines), rate=RATE)
 
 
 def test_a_device_time_that_lost_a_digit_is_no_jump(log):

@@ -16,17 +16,17 @@ _LONGEST_LINE = 500
 _CLOCK = r"\d\d?:\d\d:\d\d(?:[.:]\d{1,9}|,\d{3}(?= +\S|\]))?(?: ?[AP]M|Z|[-+]\d\d:?\d\d)?"
 _STAMP = rf"\[[\w ./-]{{0,24}}?{_CLOCK}(?: \d{{4}})?\]|(?:(?:\d+[-/.]){{2}}\d+[ T]+)?{_CLOCK}"
 _UNIT = r"[mu\N{MICRO SIGN}]?[sV]\b(?! ?[:=])"
-# Not the 0 of A0, nor a part of 3F2A or 1.5k.
+# Not the 0 of A0, nor a part of 3F2A, 1.5k, 1.5- or a terminal's colour.
 _NUMBER = (
-    r"(?<![\w.])[-+]?(?:\d+(?:[POINT]\d+|\.)?|\.\d+)(?:[eE][-+]?\d+)?"
-    rf"(?:(?![\w.?*])|(?={_UNIT}))"
+    r"(?<![\w.])(?<!\x1b\[)[-+]?(?:\d+(?:[POINT]\d+|\.)?|\.\d+)(?:[eE][-+]?\d+)?"
+    rf"(?:(?![\w.?*]|-(?![>\d]))|(?={_UNIT}))"
 )
 _LEAD = re.compile(rf"\s*(?:{_STAMP})[-\s>:,;|]*")
 _WORD = re.compile(r"[A-Za-z]{3,}|[^\W\d\0-\xff]{2,}")  # Noise on a link reads as Latin-1.
 
 
 class LineForm:
-    """From the lines that begin or stand for a log. point is what marks decimals."""
+    """The wording that most of the lines have. point has the signs that may mark decimals."""
 
     def __init__(self, lines: Sequence[str], point: str = ".") -> None:
         number = _NUMBER.replace("POINT", point)
@@ -69,7 +69,8 @@ def samples_in(line: str, example: str) -> int:
     """
     body = without_stamp(line)
     is_worded = any(word not in example for word in _WORD.findall(body))
-    if not body or (is_worded and not re.match(r"[-+.\d]", body)):
+    is_title = re.fullmatch(r"[A-Za-z][A-Za-z ,;\t]*", body) and body not in example
+    if not body or is_title or (is_worded and not re.match(r"[-+.\d]", body)):
         return 0
     n_digits, n_usual = (
         sum(map(str.isdecimal, re.sub(_STAMP, "", text[: 10 * _LONGEST_LINE])))

@@ -46,6 +46,11 @@ def open_csv(path: Path, hints: Hints) -> Stream:
         raise InputError(
             f"its Q column holds no numbers; repair it, or use --iq {signal[0].column.name} alone"
         )
+    if is_real and hints.iq is None and layout.has_unread:
+        raise InputError(
+            f"it holds {contents}, which may be I or Q; leave only numbers there, or use --iq "
+            f"{signal[0].column.name} alone"
+        )
     clocks = [field for field in layout.fields if field.is_time and field not in signal]
     clock = None
     if clocks and hints.samp_rate is None:  # A device's own millis are better than a terminal's.
@@ -68,10 +73,10 @@ def open_csv(path: Path, hints: Hints) -> Stream:
 
     def chunks() -> Iterator[Samples]:
         grid_rate = hints.samp_rate or rate or 1.0
+        timed = _counted(blocks(), grid_rate)
         if clock and not are_arrivals:
-            stamped = ((block.stamps_s, block.samples) for block in blocks())
-            return timebase.on_even_grid(stamped, grid_rate)
-        return timebase.on_even_grid(_counted(blocks(), grid_rate), grid_rate)
+            timed = ((block.stamps_s, block.samples) for block in blocks())
+        return timebase.on_even_grid(_from_first_row(timed, grid_rate), grid_rate)
 
     n_rows = count_rows(path, head, layout)
     start_utc = next(filter(None, (utc_text(clock.start) for clock in clocks)), None)
@@ -123,6 +128,17 @@ def _counted(blocks: Iterable[_Block], rate: float) -> Iterator[tuple[Real, Samp
         yield np.where(block.is_damaged, np.nan, (counted_s + losses_s)[1:]), block.samples
         n_places += block.n_places.sum()
         lost_s, last_stamp_s = losses_s[-1], block.stamps_s[-1]
+
+
+def _from_first_row(
+    timed: Iterator[tuple[Real, Samples]], rate: float
+) -> Iterator[tuple[Real, Samples]]:
+    """Time starts at the first row even if that is damaged. The first whole one stands in."""
+    for times_s, samples in islice(timed, 1):
+        if n := np.isfinite(times_s).argmax():
+            times_s[0], samples[0] = times_s[n] - n / rate, samples[n]
+        yield times_s, samples
+    yield from timed
 
 
 def head_of(path: Path) -> list[str]:
@@ -193,7 +209,7 @@ def sample_rows(
 
 def _parse(row: list[str], layout: Layout, fields: Sequence[Field]) -> list[complex]:
     if layout.form and len(row) != layout.width:
-        raise ValueError(f"is not worded like {layout.form.example[:60]!r}")
+        raise ValueError(f"does not have its numbers as in {layout.form.example[:60]!r}")
     # A note may follow the columns.
     has_more = any(parse_number(cell, layout.decimal) is not None for cell in row[layout.width :])
     if has_more or any(field.position >= len(row) for field in fields):

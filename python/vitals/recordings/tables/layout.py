@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
 from ...core.errors import InputError
 from ...core.files import MAX_COLUMNS
-from ...core.text.line_form import LineForm, without_stamp
+from ...core.text.line_form import LineForm, samples_in, without_stamp
 from ..dates import from_unix, parse_datetime, unix_unit
 from .cells import (
     DELIMITERS,
@@ -44,6 +44,7 @@ _NAME_AND_UNIT = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 _NUMBER_AND_UNIT = re.compile(r"(.{0,40}\d)\s?([^\W\d_]{1,12}|%)")
 _CELL_UNITS = {*SECONDS_PER_UNIT, *_VOLTS_PER_UNIT, "v", "%", "bpm"}
 _BARE_COMMA = re.compile(r"(?<![\w.,])(\d+),(\d+)(?![\d.]|,\d)")
+_FEWEST_COMMAS = 100  # Among so many decimal ones, some would stand before a 0.
 _LONGEST_TITLE = 200
 _DAY_NUMBERS = 36526, 73051  # A spreadsheet's dates, from 2000 to 2100.
 
@@ -74,6 +75,7 @@ class Layout:
     stated_rate: float | None
     cell_units: dict[int, str]  # Of the columns that have one after each number.
     contents: str  # For messages.
+    has_unread: bool  # A column of changing numbers has more than numbers in it.
     form: LineForm | None  # Of a log, whose numbers no delimiter parts from their wording.
 
     def split(self, line: str) -> _Row:
@@ -106,6 +108,10 @@ def find_layout(lines: Sequence[str]) -> Layout:
     while k and (is_sample[k - 1] or _is_damaged(rows[filled[k - 1]], positions)):
         k -= 1
     first = filled[k]
+    while form and re.search(r"\d", line := "".join(lines[first - 1 : first])):
+        if not samples_in(line, form.example):
+            break
+        first -= 1
 
     samples = [rows[i] for i, ok in zip(filled[k:], is_sample[k:], strict=True) if ok]
     above = [row for row in rows[:first] if any(row)]
@@ -134,8 +140,23 @@ def find_layout(lines: Sequence[str]) -> Layout:
         if p not in positions and re.search(r"\d", cell)
     ]:
         contents += f", and no plain numbers in {listing(texts)}"
+    others = ({_cell(row, p) for row in samples} for p in range(width) if p not in positions)
+    has_unread = any(
+        sum(bool(re.match(r"[-+]?\d", cell)) for cell in cells) > 3
+        for cells in islice(others, MAX_COLUMNS)
+    )
     return Layout(
-        delimiter, decimal, rows[:first], names, width, fields, stated, cell_units, contents, form
+        delimiter,
+        decimal,
+        rows[:first],
+        names,
+        width,
+        fields,
+        stated,
+        cell_units,
+        contents,
+        has_unread,
+        form,
     )
 
 
@@ -146,16 +167,18 @@ def _log_form(lines: Sequence[str], delimiter: str) -> LineForm | None:
     if form.n_fitting < 0.4 * sum(bool(re.search(r"\d", line)) for line in lines) or not fitting:
         return None
     wording = "".join([*form.gaps, form.ending])
-    inner = [gap for gap, after in zip(form.gaps[1:], form.is_stamp, strict=False) if not after]
-    has_commas = set(inner) == {","} and not form.ending.startswith('"')
-    if not wording.strip(",;|\"' ") and not has_commas:
-        return None  # Only a table has such marks alone, and some may be within its numbers.
+    inner = {gap for n, gap in enumerate(form.gaps) if n and not any(form.is_stamp[n - 1 : n + 1])}
+    is_quoted = '"' in wording
+    is_list = inner in ({","}, {";"}, {""}) and not is_quoted and not form.gaps[0].endswith(";")
+    has_commas = "," in inner and not is_quoted and form.n_fitting >= _FEWEST_COMMAS
+    if not (wording.strip(",;|\"' ") or is_list or has_commas):
+        return None  # A table has such marks alone, and some may be within its numbers.
     rows = [split_row(line, delimiter) for line in fitting]
     units = _cell_units(rows)
     n_parted = np.median([len(_numbers_in(without_units(row, units))) for row in rows])
     # Among words, a number that hardly changes may be part of a note or a date.
     n_changing = sum(len(set(column)) > 3 for column in zip(*fitting.values(), strict=True))
-    n_found = len(form.gaps) if has_commas or not n_parted else n_changing
+    n_found = len(form.gaps) if is_list or not n_parted else n_changing
     is_log = re.search("[:=>]", wording) or (form.is_stamp[0] and form.example.startswith("["))
     is_as_good = delimiter == " " and is_log and len(form.gaps) >= n_parted
     return form if n_found > n_parted or is_as_good else None
@@ -168,7 +191,7 @@ def _has_decimal_commas(lines: Sequence[str]) -> bool:
     return bool(commas) and (
         sum(bool(re.match(r"0\d", after)) for _, after in commas) > 0.02 * len(commas)
         or any(all(len(digits) == 1 for digits in side) for side in zip(*commas, strict=True))
-        or sum(bool(re.search(r"[;\t]\s*\S", body)) for body in bodies) > len(bodies) / 2
+        or sum(bool(re.search(r";\s*\S", body)) for body in bodies) > len(bodies) / 2
     )
 
 
