@@ -178,19 +178,22 @@ def sample_rows(
     A sample whose line is damaged keeps its place, with no cells and NaN. Repeated headers,
     messages and a footer take none.
     """
+    # A header's settings may change when it is repeated, but not their names.
     keys = {row[0] for row in layout.preamble if row and row[0][:1].isalpha()}
+    keys = keys if layout.fields[0].position == 0 else set()
     problem, first_problem, example = "", "", layout.form.example if layout.form else ""
     n_unread = n_in_a_row = n_lost = 0
     lines = without_cut_line(table_lines(path), layout.delimiter, path if warn else None)
     for number, line in islice(enumerate(lines, 1), len(layout.preamble), None):
         row = layout.split(line)
         first = row[0] if row else ""
-        if not (any(row) or layout.form) or (first.startswith("#") and not is_missing(first)):
+        is_comment = first.startswith("#") and not is_missing(first)
+        if is_comment or first in keys or not (any(row) or layout.form):
             continue
         try:
             values = _parse(without_units(row, layout.cell_units), layout, fields)
         except ValueError as error:
-            if first in keys or (row and row in layout.preamble) or not without_stamp(line):
+            if (row and row in layout.preamble) or not without_stamp(line):
                 continue
             n_lost += (n_samples := samples_in(line, example or line))
             n_in_a_row += bool(n_samples and OVER_RANGE not in line and re.search(r"\d", line))
