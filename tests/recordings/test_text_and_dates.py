@@ -3,6 +3,7 @@
 import pytest
 from gnuradio.vitals.core.files import open_text, whole_text
 from gnuradio.vitals.recordings.dates import parse_utc, utc_text
+from gnuradio.vitals.recordings.tables.cells import is_text
 
 ROWS = "0.01,1,-1\n" * 10_000
 
@@ -23,6 +24,15 @@ def test_a_character_may_lie_across_the_end_of_the_head_or_beyond(tmp_path, at, 
 
     with open_text(path) as file:
         assert file.read() == text
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "shift_jis"])
+def test_a_table_in_any_script_is_text_and_quiet_samples_are_not(tmp_path, encoding):
+    (path := tmp_path / "x").write_text("795,安静にして座っている\n" * 50 + "\0", encoding)
+    assert is_text(path)
+
+    path.write_bytes(b"\x76\x0d\x9e\x0a\xb5\x0d\x35\x0a" * 500)
+    assert not is_text(path)
 
 
 def test_a_title_in_another_code_page_spares_the_numbers(tmp_path):

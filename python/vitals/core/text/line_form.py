@@ -18,7 +18,7 @@ _STAMP = rf"\[[\w ./-]{{0,24}}?{_CLOCK}(?: \d{{4}})?\]|(?:(?:\d+[-/.]){{2}}\d+[ 
 _UNIT = r"[mu\N{MICRO SIGN}]?[sV]\b(?! ?[:=])"
 # Not the 0 of A0, nor a part of 3F2A, 1.5k, 1.5- or a terminal's colour.
 _NUMBER = (
-    r"(?<![\w.])(?<!\x1b\[)[-+]?(?:\d+(?:[POINT]\d+|\.)?|\.\d+)(?:[eE][-+]?\d+)?"
+    r"(?<![\w.])(?<!\x1b\[)[-+]?(?:\d+(?:[POINT]\d+|(?![POINT]\d)\.?)|\.\d+)(?:[eE][-+]?\d+)?"
     rf"(?:(?![\w.?*]|-(?![>\d]))|(?={_UNIT}))"
 )
 _LEAD = re.compile(rf"\s*(?:{_STAMP})[-\s>:,;|]*")
