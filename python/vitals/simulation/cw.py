@@ -75,11 +75,17 @@ def truth_of(scene: Scene, duration_s: float) -> dict[str, Any]:
 
 
 def subject_truth(person: Person, body: Body, duration_s: float) -> dict[str, Any]:
+    moves = sorted((*person.moves, *person.turns))
     return {
         "beats": [round(t, 4) for t in body.beat_times(duration_s)],
         "breaths": [round(t, 4) for t in body.breath_times(duration_s)],
         "present": [0, duration_s],
-        "moving": [list(span) for span in person.moves],
+        "moving": [list(span) for span in moves],
+        "turns": [list(span) for span in person.turns],
+        "events": [
+            {"kind": kind, "start": round(start, 2), "end": round(end, 2)}
+            for kind, start, end in body.breathing_events(duration_s)
+        ],
         "holds": [list(span) for span in person.holds],
         "distance_m": person.range_m,
     }

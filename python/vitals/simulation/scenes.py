@@ -35,6 +35,17 @@ Changes = tuple[tuple[float, float, float], ...]  # Start, end and the new value
 Echoes = tuple[tuple[float, float], ...]
 
 
+def check_changes(kind: str, changes: Changes, name: str, low: float, high: float) -> None:
+    free_s = 0.0
+    for start, end, value in changes:
+        check_range(name, value, low, high)
+        if not free_s <= start < end < 1e9:
+            raise InputError(
+                f"a {kind} must start after the last and before it ends, got {start:g} to {end:g}"
+            )
+        free_s = end
+
+
 @dataclass(frozen=True, kw_only=True)
 class Person:
     """A seated person. Spans are (start, end) in seconds."""
@@ -55,6 +66,8 @@ class Person:
     fidgets_per_min: float = 0.0
     holds: tuple[Span, ...] = ()
     moves: tuple[Span, ...] = ()
+    turns: tuple[Span, ...] = ()  # Moves that end in another posture.
+    depths: Changes = ()  # Breaths in each of these have that share of their depth.
 
     def __post_init__(self) -> None:
         check_range("the heart rate", self.heart_bpm, 25, 240)
@@ -75,6 +88,8 @@ class Person:
         for start, end in (*self.holds, *self.moves):
             if not 0 <= start < end < 1e9:
                 raise InputError(f"a span must start before it ends, got {start:g} to {end:g}")
+        check_changes("turn", tuple((*span, 0) for span in self.turns), "", 0, 0)
+        check_changes("depth", self.depths, "the share of a breath's depth", 0, 5)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,17 +153,6 @@ def visitors_from(people: Iterable[Mapping[str, Any]], kind: type[Person]) -> tu
         raise InputError(
             f"people must be like [{{'range_m': 2, 'heart_bpm': 60}}]: {error}"
         ) from None
-
-
-def check_changes(kind: str, changes: Changes, name: str, low: float, high: float) -> None:
-    free_s = 0.0
-    for start, end, value in changes:
-        check_range(name, value, low, high)
-        if not free_s <= start < end < 1e9:
-            raise InputError(
-                f"a {kind} must start after the last and before it ends, got {start:g} to {end:g}"
-            )
-        free_s = end
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,7 @@ import re
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import closing
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from ...core.text.terminal import message
 from ...frontends.setups.registry import scene_choice, text_for
 from ...outputs.new_file import save_text
 from ...recordings import claims
+from ...simulation.bodies.night import NIGHT_S, asleep
 from ...simulation.gait_scene import GaitScene, Walker, steps_from, usual_cw_rate
 from ...simulation.scenes import (
     CHESTS,
@@ -77,6 +78,7 @@ _PERSON_KEYS = {
     "angle": "angle_deg",
 }
 _SPAN_KEYS = {"hold": "holds", "move": "moves", "shift": "shifts", "walk": "walks"}
+_SPAN_KEYS |= {"turn": "turns", "depth": "depths"}
 _DURATION_S = 60
 _ROOM_PLAN: dict[str, Any] = {"step_hz": 10e6, "n_steps": 100}  # Ranges fold at 15 m.
 _SCENES: dict[str, Any] = {"cw": Scene, "sfcw": SweepScene}
@@ -209,12 +211,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE,...",
         help="one for each person; the keys are heart and breath (per minute), range (m), "
         "breath_mm, heart_mm, sound_um, irregularity, bigeminy, heart_variation, breath_variation, "
-        "sway_mm, tremor_um, fidgets (per minute), hold=FROM-TO and move=FROM-TO (s); for sfcw "
-        "and --antennas also enter, leave (s) and shift=FROM-TO-RANGE; for --antennas also angle "
-        "(degrees) and walk=FROM-TO-ANGLE",
+        "sway_mm, tremor_um, fidgets (per minute), hold=FROM-TO, move=FROM-TO, turn=FROM-TO (s) "
+        "and depth=FROM-TO-SHARE; for sfcw and --antennas also enter, leave (s) and "
+        "shift=FROM-TO-RANGE; for --antennas also angle (degrees) and walk=FROM-TO-ANGLE",
     )
     people.add_argument("--walker", action="append", metavar="KEY=VALUE,...", help=WALKER_HELP)
     people.add_argument("--empty", action="store_true", help="nobody in the room")
+    night = "give each person apnoeas, hypopnoeas, movements and turns, by default for 8 hours"
+    add("--night", action="store_true", help=night)
     chests = "many patches that fade and sway, or two points on a clean arc (default: real)"
     add("--chest", choices=CHESTS, default="real", help=chests)
     groups = {name: parser.add_argument_group(f"for --waveform {name}") for name in _SCENES}
@@ -238,12 +242,15 @@ def run(args: argparse.Namespace) -> None:
     from ...simulation.setups.base import SetupScene
     from ...simulation.sweeps import sweep_truth_of, sweeps_of
 
-    duration_s = _DURATION_S if args.duration is None else args.duration
+    usual_s = NIGHT_S if args.night else _DURATION_S
+    duration_s = usual_s if args.duration is None else args.duration
     check_range("--duration", duration_s, 1, 1e6)
     scene = _scene(args)
+    description = f"Simulated{' night' * args.night}: {scene}"
+    scene = _at_night(scene, duration_s) if args.night else scene
     meta, data, truth = paths = sigmf_paths(Path(claims.stamped(args.file)), ".truth.json")
     claims.claim(paths, args.force)
-    notes: dict[str, Any] = {"overwrite": args.force, "description": f"Simulated: {scene}"}
+    notes: dict[str, Any] = {"overwrite": args.force, "description": description}
     writer: SigmfFiles
     if isinstance(scene, GaitScene):
         from ...core.signal import SweepFormat
@@ -316,6 +323,17 @@ def _scene(args: argparse.Namespace) -> Scene | SweepScene | GaitScene:
     return kind(people=tuple(_person(text, person, args.chest) for text in texts), **fields)
 
 
+def _at_night(scene: Scene | SweepScene | GaitScene, duration_s: float) -> Scene | SweepScene:
+    if isinstance(scene, GaitScene) or any(
+        person.holds or person.moves or person.turns or person.depths for person in scene.people
+    ):
+        raise InputError(
+            "--night makes its own events; leave out --walker, hold, move, turn, depth"
+        )
+    people = (asleep(x, duration_s, f"{scene.seed} {i}") for i, x in enumerate(scene.people))
+    return replace(scene, people=tuple(people))
+
+
 def _person(text: str, kind: type[Person], chest: str) -> Person:
     numbers, spans = (
         {key: field for key, field in keys.items() if hasattr(kind, field)}
@@ -327,7 +345,7 @@ def _person(text: str, kind: type[Person], chest: str) -> Person:
         try:
             if key in spans:
                 span = tuple(map(float, _SPAN.split(value)))
-                if len(span) != 2 + (key in ("shift", "walk")):
+                if len(span) != 2 + (key in ("shift", "walk", "depth")):
                     raise ValueError(value)
                 fields[spans[key]] = (*fields.get(spans[key], ()), span)
             else:

@@ -14,6 +14,7 @@ from ..scenes import Person
 _BELLY_LAG_S = 0.15
 _BEAT_LENGTH_S = 0.7
 _SHIFT_M = 0.03
+_APNOEA, _HYPOPNOEA, _SHORTEST_EVENT_S = 0.1, 0.7, 10  # The most depth that each leaves.
 
 
 class _Breath(NamedTuple):
@@ -69,6 +70,23 @@ class Body:
         peaks = (breath.peak for breath in self._all_breaths())
         return [t for t in takewhile(lambda t: t < duration_s, peaks) if t >= 0]
 
+    def breathing_events(self, duration_s: float) -> list[tuple[str, float, float]]:
+        """Apnoeas and hypopnoeas. Each lasts from the end of a full breath to the next one."""
+        events, end_s, pause_s = [], 0.0, 0.0
+        full_s = 0.0  # When the last full breath ended.
+        for breath in self._all_breaths():
+            start_s, share = min(breath.start, duration_s), self._share(breath.peak)
+            if share > _APNOEA or start_s == duration_s:
+                pause_s, end_s = max(pause_s, start_s - end_s), breath.end
+            if share > _HYPOPNOEA or start_s == duration_s:
+                if start_s - full_s >= _SHORTEST_EVENT_S:
+                    kind = "apnoea" if pause_s >= _SHORTEST_EVENT_S else "hypopnoea"
+                    events.append((kind, max(full_s, 0.0), start_s))
+                full_s, pause_s = breath.end, 0.0
+            if start_s == duration_s:
+                break
+        return events
+
     def beat_times(self, duration_s: float) -> list[float]:
         return [t for t in takewhile(lambda t: t < duration_s, self._all_beats()) if t >= 0]
 
@@ -89,9 +107,10 @@ class Body:
     def shift_m(self, t: Real) -> Real:
         """The whole body's displacement during the person's moves."""
         shift_m = np.zeros_like(t)
-        for start, end in self.person.moves:
-            envelope = np.clip(np.minimum(t - start, end - t) / 0.5, 0, 1)
-            shift_m += _SHIFT_M * envelope * self._shift(t)
+        for start, end in *self.person.moves, *self.person.turns:
+            if start < t[-1] and end > t[0]:
+                envelope = np.clip(np.minimum(t - start, end - t) / 0.5, 0, 1)
+                shift_m += _SHIFT_M * envelope * self._shift(t)
         return shift_m
 
     def approach_m(self, t: Real) -> tuple[Real, Real]:
@@ -122,6 +141,9 @@ class Body:
                 )
         return pulses
 
+    def _share(self, t: float) -> float:
+        return next((share for start, end, share in self.person.depths if start <= t < end), 1.0)
+
     def _all_breaths(self) -> Iterator[_Breath]:
         rng = np.random.default_rng([*self.seed, 1])
         usual_s, spread = 60 / self.person.breath_bpm, self.person.breath_variation
@@ -133,7 +155,8 @@ class Body:
                 if start + 0.8 * length > hold_start and start < hold_end:
                     start = hold_end
             peak = start + length * rng.uniform(0.36, 0.44)
-            yield _Breath(start, peak, start + length, math.exp(spread * rng.normal(0, 0.1)))
+            depth = self._share(peak) * math.exp(spread * rng.normal(0, 0.1))
+            yield _Breath(start, peak, start + length, depth)
             start += length
 
     def _all_beats(self) -> Iterator[float]:

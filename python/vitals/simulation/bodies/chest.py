@@ -259,11 +259,35 @@ class IdealChest:
         return np.broadcast_to([1, BELLY_SHARE], approach_m.shape), approach_m
 
 
+class TurningChest:
+    """In each posture the parts echo with other strengths and phases, and move more or less."""
+
+    def __init__(self, chest: Chest, body: Body) -> None:
+        self._chest, self.largest, self.aside_m = chest, chest.largest, chest.aside_m
+        rng, turns = np.random.default_rng([*body.seed, 6]), body.person.turns
+        shape = len(turns) + 1, len(self.aside_m)
+        draws = rng.random((shape[0], 2 + 2 * shape[1]))  # A later turn changes no earlier one.
+        level, swing, sizes, angles = np.hsplit(draws, [1, 2, 2 + shape[1]])
+        gains = (0.5 + 0.5 * level) * (0.4 + 0.6 * sizes) * np.exp(2j * np.pi * angles)
+        self._postures = np.hstack([0.6 + 0.7 * swing, gains])
+        self._postures[0] = 1
+        self._knots = np.ravel(turns), np.arange(1, 2 * len(turns) + 1) // 2
+
+    def scatterers(self, t: Real) -> tuple[Complex, Real]:
+        sizes, approach_m = self._chest.scatterers(t)
+        place = np.interp(t, *self._knots)[:, None]
+        before, after = (
+            self._postures[way(place[:, 0]).astype(int)] for way in (np.floor, np.ceil)
+        )
+        posture = before + (after - before) * (place % 1)
+        return sizes * posture[:, 1:], approach_m * posture[:, :1].real
+
+
 def chest_of(body: Body, belly_behind_m: float, belly_aside_m: float = 0.0) -> Chest:
     """The belly's place is that of an ideal chest."""
-    if body.person.chest == "ideal":
-        return IdealChest(body, belly_behind_m, belly_aside_m)
-    return RealChest(body)
+    is_ideal = body.person.chest == "ideal"
+    chest: Chest = IdealChest(body, belly_behind_m, belly_aside_m) if is_ideal else RealChest(body)
+    return TurningChest(chest, body) if body.person.turns else chest
 
 
 def echo_of(sizes: Complex, approach_m: Real, rad_m: Real | float) -> Complex:
