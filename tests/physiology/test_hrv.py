@@ -1,7 +1,9 @@
+import neurokit2 as nk
 import numpy as np
+import pandas as pd
 import pytest
 from gnuradio import vitals
-from gnuradio.vitals.physiology.heart.hrv import Hrv
+from gnuradio.vitals.physiology.heart.hrv import Hrv, hrv_of
 from support import Person, command, of_type, records_from, simulate
 
 
@@ -17,7 +19,51 @@ def test_alternating_intervals_give_the_textbook_values():
     assert measures["MeanNN"] == pytest.approx(800, abs=0.5)
     assert measures["SDNN"] == pytest.approx(30, abs=0.2)
     assert measures["RMSSD"] == pytest.approx(60)
-    assert measures["pNN50"] == 100
+    assert measures["pNN50"] == pytest.approx(100 * 198 / 199)  # Changes, over intervals.
+
+
+def wandering_ms(n):
+    rng = np.random.default_rng(n)
+    return 800 + 25 * rng.standard_normal(n) + np.convolve(rng.normal(0, 8, n), np.ones(9), "same")
+
+
+@pytest.mark.parametrize("n", [160, 375, 1500])
+@pytest.mark.parametrize("left_out", [[], [50, 51, 120]])
+def test_the_measures_are_those_of_neurokit(n, left_out):
+    intervals, normal = wandering_ms(n), ~np.isin(np.arange(n), left_out)
+    times = np.cumsum(intervals) / 1e3
+    given = {"RRI": intervals[normal], "RRI_Time": times[normal]}
+    theirs = nk.hrv_time(given).join(nk.hrv_frequency(given, normalize=False)).iloc[0]
+
+    ours = hrv_of(times, intervals, normal)
+
+    for name in "MeanNN", "SDNN", "RMSSD", "pNN50":
+        assert ours[name] == pytest.approx(theirs[f"HRV_{name}"])
+    for name, other in ("LF", "LF"), ("HF", "HF"), ("lf_hf", "LFHF"):
+        assert ours[name] == pytest.approx(theirs[f"HRV_{other}"], rel=0.005)
+
+
+def test_the_bands_follow_every_stretch_to_its_end_and_bridge_no_gap():
+    def swinging(size_ms, n):
+        return 800 + size_ms * np.sin(2 * np.pi * 0.1 * 0.8 * np.arange(n))
+
+    intervals = np.concatenate([swinging(20, 400), [30e3], swinging(40, 200)])
+
+    measures = hrv_of(np.cumsum(intervals) / 1e3, intervals, intervals < 1e3)
+
+    assert measures["LF"] == pytest.approx((2 * 20**2 / 2 + 40**2 / 2) / 3, rel=0.03)
+
+
+def test_the_beats_intervals_give_the_true_rmssd_as_they_are():
+    person = Person(heart_bpm=66, breath_bpm=12, moves=((40, 44),))
+    samples, truth = simulate(80, person, seed=3)
+    true = np.sqrt(np.mean(np.diff(truth["beats"], 2) ** 2)) * 1e3
+
+    beats = pd.DataFrame(of_type(vitals.analyze(samples, 250), "beat"))
+
+    assert beats["interval_ms"][beats["t"].diff() > 2].isna().tolist() == [True]
+    assert np.sqrt((beats["interval_ms"].diff() ** 2).mean()) == pytest.approx(true, rel=0.1)
+    assert beats["normal"].mean() > 0.8
 
 
 @pytest.mark.parametrize(("hz", "band", "other"), [(0.1, "LF", "HF"), (0.25, "HF", "LF")])
@@ -31,7 +77,6 @@ def test_a_swing_puts_half_its_square_in_its_band(hz, band, other):
 def test_an_early_beat_and_a_gap_are_left_out():
     hrv = Hrv()
     hrv.add(np.cumsum([0.8] * 30 + [0.5, 1.1] + [0.8] * 30))
-    hrv.interrupt()
     hrv.add(50.5 + 0.8 * np.arange(30))
 
     assert hrv.measures(75)["RMSSD"] == pytest.approx(0, abs=1e-6)
@@ -58,7 +103,10 @@ def test_hrv_by_radar_matches_the_true_beats():
 
 @pytest.mark.parametrize("person", [Person(irregularity=0.25), Person(heart_mm=0, sound_um=0)])
 def test_there_is_no_hrv_without_normal_beats(person):
-    assert not of_type(vitals.analyze(simulate(95, person)[0], 250), "hrv")
+    records = vitals.analyze(simulate(95, person)[0], 250)
+
+    assert not of_type(records, "hrv")
+    assert not any(beat["normal"] for beat in of_type(records, "beat")[20:])
 
 
 def test_timing_noise_is_taken_out_of_every_measure_or_the_measure_is_withheld():
@@ -93,7 +141,9 @@ def test_an_echo_from_five_metres_gives_the_mean_interval_and_no_rmssd(tmp_path)
     scene = "--duration", 120, "--seed", 1, "--person", "heart=72,range=5"
     command("simulate", tmp_path / "x", *scene, "--chest", "ideal")
 
-    last = of_type(records_from("analyze", tmp_path / "x.sigmf-meta"), "hrv")[-1]
+    records = records_from("analyze", tmp_path / "x.sigmf-meta")
 
+    last = of_type(records, "hrv")[-1]
+    assert np.mean([beat["normal"] for beat in of_type(records, "beat")]) < 0.1
     assert last["MeanNN"] == pytest.approx(60e3 / 72, rel=0.01)
     assert last["RMSSD"] is None

@@ -55,6 +55,27 @@ def event_record(kind: Literal["beat", "breath"], t: float, subject: int) -> Rec
     return {"type": kind, "t": rounded(t, 4), "subject": subject}
 
 
+def beat_record(t: float, subject: int, interval_ms: float | None, normal: bool) -> Record:
+    fields = {"interval_ms": rounded(interval_ms, 1), "normal": normal}
+    return event_record("beat", t, subject) | fields
+
+
+def breath_record(
+    t: float,
+    subject: int,
+    depth: float | None = None,
+    unit: str | None = None,
+    inhale_s: float | None = None,
+    exhale_s: float | None = None,
+) -> Record:
+    return event_record("breath", t, subject) | {
+        "depth": None if depth is None else significant([depth], 3)[0],
+        "unit": unit,
+        "inhale_s": rounded(inhale_s, 2),
+        "exhale_s": rounded(exhale_s, 2),
+    }
+
+
 def waveform_record(
     t: float,
     subject: int,

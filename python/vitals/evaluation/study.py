@@ -88,7 +88,6 @@ def _measures(
     hrv = Hrv()
     for first, last in stretches:
         hrv.add(beats[(beats >= first - _SLACK_S) & (beats <= last + _SLACK_S)], jitter_s)
-        hrv.interrupt()
     return hrv.measures(start_s)  # It forgets only what is long before this.
 
 

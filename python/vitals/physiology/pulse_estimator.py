@@ -11,7 +11,7 @@ from ..camera.pulse_spectrum import Line, around, crests_of
 from ..camera.roi_samples import BACKGROUND, EVEN_RATE_HZ, FRAME_RATE, PLACE, SKIN, blank_rois
 from ..core.arrays import Real
 from ..core.findings import Cause, Finding
-from ..core.records import FIRST_SUBJECT, Record, event_record
+from ..core.records import FIRST_SUBJECT, Record, breath_record
 from ..dsp.windows import block_means, smooth
 from ..targets.epochs import Epoch
 from ..targets.trace import TRACE_RATE, Trace
@@ -21,7 +21,7 @@ from .decision import NOTHING, Estimate, Measurement, Verdict, decide
 from .echo import Echo
 from .events import BREATH_WINDOW_S, HEART_WINDOW_S, EventGate, rate_bpm
 from .heart.base import FASTEST_BPM, SLOWEST_BPM, HeartMethod
-from .heart.hrv import HeartEvents
+from .heart.beat_records import HeartEvents
 from .heart.methods import heart_method
 from .waveforms import Movement, Waveforms
 
@@ -254,7 +254,7 @@ class PulseEstimator:
         findings = () if breath.rate_bpm else (Finding(Cause.NO_BREATH_IN_PULSE),)
         verdict, reading = self._decided(Measurement(t, findings, breath, heart))
         fresh = self._breath_gate.fresh(verdict.breath.events_s, t)
-        records = [event_record("breath", at, FIRST_SUBJECT) for at in fresh]
+        records = [breath_record(at, FIRST_SUBJECT) for at in fresh]
         if adds_waveforms:
             blood = Movement(at_trace_rate(pulse.waveform), end_s, "relative")
             records += self._waveforms.records({FIRST_SUBJECT: blood})

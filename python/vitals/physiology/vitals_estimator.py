@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from ..core.findings import Cause, Finding
-from ..core.records import FIRST_SUBJECT, Record, event_record
+from ..core.records import Record
 from ..targets.trace import TRACE_RATE, Trace
+from .breathing.breath_records import breath_records
 from .breathing.peaks import Breaths, no_breaths
 from .breathing.rate import BreathRate
 from .checks.presence import Presence
@@ -13,7 +14,7 @@ from .decision import Estimate, Measurement, Verdict, decide
 from .echo import LEAST_HEART_BANDWIDTH_HZ, SHORTEST_S, Echo
 from .events import EventGate
 from .heart.base import HeartMethod
-from .heart.hrv import HeartEvents
+from .heart.beat_records import HeartEvents
 
 
 class VitalsEstimator:
@@ -32,14 +33,14 @@ class VitalsEstimator:
     def update(self, trace: Trace, doubt: Finding | None = None) -> list[Record]:
         """The second's events, and then its reading. doubt is what others know against it."""
         self.calm = None
-        self.measurement = measured = self._measure(Echo(trace))
+        self.measurement = measured = self._measure(echo := Echo(trace))
         is_read = self.calm or measured.heart.is_given  # A heart is read just after a twitch too.
         findings = (*measured.findings, doubt) if doubt and is_read else measured.findings
         self.verdict = verdict = decide(measured._replace(findings=findings))
         if verdict.state == "absent":
             self._heart_events.forget()
         fresh = self._breath_gate.fresh(verdict.breath.events_s, trace.t)
-        breaths = [event_record("breath", t, FIRST_SUBJECT) for t in fresh]
+        breaths = breath_records(fresh, echo, self._breathing.found) if len(fresh) else []
         return [*breaths, *self._heart_events.records(verdict.heart, trace.t), verdict.record()]
 
     def _measure(self, echo: Echo) -> Measurement:

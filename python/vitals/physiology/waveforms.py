@@ -12,11 +12,10 @@ from ..core.records import Record, waveform_record
 from ..core.units import radians_per_metre
 from ..dsp.rates import band_pass
 from ..dsp.windows import block_means, smooth
-from ..targets.splitting import arc_residual_db
 from ..targets.trace import TRACE_RATE, Trace
 from .breathing.model import without_breathing
 from .breathing.peaks import WAVE_RATE, Breaths
-from .echo import TANGLED_DB
+from .echo import TANGLED_DB, Echo
 
 _LAG = TRACE_RATE  # The filters look ahead by this much.
 _CONTEXT = 6 * TRACE_RATE
@@ -33,13 +32,21 @@ class Movement(NamedTuple):
     breaths: Breaths | None = None  # A camera has none.
 
 
-def movement_of(trace: Trace, breaths: Breaths) -> Movement:
+def scale_of(echo: Echo) -> tuple[float, str] | None:
+    """What turns the trace's movement into a unit, if its arc tells."""
+    trace = echo.trace
     # A second person, or a chest's many parts, bend a short arc and so falsify its radius.
     if trace.arc and (
-        np.ptp(trace.movement) > np.pi * trace.arc.radius or arc_residual_db(trace) < TANGLED_DB
+        echo.residual_db < TANGLED_DB or np.ptp(trace.movement) > np.pi * trace.arc.radius
     ):
         scale = 1 / (trace.arc.radius * (radians_per_metre(trace.carrier_hz) or 1))
-        unit = "m" if trace.carrier_hz else "rad"
+        return scale, "m" if trace.carrier_hz else "rad"
+    return None
+
+
+def movement_of(trace: Trace, breaths: Breaths) -> Movement:
+    if known := scale_of(Echo(trace)):
+        scale, unit = known
     else:
         wave = block_means(trace.movement, _BLOCK)
         scale, unit = math.copysign(1, np.dot(np.diff(wave), np.diff(breaths.wave))), "relative"

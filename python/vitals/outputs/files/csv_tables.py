@@ -25,13 +25,13 @@ _FORMULA = re.compile(r"""(^|[;\t\r\n])(?=[ "]*[=+\-@\uff1d\uff0b\uff0d\uff20])"
 FORMAT_VERSION = 1
 
 _RATES = "breath_rate_bpm", "heart_rate_bpm", "heart_confidence"
-_HRV = "duration_s", "MeanNN", "SDNN", "RMSSD", "pNN50", "LF", "HF"
+_HRV = "duration_s", "MeanNN", "SDNN", "RMSSD", "pNN50", "LF", "HF", "lf_hf"
 # By the type of record: the end of the file's name, and the columns.
 _TABLES = {
     "run": ("run", ("key", "value")),
     "reading": ("readings", ("t", "subject", "state", *_RATES, "range_m", "angle_deg", "reason")),
-    "beat": ("beats", ("t", "subject")),
-    "breath": ("breaths", ("t", "subject")),
+    "beat": ("beats", ("t", "subject", "interval_ms", "normal")),
+    "breath": ("breaths", ("t", "subject", "depth", "unit", "inhale_s", "exhale_s")),
     "hrv": ("hrv", ("t", "subject", *_HRV)),
     "marker": ("markers", ("t", "label")),
     "waveform": ("waveforms", ("t", "subject", "unit", "displacement", "breath", "heart")),
@@ -69,11 +69,11 @@ def table_paths(name: str) -> list[Path]:
 
 
 def is_table(path: Path) -> bool:
-    """Whether it is one of these tables, by its name and its first line."""
+    """Whether it is one of these tables, by its name and its first columns."""
     for ending, columns in _TABLES.values():
         if path.name.endswith(f"-{ending}.csv"):
             with path.open("rb") as file:
-                return file.read(256).startswith(",".join(columns).encode())
+                return file.read(256).startswith(",".join(columns[:2]).encode())
     return False
 
 

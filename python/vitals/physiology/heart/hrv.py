@@ -2,144 +2,127 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+from numpy.typing import ArrayLike
+from scipy.interpolate import make_interp_spline
 from scipy.signal import welch
 
 from ...core.arrays import Real
-from ...core.records import FIRST_SUBJECT, Record, event_record, hrv_record
-from ...dsp.windows import running_median
-from ..decision import Estimate
-from ..events import EventGate
+from .intervals import Interval, intervals_of
+
+Measures = dict[str, float | None]
 
 _WINDOW_S = 300
 _SHORTEST_S = 30
-_ECTOPIC = 0.2  # An interval this far from its neighbours' median is not a normal one.
-# In a steady rhythm less is enough: so many of its usual changes, but no less than this share.
-_USUAL_CHANGES, _LEAST_ECTOPIC = 8.0, 0.1
-_MOST_ECTOPIC = 0.2
+MOST_ECTOPIC = 0.2
 _BANDS = {"LF": (0.04, 0.15, 120), "HF": (0.15, 0.4, 60)}  # From, to, and the seconds needed.
 _TACHOGRAM_RATE = 4
+_SUCCESSIVE_MS = 10  # How well an interval must fit the time since the one before.
+_LONGEST_BRIDGE_S = 5  # An early beat leaves a hole of three intervals. A longer one is a gap.
 
 # The timing noise is known only to a factor of about two. So a measure is withheld if the noise's
 # power is more than this share of its own, which keeps its error to about a tenth.
 _MOST_NOISE = 0.2
-# Over a beat's SNR, the least RMS error of its time. Weak beats are placed on peaks of the noise,
-# so the error grows faster than the Cramer-Rao bound does.
-_JITTER_S = 0.24
-
-_HRV_EVERY_S = 30
 
 
-class Hrv:
-    """Keeps five minutes of intervals. None spans a moment at which the beats were in doubt."""
+def hrv_of(
+    times_s: ArrayLike, intervals_ms: ArrayLike, normal: ArrayLike, jitters_s: ArrayLike = 0.0
+) -> Measures | None:
+    """Of one person's beats, in ms, ms^2 and percent. None under 30 s of normal intervals.
 
-    def __init__(self) -> None:
-        self._runs: deque[list[tuple[float, float]]] = deque([[]])
+    Each interval ends at its time, and may be NaN or None. The measures are NeuroKit2's, with
+    normalize=False, except that no spectrum is taken across a gap: those of the unbroken stretches
+    are averaged.
 
-    def add(self, beats: Iterable[float], jitter_s: float = 0.0) -> None:
-        """jitter_s is the RMS error of their times."""
-        self._runs[-1].extend((beat, jitter_s) for beat in beats)
-
-    def interrupt(self) -> None:
-        if self._runs[-1]:
-            self._runs.append([])
-
-    def measures(self, t: float) -> dict[str, float | None] | None:
-        """In ms, ms^2 and percent, less the timing noise. None if there are too few normal beats.
-
-        An interval holds the errors of two beats, and a change of interval e1 - 2 e2 + e3.
-        """
-        kept = ([beat for beat in run if beat[0] >= t - _WINDOW_S] for run in self._runs)
-        *ended, current = kept
-        self._runs = deque([*filter(None, ended), current])
-        runs = [np.array(run).T for run in self._runs if len(run) >= 6]
-        normal = [_normal_ms(times) for times, _ in runs]
-        every = np.concatenate([np.empty(0), *normal])
-        nn = every[np.isfinite(every)]
-        if nn.sum() < 1e3 * _SHORTEST_S or len(nn) < (1 - _MOST_ECTOPIC) * len(every):
-            return None
-        changes = np.concatenate([np.diff(intervals) for intervals in normal])
-        changes = changes[np.isfinite(changes)]
-        noise = 1e6 * np.mean(np.concatenate([jitters for _, jitters in runs]) ** 2)
-        sdnn = _own_rms(nn.var(ddof=1), 2 * noise)
-        rmssd = _own_rms(power := np.mean(changes**2), 6 * noise)
-        large_ms = 50 * np.sqrt(power) / rmssd if rmssd else 50  # The noise widens the changes.
-        longest = max(range(len(runs)), key=lambda i: np.ptp(runs[i][0]))
-        return {
-            "duration_s": nn.sum() / 1e3,
-            "MeanNN": nn.mean(),
-            "SDNN": sdnn,
-            "RMSSD": rmssd,
-            "pNN50": None if rmssd is None else 100 * np.mean(np.abs(changes) > large_ms),
-            **_band_powers(runs[longest][:, 1:], normal[longest]),
-            "jitter_ms": np.sqrt(noise),
-        }
+    jitters_s are the RMS errors of the times, whose power is taken out. An interval holds the
+    errors of two beats, and a change of interval e1 - 2 e2 + e3.
+    """
+    every = np.asarray(intervals_ms, float)
+    is_used = np.asarray(normal, bool) & np.isfinite(every)
+    times, nn = np.asarray(times_s, float)[is_used], every[is_used]
+    changes = np.diff(nn)[np.abs(1e3 * np.diff(times) - nn[1:]) <= _SUCCESSIVE_MS]
+    if nn.sum() < 1e3 * _SHORTEST_S or not len(changes):
+        return None
+    noises = 1e6 * np.broadcast_to(np.asarray(jitters_s, float), every.shape)[is_used] ** 2
+    noise = noises.mean()
+    rmssd = _own_rms(power := np.mean(changes**2), 6 * noise)
+    large_ms = 50 * np.sqrt(power) / rmssd if rmssd else 50  # The noise widens the changes.
+    n_large = np.count_nonzero(np.abs(changes) > large_ms)
+    bands = _band_powers(np.array([times, nn, noises]))
+    return {
+        "duration_s": nn.sum() / 1e3,
+        "MeanNN": nn.mean(),
+        "SDNN": _own_rms(nn.var(ddof=1), 2 * noise),
+        "RMSSD": rmssd,
+        "pNN50": None if rmssd is None else 100 * n_large / (len(changes) + 1),
+        **bands,
+        "lf_hf": bands["LF"] / bands["HF"] if bands["LF"] and bands["HF"] else None,
+        "jitter_ms": np.sqrt(noise),
+    }
 
 
-def _own_power(measured: float, noise: float) -> float | None:
+def own_power(measured: float, noise: float) -> float | None:
     return float(measured - noise) if noise <= _MOST_NOISE * (measured - noise) else None
 
 
 def _own_rms(measured: float, noise: float) -> float | None:
-    power = _own_power(measured, noise)
+    power = own_power(measured, noise)
     return power and math.sqrt(power)
 
 
-def _normal_ms(beats: Real) -> Real:
-    """The intervals, with NaN for each that is not between two normal beats."""
-    intervals = 1e3 * np.diff(beats)
-    ratio = intervals / running_median(intervals, 9)
-    usual = np.median(np.abs(np.diff(intervals))) / np.median(intervals)
-    most = np.clip(_USUAL_CHANGES * usual, _LEAST_ECTOPIC, _ECTOPIC)
-    is_odd = np.abs(ratio - 1) > most
-    is_odd[1:] |= ratio[:-1] < 1 - most  # The interval after an early beat.
-    return np.where(is_odd, np.nan, intervals)
-
-
-def _band_powers(run: Real, intervals_ms: Real) -> dict[str, float | None]:
-    (times, jitters_s), known = run, np.isfinite(intervals_ms)
-    powers: dict[str, float | None] = dict.fromkeys(_BANDS)
-    if known.sum() < 20:
-        return powers
-    grid = np.arange(times[known][0], times[known][-1], 1 / _TACHOGRAM_RATE)
-    even = CubicSpline(times[known], intervals_ms[known])(grid)
-    hz, density = welch(even, _TACHOGRAM_RATE, nperseg=min(len(even), 512), detrend="linear")
-    # The errors are white, and an interval is the difference of two.
-    beat_s = np.mean(intervals_ms[known]) / 1e3
-    noise = 8e6 * beat_s * np.mean(jitters_s**2) * np.sin(np.pi * hz * beat_s) ** 2
-    for name, (low_hz, high_hz, needed_s) in _BANDS.items():
-        if grid[-1] - grid[0] >= needed_s:
-            band = (hz >= low_hz) & (hz < high_hz)
-            powers[name] = _own_power(density[band].sum() * hz[1], noise[band].sum() * hz[1])
+def _band_powers(beats: Real) -> Measures:
+    """beats holds a row each of times, intervals and the power of the times' errors."""
+    runs = np.hsplit(beats, 1 + np.flatnonzero(np.diff(beats[0]) > _LONGEST_BRIDGE_S))
+    found = [band for run in runs for band in _bands_of(*run)]
+    powers: Measures = dict.fromkeys(_BANDS)
+    for name in _BANDS:
+        if own := [values for band, *values in found if band == name]:
+            spans_s, *parts = np.transpose(own)
+            powers[name] = own_power(*np.average(parts, axis=1, weights=spans_s))
     return powers
 
 
-class HeartEvents:
-    """The beat and hrv records of one person."""
+def _bands_of(times: Real, nn: Real, noises: Real) -> Iterator[tuple[str, float, float, float]]:
+    """Each band that a stretch is long enough for, with its seconds, its power and its noise."""
+    span_s = times[-1] - times[0]
+    if not (names := [name for name, (*_, needed_s) in _BANDS.items() if span_s >= needed_s]):
+        return
+    n = 2 * math.ceil(span_s * _TACHOGRAM_RATE / 4)  # Three of these, half overlapping, fill it.
+    even = make_interp_spline(times, nn, 2)(np.linspace(times[0], times[-1], 2 * n, endpoint=False))
+    # NeuroKit2 resamples at 100 Hz, where for one length in four the third does not fit.
+    is_short = math.ceil((times[-1] + 0.01 - times[0]) / 0.01) % 4 == 2
+    swings = (even - even.mean())[: 2 * n - is_short]
+    hz, density = welch(swings, 2 * n / span_s, nperseg=n, nfft=2 * n, detrend=False)
+    # The errors are white, and an interval is the difference of two.
+    beat_s = nn.mean() / 1e3
+    noise = 8 * beat_s * noises.mean() * np.sin(np.pi * hz * beat_s) ** 2
+    for name in names:
+        band = (hz >= _BANDS[name][0]) & (hz < _BANDS[name][1])
+        power, error = ((x[band][1:] + x[band][:-1]).sum() * hz[1] / 2 for x in (density, noise))
+        yield name, span_s, power, error
+
+
+class Hrv:
+    """Keeps five minutes of intervals."""
 
     def __init__(self) -> None:
-        self._gate, self._hrv = EventGate(1.0), Hrv()
+        self._beats: deque[tuple[float, float, bool, float]] = deque()
 
-    def interrupt(self) -> None:
-        self._hrv.interrupt()
+    def add(self, beats: Iterable[float], jitter_s: float = 0.0) -> None:
+        """An unbroken run of beats. jitter_s is the RMS error of their times."""
+        for interval in intervals_of(list(beats)):
+            self.keep(interval, jitter_s)
 
-    def forget(self) -> None:
-        """The next person may be someone else."""
-        self._hrv = Hrv()
+    def keep(self, interval: Interval, jitter_s: float) -> None:
+        if interval.ms is not None:
+            self._beats.append((interval.t, interval.ms, interval.is_normal, jitter_s))
 
-    def records(self, heart: Estimate, t: int) -> list[Record]:
-        if not len(heart.events_s):
-            self.interrupt()
-            return []
-        fresh = self._gate.fresh(heart.events_s, t)
-        if heart.snr:
-            self._hrv.add(fresh, max(heart.jitter_s, _JITTER_S / heart.snr))
-        else:  # The network's beats are smoothed by their neighbours.
-            self.interrupt()
-        records = [event_record("beat", beat, FIRST_SUBJECT) for beat in fresh]
-        if t % _HRV_EVERY_S == 0 and (measures := self._hrv.measures(t)):
-            records.append(hrv_record(t, FIRST_SUBJECT, measures))
-        return records
+    def measures(self, t: float) -> Measures | None:
+        """Less the timing noise. None if there are too few normal beats."""
+        while self._beats and self._beats[0][0] < t - _WINDOW_S:
+            self._beats.popleft()
+        times, intervals_ms, normal, jitters_s = np.reshape(list(self._beats), (-1, 4)).T
+        is_sinus = normal.sum() >= (1 - MOST_ECTOPIC) * len(normal)
+        return hrv_of(times, intervals_ms, normal, jitters_s) if is_sinus else None
