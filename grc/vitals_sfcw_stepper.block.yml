@@ -14,11 +14,11 @@ parameters:
 -   id: step_hz
     label: Step (Hz)
     dtype: real
-    default: '14.9e6'
+    default: '13.6e6'
 -   id: n_steps
     label: Steps
     dtype: int
-    default: '34'
+    default: '37'
 -   id: dwell_s
     label: Dwell (s)
     dtype: real

@@ -6,7 +6,7 @@ parameters:
 -   id: n_steps
     label: Steps
     dtype: int
-    default: '34'
+    default: '37'
 -   id: sweep_rate
     label: Sweep rate (Hz)
     dtype: real

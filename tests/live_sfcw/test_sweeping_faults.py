@@ -81,8 +81,8 @@ def test_a_reference_of_noise_gives_no_record(kind, tmp_path):
     ("kind", "two_channels", "args", "words"),
     [
         ("ad936x", False, (), "no range without a reference"),
-        ("ad936x", True, ("--start", "5.6G"), "cannot sweep 5600 to 6091.7 MHz"),
-        ("soapy", True, ("--start", "50M"), "cannot sweep 50 to 541.7 MHz"),
+        ("ad936x", True, ("--start", "5.6G"), "cannot sweep 5600 to 6089.6 MHz"),
+        ("soapy", True, ("--start", "50M"), "cannot sweep 50 to 539.6 MHz"),
         # The captures alone would just fit into a second, but commands take time too.
         ("ad936x", True, ("--steps", 8, "--dwell", 0.12479), "use fewer --steps"),
     ],

@@ -83,7 +83,8 @@ def test_an_empty_room_gives_no_breaths(tmp_path):
 
     assert found["noise floor"]["status"] == found["breathing"]["status"] == "warning"
     assert "sit in front" in found["noise floor"]["advice"]
-    assert "nothing moves" in found["breathing"]["detail"]
+    # The leakage's phase noise lies near the level that counts as movement.
+    assert found["breathing"]["detail"].endswith(("nothing moves", "nothing breathes or beats"))
     assert found["phase noise"]["status"] == "ok"
 
 

@@ -12,7 +12,7 @@ MODES = {
     "reference": (("--rx2", "reference"), {}),
     "antenna": (("--rx2", "antenna"), {"rx2": "antenna"}),
     "cancel": (("--cancel-leakage",), {"leakage_db": 60}),
-    "sfcw": ((*SFCW, "--steps", 15), {"speed": 6}),
+    "sfcw": ((*SFCW, "--steps", 15), {"speed": 3}),
 }
 CASES = [(profile, mode) for profile in ("b210", "bladerf", "lime") for mode in MODES]
 CASES.remove(("bladerf", "sfcw"))

@@ -7,6 +7,7 @@ import re
 import signal
 import subprocess
 from argparse import ArgumentParser
+from types import SimpleNamespace
 
 import pytest
 from gnuradio import blocks, gr, vitals
@@ -267,12 +268,14 @@ def test_a_run_that_fails_before_a_reading_leaves_the_old_report(page):
     assert page.read_text() == "old"
 
 
-def test_a_live_run_saves_drafts_and_outlives_one_that_fails(browser, tmp_path, caplog):
+def test_a_live_run_saves_drafts_and_outlives_one_that_fails(browser, tmp_path, caplog, monkeypatch):
+    clock = SimpleNamespace(monotonic=lambda: t)
+    monkeypatch.setattr("gnuradio.vitals.outputs.reports.report.time", clock)
     page = tmp_path / "disk" / "report.html"
     report = Report(page, saves_drafts=True)
-    for t in range(1, 1301):
+    for t in range(1, 14):
         report.add(still(t))
-        if t == 700:
+        if t == 7:
             page.parent.mkdir()
 
     assert "could not be saved" in caplog.text

@@ -101,7 +101,7 @@ def test_companion_builds_the_blocks_with_their_defaults(tmp_path):
         "stepper": ("vitals_sfcw_stepper", rate | {"reference": "True", "style": "uhd"}),
         "aligner": ("vitals_step_aligner", rate),
         "resampler": ("vitals_sweep_resampler", {}),
-        "end": ("blocks_null_sink", {"vlen": "34"}),
+        "end": ("blocks_null_sink", {"vlen": "37"}),
         "other_end": ("blocks_null_sink", {"vlen": "50"}),
     }
     wires = """zeros 0 head 0, head 0 radar 0, head 0 stepper 0, head 0 stepper 1, head 0 aligner 0,

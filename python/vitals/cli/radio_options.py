@@ -90,8 +90,8 @@ def add_plan_options(parser: argparse.ArgumentParser) -> None:
         "with --waveform sfcw, which needs --rx2 reference"
     ).add_argument
     add("--start", type=hertz, metavar="HZ", help="the lowest frequency (default: 2.4G)")
-    add("--step", type=hertz, metavar="HZ", help="from one frequency to the next (default: 14.9M)")
-    add("--steps", type=int, metavar="N", help="frequencies in a sweep (default: 34)")
+    add("--step", type=hertz, metavar="HZ", help="from one frequency to the next (default: 13.6M)")
+    add("--steps", type=int, metavar="N", help="frequencies in a sweep (default: 37)")
     add("--dwell", type=float, metavar="S", help="time measured at each (default: 0.0005)")
     add("--settle", type=float, metavar="S", help="time dropped after tuning (default: 0.0002)")
     add("--sweep-rate", type=hertz, metavar="HZ", help="the most sweeps a second (default: 50)")

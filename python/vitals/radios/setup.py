@@ -27,8 +27,8 @@ class Plan:
     """
 
     start_hz: float = 2.4e9
-    step_hz: float = 14.9e6  # Ranges fold at 10.1 m, beyond the walls of a room.
-    n_steps: int = 34  # Few enough for the heart, at 0.5 ms for each command to an AD936x.
+    step_hz: float = 13.6e6  # Ranges fold at 11 m, beyond the walls of a room.
+    n_steps: int = 37  # Few enough for the heart, at 0.5 ms for each command to an AD936x.
     dwell_s: float = 5e-4
     settle_s: float = 2e-4
     sweep_rate: float = 50.0

@@ -15,12 +15,13 @@ from ..core.signal import resolution_m, unambiguous_range_m
 from ..dsp.tone import tone
 from .levels import is_clipped
 from .radio import Direction, Hopper, Knob, Radio, RadioError, Sweep
-from .setup import SLOWEST_SWEEP_RATE, Plan
+from .setup import Plan
 
-HEART_SWEEP_RATE = 10.0  # With fewer sweeps a second there is only breathing.
+HEART_SWEEP_RATE = 10.0  # With fewer sweeps a second there is only breathing,
+_BREATH_SWEEP_RATE = 1.5  # and with fewer than this, ordinary breaths could be aliases.
 
 _TRIAL_S, _N_TRIALS = 0.5, 3
-_HOPELESS_S = 1.5 / SLOWEST_SWEEP_RATE  # After a sweep this long, no more are tried.
+_HOPELESS_S = 1.5  # After a sweep this long, no more are tried.
 _DUTY = 0.8  # The rest of the time makes up for delays, once the analysis is running too.
 _DUTY_FOR_HEART = 0.9  # Less to spare is better than no heart rate.
 _TONE_SHARE = 0.5  # Of the reference's power. Noise has one over the number of samples.
@@ -160,12 +161,13 @@ class Sweeper:
             if ends_s[1] - ends_s[0] > _HOPELESS_S:
                 break
         self._top_rate = 1 / float(np.median(np.diff(ends_s)))
-        if self._top_rate < SLOWEST_SWEEP_RATE:
+        if self._top_rate < _BREATH_SWEEP_RATE:
             raise InputError(
                 f"this radio reaches {self._top_rate:.2g} sweeps a second, and breathing needs "
-                f"{SLOWEST_SWEEP_RATE:g}; use fewer --steps, a shorter --dwell or a higher --rate"
+                f"{_BREATH_SWEEP_RATE:g}; use fewer --steps, a shorter --dwell, a higher --rate, "
+                "or --waveform cw"
             )
-        held = max(SLOWEST_SWEEP_RATE, math.floor(10 * _DUTY * self._top_rate) / 10)
+        held = max(_BREATH_SWEEP_RATE, math.floor(10 * _DUTY * self._top_rate) / 10)
         if _DUTY_FOR_HEART * self._top_rate >= HEART_SWEEP_RATE:
             held = max(held, HEART_SWEEP_RATE)
         self.sweep_rate = min(float(self.plan.sweep_rate), held)
