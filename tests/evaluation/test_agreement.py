@@ -95,7 +95,8 @@ def test_the_reference_is_moved_onto_the_radars_clock():
 
     assert (result["heart"]["error_bpm"], result["heart"]["beat_f1"]) == (0, 1)
     assert result["heart"]["left_out"] == [[65.1, 75.1]]
-    assert result["alignment"] == {"method": "offset", "offset_s": 15, "drift_ppm": 2000}
+    clocks = {"method": "offset", "offset_s": 15, "drift_ppm": 2000, "start": None}
+    assert result["alignment"] == clocks
 
 
 def test_recordings_that_do_not_overlap_are_refused():

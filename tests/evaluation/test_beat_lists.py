@@ -20,6 +20,8 @@ def listed(tmp_path):
                 sample=500 * t,
                 rr=rr,
                 rr_ms=1e3 * rr,
+                before=t - rr,
+                ticks=1024 * rr,
                 second=np.ceil(t),
                 unix=START.timestamp() + t,
                 date=START + timedelta(seconds=t),
@@ -48,6 +50,14 @@ def listed(tmp_path):
         ("duration (ms)\n", "{rr_ms:.0f}", "\n", "intervals"),
         ("RR,who,posture\n", "{rr_ms:.0f},A,seated", "\n", "intervals"),
         ("current time,HR,chest strap RR\n", "{t:.3f},70,{rr_ms:.0f}", "\n", "intervals"),
+        ("", "{t:.3f} {rr:.3f}", "\n", "intervals"),  # Kubios's second form.
+        ("", "{ms:.0f}\t{rr_ms:.0f}", "\n", "intervals"),
+        ("time,RR\n", "{before:.3f},{rr_ms:.0f}", "\n", "intervals"),
+        ("χρόνος,σφυγμός,διάστημα\n", "{t:.3f},70,{rr_ms:.0f},ηρεμία", "\n", "intervals"),
+        ("время;RR\n", "{t:.3f};{rr_ms:.0f};покой", "\n", "intervals"),
+        ("时间,RR间期\n", "{t:.3f},{rr_ms:.0f}", "\n", "intervals"),
+        ("time,rr_ms\n", "{t:.3f},{ticks:.2f}", "\n", "intervals"),
+        ("RR (1/1024 s)\n", "{ticks:.2f}", "\n", "intervals"),
     ],
 )
 def test_lists_give_the_same_beats(listed, caplog, header, form, separator, kind):
@@ -98,7 +108,8 @@ def test_intervals_that_are_held_between_beats_are_refused(listed):
 
 
 def test_a_monitors_respiratory_rate_is_not_taken_for_intervals(listed):
-    assert "it holds HR, RR, time; name one" in complaint(listed("time,HR,RR\n", "{t:.3f},70,15"))
+    sources = reference(listed("time,HR,RR\n", "{t:.3f},70,15")).sources
+    assert sources == {"heart": ("heart_rate", "HR"), "breath": ("breath_rate", "RR")}
 
 
 def test_beats_out_of_order_are_refused(listed):

@@ -67,6 +67,21 @@ def test_a_bad_stretch_of_ecg_is_left_out(fault):
     assert_left_out(ecg_beats(spoiled(ecg(), ECG_RATE, fault), ECG_RATE), BEATS, 0.012, 3)
 
 
+@pytest.mark.parametrize("noise", [0, 0.02, 1])
+@pytest.mark.parametrize(("interval_s", "on_s"), [(0.7, 21), (1.03, 41), (1.03, 80)])
+def test_an_ecg_may_start_before_the_leads_are_on(noise, interval_s, on_s):
+    beats = rhythm(interval_s, 0.03)
+    beats = beats[beats > on_s + 0.3]
+    signal, n_off = ecg(beats=beats), on_s * ECG_RATE
+    signal[:n_off] = signal[n_off] + noise * np.random.default_rng(1).standard_normal(n_off)
+
+    heart = ecg_beats(signal, ECG_RATE)
+
+    trusted = heart.times[heart.covers(heart.times, heart.times)]
+    np.testing.assert_allclose(trusted, beats[-len(trusted) :], atol=0.012)
+    assert len(trusted) >= len(beats) - 5
+
+
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_bad_stretch_of_a_belt_is_left_out(fault):
     assert_left_out(belt_breaths(spoiled(belt(), BELT_RATE, fault), BELT_RATE), BREATHS, 0.5, 1)

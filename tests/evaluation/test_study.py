@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from evaluation_support import BEATS, BREATHS, DURATION_S, radar_records, rhythm
+from evaluation_support import BEATS, BREATHS, DURATION_S, complaint, radar_records, rhythm
 from gnuradio.vitals import InputError
 from gnuradio.vitals.evaluation.references.truth import read_truth
 from gnuradio.vitals.evaluation.study import hrv_pairs
@@ -99,8 +99,9 @@ def test_a_radar_without_beats_has_no_hrv_and_no_coverage():
 def test_one_of_a_truth_files_people_can_be_picked(tmp_path):
     path = write_truth(tmp_path / "two.truth.json", BEATS, BEATS[::2])
 
-    np.testing.assert_equal(read_truth(path, 1).events["heart"].times, BEATS[::2])
-    for person in None, 2, -1:
+    np.testing.assert_equal(read_truth(path, 1)[0].events["heart"].times, BEATS[::2])
+    assert "2 people; pick one with --person" in complaint(path)
+    for person in 2, -1:
         with pytest.raises(InputError, match="2 people; pick one with --person"):
             read_truth(path, person)
 

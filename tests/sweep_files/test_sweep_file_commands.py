@@ -109,4 +109,4 @@ def test_evaluate_scores_one_of_two_people(tmp_path):
     (result,) = records_from(*words, "--subject", 1)
 
     assert (result["heart"]["error_bpm"], result["heart"]["coverage"]) == (0, 0.5)
-    assert "--subject" in refusal(*words)
+    assert records_from(*words) == [result]

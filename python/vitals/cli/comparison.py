@@ -2,11 +2,12 @@
 
 import argparse
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..core.choices import ALIGNMENTS
-from ..core.errors import InputError, check_range
+from ..core.errors import InputError, blaming, check_range
 from ..core.records import Record
 from . import options
 from .commands.analyze import chain_for, records_of
@@ -17,10 +18,13 @@ if TYPE_CHECKING:
 
 _CHANNELS = {
     "ecg": "the ECG channel",
-    "intervals": "the column of beat intervals, in s or ms",
+    "intervals": "the column of beat intervals, in s or ms, or in the counts of --ref-rate",
     "beats": "the column of beat times, in s or ms, or as sample numbers with --ref-rate",
+    "heart_rate": "the column of heart rates, as an oximeter gives them",
     "belt": "the breathing belt's channel",
+    "breath_rate": "the column of breathing rates",
 }
+_OF_BREATHING = "belt", "breath_rate"
 
 
 class Comparison(NamedTuple):
@@ -31,16 +35,19 @@ class Comparison(NamedTuple):
 
 def add_pair_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--subject", type=int, metavar="N", help="whom the reference is of, if several were seen"
+        "--subject", type=int, metavar="N", help="whom the reference is of (default: the best fit)"
     )
     reference = parser.add_argument_group("what the reference does not say")
     reference.add_argument(
         "--person", type=int, metavar="N", help="which of a truth file's people, from 0"
     )
-    heart = reference.add_mutually_exclusive_group()
+    heart, breath = (reference.add_mutually_exclusive_group() for _ in range(2))
     for kind, text in _CHANNELS.items():
-        group = reference if kind == "belt" else heart
-        group.add_argument(f"--{kind}", metavar="NAME", help=text)
+        group = breath if kind in _OF_BREATHING else heart
+        group.add_argument(f"--{kind.replace('_', '-')}", metavar="NAME", help=text)
+    reference.add_argument(
+        "--events", metavar="FILE", help="its apnoeas and other events, if they are in another file"
+    )
     reference.add_argument("--ref-rate", type=options.hertz, metavar="HZ", help="samples a second")
     clocks = reference.add_mutually_exclusive_group()
     clocks.add_argument(
@@ -55,19 +62,20 @@ def add_pair_options(parser: argparse.ArgumentParser) -> None:
 
 
 def check_pair(args: argparse.Namespace) -> None:
-    from ..evaluation.saved_records import RECORDS_SUFFIXES
+    from ..evaluation.saved_files import is_saved, readings_beside
 
     check_range("--offset", args.offset or 0, -1e10, 1e10)
     # A --method would seem to have been scored.
-    if Path(args.file).suffix.lower() in RECORDS_SUFFIXES and _recording_options_in(args):
+    if is_saved(readings_beside(Path(args.file))) and _recording_options_in(args):
         raise InputError(
             f"{args.file} is analysed already; leave out the options for a recording, such "
             "as --rate or --method, or name the recording"
         )
 
 
-def compare(args: argparse.Namespace) -> Comparison:
-    return aligned(*sides_of(args), args)
+def compare(args: argparse.Namespace) -> list[Comparison]:
+    """One for each person in the reference."""
+    return [aligned(*sides, args) for sides in sides_of(args)]
 
 
 def aligned(
@@ -78,16 +86,32 @@ def aligned(
     return Comparison(records, reference, align(radar, reference, args.align, args.offset))
 
 
-def sides_of(args: argparse.Namespace) -> tuple[list[Record], "Timeline", "Timeline"]:
-    """The records, their timeline, and the reference's."""
-    from ..evaluation.references.formats import read_reference
-    from ..evaluation.saved_records import records_of_one, timeline_of
+def sides_of(args: argparse.Namespace) -> list[tuple[list[Record], "Timeline", "Timeline"]]:
+    """For each person in the reference: our records of them, their timeline, and the reference."""
+    from ..evaluation.alignment import with_scoring
+    from ..evaluation.pairing import paired
+    from ..evaluation.references.formats import read_references, read_scoring
+    from ..evaluation.saved_records import timeline_of
+    from ..recordings.dates import parse_start
 
     names = {kind: getattr(args, kind) for kind in _CHANNELS}
-    reference = read_reference(Path(args.reference), names, args.ref_rate, args.person)
-    records, markers = _records_from(args, bool(reference.rates))
-    records = records_of_one(records, args.subject)
-    return records, timeline_of(records, markers), reference
+    references = read_references(Path(args.reference), names, args.ref_rate, args.person)
+    if args.events is not None:
+        scored = read_scoring(Path(args.events))
+        with blaming(Path(args.events)):
+            references = [with_scoring(reference, scored) for reference in references]
+    is_opinion = any(kind == "records" for kind, _ in references[0].sources.values())
+    records, markers = _records_from(args, is_opinion)
+
+    def radar(own: list[Record]) -> "Timeline":
+        timeline = timeline_of(own, markers)
+        return replace(timeline, start=parse_start(args.start)) if args.start else timeline
+
+    def align(own: list[Record], reference: "Timeline") -> "Alignment":
+        return aligned(own, radar(own), reference, args).alignment
+
+    pairs = paired(records, references, args.subject, align)
+    return [(own, radar(own), reference) for own, reference in pairs]
 
 
 def _records_from(
@@ -96,12 +120,10 @@ def _records_from(
     """Those of the first file, and any markers that are not among them."""
     from ..camera.footage import Footage, is_footage
     from ..chain import build
-    from ..evaluation.saved_records import RECORDS_SUFFIXES
-    from ..recordings.json_files import read_records
+    from ..evaluation.saved_files import is_saved, read_saved, readings_beside
 
-    path = Path(args.file)
-    if path.suffix.lower() in RECORDS_SUFFIXES:
-        return read_records(path), ()
+    if is_saved(path := readings_beside(Path(args.file))):
+        return read_saved(path), ()
     if args.iq is None and is_footage(path):
         if _recording_options_in(args) - {"rate", "method"}:
             raise InputError(f"{args.file} is a camera's; leave out the options for a radar")
@@ -121,6 +143,5 @@ def _records_from(
 def _recording_options_in(args: argparse.Namespace) -> set[str]:
     parser = argparse.ArgumentParser()
     options.add_recording_options(parser)
-    return {
-        key for key, value in vars(parser.parse_args([])).items() if getattr(args, key) != value
-    }
+    defaults = vars(parser.parse_args([]))
+    return {key for key, value in defaults.items() if getattr(args, key) != value} - {"start"}

@@ -76,6 +76,15 @@ def hertz(text: str) -> float:
         raise argparse.ArgumentTypeError(str(error)) from error
 
 
+def start_time(text: str) -> str:
+    from ..recordings.dates import parse_start
+
+    try:
+        return parse_start(text).isoformat()
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
+
+
 def add_jsonl(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--jsonl", action="store_true", help="print one JSON object a line")
 
@@ -105,6 +114,7 @@ def add_file_options(
     add("--iq", metavar="A[,B]", help="the columns or variables that hold I and Q")
     add("--sample-type", metavar="TYPE", help="of a raw file, such as cf32_le, ci16_le or cu8")
     add("--channel", type=int, metavar="N", help="use only this one of several, from 0")
+    add("--start", type=start_time, metavar="TIME", help="when it began, as 2024-03-05T23:10:00")
     add("--settle", type=float, metavar="S", help="of raw sweeps: the time to drop from each step")
     return add
 

@@ -19,11 +19,15 @@ if TYPE_CHECKING:
     from ..evaluation.manifest import Row
     from ..evaluation.study import Outcome
 
-_FILES = "calibration", "loopback"
+_FILES = "calibration", "loopback", "events"
 _NUMBERS = "subject", "person", "channel", "offset", "spacing", "false-alarm"
 _FREQUENCIES = "rate", "ref-rate", "carrier", "if"
 # A row that gives one of a set overrides whichever of them the command line gave.
-_RIVALS = {"align", "offset"}, {"ecg", "intervals", "beats"}
+_RIVALS = (
+    {"align", "offset"},
+    {"ecg", "intervals", "beats", "heart_rate"},
+    {"belt", "breath_rate"},
+)
 
 
 class _RowParser(Parser):
@@ -80,7 +84,7 @@ def _jobs(args: argparse.Namespace) -> list[tuple["Row", argparse.Namespace]]:
         job = argparse.Namespace(**vars(args))
         job.file, job.reference = str(row.recording), str(row.reference)
         for rivals in _RIVALS:
-            if rivals & row.options.keys():
+            if rivals & {key.replace("-", "_") for key in row.options}:
                 vars(job).update(dict.fromkeys(rivals))
         try:
             folder = Path(args.study).parent
@@ -114,7 +118,12 @@ def _outcome(row: "Row", job: argparse.Namespace) -> "Outcome":
     log.addFilter(name_the_row)
     sides = None
     try:
-        sides = sides_of(job)
+        first, *others = sides_of(job)
+        if others:
+            raise InputError(
+                f"{job.reference} holds {1 + len(others)} people; pick one with --person"
+            )
+        sides = first
         comparison = aligned(*sides, job)
         result = evaluation_record(*comparison)
         return Outcome(row, result, pairs_of(*comparison, result), sensor_of(comparison.records))

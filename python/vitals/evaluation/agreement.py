@@ -10,7 +10,8 @@ from ..core.arrays import Mask, Real
 from ..core.errors import InputError
 from ..core.records import FORMAT_VERSION, Record
 from ..physiology.events import BREATH_WINDOW_S, HEART_WINDOW_S, rate_bpm
-from .alignment import Alignment
+from .alignment import Alignment, start_option
+from .event_agreement import event_figures
 from .saved_records import timeline_of
 from .timeline import UNSENT_S, Events, Timeline, nearest
 
@@ -39,28 +40,31 @@ def evaluation_record(
             "keep only that subject's records"
         )
     drift_ppm = None if alignment.drift is None else 1e6 * alignment.drift
+    clocks = {"method": alignment.method, "offset_s": alignment.offset_s, "drift_ppm": drift_ppm}
     result: Record = {
         "type": "evaluation",
         "format": FORMAT_VERSION,
-        "alignment": _rounded(
-            {"method": alignment.method, "offset_s": alignment.offset_s, "drift_ppm": drift_ppm}
-        ),
+        "subject": reference.subject,
+        "person": reference.person,
+        "alignment": _rounded(clocks) | {"start": start_option(reference, alignment)},
         **dict.fromkeys(_WINDOWS_S),
     }
-    n_compared = 0
-    moved = reference.moved(alignment.offset_s, alignment.drift or 0.0)
+    ours, moved = timeline_of(records), reference.moved(alignment.offset_s, alignment.drift or 0.0)
+    scored = event_figures(ours.scoring, moved.scoring)
+    result["events"] = {kind: _rounded(figures) for kind, figures in scored.items()} or None
+    n_compared = sum(figures["reference_count"] for figures in scored.values())
     for kind, pair in paired_rates(records, reference, alignment).items():
         events, (source, channel) = moved.events[kind], reference.sources[kind]
         figures = {"reference": source, "channel": channel, **_rates(pair)}
         n_compared += figures["seconds"] + figures["eventless_s"]
         if kind == "heart":
-            figures |= _beats(timeline_of(records).events["heart"], events)
-        left_out = moved.rates[kind].missing() if moved.rates else events.bad
+            figures |= _beats(ours.events["heart"], events)
+        left_out = moved.rates[kind].missing() if kind in moved.rates else events.bad
         figures["left_out"] = [[round(float(t), 1) for t in span] for span in left_out]
         result[kind] = _rounded(figures)
     if not n_compared:
         raise InputError(
-            f"no reading has a good stretch of the reference beside it (offset "
+            f"no reading has a good stretch or an event of the reference beside it (offset "
             f"{alignment.offset_s:.1f} s); check the alignment, and the reference's signal"
         )
     return result
@@ -81,7 +85,7 @@ def _paired(readings: Sequence[Record], kind: str, reference: Timeline) -> Paire
     ours = np.array([reading.get(f"{kind}_rate_bpm") for reading in readings], float)
     is_usable = events.covers(t - window_s, t)
     theirs = np.array([rate_bpm(events.times, second, window_s) for second in t], float)
-    if reference.rates:
+    if kind in reference.rates:
         given = reference.rates[kind].at(t)
         # Events that contradict the sensor's own rate lack one that was found too late to send.
         is_complete = is_usable & (np.abs(theirs - given) <= _SAME_RATE * given)

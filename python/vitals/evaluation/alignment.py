@@ -1,7 +1,8 @@
 """Puts a reference on the radar's clock: t_radar = offset_s + (1 + drift) * t_reference."""
 
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import timedelta
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +10,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..core.arrays import Mask, Real
 from ..core.errors import InputError, log
-from .timeline import Events, Timeline, nearest
+from ..recordings.dates import utc_text
+from .references.beat_lists import BLUETOOTH_RATE
+from .timeline import UNDATED, Events, Timeline, nearest
 
 _RUN = {"heart": 24, "breath": 10}  # Intervals that are matched at a time.
 _TOLERANCE_S = {"heart": 0.075, "breath": 0.6}
@@ -22,6 +25,7 @@ _MAX_DRIFT = 0.005
 _TOGETHER_S = 1.0  # A smaller shift may be the delay from the R peak to the beat's mark.
 _LEAST_ANCHORS = 3  # Fewer may agree by chance.
 _MARKER_DRIFT_S = 300  # Key presses are too rough to show drift over less.
+_DAY_S = 86400
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,7 @@ class Alignment:
 def align(
     radar: Timeline, reference: Timeline, method: str | None, offset_s: float | None
 ) -> Alignment:
+    _refuse_other_unit(radar, reference)
     _refuse_lost_time(radar, reference)
     if offset_s is not None:
         return Alignment("offset", offset_s)
@@ -41,7 +46,10 @@ def align(
         return {"timestamps": _by_timestamps, "markers": _by_markers, "fit": _by_fit}[method](
             radar, reference
         )
-    if radar.start and reference.start and reference.start.tzinfo:
+    if reference.scoring and reference.scoring.is_by_clock:
+        return _by_clock(radar, reference, "give --align timestamps, or --offset 0")
+    # Our start has no zone only if it was typed so, to be on another instrument's clock.
+    if radar.start and reference.start and (reference.start.tzinfo or not radar.start.tzinfo):
         return _by_timestamps(radar, reference)
     if reference.is_truth:
         return Alignment("none")
@@ -51,6 +59,68 @@ def align(
     if not fit:
         log.warning("taking both to start together; if they did not, use --align or --offset")
     return Alignment("none")
+
+
+def start_option(reference: Timeline, alignment: Alignment) -> str | None:
+    """The reference's clock at our time zero, as --start takes it."""
+    if reference.start is None or alignment.method in ("none", "timestamps"):
+        return None
+    before_s = alignment.offset_s / (1 + (alignment.drift or 0.0))
+    start = reference.start - timedelta(seconds=round(before_s, 3))
+    if reference.start.date() == UNDATED > start.date():  # EDF has no earlier day.
+        start += timedelta(days=1)
+    return utc_text(start) or start.isoformat(timespec="milliseconds")
+
+
+def with_scoring(reference: Timeline, scored: Timeline) -> Timeline:
+    """Takes the events from another file of the same instrument."""
+    if not scored.scoring or not scored.scoring.episodes:
+        raise InputError("it names no apnoea, hypopnoea, movement or absence; leave --events out")
+    offset_s = 0.0
+    if scored.scoring.is_by_clock:
+        remedy = "add their dates, or the word elapsed to the column's name"
+        offset_s = _by_clock(reference, scored, remedy).offset_s
+    elif reference.start and scored.start:
+        offset_s = _by_timestamps(reference, scored).offset_s
+    span = min((e.span[0] for e in reference.events.values()), default=0.0), reference.end_s
+    scoring = replace(scored.scoring.moved(offset_s, 0.0), span=span, is_by_clock=False)
+    return replace(reference, scoring=scoring)
+
+
+def _by_clock(recording: Timeline, table: Timeline, remedy: str) -> Alignment:
+    """Without a date, 01:10:00 may be a time of day, or count from the start of the recording."""
+    assert table.start
+    assert table.scoring
+    starts = np.array([episode.start for episode in table.scoring.episodes])
+
+    def share_inside(offset_s: float) -> float:
+        return float(np.mean((starts + offset_s >= 0) & (starts + offset_s <= recording.end_s)))
+
+    as_elapsed = share_inside(0.0) if table.start.date() == UNDATED else 0.0
+    by_clock = _by_timestamps(recording, table) if recording.start else None
+    if by_clock and (not as_elapsed or share_inside(by_clock.offset_s) > as_elapsed):
+        return by_clock
+    if as_elapsed and by_clock and share_inside(by_clock.offset_s) and abs(by_clock.offset_s) > 1:
+        raise InputError(f"the events' times may be of the day, or count from the start; {remedy}")
+    if as_elapsed < 1 and not by_clock:
+        raise InputError(
+            "the events have times of day, and the recording has no start time; give it with "
+            "--start, or give --offset"
+        )
+    log.warning("taking the events' times to count from the start of the recording")
+    return Alignment("none")
+
+
+def _refuse_other_unit(radar: Timeline, reference: Timeline) -> None:
+    """Without time stamps, only the radar's beats show that a strap did not count in ms."""
+    if reference.sources.get("heart", ("",))[0] != "intervals":
+        return
+    shorter = reference.events["heart"].moved(0.0, 1e3 / BLUETOOTH_RATE - 1)
+    if _fit(radar.events["heart"].times, shorter, _RUN["heart"], _TOLERANCE_S["heart"]):
+        raise InputError(
+            f"the intervals match the radar's beats in units of 1/{BLUETOOTH_RATE} s, as Bluetooth "
+            f"sends them; give --ref-rate {BLUETOOTH_RATE}, or correct the radar's --rate"
+        )
 
 
 def _refuse_lost_time(radar: Timeline, reference: Timeline) -> None:
@@ -75,12 +145,22 @@ def _by_timestamps(radar: Timeline, reference: Timeline) -> Alignment:
     if radar.start is None or reference.start is None:
         which = "first file" if radar.start is None else "reference"
         raise InputError(
-            f"the {which} has no start time, such as 2024-03-05T14:00:00Z; use --align fit, "
-            "or --offset"
+            f"the {which} has no start time, such as 2024-03-05T14:00:00Z; use "
+            f"{'--start, ' * (radar.start is None)}--align fit, or --offset"
         )
-    if reference.start.tzinfo is None:
+    if radar.start.tzinfo and not reference.start.tzinfo:
         log.warning("the reference has no time zone; taking this computer's (set TZ to change it)")
-    return Alignment("timestamps", reference.start.timestamp() - radar.start.timestamp())
+    ours = radar.start
+    if reference.start.tzinfo:
+        ours = ours.astimezone()
+    elif ours.tzinfo:
+        ours = ours.astimezone().replace(tzinfo=None)
+    offset_s = (reference.start - ours).total_seconds()
+    if UNDATED in (ours.date(), reference.start.date()):  # The nearest day is meant.
+        episodes = reference.scoring.episodes if reference.scoring else []
+        first_s = min((episode.start for episode in episodes), default=0.0)
+        offset_s -= _DAY_S * round((offset_s + first_s - min(radar.end_s, _DAY_S) / 2) / _DAY_S)
+    return Alignment("timestamps", round(offset_s, 6))
 
 
 def _by_markers(radar: Timeline, reference: Timeline) -> Alignment:
@@ -127,6 +207,11 @@ def _best_fit(radar: Timeline, reference: Timeline) -> Alignment | None:
 def _by_fit(radar: Timeline, reference: Timeline) -> Alignment:
     if fit := _best_fit(radar, reference):
         return fit
+    if not any(len(some.times) for some in reference.events.values()):
+        raise InputError(
+            "the reference has no beats or breaths to fit; use --align timestamps or markers, or "
+            "--offset"
+        )
     raise InputError(
         "the fit is ambiguous: no one alignment clearly matches the rhythms; check that both "
         "are of the same measurement, or use markers or --offset"

@@ -2,20 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from statistics import median
 
 import numpy as np
 
 from ..core.arrays import Real
 from ..core.errors import InputError, check_range
-from ..core.records import Record, reading_record
-from ..recordings.dates import parse_utc
-from ..recordings.json_files import is_number
-from ..recordings.tables.columns import listing
+from ..core.records import Record
+from ..recordings.dates import start_of_run
 from .references.detectors import checked_beats
-from .timeline import UNSENT_S, Events, Marker, Rates, Source, Timeline, merged
+from .timeline import UNSENT_S, Episode, Events, Marker, Rates, Scoring, Source, Timeline, merged
 
-RECORDS_SUFFIXES = ".jsonl", ".ndjson"
 _LATEST_S = 1e8  # Three years of a monitor.
 
 
@@ -26,10 +22,12 @@ def timeline_of(records: Sequence[Record], markers: Sequence[Marker] = ()) -> Ti
         return t
 
     span = 0.0, float(times("reading").max(initial=0))
+    episodes = [Episode(r["start"], r["end"], r["kind"]) for r in records if r["type"] == "event"]
     return Timeline(
         {"heart": Events(times("beat"), span), "breath": Events(times("breath"), span)},
-        parse_utc(_run_of(records).get("start_utc")),
+        start_of_run(_run_of(records)),
         [*markers, *((r["t"], r["label"]) for r in records if r["type"] == "marker")],
+        scoring=Scoring(episodes, span),
     )
 
 
@@ -45,10 +43,7 @@ def reference_of(records: Sequence[Record]) -> Timeline:
     readings = sorted((r for r in records if r["type"] == "reading"), key=lambda r: r["t"])
     t = np.array([reading["t"] for reading in readings], float)
     if np.any(np.diff(t) == 0):
-        raise InputError(
-            "it holds several people, and a reference is of one; name it first, and pick one "
-            "with --subject"
-        )
+        raise InputError("it holds several people, and a reference is of one; name it first")
     timeline, events, rates = timeline_of(records), {}, {}
     for kind, sent in timeline.events.items():
         given = Rates(t, np.array([r.get(f"{kind}_rate_bpm") for r in readings], float))
@@ -63,7 +58,7 @@ def reference_of(records: Sequence[Record]) -> Timeline:
 def _trusted(kind: str, sent: Events, rates: Rates) -> Events:
     """Events are sent only while there is a rate, and a little late."""
     if len(sent.times) < 3:
-        return Events(np.empty(0), sent.span, (sent.span,))
+        return Events.unknown(sent.span)
     span = 0.0, sent.span[1] - UNSENT_S
     unsent = [(start - UNSENT_S, end) for start, end in rates.missing()]
     if kind == "heart":
@@ -73,36 +68,3 @@ def _trusted(kind: str, sent: Events, rates: Rates) -> Events:
 
 def _run_of(records: Sequence[Record]) -> Record:
     return next((record for record in records if record["type"] == "run"), {})
-
-
-def records_of_one(records: Sequence[Record], subject: int | None) -> list[Record]:
-    """Keeps the records of the one person whom a reference is of.
-
-    A second in which only others were seen becomes a reading with no rates, and so counts.
-    """
-    readings = [record for record in records if record["type"] == "reading"]
-    seen: dict[int, list[Record]] = {}
-    for reading in readings:
-        if reading.get("subject") is not None:
-            seen.setdefault(reading["subject"], []).append(reading)
-    if subject is None and len(seen) < 2:
-        return list(records)
-    if not seen:
-        raise InputError("nobody was seen in the recording; leave --subject out")
-    if subject not in seen:
-        people = listing([_described(number, seen[number]) for number in sorted(seen)])
-        raise InputError(
-            f"a reference is of one person, and the readings are of subject {people}; pick one "
-            "of them with --subject"
-        )
-    kept = [record for record in records if record.get("subject") in (None, subject)]
-    missed = {r["t"] for r in readings} - {r["t"] for r in kept if r["type"] == "reading"}
-    return kept + [reading_record(t, None, "absent") for t in sorted(missed)]
-
-
-def _described(subject: int, readings: Sequence[Record]) -> str:
-    where = ""
-    for key, words in ("range_m", " at {:.2f} m"), ("angle_deg", " at {:.0f} degrees"):
-        values = [reading[key] for reading in readings if is_number(reading.get(key))]
-        where += words.format(median(values)) if values else ""
-    return f"{subject} ({len(readings)} s{where})"

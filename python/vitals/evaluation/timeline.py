@@ -1,7 +1,9 @@
-"""Beats and breaths on one instrument's clock."""
+"""Beats, breaths and scored events on one instrument's clock."""
 
+import math
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import date, datetime
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,9 @@ Marker = tuple[float, str]
 Source = tuple[str, str | None]  # The kind of reference, and its channel's name.
 
 UNSENT_S = 2  # The last beats of a recording are never sent.
+UNDATED = date(1985, 1, 1)  # Stands for any day, as in an anonymised EDF.
+EVENT_KINDS = "apnoea", "hypopnoea", "movement", "absence"
+RESPIRATORY = EVENT_KINDS[:2]
 
 
 @dataclass(frozen=True)
@@ -27,10 +32,12 @@ class Events:
         return is_clear & (starts >= self.span[0]) & (ends <= self.span[1])
 
     def moved(self, offset_s: float, drift: float) -> "Events":
-        def move(span: Span) -> Span:
-            return offset_s + (1 + drift) * span[0], offset_s + (1 + drift) * span[1]
+        span, *bad = (_moved(span, offset_s, drift) for span in (self.span, *self.bad))
+        return Events(offset_s + (1 + drift) * self.times, span, tuple(bad))
 
-        return Events(offset_s + (1 + drift) * self.times, move(self.span), (*map(move, self.bad),))
+    @classmethod
+    def unknown(cls, span: Span) -> "Events":
+        return cls(np.empty(0), span, (span,))
 
 
 @dataclass(frozen=True)
@@ -54,6 +61,33 @@ class Rates:
         return Rates(offset_s + (1 + drift) * self.t, self.values_bpm)
 
 
+class Episode(NamedTuple):
+    start: float
+    end: float
+    kind: str  # One of EVENT_KINDS.
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """The apnoeas and other events that a person or a sensor has marked."""
+
+    episodes: list[Episode]
+    span: Span = -math.inf, math.inf  # What was scored. A table does not say.
+    is_complete: bool = False  # Every kind was looked for, and not just those that occur.
+    is_by_clock: bool = False  # Time zero is a midnight, and not the start of a recording.
+
+    @property
+    def kinds(self) -> list[str]:
+        """Whoever scores apnoeas scores hypopnoeas too."""
+        found = {episode.kind for episode in self.episodes}
+        found.update(RESPIRATORY if found & {*RESPIRATORY} else ())
+        return [kind for kind in EVENT_KINDS if kind in found or self.is_complete]
+
+    def moved(self, offset_s: float, drift: float) -> "Scoring":
+        episodes = [Episode(*_moved(e[:2], offset_s, drift), e.kind) for e in self.episodes]
+        return replace(self, episodes=episodes, span=_moved(self.span, offset_s, drift))
+
+
 @dataclass(frozen=True)
 class Timeline:
     events: dict[str, Events]  # Under "heart" and "breath".
@@ -61,13 +95,25 @@ class Timeline:
     markers: list[Marker] = field(default_factory=list)
     sources: dict[str, Source] = field(default_factory=dict)  # Of a reference's events.
     is_truth: bool = False  # The simulator's, which shares the radar's clock.
-    rates: dict[str, Rates] = field(default_factory=dict)  # Of a reference that is saved records.
+    rates: dict[str, Rates] = field(default_factory=dict)  # Of a reference that gives its own.
+    scoring: Scoring | None = None
+    person: int | None = None  # Which of a truth file's, if it has several.
+    subject: int | None = None  # Whom a reference was paired with, if there was a choice.
 
     def moved(self, offset_s: float, drift: float) -> "Timeline":
         """Its events and rates, on another clock."""
         events = {kind: some.moved(offset_s, drift) for kind, some in self.events.items()}
         rates = {kind: some.moved(offset_s, drift) for kind, some in self.rates.items()}
-        return replace(self, events=events, rates=rates)
+        scoring = self.scoring and self.scoring.moved(offset_s, drift)
+        return replace(self, events=events, rates=rates, scoring=scoring)
+
+    @property
+    def end_s(self) -> float:
+        return max((some.span[1] for some in self.events.values()), default=math.inf)
+
+
+def _moved(span: Span, offset_s: float, drift: float) -> Span:
+    return offset_s + (1 + drift) * span[0], offset_s + (1 + drift) * span[1]
 
 
 def merged(spans: list[Span]) -> tuple[Span, ...]:

@@ -3,7 +3,8 @@
 import re
 from datetime import MAXYEAR, MINYEAR, datetime, timezone
 
-from ..core.errors import require
+from ..core.errors import InputError, require
+from ..core.records import Record
 
 _UNIX_TIMES_S = 1e9, 4e9  # From 2001 to 2096.
 # Of anything else, dateutil would guess the day, the order of day and month, or the zone.
@@ -26,6 +27,25 @@ def parse_utc(text: str | None) -> datetime | None:
     """For a field that is in UTC unless it says otherwise."""
     moment = parse_datetime(text)
     return moment and moment.replace(tzinfo=moment.tzinfo or timezone.utc)
+
+
+def parse_start(text: str) -> datetime:
+    """What was typed for --start."""
+    moment = parse_datetime(text)
+    if moment is None or moment.year < 1900:
+        raise InputError(
+            f"'{text}' is no start time; write it like 2024-03-05T23:10:00 for local time, or "
+            "with Z or +01:00 after that"
+        )
+    return moment
+
+
+def start_of_run(run: Record) -> datetime | None:
+    """In local time, without a zone, if it was given so. Otherwise in UTC."""
+    settings = run.get("settings")
+    local = settings.get("start_local") if isinstance(settings, dict) else None
+    start = parse_utc(run.get("start_utc"))
+    return parse_datetime(str(local)) or (start and start.astimezone(timezone.utc))
 
 
 def utc_text(moment: datetime | None) -> str | None:

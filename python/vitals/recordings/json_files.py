@@ -16,6 +16,7 @@ _NEEDED: dict[str, dict[str, type]] = {
     "reading": {"t": float},
     "beat": {"t": float},
     "breath": {"t": float},
+    "event": {"kind": str, "start": float, "end": float},
     "marker": {"t": float, "label": str},
 }
 _REMEDY = "save the records with analyze --jsonl"

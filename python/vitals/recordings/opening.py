@@ -13,6 +13,7 @@ from ..core.options import FileName
 from ..core.signal import Signal, SweepFormat
 from ..core.tags import Tag
 from ..dsp.tone_search import settled_if
+from .dates import parse_start, utc_text
 from .formats import open_stream
 from .stream import Hints, Stream
 from .tables.columns import combine
@@ -293,6 +294,14 @@ def _format_of(stream: Stream, rate: float, carrier: float | None) -> SweepForma
     return SweepFormat.of_profiles(values, rate, carrier_hz, n_channels)
 
 
+def _started(stream: Stream, text: str) -> Stream:
+    """A time without a zone is this computer's, and is also kept as typed, for EDF's clock."""
+    start = parse_start(text)
+    local = {} if start.tzinfo else {"start_local": start.isoformat()}
+    settings = (stream.settings or {}) | local
+    return replace(stream, start_utc=utc_text(start.astimezone()), settings=settings)
+
+
 @dataclass(frozen=True)
 class FileOptions:
     """Opens a radar's file for a command, which does not know yet whether it holds CW or sweeps.
@@ -308,10 +317,13 @@ class FileOptions:
     channel: int | None = None
     setup: str | None = None
     settle: float | None = None
+    start: str | None = None
 
     def open(self, path: str, q_path: str | None = None) -> Recording | Sweeps:
         hints = Hints(self.rate, self.iq, self.sample_type, settle_s=self.settle)
         stream = open_files(path, q_path, hints)
+        if self.start is not None:
+            stream = _started(stream, self.start)
         if self.settle is not None and "settle_s" not in (stream.settings or {}):
             raise InputError(f"--settle needs sweeps from --record-raw, and {path} is not")
         if stream.axis:

@@ -1,4 +1,4 @@
-"""Compare readings with the truth, a chest strap, an ECG, a belt or another sensor's records."""
+"""Compare readings with the truth, a strap, an ECG, a belt, scored events or another sensor."""
 
 import argparse
 from pathlib import Path
@@ -16,8 +16,11 @@ from ..study import run_study
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name, text in (
-        ("file", "a recording, a video or a trace of colours; or its .jsonl"),
-        ("reference", ".truth.json, CSV, EDF, WFDB, XDF, or records as .jsonl"),
+        (
+            "file",
+            "a recording, a video or a trace of colours; or its records, as .jsonl, CSV or EDF",
+        ),
+        ("reference", ".truth.json, a table, EDF, WFDB, XDF, MATLAB, .hrm, or other records"),
     ):
         # With nargs="?", an option could not stand between the two.
         parser.add_argument(name, metavar=name.upper(), help=text).required = False
@@ -45,19 +48,19 @@ def run(args: argparse.Namespace) -> None:
         figure_type()
     claim(args, [*report_with_picture(args), args.picture])
     reserve_stdout()
-    from ...evaluation.agreement import evaluation_record, paired_rates
+    from ...evaluation.agreement import evaluation_record
     from ...evaluation.saved_records import sensor_of
-    from ...outputs.reports.evaluation import save_agreement, save_evaluation_report
+    from ...outputs.reports.evaluation import Evaluated, save_agreement, save_evaluation_report
 
     check_pair(args)
-    records, reference, alignment = compare(args)
-    result = evaluation_record(records, reference, alignment)
+    comparisons = compare(args)
+    people = [Evaluated(evaluation_record(*each), *each) for each in comparisons]
+    sensor = sensor_of(comparisons[0].records)
     title = f"{Path(args.file).name} against {Path(args.reference).name}"
     if args.report:
-        pairs = paired_rates(records, reference, alignment)
-        save_evaluation_report(pairs, result, sensor_of(records), title, args.report, args.force)
+        save_evaluation_report(people, sensor, title, args.report, args.force)
     if args.picture:
-        pairs, kind = paired_rates(records, reference, alignment), picture_kind(args.picture)
         with new_file(Path(args.picture), args.force) as file:
-            save_agreement(pairs, result, sensor_of(records), title, file, kind)
-    printer(args.jsonl)(result)
+            save_agreement(people, sensor, title, file, picture_kind(args.picture))
+    for person in people:
+        printer(args.jsonl)(person.result)

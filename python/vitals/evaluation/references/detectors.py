@@ -1,19 +1,26 @@
-"""Finds the events in a reference signal or list, and the stretches that cannot be trusted."""
+"""Finds the events in a reference signal, and the stretches that cannot be trusted."""
 
 import warnings
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d
+from scipy.signal import butter, find_peaks, sosfiltfilt
 
 from ..._native import kernel
 from ...core.arrays import Mask, Real
-from ...core.errors import InputError, log, require
+from ...core.errors import InputError, require
 from ...dsp.windows import running_median, smooth
 from ...physiology.breathing.peaks import WAVE_RATE, count_breaths, rhythm_hz
 from ..timeline import Events, Span, merged
-from .channels import Channel
 
 _POSSIBLE_INTERVAL_S = 0.25, 2.2
 _QRS_REACH_S = 0.12
+_QRS_BAND_HZ = 6, 24
+_WINDOW_S = 2  # Each holds a beat.
+_FIRST_TRY_S = 20
+_LEAST_CREST = 5.5  # A window's peak over its median. That of noise is about 4.
+_LEAST_HEIGHT, _CLEAR_HEIGHT = 0.15, 0.3  # Of the usual QRS.
 _QRS_LIKENESS = 0.75
 _ECTOPIC_LIKENESS, _ECTOPIC_COUNT = 0.85, 5
 _MAX_ODD_COMPARED = 500
@@ -41,33 +48,66 @@ def checked_beats(times: Real, span: Span, doubts: list[Span] | None = None) -> 
 
 def ecg_beats(ecg: Real, rate: float) -> Events:
     """R peaks by SleepECG's Pan-Tompkins detector, each checked against the usual QRS shape."""
-    sleepecg = require("sleepecg", "finding R peaks")
     filled, reach = _filled(ecg), int(_QRS_REACH_S * rate)
     if np.ptp(filled) == 0:
         raise InputError("its ECG is flat; choose another channel with --ecg")
-    # One burst of interference would raise the detector's thresholds for good.
+    span, size = (0.0, len(ecg) / rate), int(_WINDOW_S * rate)
+    band = np.abs(sosfiltfilt(butter(3, _QRS_BAND_HZ, "bandpass", output="sos", fs=rate), filled))
+    bands = band[: len(band) // size * size].reshape(-1, size)
+    heights = bands.max(axis=1)
+    # What is usual comes from the sharp windows. With a lead off there is noise, hum or nothing.
+    is_sharp = heights > np.maximum(_LEAST_CREST * np.median(bands, axis=1), 1e-4 * heights.max())
+    if not (is_sharp := running_median(is_sharp.astype(float), 5) > 0).any():
+        return Events.unknown(span)
     swing = filled - smooth(filled, 0.1 * rate)
-    seconds = swing[: len(swing) // int(2 * rate) * int(2 * rate)].reshape(-1, int(2 * rate))
-    heights = np.abs(seconds).max(axis=1)
-    limit = 1.5 * np.median(heights[heights > 1e-3 * np.percentile(heights, 90)])
-    if np.mean(seconds.max(axis=1) + seconds.min(axis=1) < 0) > 0.5:
+    windows = swing[: bands.size].reshape(-1, size)[is_sharp]
+    limit = 1.5 * np.median(np.abs(windows).max(axis=1))  # A burst would raise the thresholds.
+    if np.mean(windows.max(axis=1) + windows.min(axis=1) < 0) > 0.5:
         swing = -swing  # The detector looks for peaks that point up.
-    peaks = sleepecg.detect_heartbeats(np.clip(swing, -limit, limit), rate)
+    peaks = _peaks(np.clip(swing, -limit, limit), band / np.median(heights[is_sharp]), rate)
     peaks = peaks[(peaks >= reach) & (peaks < len(ecg) - reach)]
-    if len(peaks) < 3:
+    is_sure = is_sharp[np.minimum(peaks // size, len(bands) - 1)]
+    if is_sure.sum() < 3:
         return checked_beats(np.empty(0), (0, 0))
 
-    is_odd = _odd_beats(swing[peaks[:, None] + np.arange(-reach, reach + 1)])
-    times, span = peaks / rate, (0.0, len(ecg) / rate)
+    is_odd = _odd_beats(swing[peaks[:, None] + np.arange(-reach, reach + 1)], is_sure)
+    times = peaks / rate
     neighbours = np.concatenate([[span[0]], times, [span[1]]])
     doubts = [(neighbours[i], neighbours[i + 2]) for i in np.flatnonzero(is_odd)]
     return checked_beats(times, span, doubts + _gaps(ecg, rate))
 
 
-def _odd_beats(shapes: Real) -> Mask:
+def _peaks(ecg: Real, heights: Real, rate: float) -> NDArray[np.intp]:
+    """heights is the signal in the band of the QRS, as a share of the usual one.
+
+    A few false beats teach the detector a rhythm that it never leaves, with P and T waves as beats.
+    So where three of seven peaks are too low, it starts afresh just before the next clear one.
+    """
+    detect = require("sleepecg", "finding R peaks").detect_heartbeats
+    clear = find_peaks(heights, _CLEAR_HEIGHT, distance=_POSSIBLE_INTERVAL_S[0] * rate)[0]
+    lead, near = int(1.5 * _QRS_REACH_S * rate), int(0.5 * _QRS_REACH_S * rate)
+    tops = maximum_filter1d(heights, 2 * near + 1)
+    found, first, size = [np.empty(0, np.intp)], 0, int(_FIRST_TRY_S * rate)
+    while first < len(ecg):
+        piece = ecg[first : first + size]
+        is_flat = np.count_nonzero(np.diff(piece)) < rate / 2
+        peaks = found[0] if is_flat else first + detect(piece, rate)
+        is_low = tops[peaks] < _LEAST_HEIGHT
+        lows = np.flatnonzero(is_low)
+        misled = peaks[lows[:-2][lows[2:] - lows[:-2] <= 6]]
+        if not len(misled) and first + size < len(ecg):
+            size *= 2  # Trying the whole rest each time would take quadratic time.
+            continue
+        later = clear[clear.searchsorted(max(misled.min(initial=len(ecg)), first + lead + 1)) :]
+        first, size = later[0] - lead if len(later) else len(ecg), int(_FIRST_TRY_S * rate)
+        found.append(peaks[~is_low & (peaks < first)])
+    return np.concatenate(found)
+
+
+def _odd_beats(shapes: Real, is_sure: Mask) -> Mask:
     """Unlike the usual QRS, and unlike each other. Ectopic beats repeat; artefacts do not."""
     units = shapes / (np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-300)
-    usual = np.median(shapes, axis=0)
+    usual = np.median(shapes[is_sure], axis=0)
     is_odd = units @ usual < _QRS_LIKENESS * (np.linalg.norm(usual) + 1e-300)
     odd = np.flatnonzero(is_odd)
     for first in range(0, len(odd), _MAX_ODD_COMPARED):
@@ -115,89 +155,3 @@ def _filled(x: Real) -> Real:
 def _gaps(x: Real, rate: float) -> list[Span]:
     edges = np.flatnonzero(np.diff(~np.isfinite(x), prepend=False, append=False)) / rate
     return list(zip(edges[::2], edges[1::2], strict=True))
-
-
-_MILLISECONDS_FROM = 100  # No interval between beats is 100 s long, or under 100 ms.
-_USUAL_INTERVAL_S = 0.25, 2.5
-_DOUBTFUL_INTERVAL_S = 0.55  # What sample numbers at under 600 Hz look like, taken as ms.
-
-
-def are_intervals(channel: Channel) -> bool:
-    """Whether the values have the size of intervals."""
-    values = channel.values[channel.values > 0]
-    if len(values) < 3 or np.any(channel.values < 0):
-        return False
-    return _in_range(_in_seconds(channel, values, values))
-
-
-def from_times(channel: Channel, rate: float | None) -> Events:
-    """With a rate, the values are sample numbers."""
-    values = channel.values[np.isfinite(channel.values)]
-    steps = np.diff(values)
-    if len(values) < 3 or np.any(steps <= 0):
-        raise InputError(
-            f"column {channel.name} does not hold three or more beat times in rising order; "
-            "sort it, or name another with --beats or --intervals"
-        )
-    if rate and not channel.in_seconds:
-        times = values / rate
-    else:
-        times = _in_seconds(channel, values, steps)
-        is_guess = not channel.in_seconds and np.median(steps) > _MILLISECONDS_FROM
-        if is_guess and np.median(np.diff(times)) < _DOUBTFUL_INTERVAL_S:
-            log.warning("taking the beat times as ms; if they are sample numbers, give --ref-rate")
-    return _checked(channel, times, [])
-
-
-def from_intervals(channel: Channel) -> Events:
-    """Without time stamps, the first interval starts at time zero."""
-    is_known = channel.values > 0  # A strap that has lost contact sends 0.
-    if channel.times is not None:
-        is_known &= np.isfinite(channel.times)
-    if is_known.sum() < 3 or np.any(channel.values < 0):
-        raise InputError(
-            f"column {channel.name} does not hold three or more intervals; name another with "
-            "--intervals"
-        )
-    intervals = _in_seconds(channel, channel.values[is_known], channel.values[is_known])
-    if channel.times is not None:
-        return _checked(channel, *_stamped_beats(channel.times[is_known], intervals))
-    if not is_known.all():
-        log.warning("some intervals are missing, so the beats after them may be placed early")
-    return _checked(channel, np.append(0.0, np.cumsum(intervals)), [])
-
-
-def _stamped_beats(stamps: Real, intervals: Real) -> tuple[Real, list[Span]]:
-    """Intervals are exact and their stamps are coarse, but only the stamps show a dropout."""
-    times = np.cumsum(intervals)
-    lags = stamps - times
-    steps = np.diff(lags)
-    slack_s = 0.25 + 2 * np.percentile(np.abs(steps), 90)
-    starts = np.flatnonzero(steps > slack_s) + 1
-    for part, own_lags in zip(np.split(times, starts), np.split(lags, starts), strict=True):
-        if np.ptp(own_lags) > 2 * slack_s + 2 + 0.005 * np.ptp(part):
-            raise InputError(
-                "its intervals do not add up to its time stamps; it needs one row for each beat"
-            )
-        part += np.median(own_lags)
-    is_fresh = np.append(True, times[1:] > np.maximum.accumulate(times)[:-1])
-    return times[is_fresh], [(min(times[i - 1 : i + 1]), max(times[i - 1 : i + 1])) for i in starts]
-
-
-def _checked(channel: Channel, times: Real, dropouts: list[Span]) -> Events:
-    if not _in_range(np.median(np.diff(times))):
-        raise InputError(
-            f"column {channel.name} gives a beat every {np.median(np.diff(times)):.3g} s; it must "
-            "be in s or ms, or be sample numbers with --ref-rate"
-        )
-    return checked_beats(times, (times[0], times[-1]), dropouts)
-
-
-def _in_seconds(channel: Channel, values: Real, steps: Real) -> Real:
-    is_ms = not channel.in_seconds and np.median(steps) > _MILLISECONDS_FROM
-    return values / 1e3 if is_ms else values
-
-
-def _in_range(intervals_s: Real) -> bool:
-    low, high = np.percentile(intervals_s, [5, 95])
-    return bool(low > _USUAL_INTERVAL_S[0] and high < _USUAL_INTERVAL_S[1])

@@ -2,7 +2,8 @@
 
 import re
 import warnings
-from datetime import datetime, timezone
+from contextlib import suppress
+from datetime import datetime, time, timezone
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,14 +15,26 @@ from ...core.errors import InputError, log, require
 from ...core.files import check_loaded
 from ...core.records import Record, event_record, marker_record, reading_record
 from ...recordings.dates import utc_text
+from ..timeline import EVENT_KINDS, UNDATED
 from .channels import CUT_SHORT, Channel, Channels
+from .scored_events import annotated
 
 EQUIPMENT = "gr-vitals"
 FORMAT = "format-1"
+LOCAL = "local-time"  # In the header, in place of UTC.
 MARKER = "marker: "
 RATE_LABELS = {"breath_rate_bpm": "Breath rate", "heart_rate_bpm": "Heart rate"}
 
 _EVENT = re.compile(r"S(\d+) (beat|breath)")
+_EPISODE = re.compile(rf"(?:S(\d+) )?({'|'.join(EVENT_KINDS)})")
+_BDF = b"\xffBIOSEMI"
+
+
+def is_edf(path: Path) -> bool:
+    """By its header, for it may be named .rec."""
+    with path.open("rb") as file:
+        head = file.read(184)
+    return head[:8] in (b"0       ", _BDF) and bool(re.fullmatch(rb"([ \d]\d\D?){6}", head[168:]))
 
 
 def is_saved_edf(path: Path) -> bool:
@@ -38,7 +51,9 @@ def records_in_edf(path: Path) -> list[Record]:
     """The rates, events and markers. The readings' states are not read."""
     edf = require("edfio", "reading EDF").read_edf(path)
     sensor = "camera" if "camera" in edf.recording.additional else "radar"
-    run = {"type": "run", "start_utc": utc_text(_start(edf)), "settings": {"sensor": sensor}}
+    start = _own_start(edf)
+    local = {"start_local": start.isoformat()} if start and not start.tzinfo else {}
+    run = {"type": "run", "start_utc": utc_text(start), "settings": {"sensor": sensor, **local}}
     readings: dict[tuple[int, int], Record] = {}
     for signal in edf.signals:
         name, _, subject = signal.label.rpartition(" S")
@@ -55,38 +70,58 @@ def records_in_edf(path: Path) -> list[Record]:
         elif event := _EVENT.fullmatch(note.text):
             kind: Any = event[2]
             records.append(event_record(kind, note.onset, int(event[1])))
+        elif event := _EPISODE.fullmatch(note.text):
+            who = {"type": "event", "subject": event[1] and int(event[1]), "kind": event[2]}
+            records.append(who | {"start": note.onset, "end": note.onset + (note.duration or 0)})
     return records
 
 
-def _start(edf: Any) -> datetime | None:
+def _own_start(edf: Any) -> datetime | None:
+    zone = None if LOCAL in edf.recording.additional else timezone.utc
     try:
-        return datetime.combine(edf.startdate, edf.starttime, timezone.utc)
+        return datetime.combine(edf.startdate, edf.starttime, zone)
     except ValueError:  # It was not known.
         return None
 
 
+def _start(edf: Any) -> datetime | None:
+    try:
+        return datetime.combine(edf.startdate, edf.starttime)
+    except ValueError:  # It was anonymised, and the time of day may be left.
+        with suppress(ValueError):
+            return None if edf.starttime == time() else datetime.combine(UNDATED, edf.starttime)
+    return None
+
+
 def read_edf(path: Path) -> Channels:
     edfio = require("edfio", "reading EDF")
+    with path.open("rb") as file:
+        read = edfio.read_bdf if file.read(8) == _BDF else edfio.read_edf
     with warnings.catch_warnings(record=True) as complaints:
         warnings.simplefilter("always", UserWarning)
-        edf = edfio.read_bdf(path) if path.suffix.lower() == ".bdf" else edfio.read_edf(path)
+        edf = read(path)
     if any("record" in str(complaint.message) for complaint in complaints):
         log.warning(CUT_SHORT, path)
-    if edf.reserved[3:5] == "+D" and not edf.is_continuous:
+    # edfio fails on an annotation channel that holds nothing, and has no call that drops it.
+    edf._signals = [s for s in edf._signals if "Annotations" not in s.label or s.digital.any()]
+    if edf.signals and edf.reserved[3:5] == "+D" and not edf.is_continuous:
         raise InputError("it is EDF+D, with pauses; export each part as a continuous file")
-    try:
-        start = datetime.combine(edf.startdate, edf.starttime)
-    except ValueError:  # It was anonymised.
-        start = None
-    markers = [(note.onset, note.text) for note in edf.annotations]
-    if is_ours := is_saved_edf(path):
-        start = start and start.replace(tzinfo=timezone.utc)
+    notes, is_ours = edf.annotations, is_saved_edf(path)
+    markers = [(note.onset, note.text) for note in notes]
+    if is_ours:
         markers = [(t, text.removeprefix(MARKER)) for t, text in markers if text.startswith(MARKER)]
     channels = [
-        Channel(s.label, partial(_values, s, edf.duration, is_ours), s.sampling_frequency)
-        for s in edf.signals
+        Channel(
+            signal.label,
+            partial(_values, signal, edf.duration, is_ours),
+            signal.sampling_frequency,
+            title=f"{signal.label} ({signal.physical_dimension})",
+        )
+        for signal in edf.signals
+        if signal.samples_per_data_record
     ]
-    return Channels(channels, start, markers)
+    scoring = None if is_ours else annotated(notes, edf.duration if channels else 0.0)
+    return Channels(channels, _own_start(edf) if is_ours else _start(edf), markers, scoring)
 
 
 def _values(signal: Any, duration_s: float, is_ours: bool) -> Real:

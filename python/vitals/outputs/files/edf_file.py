@@ -6,14 +6,14 @@ import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, timedelta, timezone
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from ...core.errors import log, require
 from ...core.records import Record
 from ...evaluation.references.edf import MARKER, RATE_LABELS
 from ...recordings.claims import free_name
-from ...recordings.dates import parse_utc
+from ...recordings.dates import start_of_run
 from ..new_file import is_stream, new_file
 from .edf_growing import GrowingEdf
 from .edf_spool import Key, Note, Spool
@@ -147,11 +147,11 @@ class EdfFile:
     def _add_run(self, record: Record) -> None:
         if (record.get("settings") or {}).get("sensor") == "camera":
             self._sensor = "camera"
-        start = parse_utc(record.get("start_utc"))
-        if start and start.astimezone(timezone.utc).year not in _YEARS:
+        start = start_of_run(record)
+        if start and start.year not in _YEARS:
             log.warning("EDF has no dates in %d, so %s has no start time", start.year, self._path)
-        elif start:
-            self._start = start.astimezone(timezone.utc)
+        else:
+            self._start = start
 
     def _add_reading(self, reading: Record, has_room: bool) -> None:
         t, subject, state = reading["t"], reading["subject"], reading["state"]

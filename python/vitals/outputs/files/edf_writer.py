@@ -15,7 +15,7 @@ import numpy as np
 
 from ...core.errors import require
 from ...core.version import __version__
-from ...evaluation.references.edf import EQUIPMENT, FORMAT, RATE_LABELS
+from ...evaluation.references.edf import EQUIPMENT, FORMAT, LOCAL, RATE_LABELS
 from .edf_spool import Key, Note, Spool
 
 _PIECE_S = 60
@@ -152,7 +152,12 @@ def _header(
         recording=edfio.Recording(
             startdate=start.date() if start else None,
             equipment_code=EQUIPMENT,
-            additional=(__version__, FORMAT, sensor, "UTC"),
+            additional=(
+                __version__,
+                FORMAT,
+                sensor,
+                LOCAL if start and not start.tzinfo else "UTC",
+            ),
         ),
         starttime=start.time() if start else None,
         data_record_duration=1,

@@ -13,6 +13,7 @@ from xml.etree.ElementTree import Element, tostring
 from ...core.records import Record
 from ...core.text.passwords import without_passwords
 from ...core.version import __version__
+from ...recordings.dates import start_of_run
 from ..new_file import new_file
 
 Content = Element | str | None
@@ -135,8 +136,8 @@ def ending_of(error: BaseException | None) -> str:
 
 
 def start_of(run: Record) -> str:
-    start = run.get("start_utc")
-    return f", from {plain(start)[:19].replace('T', ' ')} UTC" if start else ""
+    start = start_of_run(run)
+    return f", from {start:%Y-%m-%d %H:%M:%S} {start.tzname() or 'local time'}" if start else ""
 
 
 def settings_section(run: Record) -> Element | None:

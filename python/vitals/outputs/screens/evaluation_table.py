@@ -21,6 +21,16 @@ _ROWS = (
     ("beat delay (ms)", "beat_delay_ms", "{:.0f}"),
     ("interval error (ms)", "interval_error_ms", "{:.1f}"),
 )
+_EVENT_ROWS = (
+    ("events", "count", "{:d}"),
+    ("in the reference", "reference_count", "{:d}"),
+    ("in both", "matched", "{:d}"),
+    ("F1", "f1", "{:.3f}"),
+    ("start error (s)", "start_error_s", "{:.1f}"),
+    ("start bias (s)", "start_bias_s", "{:+.1f}"),
+    ("events an hour", "per_hour", "{:.1f}"),
+    ("an hour in the reference", "reference_per_hour", "{:.1f}"),
+)
 _MAX_LISTED = 10
 
 
@@ -42,18 +52,40 @@ def table_lines(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> list[s
 
 
 def evaluation_text(record: Record) -> str:
-    kinds = [kind for kind in ("heart", "breath") if record[kind]]
-    lines = table_lines(["", *kinds], ([title, *cells] for title, cells in evaluation_rows(record)))
-    return "\n".join([*lines, "", *evaluation_notes(record)]) + "\n"
+    lines = [f"{whose}:"] if (whose := evaluation_heading(record)) else []
+    for names, rows in evaluation_tables(record):
+        lines += [*table_lines(["", *names], rows), ""]
+    return "\n".join([*lines, *evaluation_notes(record)]) + "\n" + "\n" * bool(whose)
 
 
-def evaluation_rows(record: Record) -> list[tuple[str, list[str]]]:
-    """Each figure's title, and its value for the heart and then breathing, as far as it has one."""
-    rows, kinds = [], [kind for kind in ("heart", "breath") if record[kind]]
-    for title, key, form in _ROWS:
-        if values := [record[kind][key] for kind in kinds if key in record[kind]]:
-            rows.append((title, ["-" if value is None else form.format(value) for value in values]))
-    return rows
+def evaluation_heading(record: Record) -> str:
+    """Who was paired with whom, if there was a choice."""
+    subject, person = record["subject"], record["person"]
+    if subject is None and person is None:
+        return ""
+    ours = "No subject" if subject is None else f"Subject {subject}"
+    return ours if person is None else f"{ours} against person {person}"
+
+
+def evaluation_tables(record: Record) -> list[tuple[list[str], list[list[str]]]]:
+    """That of the rates and that of the events: the columns' names, and the rows with titles."""
+    rates = {kind: record[kind] for kind in ("heart", "breath") if record[kind]}
+    tables = []
+    for columns, figures in (rates, _ROWS), (record["events"], _EVENT_ROWS):
+        if columns:
+            rows = [
+                [title, *(_cell(column, key, form) for column in columns.values())]
+                for title, key, form in figures
+                if any(key in column for column in columns.values())
+            ]
+            tables.append(([name.replace("_", " ") for name in columns], rows))
+    return tables
+
+
+def _cell(figures: Record, key: str, form: str) -> str:
+    if key not in figures:
+        return ""
+    return "-" if figures[key] is None else form.format(figures[key])
 
 
 def evaluation_notes(record: Record) -> list[str]:
@@ -61,16 +93,21 @@ def evaluation_notes(record: Record) -> list[str]:
     alignment = record["alignment"]
     drift = "" if alignment["drift_ppm"] is None else f", drift {alignment['drift_ppm']:+.0f} ppm"
     lines = [f"Alignment: {alignment['method']}, offset {alignment['offset_s']:+.3f} s{drift}"]
+    if alignment["start"]:
+        lines.append(
+            f"To put an export on the reference's clock, give --start {alignment['start']}"
+        )
     is_opinion = any(record[kind]["reference"] == "records" for kind in kinds)
     for kind in kinds:
-        name = record[kind]["channel"] or ""
+        name, source = record[kind]["channel"] or "", record[kind]["reference"].replace("_", " ")
         channel = f", from {'channel ' * name.isdigit()}{name}" if name else ""
-        lines.append(f"{kind.capitalize()} reference: {record[kind]['reference']}{channel}")
+        lines.append(f"{kind.capitalize()} reference: {source}{channel}")
         if spans := record[kind]["left_out"]:
             form = "{:.1f} to {:.1f}" if is_opinion else "{:.0f} to {:.0f}"
             listed = ", ".join(form.format(*span) for span in spans[:_MAX_LISTED])
             more = f", and {len(spans) - _MAX_LISTED} more" if len(spans) > _MAX_LISTED else ""
-            fault = "gives no rate" if is_opinion else "is bad"
+            gives_rates = is_opinion or record[kind]["reference"].endswith("_rate")
+            fault = "gives no rate" if gives_rates else "is bad"
             lines.append(f"Left out, where the {kind} reference {fault} (s): {listed}{more}")
     if is_opinion:
         lines.append("The reference is a second opinion, and not the truth: either may be wrong.")

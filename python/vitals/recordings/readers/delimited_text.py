@@ -155,9 +155,13 @@ def tables(rows: Iterator[list[complex]], fields: Sequence[Field]) -> Iterator[S
 
 
 def sample_rows(
-    path: Path, layout: Layout, fields: Sequence[Field], warn: bool = True
+    path: Path,
+    layout: Layout,
+    fields: Sequence[Field],
+    warn: bool = True,
+    lines: Iterable[str] | None = None,
 ) -> Iterator[tuple[list[str], list[complex]]]:
-    """Each row's cells, and its numbers.
+    """Each row's cells, and its numbers. lines stand for the file's, if they were mended.
 
     A sample whose line is damaged keeps its place, with no cells and NaN. Repeated headers,
     messages and a footer take none.
@@ -165,7 +169,7 @@ def sample_rows(
     keys = {row[0] for row in layout.preamble if row and row[0][:1].isalpha()}
     problem, first_problem, example = "", "", layout.form.example if layout.form else ""
     n_unread = n_in_a_row = n_lost = 0
-    lines = without_cut_line(table_lines(path), layout.delimiter, path if warn else None)
+    lines = without_cut_line(lines or table_lines(path), layout.delimiter, path if warn else None)
     for number, line in islice(enumerate(lines, 1), len(layout.preamble), None):
         row = layout.split(line)
         first = row[0] if row else ""

@@ -16,7 +16,7 @@ OVER_RANGE = "\N{INFINITY}"  # As PicoScope writes it.
 
 _CLOCK = re.compile(
     r"\[?(?:[^:]*?\d[ T]+)??(\d\d?):(\d\d)(?::(\d\d))?([.,:]\d+)? ?([AP]M)?"
-    r"(?:Z|UTC|([+-])(\d\d):?(\d\d)| \d{4})?\]?",
+    r"(?:Z|UTC|([+-])(\d\d):?(\d\d)| [\w /.-]{0,10}\d{4})?\]?",
     re.I,
 )
 _CONTROL = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1a\x1c-\x1f]")
