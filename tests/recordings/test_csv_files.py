@@ -183,6 +183,13 @@ def test_two_files_that_were_joined_keep_their_second_header(table):
     assert_same(samples(table("t,I,Q", *lines[:99], "\N{BOM}t,I,Q", *lines[99:])), X)
 
 
+def test_repeated_settings_are_no_samples(table, caplog):
+    lines = rows()
+    path = table("Scale,1,2", "t,I,Q", *lines[:99], "Scale,1,0.5", "t,I,Q", *lines[99:])
+    assert_same(samples(path, rate=RATE), X)
+    assert not caplog.text
+
+
 def test_repeated_stamps_give_a_warning(table, caplog):
     path = table("time,I,Q", *rows("{t:.1f},{i},{q}"))
     assert open_recording(path).samp_rate == 10
@@ -282,6 +289,7 @@ def test_ambiguous_columns_are_listed(table):
         ("time,I,Q", "", "no table of numbers"),
         ("Sample Rate: 100 Hz. Sample values on dB scale.", "{i}\t{q}", "scale Linear"),
         ("Left and right channels on alternate lines.", "{i}\n{q}", "on the same line"),
+        ("", "$IQ,{i:.3f},{q:.3f}*{n:X}F", "which may be I or Q"),
         ("", "I: {i}\nQ: {q}", "on one line"),
     ],
 )

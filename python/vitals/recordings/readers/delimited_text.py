@@ -46,6 +46,11 @@ def open_csv(path: Path, hints: Hints) -> Stream:
         raise InputError(
             f"its Q column holds no numbers; repair it, or use --iq {signal[0].column.name} alone"
         )
+    if is_real and hints.iq is None and layout.has_unread:
+        raise InputError(
+            f"it holds {contents}, which may be I or Q; leave only numbers there, or use --iq "
+            f"{signal[0].column.name} alone"
+        )
     clocks = [field for field in layout.fields if field.is_time and field not in signal]
     clock = None
     if clocks and hints.samp_rate is None:  # A device's own millis are better than a terminal's.
@@ -68,10 +73,10 @@ def open_csv(path: Path, hints: Hints) -> Stream:
 
     def chunks() -> Iterator[Samples]:
         grid_rate = hints.samp_rate or rate or 1.0
+        timed = _counted(blocks(), grid_rate)
         if clock and not are_arrivals:
-            stamped = ((block.stamps_s, block.samples) for block in blocks())
-            return timebase.on_even_grid(stamped, grid_rate)
-        return timebase.on_even_grid(_counted(blocks(), grid_rate), grid_rate)
+            timed = ((block.stamps_s, block.samples) for block in blocks())
+        return timebase.on_even_grid(_from_first_row(timed, grid_rate), grid_rate)
 
     n_rows = count_rows(path, head, layout)
     start_utc = next(filter(None, (utc_text(clock.start) for clock in clocks)), None)
@@ -125,6 +130,17 @@ def _counted(blocks: Iterable[_Block], rate: float) -> Iterator[tuple[Real, Samp
         lost_s, last_stamp_s = losses_s[-1], block.stamps_s[-1]
 
 
+def _from_first_row(
+    timed: Iterator[tuple[Real, Samples]], rate: float
+) -> Iterator[tuple[Real, Samples]]:
+    """Time starts at the first row even if that is damaged. The first whole one stands in."""
+    for times_s, samples in islice(timed, 1):
+        if n := np.isfinite(times_s).argmax():
+            times_s[0], samples[0] = times_s[n] - n / rate, samples[n]
+        yield times_s, samples
+    yield from timed
+
+
 def head_of(path: Path) -> list[str]:
     """The first lines, and fewer if they are long."""
     head, n_chars = [], 0
@@ -166,19 +182,22 @@ def sample_rows(
     A sample whose line is damaged keeps its place, with no cells and NaN. Repeated headers,
     messages and a footer take none.
     """
+    # A header's settings may change when it is repeated, but not their names.
     keys = {row[0] for row in layout.preamble if row and row[0][:1].isalpha()}
+    keys = keys if layout.fields[0].position == 0 else set()
     problem, first_problem, example = "", "", layout.form.example if layout.form else ""
     n_unread = n_in_a_row = n_lost = 0
     lines = without_cut_line(lines or table_lines(path), layout.delimiter, path if warn else None)
     for number, line in islice(enumerate(lines, 1), len(layout.preamble), None):
         row = layout.split(line)
         first = row[0] if row else ""
-        if not (any(row) or layout.form) or (first.startswith("#") and not is_missing(first)):
+        is_comment = first.startswith("#") and not is_missing(first)
+        if is_comment or first in keys or not (any(row) or layout.form):
             continue
         try:
             values = _parse(without_units(row, layout.cell_units), layout, fields)
         except ValueError as error:
-            if first in keys or (row and row in layout.preamble) or not without_stamp(line):
+            if (row and row in layout.preamble) or not without_stamp(line):
                 continue
             n_lost += (n_samples := samples_in(line, example or line))
             n_in_a_row += bool(n_samples and OVER_RANGE not in line and re.search(r"\d", line))
@@ -197,7 +216,7 @@ def sample_rows(
 
 def _parse(row: list[str], layout: Layout, fields: Sequence[Field]) -> list[complex]:
     if layout.form and len(row) != layout.width:
-        raise ValueError(f"is not worded like {layout.form.example[:60]!r}")
+        raise ValueError(f"does not have its numbers as in {layout.form.example[:60]!r}")
     # A note may follow the columns.
     has_more = any(parse_number(cell, layout.decimal) is not None for cell in row[layout.width :])
     if has_more or any(field.position >= len(row) for field in fields):
