@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 from ...core.arrays import Real
 from ...dsp.windows import running_median
 from ...recordings.dates import from_unix, unix_unit
+from ...recordings.tables.layout import DAY_NUMBERS
 from .channels import Channel, Channels, usual_step
 
 LONGEST_SAMPLE_S = 0.25  # Rows that are closer are samples of a signal, and not beats.
 MILLISECONDS_FROM = 100  # No interval between beats is 100 s long, or under 100 ms.
 _LEAST_LOSS_S = 0.1
+_LONGEST_DAYS = 1e-4  # From one row to the next. As seconds, that would be 10 kHz.
 
 
 def with_times(columns: list[Channel], start: datetime | None, is_of_day: bool = False) -> Channels:
@@ -31,6 +33,8 @@ def with_times(columns: list[Channel], start: datetime | None, is_of_day: bool =
     first = times[np.isfinite(times)][0]
     if unit := unix_unit(first):
         start = start or from_unix(first * unit)
+    elif DAY_NUMBERS[0] < first < DAY_NUMBERS[1] and step < _LONGEST_DAYS:
+        unit = 86400.0
     else:
         unit = 1e-3 if step > MILLISECONDS_FROM and not clock.in_seconds else 1.0
     # Plain beat times stay as they are written. All others count from the first row.

@@ -46,7 +46,7 @@ _CELL_UNITS = {*SECONDS_PER_UNIT, *_VOLTS_PER_UNIT, "v", "%", "bpm"}
 _BARE_COMMA = re.compile(r"(?<![\w.,])(\d+),(\d+)(?![\d.]|,\d)")
 _FEWEST_COMMAS = 100  # Among so many decimal ones, some would stand before a 0.
 _LONGEST_TITLE = 200
-_DAY_NUMBERS = 36526, 73051  # A spreadsheet's dates, from 2000 to 2100.
+DAY_NUMBERS = 36526, 73051  # A spreadsheet's dates, from 2000 to 2100.
 
 _Row = list[str]
 
@@ -329,7 +329,7 @@ def _field(position: int, title: str, unit: str, cells: list[str], decimal: str)
         start = from_unix(known[0] * seconds)
         if (
             seconds == 1
-            and _DAY_NUMBERS[0] < known[0] < _DAY_NUMBERS[1]
+            and DAY_NUMBERS[0] < known[0] < DAY_NUMBERS[1]
             and 0 < steps.mean() < 1e-5
         ):
             seconds = 86400.0

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,7 @@ from ....core.errors import InputError
 from ....recordings.dates import from_unix, parse_datetime, unix_unit
 from ....recordings.tables.cells import is_missing, parse_clock, parse_number
 from ....recordings.tables.columns import words_of
+from ....recordings.tables.layout import DAY_NUMBERS
 from ....recordings.tables.timebase import SECONDS_PER_UNIT
 from ...timeline import RESPIRATORY, UNDATED, Episode, Scoring
 from ..channels import Channels
@@ -27,6 +28,7 @@ _COLUMNS = {
 _RANGE = re.compile(r"(.*\d:\d\d(?:[.,]\d+)?) ?- ?(.*\d:\d\d.*)")
 _USUAL_LENGTH_S = 3, 300
 _DAY_S = 86400
+_DAY_ZERO = datetime(1899, 12, 30)
 
 
 def read_event_table(path: Path) -> Channels | None:
@@ -43,7 +45,7 @@ def read_event_table(path: Path) -> Channels | None:
     found = [(kind, row) for kind, row in zip(labels, cells, strict=True) if kind and row]
     if not found:
         return None
-    kinds, cells = zip(*found, strict=True)
+    kinds, cells = [kind for kind, _ in found], _with_dates([row for _, row in found])
     starts = [_seconds(row["start"], titles.get("start", [])) for row in cells]
     lengths = [_length(row, start, titles) for row, start in zip(cells, starts, strict=True)]
     pauses = [length for kind, length in zip(kinds, lengths, strict=True) if kind in RESPIRATORY]
@@ -110,6 +112,18 @@ def _by_position(rows: Sequence[Row]) -> list[dict[str, str]]:
     is_end = 2 * np.sum(values[:, 1] >= values[:, 0]) > 1.5 * len(values)
     roles = "start", "end" if is_end else "duration"
     return [dict(zip(roles, pair, strict=True)) if len(pair) == 2 else {} for pair in pairs]
+
+
+def _with_dates(rows: list[dict[str, str]]) -> list[dict[str, str]]:
+    """A spreadsheet may have saved them as numbers of days."""
+    days = [_value(row["start"]) or 0.0 for row in rows]
+    if not DAY_NUMBERS[0] < min(days) < max(days) < min(min(days) + 1, DAY_NUMBERS[1]):
+        return rows
+
+    def dated(cell: str) -> str:
+        return str(_DAY_ZERO + timedelta(seconds=round(_DAY_S * _seconds(cell, []), 2)))
+
+    return [row | {key: dated(row[key]) for key in row.keys() - {"duration"}} for row in rows]
 
 
 def _clock(cell: str) -> float | None:
