@@ -73,6 +73,7 @@ def test_lists_give_the_same_beats(listed, caplog, header, form, separator, kind
         ("", "{unix:.3f}"),
         ("beat\n", "{unix:.3f}"),
         ("", "{date:%Y-%m-%dT%H:%M:%S.%f}Z"),
+        ("date,rr,since start\n", "{date:%Y-%m-%d %H:%M:%S.%f %z},{rr_ms:.0f},{ms:.0f}"),
         ("Phone timestamp;RR-interval [ms]\n", "{date:%Y-%m-%dT%H:%M:%S.%f}Z;{rr_ms:.0f}"),
     ],
 )

@@ -103,7 +103,8 @@ def test_an_oximeters_rates_are_compared_as_they_are(saved, header, form, step_s
     def row(t):
         heart, breath = np.nan_to_num([true_rate(BEATS, t, 10), 15])
         heart = 255 if 60 <= t < 70 else heart
-        return form.format(t=t, clock=stamp(t)[11:], heart=heart, breath=breath)
+        line = form.format(t=t, clock=stamp(t)[11:], heart=heart, breath=breath)
+        return line.replace("97,0", "--,--")
 
     timeline = reference(saved(header, *map(row, range(0, 121, step_s))))
     result = evaluation_record(radar_records(), timeline, Alignment("none"))

@@ -53,7 +53,7 @@ def add_pair_options(parser: argparse.ArgumentParser) -> None:
     clocks.add_argument(
         "--align",
         choices=ALIGNMENTS,
-        help="how to line up the two clocks (default: timestamps if both have one with a zone)",
+        help="how to line up the clocks (default: timestamps if both have a zone, or with --start)",
     )
     clocks.add_argument(
         "--offset", type=float, metavar="S", help="FILE's time at the reference's time zero"

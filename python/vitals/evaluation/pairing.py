@@ -14,6 +14,8 @@ from ..recordings.json_files import is_number
 from ..recordings.tables.columns import listing
 from .agreement import paired_rates
 from .alignment import Alignment
+from .event_agreement import event_figures
+from .saved_records import timeline_of
 from .timeline import Timeline
 
 Aligner = Callable[[list[Record], Timeline], Alignment]
@@ -67,19 +69,23 @@ def _records_of(records: Sequence[Record], subject: int | None) -> list[Record]:
 
 
 def _likeness(records: list[Record], reference: Timeline, align: Aligner) -> float:
-    """The seconds in which the rates agree. An error of 1 a minute counts a third as much."""
+    """The events and the seconds that agree. An error of 1 a minute counts a third as much."""
 
     def silent(_: logging.LogRecord) -> bool:
         return False
 
     log.addFilter(silent)
     try:
-        pairs = paired_rates(records, reference, align(records, reference))
+        alignment = align(records, reference)
     except InputError:
         return 0.0
     finally:
         log.removeFilter(silent)
-    return float(sum(np.nansum(np.exp(-np.abs(p.ours - p.theirs))) for p in pairs.values()))
+    pairs = paired_rates(records, reference, alignment).values()
+    moved = reference.moved(alignment.offset_s, alignment.drift or 0.0)
+    events = event_figures(timeline_of(records).scoring, moved.scoring).values()
+    seconds = sum(np.nansum(np.exp(-np.abs(pair.ours - pair.theirs))) for pair in pairs)
+    return float(seconds + sum(figures["matched"] for figures in events))
 
 
 def _described(subject: int, readings: Sequence[Record]) -> str:

@@ -73,7 +73,7 @@ class Scoring:
 
     episodes: list[Episode]
     span: Span = -math.inf, math.inf  # What was scored. A table does not say.
-    is_complete: bool = False  # Every kind was looked for, and not just those that occur.
+    sought: tuple[str, ...] = ()  # Kinds that were looked for, even if they do not occur.
     is_by_clock: bool = False  # Time zero is a midnight, and not the start of a recording.
 
     @property
@@ -81,7 +81,7 @@ class Scoring:
         """Whoever scores apnoeas scores hypopnoeas too."""
         found = {episode.kind for episode in self.episodes}
         found.update(RESPIRATORY if found & {*RESPIRATORY} else ())
-        return [kind for kind in EVENT_KINDS if kind in found or self.is_complete]
+        return [kind for kind in EVENT_KINDS if kind in found or kind in self.sought]
 
     def moved(self, offset_s: float, drift: float) -> "Scoring":
         episodes = [Episode(*_moved(e[:2], offset_s, drift), e.kind) for e in self.episodes]

@@ -13,7 +13,8 @@ from itertools import pairwise
 from ..errors import InputError
 
 _LONGEST_LINE = 500
-_CLOCK = r"\d\d?:\d\d:\d\d(?:[.:]\d{1,9}|,\d{3}(?= +\S|\]))?(?: ?[AP]M|Z|[-+]\d\d:?\d\d)?"
+_ZONE = r"Z|[-+]\d\d:?\d\d| (?:\+[01]|-0)\d:?[03]0"  # After a space, -1200 may be a sample.
+_CLOCK = rf"\d\d?:\d\d:\d\d(?:[.:]\d{{1,9}}|,\d{{3}}(?= +\S|\]))?(?: ?[AP]M|{_ZONE})?"
 _STAMP = rf"\[[\w ./-]{{0,24}}?{_CLOCK}(?: \d{{4}})?\]|(?:(?:\d+[-/.]){{2}}\d+[ T]+)?{_CLOCK}"
 _UNIT = r"[mu\N{MICRO SIGN}]?[sV]\b(?! ?[:=])"
 # Not the 0 of A0, nor a part of 3F2A, 1.5k, 1.5- or a terminal's colour.

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Real
 from ...core.errors import InputError, log
-from ...core.files import MAX_COLUMNS, check_loaded
+from ...core.files import check_loaded
 from ...recordings.containers.hdf5 import hdf5_contents
 from ...recordings.containers.matlab import is_hdf5_inside, matlab_contents
 from ...recordings.containers.npy import numpy_contents
@@ -21,7 +21,7 @@ from .choosing import is_named_like
 from .stamps import with_times
 
 SUFFIXES = ".mat", ".h5", ".hdf5", ".npy", ".npz"
-_SHORTEST = 16
+_SHORTEST, _WIDEST = 16, 256
 
 
 def read_arrays(path: Path) -> Channels:
@@ -40,7 +40,7 @@ def read_arrays(path: Path) -> Channels:
     tables: dict[int, list[Channel]] = {}
     for name, array in arrays.items():
         length = max(array.shape, default=0)
-        if array.ndim <= 2 and length >= _SHORTEST and 0 < array.size <= length * MAX_COLUMNS:
+        if array.ndim <= 2 and length >= _SHORTEST and 0 < array.size <= length * _WIDEST:
             check_loaded(array.size)
             tables.setdefault(length, []).extend(_columns(name, array, scalars))
     if not tables:
@@ -55,9 +55,9 @@ def _columns(name: str, array: StoredArray, scalars: dict[str, StoredArray]) -> 
     if width == 1 and (unit := time_unit_of(last)) and not is_named_like("intervals", last):
         clock = Channel(name, _column(array, 0) * unit, in_seconds=unit != 1)
         return [replace(clock, is_clock=clock.rises)]
-    # Which number is its rate is decided as for a recording.
-    rate = stream_from(Contents(scalars | {name: array}), Hints(iq=name))[0].samp_rate
     names = [name] if width == 1 else [f"{name}:{i + 1}" for i in range(width)]
+    # Which number is its rate is decided as for a recording.
+    rate = stream_from(Contents(scalars | {name: array}), Hints(iq=names[0]))[0].samp_rate
     return [
         Channel(each, partial(_column, array, i), rate, title=each) for i, each in enumerate(names)
     ]

@@ -10,7 +10,7 @@ from ...core.errors import InputError
 from ...core.files import check_span, whole_text
 from ...core.records import TRUTH_VERSION
 from ...recordings.json_files import field_of, is_number, parse_json
-from ..timeline import Episode, Events, Scoring, Source, Span, Timeline
+from ..timeline import RESPIRATORY, Episode, Events, Scoring, Source, Span, Timeline
 
 _KEYS = {"heart": "beats", "breath": "breaths"}
 
@@ -48,7 +48,7 @@ def _timeline(subject: Any, span: Span, person: int | None) -> Timeline:
         episodes = [Episode(float(e["start"]), float(e["end"]), e["kind"]) for e in listed]
         moves = field_of(subject, "moving", list, [])
         episodes += [Episode(float(start), float(end), "movement") for start, end in moves]
-        scoring = Scoring(episodes, span, is_complete=True)
+        scoring = Scoring(episodes, span, (*RESPIRATORY, "movement"))
     return Timeline(events, sources=sources, is_truth=True, scoring=scoring, person=person)
 
 

@@ -63,8 +63,9 @@ def save_agreement(
                 xlabel=f"mean of the two ({unit})", ylabel=f"{sensor} less {other} ({unit})"
             )
         if person.result["events"]:
-            _event_panels(*(panels := next(rows)), person, sensor)
-            panels[0].set_title(f"{whose}Events", loc="left", weight="bold")
+            over_time, per_hour = next(rows)
+            _event_panels(over_time, per_hour, person, sensor)
+            over_time.set_title(f"{whose}Events", loc="left", weight="bold")
     save_figure(figure, file, kind)
 
 

@@ -327,11 +327,7 @@ def _field(position: int, title: str, unit: str, cells: list[str], decimal: str)
     if seconds and not is_clock and len(known):
         seconds = (unix_unit(known[0]) or 1.0) if seconds == 1 else seconds
         start = from_unix(known[0] * seconds)
-        if (
-            seconds == 1
-            and DAY_NUMBERS[0] < known[0] < DAY_NUMBERS[1]
-            and 0 < steps.mean() < 1e-5
-        ):
+        if seconds == 1 and DAY_NUMBERS[0] < known[0] < DAY_NUMBERS[1] and 0 < steps.mean() < 1e-5:
             seconds = 86400.0
     number = str(position + 1)
     is_signal = seconds is None and not rises
