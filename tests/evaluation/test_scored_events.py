@@ -151,3 +151,14 @@ def test_a_signals_markers_are_no_table_of_events(tmp_path):
 )
 def test_usual_spellings(kind, labels):
     assert set(map(kind_of, labels)) == {kind}
+
+
+def test_our_events_may_come_from_our_tables(tmp_path):
+    rows = "t,subject,state,breath_rate_bpm,heart_rate_bpm", "1,0,still,,", "1800,0,still,,"
+    (tmp_path / "a-readings.csv").write_text("\n".join(rows))
+    (tmp_path / "a-beats.csv").write_text("t,subject\n")
+    events = "".join(f"0,{kind},{start},{end}\n" for start, end, kind in OURS)
+    (tmp_path / "a-events.csv").write_text("subject,kind,start,end\n" + events)
+    scored = table(tmp_path, "onset,duration,event\n", "{t},{n},{label}")
+
+    assert_scored(*records_from("evaluate", tmp_path / "a-events.csv", scored))
