@@ -14,6 +14,7 @@ from ..core.signal import ChirpFormat, Ramp, Signal, SweepFormat
 from ..core.tags import Tag
 from ..dsp.fmcw.range_fft import as_profiles, profile_format
 from ..dsp.tone_search import settled_if
+from .dates import parse_start, utc_text
 from .formats import open_stream
 from .frames.arrays import AXIS_OPTIONS
 from .frames.settling import settled
@@ -292,6 +293,14 @@ def _frame_rate(stated: float | None, given: float | None) -> float:
     return given
 
 
+def _started(stream: Stream, text: str) -> Stream:
+    """A time without a zone is this computer's, and is also kept as typed, for EDF's clock."""
+    start = parse_start(text)
+    local = {} if start.tzinfo else {"start_local": start.isoformat()}
+    settings = (stream.settings or {}) | local
+    return replace(stream, start_utc=utc_text(start.astimezone()), settings=settings)
+
+
 @dataclass(frozen=True)
 class FileOptions:
     """Opens a radar's file for a command, which does not know yet whether it holds CW or sweeps.
@@ -307,6 +316,7 @@ class FileOptions:
     channel: int | None = None
     setup: str | None = None
     settle: float | None = None
+    start: str | None = None
     radar_config: FileName | None = None
     conjugate: bool | None = None
     ranges: tuple[float, float] | None = None
@@ -320,6 +330,8 @@ class FileOptions:
 
     def open(self, path: str, q_path: str | None = None) -> Recording | Sweeps:
         stream = open_files(path, q_path, hints := self._hints(False))
+        if self.start is not None:
+            stream = _started(stream, self.start)
         if self.settle is not None and "settle_s" not in (stream.settings or {}):
             raise InputError(f"--settle needs sweeps from --record-raw, and {path} is not")
         if stream.axis or hints.wants_sweeps:

@@ -16,7 +16,7 @@ OVER_RANGE = "\N{INFINITY}"  # As PicoScope writes it.
 
 _CLOCK = re.compile(
     r"\[?(?:[^:]*?\d[ T]+)??(\d\d?):(\d\d)(?::(\d\d))?([.,:]\d+)? ?([AP]M)?"
-    r"(?:Z|UTC|([+-])(\d\d):?(\d\d)| \d{4})?\]?",
+    r"(?:Z|UTC|([+-])(\d\d):?(\d\d)| [\w /.-]{0,10}\d{4})?\]?",
     re.I,
 )
 _CONTROL = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1a\x1c-\x1f]")
@@ -29,7 +29,7 @@ _NOISE = str.maketrans(
     {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{FULLWIDTH FULL STOP}": "."}
     | dict.fromkeys("'\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}")
 )
-_MISSING = {"", "-", "na", "n/a", "null", "none", "#n/a", "#div/0!", "#value!", "#num!", "#ref!"}
+_MISSING = {"", "na", "n/a", "null", "none", "#n/a", "#div/0!", "#value!", "#num!", "#ref!"}
 
 
 def is_text(path: Path) -> bool:
@@ -134,4 +134,4 @@ def parse_clock(cell: str) -> float | None:
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in _MISSING
+    return cell.lower().strip("-") in _MISSING
