@@ -24,6 +24,7 @@ SLOW = (
     "batch",
     "soak",
     "length",
+    "night",
 )
 
 

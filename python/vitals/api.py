@@ -99,6 +99,10 @@ class Analyzer:
             raise InputError("a chunk must be like the first: as wide, and both real or complex")
         return list(push(self._chain, [samples]))
 
+    def finish(self) -> list[Record]:
+        """Return the events that are under way, once the signal has ended."""
+        return self._chain.stage.finish() if self._chain else []
+
 
 def analyze_array(
     samples: ArrayLike,

@@ -1,5 +1,8 @@
-from gnuradio.vitals.core.records import hrv_record, reading_record
+import csv
+
+from gnuradio.vitals.core.records import beat_record, episode_record, hrv_record, reading_record
 from gnuradio.vitals.evaluation.summary import Summary
+from gnuradio.vitals.outputs.files.summary_table import SummaryTable
 
 
 def rows_of(records):
@@ -45,3 +48,29 @@ def test_an_empty_room_has_a_row_with_no_rate_and_no_count_of_holds():
     [row] = rows_of([reading_record(t, None, "absent") for t in (1, 2)])
 
     assert picked(row, "subject heart_rate_bpm breath_holds absent_s") == [None, None, None, 2]
+
+
+def test_events_count_over_valid_signal_and_hrv_over_the_whole_recording():
+    records = [
+        reading_record(t, 0, "still" if t <= 1800 else "moving", 12.0) for t in range(1, 3601)
+    ]
+    records += [episode_record(kind, 0, 0, 20) for kind in ("apnoea", "hypopnoea", "movement")]
+    records += [beat_record(0.8 * n, 0, 800, True) for n in range(1, 101)]
+    records += [beat_record(1000 + n, 0, 1000, n > 0) for n in range(101)]
+
+    [row] = rows_of(records)
+
+    assert picked(row, "valid_s apnoeas hypopnoeas events_per_hour") == [1800, 1, 1, 4]
+    assert picked(row, "whole_MeanNN whole_RMSSD whole_duration_s") == [900, 0, 180]
+
+
+def test_a_table_without_the_newer_columns_keeps_its_rows(tmp_path):
+    path = tmp_path / "summary.csv"
+    path.write_text("file,subject,SDNN,error,options,version,fingerprint,format\na,0,41,,,1,f,1\n")
+
+    table = SummaryTable(path)
+    table.load()
+    table.save()
+
+    [row] = csv.DictReader(path.read_text().splitlines())
+    assert picked(row, "file SDNN apnoeas") == ["a", "41", ""]

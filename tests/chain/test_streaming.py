@@ -21,6 +21,8 @@ def test_cutting_a_recording_changes_no_earlier_record(samples, records, cut_s):
     cut = vitals.analyze(samples[: int(cut_s * 250)], 250, 5.8e9)
 
     assert readings(cut)[-1]["t"] == int(cut_s)
+    while cut[-1]["type"] == "event":  # It was under way.
+        cut.pop()
     assert cut == records[: len(cut)]
 
 

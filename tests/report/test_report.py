@@ -11,7 +11,13 @@ from argparse import ArgumentParser
 import pytest
 from gnuradio import blocks, gr, vitals
 from gnuradio.vitals.cli.destinations import REPORT, Job, add_destinations, delivery
-from gnuradio.vitals.core.records import event_record, hrv_record, marker_record, run_record
+from gnuradio.vitals.core.records import (
+    episode_record,
+    event_record,
+    hrv_record,
+    marker_record,
+    run_record,
+)
 from gnuradio.vitals.core.records import reading_record as reading
 from gnuradio.vitals.outputs.reports.report import Report
 from report_browser import Browser
@@ -356,3 +362,15 @@ def test_evaluate_reports_its_figures_and_plots(browser, page):
     assert view.rows()["bias (/min)"] == ["+2.00", "+0.00"]
     assert float(view.rows()["coverage"][0].rstrip("%")) == pytest.approx(50, abs=10)
     assert_shows_a_picture(view, page)
+
+
+def test_a_night_has_its_events_an_hour_of_valid_signal_on_one_page(shown):
+    records = [still(t) if t <= 5400 else held(t) | {"state": "moving"} for t in range(1, 7201)]
+    records += [episode_record("apnoea", 0, t, t + 20) for t in range(100, 5400, 300)]
+    records += [episode_record("hypopnoea", 0, t, t + 30) for t in range(200, 5400, 600)]
+
+    view = shown(records)
+
+    assert "18.0 apnoeas and hypopnoeas an hour, in 1 h 30 min of valid signal" in view.text
+    assert view.rows(".night")["Apnoea"] == ["18", "12.0", "20 s", "6 min"]
+    assert view.each(".night", "e.offsetHeight")[0] < 1000  # A4, less its margins.

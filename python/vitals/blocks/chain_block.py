@@ -27,7 +27,12 @@ _MOST_BYTES = 2**27
 
 
 class RecordPublisher(Block):
-    """The only producer of records, so that their order is repeatable and none is lost."""
+    """The only producer of records, so that their order is repeatable and none is lost.
+
+    It reports what is under way when the stream ends, while its messages still arrive. The
+    scheduler ends a block without notice, but not while it can work. So one item is left unread
+    until the inlet that feeds it is done.
+    """
 
     def __init__(self, chain: Chain, first_step: int = 0) -> None:
         self.signal = signal = chain.signals[first_step]
@@ -35,6 +40,12 @@ class RecordPublisher(Block):
         self._chain, self._first_step = chain, first_step
         self._clock = StreamClock(signal.rate_hz)
         self.message_port_register_out(pmt.intern(RECORDS_PORT))
+        self._is_ending = False
+        size = np.dtype(item_of(self.signal)).itemsize
+        self.inlets = [blocks.copy(size) for _ in range(self.signal.n_streams)]
+        n_items = min(max(_BACKLOG_S * self.signal.rate_hz, 2**16 / size), _MOST_BYTES / size)
+        for inlet in self.inlets:
+            inlet.set_min_output_buffer(0, max(4, round(n_items)))
 
     def set_waveforms(self, waveforms: bool) -> None:
         """Add the waveform and aim records, where there are any. Any thread may call this."""
@@ -45,34 +56,6 @@ class RecordPublisher(Block):
     def start(self) -> bool:
         self._clock.restart()
         return True
-
-    def _work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
-        stage = self._chain.stage
-        for piece in self._clock.follow(self._pieces(inputs, self.signal.rate_hz)):
-            stage.start_utc = stage.start_utc or self._clock.start_utc
-            self._publish(self._chain.process(piece, self._first_step))
-        return 0
-
-    def _publish(self, records: Iterable[Record]) -> None:
-        for record in records:
-            self.message_port_pub(pmt.intern(RECORDS_PORT), to_pmt(record))
-
-
-class _FinishingPublisher(RecordPublisher):
-    """It reports what is under way when the stream ends, while its messages still arrive.
-
-    The scheduler ends a block without notice, but not while it can work. So one item is left
-    unread until the inlet that feeds it is done.
-    """
-
-    def __init__(self, chain: Chain, first_step: int) -> None:
-        super().__init__(chain, first_step)
-        self._is_ending = False
-        size = np.dtype(item_of(self.signal)).itemsize
-        self.inlets = [blocks.copy(size) for _ in range(self.signal.n_streams)]
-        n_items = min(max(_BACKLOG_S * self.signal.rate_hz, 2**16 / size), _MOST_BYTES / size)
-        for inlet in self.inlets:
-            inlet.set_min_output_buffer(0, max(4, round(n_items)))
 
     def stop(self) -> bool:
         for inlet in self.inlets:  # As in ChunkSource.stop().
@@ -87,10 +70,17 @@ class _FinishingPublisher(RecordPublisher):
         return [1 if self._is_ending else 2] * ninputs
 
     def _work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
-        super()._work(inputs if self._is_ending else [x[:-1] for x in inputs], outputs)
+        stage, taken = self._chain.stage, inputs if self._is_ending else [x[:-1] for x in inputs]
+        for piece in self._clock.follow(self._pieces(taken, self.signal.rate_hz)):
+            stage.start_utc = stage.start_utc or self._clock.start_utc
+            self._publish(self._chain.process(piece, self._first_step))
         if self._is_ending:
-            self._publish(self._chain.stage.finish())
+            self._publish(stage.finish())
         return 0
+
+    def _publish(self, records: Iterable[Record]) -> None:
+        for record in records:
+            self.message_port_pub(pmt.intern(RECORDS_PORT), to_pmt(record))
 
 
 class ChainBlock(gr.hier_block2):
@@ -108,12 +98,9 @@ class ChainBlock(gr.hier_block2):
         super().__init__(type(self).__name__, streams, gr.io_signature(0, 0, 0))
         ports = in_series(self, [(self, port) for port in range(width)], ahead)
         ports, n_native, natives = connect_native(self, ports, chain.steps)
-        if chain.stage.has_ending:
-            self._publisher: RecordPublisher = (last := _FinishingPublisher(chain, n_native))
-            pairs = zip(ports, last.inlets, strict=True)
-            ports = [in_series(self, [port], [inlet])[0] for port, inlet in pairs]
-        else:
-            self._publisher = RecordPublisher(chain, n_native)
+        self._publisher = RecordPublisher(chain, n_native)
+        pairs = zip(ports, self._publisher.inlets, strict=True)
+        ports = [in_series(self, [port], [inlet])[0] for port, inlet in pairs]
         in_series(self, ports, [self._publisher])
         self._blocks = [*ahead, *natives, self._publisher]
         self._expose(self._publisher, RECORDS_PORT)

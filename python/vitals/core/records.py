@@ -9,6 +9,7 @@ from .version import __version__
 
 Record = dict[str, Any]
 State = Literal["starting", "absent", "moving", "still", "breath_hold", "fault"]
+EventKind = Literal["apnoea", "hypopnoea", "movement", "absence"]
 
 FORMAT_VERSION = 1
 TRUTH_VERSION = 1  # Of the simulator's truth files.
@@ -74,6 +75,11 @@ def breath_record(
         "inhale_s": rounded(inhale_s, 2),
         "exhale_s": rounded(exhale_s, 2),
     }
+
+
+def episode_record(kind: EventKind, subject: int | None, start: float, end: float) -> Record:
+    times = {"start": rounded(start, 1), "end": rounded(end, 1)}
+    return {"type": "event", "subject": subject, "kind": kind, **times}
 
 
 def waveform_record(

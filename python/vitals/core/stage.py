@@ -15,8 +15,6 @@ from .tags import GAP, HEADROOM, IF_FREQ, MARKER, SETTINGS, Tag, interleaved
 class Stage(ABC):
     """The base of the stages that end a chain: they turn channels into records."""
 
-    has_ending = False  # Whether finish() can give records.
-
     def __init__(self, samp_rate: float, settings: dict[str, Any]) -> None:
         self._samp_rate, self._n_samples = samp_rate, 0
         self._markers: list[Record] = []
@@ -41,9 +39,9 @@ class Stage(ABC):
         self._n_samples += len(piece)
         return records + self._analyse(piece)
 
+    @abstractmethod
     def finish(self) -> list[Record]:
         """The records of whatever is under way when the stream ends."""
-        return []
 
     def _heed(self, tag: Tag) -> None:
         if tag.key == GAP:

@@ -4,9 +4,11 @@ from collections import Counter, defaultdict
 from typing import get_args
 
 from ..core.records import Record, State, rounded
+from ..physiology.sleep.tally import RunTally
 
 _STATES = get_args(State)
 _HRV = "MeanNN", "SDNN", "RMSSD", "pNN50", "LF", "HF"
+_WHOLE_HRV = "duration_s", *_HRV, "lf_hf"
 _AVERAGED = "breath_rate_bpm", "heart_rate_bpm", "range_m", "angle_deg"
 
 COLUMNS = (
@@ -14,6 +16,8 @@ COLUMNS = (
     *("breath_rate_bpm", "breath_coverage_pct", "heart_rate_bpm", "heart_coverage_pct"),
     *(f"{state}_s" for state in _STATES),
     *("breath_holds", "longest_breath_hold_s", *_HRV, "range_m", "angle_deg"),
+    *("valid_s", "apnoeas", "hypopnoeas", "events_per_hour"),
+    *(f"whole_{name}" for name in _WHOLE_HRV),
 )
 
 
@@ -22,6 +26,7 @@ class _Person:
         self.states_s: Counter[str] = Counter()
         self.weights: defaultdict[str, float] = defaultdict(float)
         self.sums: defaultdict[str, float] = defaultdict(float)
+        self.tally = RunTally()
         self.n_holds = self.longest_hold_s = 0
         self._hold_s, self._hold_end_s = 0, -1
 
@@ -55,6 +60,8 @@ class Summary:
             self._people[record["subject"]].add_reading(record)
         elif record["type"] == "hrv":
             self._people[record["subject"]].average(record, _HRV, record["duration_s"])
+        if record["type"] in ("reading", "beat", "event"):
+            self._people[record["subject"]].tally.add(record)
 
     def rows(self) -> list[Record]:
         """If nobody was seen, there is one row with no subject."""
@@ -78,4 +85,13 @@ class Summary:
         row |= {f"{state}_s": states_s[state] for state in _STATES}
         if states_s["still"] or states_s["breath_hold"]:
             row |= {"breath_holds": person.n_holds, "longest_breath_hold_s": person.longest_hold_s}
-        return row
+        return row | _whole(person.tally)
+
+
+def _whole(tally: RunTally) -> Record:
+    hrv = tally.hrv() or {}
+    fields: Record = {f"whole_{name}": rounded(hrv.get(name), 2) for name in _WHOLE_HRV}
+    if tally.valid_s:
+        fields |= {f"{kind}s": tally.counts[kind] for kind in ("apnoea", "hypopnoea")}
+        fields["events_per_hour"] = rounded(tally.an_hour("apnoea", "hypopnoea"), 1)
+    return fields | {"valid_s": tally.valid_s}

@@ -24,8 +24,6 @@ _SLOWEST_WALK_M_S, _USUAL_WALK_M_S = 0.5, 1.4
 class GaitStage(Stage):
     """tracks and components add those records after each walk. A summary is shown everything."""
 
-    has_ending = True
-
     def __init__(
         self, radar: Radar, settings: dict[str, Any], tracks: bool, components: bool, method: str
     ) -> None:

@@ -223,6 +223,9 @@ class PulseEstimator:
     def aim(self, t: int, view: SkinView, headroom_db: float | None) -> list[Record]:
         return []
 
+    def finish(self) -> list[Record]:
+        return []
+
     def _start_afresh(self) -> None:
         self._picker = PulsePicker(self._pulse_method)
         self._heart = PulseHeart(

@@ -9,6 +9,7 @@ from ..core.stage import Stage
 from ..core.tags import Tag
 from ..targets.epochs import Epoch, Epochs
 from ..targets.locator import Locator
+from .sleep.state_events import StateEvents
 
 _View = TypeVar("_View")
 _Seen = TypeVar("_Seen", contravariant=True)
@@ -21,6 +22,9 @@ class Subjects(Protocol[_Seen]):
 
     def aim(self, t: int, view: _Seen, headroom_db: float | None) -> list[Record]:
         """What helps to place the sensor."""
+
+    def finish(self) -> list[Record]:
+        """The events that are under way."""
 
 
 class ReadingStage(Stage, Generic[_View]):
@@ -36,6 +40,10 @@ class ReadingStage(Stage, Generic[_View]):
         self._epochs = Epochs(samp_rate, locator.lead_s)
         self._locator, self._subjects = locator, subjects
         self._on_tag = on_tag
+        self._states = StateEvents()
+
+    def finish(self) -> list[Record]:
+        return self._subjects.finish() + self._states.finish()
 
     def _heed(self, tag: Tag) -> None:
         super()._heed(tag)
@@ -51,5 +59,7 @@ class ReadingStage(Stage, Generic[_View]):
             view, adds_waveforms = self._locator.update(epoch), self.adds_waveforms
             if adds_waveforms:
                 records += self._subjects.aim(epoch.t, view, self._headroom_db)
-            records += self._subjects.update(epoch, view, adds_waveforms)
+            found = self._subjects.update(epoch, view, adds_waveforms)
+            readings = [record for record in found if record["type"] == "reading"]
+            records += self._states.update(epoch.t, readings) + found
         return records

@@ -18,6 +18,7 @@ from .heart.base import HeartMethod
 from .heart.subspace import Loopback
 from .identity import Identity
 from .iq_diagnostics import aim_record
+from .sleep.breathing_events import BreathingEvents
 from .two_target_detector import TwoTargetDetector
 from .vitals_estimator import VitalsEstimator
 from .waveforms import Movement, Waveforms, movement_of
@@ -35,18 +36,22 @@ class OneSubject:
         self, make_heart_method: Callable[[], HeartMethod], loopback: Loopback | None
     ) -> None:
         self._subject, self._loopback = VitalsEstimator(make_heart_method), loopback
-        self._waveforms = Waveforms()
+        self._waveforms, self._events = Waveforms(), BreathingEvents()
 
     def update(self, epoch: Epoch, view: Trace, adds_waveforms: bool) -> list[Record]:
         if self._loopback:
             self._loopback.follow(epoch.samples[:, 1:].ravel(), view.end_s)
         records = self._subject.update(view)
+        records[:0] = self._events.update({FIRST_SUBJECT: self._subject})
         if not adds_waveforms:
             return records
         return self._waveforms.records(_movements({FIRST_SUBJECT: self._subject})) + records
 
     def aim(self, t: int, view: Trace, headroom_db: float | None) -> list[Record]:
         return [aim_record(t, [view], headroom_db)]
+
+    def finish(self) -> list[Record]:
+        return self._events.finish()
 
 
 class SubjectRegistry:
@@ -60,7 +65,7 @@ class SubjectRegistry:
         self._identities: dict[int, Identity] = {}  # Also of those who were lost lately.
         self._crowding = Crowding()
         self._new_numbers = count()
-        self._waveforms = Waveforms()
+        self._waveforms, self._events = Waveforms(), BreathingEvents()
 
     def update(self, epoch: Epoch, view: Targets, adds_waveforms: bool) -> list[Record]:
         t, traces = epoch.t, view.traces
@@ -85,10 +90,14 @@ class SubjectRegistry:
             subjects[number] = self._detectors[track].subjects[i]
         verdicts = [s.verdict for detector in self._detectors.values() for s in detector.subjects]
         waveforms = self._waveforms.records(_movements(subjects)) if adds_waveforms else []
-        return waveforms + (records or [_nobody(t, verdicts, view.fault, view.is_ready)])
+        records = records or [_nobody(t, verdicts, view.fault, view.is_ready)]
+        return waveforms + self._events.update(subjects) + records
 
     def aim(self, t: int, view: Targets, headroom_db: float | None) -> list[Record]:
         return [aim_record(t, view.traces.values(), headroom_db, view.profile)]
+
+    def finish(self) -> list[Record]:
+        return self._events.finish()
 
     def _doubt(self, track: Track) -> Finding | None:
         """Why what is measured here may be nobody's, or someone else's."""

@@ -18,7 +18,8 @@ from .heart.beat_records import HeartEvents
 
 
 class VitalsEstimator:
-    # These three are of the last second.
+    # These four are of the last second.
+    trace: Trace
     measurement: Measurement
     verdict: Verdict
     calm: tuple[Trace, Breaths] | None  # If a person kept still.
@@ -32,7 +33,7 @@ class VitalsEstimator:
 
     def update(self, trace: Trace, doubt: Finding | None = None) -> list[Record]:
         """The second's events, and then its reading. doubt is what others know against it."""
-        self.calm = None
+        self.trace, self.calm = trace, None
         self.measurement = measured = self._measure(echo := Echo(trace))
         is_read = self.calm or measured.heart.is_given  # A heart is read just after a twitch too.
         findings = (*measured.findings, doubt) if doubt and is_read else measured.findings

@@ -46,6 +46,7 @@ def chain_for(file: "SignalFile", args: argparse.Namespace) -> "Chain":
 def records_of(file: "SignalFile", chain: "Chain") -> Iterator[Record]:
     """With a progress bar."""
     from ...chain import run
+    from ...physiology.reading_stage import ReadingStage
 
     stage = chain.stage
     with progress("analysing") as show:
@@ -58,5 +59,5 @@ def records_of(file: "SignalFile", chain: "Chain") -> Iterator[Record]:
         for record in run(chain, pieces()):
             yield record
             show(stage.elapsed_s / (file.duration_s or math.inf))
-    if stage.elapsed_s < _SHORT_S and not stage.has_ending:
+    if stage.elapsed_s < _SHORT_S and isinstance(stage, ReadingStage):
         log.warning("the recording lasts %.3g s, and a rate needs 10 s or more", stage.elapsed_s)

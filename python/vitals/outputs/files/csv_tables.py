@@ -33,6 +33,7 @@ _TABLES = {
     "beat": ("beats", ("t", "subject", "interval_ms", "normal")),
     "breath": ("breaths", ("t", "subject", "depth", "unit", "inhale_s", "exhale_s")),
     "hrv": ("hrv", ("t", "subject", *_HRV)),
+    "event": ("events", ("subject", "kind", "start", "end")),
     "marker": ("markers", ("t", "label")),
     "waveform": ("waveforms", ("t", "subject", "unit", "displacement", "breath", "heart")),
 }

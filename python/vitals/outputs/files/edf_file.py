@@ -20,7 +20,7 @@ from .edf_spool import Key, Note, Spool
 from .edf_writer import Layout
 
 _MOST_SUBJECTS = 16  # Each one's signals last for the whole file, however short the visit.
-_OF_A_SUBJECT = "reading", "waveform", "beat", "breath"
+_OF_A_SUBJECT = "reading", "waveform", "beat", "breath", "event"
 _EARLIER_S = 4  # A subject's next records can be of a time before their first.
 _GROW_EVERY_S = 0.1  # By the clock, so that a recording is not held up at every second.
 _LONGEST_TEXT = 500  # In bytes. EDFlib, which many tools use, stops at 512.
@@ -65,6 +65,9 @@ class EdfFile:
                 self._add_waveform(record)
             elif kind in ("beat", "breath"):
                 self._note(record["t"], None, f"S{record['subject']} {kind}")
+            elif kind == "event":
+                text = _about(record["subject"], record["kind"])
+                self._note(record["start"], record["end"] - record["start"], text)
             elif kind == "marker":
                 self._note(record["t"], None, f"{MARKER}{record['label']}")
             if not has_room:
@@ -134,15 +137,17 @@ class EdfFile:
 
     def _pass_on(self, record: Record) -> None:
         if self._next is None:
-            self._next_from_s = from_s = max(0, math.floor(record["t"]) - _EARLIER_S)
+            t = record["start" if record["type"] == "event" else "t"]
+            self._next_from_s = from_s = max(0, math.floor(t) - _EARLIER_S)
             path = self._name.with_name(f"{self._name.stem}-S{record['subject']}.edf")
             self._next = EdfFile(path, False, self._name)
             self._next._sensor = self._sensor
             self._next._start = self._start and self._start + timedelta(seconds=from_s)
             self._next._note(0, None, f"starts {from_s} s into {self._path.name}")
-            self._note(record["t"], None, f"S{record['subject']} and later are in {path.name}")
+            self._note(t, None, f"S{record['subject']} and later are in {path.name}")
             log.warning("%s is full, so the next subjects are saved in %s", self._path, path)
-        self._next.add(record | {"t": record["t"] - self._next_from_s})
+        times = record.keys() & {"t", "start", "end"}
+        self._next.add(record | {key: max(record[key] - self._next_from_s, 0) for key in times})
 
     def _add_run(self, record: Record) -> None:
         if (record.get("settings") or {}).get("sensor") == "camera":
@@ -168,7 +173,7 @@ class EdfFile:
 
     def _state_note(self, subject: int | None) -> Note:
         state, start_s, end_s = self._states[subject]
-        return Note(start_s, end_s - start_s, state if subject is None else f"S{subject} {state}")
+        return Note(start_s, end_s - start_s, _about(subject, state))
 
     def _add_waveform(self, record: Record) -> None:
         t, subject, rate_hz = record["t"], record["subject"], round(record["rate_hz"])
@@ -196,6 +201,10 @@ class EdfFile:
         if self._growing:
             self._growing.add_note(note)
         self._end_s = max(self._end_s, onset_s)
+
+
+def _about(subject: int | None, words: str) -> str:
+    return words if subject is None else f"S{subject} {words}"
 
 
 @contextmanager

@@ -19,8 +19,10 @@ _HEADER = csv_line(_COLUMNS)
 
 
 def is_summary(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.readline(4096).removeprefix(b"\xef\xbb\xbf").strip() == _HEADER.strip().encode()
+    """A table may lack the newer columns, but has none of someone else's."""
+    with path.open(encoding="utf-8-sig", errors="replace") as file:
+        columns = file.readline(4096).strip().split(",")
+    return {"file", *_ORIGIN, "error"} <= set(columns) <= set(_COLUMNS)
 
 
 class SummaryTable:
@@ -36,13 +38,15 @@ class SummaryTable:
             if not self._path.is_file() or not is_summary(self._path):
                 raise InputError(f"it exists, and is not a table as batch saves it; {remedy}")
             with self._path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
-                for cells in filter(None, list(csv.reader(file))[1:]):
-                    row = dict(zip(_COLUMNS, cells, strict=False))
-                    if len(cells) != len(_COLUMNS) or row["format"] != str(FORMAT_VERSION):
+                columns, *rows = csv.reader(file)
+                for cells in filter(None, rows):
+                    row = dict(zip(columns, cells, strict=False))
+                    if len(cells) != len(columns) or row["format"] != str(FORMAT_VERSION):
                         raise InputError(f"its row for {cells[0]} is not in our format; {remedy}")
                     if not row["error"]:
-                        self._lines[cells[0]] = self._lines.get(cells[0], "") + csv_line(cells)
-                        self._fingerprints[cells[0]] = row["fingerprint"]
+                        name, line = row["file"], csv_line(map(row.get, _COLUMNS))
+                        self._lines[name] = self._lines.get(name, "") + line
+                        self._fingerprints[name] = row["fingerprint"]
 
     def name_of(self, recording: Path) -> str:
         """From the table's folder, so that the two can be moved together."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...core.records import Record
+from ...physiology.sleep.tally import RunTally
 from .page import plain
 
 _LENGTH_S, _SHORTEST_S = 15, 3
@@ -97,13 +98,14 @@ class Excerpts:
 RATES = "breath_rate_bpm", "heart_rate_bpm"
 CAMERA_MEASURES = "ratio", "spo2_pct", "transit_ms", "systolic_mmhg", "diastolic_mmhg"
 MEASURES = "range_m", "angle_deg", *CAMERA_MEASURES
-HRV = "MeanNN", "SDNN", "RMSSD", "pNN50", "LF", "HF"
+HRV = "MeanNN", "SDNN", "RMSSD", "pNN50", "LF", "HF", "lf_hf"
 
 _MOST_BINS = 720
 _MOST_PEOPLE = 40  # Whoever leaves for a minute, or moves far, comes back under a new number.
 _MOST_REASONS = 30
 _MOST_HOLDS = 50
 _MOST_MARKERS = 300
+_MOST_EVENTS = 3000
 
 
 @dataclass(slots=True)
@@ -153,6 +155,9 @@ class Person:
         self.states: defaultdict[str, Counter[int]] = defaultdict(Counter)  # Seconds in each bin.
         self.reasons: Counter[tuple[tuple[str, ...], str]] = Counter()  # By the missing rates.
         self.excerpts = Excerpts()
+        self.tally = RunTally()
+        self.events: list[tuple[str, float, float]] = []  # The first ones.
+        self.valid: Counter[int] = Counter()  # The tally's valid seconds, by hour.
         self.n_holds = 0
         self._longest_holds: list[Hold] = []
         self._hold: Hold | None = None  # The latest, which may go on.
@@ -166,6 +171,9 @@ class Person:
     def add_reading(self, index: int, reading: Record) -> None:
         self.seconds, self.last_t = self.seconds + 1, reading["t"]
         self.states[reading["state"]][index] += 1
+        before_s = self.tally.valid_s
+        self.tally.add(reading)
+        self.valid[int(reading["t"] - 1) // 3600] += self.tally.valid_s - before_s
         self.add_values(index, reading, (*RATES, *MEASURES))
         missing = tuple(key for key in RATES if reading.get(key) is None)
         if missing or reading.get("reason"):
@@ -174,6 +182,11 @@ class Person:
             self.reasons[key if is_listed else (missing, "other reasons")] += 1
         if reading["state"] == "breath_hold":
             self._add_held_second(reading["t"])
+
+    def add_event(self, event: Record) -> None:
+        self.tally.add(event)
+        if len(self.events) < _MOST_EVENTS:
+            self.events.append((event["kind"], event["start"], event["end"]))
 
     def add_values(self, index: int, record: Record, keys: tuple[str, ...]) -> None:
         for key in keys:
@@ -223,6 +236,9 @@ class Digest:
                 self._person(record).excerpts.add_waveform(record)
             case "beat" | "breath":
                 self._person(record).excerpts.add_event(record)
+                self._person(record).tally.add(record)
+            case "event":
+                self._person(record).add_event(record)
             case "marker":
                 self.n_markers += 1
                 if len(self.markers) < _MOST_MARKERS:

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 
 from .chart import Chart, limits_around
 from .digest import HRV, MEASURES, RATES, Digest, Excerpt, Person, Trend
+from .night import events
 from .page import Content, clock, counted, length, note, share, table, tag
 
 
@@ -38,6 +39,7 @@ QUANTITIES = {
     "pNN50": Quantity("pNN50", "%", 1, 10),
     "LF": Quantity("LF", "ms²", 0, 100),
     "HF": Quantity("HF", "ms²", 0, 100),
+    "lf_hf": Quantity("LF/HF", "", 2, 1),
 }
 _STATES = "breath_hold", "still", "moving", "fault", "starting", "absent"
 _MISSING = {(): "Neither", RATES[:1]: "Breathing", RATES[1:]: "Heart", RATES: "Both"}
@@ -54,12 +56,15 @@ def averages(digest: Digest, person: Person) -> Element:
 
 
 def details(digest: Digest, person: Person) -> Iterator[Content]:
+    is_radar = digest.run.get("settings", {}).get("sensor") != "camera"
+    if is_radar and person is not digest.nobody:
+        yield events(digest, person)
     yield tag("h3", "States and trends" if person.trends else "States")
     yield _states(digest, person)
     if person is not digest.nobody:
         yield from _trends(digest, person)
         yield from _waveforms(person)
-        if digest.run.get("settings", {}).get("sensor") != "camera":
+        if is_radar:
             yield from _hrv(digest, person)
             yield from _holds(person)
     yield from _reasons(digest, person)
@@ -203,6 +208,11 @@ def _hrv(digest: Digest, person: Person) -> Iterator[Content]:
         f"A value is due every {_HRV_EVERY_S} s, from up to five minutes of beats. Coverage is the "
         "share of those that could be given. LF needs an unbroken 120 s, and HF 60 s."
     )
+    if whole := person.tally.hrv():
+        known = ((QUANTITIES[key], value) for key in HRV if (value := whole[key]) is not None)
+        figures = ", ".join(f"{q.name} {q.text(x)}\u00a0{q.unit}".strip() for q, x in known)
+        used = length(whole["duration_s"] or 0)
+        yield tag("p", f"Over the whole run, from {used} of normal intervals: {figures}.")
     for key in "RMSSD", "SDNN":
         if (trend := person.trends.get(key)) and trend.whole.n >= _FEWEST_HRV_DOTS:
             yield _trend(digest, key, trend)
@@ -220,7 +230,7 @@ def _holds(person: Person) -> Iterator[Content]:
     yield tag("p", words)
     yield note(
         "A hold is flagged once there has been no breath for 11 s, or for 1.5 slow breaths, so it "
-        "began that much earlier. This is not a clinical count of apnoeas."
+        "began that much earlier. The apnoeas under Events have their true starts."
     )
     rows = ([clock(start), clock(start + n - 1), length(n)] for n, start in holds)
     yield table(["Flagged from", "To", "Flagged for"], rows, "figures")

@@ -143,9 +143,12 @@ class Table:
                 return self._reading(record) + (_findings(record) if self._explains else "")
             case "hrv":
                 known = [name for name in _HRV_UNITS if record[name] is not None]
-                measures = (f"{name} {record[name]:.0f} {_HRV_UNITS[name]}" for name in known)
-                whose = f" of subject {record['subject']}" if self._place else ""
-                return f"{'':8}HRV{whose}: {', '.join(measures)}\n"
+                measures = [f"{name} {record[name]:.0f} {_HRV_UNITS[name]}" for name in known]
+                measures += [f"LF/HF {record['lf_hf']:.2f}"] if record.get("lf_hf") else []
+                return f"{'':8}HRV{self._whose(record)}: {', '.join(measures)}\n"
+            case "event":
+                span = f"{record['start']:.1f} to {record['end']:.1f} s"
+                return f"{'':8}{record['kind']}{self._whose(record)}: {span}\n"
             case "marker":
                 return f"{record['t']:6.1f}  marker: {record['label']}\n"
             case "check":
@@ -179,6 +182,10 @@ class Table:
             case "beat" | "breath" | "tracks" | "components" | "waveform" | "aim":
                 return ""
         return json_line(original)
+
+    def _whose(self, record: Record) -> str:
+        subject = record["subject"]
+        return f" of subject {subject}" if self._place and subject is not None else ""
 
     def _reading(self, record: Record) -> str:
         columns = {key: title for key, title in _RATE_COLUMNS.items() if key in record}

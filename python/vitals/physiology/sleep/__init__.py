@@ -1,0 +1,1 @@
+"""The event records: apnoea, hypopnoea, movement and absence."""
