@@ -91,9 +91,17 @@ arctan_demod::process(const std::complex<float>* iq, float* out, std::size_t n)
 
 void arctan_demod::replay(const std::complex<float>* iq, float* out, std::size_t n) const
 {
+    std::vector<double> steps(n + 1);
+    if (const auto& centre = d_state->arc.centre()) {
+        turns_about(*centre, iq, n, &steps[1]);
+    } else {
+        for (std::size_t i = 1; i < n; ++i) {
+            steps[i] = d_state->arc.step_rad(iq[i - 1], iq[i]);
+        }
+    }
     double phase = 0.0;
     for (std::size_t i = 0; i < n; ++i) {
-        phase += i > 0 ? d_state->arc.step_rad(iq[i - 1], iq[i]) : 0.0;
+        phase += steps[i];
         out[i] = d_state->unit_per_rad * phase;
     }
 }

@@ -2,10 +2,12 @@
 
 #include "beat_model.h"
 #include "common.h"
+#include "simd.h"
 
 #include <Eigen/LU>
 
 #include <algorithm>
+#include <memory>
 
 namespace gr::vitals::kernel {
 namespace {
@@ -34,14 +36,11 @@ series predictor_of(const MatrixXd& gram)
 
 double log_likelihood_of(const series& residual, const series& weights)
 {
-    // Half of the weights or more are one value, whose logarithm is then taken once.
+    // Few logarithms are needed, since a product of this many weights fits a double.
+    constexpr Index group = 8;
     double logs = 0.0;
-    double last = 1.0;
-    double log_last = 0.0;
-    for (const double weight : weights) {
-        log_last = weight == last ? log_last : std::log(weight);
-        last = weight;
-        logs += log_last;
+    for (Index i = 0; i < weights.size(); i += group) {
+        logs += std::log(weights.segment(i, std::min(group, weights.size() - i)).prod());
     }
     return (logs / oversampling - weights.dot(residual.cwiseAbs2())) / 2;
 }
@@ -60,6 +59,33 @@ rhythm_prior prior_of(const series& intervals, double rate)
              std::clamp(1.8 * middle_of(changes), 0.025, 0.08),
              std::min(0.9, ((changes > 0.15).count() + 0.3) / (n + 8)) };
 }
+
+constexpr Index lanes = simd::max_bytes / sizeof(double);
+
+//! Interleaved parts of a series, which start a stride apart. Zeros follow its end.
+struct side_by_side {
+    side_by_side(const series& x, Index stride, Index length)
+        : storage(series::Zero((length + 1) * lanes)),
+          values(aligned(storage), length * lanes)
+    {
+        for (Index lane = 0; lane < lanes; ++lane) {
+            const Index n = std::min(length, x.size() - lane * stride);
+            for (Index i = 0; i < n; ++i) {
+                values[i * lanes + lane] = x[lane * stride + i];
+            }
+        }
+    }
+
+    static double* aligned(series& room)
+    {
+        void* first = room.data();
+        std::size_t bytes = room.size() * sizeof(double);
+        return static_cast<double*>(std::align(simd::max_bytes, 0, first, bytes));
+    }
+
+    series storage;
+    Eigen::Map<series> values;
+};
 
 //! Where one copy of the shape lies. It ends where the next begins.
 struct slot {
@@ -152,15 +178,19 @@ std::optional<beat_fit> beat_model::refine(const series_view& places,
 
 MatrixXd beat_model::gram_of(const series& weights) const
 {
+    // With a part of the signal in each lane, every lag starts on a whole pack.
+    const Index rows = (weights.size() + lanes - 1) / lanes;
+    const side_by_side x(d_x, rows, rows + memory);
+    const side_by_side shares(weights, rows, rows);
+    side_by_side weighted(weights, rows, rows);
     const auto lagged = [&](Index lag) {
-        return d_x.segment(oversampling * lag, weights.size());
+        return x.values.segment(oversampling * lag * lanes, rows * lanes);
     };
     MatrixXd gram(order + 1, order + 1);
-    series weighted;
     for (Index i = 0; i <= order; ++i) {
-        weighted = weights.cwiseProduct(lagged(i));
+        weighted.values = shares.values.cwiseProduct(lagged(i));
         for (Index j = 0; j <= i; ++j) {
-            gram(i, j) = gram(j, i) = inner(weighted, lagged(j));
+            gram(i, j) = gram(j, i) = inner(weighted.values, lagged(j));
         }
     }
     return gram;

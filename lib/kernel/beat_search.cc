@@ -28,7 +28,9 @@ struct candidates {
     candidates(const series& signal,
                const series& weights,
                const series& shape,
-               Index span)
+               Index span,
+               Index shortest)
+        : least_length(std::min(shortest, shape.size()))
     {
         // Zeros stand for what has yet to arrive.
         const auto padded = [&](const series& x) {
@@ -49,13 +51,14 @@ struct candidates {
                 places.push_back(at + (rise - fall) / (2 * (rise + fall)));
             }
         }
-        scores.resize(starts.size(), shape.size() + 1);
-        scores.col(0).setZero();
-        for (Index i = 0; i < shape.size(); ++i) {
+        scores.resize(starts.size(), shape.size() + 1 - least_length);
+        scores.rightCols(1) = match(starts);
+        for (Index column = scores.cols() - 2; column >= 0; --column) {
+            const Index i = least_length + column;
             for (Index k = 0; k < scores.rows(); ++k) {
                 const Index at = starts[k] + i;
-                scores(k, i + 1) =
-                    scores(k, i) + weighted[at] * shape[i] - shares[at] * cost[i];
+                scores(k, column) = scores(k, column + 1) - weighted[at] * shape[i] +
+                                    shares[at] * cost[i];
             }
         }
     }
@@ -63,9 +66,11 @@ struct candidates {
     //! The log-likelihood ratio of a beat that has this long until the next.
     double score(std::size_t which, double length = 1e9) const
     {
-        return scores(which, std::min(static_cast<Index>(length), scores.cols() - 1));
+        const Index column = static_cast<Index>(length) - least_length;
+        return scores(which, std::min(column, scores.cols() - 1));
     }
 
+    Index least_length; //!< No beat is cut shorter.
     std::vector<double> places;
     Eigen::MatrixXd scores; //!< By candidate, and by the length of shape used.
 };
@@ -349,7 +354,10 @@ beat_paths search_beats(const series& signal,
     checked("the number of weights", weights.size(), signal.size(), signal.size());
     checked("the length of the shape", shape.size(), shortest_shape, signal.size());
     const auto span = static_cast<Index>(signal.size() - visible_share * shape.size());
-    trellis graph(candidates(signal, weights, shape, span), span, prior, n_draws > 0);
+    const auto shortest =
+        static_cast<Index>(checked("the shortest interval", prior.shortest, 0, 1e9));
+    trellis graph(
+        candidates(signal, weights, shape, span, shortest), span, prior, n_draws > 0);
 
     const auto pick_best = [](const std::vector<double>& terms) -> std::size_t {
         return std::max_element(terms.begin(), terms.end()) - terms.begin();

@@ -5,6 +5,8 @@
 #include <Eigen/Eigenvalues>
 
 #include <algorithm>
+#include <array>
+#include <limits>
 #include <numeric>
 #include <random>
 
@@ -25,18 +27,22 @@ std::optional<cdouble> if_finite(cdouble z)
 
 std::optional<cdouble> weighted_taubin(const points& arc, const Eigen::ArrayXd& weights)
 {
-    const Eigen::ArrayXd share = weights / weights.sum();
+    const Eigen::ArrayXd share = weights * (1 / weights.sum());
     const Eigen::Map<const Eigen::ArrayXcd> raw(arc.data(), share.size());
     const cdouble mean = (raw * share).sum();
     const double scale = std::sqrt(((raw - mean).abs2() * share).sum());
     if (!(scale > 0)) {
         return std::nullopt;
     }
-    Eigen::Matrix3d moments = Eigen::Matrix3d::Zero();
-    for (Eigen::Index i = 0; i < raw.size(); ++i) {
-        const cdouble z = (raw[i] - mean) / scale;
-        const Eigen::Vector3d row((std::norm(z) - 1) / 2, z.real(), z.imag());
-        moments += share[i] * row * row.transpose();
+    const Eigen::ArrayXd x = (raw.real() - mean.real()) * (1 / scale);
+    const Eigen::ArrayXd y = (raw.imag() - mean.imag()) * (1 / scale);
+    const Eigen::ArrayXd bowl = (x.square() + y.square() - 1) * 0.5;
+    const std::array terms{ &bowl, &x, &y };
+    Eigen::Matrix3d moments;
+    for (int i = 0; i < 3; ++i) {
+        for (int k = 0; k <= i; ++k) {
+            moments(i, k) = moments(k, i) = (share * *terms[i] * *terms[k]).sum();
+        }
     }
     const Eigen::Vector3d a =
         Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d>(moments).eigenvectors().col(0);
@@ -141,17 +147,62 @@ principal_axes principal_axes_of(const points& cloud)
              std::sqrt(std::max(0.0, variance - std::abs(pseudo_variance)) / 2) };
 }
 
+template <typename T>
+void turns_about(cdouble centre, const std::complex<T>* path, std::size_t n, double* out)
+{
+    simd::run<double>([=](auto tag) VITALS_INLINE {
+        using pack = typename decltype(tag)::type;
+        constexpr std::size_t lanes = simd::lanes_in<pack>;
+        constexpr std::size_t block = 16 * lanes;
+        const pack unknown = pack{} + std::numeric_limits<double>::quiet_NaN();
+        std::array<double, block + 1> x{};
+        std::array<double, block + 1> y{};
+        std::array<double, block> angles{};
+        for (std::size_t first = 0; first + 1 < n; first += block) {
+            const std::size_t count = std::min(block, n - 1 - first);
+            const T* values = reinterpret_cast<const T*>(path + first);
+            for (std::size_t i = 0; i <= count; ++i) {
+                x[i] = values[2 * i] - centre.real();
+                y[i] = values[2 * i + 1] - centre.imag();
+            }
+            pack sum{};
+            for (std::size_t i = 0; i < count; i += lanes) {
+                const simd::complex_pack<pack> back{ simd::load<pack>(&x[i]),
+                                                     -simd::load<pack>(&y[i]) };
+                const auto [along, across] =
+                    back * simd::complex_pack<pack>{ simd::load<pack>(&x[i + 1]),
+                                                     simd::load<pack>(&y[i + 1]) };
+                const pack size = across < 0 ? -across : across;
+                const pack angle =
+                    8 * size < along ? small_arctangent(across / along) : unknown;
+                simd::store(&angles[i], angle);
+                sum += angle;
+            }
+            std::copy_n(angles.begin(), count, out + first);
+            for (std::size_t i = 0; std::isnan(simd::total_of(sum)) && i < count; ++i) {
+                if (std::isnan(angles[i])) {
+                    out[first + i] = turn_rad({ x[i], y[i] }, { x[i + 1], y[i + 1] });
+                }
+            }
+        }
+    });
+}
+
+template void turns_about(cdouble, const std::complex<float>*, std::size_t, double*);
+
 orbit orbit_of(const points& path, cdouble centre)
 {
     const Eigen::Map<const Eigen::ArrayXcd> z(path.data(), path.size());
-    const Eigen::ArrayXd radii = (z - centre).abs2().sqrt();
+    Eigen::ArrayXd radii = (z - centre).abs2();
+    radii = radii.sqrt(); // By itself, it is vectorised.
     orbit result{};
     result.radius = radii.mean();
     result.radial_rms = std::sqrt((radii - result.radius).square().mean());
     double low = 0.0;
     double high = 0.0;
-    for (std::size_t i = 1; i < path.size(); ++i) {
-        const double step = turn_rad(path[i - 1] - centre, path[i] - centre);
+    Eigen::ArrayXd steps(z.size() - 1);
+    turns_about(centre, path.data(), path.size(), steps.data());
+    for (const double step : steps) {
         result.net_rad += step;
         result.travelled_rad += std::abs(step);
         low = std::min(low, result.net_rad);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common.h"
+#include "simd.h"
 
 #include <optional>
 #include <vector>
@@ -36,21 +37,29 @@ struct principal_axes {
 
 principal_axes principal_axes_of(const points& cloud);
 
-//! The angle from one direction to another. Most are small, and then need no arctangent.
-inline double turn_rad(cdouble from, cdouble to)
+//! For tangents under an eighth, where the series' next term is under a double's
+//! rounding.
+template <typename T>
+VITALS_INLINE inline T small_arctangent(const T& tangent)
 {
-    const cdouble z = to * std::conj(from);
-    if (!(8 * std::abs(z.imag()) < z.real())) {
-        return std::arg(z);
-    }
-    // The series' next term is under a double's rounding.
-    const double tangent = z.imag() / z.real();
-    double sum = 0.0;
+    T sum{};
     for (int power = 15; power > 0; power -= 2) {
         sum = 1.0 / power - tangent * tangent * sum;
     }
     return tangent * sum;
 }
+
+//! The angle from one direction to another. Most are small.
+inline double turn_rad(cdouble from, cdouble to)
+{
+    const cdouble z = to * std::conj(from);
+    return 8 * std::abs(z.imag()) < z.real() ? small_arctangent(z.imag() / z.real())
+                                             : std::arg(z);
+}
+
+//! Writes the n - 1 angles about a centre from each of n points to the next.
+template <typename T>
+void turns_about(cdouble centre, const std::complex<T>* path, std::size_t n, double* out);
 
 //! How a path lies around a centre.
 struct orbit {

@@ -13,21 +13,34 @@ namespace {
 using Eigen::Index;
 
 //! Sums grow side by side, so that none waits for another.
-constexpr Index n_sums = 4;
+constexpr Index n_sums = 6;
 
 template <typename Pack>
 VITALS_INLINE inline void
 correlate_with(const double* x, const series_view& taps, Index step, double* out, Index n)
 {
     constexpr Index lanes = simd::lanes_in<Pack>;
+    // Taps this far apart meet the same packs of x but for one, which spares most loads.
+    const Index period = lanes % step == 0 ? lanes / step : taps.size();
     for (Index next = 0; next < n; next += n_sums * lanes) {
         const Index first = std::min(next, n - n_sums * lanes); // The last may overlap.
         Pack sums[n_sums] = {};
-        for (Index k = 0; k < taps.size(); ++k) {
-            for (Index i = 0; i < n_sums; ++i) {
-                sums[i] += taps[k] * simd::load<Pack>(x + first + k * step + i * lanes);
+        for (Index phase = 0; phase < std::min(period, taps.size()); ++phase) {
+            const double* from = x + first + phase * step;
+            Pack packs[n_sums] = {};
+#pragma GCC unroll 8
+            for (Index i = 1; i < n_sums; ++i, from += lanes) {
+                packs[i] = simd::load<Pack>(from);
+            }
+            for (Index k = phase; k < taps.size(); k += period, from += lanes) {
+#pragma GCC unroll 8
+                for (Index i = 0; i < n_sums; ++i) {
+                    packs[i] = i + 1 < n_sums ? packs[i + 1] : simd::load<Pack>(from);
+                    sums[i] += taps[k] * packs[i];
+                }
             }
         }
+#pragma GCC unroll 8
         for (Index i = 0; i < n_sums; ++i) {
             simd::store(out + first + i * lanes, sums[i]);
         }
@@ -45,7 +58,13 @@ VITALS_INLINE inline double inner_with(const double* a, const double* b, Index n
             sums[i] += simd::load<Pack>(a + done) * simd::load<Pack>(b + done);
         }
     }
-    const double sum = simd::total_of(sums[0] + sums[1] + sums[2] + sums[3]);
+    for (; done + lanes <= n; done += lanes) {
+        sums[0] += simd::load<Pack>(a + done) * simd::load<Pack>(b + done);
+    }
+    for (Index i = 1; i < n_sums; ++i) {
+        sums[0] += sums[i];
+    }
+    const double sum = simd::total_of(sums[0]);
     return std::inner_product(a + done, a + n, b + done, sum);
 }
 

@@ -6,6 +6,7 @@ pybind11_add_module(_native NO_EXTRAS
     bindings/arctan_demod.cc
     bindings/clutter_canceller.cc
     bindings/ddc.cc
+    bindings/measures.cc
     bindings/module.cc
     bindings/sfcw_stepper.cc
     bindings/simd.cc
@@ -15,9 +16,12 @@ pybind11_add_module(_native NO_EXTRAS
     ${PROJECT_SOURCE_DIR}/lib/kernel/beat_model.cc
     ${PROJECT_SOURCE_DIR}/lib/kernel/beat_search.cc
     ${PROJECT_SOURCE_DIR}/lib/kernel/cycle_search.cc
+    ${PROJECT_SOURCE_DIR}/lib/kernel/echo_measures.cc
+    ${PROJECT_SOURCE_DIR}/lib/kernel/event_measures.cc
     ${PROJECT_SOURCE_DIR}/lib/kernel/network_layer.cc
     ${PROJECT_SOURCE_DIR}/lib/kernel/series.cc
-    ${PROJECT_SOURCE_DIR}/lib/kernel/squeeze.cc)
+    ${PROJECT_SOURCE_DIR}/lib/kernel/squeeze.cc
+    ${PROJECT_SOURCE_DIR}/lib/kernel/windows.cc)
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(_native PRIVATE gnuradio-vitals Eigen3::Eigen)
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "bindings.h"
+#include "measures.h"
 
 PYBIND11_MODULE(_native, blocks)
 {
@@ -15,6 +16,7 @@ PYBIND11_MODULE(_native, blocks)
     bind_sfcw_stepper(blocks, kernels);
     bind_subspace_estimator(blocks, kernels);
     bind_analysis(blocks);
+    bind_measures(blocks);
     bind_simd(blocks);
     bind_squeeze(blocks);
 }

@@ -6,12 +6,17 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from .._native import correlate
+from .. import _native
 from ..core.arrays import Real, Samples
+
+# Of finite values, without NumPy's overhead.
+median, percentile, variance = _native.median, _native.percentile, _native.variance
 
 
 def block_means(x: Samples, size: int) -> Samples:
     """Means of blocks that end with the last sample."""
+    if x.dtype == float:
+        return _native.block_means(x, size)
     # mean() takes several times as long over short rows.
     return np.einsum("ij->i", x[len(x) % size :].reshape(-1, size)) / size
 
@@ -29,26 +34,9 @@ def levelled(x: Samples) -> Samples:
 
 def smooth(x: Real, sigma: float) -> Real:
     """A Gaussian low-pass, which adds no ripples. The ends carry on along their slopes."""
-    taps = _gaussian(round(sigma, 1) or 0.1)
-    reach = len(taps) // 2
-    if reach < len(x):  # The same as np.pad, which takes longer than the filter.
-        padded = np.concatenate([2 * x[0] - x[reach:0:-1], x, 2 * x[-1] - x[-2 : -reach - 2 : -1]])
-    else:
-        padded = np.pad(x, reach, mode="reflect", reflect_type="odd")
-    if padded.dtype.kind == "c":
-        return correlate(padded.astype(complex, copy=False).view(float), taps, 2).view(complex)
-    return correlate(padded, taps, 1)
-
-
-def median(x: Real) -> float:
-    """np.median of a few finite values, without its overhead."""
-    ordered = np.sort(x)
-    return float(ordered[(len(x) - 1) // 2] + ordered[len(x) // 2]) / 2
-
-
-def percentile(x: Real, percent: float) -> float:
-    """np.percentile of a few finite values, without its overhead."""
-    return float(np.interp(percent / 100 * (len(x) - 1), np.arange(len(x)), np.sort(x)))
+    if x.dtype.kind == "c":
+        return _native.smooth(x.real, sigma) + 1j * _native.smooth(x.imag, sigma)
+    return _native.smooth(x, sigma)
 
 
 def running_median(x: Real, size: int) -> Real:
@@ -58,11 +46,9 @@ def running_median(x: Real, size: int) -> Real:
 
 def power_spectrum(x: Real, samp_rate: float, n_fft: int = 0) -> tuple[Real, Real]:
     """Frequencies and one-sided power per hertz, with a Hann window."""
-    window = hann(len(x))
-    n_fft = fft.next_fast_len(max(n_fft, len(x)), real=True)
-    spectrum = fft.rfft((x - np.dot(x, window) / window.sum()) * window, n_fft)
-    scale = 2 / (samp_rate * np.dot(window, window))
-    return fft.rfftfreq(n_fft, 1 / samp_rate), scale * (spectrum.real**2 + spectrum.imag**2)
+    window, hz, scale, n_fft = _spectrum_plan(len(x), samp_rate, n_fft)
+    spectrum = fft.rfft((x - 2 * x.dot(window) / (len(x) + 1)) * window, n_fft)
+    return hz, scale * (spectrum * spectrum.conj()).real
 
 
 def vertex(y: Real, index: Real | int) -> Real:
@@ -76,8 +62,8 @@ def hann(n: int) -> Real:
     return np.hanning(n + 2)[1:-1]
 
 
-@lru_cache(256)
-def _gaussian(sigma: float) -> Real:
-    reach = int(3.5 * sigma) + 1
-    taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
-    return taps / taps.sum()
+@lru_cache(16)
+def _spectrum_plan(n: int, samp_rate: float, n_fft: int) -> tuple[Real, Real, float, int]:
+    """The window, whose sum is (n + 1) / 2; the frequencies; the scale of power; the FFT's size."""
+    window, n_fft = hann(n), fft.next_fast_len(max(n_fft, n), real=True)
+    return window, fft.rfftfreq(n_fft, 1 / samp_rate), 2 / (samp_rate * window.dot(window)), n_fft

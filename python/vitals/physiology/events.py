@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from .._native import median_interval, rates_between, uneven_share
 from ..core.arrays import Real
-from ..dsp.windows import median, percentile
+from ..dsp.windows import percentile
 
 BREATH_WINDOW_S = 30
 HEART_WINDOW_S = 10
 _LATEST_S = 3.0
+_UNEVEN = 0.15  # As the logarithm of the ratio of two intervals.
 
 
 def rate_bpm(times: Real, t: float, window_s: float) -> float | None:
@@ -18,26 +20,23 @@ def rate_bpm(times: Real, t: float, window_s: float) -> float | None:
 
 def rates_bpm(rows: Real, t: float, window_s: float) -> Real:
     """rate_bpm() of each row of times, and 0 where there is none. NaN is no event."""
-    inside = (rows >= t - window_s) & (rows <= t)
-    spans = rows.max(1, where=inside, initial=-np.inf) - rows.min(1, where=inside, initial=np.inf)
-    return 60 * (inside.sum(axis=1) - 1) / np.where(spans > 0, spans, np.inf)
+    return 60 * rates_between(rows, t - window_s, t)
 
 
 def unevenness(times: Real) -> float:
     """The share of intervals that differ much from the one before."""
-    changes = np.abs(np.diff(np.log(np.diff(times))))
-    return float(np.mean(changes > 0.15)) if len(changes) else 1.0
+    return uneven_share(times, _UNEVEN) if len(times) > 2 else 1.0
 
 
 def gaps_filled(beats: Real, t: float) -> Real | None:
     """With beats put into each gap of whole intervals; None if the last window has no such gap."""
     if len(beats) < 4:
         return None
-    intervals = np.diff(beats)
-    steps = np.maximum(np.rint(intervals / percentile(intervals[-20:], 35)), 1)
-    if steps[beats[1:] > t - HEART_WINDOW_S].max(initial=1) == 1:
+    intervals = beats[1:] - beats[:-1]
+    steps = intervals / percentile(intervals[-20:], 35)
+    if steps[beats[1:] > t - HEART_WINDOW_S].max(initial=1) < 1.5:
         return None
-    counts = np.append(0, steps.cumsum())
+    counts = np.append(0, np.maximum(np.rint(steps), 1).cumsum())
     return np.interp(np.arange(counts[-1] + 1), counts, beats)
 
 
@@ -50,7 +49,7 @@ class EventGate:
 
     def fresh(self, times: Real, t: float) -> Real:
         """The events that have settled, are not too old to send, and were not sent before."""
-        spacing = median(np.diff(times)) if len(times) > 1 else 0.0
+        spacing = median_interval(times) if len(times) > 1 else 0.0
         is_due = (times >= t - _LATEST_S) & (times <= t - self._settle_s)
         fresh = times[is_due & (times > self._last_s + 0.4 * spacing)]
         self._last_s = fresh[-1] if len(fresh) else self._last_s

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._native import phase_locking
 from ..targets.track import Track
 from .decision import Estimate
 from .vitals_estimator import VitalsEstimator
@@ -72,9 +73,5 @@ def same_heart(ours: Estimate, theirs: Estimate) -> bool:
 
 def _locking(ours: Estimate, theirs: Estimate) -> float:
     """1 if the last events come at one point of the others' cycle, and NaN if it cannot be told."""
-    if not (ours.is_given and theirs.is_given and len(theirs.events_s)):
-        return np.nan
-    counts = np.arange(len(theirs.events_s))
-    turns = np.interp(ours.events_s[-_COMPARED:], theirs.events_s, counts, np.nan, np.nan)
-    turns = turns[np.isfinite(turns)]
-    return float(abs(np.exp(2j * np.pi * turns).mean())) if len(turns) > 1 else np.nan
+    are_given = ours.is_given and theirs.is_given
+    return phase_locking(ours.events_s[-_COMPARED:], theirs.events_s) if are_given else np.nan

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .._native import kernel
-from ..core.arrays import Complex
+from .._native import distances, excursion, kernel
+from ..core.arrays import Complex, Real
 from ..core.errors import check_range
 from ..core.findings import Cause, Finding
 from ..core.units import radians_per_metre
@@ -19,6 +19,8 @@ _FIT_WINDOW_S = 30.0
 _LARGEST_BREATH_M = 0.025
 _TWITCH_S = 2  # The longest movement that leaves a person where they were.
 _PIECE = TRACE_RATE // 5  # The demodulator refits this often.
+_NOISE_BEND_RAD = 0.5  # The phase of noise bends more, and wanders without limit.
+_AXES = np.array([0, 1, 1j], np.complex64)
 
 
 class PhaseDemodulator:
@@ -73,18 +75,20 @@ class PhaseDemodulator:
         end_s = self._first_s + (self._n_resampled - 1) / TRACE_RATE
         bandwidth_hz = 0.4 * min(self._samp_rate, TRACE_RATE)
         wound = unwound(calm) if self._can_wind and self._demod.linear() else None
-        path = self._straightened(calm) if wound is None else wound
-        has_arc = len(calm) and not self._demod.linear()
+        if wound is None:
+            along, across, arc = self._straightened(calm)
+        else:
+            along, across, arc = wound.real.copy(), wound.imag, None
         return Trace(
             raw.t,
             end_s,
-            path.real.copy(),
-            path.imag,
+            along,
+            across,
             calm,
             bandwidth_hz,
             disturbance,
             wound is not None,
-            Arc(self._demod.centre(), path.imag.mean()) if has_arc else None,
+            arc,
             self._carrier_hz,
             self._recent[len(self._recent) - self._n_steady :],
         )
@@ -105,24 +109,18 @@ class PhaseDemodulator:
         """How far the target went, as a share of the largest breath, if that can be told."""
         if self._largest_breath_rad is None or self._demod.linear() or len(signal) < TRACE_RATE:
             return None
-        phase = self._demod.replay(signal)
-        bends = np.abs(phase[2:] - 2 * phase[1:-1] + phase[:-2])
-        if bends.sum() > 0.5 * len(bends):  # Noise, whose phase wanders without limit.
-            return None
-        return float(phase.max() - phase.min()) / self._largest_breath_rad
+        span_rad, bend_rad = excursion(self._demod.replay(signal))
+        return None if bend_rad > _NOISE_BEND_RAD else span_rad / self._largest_breath_rad
 
-    def _straightened(self, signal: Complex) -> Complex:
-        """Distance along the arc as the real part, and across it as the imaginary part."""
-        phase = self._demod.replay(signal).astype(float)
+    def _straightened(self, signal: Complex) -> tuple[Real, Real, Arc | None]:
+        """Distance along the arc and across it, and the arc unless it is taken as a line."""
         if not len(signal):
-            return phase + 0j
+            return np.empty(0), np.empty(0), None
         if self._demod.linear():
-            centred = signal.astype(complex) - signal.mean()
-            # The phase is a projection of the signal, so a regression finds its direction.
-            points = centred.view(float).reshape(-1, 2)
-            x, y = np.linalg.lstsq(points.T @ points, points.T @ phase, rcond=None)[0]
-            return centred * np.exp(-1j * np.arctan2(y, x))
-        path = signal.astype(complex) - self._demod.centre()
-        path.imag = np.sqrt(path.real**2 + path.imag**2)  # Quicker than np.abs.
-        path.real = path.imag.mean() * phase
-        return path
+            # The phase is a projection of the signal, so those of I and Q give its direction.
+            _, x, y = self._demod.replay(_AXES).tolist()
+            path = (signal.astype(complex) - signal.mean()) * np.exp(-1j * math.atan2(y, x))
+            return path.real.copy(), path.imag, None
+        radii = distances(signal, centre := self._demod.centre())
+        arc = Arc(centre, radii.sum() / len(radii))
+        return arc.radius * self._demod.replay(signal).astype(float), radii, arc

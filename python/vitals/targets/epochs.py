@@ -35,7 +35,7 @@ class Epochs:
         self._pending = np.concatenate([before, samples])
         while len(self._pending) >= (n := self._end_of(self._t + 1) - self._end_of(self._t)):
             part, self._pending = self._pending[:n], self._pending[n:]
-            if not self._is_interrupted and np.isfinite(part).all():
+            if self._told and not self._is_interrupted and np.isfinite(part).all():
                 self._told = None
             yield Epoch(self._t + 1, self._end_of(self._t), part, self._told, self._is_interrupted)
             self._t, self._is_interrupted = self._t + 1, False

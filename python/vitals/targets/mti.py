@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import find_peaks
 
+from .._native import remove_source
 from ..core.arrays import Complex, Real
 from ..dsp.products import mix
 from ..dsp.windows import changes_of, vertex
@@ -95,7 +96,7 @@ class MovingTargetIndicator:
         powers = self._powers(changes)
         self.noise = np.percentile(powers, 20, axis=1) + 1e-12 * powers.max() + _TINY
         changes *= self.noise[:, None] ** -0.5
-        changes = changes.astype(np.complex64)
+        changes = changes.astype(np.complex64, order="C")
         self.levels = first = level = np.mean(powers / self.noise[:, None], axis=0) + 1e-12
         least = max(_OVER_NOISE, _DYNAMIC_RANGE * first.max())
 
@@ -108,9 +109,9 @@ class MovingTargetIndicator:
             if not peaks:
                 break
             peak = max(peaks, key=level.__getitem__)
-            copies = _copies(changes, main_part(changes[:, :, peak]))
+            explained = _subtract(changes, main_part(changes[:, :, peak]))
             if not visits[peak]:
-                peak = self._nearest_copy(peak, level, changes, copies)
+                peak = self._nearest_copy(peak, level, changes, explained)
                 range_m = np.interp(vertex(np.log(level), peak), np.arange(len(level)), ranges_m)
                 is_ghost = (
                     not self._bins.usable_m[0] < range_m < self._bins.usable_m[1]
@@ -118,7 +119,6 @@ class MovingTargetIndicator:
                 )
                 found[peak] = MovingTarget(float(range_m), float(level[peak]), is_ghost)
             visits += np.abs(ranges_m - ranges_m[peak]) < near_m
-            changes -= copies
             level = self._powers(changes).mean(axis=0) + 1e-12
 
         gone = [i for i in _peaks(first, least) if not visits[i]]
@@ -132,12 +132,10 @@ class MovingTargetIndicator:
         powers = (recent.real**2 + recent.imag**2).reshape(count, -1, *changes.shape[1:])
         return np.sort(powers.mean(axis=1), axis=0)[int(0.65 * count)].astype(float)
 
-    def _nearest_copy(self, peak: int, level: Real, changes: Complex, copies: Complex) -> int:
+    def _nearest_copy(self, peak: int, level: Real, rest: Complex, explained: Real) -> int:
         """A ghost can be stronger than its person, but it has always come a longer way."""
         for i in _peaks(level, 0.1 * level[peak]):
-            is_copy = np.sum(np.abs(copies[:, :, i]) ** 2) > 0.95 * np.sum(
-                np.abs(changes[:, :, i]) ** 2
-            )
+            is_copy = explained[i] > 0.95 * (explained[i] + np.sum(np.abs(rest[:, :, i]) ** 2))
             if i < peak and is_copy and self._bins.ranges_m[i] > self._bins.usable_m[0]:
                 return i
         return peak
@@ -147,7 +145,8 @@ def _peaks(level: Real, least: float) -> list[int]:
     return find_peaks(np.log(level), np.log(least), prominence=np.log(_PROMINENCE))[0].tolist()
 
 
-def _copies(changes: Complex, source: Complex) -> Complex:
-    """The part of each bin that the source explains."""
+def _subtract(changes: Complex, source: Complex) -> Real:
+    """Take out, in place, the part of each bin that the source explains, and give its energy."""
     unit = source / (np.linalg.norm(source) + 1e-30)
-    return np.multiply.outer(unit, np.einsum("n,n...->...", unit.conj(), changes))
+    shares = remove_source(changes.reshape(len(changes), -1), unit).reshape(changes.shape[1:])
+    return np.sum(np.abs(shares) ** 2, axis=0)

@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from ..core.arrays import Complex
-from ..dsp.windows import block_means
+from ..dsp.windows import block_means, variance
 from .trace import TRACE_S
 
 _SILENT, _VACANT_S = 0.03, 3  # Of a person's usual movement, in power. A pause is shorter.
@@ -29,7 +29,7 @@ class Occupancy:
         slow = block_means(channel.astype(complex), max(1, len(channel) // _RATE))
         if len(slow) < 2:
             return False
-        self._powers.append((t, power := float(np.var(slow))))
+        self._powers.append((t, power := variance(slow.real) + variance(slow.imag)))
         self._moved_s = t if is_moving else self._moved_s
         may_have_left = self.vacant_s or t - self._moved_s <= _LEAVING_S
         if may_have_left and self._calm and power < _SILENT * np.median(list(self._calm)):

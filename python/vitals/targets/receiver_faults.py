@@ -1,15 +1,19 @@
 """Finds what the receiver, and not the person, did to a signal."""
 
+import math
+
 import numpy as np
 
+from .._native import step_sizes, survey, turns
 from ..core.arrays import Complex, Real
 from ..core.findings import Cause, Finding
-from ..dsp.windows import block_means, levelled
+from ..dsp.windows import block_means, variance
 from .trace import TRACE_RATE
 
 _FLAT = 1e-5
 _ON_A_LINE = 1 - 1e-11
 _ROUNDING = 4 * float(np.finfo(np.float32).eps)
+_STUCK = 0.15, 0.9  # The share of a clipped second that has no noise.
 
 _RATE = 10
 _SHORTEST_S, _LONGEST_S = 5, 16
@@ -18,14 +22,15 @@ _EVEN = 0.3  # The spread of the speed over its mean. A chest stops twice in eac
 
 def receiver_fault(second: Complex) -> Finding | None:
     """Why about a second of a channel, at its own rate, cannot be used."""
-    if not np.isfinite(second).all():
-        return Finding(Cause.MISSING_SAMPLES)
     if len(second) < 4:
-        return None
+        return None if np.isfinite(second).all() else Finding(Cause.MISSING_SAMPLES)
+    departure, stuck_i, stuck_q = survey(second, _ROUNDING)
+    if math.isnan(departure):
+        return Finding(Cause.MISSING_SAMPLES)
     # The clutter canceller turns a constant into a slow, straight decay.
-    if np.abs(levelled(second)).max() <= _FLAT * np.abs(second).max():
+    if departure <= _FLAT:
         return Finding(Cause.FLAT)
-    if _is_clipped(second.real) or _is_clipped(second.imag):
+    if _is_clipped(second.real, stuck_i) or _is_clipped(second.imag, stuck_q):
         return Finding(Cause.CLIPPING)
     return None
 
@@ -51,18 +56,18 @@ def frames_fault(frames: Complex) -> Finding | None:
 
 
 def _one_mixer(second: Complex) -> Finding | None:
-    centred = second.astype(complex) - second.mean(dtype=complex)
-    is_on_a_line = abs(np.sum(centred**2)) > _ON_A_LINE * np.vdot(centred, centred).real
+    centred = second.astype(complex) - second.sum(dtype=complex) / max(1, len(second))
+    is_on_a_line = abs(centred.dot(centred)) > _ON_A_LINE * np.vdot(centred, centred).real
     return Finding(Cause.ONE_MIXER) if len(second) >= 20 and is_on_a_line else None
 
 
-def _is_clipped(x: Real) -> bool:
+def _is_clipped(x: Real, stuck_share: float) -> bool:
     """A rail is a stretch at the signal's extreme in which even the noise is gone."""
+    if len(x) < 20 or not _STUCK[0] < stuck_share < _STUCK[1]:
+        return False
     x = x.astype(float)
     bends = np.abs(np.diff(x, 2))
     is_stuck = bends <= _ROUNDING * np.abs(x).max()
-    if len(x) < 20 or not 0.15 < np.count_nonzero(is_stuck) / len(bends) < 0.9:
-        return False
     low, high, stuck = x.min(), x.max(), x[1:-1][is_stuck]
     at_rail = np.minimum(stuck - low, high - stuck) < 0.02 * (high - low)
     # A coarse converter sticks at every level, and has only a few of them.
@@ -81,10 +86,11 @@ class OffsetDetector:
     def is_off(self, second: Complex) -> bool:
         """Call this with each second at TRACE_RATE."""
         slow = block_means(second, TRACE_RATE // _RATE)
-        self._recent = np.append(self._recent, slow)[-_LONGEST_S * _RATE :]
+        self._recent = np.concatenate([self._recent, slow])[-_LONGEST_S * _RATE :]
         if len(self._recent) < _SHORTEST_S * _RATE:
             return False
-        steps = np.diff(self._recent)
-        speeds, turns = np.abs(steps), np.angle(steps[1:] * steps[:-1].conj())
-        is_one_way = abs(turns.sum()) > max(np.pi, 0.5 * np.abs(turns).sum())
-        return bool(is_one_way and speeds.std() < _EVEN * speeds.mean())
+        speeds = step_sizes(self._recent)
+        if not math.sqrt(variance(speeds)) < _EVEN * speeds.sum() / len(speeds):
+            return False
+        bends = turns(np.diff(self._recent), 1)
+        return bool(abs(bends.sum()) > max(np.pi, 0.5 * np.abs(bends).sum()))

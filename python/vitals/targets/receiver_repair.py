@@ -3,14 +3,17 @@
 Each repair leaves a sound channel exactly as it was.
 """
 
+import math
+from collections import deque
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from .._native import corners, detrended, step_sizes, turns
 from ..core.arrays import Complex, Real
 from ..core.findings import Cause, Finding
-from ..dsp.windows import hann, percentile
+from ..dsp.windows import hann, percentile, variance
 from .epochs import Epoch
 from .receiver_faults import receiver_fault
 
@@ -80,7 +83,7 @@ class GlitchRemover:
         self._is_on = samp_rate >= GLITCH.least_rate_hz
         self._longest = round(GLITCH.longest_s * samp_rate)
         self._gain: complex = 1.0
-        self._extremes = np.empty((0, 2), complex)  # Of I and Q, in each recent second.
+        self._corners: deque[tuple[complex, complex]] = deque(maxlen=_SPAN_S)  # Of each second.
         self.forget()
 
     def forget(self) -> None:
@@ -91,11 +94,13 @@ class GlitchRemover:
         if not self._is_on:
             return samples, False
         x = np.concatenate([self._undecided, samples.astype(complex) * self._gain])
-        changes = np.abs(np.diff(x))
-        # A coarse converter mostly does not change at all.
-        usual = max(percentile(changes, 70), changes[changes > 0].min(initial=np.inf))
-        _bridge_holds(x, changes, usual)
-        changes = np.abs(np.diff(x))
+        changes = step_sizes(x)
+        usual = percentile(changes, 70)
+        if not changes.all():
+            # A coarse converter mostly does not change at all.
+            usual = max(usual, changes[changes > 0].min(initial=np.inf))
+            _bridge_holds(x, changes, usual)
+            changes = step_sizes(x)
         has_jump, self._undecided = False, x[-1:]
         for first, last in _bursts(changes, usual):
             if last - first > self._longest or not self._is_glitch(x, first, last, usual):
@@ -106,18 +111,16 @@ class GlitchRemover:
             else:
                 has_jump |= not self._repair(x, first, last)
                 self._undecided = x[-1:]
-        corners = [complex(pick(x.real), pick(x.imag)) for pick in (np.min, np.max)]
-        self._extremes = np.vstack([self._extremes, corners])[-_SPAN_S:]
+        self._corners.append(corners(x))
         return x[-len(samples) :], has_jump
 
     def _is_glitch(self, x: Complex, first: int, last: int, usual: float) -> bool:
         changes = np.diff(x[max(first - 1, 0) : last + 2])
         size = np.abs(changes).max()
-        recent = self._extremes if len(self._extremes) else x
-        span = np.hypot(np.ptp(recent.real), np.ptp(recent.imag))
+        low, high = corners(np.ravel(self._corners) if self._corners else x)
         was_held = first > 0 and x[first] == x[first - 1]  # It then only catches up.
         is_sharp = len(changes) < 3 or np.abs(np.diff(changes)).max() > GLITCH.sharp * size
-        is_large = size > min(GLITCH.of_movement * span, GLITCH.beyond_doubt * usual)
+        is_large = size > min(GLITCH.of_movement * abs(high - low), GLITCH.beyond_doubt * usual)
         return bool(is_sharp and is_large and not was_held)
 
     def _repair(self, x: Complex, first: int, last: int) -> bool:
@@ -138,7 +141,7 @@ class GlitchRemover:
 def _bridge_holds(x: Complex, changes: Real, usual: float) -> None:
     """In place. A sample that was repeated for a while ends in a leap, which looks like a beat."""
     moves = np.flatnonzero(np.append(True, changes))
-    for first, end in pairwise(moves) if len(moves) < len(x) else ():
+    for first, end in pairwise(moves):
         if end - first > 2 and changes[end - 1] > GLITCH.rings_until * usual:
             x[first : end + 1] = np.linspace(x[first], x[end], end - first + 1)
 
@@ -173,15 +176,17 @@ class OffsetTracker:
         """The samples turned back, and whether that has only now begun or ended."""
         x = np.concatenate([self._pending, samples])
         n = (len(x) - 1) // self._stride * self._stride
-        turns = np.angle(x[1 : n + 1] * x[:n].conj()).reshape(-1, self._stride).sum(axis=1)
         start = self._phases[-1] if len(self._phases) else 0.0
         kept = round(OFFSET.window_s * self._rate)
-        self._phases, self._pending = np.append(self._phases, start + turns.cumsum())[-kept:], x[n:]
+        phases = start + turns(x, self._stride).cumsum()
+        self._phases, self._pending = np.concatenate([self._phases, phases])[-kept:], x[n:]
         was_on = bool(self._step_rad)
-        if (is_on := self._is_even()) is not None:
+        if is_on := self._is_even():
             weights = hann(len(self._phases) - 1)
             speed = np.dot(np.diff(self._phases), weights) / weights.sum()
-            self._step_rad = speed / self._stride * is_on
+            self._step_rad = speed / self._stride
+        elif is_on is not None:
+            self._step_rad = 0.0
         return self.turned_back(samples), bool(self._step_rad) != was_on
 
     def turned_back(self, samples: Complex) -> Complex:
@@ -200,6 +205,5 @@ class OffsetTracker:
         slack = 3.0 if self._step_rad else 1.0
         if slack * turn < OFFSET.least_rad:
             return False
-        ramp = np.linspace(-1, 1, len(self._phases))
-        residual = self._phases - np.polyval(np.polyfit(ramp, self._phases, 1), ramp)
-        return bool(residual.std() < slack * min(OFFSET.uneven * turn, OFFSET.most_uneven_rad))
+        spread = math.sqrt(variance(detrended(self._phases)))
+        return bool(spread < slack * min(OFFSET.uneven * turn, OFFSET.most_uneven_rad))

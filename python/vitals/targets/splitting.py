@@ -9,19 +9,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._native import unexplained
 from ..core.arrays import Real
 from ..dsp.blind_separation import as_real, joint_signatures
 from ..dsp.noise import noise_scales
-from ..dsp.windows import block_means, changes_of, smooth
+from ..dsp.windows import block_means, changes_of, smooth, variance
 from .trace import TRACE_RATE, Trace
 
 STRAIGHT_HZ = 6e9  # Above this, a breath draws too long an arc for two to be split.
 
 _WINDOW_S = 30
 _RATE, _SPLIT_RATE = 20, 50
-_SWAY_S = 2.5
+_SWAY = 2.5 * _RATE
 _EDGE = 6
 _APART, _OWN = 0.5, 0.8  # The sine of an angle, and a share of power.
+_ALL_TERMS = 8
 _MAIN_TERMS = 4  # More would explain much of a stranger by chance.
 _LINE_BLUR = 0.2 * _RATE
 _THIN = 0.008  # A line's width over its length. A breath of 1 mm at 2.4 GHz bends more.
@@ -31,17 +33,17 @@ _TINY = 1e-300
 def arc_residual_db(trace: Trace) -> float:
     """What no one track explains, over all movement at the pace of breathing."""
     along, across = (_slow(x[-_WINDOW_S * TRACE_RATE :]) for x in (trace.movement, trace.across))
-    whole = _without_sway(along).var() + _without_sway(across).var()
-    return float(10 * np.log10(_unexplained(across, along) / (whole + _TINY) + _TINY))
+    across_power, along_power, rest = unexplained(across, along, _ALL_TERMS, _SWAY, _EDGE)
+    return float(10 * np.log10(rest / (along_power + across_power + _TINY) + _TINY))
 
 
 def is_on_a_line(trace: Trace) -> bool:
     """Whether I and Q hold one signal between them, as from one mixer. Any echo's track bends."""
     x = block_means(trace.signal[-_WINDOW_S * TRACE_RATE :].astype(complex), TRACE_RATE // _RATE)
-    x -= x.mean()
-    x *= np.exp(-0.5j * np.angle(np.sum(x**2)))
-    along, across = (smooth(part, _LINE_BLUR)[_EDGE:-_EDGE].var() for part in (x.real, x.imag))
-    noise = np.diff(x.imag, 2).var() / 6 / (2 * np.sqrt(np.pi) * _LINE_BLUR)
+    x -= x.sum() / len(x)
+    x *= np.exp(-0.5j * np.angle(x.dot(x)))
+    along, across = (variance(smooth(part, _LINE_BLUR)[_EDGE:-_EDGE]) for part in (x.real, x.imag))
+    noise = variance(np.diff(x.imag, 2)) / 6 / (2 * np.sqrt(np.pi) * _LINE_BLUR)
     return bool(across < _THIN**2 * along or across < min(2 * noise, 0.02 * along))
 
 
@@ -49,19 +51,10 @@ def _slow(x: Real) -> Real:
     return smooth(block_means(x, TRACE_RATE // _RATE), 0.08 * _RATE)
 
 
-def _unexplained(x: Real, by: Real, n_terms: int | None = None) -> float:
-    """The power of x that is no smooth function of another movement."""
-    place = (by - by.mean()) / (by.std() + _TINY)
-    speed, seat = np.gradient(place), smooth(place, _SWAY_S * _RATE)
-    terms = [place, speed, place**2, place * speed, place**3, place * seat, speed**2]
-    terms.append(np.gradient(speed))
-    basis = np.column_stack([_without_sway(term) for term in terms[:n_terms]])
-    wanted = _without_sway(x)
-    return float(np.var(wanted - basis @ np.linalg.lstsq(basis, wanted, rcond=None)[0]))
-
-
-def _without_sway(x: Real) -> Real:
-    return (x - smooth(x, _SWAY_S * _RATE))[_EDGE:-_EDGE]
+def _is_its_own(x: Real, other: Real) -> bool:
+    """Whether little of a movement is a smooth function of another."""
+    power, _, rest = unexplained(x, other, _MAIN_TERMS, _SWAY, _EDGE)
+    return rest > _OWN * power
 
 
 class Splitter:
@@ -89,8 +82,7 @@ class Splitter:
         assert self._directions is not None
         slow = [_slow(part.movement) for part in self.parts(trace)]
         return abs(np.linalg.det(self._directions)) > _APART and all(
-            _unexplained(x, other, _MAIN_TERMS) > _OWN * _without_sway(x).var()
-            for x, other in (slow, slow[::-1])
+            _is_its_own(x, other) for x, other in (slow, slow[::-1])
         )
 
     def parts(self, trace: Trace) -> list[Trace]:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import find_peaks
 
+from ..._native import crests
 from ...core.arrays import Indices, Mask, Real
 from ...dsp.windows import block_means, levelled, median, power_spectrum, smooth, vertex
 from ...targets.trace import TRACE_RATE, Trace
@@ -51,7 +51,7 @@ class BreathFinder:
     def _upright(self, wave: Real, period_s: float) -> Real:
         """The sign of a short arc cannot be measured, but a chest rests after breathing out."""
         swing = wave - smooth(wave, 0.6 * period_s * WAVE_RATE)
-        skew = np.mean(swing**2 * swing) / (np.mean(swing**2) ** 1.5 or 1.0)
+        skew = (swing * swing).dot(swing) * len(swing) ** 0.5 / (swing.dot(swing) ** 1.5 or 1.0)
         if self._previous is None or abs(skew) > _CLEAR_SKEW:
             return -wave if skew < 0 else wave
         n = min(len(self._previous.wave), len(wave) - WAVE_RATE)
@@ -61,18 +61,17 @@ class BreathFinder:
 
 def count_breaths(wave: Real, end_s: float, period_s: float, usual_depth: float = 0.0) -> Breaths:
     """The peaks of an upright wave at WAVE_RATE. usual_depth 0 takes it from the wave."""
-    times = end_s - np.arange(len(wave))[::-1] / WAVE_RATE
+    times = _times_of(wave, end_s)
     period = period_s * WAVE_RATE
     level = smooth(wave, min(0.06 * period, 0.5 * WAVE_RATE))
-    peaks, depths = _count(level, period, usual_depth)
-    return Breaths(times[0] + vertex(level, peaks) / WAVE_RATE, depths, period_s, wave, times)
+    places, depths = _count(level, period, usual_depth)
+    return Breaths(times[0] + places / WAVE_RATE, depths, period_s, wave, times)
 
 
 def no_breaths(trace: Trace) -> Breaths:
     """For a trace in which none are looked for."""
     wave, end_s = wave_of(trace)
-    times = end_s - np.arange(len(wave))[::-1] / WAVE_RATE
-    return Breaths(np.empty(0), np.empty(0), 4.0, wave, times)
+    return Breaths(np.empty(0), np.empty(0), 4.0, wave, _times_of(wave, end_s))
 
 
 def wave_of(trace: Trace) -> tuple[Real, float]:
@@ -86,36 +85,35 @@ def rhythm_hz(wave: Real) -> float:
     """The strongest rhythm. Slow lines are discounted, so that sway and drift do not win."""
     hz, power = power_spectrum(levelled(wave), WAVE_RATE, 4096)
     band = slice(hz.searchsorted(_SLOWEST_HZ), hz.searchsorted(_FASTEST_HZ, "right"))
-    peak = int(band.start + np.argmax(power[band] * np.minimum(hz[band] / 0.2, 1) ** 2))
+    peak = int(band.start + (power[band] * np.minimum(hz[band], 0.2) ** 2).argmax())
     if power[peak] <= max(power[peak - 1], power[peak + 1]):
         return float(hz[peak])
     return float(hz[1] * vertex(power, peak))
 
 
-def _count(level: Real, period: float, usual_depth: float) -> tuple[Indices, Real]:
-    # The fall after the last sample is unknown, so there only the rise makes the depth.
-    # The bound on plateaus keeps SciPy from warning about a stretch that is flat.
-    peaks, shape = find_peaks(
-        np.append(level, level.min()), prominence=0, wlen=int(3 * period), plateau_size=(0, period)
-    )
-    inside = peaks < len(level) - 1
-    peaks, depths = peaks[inside], shape["prominences"][inside]
+def _times_of(wave: Real, end_s: float) -> Real:
+    return end_s + np.arange(1.0 - len(wave), 1) / WAVE_RATE
+
+
+def _count(level: Real, period: float, usual_depth: float) -> tuple[Real, Real]:
+    """The breaths' places and depths."""
+    peaks, places, depths, falls = crests(level, int(3 * period) // 2, period)
     if not len(peaks):
-        return peaks, depths
-    usual = median(np.sort(depths)[-max(1, int(0.8 * len(level) / period)) :])
+        return places, depths
+    ordered = np.sort(depths)
+    usual = median(ordered[-max(1, int(0.8 * len(level) / period)) :])
     # Beside a real breath, the ripples of a held one are not usual, however many they are.
-    usual = usual_depth or max(usual, depths.max() / _LARGEST_SIGH)
-    falls = level[peaks] - np.minimum.accumulate(level[::-1])[::-1][peaks]
+    usual = usual_depth or max(usual, ordered[-1] / _LARGEST_SIGH)
     is_candidate = (depths >= _SHALLOW_DEPTH * usual) & (falls >= _FIRST_FALL * usual)
-    peaks, depths = peaks[is_candidate], depths[is_candidate]
+    peaks, places, depths = peaks[is_candidate], places[is_candidate], depths[is_candidate]
     is_breath = _with_due_ones(peaks, depths, depths >= _CLEAR_DEPTH * usual, period)
-    return peaks[is_breath], depths[is_breath]
+    return places[is_breath], depths[is_breath]
 
 
 def _with_due_ones(peaks: Indices, depths: Real, is_clear: Mask, period: float) -> Mask:
     """Admit the shallow peaks that fill a gap of a breath or two between clear ones."""
     is_breath = is_clear.copy()
-    for i in sorted(np.flatnonzero(~is_clear), key=lambda i: -depths[i]):
+    for i in sorted((~is_clear).nonzero()[0], key=lambda i: -depths[i]):
         before, after = peaks[:i][is_breath[:i]], peaks[i:][is_breath[i:]]
         if len(before) and len(after) and after[0] - before[-1] < 3.5 * period:
             is_breath[i] = min(peaks[i] - before[-1], after[0] - peaks[i]) > 0.7 * period

@@ -3,13 +3,15 @@
 Without breathing, the largest swings are beats and sway, which must not be counted.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._native import mean_piece, median_interval
 from ...core.arrays import Real
 from ...core.findings import Cause, Finding
-from ...dsp.windows import levelled, median, smooth
+from ...dsp.windows import levelled, median, smooth, variance
 from ...targets.trace import TRACE_RATE, Trace
 from ..checks.confidence import BREATH_LIMITS, ConfidenceGate, agree, joined
 from ..checks.null_point import null_point
@@ -34,7 +36,7 @@ def beat_size(trace: Trace, beats: Real) -> float:
 
 def are_pulses(trace: Trace, breaths: Breaths) -> bool:
     """Whether what was counted is too quick, or too sharp, to be breathing."""
-    if len(breaths.times) < 6 or (interval_s := median(np.diff(breaths.times))) > 1.6:
+    if len(breaths.times) < 6 or (interval_s := median_interval(breaths.times)) > 1.6:
         return False
     power = np.abs(np.fft.rfft(_mean_cycle(trace, breaths.times))[1:]) ** 2
     return bool(interval_s < _FASTEST_BREATH_S or power[2:].sum() > _PULSE * power.sum())
@@ -42,7 +44,7 @@ def are_pulses(trace: Trace, breaths: Breaths) -> bool:
 
 def without_ripples(breaths: Breaths, beat: float) -> Breaths:
     """Shallow breaths count only if they resemble each other."""
-    is_slow = len(breaths.times) < 3 or median(np.diff(breaths.times)) > _SWAY_S
+    is_slow = len(breaths.times) < 3 or median_interval(breaths.times) > _SWAY_S
     least = beat * (_DEEPER_THAN_SWAY if is_slow else _DEEPER_THAN_BEATS)
     if not len(breaths.depths) or median(breaths.depths) >= least:
         return breaths
@@ -57,14 +59,13 @@ def keep(breaths: Breaths, which: Real) -> Breaths:
 
 def _mean_cycle(trace: Trace, times: Real) -> Real:
     """Each cycle starts between two events, and its slope is taken out."""
-    length = int(median(np.diff(times)) * TRACE_RATE)
+    length = int(median_interval(times) * TRACE_RATE)
     last = len(trace.movement) - 1
-    starts = np.round(last + (times - trace.end_s) * TRACE_RATE).astype(int) - length // 2
+    starts = np.rint(last + (times - trace.end_s) * TRACE_RATE).astype(int) - length // 2
     starts = starts[(starts >= 0) & (starts + length <= last)]
     if not len(starts):
         return np.zeros(8)
-    cycle = trace.movement[starts[:, None] + np.arange(length + 1)].mean(axis=0)
-    return levelled(cycle)[:-1]
+    return levelled(mean_piece(trace.movement, starts, length + 1))[:-1]
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,8 @@ class BreathRate:
         if echo.is_tangled and not is_paused and not _is_better_counted(echo):
             return self._by_network(echo, counted)
         self._confidence = None
-        counted = keep(counted, np.full(len(counted.times), not are_pulses(trace, counted)))
+        if are_pulses(trace, counted):
+            counted = keep(counted, np.zeros(len(counted.times), bool))
         if echo.may_fold:
             self._folds = folds = through_folds(counted.wave)
             rate = rate_bpm(counted.times, trace.t, BREATH_WINDOW_S) or 0.0
@@ -216,8 +218,8 @@ def _is_better_counted(echo: Echo) -> bool:
 
 
 def _uneven(times: Real, most: float) -> Finding | None:
-    intervals = np.diff(times)
-    spread = intervals.std() / intervals.mean()
+    intervals = times[1:] - times[:-1]
+    spread = math.sqrt(variance(intervals)) * len(intervals) / (times[-1] - times[0])
     return Finding(Cause.UNEVEN_BREATHS, spread, most) if spread > most else None
 
 
@@ -228,7 +230,8 @@ def _swaying(breaths: Breaths, times: Real, rate: float) -> Finding | None:
         return Finding(Cause.FEW_BREATHS, len(times), LIMITS.fewest + 1)
     wave = smooth(breaths.wave, 0.15 * WAVE_RATE)
     rests = np.minimum.reduceat(wave, breaths.wave_times[:-1].searchsorted(breaths.times))[:-1]
-    step, dip = np.sqrt(np.mean(np.diff(rests) ** 2)), median(rests) - wave.min()
+    steps = rests[1:] - rests[:-1]
+    step, dip = math.sqrt(steps.dot(steps) / len(steps)), median(rests) - wave.min()
     sway = max(step, dip / 3) / median(breaths.depths)
     if sway < LIMITS.sway or breath_likeness(breaths) > _ALIKE:
         return None

@@ -4,13 +4,15 @@ A heart runs ahead of its mean rate for a few beats and then behind it. A clock'
 scattered about theirs by noise. Breaths differ in length and depth, and a motor's strokes do not.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..._native import detrended, mean_piece, median_interval
 from ...core.arrays import Real
 from ...core.findings import Cause, Finding
-from ...dsp.windows import median, smooth
+from ...dsp.windows import median, smooth, variance
 from ...targets.trace import TRACE_RATE, Trace
 from ..breathing.peaks import WAVE_RATE, Breaths
 from ..decision import NOTHING, Estimate
@@ -47,14 +49,14 @@ def are_too_even(breaths: Breaths) -> bool:
 
 def noise_bursts(heart: Estimate, trace: Trace) -> Finding | None:
     """On a clean arc, a beat moves the echo along it. Noise is as strong across."""
-    period = round(median(np.diff(heart.events_s)) * TRACE_RATE)
+    period = round(median_interval(heart.events_s) * TRACE_RATE)
     starts = len(trace.across) + np.round((heart.events_s - trace.end_s) * TRACE_RATE).astype(int)
     starts = starts[(starts >= period) & (starts < len(trace.across) - period - 2)]
     if len(starts) < 4:
         return None
-    places = starts[:, None] + np.arange(-period // 2, period // 2)
+    starts += -period // 2
     along, across = (
-        smooth(np.mean(np.diff(x, 2)[places] ** 2, axis=0), 0.03 * TRACE_RATE)
+        smooth(mean_piece(np.diff(x, 2) ** 2, starts, period), 0.03 * TRACE_RATE)
         for x in (trace.movement, trace.across)
     )
     burst = across.max() / (median(across) + 1e-300)
@@ -72,15 +74,16 @@ class TickCheck:
         times = heart.events_s[:-1]
         if len(times) < 6:
             return None
-        counts = np.arange(len(times))
-        leads = times - np.polyval(np.polyfit(counts, times, 1), counts)
+        leads = detrended(times)
+        scatter_s = math.sqrt(variance(leads))
         if not agree(heart, self._last):
             self._wander, self._count = 1.0, 0
         if len(times) >= LIMITS.fewest:
             self._count = min(self._count + 1, LIMITS.memory_s)
-            self._wander += (_wander(leads) - self._wander) / self._count
+            wander = 1.0 if scatter_s > LIMITS.scatter_s else _wander(leads)
+            self._wander += (wander - self._wander) / self._count
         self._last = heart
-        if leads.std() < LIMITS.least_scatter_s * (2 if len(times) >= LIMITS.fewest else 1):
+        if scatter_s < LIMITS.least_scatter_s * (2 if len(times) >= LIMITS.fewest else 1):
             self._wander, self._count = 0.0, max(self._count, len(times) // 4)
         elif len(times) < LIMITS.fewest:
             self._wander += (1 - self._wander) / 2
@@ -89,7 +92,5 @@ class TickCheck:
 
 
 def _wander(leads: Real) -> float:
-    if leads.std() > LIMITS.scatter_s:
-        return 1.0
     together = np.correlate(leads, leads, "full")[len(leads) :][:_LAGS] / (leads @ leads + 1e-300)
     return float(max(np.linalg.norm(together), 2.5 * together[0]))

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
+from ..._native import median_interval
 from ...core.arrays import Indices, Real
 from ...core.findings import Cause, Finding
 from ..decision import NOTHING, Estimate
@@ -50,7 +51,7 @@ class PairCheck:
 
 def _excess(times: Real, hypotheses: list[Beats]) -> float:
     """Over 1 if the beats seem to be paired."""
-    best, interval_s = hypotheses[0], float(np.median(np.diff(times)))
+    best, interval_s = hypotheses[0], median_interval(times)
     x, period = best.stretch.evened, round(interval_s * RATE)
     places = np.round((times - best.stretch.start_s) * RATE).astype(int)
     places = places[(places >= period) & (places < len(x) - period - _SHAPE)]

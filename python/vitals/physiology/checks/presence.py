@@ -83,9 +83,8 @@ class Presence:
         if imitation := hand_tremor(trace, breaths) or self._motor(echo, breaths, breath, heart):
             self._forget()
             return imitation
-        if _are_signs(echo, breaths, breath, heart) or (
-            self.is_known and (heart.is_given or breath.is_given)
-        ):
+        goes_on = self.is_known and (heart.is_given or breath.is_given)
+        if goes_on or _are_signs(echo, breaths, breath, heart):
             self._last_sign_s = trace.t
         else:
             log_odds = mean(opinion.person for opinion in echo.opinions)

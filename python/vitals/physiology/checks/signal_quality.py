@@ -31,7 +31,7 @@ class Levels:
         return 10 * math.log10(self._band(low_hz, high_hz).mean() / self.noise + _TINY)
 
     def _band(self, low_hz: float, high_hz: float) -> Real:
-        return self._power[(self._hz >= low_hz) & (self._hz <= high_hz)]
+        return self._power[self._hz.searchsorted(low_hz) : self._hz.searchsorted(high_hz, "right")]
 
 
 def breath_likeness(breaths: Breaths) -> float:

@@ -5,12 +5,12 @@ The model behind them is lib/kernel/beat_model.h.
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 from scipy.signal import firwin
 
-from ..._native import BeatModel, correlate
+from ..._native import BeatModel, correlate, timing_information
 from ...core.arrays import Real
 from ...targets.trace import TRACE_RATE, TRACE_S
 
@@ -28,11 +28,12 @@ class Stretch:
 
     def __init__(self, samples: Real, end_s: float) -> None:
         # The dither turns over with the signal, so that inverting Q changes nothing.
-        centred = samples - samples.mean()
+        centred = samples - samples.sum() / len(samples)
         spread = np.sqrt(np.dot(centred, centred) / len(centred))
         size = np.copysign(_DITHER * spread, np.dot(centred**2, centred))
         low = correlate(samples + size * _NOISE[-len(samples) :], _LOW_PASS, 1)
-        x = np.diff(low[:: -TRACE_RATE // RATE][::-1])
+        low = low[:: -TRACE_RATE // RATE][::-1]
+        x = low[1:] - low[:-1]
         self.model = BeatModel(x / (np.sqrt(np.dot(x, x) / len(x)) + _TINY), RATE)
         self.whitened: Real = self.model.whitened()
         self.end_s = end_s - (len(_LOW_PASS) - 1) / 2 / TRACE_RATE
@@ -58,7 +59,8 @@ class Beats:
 
     @cached_property
     def interval_s(self) -> float:
-        return _median(np.diff(self.times[-13:]))
+        intervals = sorted(b - a for a, b in pairwise(self.times[-13:].tolist()))
+        return float(intervals[len(intervals) // 2])
 
     @cached_property
     def jitter_s(self) -> float:
@@ -66,14 +68,10 @@ class Beats:
         x, length = self.stretch.whitened, int(min(0.97 * self.interval_s, 0.9) * RATE)
         places = (self.times - self.stretch.start_s) * RATE
         places = places[(places >= 0) & (places < len(x) - length)]
-        if len(places) < 3:
+        if len(places) < 3 or length < 4:
             return self.interval_s
-        starts, hz = places.astype(int), np.arange(1, length // 4 + 1) * RATE / length
-        spectra = np.fft.rfft(x[starts[:, None] + np.arange(length)])[:, 1 : len(hz) + 1]
-        spectra *= np.exp(2j * np.pi / RATE * np.outer(places - starts, hz))
-        noise = uniform_filter1d(spectra.var(axis=0, ddof=1), 3) + _TINY
-        snrs = np.abs(spectra.mean(axis=0)) ** 2 / noise - 1 / len(places)
-        return float(max(2 * np.dot((2 * np.pi * hz) ** 2, snrs), self.interval_s**-2) ** -0.5)
+        information = RATE**2 * timing_information(x, places, length)
+        return float(max(information, self.interval_s**-2) ** -0.5)
 
 
 def refine(stretch: Stretch, times: Real, n_draws: int = 0) -> Beats | None:
@@ -105,7 +103,3 @@ def alternation(stretch: Stretch, fast: Beats, slow: Beats) -> float:
     difference = np.sum((groups[0].mean(axis=0) - groups[1].mean(axis=0)) ** 2)
     by_chance = sum(group.var(axis=0, ddof=1).sum() / len(group) for group in groups)
     return float((difference - 2.5 * by_chance) / (np.sum(pieces.mean(axis=0) ** 2) + _TINY))
-
-
-def _median(x: Real) -> float:
-    return float(np.partition(x, len(x) // 2)[len(x) // 2])

@@ -1,7 +1,6 @@
 """Follows the heart beat by beat in the chest's movement or in its sounds."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 from scipy.signal import firwin, oaconvolve
@@ -16,19 +15,19 @@ from ..echo import Echo
 from ..events import HEART_WINDOW_S, rate_bpm, rates_bpm, unevenness
 from .base import SURE
 from .beat_model import Beats
-from .hypotheses import HypothesisTracker
+from .hypotheses import N_DRAWS, HypothesisTracker
 
 # A logistic regression on features_of(). benchmarks/confidence.py fits it and checks it.
 WEIGHTS = np.array([-4.86, 1.69, 3.15, -3.56, 0.39, -0.8])
 
-_SLIP_S = 0.3
+_SLIPS_S = np.linspace(-0.3, 0.3, N_DRAWS)[:, None]
 
 
-def features_of(beats: Beats, margin: float, t: float) -> Real:
+def features_of(beats: Beats, margin: float, t: float, trust: float = 1.0) -> Real:
+    """trust scales the evidence and the margin."""
     rate = rate_bpm(beats.times + beats.peak_s, t, HEART_WINDOW_S) or math.nan
     # Which beats fall inside the window is in doubt too, and matters if the rhythm is uneven.
-    slips = np.linspace(-_SLIP_S, _SLIP_S, len(beats.draws))
-    rates = rates_bpm(beats.draws + beats.peak_s + slips[:, None], t, HEART_WINDOW_S)
+    rates = rates_bpm(beats.draws + (beats.peak_s + _SLIPS_S), t, HEART_WINDOW_S)
     agreement = np.count_nonzero(np.abs(rates - rate) < max(4, 0.07 * rate)) / len(rates)
     # The prior alone would carry a rhythm on through a stretch that holds no beats.
     recent = beats.scores[beats.times > t - HEART_WINDOW_S]
@@ -36,10 +35,10 @@ def features_of(beats: Beats, margin: float, t: float) -> Real:
     return np.array(
         [
             1.0,
-            min(max(beats.evidence, 0), 150) / 50,
+            min(max(trust * beats.evidence, 0), 150) / 50,
             min(max(weakest, -1), 1),
             unevenness(beats.times),
-            min(max(margin, 0), 80) / 40,
+            min(max(trust * margin, 0), 80) / 40,
             math.log(1.04 - agreement),
         ]
     )
@@ -120,7 +119,5 @@ def _estimate(rivals: HypothesisTracker, t: int, trust: float = 1.0) -> Estimate
     marks = beats.times + beats.peak_s
     if not (rate := rate_bpm(marks, t, HEART_WINDOW_S)):
         return NOTHING
-    features = features_of(
-        replace(beats, evidence=trust * beats.evidence), trust * rivals.margin, t
-    )
+    features = features_of(beats, rivals.margin, t, trust)
     return Estimate(rate, marks, confidence_of(features), beats.snr, jitter_s=beats.jitter_s)

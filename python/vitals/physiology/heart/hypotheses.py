@@ -8,8 +8,8 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import find_peaks
 
+from ..._native import median_interval
 from ...core.arrays import Real
-from ...dsp.windows import median
 from ...targets.trace import TRACE_RATE
 from .beat_model import RATE, Beats, Stretch, alternation, refine
 
@@ -80,7 +80,7 @@ def _autocorrelation(x: Real) -> Real:
 
 
 _N_HYPOTHESES = 3
-_N_DRAWS = 24
+N_DRAWS = 24
 _N_ROUNDS = 3
 _SAME_RATE = 0.08
 _SECURE_MARGIN = 60.0
@@ -115,7 +115,7 @@ class HypothesisTracker:
         stretch = Stretch(samples[-window_s * TRACE_RATE :], end_s)
         self._seconds += 1
 
-        best = refine(stretch, self.best.times, _N_DRAWS) if self.best else None
+        best = refine(stretch, self.best.times, N_DRAWS) if self.best else None
         is_secure = self.margin > _SECURE_MARGIN and self._seconds > _EAGER_S
         if best and is_secure and self._seconds % _SECURE_CHALLENGE_EVERY:
             self.best, self.margin = best, min(self.margin, best.evidence)
@@ -124,7 +124,7 @@ class HypothesisTracker:
             refine(stretch, other.times) for other in self._others[: 1 if is_secure else None]
         ]
         is_hinted = len(hint) > 4 and not (
-            best and abs(math.log(best.interval_s / median(np.diff(hint)))) < _SAME_RATE
+            best and abs(math.log(best.interval_s / median_interval(hint))) < _SAME_RATE
         )
         rivals.append(_polished(stretch, hint) if is_hinted else None)
         for _ in range((2 if self._seconds <= _EAGER_S else 1) - is_hinted):
@@ -139,7 +139,7 @@ class HypothesisTracker:
 
         self.best, self._others = (hypotheses[0] if hypotheses else None), hypotheses[1:]
         if self.best and not len(self.best.draws):
-            self.best = refine(stretch, self.best.times, _N_DRAWS)
+            self.best = refine(stretch, self.best.times, N_DRAWS)
         next_best = max([0.0, *(other.evidence for other in self._others)])
         self.margin = self.best.evidence - next_best if self.best else 0.0
 
@@ -183,7 +183,7 @@ def _follows(beats: Beats, breath_times: Real) -> bool:
     if len(breath_times) < 6:
         return False
     times = beats.times[(beats.times > breath_times[0]) & (beats.times < breath_times[-1])]
-    per_breath = round(median(np.diff(breath_times)) / beats.interval_s)
+    per_breath = round(median_interval(breath_times) / beats.interval_s)
     if len(times) < 8 or per_breath not in (1, 2):
         return False
     cycles = np.interp(times, breath_times, np.arange(len(breath_times)))

@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
+from ..._native import mark_shifts
 from ...core.arrays import Real
 from ...core.choices import METHODS, check_choice
 from ...core.findings import Cause, Finding
 from ...dsp.rates import fft_hz
-from ...dsp.windows import median
 from ..breathing.peaks import Breaths
 from ..checks.confidence import HEART_LIMITS, ConfidenceGate, joined
 from ..checks.metronome import TickCheck, noise_bursts
@@ -101,13 +101,9 @@ class BeatHeart:
         if len(earlier) < 3:
             return marks
         # The old point lies between two new marks, and keeps a fixed distance from one of them.
-        after = np.searchsorted(marks, earlier).clip(1, len(marks) - 1)
-        options = earlier - marks[np.array([after - 1, after])]
-        shifts = np.array([median(option) for option in options])
-        spreads = np.array([median(errors) for errors in np.abs(options - shifts[:, None])])
-        best = np.argmin(spreads + 0.01 * np.abs(shifts))
+        shift, spread = min(mark_shifts(earlier, marks), key=lambda x: x[1] + 0.01 * abs(x[0]))
         # The slight leak keeps the mark from wandering over hours.
-        return marks + 0.999 * shifts[best] if spreads[best] < _SAME_BEAT_S else marks
+        return marks + 0.999 * shift if spread < _SAME_BEAT_S else marks
 
 
 def _with_faded_beats(tracked: Estimate, t: int) -> Estimate:

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "measures.h"
+#include "kernel/echo_measures.h"
+#include "kernel/event_measures.h"
+
+#include <pybind11/complex.h>
+#include <pybind11/eigen.h>
+#include <pybind11/stl.h>
+
+namespace gr::vitals::bindings {
+
+void bind_measures(pybind11::module& internal)
+{
+    const auto bind = [&](const char* name, auto function) {
+        internal.def(
+            name, function, pybind11::call_guard<pybind11::gil_scoped_release>());
+    };
+    bind("block_means", &kernel::block_means);
+    bind("detrended", &kernel::detrended);
+    bind("mean_piece", &kernel::mean_piece);
+    bind("median", &kernel::median);
+    bind("percentile", &kernel::percentile);
+    bind("smooth", &kernel::smooth);
+    bind("variance", &kernel::variance);
+
+    bind("corners", &kernel::corners);
+    bind("distances", &kernel::distances);
+    bind("excursion", &kernel::excursion);
+    bind("remove_source", &kernel::remove_source);
+    bind("step_sizes", &kernel::step_sizes);
+    bind("survey", &kernel::survey);
+    bind("turns", &kernel::turns);
+    bind("unexplained", &kernel::unexplained);
+
+    bind("crests", &kernel::crests);
+    bind("mark_shifts", &kernel::mark_shifts);
+    bind("median_interval", &kernel::median_interval);
+    bind("phase_locking", &kernel::phase_locking);
+    bind("rates_between", &kernel::rates_between);
+    bind("timing_information", &kernel::timing_information);
+    bind("uneven_share", &kernel::uneven_share);
+}
+
+} // namespace gr::vitals::bindings
