@@ -11,6 +11,10 @@ namespace {
 constexpr double slot_s = 0.04;
 constexpr double fit_every_s = 0.2;
 constexpr std::size_t min_slots = 10;
+//! A full window's centre that moves by less than this share of the radius is settled,
+//! and the next few fits are left out.
+constexpr double settled = 1e-3;
+constexpr std::size_t settled_rests = 4;
 
 constexpr double min_span_rad = 0.3;
 //! A circle must beat a straight line by this factor in residual to be taken, or kept.
@@ -91,10 +95,16 @@ std::size_t arc_tracker::add(cdouble sample)
 
 std::size_t arc_tracker::refit()
 {
+    const auto from_turns = centre_of_turns();
+    if (d_rests > 0 && !from_turns) {
+        --d_rests;
+        return 0;
+    }
+    d_rests = 0;
     const points arc(d_slots.begin(), d_slots.end());
     const auto from_arc = centre_of_arc(arc);
 
-    if (const auto from_turns = centre_of_turns()) {
+    if (from_turns) {
         const auto agrees = [&](const std::optional<cdouble>& other) {
             return other && std::abs(*other - *from_turns) <
                                 2 * rough * std::abs(d_recent.back() - *from_turns);
@@ -113,6 +123,10 @@ std::size_t arc_tracker::refit()
         return is_news ? doubtful : 0;
     }
     if (from_arc) {
+        if (d_centre && arc.size() == d_max_slots &&
+            std::abs(*from_arc - *d_centre) < settled * d_fitted_radius) {
+            d_rests = settled_rests;
+        }
         adopt(*from_arc);
     } else if (arc.size() >= min_slots && !centre_still_fits(arc)) {
         fall_back_to_line(arc);

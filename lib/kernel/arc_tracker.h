@@ -46,6 +46,7 @@ private:
     cdouble d_slot_sum;
     std::deque<cdouble> d_slots; //!< The window, averaged down.
 
+    std::size_t d_rests = 0; //!< Fits of the window that may still be left out.
     std::optional<cdouble> d_centre;
     double d_fitted_radius = 0.0; //!< Of the last accepted fit.
     cdouble d_line;               //!< Direction of rising phase, in radians per unit.

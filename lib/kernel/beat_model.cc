@@ -95,6 +95,17 @@ struct slot {
 
 } // namespace
 
+beat_paths beat_pattern::search(const series_view& x) const
+{
+    const series signal = correlate(x, predictor, oversampling);
+    const series weights = series::Constant(signal.size(), weight);
+    beat_paths paths = search_beats(signal, weights, shape, prior, 0);
+    for (double& place : paths.best) {
+        place -= signal.size() - 1;
+    }
+    return paths;
+}
+
 beat_model::beat_model(const series_view& x, Index rate)
     : d_x(x),
       d_rate(checked("the rate", rate, memory, 1e4))
@@ -162,10 +173,15 @@ std::optional<beat_fit> beat_model::refine(const series_view& places,
     // Every free number in the shape flatters the fit.
     const double flattery = static_cast<double>(length) / oversampling;
     const double noise_in_shape = flattery / n_beats;
-    const double energy = shape.squaredNorm() * middle_of(weights);
+    const double usual_weight = middle_of(weights);
+    const double energy = shape.squaredNorm() * usual_weight;
     shape *= std::max(0.1, 1 - noise_in_shape / (energy + tiny));
 
-    beat_fit fit{ search_beats(signal, weights, shape, prior, n_draws), 0.0, 0.0, 0 };
+    beat_fit fit{ search_beats(signal, weights, shape, prior, n_draws),
+                  0.0,
+                  0.0,
+                  0,
+                  { predictor, shape, usual_weight, prior } };
     if (fit.paths.best.size() < fewest_beats) {
         return std::nullopt;
     }

@@ -7,12 +7,25 @@
 
 namespace gr::vitals::kernel {
 
+//! What a fit has learned, with which later beats can be found without fitting again.
+struct beat_pattern {
+    //! The best path through a later piece of the signal. Places count from its last
+    //! sample.
+    beat_paths search(const series_view& x) const;
+
+    series predictor;
+    series shape;
+    double weight; //!< One over the usual variance of what the predictor leaves.
+    rhythm_prior prior;
+};
+
 //! One hypothesis about a stretch of signal. Places count the model's whitened samples.
 struct beat_fit {
     beat_paths paths;
     double evidence;   //!< The log-likelihood ratio of all the beats, over having none.
     double snr;        //!< Of one beat after matched filtering, as a power ratio.
     Eigen::Index peak; //!< From the start of the shape to its largest swing.
+    beat_pattern pattern;
 };
 
 /*! Chest movement as a repeated beat on top of coloured noise:

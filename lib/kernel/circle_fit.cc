@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <array>
 #include <limits>
-#include <numeric>
 #include <random>
 
 namespace gr::vitals::kernel {
@@ -132,16 +131,10 @@ points inliers_of(const points& arc, cdouble centre)
 
 principal_axes principal_axes_of(const points& cloud)
 {
-    const cdouble mean =
-        std::accumulate(cloud.begin(), cloud.end(), cdouble()) / double(cloud.size());
-    double variance = 0.0;
-    cdouble pseudo_variance;
-    for (const cdouble z : cloud) {
-        variance += std::norm(z - mean);
-        pseudo_variance += (z - mean) * (z - mean);
-    }
-    variance /= cloud.size();
-    pseudo_variance /= cloud.size();
+    const Eigen::Map<const Eigen::ArrayXcd> z(cloud.data(), cloud.size());
+    const cdouble mean = z.sum() / double(z.size());
+    const double variance = (z - mean).abs2().mean();
+    const cdouble pseudo_variance = (z - mean).square().sum() / double(z.size());
     return { std::polar(1.0, std::arg(pseudo_variance) / 2),
              std::sqrt((variance + std::abs(pseudo_variance)) / 2),
              std::sqrt(std::max(0.0, variance - std::abs(pseudo_variance)) / 2) };

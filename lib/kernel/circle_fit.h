@@ -59,7 +59,8 @@ inline double turn_rad(cdouble from, cdouble to)
 
 //! Writes the n - 1 angles about a centre from each of n points to the next.
 template <typename T>
-void turns_about(cdouble centre, const std::complex<T>* path, std::size_t n, double* out);
+VITALS_API void
+turns_about(cdouble centre, const std::complex<T>* path, std::size_t n, double* out);
 
 //! How a path lies around a centre.
 struct orbit {

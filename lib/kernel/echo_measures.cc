@@ -4,6 +4,8 @@
 #include "circle_fit.h"
 #include "series.h"
 
+#include <unsupported/Eigen/FFT>
+
 #include <array>
 #include <limits>
 
@@ -76,14 +78,66 @@ reals step_sizes(const echo_view& x)
     return powers.sqrt();
 }
 
-reals distances(const Eigen::Ref<const Eigen::ArrayXcf>& x, cdouble centre)
+Eigen::ArrayXcd echo_means(const echo_view& x, Index size)
 {
-    reals sizes(x.size());
-    for (Index i = 0; i < x.size(); ++i) {
-        sizes[i] = std::norm(cdouble(x[i].real(), x[i].imag()) - centre);
+    const Index n = x.size() / checked("the size of a block", size, 1, 1e12);
+    const Eigen::Map<const Eigen::ArrayXXcd> blocks(x.data() + x.size() % size, size, n);
+    return blocks.colwise().sum() * (1.0 / size);
+}
+
+std::pair<double, double> step_spread(const echo_view& x)
+{
+    const reals sizes = step_sizes(x);
+    const double spread = std::sqrt(variance(sizes));
+    return { spread, sizes.mean() };
+}
+
+std::tuple<double, double, std::vector<double>>
+speeds(const stream_view& x, Index n, Index block)
+{
+    checked("the number of steps", n, checked("the size of a block", block, 1, 1e9), 1e9);
+    checked("the number of samples", x.size(), 2.0 * block, 1e12);
+    const Eigen::ArrayXcd last = x.tail(std::min(x.size(), n + block)).cast<cdouble>();
+    const reals slow = step_sizes(echo_means(last, block));
+    return { std::sqrt(steps_of(last.tail(std::min(last.size(), n + 1))).abs2().mean()),
+             std::sqrt(slow.square().mean()),
+             { slow.begin(), slow.end() } };
+}
+
+std::vector<double> band_powers(const stream_view& x,
+                                const Eigen::Ref<const weight_rows>& bands)
+{
+    const Index n = checked("the number of lines", bands.cols(), 2, x.size());
+    thread_local Eigen::FFT<double> transform;
+    thread_local reals window;
+    if (window.size() != n) {
+        window = (pi / (n + 1) * reals::LinSpaced(n, 1, n)).sin().square();
     }
-    sizes = sizes.sqrt();
-    return sizes;
+    Eigen::ArrayXcd last = x.tail(n).cast<cdouble>();
+    last = (last - last.mean()) * window;
+    Eigen::ArrayXcd spectrum(n);
+    transform.fwd(spectrum.data(), last.data(), n);
+    const series power = spectrum.abs2();
+    std::vector<double> sums;
+    for (const auto& band : bands.rowwise()) {
+        sums.push_back(band.dot(power));
+    }
+    return sums;
+}
+
+std::pair<reals, reals> polar_path(const stream_view& x, cdouble centre)
+{
+    const Index n = checked("the number of samples", x.size(), 1, 1e12);
+    reals phases(n);
+    reals radii(n);
+    turns_about(centre, x.data(), n, phases.data() + 1);
+    double phase = phases[0] = 0.0;
+    for (Index i = 0; i < n; ++i) {
+        phases[i] = phase += phases[i];
+        radii[i] = std::norm(cdouble(x[i].real(), x[i].imag()) - centre);
+    }
+    radii = radii.sqrt();
+    return { std::move(phases), std::move(radii) };
 }
 
 reals turns(const echo_view& x, Index stride)
@@ -96,11 +150,29 @@ reals turns(const echo_view& x, Index stride)
     return sums;
 }
 
-std::pair<double, double> excursion(const Eigen::Ref<const Eigen::ArrayXf>& phase)
+std::vector<std::pair<double, double>> excursions(arctan_demod& demodulator,
+                                                  const stream_view& x,
+                                                  Index n_new,
+                                                  Index piece,
+                                                  Index shortest,
+                                                  Index longest)
 {
-    checked("the number of samples", phase.size(), 3, 1e12);
-    const Eigen::ArrayXf steps = steps_of(phase);
-    return { phase.maxCoeff() - phase.minCoeff(), steps_of(steps).abs().mean() };
+    checked("the number of new samples", n_new, 0, x.size());
+    checked("the longest", longest, checked("the shortest", shortest, 3, 1e9), 1e9);
+    Eigen::ArrayXf phase(checked("the length of a piece", piece, 1, longest) + longest);
+    std::vector<std::pair<double, double>> found;
+    for (Index start = x.size() - n_new; start < x.size(); start += piece) {
+        const Index end = std::min(start + piece, x.size());
+        demodulator.process(x.data() + start, phase.data(), end - start);
+        if (const Index n = std::min(end, longest);
+            n >= shortest && !demodulator.linear()) {
+            demodulator.replay(x.data() + end - n, phase.data(), n);
+            const Eigen::ArrayXf steps = steps_of(phase.head(n));
+            found.emplace_back(phase.head(n).maxCoeff() - phase.head(n).minCoeff(),
+                               steps_of(steps).abs().mean());
+        }
+    }
+    return found;
 }
 
 std::tuple<double, double, double> unexplained(

@@ -70,7 +70,15 @@ refine(const beat_model& model, const samples<double>& places, std::size_t n_dra
                           fit->evidence,
                           fit->snr,
                           fit->peak,
-                          table_of(fit->paths.draws));
+                          table_of(fit->paths.draws),
+                          fit->pattern);
+}
+
+py::tuple search(const kernel::beat_pattern& pattern, const samples<double>& x)
+{
+    const auto view = view_of(x);
+    const auto paths = without_gil([&] { return pattern.search(view); });
+    return py::make_tuple(array_of(paths.best), array_of(paths.scores));
 }
 
 samples<double>
@@ -114,6 +122,7 @@ void bind_analysis(py::module& internal)
         .def("whitened", [](const beat_model& self) { return array_of(self.whitened()); })
         .def("weights", [](const beat_model& self) { return array_of(self.weights()); })
         .def("refine", &refine);
+    py::class_<kernel::beat_pattern>(internal, "BeatPattern").def("search", &search);
     internal.def("apply_layer", &apply_layer);
     internal.def("correlate", &correlate);
     internal.def("search_cycles", &search_cycles);

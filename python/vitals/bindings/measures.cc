@@ -24,11 +24,15 @@ void bind_measures(pybind11::module& internal)
     bind("smooth", &kernel::smooth);
     bind("variance", &kernel::variance);
 
+    bind("band_powers", &kernel::band_powers);
     bind("corners", &kernel::corners);
-    bind("distances", &kernel::distances);
-    bind("excursion", &kernel::excursion);
+    bind("echo_means", &kernel::echo_means);
+    bind("excursions", &kernel::excursions);
+    bind("polar_path", &kernel::polar_path);
     bind("remove_source", &kernel::remove_source);
+    bind("speeds", &kernel::speeds);
     bind("step_sizes", &kernel::step_sizes);
+    bind("step_spread", &kernel::step_spread);
     bind("survey", &kernel::survey);
     bind("turns", &kernel::turns);
     bind("unexplained", &kernel::unexplained);

@@ -107,7 +107,8 @@ def _diagonaliser(cells: Real, weights: Samples) -> Samples:
 def _real_form(weights: Samples) -> Real:
     if not np.iscomplexobj(weights):
         return weights
-    return np.kron(weights.real, np.eye(2)) + np.kron(weights.imag, [[0, -1], [1, 0]])
+    rows = np.stack([weights.conj(), 1j * weights.conj()], axis=1)
+    return as_real(rows.reshape(-1, weights.shape[1]))
 
 
 def _newton_step(gradient: Real, curvature: Real, is_complex: bool) -> Samples:

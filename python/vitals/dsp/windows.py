@@ -13,10 +13,30 @@ from ..core.arrays import Real, Samples
 median, percentile, variance = _native.median, _native.percentile, _native.variance
 
 
+class Tail:
+    """The last values of a stream. Adding copies only the new ones, and changes no earlier view."""
+
+    def __init__(self, values: Samples, longest: int) -> None:
+        self.values, self._longest = values, longest
+        self._store, self._end = values, len(values)
+
+    def add(self, new: Samples) -> Samples:
+        if self._end + len(new) > len(self._store):
+            self._store = np.empty(len(self.values) + len(new) + self._longest, self.values.dtype)
+            self._end = len(self.values)
+            self._store[: self._end] = self.values
+        start, self._end = self._end, self._end + len(new)
+        self._store[start : self._end] = new
+        self.values = self._store[max(0, self._end - self._longest) : self._end]
+        return self.values
+
+
 def block_means(x: Samples, size: int) -> Samples:
     """Means of blocks that end with the last sample."""
     if x.dtype == float:
         return _native.block_means(x, size)
+    if x.dtype == complex:
+        return _native.echo_means(x, size)
     # mean() takes several times as long over short rows.
     return np.einsum("ij->i", x[len(x) % size :].reshape(-1, size)) / size
 

@@ -23,6 +23,7 @@ class Echo:
     """Each measure is taken when it is first asked for."""
 
     trace: Trace
+    is_routine: bool = False  # See checks/routine.py. It is then known to follow one arc.
 
     @property
     def is_radar(self) -> bool:
@@ -31,12 +32,14 @@ class Echo:
     @cached_property
     def is_tangled(self) -> bool:
         """Whether it follows no single arc, so that its phase is not the chest's movement."""
-        return self.is_radar and self.residual_db > TANGLED_DB and not self.may_fold
+        is_unknown = self.is_radar and not self.is_routine
+        return is_unknown and self.residual_db > TANGLED_DB and not self.may_fold
 
     @cached_property
     def may_fold(self) -> bool:
         """Whether it comes from one mixer. The networks were trained on I and Q."""
-        return self.is_radar and self.trace.duration_s >= SHORTEST_S and is_on_a_line(self.trace)
+        is_unknown = self.is_radar and not self.is_routine
+        return is_unknown and self.trace.duration_s >= SHORTEST_S and is_on_a_line(self.trace)
 
     @cached_property
     def residual_db(self) -> float:

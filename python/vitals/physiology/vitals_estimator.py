@@ -8,6 +8,7 @@ from ..targets.trace import TRACE_RATE, Trace
 from .breathing.peaks import Breaths, no_breaths
 from .breathing.rate import BreathRate
 from .checks.presence import Presence
+from .checks.routine import Routine
 from .checks.two_people import TwoPeople
 from .decision import Estimate, Measurement, Verdict, decide
 from .echo import LEAST_HEART_BANDWIDTH_HZ, SHORTEST_S, Echo
@@ -32,7 +33,8 @@ class VitalsEstimator:
     def update(self, trace: Trace, doubt: Finding | None = None) -> list[Record]:
         """The second's events, and then its reading. doubt is what others know against it."""
         self.calm = None
-        self.measurement = measured = self._measure(Echo(trace))
+        self.measurement = measured = self._measure(echo := self._routine.echo_of(trace))
+        self._routine.note(echo, measured)
         is_read = self.calm or measured.heart.is_given  # A heart is read just after a twitch too.
         findings = (*measured.findings, doubt) if doubt and is_read else measured.findings
         self.verdict = verdict = decide(measured._replace(findings=findings))
@@ -84,5 +86,5 @@ class VitalsEstimator:
         return self._heart_method.update(echo, breaths)
 
     def _start_afresh(self) -> None:
-        self._presence, self._breathing = Presence(), BreathRate()
+        self._presence, self._breathing, self._routine = Presence(), BreathRate(), Routine()
         self._heart_method, self._two_people = self._make_heart_method(), TwoPeople()

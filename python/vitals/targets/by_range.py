@@ -13,6 +13,7 @@ from ..frontends.sweeps.range_profile import range_bins
 from .epochs import Epoch
 from .locator import RADAR_LEAD_S, Targets
 from .mti import MovingTarget, MovingTargetIndicator, ghost_shares
+from .pace import Pace
 from .receiver_faults import frames_fault
 from .trace import TRACE_S, Trace
 from .track import Track, combined, combining_weights
@@ -23,6 +24,7 @@ _FORGET_S = 5
 _GHOST_S = 8  # Two people can breathe alike for a while.
 _SHIFT_M, _SHIFTING_S = 0.8, 15  # How far, and how long after moving, someone is looked for.
 _WEIGH_S, _MIXED_S = 15, 20
+_WEIGH_EVERY_S = 6  # At the longest, while nobody moves and all weights stay.
 _BRIDGE_S = 0.2
 _RETURN_M = 0.5
 
@@ -53,6 +55,7 @@ class RangeLocator:
         self._past: deque[Epoch] = deque(maxlen=TRACE_S)
         self._tracks: list[RangeTrack] = []
         self._full_s = 0
+        self._pace, self._weighed = Pace(_WEIGH_EVERY_S), set[RangeTrack]()
 
     def update(self, epoch: Epoch) -> Targets:
         """The tracks come nearest first."""
@@ -116,7 +119,8 @@ class RangeLocator:
     def _weigh(self, movers: list[MovingTarget], t: int) -> None:
         # While a breath is held there is too little movement to weigh by.
         tracks = [track for track in self._tracks if track.seen_s == t and not track.ghost_s]
-        if not tracks:
+        is_same = {*tracks} == self._weighed and all(t - x.moved_s > _WEIGH_S for x in tracks)
+        if not tracks or (not self._pace.is_due(t) and is_same):
             return
         past, changes = list(self._past), _whole(changes_of(*self._slow(_WEIGH_S)))
         ranges_m, noise = [mover.range_m for mover in movers], self._finder.noise
@@ -130,7 +134,9 @@ class RangeLocator:
                 others = np.column_stack([combined(steps, other) for other in nearer])
                 weights -= mix(np.stack(nearer, -1), ghost_shares(combined(steps, weights), others))
             nearer.append(weights)
-            track.weigh(weights, past, changes)
+            is_same &= track.weigh(weights, past, changes)
+        self._weighed = {*tracks}
+        self._pace.note(t, is_same and len(past) > _MIXED_S)
 
     def _slow(self, seconds: int) -> tuple[Complex, float]:
         """The last frames, thinned out, and their rate."""

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from .._native import distances, excursion, kernel
+from .._native import excursions, kernel, polar_path
 from ..core.arrays import Complex, Real
 from ..core.errors import check_range
 from ..core.findings import Cause, Finding
 from ..core.units import radians_per_metre
+from ..dsp.windows import Tail
 from .epochs import Epoch
 from .motion import MotionDetector
 from .phase_unwrapping import LOWEST_CARRIER_HZ, unwound
@@ -20,6 +21,9 @@ _LARGEST_BREATH_M = 0.025
 _TWITCH_S = 2  # The longest movement that leaves a person where they were.
 _PIECE = TRACE_RATE // 5  # The demodulator refits this often.
 _NOISE_BEND_RAD = 0.5  # The phase of noise bends more, and wanders without limit.
+_LONGEST = TRACE_S * TRACE_RATE
+_REACH = TRACE_RATE, 3 * TRACE_RATE // 2  # The least and the most in which that is measured.
+_SAME_CENTRE = 2e-3  # Of the radius.
 _AXES = np.array([0, 1, 1j], np.complex64)
 
 
@@ -38,7 +42,8 @@ class PhaseDemodulator:
         self._largest_breath_rad = max(math.pi, largest_rad) if carrier_hz else None
         self._offset = OffsetDetector()
         self._can_wind = carrier_hz >= LOWEST_CARRIER_HZ
-        self._recent = np.empty(0, np.complex64)  # Since the last fault.
+        self._recent = Tail(np.empty(0, np.complex64), _LONGEST)  # Since the last fault.
+        self._path: tuple[Arc, Tail, Tail] | None = None  # Of the last trace, if it was full.
         self._n_calm = self._n_steady = self._moving_s = 0
         self._n_resampled = 0
         self._first_s: float | None = None
@@ -59,26 +64,28 @@ class PhaseDemodulator:
 
         is_broken = disturbance is not None and disturbance.cause is not Cause.MOVING
         if is_broken:
-            self._recent = self._recent[:0]
+            self._recent = Tail(second[:0], _LONGEST)
+        recent = self._recent.values
         if is_broken or (not disturbance and not self._n_calm):
             # The echo may now lie on another circle.
             self._demod.reset()
-            self._demod.process(self._recent[len(self._recent) - len(second) :])
-        self._n_calm = 0 if disturbance else min(self._n_calm + len(second), len(self._recent))
+            self._demod.process(recent[len(recent) - len(second) :])
+        self._n_calm = 0 if disturbance else min(self._n_calm + len(second), len(recent))
         self._moving_s = self._moving_s + 1 if disturbance else 0
-        self._n_steady = min(self._n_steady + len(second), len(self._recent))
+        self._n_steady = min(self._n_steady + len(second), len(recent))
         if self._motion.calm_s:
             self._n_calm = self._n_steady = min(self._n_calm, self._motion.calm_s * TRACE_RATE)
         elif self._moving_s > _TWITCH_S:
             self._n_steady = 0
-        calm = self._recent[len(self._recent) - self._n_calm :]
+        calm = recent[len(recent) - self._n_calm :]
         end_s = self._first_s + (self._n_resampled - 1) / TRACE_RATE
         bandwidth_hz = 0.4 * min(self._samp_rate, TRACE_RATE)
         wound = unwound(calm) if self._can_wind and self._demod.linear() else None
-        if wound is None:
-            along, across, arc = self._straightened(calm)
+        if wound is None and len(calm) and not self._demod.linear():
+            arc, along, across = self._on_arc(calm, len(second))
         else:
-            along, across, arc = wound.real.copy(), wound.imag, None
+            path = self._on_line(calm) if wound is None else wound
+            arc, along, across, self._path = None, path.real.copy(), path.imag, None
         return Trace(
             raw.t,
             end_s,
@@ -90,37 +97,41 @@ class PhaseDemodulator:
             wound is not None,
             arc,
             self._carrier_hz,
-            self._recent[len(self._recent) - self._n_steady :],
+            recent[len(recent) - self._n_steady :],
         )
 
     def _follow(self, second: Complex) -> Finding | None:
-        self._recent = np.concatenate([self._recent, second])[-TRACE_S * TRACE_RATE :]
-        if len(self._recent) < TRACE_RATE // 2:
+        recent = self._recent.add(second)
+        if len(recent) < TRACE_RATE // 2:
             return None
-        reaches = []
-        for start in range(-len(second), 0, _PIECE):
-            end = len(self._recent) + min(0, start + _PIECE)
-            self._demod.process(self._recent[start:end])
-            reaches.append(self._reach(self._recent[max(0, end - 3 * TRACE_RATE // 2) : end]))
-        known = [reach for reach in reaches if reach is not None]
-        return self._motion.check(self._recent, max(known, default=None))
+        found = excursions(self._demod, recent, len(second), _PIECE, *_REACH)
+        spans_rad = [span for span, bend in found if bend <= _NOISE_BEND_RAD]
+        largest_rad = self._largest_breath_rad
+        reach = max(spans_rad) / largest_rad if spans_rad and largest_rad else None
+        return self._motion.check(recent, reach)
 
-    def _reach(self, signal: Complex) -> float | None:
-        """How far the target went, as a share of the largest breath, if that can be told."""
-        if self._largest_breath_rad is None or self._demod.linear() or len(signal) < TRACE_RATE:
-            return None
-        span_rad, bend_rad = excursion(self._demod.replay(signal))
-        return None if bend_rad > _NOISE_BEND_RAD else span_rad / self._largest_breath_rad
-
-    def _straightened(self, signal: Complex) -> tuple[Real, Real, Arc | None]:
-        """Distance along the arc and across it, and the arc unless it is taken as a line."""
+    def _on_line(self, signal: Complex) -> Complex:
+        """Distance along the line as the real part, and across it as the imaginary part."""
         if not len(signal):
-            return np.empty(0), np.empty(0), None
-        if self._demod.linear():
-            # The phase is a projection of the signal, so those of I and Q give its direction.
-            _, x, y = self._demod.replay(_AXES).tolist()
-            path = (signal.astype(complex) - signal.mean()) * np.exp(-1j * math.atan2(y, x))
-            return path.real.copy(), path.imag, None
-        radii = distances(signal, centre := self._demod.centre())
+            return signal.astype(complex)
+        # The phase is a projection of the signal, so those of I and Q give its direction.
+        _, x, y = self._demod.replay(_AXES).tolist()
+        return (signal.astype(complex) - signal.mean()) * np.exp(-1j * math.atan2(y, x))
+
+    def _on_arc(self, signal: Complex, n_new: int) -> tuple[Arc, Real, Real]:
+        """With the distances along it and across it. A centre that stays is read only once."""
+        centre, is_full = self._demod.centre(), len(signal) == _LONGEST
+        if self._path and is_full:
+            arc, along, across = self._path
+            if abs(centre - arc.centre) < _SAME_CENTRE * arc.radius:
+                phase, radii = polar_path(signal[-n_new - 1 :], arc.centre)
+                return (
+                    arc,
+                    along.add(along.values[-1] + arc.radius * phase[1:]),
+                    across.add(radii[1:]),
+                )
+        phase, radii = polar_path(signal, centre)
         arc = Arc(centre, radii.sum() / len(radii))
-        return arc.radius * self._demod.replay(signal).astype(float), radii, arc
+        phase *= arc.radius
+        self._path = (arc, Tail(phase, _LONGEST), Tail(radii, _LONGEST)) if is_full else None
+        return arc, phase, radii

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from .._native import step_sizes
+from .._native import band_powers, speeds
 from ..core.arrays import Complex, Real
 from ..core.findings import Cause, Finding
 from ..core.units import radians_per_metre
-from ..dsp.windows import block_means, hann
 from .trace import TRACE_RATE
 
 _ONSET = 3.0  # Times the usual activity. A sigh reaches about 2.5.
@@ -36,7 +35,8 @@ class MotionDetector:
         )
         sides = np.sign(_HZ) * (np.abs(_HZ) >= max(3.0, doppler_hz))
         self._bands = np.array([sides, np.ones(TRACE_RATE)]) * ~_IS_MAINS
-        self._calm = np.empty((0, 2))  # The activity of each recent second without movement.
+        # The slow and the fast activity of each recent second without movement.
+        self._calm: tuple[list[float], list[float]] = [], []
         self._burst: list[Real] = []
         self._allowed = np.zeros(2)  # While the usual is learned again after a burst.
         self._since_burst_s = _SETTLE_S
@@ -46,13 +46,12 @@ class MotionDetector:
     def check(self, signal: Complex, reach: float | None) -> Finding | None:
         """Judge the last second of signal. reach is its size over the largest breath's."""
         self.calm_s = None
-        slow_steps = step_sizes(block_means(signal[-TRACE_RATE - _SLOW_BLOCK :], _SLOW_BLOCK))
-        fast_steps = step_sizes(signal[-TRACE_RATE - 1 :])
-        activity = np.sqrt([steps.dot(steps) / len(steps) for steps in (slow_steps, fast_steps)])
+        fast, slow, slow_steps = speeds(signal, TRACE_RATE, _SLOW_BLOCK)
+        activity = np.array([slow, fast])
         usual = self._usual()
         # A circle that was fitted to noise gives a large reach without any more speed.
         is_far = (reach or 0) > 1 and (
-            bool(self._burst) or len(self._calm) < _LEARN_S or not (activity < usual).all()
+            bool(self._burst) or not self._has_learned or not (activity < usual).all()
         )
         is_large = is_far or self._is_walking(signal)
         if self._burst:
@@ -67,12 +66,15 @@ class MotionDetector:
             self._burst, self._since_burst_s = [], 0
         elif self._has_step(slow_steps, usual[0]):
             return Finding(Cause.JUMP)
-        elif is_large or (activity > self._threshold(usual, reach)).any():
+        elif is_large or any(activity > self._threshold(usual, reach)):
             self._burst = [activity]
             limit = float(np.min(self._threshold(usual, reach) / usual)) if not is_large else None
             return _moving(activity, usual, limit)
-        self._calm = np.concatenate([self._calm, activity[None]])[-_MEMORY_S:]
-        if not self._has_learned and len(self._calm) == _LEARN_S:
+        self._calm = (
+            [*self._calm[0][1 - _MEMORY_S :], slow],
+            [*self._calm[1][1 - _MEMORY_S :], fast],
+        )
+        if not self._has_learned and len(self._calm[0]) == _LEARN_S:
             self._look_back()
         self._since_burst_s += 1
         return None
@@ -80,17 +82,16 @@ class MotionDetector:
     def _look_back(self) -> None:
         """Someone who was still sitting down could not be told from breathing until now."""
         self._has_learned = True
-        is_burst = (self._calm > _ONSET * np.sort(self._calm, axis=0)[-3]).any(axis=1)[
-            : _LEARN_S // 2
-        ]
+        calm = np.transpose(self._calm)
+        is_burst = (calm > _ONSET * np.sort(calm, axis=0)[-3]).any(axis=1)[: _LEARN_S // 2]
         if is_burst.any():
             self.calm_s = _LEARN_S - 1 - int(np.flatnonzero(is_burst)[-1])
 
     def _usual(self) -> Real:
-        if len(self._calm) < _LEARN_S:
+        if not self._has_learned:
             return np.full(2, np.inf)
         # The long memory outlasts a held breath, and the short one learns a newcomer.
-        return np.maximum(_busy(self._calm), _busy(self._calm[-_LEARN_S:])) + 1e-300
+        return np.array([max(_busy(x), _busy(x[-_LEARN_S:])) + 1e-300 for x in self._calm])
 
     def _threshold(self, usual: Real, reach: float | None) -> Real:
         onset = _ONSET if reach is None or reach > 0.5 else _ONSET_IF_SMALL
@@ -103,22 +104,20 @@ class MotionDetector:
         """Whether most of the signal has a large Doppler shift to one side. Hum has both sides."""
         if len(signal) < TRACE_RATE:
             return False
-        second = signal[-TRACE_RATE:].astype(complex)
-        spectrum = np.fft.fft((second - second.sum() / TRACE_RATE) * hann(TRACE_RATE))
-        lead, whole = self._bands.dot((spectrum * spectrum.conj()).real)
+        lead, whole = band_powers(signal, self._bands)
         if not abs(lead) > 0.5 * whole:
             return False
         # A spur stands out in the pause between two breaths, but not against a whole one.
         return bool(abs(lead) > 0.025 * TRACE_RATE**2 * np.var(signal[-8 * TRACE_RATE :]))
 
-    def _has_step(self, steps: Real, usual: float) -> bool:
+    def _has_step(self, steps: list[float], usual: float) -> bool:
         """Whether a few moments, with calm after them, hold a change far above the rest.
 
         A large step comes twice, because the clutter canceller takes it out again.
         """
-        *_, rest, _, _, _, largest = sorted(steps.tolist())
+        *_, rest, _, _, _, largest = sorted(steps)
         stands_out = largest > 8 * max(rest, steps[-1])
-        return bool(stands_out and largest > 6 * min(usual, self._calm[:, 0].max(initial=0)))
+        return bool(stands_out and largest > 6 * min(usual, max(self._calm[0], default=0)))
 
 
 def _moving(activity: Real, usual: Real, limit: float | None) -> Finding:
@@ -126,5 +125,5 @@ def _moving(activity: Real, usual: Real, limit: float | None) -> Finding:
     return Finding(Cause.MOVING, limit and float(np.max(activity / usual)), limit)
 
 
-def _busy(activities: Real) -> Real:
-    return np.sort(activities, axis=0)[int(0.85 * len(activities))]
+def _busy(activities: list[float]) -> float:
+    return sorted(activities)[int(0.85 * len(activities))]

@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from .._native import step_sizes, survey, turns
+from .._native import echo_means, step_spread, survey, turns
 from ..core.arrays import Complex, Real
 from ..core.findings import Cause, Finding
-from ..dsp.windows import block_means, variance
 from .trace import TRACE_RATE
 
 _FLAT = 1e-5
@@ -85,12 +84,12 @@ class OffsetDetector:
 
     def is_off(self, second: Complex) -> bool:
         """Call this with each second at TRACE_RATE."""
-        slow = block_means(second, TRACE_RATE // _RATE)
+        slow = echo_means(second, TRACE_RATE // _RATE)
         self._recent = np.concatenate([self._recent, slow])[-_LONGEST_S * _RATE :]
         if len(self._recent) < _SHORTEST_S * _RATE:
             return False
-        speeds = step_sizes(self._recent)
-        if not math.sqrt(variance(speeds)) < _EVEN * speeds.sum() / len(speeds):
+        spread, speed = step_spread(self._recent)
+        if not spread < _EVEN * speed:
             return False
         bends = turns(np.diff(self._recent), 1)
         return bool(abs(bends.sum()) > max(np.pi, 0.5 * np.abs(bends).sum()))

@@ -21,8 +21,8 @@ class Arc(NamedTuple):
 class Trace:
     """The movement since the last disturbance, and at most TRACE_S of it.
 
-    Each trace is demodulated afresh with the best fit so far, so early samples gain from
-    later ones. Its sign can differ from the previous trace's.
+    Each trace is demodulated with the best fit so far, so early samples gain from later ones.
+    Its offset and its sign can differ from the previous trace's.
     """
 
     t: int  # The second that it reports on.

@@ -72,22 +72,25 @@ class Track(ABC):
     def distance(self, other: Any) -> float:
         """From another of its kind. Under 1, the same person may have come back."""
 
-    def weigh(self, weights: Complex, past: Sequence[Epoch], changes: Complex) -> None:
-        """Offer the best weights for these changes. past ends with the second that comes next."""
-        if self.weights is not None and (
-            past[-1].t < self._weighed_s + _PATIENCE_S
-            or (
+    def weigh(self, weights: Complex, past: Sequence[Epoch], changes: Complex) -> bool:
+        """Offer the best weights for these changes, and learn whether its own were as good.
+
+        past ends with the second that comes next.
+        """
+        if self.weights is not None:
+            are_as_good = (
                 likeness(self.weights, weights) > _ALIKE
                 and likeness(*(combined(changes, w) for w in (self.weights, weights))) > _SAME
             )
-        ):
-            return
+            if are_as_good or past[-1].t < self._weighed_s + _PATIENCE_S:
+                return are_as_good
         self.weights, self._weighed_s = weights, past[-1].t
         self._demodulator, self.occupancy = PhaseDemodulator(*self._settings), Occupancy()
         whole = [epoch.samples[0] for epoch in past if np.isfinite(epoch.samples[:1]).any()]
         self._static = whole[-1] if whole else 0  # Taking it out spares the digits of a float.
         for epoch in past[:-1]:
             self.trace(epoch)
+        return False
 
     def trace(self, epoch: Epoch) -> Trace:
         assert self.weights is not None

@@ -48,15 +48,25 @@ class BreathFinder:
         self._previous = count_breaths(self._upright(wave, period_s), end_s, period_s, usual_depth)
         return self._previous
 
+    def follow(self, wave: Real, end_s: float) -> Breaths:
+        """The same as update(), where the rhythm and the direction of breathing are known."""
+        assert self._previous is not None
+        self._previous = count_breaths(self._as_before(wave), end_s, self._previous.period_s)
+        return self._previous
+
     def _upright(self, wave: Real, period_s: float) -> Real:
         """The sign of a short arc cannot be measured, but a chest rests after breathing out."""
         swing = wave - smooth(wave, 0.6 * period_s * WAVE_RATE)
         skew = (swing * swing).dot(swing) * len(swing) ** 0.5 / (swing.dot(swing) ** 1.5 or 1.0)
         if self._previous is None or abs(skew) > _CLEAR_SKEW:
             return -wave if skew < 0 else wave
+        return self._as_before(wave)
+
+    def _as_before(self, wave: Real) -> Real:
+        assert self._previous is not None
         n = min(len(self._previous.wave), len(wave) - WAVE_RATE)
         before, now = self._previous.wave[-n:], wave[-n - WAVE_RATE : -WAVE_RATE]
-        return -wave if np.dot(np.diff(before), np.diff(now)) < 0 else wave
+        return -wave if (before[1:] - before[:-1]).dot(now[1:] - now[:-1]) < 0 else wave
 
 
 def count_breaths(wave: Real, end_s: float, period_s: float, usual_depth: float = 0.0) -> Breaths:

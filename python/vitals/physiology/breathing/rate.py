@@ -28,6 +28,7 @@ _PULSE = 0.15  # Of a cycle's power, above its second harmonic. Breaths have a t
 _SWAY_S = 7.0
 _DEEPER_THAN_SWAY, _DEEPER_THAN_BEATS = 5.0, 1.5  # Times a beat.
 _ALIKE = 3.0
+_SAME_BREATH_S = 0.3
 
 
 def beat_size(trace: Trace, beats: Real) -> float:
@@ -108,7 +109,10 @@ class BreathRate:
     def breaths(self, echo: Echo) -> Breaths:
         trace = echo.trace
         is_paused = trace.t - self._last_breath_s > 5
-        counted = self._finder.update(*wave_of(trace), is_paused)
+        if echo.is_routine and not is_paused:
+            counted = self._finder.follow(*wave_of(trace))
+        else:
+            counted = self._finder.update(*wave_of(trace), is_paused)
         # What is left of the echo in a pause says nothing about the breaths' track.
         if echo.is_tangled and not is_paused and not _is_better_counted(echo):
             return self._by_network(echo, counted)
@@ -124,7 +128,7 @@ class BreathRate:
 
     def estimate(self, echo: Echo, breaths: Breaths, heart: Estimate) -> Estimate:
         t, is_counted = echo.trace.t, self._confidence is None
-        if is_counted and heart.is_given:
+        if is_counted and heart.is_given and not echo.is_routine:
             self._beat_size = beat_size(echo.trace, heart.events_s) or self._beat_size
         self.found = breaths = without_ripples(breaths, self._beat_size) if is_counted else breaths
         if hold := self._hold(echo, breaths):
@@ -140,12 +144,10 @@ class BreathRate:
             return replace(breath, finding=self._gate.check(t, breath))
         if t - times[-1] < 4 or self._last_breath_s == np.inf:
             self._finder.remember(breaths)
+        # Without a new breath, the last count's verdict stands.
+        if not echo.is_routine or abs(times[-1] - self._last_breath_s) > _SAME_BREATH_S:
+            breath = replace(breath, finding=self._miscount(echo, breaths, times, rate))
         self._last_breath_s = times[-1]
-        recent = times[times >= t - BREATH_WINDOW_S]
-        miscount = (
-            self._folding(echo, times, rate) if echo.may_fold else _swaying(breaths, recent, rate)
-        )
-        breath = replace(breath, finding=_uneven(recent, LIMITS.uneven) or miscount)
         if breath.is_given:
             self._gate.keep(t, rate)
             self._marks = times
@@ -154,6 +156,13 @@ class BreathRate:
     def forget(self) -> None:
         """What was counted was nobody's breathing."""
         self._last_breath_s, self._hold_ended_s = np.inf, -np.inf
+
+    def _miscount(self, echo: Echo, breaths: Breaths, times: Real, rate: float) -> Finding | None:
+        recent = times[times >= echo.trace.t - BREATH_WINDOW_S]
+        miscount = (
+            self._folding(echo, times, rate) if echo.may_fold else _swaying(breaths, recent, rate)
+        )
+        return _uneven(recent, LIMITS.uneven) or miscount
 
     def _folding(self, echo: Echo, times: Real, rate: float) -> Finding | None:
         folds = self._folds

@@ -28,6 +28,7 @@ class Limits:
     rival: float = 0.55  # The evidence for pairs, as a share of that for faster beats.
     odd_third: float = 0.2
     memory_s: int = 8
+    clear: float = 0.7  # An excess that is well short of pairs.
 
 
 LIMITS = Limits()
@@ -41,11 +42,13 @@ class PairCheck:
 
     def __init__(self) -> None:
         self._last, self._excess, self._count = NOTHING, 0.0, 0
+        self.is_clear = False  # Whether the last check came nowhere near finding pairs.
 
     def check(self, heart: Estimate, hypotheses: list[Beats]) -> Finding | None:
         self._count = min(self._count * agree(heart, self._last) + 1, LIMITS.memory_s)
-        self._excess += (_excess(heart.events_s, hypotheses) - self._excess) / self._count
-        self._last = heart
+        excess = _excess(heart.events_s, hypotheses)
+        self._excess += (excess - self._excess) / self._count
+        self._last, self.is_clear = heart, max(excess, self._excess) < LIMITS.clear
         return Finding(Cause.PAIRED_BEATS, self._excess, 1.0) if self._excess > 1 else None
 
 

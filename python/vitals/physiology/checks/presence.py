@@ -60,8 +60,8 @@ class Presence:
 
     def machine(self, echo: Echo) -> Finding | None:
         """Call this each second. A heart alone, in a held breath, may be as even as a machine."""
-        trace = echo.trace
-        if self.is_known and self._suspicion == -LIMITS.credit_s and trace.t % _TRUSTED_EVERY:
+        trace, is_trusted = echo.trace, self.is_known and self._suspicion == -LIMITS.credit_s
+        if is_trusted and (echo.is_routine or trace.t % _TRUSTED_EVERY):
             return None
         repeats = not self._is_holding and repeats_exactly(trace) and not _looks_alive(echo)
         least = -LIMITS.credit_s if self.is_known else 0
@@ -80,7 +80,9 @@ class Presence:
     ) -> Finding | None:
         """Any rate keeps a person known for a while. It takes more for one to appear."""
         trace = echo.trace
-        if imitation := hand_tremor(trace, breaths) or self._motor(echo, breaths, breath, heart):
+        if not echo.is_routine and (
+            imitation := hand_tremor(trace, breaths) or self._motor(echo, breaths, breath, heart)
+        ):
             self._forget()
             return imitation
         goes_on = self.is_known and (heart.is_given or breath.is_given)

@@ -10,17 +10,24 @@ from itertools import pairwise
 import numpy as np
 from scipy.signal import firwin
 
-from ..._native import BeatModel, correlate, timing_information
+from ..._native import BeatModel, BeatPattern, correlate, timing_information
 from ...core.arrays import Real
 from ...targets.trace import TRACE_RATE, TRACE_S
+from ..events import unevenness
 
 RATE = 100  # Samples a second.
 
 _LOW_PASS = firwin(33, RATE / 4, fs=TRACE_RATE)
+_DELAY_S = (len(_LOW_PASS) - 1) / 2 / TRACE_RATE
 _TINY = 1e-300
 # Without any noise, whitening would raise rounding errors until they looked like beats.
 _DITHER = 1e-3
 _NOISE = np.random.default_rng(0).standard_normal(TRACE_S * TRACE_RATE)
+
+# For following beats that are known.
+_FOLLOWED, _OVERDUE = 5.0, 1.7  # In intervals.
+_CLEAR = 0.15  # A beat's score over the SNR. On average it is a half.
+_SAME_BEAT_S = 0.02
 
 
 class Stretch:
@@ -31,12 +38,11 @@ class Stretch:
         centred = samples - samples.sum() / len(samples)
         spread = np.sqrt(np.dot(centred, centred) / len(centred))
         size = np.copysign(_DITHER * spread, np.dot(centred**2, centred))
-        low = correlate(samples + size * _NOISE[-len(samples) :], _LOW_PASS, 1)
-        low = low[:: -TRACE_RATE // RATE][::-1]
-        x = low[1:] - low[:-1]
-        self.model = BeatModel(x / (np.sqrt(np.dot(x, x) / len(x)) + _TINY), RATE)
+        x = _steps(samples + size * _NOISE[-len(samples) :])
+        self.unit = np.sqrt(np.dot(x, x) / len(x)) + _TINY
+        self.model = BeatModel(x / self.unit, RATE)
         self.whitened: Real = self.model.whitened()
-        self.end_s = end_s - (len(_LOW_PASS) - 1) / 2 / TRACE_RATE
+        self.end_s = end_s - _DELAY_S
         self.start_s = self.end_s - (len(self.whitened) - 1) / RATE
 
     @cached_property
@@ -56,6 +62,7 @@ class Beats:
     peak_s: float  # From the start of the shape to its largest swing.
     draws: Real  # Rows of other times, in proportion to how well they fit, and then NaN.
     stretch: Stretch
+    pattern: BeatPattern
 
     @cached_property
     def interval_s(self) -> float:
@@ -74,14 +81,37 @@ class Beats:
         return float(max(information, self.interval_s**-2) ** -0.5)
 
 
+def _steps(samples: Real) -> Real:
+    """Their changes, at RATE."""
+    low = correlate(samples, _LOW_PASS, 1)[:: -TRACE_RATE // RATE]
+    return low[-2::-1] - low[:0:-1]
+
+
 def refine(stretch: Stretch, times: Real, n_draws: int = 0) -> Beats | None:
     """Learn a shape from beats near these times, and search with it. None if too few are left."""
     if not (fit := stretch.model.refine((times - stretch.start_s) * RATE, n_draws)):
         return None
-    best, scores, evidence, snr, peak, draws = fit
+    best, scores, evidence, snr, peak, draws, pattern = fit
     start_s = stretch.start_s
     best, draws = start_s + best / RATE, start_s + draws / RATE
-    return Beats(best, scores, evidence, snr, peak / RATE, draws, stretch)
+    return Beats(best, scores, evidence, snr, peak / RATE, draws, stretch, pattern)
+
+
+def followed(beats: Beats, times: Real, samples: Real, end_s: float) -> Real | None:
+    """Times of these beats, carried on through later samples. None unless clear and even."""
+    interval_s, end_s = beats.interval_s, end_s - _DELAY_S
+    x = _steps(samples[-round(_FOLLOWED * interval_s * TRACE_RATE) :])
+    places, scores = beats.pattern.search(x / beats.stretch.unit)
+    # The first may be cut short, and the last has only begun.
+    if len(places) < 3 or min(scores[1:-1]) < _CLEAR * beats.snr or scores[-1] < 0:
+        return None
+    new = end_s + places[1:] / RATE
+    n_old = times.searchsorted(new[0] - _SAME_BEAT_S)
+    goes_on = n_old < len(times) and times[n_old] < new[0] + _SAME_BEAT_S
+    if not goes_on or new[-1] < end_s - _OVERDUE * interval_s:
+        return None
+    times = np.concatenate([times[:n_old], new])
+    return None if unevenness(times[-len(places) - 1 :]) else times[-len(beats.times) :]
 
 
 def alternation(stretch: Stretch, fast: Beats, slow: Beats) -> float:

@@ -96,12 +96,21 @@ class BeatTracker:
     def __init__(self) -> None:
         self.movement, self._sounds = HypothesisTracker(), HypothesisTracker()
         self._hears = False  # Sounds are only followed into a tangle, and not sought in one.
+        self._moved = NOTHING
+
+    def follow(self, trace: Trace) -> Real | None:
+        """Instead of update(): its marks, carried on, if they were sure and the new ones are."""
+        best = self.movement.best
+        if not best or (self._moved.confidence or 0) < SURE:
+            return None
+        times = self.movement.follow(trace.movement, trace.end_s)
+        return None if times is None else times + best.peak_s
 
     def update(self, echo: Echo, breaths: Breaths, r_peaks: Real) -> Estimate:
         """r_peaks are where another method has found beats, if it has."""
         trace, hint = echo.trace, r_peaks - _LEAD_S
         self.movement.update(trace.movement, trace.end_s, breaths.times, hint)
-        moved = _estimate(self.movement, trace.t)
+        self._moved = moved = _estimate(self.movement, trace.t)
         is_needed = (moved.confidence or 0) < SURE and (self._hears or not echo.is_tangled)
         if not (is_needed and (sounds := loudness(trace))):
             self._sounds, self._hears = HypothesisTracker(), False

@@ -11,7 +11,7 @@ from scipy.signal import find_peaks
 from ..._native import median_interval
 from ...core.arrays import Real
 from ...targets.trace import TRACE_RATE
-from .beat_model import RATE, Beats, Stretch, alternation, refine
+from .beat_model import RATE, Beats, Stretch, alternation, followed, refine
 
 SHORTEST_S, LONGEST_S = 60 / 215, 60 / 34
 _RECENT_S = 12
@@ -89,6 +89,7 @@ _SECURE_CHALLENGE_EVERY = 6
 _ALIKE, _UNLIKE = 0.1, 0.45
 _EAGER_S = 12
 _WORTH_VETTING = 40.0
+_STRONG_SNR = 50.0
 
 
 class HypothesisTracker:
@@ -101,23 +102,33 @@ class HypothesisTracker:
         self._seconds = 0
         self._guesses = 0
         self._vetted_s = math.inf  # The interval whose multiples were last tried.
+        self._followed: Real | None = None  # The best one's times, if they were carried on since.
 
     @property
     def hypotheses(self) -> list[Beats]:
         """The best first."""
         return [self.best, *self._others] if self.best else []
 
+    def follow(self, samples: Real, end_s: float) -> Real | None:
+        """Instead of update(): the best one's times, if it is strong and secure, and goes on."""
+        if not (self.best and self._is_secure and self.best.snr > _STRONG_SNR):
+            return None
+        if (times := followed(self.best, self._latest(self.best), samples, end_s)) is not None:
+            self._followed = times
+        return times
+
     def update(self, samples: Real, end_s: float, breath_times: Real, hint: Real) -> None:
         """A hint of times takes the place of a new guess, unless its rate already leads."""
         # A weak beat needs longer to learn; a strong one is followed more closely and cheaply.
         snr = self.best.snr if self.best and self.best.evidence > 0 else 20.0
-        window_s = 20 if snr > 50 else 30 if snr > 16 else 48
+        window_s = 20 if snr > _STRONG_SNR else 30 if snr > 16 else 48
         stretch = Stretch(samples[-window_s * TRACE_RATE :], end_s)
         self._seconds += 1
 
-        best = refine(stretch, self.best.times, N_DRAWS) if self.best else None
-        is_secure = self.margin > _SECURE_MARGIN and self._seconds > _EAGER_S
-        if best and is_secure and self._seconds % _SECURE_CHALLENGE_EVERY:
+        best = refine(stretch, self._latest(self.best), N_DRAWS) if self.best else None
+        last = self.best if self._followed is None else best
+        is_secure, was_followed, self._followed = self._is_secure, self._followed is not None, None
+        if best and is_secure and not was_followed and self._seconds % _SECURE_CHALLENGE_EVERY:
             self.best, self.margin = best, min(self.margin, best.evidence)
             return
         rivals = [
@@ -128,7 +139,7 @@ class HypothesisTracker:
         )
         rivals.append(_polished(stretch, hint) if is_hinted else None)
         for _ in range((2 if self._seconds <= _EAGER_S else 1) - is_hinted):
-            rivals.append(_polished(stretch, guess(stretch, self.best, self._guesses)))
+            rivals.append(_polished(stretch, guess(stretch, last, self._guesses)))
             self._guesses += 1
         hypotheses = _ranked(stretch, [a for a in (best, *rivals) if a], breath_times)
         leader = hypotheses[0] if hypotheses and hypotheses[0].evidence > _WORTH_VETTING else None
@@ -142,6 +153,13 @@ class HypothesisTracker:
             self.best = refine(stretch, self.best.times, N_DRAWS)
         next_best = max([0.0, *(other.evidence for other in self._others)])
         self.margin = self.best.evidence - next_best if self.best else 0.0
+
+    @property
+    def _is_secure(self) -> bool:
+        return self.margin > _SECURE_MARGIN and self._seconds > _EAGER_S
+
+    def _latest(self, best: Beats) -> Real:
+        return best.times if self._followed is None else self._followed
 
 
 def _polished(stretch: Stretch, times: Real) -> Beats | None:

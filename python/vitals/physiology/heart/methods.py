@@ -11,6 +11,7 @@ from ...core.arrays import Real
 from ...core.choices import METHODS, check_choice
 from ...core.findings import Cause, Finding
 from ...dsp.rates import fft_hz
+from ...targets.pace import Pace
 from ..breathing.peaks import Breaths
 from ..checks.confidence import HEART_LIMITS, ConfidenceGate, joined
 from ..checks.metronome import TickCheck, noise_bursts
@@ -26,6 +27,8 @@ from .subspace import Loopback, SubspaceHeart
 
 _TANGLED_DOUBT = 10.0  # What its odds are divided by on a tangled echo.
 _EAGER_S = 60  # How long the search runs each second without finding anything.
+_FRUITLESS = 20, 0.1  # The longest wait between searches, and its share of the time without a find.
+_FAINT = 0.5  # A confidence that is no find.
 _SAME_BEAT_S = 0.03
 
 _MIN_PURITY = 0.75
@@ -36,18 +39,34 @@ class BeatHeart:
 
     def __init__(self) -> None:
         self._tracker, self._cycles = BeatTracker(), CycleTracker(HEART)
-        self._marks = np.empty(0)
-        self._eager_until_s = 0
+        self._marks, self._shift_s = np.empty(0), 0.0
+        self._last = NOTHING
+        self._eager_until_s, self._pace = 0, Pace(*_FRUITLESS)
         self._gate = ConfidenceGate(HEART_LIMITS)
         self._ticks, self._pairs = TickCheck(), PairCheck()
         self._is_tracking, self._hint = False, np.empty(0)
 
     def update(self, echo: Echo, breaths: Breaths) -> Estimate:
+        can_follow = echo.is_routine and self._last.is_given and self._pairs.is_clear
+        if can_follow and (marks := self._tracker.follow(echo.trace)) is not None:
+            self._last = self._followed(marks, echo.trace.t)
+        else:
+            self._last = self._searched(echo, breaths)
+        return self._last
+
+    def _followed(self, marks: Real, t: int) -> Estimate:
+        self._eager_until_s = max(self._eager_until_s, t + IDLE_EVERY_S)
+        heart = self._marked(self._last, marks, t)
+        self._gate.keep(t, heart.rate_bpm or np.nan)
+        return heart
+
+    def _searched(self, echo: Echo, breaths: Breaths) -> Estimate:
         t = echo.trace.t
         self._eager_until_s = self._eager_until_s or t + _EAGER_S
-        if t > self._eager_until_s and t % IDLE_EVERY_S:
+        if t > self._eager_until_s and (not self._pace.is_due(t) or t % IDLE_EVERY_S):
             return Estimate(finding=Finding(Cause.NOT_SEARCHED))
         heart = self._measured(echo, breaths)
+        self._pace.note(t, t > self._eager_until_s and (heart.confidence or 0) < _FAINT)
         if not heart.rate_bpm or heart.confidence is None:
             return Estimate(finding=Finding(Cause.NO_BEATS))
         if heart.confidence > HEART_LIMITS.to_stay:
@@ -56,7 +75,11 @@ class BeatHeart:
         weak = self._gate.check(t, heart, bool(heart.snr) and not echo.is_tangled)
         if doubt := misread or weak:
             return replace(heart, finding=doubt)
-        self._marks = self._aligned(heart.events_s)
+        self._shift_s = self._shift_of(heart.events_s)
+        return self._marked(heart, heart.events_s, t)
+
+    def _marked(self, heart: Estimate, marks: Real, t: int) -> Estimate:
+        self._marks = marks + self._shift_s
         rate = rate_bpm(self._marks, t, HEART_WINDOW_S) or 0.0
         if (nearest := min(max(rate, SLOWEST_BPM), FASTEST_BPM)) != rate:
             return Estimate(finding=Finding(Cause.OUT_OF_RANGE, rate, nearest))
@@ -95,15 +118,15 @@ class BeatHeart:
             self._hint = cycles.times
         return joined(tracked, Estimate(cycles.rate_bpm, cycles.times, cycles.confidence))
 
-    def _aligned(self, marks: Real) -> Real:
-        """Mark the same point of the beat as before, whichever point these are."""
+    def _shift_of(self, marks: Real) -> float:
+        """What makes them mark the same point of the beat as before, whichever point these are."""
         earlier = self._marks[self._marks > marks[0]][-12:-1]
         if len(earlier) < 3:
-            return marks
+            return 0.0
         # The old point lies between two new marks, and keeps a fixed distance from one of them.
         shift, spread = min(mark_shifts(earlier, marks), key=lambda x: x[1] + 0.01 * abs(x[0]))
         # The slight leak keeps the mark from wandering over hours.
-        return marks + 0.999 * shift if spread < _SAME_BEAT_S else marks
+        return 0.999 * shift if spread < _SAME_BEAT_S else 0.0
 
 
 def _with_faded_beats(tracked: Estimate, t: int) -> Estimate:
@@ -136,13 +159,15 @@ class DefaultHeart:
     def __init__(self) -> None:
         self._beats = BeatHeart()
         self._line = SpectralHeart(fft_hz, _MIN_PURITY)
+        self._pace = Pace(*_FRUITLESS)
 
     def update(self, echo: Echo, breaths: Breaths) -> Estimate:
-        heart = self._beats.update(echo, breaths)
-        is_due = self._line.is_promising or not (heart.is_given or echo.trace.t % IDLE_EVERY_S)
-        if not is_due or echo.is_tangled or echo.may_fold:
+        heart, t = self._beats.update(echo, breaths), echo.trace.t
+        is_idle = heart.is_given or not self._pace.is_due(t) or t % IDLE_EVERY_S
+        if (is_idle and not self._line.is_promising) or echo.is_tangled or echo.may_fold:
             return heart
         line = self._line.update(echo, breaths)
+        self._pace.note(t, not self._line.is_promising)
         return line if line.is_given and not heart.is_given else heart
 
 

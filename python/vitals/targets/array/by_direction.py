@@ -11,6 +11,7 @@ from ...dsp.products import mix
 from ...dsp.windows import changes_of
 from ..epochs import Epoch
 from ..locator import RADAR_LEAD_S, Targets
+from ..pace import Pace
 from ..receiver_faults import array_fault
 from ..trace import TRACE_S, Trace
 from ..track import Track, likeness
@@ -18,7 +19,8 @@ from .beams import BeamTrack, DoaEstimator, Walkers
 from .doa import LineArray
 from .source_finder import SHORTEST_S, SURE_S, SlowWindow, SourceFinder
 
-_EVERY_S = 3  # From one search to the next, once the window is long enough to be sure.
+_EVERY_S = 3  # From one search to the next, once the window is long enough to be sure,
+_STEADY_EVERY_S = 6  # and once it has found the same movers for a while. Less than _GLITCH_S.
 _RESTLESS_S = 20  # Movement that lasts longer is searched along with the rest.
 _SAME = 0.5  # The likeness of signatures.
 _GLITCH_S, _HOLD_S = 7, 90  # How long a person is kept unseen, if breathing and if not.
@@ -45,6 +47,7 @@ class DirectionLocator:
         self._tracks: list[BeamTrack] = []
         self._searched_s = self._broken_s = 0
         self._window_s = 0.0  # Of the last search.
+        self._pace = Pace(_STEADY_EVERY_S, 0.5)
 
     def update(self, epoch: Epoch) -> Targets:
         t = epoch.t
@@ -78,7 +81,8 @@ class DirectionLocator:
             is_stale = t - max(self._searched_s, self._broken_s) > _RESTLESS_S
             return _RESTLESS_S if is_stale and calm_s < 2 else 0.0
         can_wait = self._tracks and SURE_S <= self._window_s <= calm_s
-        return 0.0 if can_wait and t < self._searched_s + _EVERY_S else calm_s
+        is_early = can_wait and (not self._pace.is_due(t) or t < self._searched_s + _EVERY_S)
+        return 0.0 if is_early else calm_s
 
     def _search(self, t: int, window_s: float) -> None:
         window, scales = self._slow.whitened(window_s)
@@ -94,7 +98,7 @@ class DirectionLocator:
             for track in self._tracks
             if track not in owners.values()
         )
-        renewed = []
+        renewed, is_same = [], len(owners) == len(signatures) == len(self._tracks)
         for i, signature in enumerate(signatures):
             if i not in owners:
                 owners[i] = BeamTrack(signature, *self._settings, t)
@@ -108,7 +112,8 @@ class DirectionLocator:
         del self._tracks[self._array.n_antennas :]
         past, changes = list(self._past), changes_of(self._slow.last(window_s), self._slow.rate)
         for track in renewed:
-            track.weigh(track.beam(self._tracks, scales), past, changes)
+            is_same &= track.weigh(track.beam(self._tracks, scales), past, changes)
+        self._pace.note(t, is_same)
         self._doa.aim(self._tracks, scales)
 
     def _owners(self, signatures: Complex) -> dict[int, BeamTrack]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -81,6 +82,11 @@ def ramps(n_antennas: int, steps_rad: ArrayLike) -> Complex:
     return np.exp(1j * np.arange(n_antennas)[:, None] * np.ravel(steps_rad))
 
 
+@lru_cache(4)
+def _all_waves(n_antennas: int) -> Complex:
+    return ramps(n_antennas, STEPS_RAD)
+
+
 def music(subspace: Complex, whitener: Complex | None = None) -> list[tuple[float, float]]:
     """The phase step of each wave that spans orthonormal [antennas, count], best first.
 
@@ -88,11 +94,11 @@ def music(subspace: Complex, whitener: Complex | None = None) -> list[tuple[floa
     antennas were multiplied by a whitener, give that.
     """
     n_antennas, count = subspace.shape
-    waves = ramps(n_antennas, STEPS_RAD)
+    waves = _all_waves(n_antennas)
     waves = waves if whitener is None else whitener @ waves
     parts = np.einsum("ak,as->ks", subspace.conj(), waves)
-    fits = np.sum(np.abs(parts) ** 2, axis=0) / (np.sum(np.abs(waves) ** 2, axis=0) + 1e-300)
-    fits = np.pad(fits, 1, "wrap")
+    fits = (parts * parts.conj()).real.sum(0) / ((waves * waves.conj()).real.sum(0) + 1e-300)
+    fits = np.concatenate([fits[-1:], fits, fits[:1]])
     peaks = np.flatnonzero((fits[1:-1] > fits[:-2]) & (fits[1:-1] >= fits[2:])) + 1
     peaks = peaks[np.argsort(-fits[peaks])[:count]]
     steps_rad = STEPS_RAD[0] + (vertex(fits, peaks) - 1) * (STEPS_RAD[1] - STEPS_RAD[0])
@@ -112,7 +118,7 @@ def chance_of_line(signature: Complex, is_alive: Mask) -> float:
         return 1.0
     level = signature[places] * np.exp(-1j * plane_wave(signature * is_alive)[0] * places)
     phases, places = np.angle(level * level.sum().conj()), places - places.mean()
-    misses = phases - np.polyval(np.polyfit(places, phases, 1), places)
+    misses = phases - phases.mean() - places * (np.dot(places, phases) / np.dot(places, places))
     ball = (math.pi * np.dot(misses, misses)) ** (n_free / 2) / math.gamma(n_free / 2 + 1)
     return float(ball * math.sqrt(len(places) * np.dot(places, places)) / (2 * math.pi) ** n_free)
 
