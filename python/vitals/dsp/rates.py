@@ -17,7 +17,13 @@ _CLIP_LEVEL = 0.4
 
 
 def band_pass(x: Samples, samp_rate: float, low_hz: float, high_hz: float) -> Samples:
-    return signal.sosfiltfilt(_band_filter(samp_rate, low_hz, high_hz), x, padlen=len(x) // 4)
+    """As SciPy's sosfiltfilt, which spends most of its time on the filter's resting state."""
+    sections, at_rest = _band_filter(samp_rate, low_hz, high_hz)
+    edge = len(x) // 4
+    y = np.concatenate([2 * x[0] - x[edge:0:-1], x, 2 * x[-1] - x[-2 : -edge - 2 : -1]])
+    for _ in range(2):
+        y = signal.sosfilt(sections, y, zi=at_rest * y[0])[0][::-1]
+    return y[edge : edge + len(x)]
 
 
 def fft_hz(x: Real, samp_rate: float, low_hz: float, high_hz: float) -> float:
@@ -66,5 +72,7 @@ def _highest_peak(y: Real, first: float, last: float) -> float:
 
 
 @lru_cache(16)
-def _band_filter(samp_rate: float, low_hz: float, high_hz: float) -> Real:
-    return signal.butter(3, [0.9 * low_hz, 1.1 * high_hz], "bandpass", fs=samp_rate, output="sos")
+def _band_filter(samp_rate: float, low_hz: float, high_hz: float) -> tuple[Real, Real]:
+    band = 0.9 * low_hz, 1.1 * high_hz
+    sections = signal.butter(3, band, "bandpass", fs=samp_rate, output="sos")
+    return sections, signal.sosfilt_zi(sections)

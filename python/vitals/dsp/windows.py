@@ -22,7 +22,8 @@ class Tail:
 
     def add(self, new: Samples) -> Samples:
         if self._end + len(new) > len(self._store):
-            self._store = np.empty(len(self.values) + len(new) + self._longest, self.values.dtype)
+            size = len(self.values) + len(new) + self._longest
+            self._store = np.empty((size, *new.shape[1:]), self.values.dtype)
             self._end = len(self.values)
             self._store[: self._end] = self.values
         start, self._end = self._end, self._end + len(new)

@@ -24,7 +24,7 @@ _FORGET_S = 5
 _GHOST_S = 8  # Two people can breathe alike for a while.
 _SHIFT_M, _SHIFTING_S = 0.8, 15  # How far, and how long after moving, someone is looked for.
 _WEIGH_S, _MIXED_S = 15, 20
-_WEIGH_EVERY_S = 6  # At the longest, while nobody moves and all weights stay.
+_WEIGH_EVERY_S = 12  # At the longest, while nobody moves and all weights stay.
 _BRIDGE_S = 0.2
 _RETURN_M = 0.5
 
@@ -55,7 +55,7 @@ class RangeLocator:
         self._past: deque[Epoch] = deque(maxlen=TRACE_S)
         self._tracks: list[RangeTrack] = []
         self._full_s = 0
-        self._pace, self._weighed = Pace(_WEIGH_EVERY_S), set[RangeTrack]()
+        self._pace, self._weighed = Pace(_WEIGH_EVERY_S, 0.5), set[RangeTrack]()
 
     def update(self, epoch: Epoch) -> Targets:
         """The tracks come nearest first."""

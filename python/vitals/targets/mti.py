@@ -3,7 +3,7 @@
 An echo that repeats a nearer one's movement is a multipath ghost.
 """
 
-from collections import deque
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +13,9 @@ from scipy.signal import find_peaks
 from .._native import remove_source
 from ..core.arrays import Complex, Real
 from ..dsp.products import mix
-from ..dsp.windows import changes_of, vertex
+from ..dsp.windows import Tail, changes_of, vertex
 from ..frontends.sweeps.range_profile import RangeBins
+from .pace import Pace
 
 _WHITENING_ORDER = 8
 _SIGNIFICANT = 6.0
@@ -48,6 +49,7 @@ _OVER_NOISE, _PROMINENCE = 4.0, 2.0  # As power ratios.
 _DYNAMIC_RANGE = 10**-4.5
 _MOST_ROUNDS = 14
 _LEFT_OF_A_COPY = 0.03
+_SAME_LEVEL, _SEARCH_EVERY_S = 1.5, 8  # While no peak changes by this ratio, and at the longest.
 
 
 @dataclass(frozen=True)
@@ -69,13 +71,15 @@ class MovingTargetIndicator:
         self._stride = max(1, int(frame_rate_hz / _RATE))
         self._rate = frame_rate_hz / self._stride
         self._last: Complex | None = None
-        self._steps: deque[Complex] = deque(maxlen=_COMPARE_S)  # [n, channels, bins] a second.
+        self._n_seconds = 0
+        self._pace, self._movers = Pace(_SEARCH_EVERY_S, 0.5), list[MovingTarget]()
+        self._searched: dict[int, float] = {}  # The levels' peaks at the last search.
         self.noise: Real = np.ones(1)  # Each channel's, in any one unit.
         self.levels: Real | None = None  # The movement's power at each range, over the noise.
 
     @property
     def is_ready(self) -> bool:
-        return len(self._steps) > _SHORTEST_S
+        return self._n_seconds > _SHORTEST_S
 
     def interrupt(self) -> None:
         self._last = None
@@ -87,18 +91,36 @@ class MovingTargetIndicator:
         slow = slow if self._last is None else np.concatenate([self._last, slow])
         self._last = slow[-1:]
         if len(slow) > 1:
-            self._steps.append(self._bins.profiles(np.diff(slow, axis=0)))
-        return self._movers() if self.is_ready else []
-
-    def _movers(self) -> list[MovingTarget]:
-        steps = np.concatenate(self._steps)
-        changes = changes_of(np.cumsum(steps, axis=0, out=steps), self._rate)
-        powers = self._powers(changes)
+            self._add(self._bins.profiles(np.diff(slow, axis=0)))
+        if not self.is_ready:
+            return []
+        powers = self._busy(self._powers.values)
         self.noise = np.percentile(powers, 20, axis=1) + 1e-12 * powers.max() + _TINY
-        changes *= self.noise[:, None] ** -0.5
-        changes = changes.astype(np.complex64, order="C")
-        self.levels = first = level = np.mean(powers / self.noise[:, None], axis=0) + 1e-12
-        least = max(_OVER_NOISE, _DYNAMIC_RANGE * first.max())
+        self.levels = levels = np.mean(powers / self.noise[:, None], axis=0) + 1e-12
+        least = max(_OVER_NOISE, _DYNAMIC_RANGE * levels.max())
+        peaks = {i: levels[i] for i in _peaks(levels, least)}
+        is_same = self._n_seconds > _POWER_S and _are_same(peaks, self._searched)
+        if self._pace.is_due(self._n_seconds) or not is_same:
+            before, self._searched = _kinds(self._movers), peaks
+            self._movers = self._search(levels, least)
+            self._pace.note(self._n_seconds, is_same and _kinds(self._movers) == before)
+        return self._movers
+
+    def _add(self, steps: Complex) -> None:
+        """steps are [n, channels, bins], as are their changes and the powers of those."""
+        if not self._n_seconds:
+            size = math.ceil(self._rate)
+            self._steps = Tail(steps[:0], 2 * size + 2)
+            self._changes = Tail(steps[:0], _COMPARE_S * size)
+            self._powers = Tail(steps[:0].real, _POWER_S * size)
+        self._n_seconds += 1
+        changes = changes_of(np.cumsum(self._steps.add(steps), axis=0), self._rate)[-len(steps) :]
+        self._changes.add(changes)
+        self._powers.add(changes.real**2 + changes.imag**2)
+
+    def _search(self, first: Real, least: float) -> list[MovingTarget]:
+        level, changes = first, np.empty(self._changes.values.shape, np.complex64)
+        np.multiply(self._changes.values, self.noise[:, None] ** -0.5, out=changes)
 
         ranges_m, near_m = self._bins.ranges_m, 1.5 * self._bins.resolution_m
         found: dict[int, MovingTarget] = {}
@@ -119,17 +141,17 @@ class MovingTargetIndicator:
                 )
                 found[peak] = MovingTarget(float(range_m), float(level[peak]), is_ghost)
             visits += np.abs(ranges_m - ranges_m[peak]) < near_m
-            level = self._powers(changes).mean(axis=0) + 1e-12
+            recent = changes[-len(self._powers.values) :]
+            level = self._busy(recent.real**2 + recent.imag**2).mean(axis=0) + 1e-12
 
-        gone = [i for i in _peaks(first, least) if not visits[i]]
+        gone = [i for i in self._searched if not visits[i]]
         return [*found.values(), *(MovingTarget(float(ranges_m[i]), first[i], True) for i in gone)]
 
-    def _powers(self, changes: Complex) -> Real:
+    def _busy(self, powers: Real) -> Real:
         """A percentile of the last seconds forgets a burst of movement sooner than a mean."""
         size = max(1, round(self._rate))
-        count = max(1, min(_POWER_S, len(changes) // size))
-        recent = changes[-count * size :]
-        powers = (recent.real**2 + recent.imag**2).reshape(count, -1, *changes.shape[1:])
+        count = max(1, min(_POWER_S, len(powers) // size))
+        powers = powers[-count * size :].reshape(count, -1, *powers.shape[1:])
         return np.sort(powers.mean(axis=1), axis=0)[int(0.65 * count)].astype(float)
 
     def _nearest_copy(self, peak: int, level: Real, rest: Complex, explained: Real) -> int:
@@ -139,6 +161,17 @@ class MovingTargetIndicator:
             if i < peak and is_copy and self._bins.ranges_m[i] > self._bins.usable_m[0]:
                 return i
         return peak
+
+
+def _are_same(peaks: dict[int, float], earlier: dict[int, float]) -> bool:
+    return len(peaks) == len(earlier) and all(
+        abs(i - k) <= 1 and 1 / _SAME_LEVEL < peaks[i] / earlier[k] < _SAME_LEVEL
+        for i, k in zip(peaks, earlier, strict=True)
+    )
+
+
+def _kinds(movers: list[MovingTarget]) -> list[bool]:
+    return [mover.is_ghost for mover in sorted(movers, key=lambda mover: mover.range_m)]
 
 
 def _peaks(level: Real, least: float) -> list[int]:

@@ -39,19 +39,20 @@ class BreathFinder:
         """Take these as real, so that a long hold does not promote heartbeats to breaths."""
         self._usual = breaths.period_s, median(breaths.depths)
 
-    def update(self, wave: Real, end_s: float, holding: bool = False) -> Breaths:
-        """Each wave, at WAVE_RATE, ends a second later than the one before."""
+    def update(
+        self, wave: Real, end_s: float, holding: bool = False, is_steady: bool = False
+    ) -> Breaths:
+        """Each wave, at WAVE_RATE, ends a second later than the one before.
+
+        is_steady says that the rhythm has not changed since that one.
+        """
         if holding and self._usual:
             period_s, usual_depth = self._usual
+        elif is_steady and self._previous:
+            period_s, usual_depth = self._previous.period_s, 0.0
         else:
             period_s, usual_depth = 1 / rhythm_hz(wave), 0.0
         self._previous = count_breaths(self._upright(wave, period_s), end_s, period_s, usual_depth)
-        return self._previous
-
-    def follow(self, wave: Real, end_s: float) -> Breaths:
-        """The same as update(), where the rhythm and the direction of breathing are known."""
-        assert self._previous is not None
-        self._previous = count_breaths(self._as_before(wave), end_s, self._previous.period_s)
         return self._previous
 
     def _upright(self, wave: Real, period_s: float) -> Real:
@@ -60,10 +61,6 @@ class BreathFinder:
         skew = (swing * swing).dot(swing) * len(swing) ** 0.5 / (swing.dot(swing) ** 1.5 or 1.0)
         if self._previous is None or abs(skew) > _CLEAR_SKEW:
             return -wave if skew < 0 else wave
-        return self._as_before(wave)
-
-    def _as_before(self, wave: Real) -> Real:
-        assert self._previous is not None
         n = min(len(self._previous.wave), len(wave) - WAVE_RATE)
         before, now = self._previous.wave[-n:], wave[-n - WAVE_RATE : -WAVE_RATE]
         return -wave if (before[1:] - before[:-1]).dot(now[1:] - now[:-1]) < 0 else wave

@@ -109,10 +109,7 @@ class BreathRate:
     def breaths(self, echo: Echo) -> Breaths:
         trace = echo.trace
         is_paused = trace.t - self._last_breath_s > 5
-        if echo.is_routine and not is_paused:
-            counted = self._finder.follow(*wave_of(trace))
-        else:
-            counted = self._finder.update(*wave_of(trace), is_paused)
+        counted = self._finder.update(*wave_of(trace), is_paused, echo.is_routine)
         # What is left of the echo in a pause says nothing about the breaths' track.
         if echo.is_tangled and not is_paused and not _is_better_counted(echo):
             return self._by_network(echo, counted)

@@ -3,8 +3,9 @@
 import math
 
 import numpy as np
-from scipy.signal import firwin, oaconvolve
+from scipy.signal import firwin
 
+from ..._native import correlate
 from ...core.arrays import Real
 from ...dsp.windows import block_means, percentile
 from ...targets.trace import TRACE_RATE, Trace
@@ -69,7 +70,7 @@ def loudness(trace: Trace) -> tuple[Real, float] | None:
     if trace.bandwidth_hz < 2 * _LOW_HZ:
         return None
     blocks = block_means(_envelope(trace.movement[-_CHECK_S * TRACE_RATE :]), _BLOCK)
-    low, middle, high = np.percentile(blocks, [16, 50, 90])
+    low, middle, high = (percentile(blocks, percent) for percent in (16, 50, 90))
     if not high - low > _BURSTY * middle > 0:
         return None
     # A chest sounds along its track, and a receiver's bursts of noise are as loud across it.
@@ -82,7 +83,8 @@ def loudness(trace: Trace) -> tuple[Real, float] | None:
 
 def _envelope(movement: Real) -> Real:
     # Differencing takes breathing down further than the filter alone can.
-    return np.abs(oaconvolve(np.diff(movement), _TO_ANALYTIC, "valid"))
+    steps, taps = np.diff(movement), _TO_ANALYTIC[::-1]
+    return np.sqrt(correlate(steps, taps.real, 1) ** 2 + correlate(steps, taps.imag, 1) ** 2)
 
 
 _SILENCE_S = 4.0  # No rate outlives the last clear beat by longer.

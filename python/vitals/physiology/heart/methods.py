@@ -27,7 +27,7 @@ from .subspace import Loopback, SubspaceHeart
 
 _TANGLED_DOUBT = 10.0  # What its odds are divided by on a tangled echo.
 _EAGER_S = 60  # How long the search runs each second without finding anything.
-_FRUITLESS = 20, 0.1  # The longest wait between searches, and its share of the time without a find.
+_FRUITLESS = 30, 0.1  # The longest wait between searches, and its share of the time without a find.
 _FAINT = 0.5  # A confidence that is no find.
 _SAME_BEAT_S = 0.03
 

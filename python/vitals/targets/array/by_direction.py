@@ -20,7 +20,7 @@ from .doa import LineArray
 from .source_finder import SHORTEST_S, SURE_S, SlowWindow, SourceFinder
 
 _EVERY_S = 3  # From one search to the next, once the window is long enough to be sure,
-_STEADY_EVERY_S = 6  # and once it has found the same movers for a while. Less than _GLITCH_S.
+_STEADY_EVERY_S = 12  # and at the longest, while it finds the same movers and beams.
 _RESTLESS_S = 20  # Movement that lasts longer is searched along with the rest.
 _SAME = 0.5  # The likeness of signatures.
 _GLITCH_S, _HOLD_S = 7, 90  # How long a person is kept unseen, if breathing and if not.
@@ -81,8 +81,12 @@ class DirectionLocator:
             is_stale = t - max(self._searched_s, self._broken_s) > _RESTLESS_S
             return _RESTLESS_S if is_stale and calm_s < 2 else 0.0
         can_wait = self._tracks and SURE_S <= self._window_s <= calm_s
-        is_early = can_wait and (not self._pace.is_due(t) or t < self._searched_s + _EVERY_S)
-        return 0.0 if is_early else calm_s
+        if can_wait and not self._pace.is_due(t):
+            # The last search still stands, so this time does not count against anyone.
+            for track in self._tracks:
+                track.seen_s = max(track.seen_s, t - _EVERY_S)
+            return 0.0
+        return 0.0 if can_wait and t < self._searched_s + _EVERY_S else calm_s
 
     def _search(self, t: int, window_s: float) -> None:
         window, scales = self._slow.whitened(window_s)
