@@ -66,12 +66,12 @@ class StandardOutput:
 @contextmanager
 def progress(label: str) -> Iterator[Callable[[float], None]]:
     """Yield a function that takes the share done. The bar appears only if the wait is long."""
-    started = time.monotonic()
+    started, is_watched = time.monotonic(), sys.stderr.isatty()
     bar: Any = None
 
     def show(share: float) -> None:
         nonlocal bar
-        if bar is None and sys.stderr.isatty() and time.monotonic() - started > _BAR_AFTER_S:
+        if bar is None and is_watched and time.monotonic() - started > _BAR_AFTER_S:
             console = require("rich.console", "the progress bar").Console(
                 stderr=True, soft_wrap=True
             )

@@ -23,28 +23,29 @@ class Echo:
     """Each measure is taken when it is first asked for."""
 
     trace: Trace
-    is_routine: bool = False  # See checks/routine.py. It is then known to follow one arc.
+    known_db: float | None = None  # In a routine second (checks/routine.py), the last residual_db.
+
+    @property
+    def is_routine(self) -> bool:
+        return self.known_db is not None
 
     @property
     def is_radar(self) -> bool:
         return len(self.trace.steady) > 0
 
-    @cached_property
+    @property
     def is_tangled(self) -> bool:
         """Whether it follows no single arc, so that its phase is not the chest's movement."""
-        is_unknown = self.is_radar and not self.is_routine
-        return is_unknown and self.residual_db > TANGLED_DB and not self.may_fold
+        return self.is_radar and self.residual_db > TANGLED_DB and not self.may_fold
 
-    @cached_property
+    @property
     def may_fold(self) -> bool:
         """Whether it comes from one mixer. The networks were trained on I and Q."""
-        is_unknown = self.is_radar and not self.is_routine
-        return is_unknown and self.trace.duration_s >= SHORTEST_S and is_on_a_line(self.trace)
+        return not self.is_routine and self._is_on_a_line
 
-    @cached_property
+    @property
     def residual_db(self) -> float:
-        trace = self.trace
-        return 0.0 if trace.is_wound or trace.duration_s < SHORTEST_S else arc_residual_db(trace)
+        return self._residual_db if self.known_db is None else self.known_db
 
     @cached_property
     def heart(self) -> Opinion:
@@ -59,6 +60,15 @@ class Echo:
         """Of each network that the signal is wide enough for."""
         is_wide = self.trace.bandwidth_hz >= LEAST_HEART_BANDWIDTH_HZ
         return [self.breath, self.heart] if is_wide else [self.breath]
+
+    @cached_property
+    def _is_on_a_line(self) -> bool:
+        return self.is_radar and self.trace.duration_s >= SHORTEST_S and is_on_a_line(self.trace)
+
+    @cached_property
+    def _residual_db(self) -> float:
+        trace = self.trace
+        return 0.0 if trace.is_wound or trace.duration_s < SHORTEST_S else arc_residual_db(trace)
 
     @cached_property
     def _features(self) -> EchoFeatures:

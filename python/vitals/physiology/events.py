@@ -1,5 +1,7 @@
 """Rates from event times, and the once-only sending of events."""
 
+from bisect import bisect, bisect_left
+
 import numpy as np
 
 from .._native import median_interval, rates_between, uneven_share
@@ -49,8 +51,13 @@ class EventGate:
 
     def fresh(self, times: Real, t: float) -> Real:
         """The events that have settled, are not too old to send, and were not sent before."""
+        if not len(times):
+            return times
         spacing = median_interval(times) if len(times) > 1 else 0.0
-        is_due = (times >= t - _LATEST_S) & (times <= t - self._settle_s)
-        fresh = times[is_due & (times > self._last_s + 0.4 * spacing)]
+        listed = times.tolist()
+        first = max(
+            bisect_left(listed, t - _LATEST_S), bisect(listed, self._last_s + 0.4 * spacing)
+        )
+        fresh = times[first : bisect(listed, t - self._settle_s)]
         self._last_s = fresh[-1] if len(fresh) else self._last_s
         return fresh

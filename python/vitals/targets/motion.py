@@ -1,9 +1,12 @@
 """Tells gross movement, and steps in I and Q, from breathing."""
 
+import math
+from collections import deque
+
 import numpy as np
 
 from .._native import band_powers, speeds
-from ..core.arrays import Complex, Real
+from ..core.arrays import Complex
 from ..core.findings import Cause, Finding
 from ..core.units import radians_per_metre
 from .trace import TRACE_RATE
@@ -21,6 +24,8 @@ _SLOW_BLOCK = TRACE_RATE // 20
 _HZ = np.fft.fftfreq(TRACE_RATE, 1 / TRACE_RATE)
 _IS_MAINS = np.abs(np.abs(np.abs(_HZ) - 55) - 5) <= 2
 
+Speeds = list[float]  # The slow one and the fast one.
+
 
 class MotionDetector:
     """Compares each second's speed in the I/Q plane with the usual, so scale does not matter.
@@ -35,10 +40,9 @@ class MotionDetector:
         )
         sides = np.sign(_HZ) * (np.abs(_HZ) >= max(3.0, doppler_hz))
         self._bands = np.array([sides, np.ones(TRACE_RATE)]) * ~_IS_MAINS
-        # The slow and the fast activity of each recent second without movement.
-        self._calm: tuple[list[float], list[float]] = [], []
-        self._burst: list[Real] = []
-        self._allowed = np.zeros(2)  # While the usual is learned again after a burst.
+        self._calm: list[deque[float]] = [deque(maxlen=_MEMORY_S) for _ in range(2)]
+        self._burst: list[Speeds] = []
+        self._allowed = [0.0, 0.0]  # While the usual is learned again after a burst.
         self._since_burst_s = _SETTLE_S
         self._has_learned = False
         self.calm_s: int | None = None  # Set for one second, if less was calm than was said.
@@ -47,33 +51,30 @@ class MotionDetector:
         """Judge the last second of signal. reach is its size over the largest breath's."""
         self.calm_s = None
         fast, slow, slow_steps = speeds(signal, TRACE_RATE, _SLOW_BLOCK)
-        activity = np.array([slow, fast])
-        usual = self._usual()
+        activity, usual = [slow, fast], self._usual()
+        excess = max(slow / usual[0], fast / usual[1])
         # A circle that was fitted to noise gives a large reach without any more speed.
-        is_far = (reach or 0) > 1 and (
-            bool(self._burst) or not self._has_learned or not (activity < usual).all()
-        )
-        is_large = is_far or self._is_walking(signal)
+        is_calm = not self._burst and self._has_learned and excess < 1
+        is_large = ((reach or 0) > 1 and not is_calm) or self._is_walking(signal)
         if self._burst:
             peak = np.max(self._burst, axis=0)
-            carries_on = (activity > np.maximum(_CARRY_ON * usual, 0.25 * peak)).any()
+            carries_on = any(activity > np.maximum(np.multiply(_CARRY_ON, usual), 0.25 * peak))
             if is_large or (carries_on and len(self._burst) < _LONGEST_BURST_S):
                 self._burst = [*self._burst[-_LONGEST_BURST_S:], activity]
-                return _moving(activity, usual, None if is_large else _CARRY_ON)
+                return _moving(excess, None if is_large else _CARRY_ON)
             # A newcomer's breaths come as one burst after another, and must be let through.
             is_lasting = carries_on or self._since_burst_s < _SETTLE_S
-            self._allowed = peak if is_lasting else 0.5 * peak
+            self._allowed = (peak if is_lasting else 0.5 * peak).tolist()
             self._burst, self._since_burst_s = [], 0
         elif self._has_step(slow_steps, usual[0]):
             return Finding(Cause.JUMP)
-        elif is_large or any(activity > self._threshold(usual, reach)):
-            self._burst = [activity]
-            limit = float(np.min(self._threshold(usual, reach) / usual)) if not is_large else None
-            return _moving(activity, usual, limit)
-        self._calm = (
-            [*self._calm[0][1 - _MEMORY_S :], slow],
-            [*self._calm[1][1 - _MEMORY_S :], fast],
-        )
+        else:
+            limits = self._limits(usual, reach)
+            if is_large or slow / usual[0] > limits[0] or fast / usual[1] > limits[1]:
+                self._burst = [activity]
+                return _moving(excess, None if is_large else min(limits))
+        self._calm[0].append(slow)
+        self._calm[1].append(fast)
         if not self._has_learned and len(self._calm[0]) == _LEARN_S:
             self._look_back()
         self._since_burst_s += 1
@@ -82,23 +83,25 @@ class MotionDetector:
     def _look_back(self) -> None:
         """Someone who was still sitting down could not be told from breathing until now."""
         self._has_learned = True
-        calm = np.transpose(self._calm)
+        calm = np.array(self._calm).T
         is_burst = (calm > _ONSET * np.sort(calm, axis=0)[-3]).any(axis=1)[: _LEARN_S // 2]
         if is_burst.any():
             self.calm_s = _LEARN_S - 1 - int(np.flatnonzero(is_burst)[-1])
 
-    def _usual(self) -> Real:
+    def _usual(self) -> Speeds:
         if not self._has_learned:
-            return np.full(2, np.inf)
+            return [math.inf, math.inf]
         # The long memory outlasts a held breath, and the short one learns a newcomer.
-        return np.array([max(_busy(x), _busy(x[-_LEARN_S:])) + 1e-300 for x in self._calm])
+        return [max(_busy(x), _busy(x[-_LEARN_S:])) + 1e-300 for x in map(list, self._calm)]
 
-    def _threshold(self, usual: Real, reach: float | None) -> Real:
+    def _limits(self, usual: Speeds, reach: float | None) -> list[float]:
+        """At how many times the usual each speed is a movement."""
         onset = _ONSET if reach is None or reach > 0.5 else _ONSET_IF_SMALL
         if self._since_burst_s <= _LULL_S:
             onset = _CARRY_ON
-        is_settled = self._since_burst_s >= _SETTLE_S
-        return onset * usual if is_settled else np.maximum(onset * usual, self._allowed)
+        if self._since_burst_s >= _SETTLE_S:
+            return [onset, onset]
+        return [max(onset, allowed / x) for allowed, x in zip(self._allowed, usual, strict=True)]
 
     def _is_walking(self, signal: Complex) -> bool:
         """Whether most of the signal has a large Doppler shift to one side. Hum has both sides."""
@@ -120,9 +123,9 @@ class MotionDetector:
         return bool(stands_out and largest > 6 * min(usual, max(self._calm[0], default=0)))
 
 
-def _moving(activity: Real, usual: Real, limit: float | None) -> Finding:
+def _moving(excess: float, limit: float | None) -> Finding:
     """There is no limit if the movement was too large for a breath, whatever its speed."""
-    return Finding(Cause.MOVING, limit and float(np.max(activity / usual)), limit)
+    return Finding(Cause.MOVING, limit and excess, limit)
 
 
 def _busy(activities: list[float]) -> float:

@@ -1,11 +1,13 @@
 """Finds breaths by counting peaks, which follows a changing rate better than a spectrum."""
 
+import statistics
+from bisect import bisect
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..._native import crests
-from ...core.arrays import Indices, Mask, Real
+from ...core.arrays import Real
 from ...dsp.windows import block_means, levelled, median, power_spectrum, smooth, vertex
 from ...targets.trace import TRACE_RATE, Trace
 
@@ -107,21 +109,17 @@ def _count(level: Real, period: float, usual_depth: float) -> tuple[Real, Real]:
     peaks, places, depths, falls = crests(level, int(3 * period) // 2, period)
     if not len(peaks):
         return places, depths
-    ordered = np.sort(depths)
-    usual = median(ordered[-max(1, int(0.8 * len(level) / period)) :])
+    sizes = depths.tolist()
+    largest = sorted(sizes)[-max(1, int(0.8 * len(level) / period)) :]
     # Beside a real breath, the ripples of a held one are not usual, however many they are.
-    usual = usual_depth or max(usual, ordered[-1] / _LARGEST_SIGH)
-    is_candidate = (depths >= _SHALLOW_DEPTH * usual) & (falls >= _FIRST_FALL * usual)
-    peaks, places, depths = peaks[is_candidate], places[is_candidate], depths[is_candidate]
-    is_breath = _with_due_ones(peaks, depths, depths >= _CLEAR_DEPTH * usual, period)
-    return places[is_breath], depths[is_breath]
-
-
-def _with_due_ones(peaks: Indices, depths: Real, is_clear: Mask, period: float) -> Mask:
-    """Admit the shallow peaks that fill a gap of a breath or two between clear ones."""
-    is_breath = is_clear.copy()
-    for i in sorted((~is_clear).nonzero()[0], key=lambda i: -depths[i]):
-        before, after = peaks[:i][is_breath[:i]], peaks[i:][is_breath[i:]]
-        if len(before) and len(after) and after[0] - before[-1] < 3.5 * period:
-            is_breath[i] = min(peaks[i] - before[-1], after[0] - peaks[i]) > 0.7 * period
-    return is_breath
+    usual = usual_depth or max(statistics.median(largest), largest[-1] / _LARGEST_SIGH)
+    fallen = [i for i, fall in enumerate(falls.tolist()) if fall >= _FIRST_FALL * usual]
+    found = [i for i in fallen if sizes[i] >= _CLEAR_DEPTH * usual]
+    shallow = [i for i in fallen if _SHALLOW_DEPTH * usual <= sizes[i] < _CLEAR_DEPTH * usual]
+    # A shallow peak counts if it fills a gap of a breath or two.
+    for i in sorted(shallow, key=lambda i: -sizes[i]):
+        if 0 < (k := bisect(found, i)) < len(found):
+            before, after = peaks[i] - peaks[found[k - 1]], peaks[found[k]] - peaks[i]
+            if before + after < 3.5 * period and min(before, after) > 0.7 * period:
+                found.insert(k, i)
+    return places.take(found), depths.take(found)

@@ -45,11 +45,11 @@ def are_pulses(trace: Trace, breaths: Breaths) -> bool:
 
 def without_ripples(breaths: Breaths, beat: float) -> Breaths:
     """Shallow breaths count only if they resemble each other."""
+    if not len(breaths.depths) or (depth := median(breaths.depths)) >= beat * _DEEPER_THAN_SWAY:
+        return breaths
     is_slow = len(breaths.times) < 3 or median_interval(breaths.times) > _SWAY_S
     least = beat * (_DEEPER_THAN_SWAY if is_slow else _DEEPER_THAN_BEATS)
-    if not len(breaths.depths) or median(breaths.depths) >= least:
-        return breaths
-    if breath_likeness(breaths) > _ALIKE:
+    if depth >= least or breath_likeness(breaths) > _ALIKE:
         return breaths
     return keep(breaths, breaths.depths >= least)
 
@@ -192,7 +192,7 @@ class BreathRate:
     def _hold(self, echo: Echo, breaths: Breaths) -> Finding | None:
         trace, longest_s = echo.trace, LIMITS.hold_s
         if self._confidence is None:
-            last_s = breaths.times.max(initial=trace.t - trace.duration_s)
+            last_s = max([trace.t - trace.duration_s, *breaths.times[-1:].tolist()])
             longest_s = max(longest_s, min(1.5 * breaths.period_s, 25))
         else:  # The network knows a slow breath from a pause.
             times, log_odds = _cycling(echo)

@@ -28,10 +28,11 @@ LIMITS = Limits()
 class Routine:
     def __init__(self) -> None:
         self._pace, self._checked = Pace(LIMITS.longest_s, LIMITS.share), Measurement(0)
+        self._residual_db = 0.0
 
     def echo_of(self, trace: Trace) -> Echo:
-        is_due = self._pace.is_due(trace.t)
-        return Echo(trace, not (is_due or trace.disturbance or trace.is_wound))
+        is_due = self._pace.is_due(trace.t) or trace.disturbance or trace.is_wound
+        return Echo(trace, None if is_due else self._residual_db)
 
     def note(self, echo: Echo, measured: Measurement) -> None:
         _, findings, breath, heart = measured
@@ -45,8 +46,9 @@ class Routine:
             not findings and breath.is_given and agree(breath, before.breath) and is_same_heart
         )
         if not echo.is_routine:
-            self._checked = measured
-            self._pace.note(measured.t, is_same and _is_plain(echo))
+            self._checked, is_steady = measured, is_same and _is_plain(echo)
+            self._residual_db = echo.residual_db if is_steady else 0.0
+            self._pace.note(measured.t, is_steady)
         elif not is_same:
             self._pace.restart()
 

@@ -84,7 +84,7 @@ N_DRAWS = 24
 _N_ROUNDS = 3
 _SAME_RATE = 0.08
 _SECURE_MARGIN = 60.0
-_SECURE_CHALLENGE_EVERY = 6
+_SECURE_CHALLENGE_EVERY, _FOLLOWED_CHALLENGE_EVERY = 6, 2  # In updates.
 # Beats that fall in step with fast breathing alternate too, by up to a third.
 _ALIKE, _UNLIKE = 0.1, 0.45
 _EAGER_S = 12
@@ -99,7 +99,7 @@ class HypothesisTracker:
         self.best: Beats | None = None
         self.margin = 0.0  # The lead in evidence over any hypothesis with another rate.
         self._others: list[Beats] = []
-        self._seconds = 0
+        self._updates = 0
         self._guesses = 0
         self._vetted_s = math.inf  # The interval whose multiples were last tried.
         self._followed: Real | None = None  # The best one's times, if they were carried on since.
@@ -123,12 +123,13 @@ class HypothesisTracker:
         snr = self.best.snr if self.best and self.best.evidence > 0 else 20.0
         window_s = 20 if snr > _STRONG_SNR else 30 if snr > 16 else 48
         stretch = Stretch(samples[-window_s * TRACE_RATE :], end_s)
-        self._seconds += 1
+        self._updates += 1
 
         best = refine(stretch, self._latest(self.best), N_DRAWS) if self.best else None
-        last = self.best if self._followed is None else best
-        is_secure, was_followed, self._followed = self._is_secure, self._followed is not None, None
-        if best and is_secure and not was_followed and self._seconds % _SECURE_CHALLENGE_EVERY:
+        was_followed, self._followed = self._followed is not None, None
+        is_secure, last = self._is_secure, best if was_followed else self.best
+        every = _FOLLOWED_CHALLENGE_EVERY if was_followed else _SECURE_CHALLENGE_EVERY
+        if best and is_secure and self._updates % every:
             self.best, self.margin = best, min(self.margin, best.evidence)
             return
         rivals = [
@@ -138,7 +139,7 @@ class HypothesisTracker:
             best and abs(math.log(best.interval_s / median_interval(hint))) < _SAME_RATE
         )
         rivals.append(_polished(stretch, hint) if is_hinted else None)
-        for _ in range((2 if self._seconds <= _EAGER_S else 1) - is_hinted):
+        for _ in range((2 if self._updates <= _EAGER_S else 1) - is_hinted):
             rivals.append(_polished(stretch, guess(stretch, last, self._guesses)))
             self._guesses += 1
         hypotheses = _ranked(stretch, [a for a in (best, *rivals) if a], breath_times)
@@ -156,7 +157,7 @@ class HypothesisTracker:
 
     @property
     def _is_secure(self) -> bool:
-        return self.margin > _SECURE_MARGIN and self._seconds > _EAGER_S
+        return self.margin > _SECURE_MARGIN and self._updates > _EAGER_S
 
     def _latest(self, best: Beats) -> Real:
         return best.times if self._followed is None else self._followed
