@@ -242,7 +242,7 @@ class Cause(Enum):
         "Hz of bandwidth",
     )
     NOT_SEARCHED = _doubt(
-        Rates.HEART, "no heartbeat was found lately; it is looked for every 5 s", _AIM
+        Rates.HEART, "no heartbeat was found lately; it is looked for every 5 to 30 s", _AIM
     )
     NO_BEATS = _doubt(Rates.HEART, "no heartbeat was found", _AIM)
     WEAK_BEATS = _doubt(Rates.HEART, "the heartbeat is too weak", _AIM, "confidence")

@@ -80,9 +80,8 @@ class Presence:
     ) -> Finding | None:
         """Any rate keeps a person known for a while. It takes more for one to appear."""
         trace = echo.trace
-        if not echo.is_routine and (
-            imitation := hand_tremor(trace, breaths) or self._motor(echo, breaths, breath, heart)
-        ):
+        tremor = None if echo.is_routine else hand_tremor(trace, breaths)
+        if imitation := tremor or self._motor(echo, breaths, breath, heart):
             self._forget()
             return imitation
         goes_on = self.is_known and (heart.is_given or breath.is_given)
@@ -113,7 +112,9 @@ class Presence:
             self._stroke_s = t
         if heart.has(Cause.TICKING) and not (breath.is_given or self.is_known):
             self._tick_s = t
-        strokes = t - self._stroke_s < LIMITS.credit_s and not heart.is_given
+        # Noise can pass for beats for some seconds, so doubtful ones must outlast that memory.
+        has_heart = heart.is_given and (heart.confidence or 1) >= SURE
+        strokes = t - self._stroke_s < LIMITS.credit_s and not has_heart
         ticks = t - self._tick_s < LIMITS.doubt_s and not (breath.is_given or self.is_known)
         return Finding(Cause.MACHINE) if strokes or ticks else None
 

@@ -121,12 +121,14 @@ class HypothesisTracker:
         """A hint of times takes the place of a new guess, unless its rate already leads."""
         # A weak beat needs longer to learn; a strong one is followed more closely and cheaply.
         snr = self.best.snr if self.best and self.best.evidence > 0 else 20.0
-        window_s = 20 if snr > _STRONG_SNR else 30 if snr > 16 else 48
+        # A shape that must serve for a while is learned from more beats, too.
+        was_followed = self._followed is not None
+        window_s = 20 if snr > _STRONG_SNR and not was_followed else 30 if snr > 16 else 48
         stretch = Stretch(samples[-window_s * TRACE_RATE :], end_s)
         self._updates += 1
 
         best = refine(stretch, self._latest(self.best), N_DRAWS) if self.best else None
-        was_followed, self._followed = self._followed is not None, None
+        self._followed = None
         is_secure, last = self._is_secure, best if was_followed else self.best
         every = _FOLLOWED_CHALLENGE_EVERY if was_followed else _SECURE_CHALLENGE_EVERY
         if best and is_secure and self._updates % every:

@@ -54,6 +54,10 @@ class BeatHeart:
             self._last = self._searched(echo, breaths)
         return self._last
 
+    def is_idle(self, t: int) -> bool:
+        """Whether it has lately found nothing, and so no longer searches each second."""
+        return t > self._eager_until_s
+
     def _followed(self, marks: Real, t: int) -> Estimate:
         self._eager_until_s = max(self._eager_until_s, t + IDLE_EVERY_S)
         heart = self._marked(self._last, marks, t)
@@ -63,10 +67,10 @@ class BeatHeart:
     def _searched(self, echo: Echo, breaths: Breaths) -> Estimate:
         t = echo.trace.t
         self._eager_until_s = self._eager_until_s or t + _EAGER_S
-        if t > self._eager_until_s and (not self._pace.is_due(t) or t % IDLE_EVERY_S):
+        if self.is_idle(t) and (not self._pace.is_due(t) or t % IDLE_EVERY_S):
             return Estimate(finding=Finding(Cause.NOT_SEARCHED))
         heart = self._measured(echo, breaths)
-        self._pace.note(t, t > self._eager_until_s and (heart.confidence or 0) < _FAINT)
+        self._pace.note(t, self.is_idle(t) and (heart.confidence or 0) < _FAINT)
         if not heart.rate_bpm or heart.confidence is None:
             return Estimate(finding=Finding(Cause.NO_BEATS))
         if heart.confidence > HEART_LIMITS.to_stay:
@@ -167,7 +171,7 @@ class DefaultHeart:
         if (is_idle and not self._line.is_promising) or echo.is_tangled or echo.may_fold:
             return heart
         line = self._line.update(echo, breaths)
-        self._pace.note(t, not self._line.is_promising)
+        self._pace.note(t, self._beats.is_idle(t) and not self._line.is_promising)
         return line if line.is_given and not heart.is_given else heart
 
 
