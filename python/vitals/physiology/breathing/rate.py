@@ -3,13 +3,15 @@
 Without breathing, the largest swings are beats and sway, which must not be counted.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._native import mean_piece, median_interval
 from ...core.arrays import Real
 from ...core.findings import Cause, Finding
-from ...dsp.windows import levelled, median, smooth
+from ...dsp.windows import levelled, median, smooth, variance
 from ...targets.trace import TRACE_RATE, Trace
 from ..checks.confidence import BREATH_LIMITS, ConfidenceGate, agree, joined
 from ..checks.null_point import null_point
@@ -26,6 +28,7 @@ _PULSE = 0.15  # Of a cycle's power, above its second harmonic. Breaths have a t
 _SWAY_S = 7.0
 _DEEPER_THAN_SWAY, _DEEPER_THAN_BEATS = 5.0, 1.5  # Times a beat.
 _ALIKE = 3.0
+_SAME_BREATH_S = 0.3
 
 
 def beat_size(trace: Trace, beats: Real) -> float:
@@ -34,7 +37,7 @@ def beat_size(trace: Trace, beats: Real) -> float:
 
 def are_pulses(trace: Trace, breaths: Breaths) -> bool:
     """Whether what was counted is too quick, or too sharp, to be breathing."""
-    if len(breaths.times) < 6 or (interval_s := median(np.diff(breaths.times))) > 1.6:
+    if len(breaths.times) < 6 or (interval_s := median_interval(breaths.times)) > 1.6:
         return False
     power = np.abs(np.fft.rfft(_mean_cycle(trace, breaths.times))[1:]) ** 2
     return bool(interval_s < _FASTEST_BREATH_S or power[2:].sum() > _PULSE * power.sum())
@@ -42,11 +45,11 @@ def are_pulses(trace: Trace, breaths: Breaths) -> bool:
 
 def without_ripples(breaths: Breaths, beat: float) -> Breaths:
     """Shallow breaths count only if they resemble each other."""
-    is_slow = len(breaths.times) < 3 or median(np.diff(breaths.times)) > _SWAY_S
-    least = beat * (_DEEPER_THAN_SWAY if is_slow else _DEEPER_THAN_BEATS)
-    if not len(breaths.depths) or median(breaths.depths) >= least:
+    if not len(breaths.depths) or (depth := median(breaths.depths)) >= beat * _DEEPER_THAN_SWAY:
         return breaths
-    if breath_likeness(breaths) > _ALIKE:
+    is_slow = len(breaths.times) < 3 or median_interval(breaths.times) > _SWAY_S
+    least = beat * (_DEEPER_THAN_SWAY if is_slow else _DEEPER_THAN_BEATS)
+    if depth >= least or breath_likeness(breaths) > _ALIKE:
         return breaths
     return keep(breaths, breaths.depths >= least)
 
@@ -57,14 +60,13 @@ def keep(breaths: Breaths, which: Real) -> Breaths:
 
 def _mean_cycle(trace: Trace, times: Real) -> Real:
     """Each cycle starts between two events, and its slope is taken out."""
-    length = int(median(np.diff(times)) * TRACE_RATE)
+    length = int(median_interval(times) * TRACE_RATE)
     last = len(trace.movement) - 1
-    starts = np.round(last + (times - trace.end_s) * TRACE_RATE).astype(int) - length // 2
+    starts = np.rint(last + (times - trace.end_s) * TRACE_RATE).astype(int) - length // 2
     starts = starts[(starts >= 0) & (starts + length <= last)]
     if not len(starts):
         return np.zeros(8)
-    cycle = trace.movement[starts[:, None] + np.arange(length + 1)].mean(axis=0)
-    return levelled(cycle)[:-1]
+    return levelled(mean_piece(trace.movement, starts, length + 1))[:-1]
 
 
 @dataclass(frozen=True)
@@ -107,12 +109,13 @@ class BreathRate:
     def breaths(self, echo: Echo) -> Breaths:
         trace = echo.trace
         is_paused = trace.t - self._last_breath_s > 5
-        counted = self._finder.update(*wave_of(trace), is_paused)
+        counted = self._finder.update(*wave_of(trace), is_paused, echo.is_routine)
         # What is left of the echo in a pause says nothing about the breaths' track.
         if echo.is_tangled and not is_paused and not _is_better_counted(echo):
             return self._by_network(echo, counted)
         self._confidence = None
-        counted = keep(counted, np.full(len(counted.times), not are_pulses(trace, counted)))
+        if are_pulses(trace, counted):
+            counted = keep(counted, np.zeros(len(counted.times), bool))
         if echo.may_fold:
             self._folds = folds = through_folds(counted.wave)
             rate = rate_bpm(counted.times, trace.t, BREATH_WINDOW_S) or 0.0
@@ -122,7 +125,7 @@ class BreathRate:
 
     def estimate(self, echo: Echo, breaths: Breaths, heart: Estimate) -> Estimate:
         t, is_counted = echo.trace.t, self._confidence is None
-        if is_counted and heart.is_given:
+        if is_counted and heart.is_given and not echo.is_routine:
             self._beat_size = beat_size(echo.trace, heart.events_s) or self._beat_size
         self.found = breaths = without_ripples(breaths, self._beat_size) if is_counted else breaths
         if hold := self._hold(echo, breaths):
@@ -138,12 +141,10 @@ class BreathRate:
             return replace(breath, finding=self._gate.check(t, breath))
         if t - times[-1] < 4 or self._last_breath_s == np.inf:
             self._finder.remember(breaths)
+        # Without a new breath, the last count's verdict stands.
+        if not echo.is_routine or abs(times[-1] - self._last_breath_s) > _SAME_BREATH_S:
+            breath = replace(breath, finding=self._miscount(echo, breaths, times, rate))
         self._last_breath_s = times[-1]
-        recent = times[times >= t - BREATH_WINDOW_S]
-        miscount = (
-            self._folding(echo, times, rate) if echo.may_fold else _swaying(breaths, recent, rate)
-        )
-        breath = replace(breath, finding=_uneven(recent, LIMITS.uneven) or miscount)
         if breath.is_given:
             self._gate.keep(t, rate)
             self._marks = times
@@ -152,6 +153,13 @@ class BreathRate:
     def forget(self) -> None:
         """What was counted was nobody's breathing."""
         self._last_breath_s, self._hold_ended_s = np.inf, -np.inf
+
+    def _miscount(self, echo: Echo, breaths: Breaths, times: Real, rate: float) -> Finding | None:
+        recent = times[times >= echo.trace.t - BREATH_WINDOW_S]
+        miscount = (
+            self._folding(echo, times, rate) if echo.may_fold else _swaying(breaths, recent, rate)
+        )
+        return _uneven(recent, LIMITS.uneven) or miscount
 
     def _folding(self, echo: Echo, times: Real, rate: float) -> Finding | None:
         folds = self._folds
@@ -184,7 +192,7 @@ class BreathRate:
     def _hold(self, echo: Echo, breaths: Breaths) -> Finding | None:
         trace, longest_s = echo.trace, LIMITS.hold_s
         if self._confidence is None:
-            last_s = breaths.times.max(initial=trace.t - trace.duration_s)
+            last_s = max([trace.t - trace.duration_s, *breaths.times[-1:].tolist()])
             longest_s = max(longest_s, min(1.5 * breaths.period_s, 25))
         else:  # The network knows a slow breath from a pause.
             times, log_odds = _cycling(echo)
@@ -216,8 +224,8 @@ def _is_better_counted(echo: Echo) -> bool:
 
 
 def _uneven(times: Real, most: float) -> Finding | None:
-    intervals = np.diff(times)
-    spread = intervals.std() / intervals.mean()
+    intervals = times[1:] - times[:-1]
+    spread = math.sqrt(variance(intervals)) * len(intervals) / (times[-1] - times[0])
     return Finding(Cause.UNEVEN_BREATHS, spread, most) if spread > most else None
 
 
@@ -228,7 +236,8 @@ def _swaying(breaths: Breaths, times: Real, rate: float) -> Finding | None:
         return Finding(Cause.FEW_BREATHS, len(times), LIMITS.fewest + 1)
     wave = smooth(breaths.wave, 0.15 * WAVE_RATE)
     rests = np.minimum.reduceat(wave, breaths.wave_times[:-1].searchsorted(breaths.times))[:-1]
-    step, dip = np.sqrt(np.mean(np.diff(rests) ** 2)), median(rests) - wave.min()
+    steps = rests[1:] - rests[:-1]
+    step, dip = math.sqrt(steps.dot(steps) / len(steps)), median(rests) - wave.min()
     sway = max(step, dip / 3) / median(breaths.depths)
     if sway < LIMITS.sway or breath_likeness(breaths) > _ALIKE:
         return None

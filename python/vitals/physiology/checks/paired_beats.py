@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
+from ..._native import median_interval
 from ...core.arrays import Indices, Real
 from ...core.findings import Cause, Finding
 from ..decision import NOTHING, Estimate
@@ -27,6 +28,7 @@ class Limits:
     rival: float = 0.55  # The evidence for pairs, as a share of that for faster beats.
     odd_third: float = 0.2
     memory_s: int = 8
+    clear: float = 0.7  # An excess that is well short of pairs.
 
 
 LIMITS = Limits()
@@ -40,17 +42,19 @@ class PairCheck:
 
     def __init__(self) -> None:
         self._last, self._excess, self._count = NOTHING, 0.0, 0
+        self.is_clear = False  # Whether the last check came nowhere near finding pairs.
 
     def check(self, heart: Estimate, hypotheses: list[Beats]) -> Finding | None:
         self._count = min(self._count * agree(heart, self._last) + 1, LIMITS.memory_s)
-        self._excess += (_excess(heart.events_s, hypotheses) - self._excess) / self._count
-        self._last = heart
+        excess = _excess(heart.events_s, hypotheses)
+        self._excess += (excess - self._excess) / self._count
+        self._last, self.is_clear = heart, max(excess, self._excess) < LIMITS.clear
         return Finding(Cause.PAIRED_BEATS, self._excess, 1.0) if self._excess > 1 else None
 
 
 def _excess(times: Real, hypotheses: list[Beats]) -> float:
     """Over 1 if the beats seem to be paired."""
-    best, interval_s = hypotheses[0], float(np.median(np.diff(times)))
+    best, interval_s = hypotheses[0], median_interval(times)
     x, period = best.stretch.evened, round(interval_s * RATE)
     places = np.round((times - best.stretch.start_s) * RATE).astype(int)
     places = places[(places >= period) & (places < len(x) - period - _SHAPE)]

@@ -60,8 +60,8 @@ class Presence:
 
     def machine(self, echo: Echo) -> Finding | None:
         """Call this each second. A heart alone, in a held breath, may be as even as a machine."""
-        trace = echo.trace
-        if self.is_known and self._suspicion == -LIMITS.credit_s and trace.t % _TRUSTED_EVERY:
+        trace, is_trusted = echo.trace, self.is_known and self._suspicion == -LIMITS.credit_s
+        if is_trusted and (echo.is_routine or trace.t % _TRUSTED_EVERY):
             return None
         repeats = not self._is_holding and repeats_exactly(trace) and not _looks_alive(echo)
         least = -LIMITS.credit_s if self.is_known else 0
@@ -80,12 +80,12 @@ class Presence:
     ) -> Finding | None:
         """Any rate keeps a person known for a while. It takes more for one to appear."""
         trace = echo.trace
-        if imitation := hand_tremor(trace, breaths) or self._motor(echo, breaths, breath, heart):
+        tremor = None if echo.is_routine else hand_tremor(trace, breaths)
+        if imitation := tremor or self._motor(echo, breaths, breath, heart):
             self._forget()
             return imitation
-        if _are_signs(echo, breaths, breath, heart) or (
-            self.is_known and (heart.is_given or breath.is_given)
-        ):
+        goes_on = self.is_known and (heart.is_given or breath.is_given)
+        if goes_on or _are_signs(echo, breaths, breath, heart):
             self._last_sign_s = trace.t
         else:
             log_odds = mean(opinion.person for opinion in echo.opinions)
@@ -116,7 +116,9 @@ class Presence:
         if heart.has(Cause.TICKING) and not (breath.is_given or self.is_known):
             until_s = max(self._ticks_until_s, t) + LIMITS.machine_s
             self._ticks_until_s = min(until_s, t + LIMITS.doubt_s)
-        strokes = t - self._stroke_s < LIMITS.credit_s and not heart.is_given
+        # Noise can pass for beats for some seconds, so doubtful ones must outlast that memory.
+        has_heart = heart.is_given and (heart.confidence or 1) >= SURE
+        strokes = t - self._stroke_s < LIMITS.credit_s and not has_heart
         ticks = t < self._ticks_until_s and not (breath.is_given or self.is_known)
         return Finding(Cause.MACHINE) if strokes or ticks else None
 

@@ -1,11 +1,11 @@
 """Follows the heart beat by beat in the chest's movement or in its sounds."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
-from scipy.signal import firwin, oaconvolve
+from scipy.signal import firwin
 
+from ..._native import correlate
 from ...core.arrays import Real
 from ...dsp.windows import block_means, percentile
 from ...targets.trace import TRACE_RATE, Trace
@@ -16,19 +16,19 @@ from ..echo import Echo
 from ..events import HEART_WINDOW_S, rate_bpm, rates_bpm, unevenness
 from .base import SURE
 from .beat_model import Beats
-from .hypotheses import HypothesisTracker
+from .hypotheses import N_DRAWS, HypothesisTracker
 
 # A logistic regression on features_of(). benchmarks/confidence.py fits it and checks it.
 WEIGHTS = np.array([-4.86, 1.69, 3.15, -3.56, 0.39, -0.8])
 
-_SLIP_S = 0.3
+_SLIPS_S = np.linspace(-0.3, 0.3, N_DRAWS)[:, None]
 
 
-def features_of(beats: Beats, margin: float, t: float) -> Real:
+def features_of(beats: Beats, margin: float, t: float, trust: float = 1.0) -> Real:
+    """trust scales the evidence and the margin."""
     rate = rate_bpm(beats.times + beats.peak_s, t, HEART_WINDOW_S) or math.nan
     # Which beats fall inside the window is in doubt too, and matters if the rhythm is uneven.
-    slips = np.linspace(-_SLIP_S, _SLIP_S, len(beats.draws))
-    rates = rates_bpm(beats.draws + beats.peak_s + slips[:, None], t, HEART_WINDOW_S)
+    rates = rates_bpm(beats.draws + (beats.peak_s + _SLIPS_S), t, HEART_WINDOW_S)
     agreement = np.count_nonzero(np.abs(rates - rate) < max(4, 0.07 * rate)) / len(rates)
     # The prior alone would carry a rhythm on through a stretch that holds no beats.
     recent = beats.scores[beats.times > t - HEART_WINDOW_S]
@@ -36,10 +36,10 @@ def features_of(beats: Beats, margin: float, t: float) -> Real:
     return np.array(
         [
             1.0,
-            min(max(beats.evidence, 0), 150) / 50,
+            min(max(trust * beats.evidence, 0), 150) / 50,
             min(max(weakest, -1), 1),
             unevenness(beats.times),
-            min(max(margin, 0), 80) / 40,
+            min(max(trust * margin, 0), 80) / 40,
             math.log(1.04 - agreement),
         ]
     )
@@ -70,7 +70,7 @@ def loudness(trace: Trace) -> tuple[Real, float] | None:
     if trace.bandwidth_hz < 2 * _LOW_HZ:
         return None
     blocks = block_means(_envelope(trace.movement[-_CHECK_S * TRACE_RATE :]), _BLOCK)
-    low, middle, high = np.percentile(blocks, [16, 50, 90])
+    low, middle, high = (percentile(blocks, percent) for percent in (16, 50, 90))
     if not high - low > _BURSTY * middle > 0:
         return None
     # A chest sounds along its track, and a receiver's bursts of noise are as loud across it.
@@ -83,7 +83,8 @@ def loudness(trace: Trace) -> tuple[Real, float] | None:
 
 def _envelope(movement: Real) -> Real:
     # Differencing takes breathing down further than the filter alone can.
-    return np.abs(oaconvolve(np.diff(movement), _TO_ANALYTIC, "valid"))
+    steps, taps = np.diff(movement), _TO_ANALYTIC[::-1]
+    return np.sqrt(correlate(steps, taps.real, 1) ** 2 + correlate(steps, taps.imag, 1) ** 2)
 
 
 _SILENCE_S = 4.0  # No rate outlives the last clear beat by longer.
@@ -97,12 +98,21 @@ class BeatTracker:
     def __init__(self) -> None:
         self.movement, self._sounds = HypothesisTracker(), HypothesisTracker()
         self._hears = False  # Sounds are only followed into a tangle, and not sought in one.
+        self._moved = NOTHING
+
+    def follow(self, trace: Trace) -> Real | None:
+        """Instead of update(): its marks, carried on, if they were sure and the new ones are."""
+        best = self.movement.best
+        if not best or (self._moved.confidence or 0) < SURE:
+            return None
+        times = self.movement.follow(trace.movement, trace.end_s)
+        return None if times is None else times + best.peak_s
 
     def update(self, echo: Echo, breaths: Breaths, r_peaks: Real) -> Estimate:
         """r_peaks are where another method has found beats, if it has."""
         trace, hint = echo.trace, r_peaks - _LEAD_S
         self.movement.update(trace.movement, trace.end_s, breaths.times, hint)
-        moved = _estimate(self.movement, trace.t)
+        self._moved = moved = _estimate(self.movement, trace.t)
         is_needed = (moved.confidence or 0) < SURE and (self._hears or not echo.is_tangled)
         if not (is_needed and (sounds := loudness(trace))):
             self._sounds, self._hears = HypothesisTracker(), False
@@ -120,7 +130,5 @@ def _estimate(rivals: HypothesisTracker, t: int, trust: float = 1.0) -> Estimate
     marks = beats.times + beats.peak_s
     if not (rate := rate_bpm(marks, t, HEART_WINDOW_S)):
         return NOTHING
-    features = features_of(
-        replace(beats, evidence=trust * beats.evidence), trust * rivals.margin, t
-    )
+    features = features_of(beats, rivals.margin, t, trust)
     return Estimate(rate, marks, confidence_of(features), beats.snr, jitter_s=beats.jitter_s)

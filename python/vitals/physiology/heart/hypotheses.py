@@ -8,10 +8,10 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import find_peaks
 
+from ..._native import median_interval
 from ...core.arrays import Real
-from ...dsp.windows import median
 from ...targets.trace import TRACE_RATE
-from .beat_model import RATE, Beats, Stretch, alternation, refine
+from .beat_model import RATE, Beats, Stretch, alternation, followed, refine
 
 SHORTEST_S, LONGEST_S = 60 / 215, 60 / 34
 _RECENT_S = 12
@@ -80,15 +80,16 @@ def _autocorrelation(x: Real) -> Real:
 
 
 _N_HYPOTHESES = 3
-_N_DRAWS = 24
+N_DRAWS = 24
 _N_ROUNDS = 3
 _SAME_RATE = 0.08
 _SECURE_MARGIN = 60.0
-_SECURE_CHALLENGE_EVERY = 6
+_SECURE_CHALLENGE_EVERY, _FOLLOWED_CHALLENGE_EVERY = 6, 2  # In updates.
 # Beats that fall in step with fast breathing alternate too, by up to a third.
 _ALIKE, _UNLIKE = 0.1, 0.45
 _EAGER_S = 12
 _WORTH_VETTING = 40.0
+_STRONG_SNR = 50.0
 
 
 class HypothesisTracker:
@@ -98,37 +99,50 @@ class HypothesisTracker:
         self.best: Beats | None = None
         self.margin = 0.0  # The lead in evidence over any hypothesis with another rate.
         self._others: list[Beats] = []
-        self._seconds = 0
+        self._updates = 0
         self._guesses = 0
         self._vetted_s = math.inf  # The interval whose multiples were last tried.
+        self._followed: Real | None = None  # The best one's times, if they were carried on since.
 
     @property
     def hypotheses(self) -> list[Beats]:
         """The best first."""
         return [self.best, *self._others] if self.best else []
 
+    def follow(self, samples: Real, end_s: float) -> Real | None:
+        """Instead of update(): the best one's times, if it is strong and secure, and goes on."""
+        if not (self.best and self._is_secure and self.best.snr > _STRONG_SNR):
+            return None
+        if (times := followed(self.best, self._latest(self.best), samples, end_s)) is not None:
+            self._followed = times
+        return times
+
     def update(self, samples: Real, end_s: float, breath_times: Real, hint: Real) -> None:
         """A hint of times takes the place of a new guess, unless its rate already leads."""
         # A weak beat needs longer to learn; a strong one is followed more closely and cheaply.
         snr = self.best.snr if self.best and self.best.evidence > 0 else 20.0
-        window_s = 20 if snr > 50 else 30 if snr > 16 else 48
+        # A shape that must serve for a while is learned from more beats, too.
+        was_followed = self._followed is not None
+        window_s = 20 if snr > _STRONG_SNR and not was_followed else 30 if snr > 16 else 48
         stretch = Stretch(samples[-window_s * TRACE_RATE :], end_s)
-        self._seconds += 1
+        self._updates += 1
 
-        best = refine(stretch, self.best.times, _N_DRAWS) if self.best else None
-        is_secure = self.margin > _SECURE_MARGIN and self._seconds > _EAGER_S
-        if best and is_secure and self._seconds % _SECURE_CHALLENGE_EVERY:
+        best = refine(stretch, self._latest(self.best), N_DRAWS) if self.best else None
+        self._followed = None
+        is_secure, last = self._is_secure, best if was_followed else self.best
+        every = _FOLLOWED_CHALLENGE_EVERY if was_followed else _SECURE_CHALLENGE_EVERY
+        if best and is_secure and self._updates % every:
             self.best, self.margin = best, min(self.margin, best.evidence)
             return
         rivals = [
             refine(stretch, other.times) for other in self._others[: 1 if is_secure else None]
         ]
         is_hinted = len(hint) > 4 and not (
-            best and abs(math.log(best.interval_s / median(np.diff(hint)))) < _SAME_RATE
+            best and abs(math.log(best.interval_s / median_interval(hint))) < _SAME_RATE
         )
         rivals.append(_polished(stretch, hint) if is_hinted else None)
-        for _ in range((2 if self._seconds <= _EAGER_S else 1) - is_hinted):
-            rivals.append(_polished(stretch, guess(stretch, self.best, self._guesses)))
+        for _ in range((2 if self._updates <= _EAGER_S else 1) - is_hinted):
+            rivals.append(_polished(stretch, guess(stretch, last, self._guesses)))
             self._guesses += 1
         hypotheses = _ranked(stretch, [a for a in (best, *rivals) if a], breath_times)
         leader = hypotheses[0] if hypotheses and hypotheses[0].evidence > _WORTH_VETTING else None
@@ -139,9 +153,16 @@ class HypothesisTracker:
 
         self.best, self._others = (hypotheses[0] if hypotheses else None), hypotheses[1:]
         if self.best and not len(self.best.draws):
-            self.best = refine(stretch, self.best.times, _N_DRAWS)
+            self.best = refine(stretch, self.best.times, N_DRAWS)
         next_best = max([0.0, *(other.evidence for other in self._others)])
         self.margin = self.best.evidence - next_best if self.best else 0.0
+
+    @property
+    def _is_secure(self) -> bool:
+        return self.margin > _SECURE_MARGIN and self._updates > _EAGER_S
+
+    def _latest(self, best: Beats) -> Real:
+        return best.times if self._followed is None else self._followed
 
 
 def _polished(stretch: Stretch, times: Real) -> Beats | None:
@@ -183,7 +204,7 @@ def _follows(beats: Beats, breath_times: Real) -> bool:
     if len(breath_times) < 6:
         return False
     times = beats.times[(beats.times > breath_times[0]) & (beats.times < breath_times[-1])]
-    per_breath = round(median(np.diff(breath_times)) / beats.interval_s)
+    per_breath = round(median_interval(breath_times) / beats.interval_s)
     if len(times) < 8 or per_breath not in (1, 2):
         return False
     cycles = np.interp(times, breath_times, np.arange(len(breath_times)))
