@@ -46,6 +46,7 @@ def cost_of(words: list[str], output: Path = Path(os.devnull), is_baseline: bool
         root = _built()
         paths = [str(root / "build" / "python"), *filter(None, [os.environ.get("PYTHONPATH")])]
         environment["PYTHONPATH"] = os.pathsep.join(paths)
+    compileall.compile_dir(root / "python", quiet=1)  # As an installed package is.
     command = [sys.executable, __file__, output, sys.executable, root / "apps/gr-vitals", *words]
     done = subprocess.run(command, env=environment, capture_output=True, text=True)
     if done.returncode:
@@ -77,7 +78,6 @@ def _built() -> Path:
         for words in ["-S", root, "-B", build, *options], ["--build", build, "--parallel", n_jobs]:
             if subprocess.run(["cmake", *words], stdout=log, stderr=log).returncode:
                 sys.exit(f"commit {COMMIT[:7]} did not build; cmake's output is in {log.name}")
-    compileall.compile_dir(root / "python", quiet=1)  # Or its first job would pay for that.
     stamp.write_text(sys.base_prefix)
     return root
 

@@ -4,9 +4,11 @@ Given a TRC file, as in `./run python benchmarks/limbs.py FILE`, that is the wal
 """
 
 import sys
+import tempfile
 import time
 from dataclasses import replace
 
+import baseline
 import numpy as np
 from gnuradio import vitals
 from gnuradio.vitals.core.choices import GAIT_METHODS
@@ -24,6 +26,13 @@ GROUPS = {
     "sweeps, 0 dB": {"snr_db": 0},
     "CW at 5.8 GHz, 20 dB": CW,
     "CW at 24 GHz, 20 dB": {"freqs_hz": (24e9,), "frame_rate_hz": 3200},
+}
+PACING_S, TARGET = 60, 4
+RADARS = {
+    "sweeps of 50 steps": "--waveform sfcw --steps 50 --step 20e6",
+    "sweeps of 100 steps": "--waveform sfcw --steps 100 --step 10e6",
+    "CW at 5.8 GHz": "--carrier 5.8e9",
+    "CW at 24 GHz": "--carrier 24e9",
 }
 
 
@@ -141,9 +150,22 @@ def components(scenes: list[tuple[GaitScene, float]]) -> None:
         print(f"{method:10}{np.mean(torso):6.2f}{np.mean(foot):6.2f}{min(speeds):6.1f}", flush=True)
 
 
+def speed() -> None:
+    """Of the whole command, for someone who walks to and fro."""
+    returns = ",".join(f"back={start}-{start + 4.5}" for start in range(6, PACING_S, 6))
+    scene = ["--walker", f"stop=4.5,{returns}", "--duration", str(PACING_S)]
+    print(f"gait --tracks on {PACING_S} s of pacing\n{baseline.HEADING}")
+    with tempfile.TemporaryDirectory() as folder:
+        file, tracks = f"{folder}/walk.sigmf-meta", f"{folder}/tracks.csv"
+        for name, radar in RADARS.items():
+            baseline.cost_of(["simulate", file, "--force", *scene, *radar.split()])
+            baseline.compare(name, ["gait", file, "--force", "--tracks", tracks], TARGET)
+
+
 def main(path: str | None = None) -> None:
     print(f"limbs: {path or 'Boulic walkers'}, one core")
     scenes = [captured(path, i) for i in range(6)] if path else list(map(boulic, range(N_SCENES)))
+    speed()
     limbs(scenes)
     components(scenes[:4])
 

@@ -6,6 +6,7 @@ pybind11_add_module(_native NO_EXTRAS
     bindings/arctan_demod.cc
     bindings/clutter_canceller.cc
     bindings/ddc.cc
+    bindings/gait.cc
     bindings/module.cc
     bindings/sfcw_stepper.cc
     bindings/simd.cc
@@ -15,7 +16,9 @@ pybind11_add_module(_native NO_EXTRAS
     ${PROJECT_SOURCE_DIR}/lib/kernel/beat_model.cc
     ${PROJECT_SOURCE_DIR}/lib/kernel/beat_search.cc
     ${PROJECT_SOURCE_DIR}/lib/kernel/cycle_search.cc
+    ${PROJECT_SOURCE_DIR}/lib/kernel/doppler_maps.cc
     ${PROJECT_SOURCE_DIR}/lib/kernel/network_layer.cc
+    ${PROJECT_SOURCE_DIR}/lib/kernel/scatterer_fit.cc
     ${PROJECT_SOURCE_DIR}/lib/kernel/series.cc
     ${PROJECT_SOURCE_DIR}/lib/kernel/squeeze.cc)
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)

@@ -45,13 +45,6 @@ samples<double> table_of(const std::vector<std::vector<double>>& rows)
     return table;
 }
 
-template <typename Work>
-auto without_gil(Work work)
-{
-    const py::gil_scoped_release release;
-    return work();
-}
-
 beat_model model_of(const samples<double>& x, Eigen::Index rate)
 {
     return without_gil([view = view_of(x), rate] { return beat_model(view, rate); });

@@ -26,6 +26,7 @@ void bind_subspace_estimator(py::module& blocks, py::module& kernels);
 
 // These serve the Python stages, tests and benchmarks, and are not public.
 void bind_analysis(py::module& internal);
+void bind_gait(py::module& internal);
 void bind_simd(py::module& internal);
 void bind_squeeze(py::module& internal);
 
@@ -41,6 +42,13 @@ std::size_t length_of(const samples<T>& array)
         throw py::value_error("samples must be a one-dimensional array");
     }
     return array.size();
+}
+
+template <typename Work>
+auto without_gil(Work work)
+{
+    const py::gil_scoped_release release;
+    return work();
 }
 
 //! The data of an optional second input, or null.

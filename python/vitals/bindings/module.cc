@@ -15,6 +15,7 @@ PYBIND11_MODULE(_native, blocks)
     bind_sfcw_stepper(blocks, kernels);
     bind_subspace_estimator(blocks, kernels);
     bind_analysis(blocks);
+    bind_gait(blocks);
     bind_simd(blocks);
     bind_squeeze(blocks);
 }

@@ -46,18 +46,23 @@ class Doppler:
 
     def spectra(self, windows: Complex) -> Complex:
         """Phases are those at each window's middle."""
-        turn = np.exp(2j * np.pi * fft.fftfreq(self.size) * (self.n // 2))
-        return fft.fft(windows * self._taper, self.size) * turn
+        half, padded = self.n // 2, np.zeros((*windows.shape[:-1], self.size), complex)
+        np.multiply(windows[..., half:], self._taper[half:], out=padded[..., : half + 1])
+        np.multiply(windows[..., :half], self._taper[:half], out=padded[..., -half:])
+        return fft.fft(padded, overwrite_x=True)
 
     def detrended(self, windows: Complex) -> Complex:
         """Without a straight line through each window. A lost frame is zero."""
-        is_whole = np.isfinite(windows)
-        weights, x = is_whole * self._taper, np.where(is_whole, windows, 0)
-        weights /= weights.sum(axis=-1, keepdims=True) + TINY
-        ramp = np.arange(self.n) - np.sum(weights * np.arange(self.n), axis=-1, keepdims=True)
-        x = x - np.sum(weights * x, axis=-1, keepdims=True)
-        slope = np.sum(weights * ramp * x, axis=-1) / (np.sum(weights * ramp**2, axis=-1) + 1e-9)
-        return is_whole * (x - slope[..., None] * ramp)
+        x = np.moveaxis(windows, -1, 1).reshape(len(windows), self.n, -1).astype(complex, order="C")
+        is_whole = np.isfinite(x[..., 0])
+        x[~is_whole] = 0
+        weights = is_whole * self._taper
+        weights /= weights.sum(axis=1, keepdims=True) + TINY
+        ramp = np.arange(self.n) - np.sum(weights * np.arange(self.n), axis=1, keepdims=True)
+        ramp /= np.sqrt(np.sum(weights * ramp**2, axis=1, keepdims=True) + 1e-9)
+        lines, parts = np.stack([is_whole, is_whole * ramp], axis=1), x.view(float)
+        parts -= lines.swapaxes(1, 2) @ (weights[:, None] * lines @ parts)
+        return x.swapaxes(1, 2).reshape(windows.shape)
 
     def without_images(self, spectra: Complex, n_times: int) -> Complex:
         """Takes from [times, ..., bins] what is a mirror image of something no weaker.
@@ -79,15 +84,26 @@ def power_of(x: Complex) -> Real:
     return x.real**2 + x.imag**2
 
 
+def gaussian_taps(sigma: float) -> Real:
+    """Those of SciPy's gaussian_filter1d."""
+    reach = int(4 * sigma + 0.5)
+    taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
+    return taps / taps.sum()
+
+
 def without_static(frames: Complex, radar: Radar) -> Complex:
     """A lost frame is zero."""
-    is_whole = np.isfinite(frames).all(axis=(1, 2), keepdims=True)
-    frames = np.where(is_whole, frames, 0).astype(complex)
-    total, count = frames, is_whole.astype(float)
+    is_whole = np.isfinite(frames).all(axis=(1, 2))
+    moving = frames.astype(complex, order="C")
+    moving[~is_whole] = 0
+    total, count = moving.copy().view(float), is_whole.astype(float)
     n = math.ceil(_STATIC_S * radar.frame_rate_hz / 2) | 1
-    for _ in range(3):
-        total, count = (uniform_filter1d(x, n, axis=0, mode="constant") for x in (total, count))
-    return is_whole * (frames - total / np.maximum(count, 1e-9))
+    for x in 3 * (total, count):
+        uniform_filter1d(x, n, axis=0, output=x, mode="constant")
+    total /= np.maximum(count, 1e-9)[:, None, None]
+    moving -= total.view(complex)
+    moving[~is_whole] = 0
+    return moving
 
 
 def steering(radar: Radar, ranges_m: Real) -> Complex:
@@ -100,28 +116,32 @@ def steering(radar: Radar, ranges_m: Real) -> Complex:
 
 
 def profiles_of(frames: Complex, weights: Complex) -> Complex:
-    """[frames, channels, ranges]. A spare row makes it a matrix product; see dsp/products.py."""
+    """[..., ranges] of [..., steps]. A spare row makes it a matrix product; see dsp/products.py."""
     if frames.shape[-1] == 1:
         return frames * weights[:, 0]
     rows = frames.reshape(-1, frames.shape[-1])
-    return (np.vstack([rows, rows[:1]]) @ weights.T)[:-1].reshape(*frames.shape[:2], -1)
+    return (np.vstack([rows, rows[:1]]) @ weights.T)[:-1].reshape(*frames.shape[:-1], len(weights))
 
 
 def beams_of(moving: Complex, radar: Radar, range_m: Real | None, offsets_m: Real) -> Complex:
     """[frames, channels, offsets] about a range that changes with each frame."""
     if range_m is None:
         return moving
-    follow = np.exp(1j * np.outer(range_m, radar.rad_m - radar.rad_m.mean()))
+    # Sines are far faster in single precision, and a phase is still good to 0.001 rad.
+    phases = np.outer(range_m, radar.rad_m - radar.rad_m.mean()).astype(np.float32)
+    follow = np.cos(phases) + 1j * np.sin(phases)
     return profiles_of(moving * follow[:, None], steering(radar, offsets_m))
 
 
 def channel_sum(powers: Real) -> Real:
     """Of [times, channels, ...], each in units of its own noise. A dead channel is left out."""
-    rows = np.moveaxis(powers, 1, 0).reshape(powers.shape[1], -1)
-    return np.einsum("tc...,c->t...", powers, channel_weights(rows))
+    return np.einsum("tc...,c->t...", powers, channel_weights(powers))
 
 
-def channel_weights(rows: Real) -> Real:
-    noise = np.quantile(rows[:, :: 1 + rows.shape[1] // 5000], 0.2, axis=1)
-    noise = noise + 1e-12 * rows.max(axis=1)
+def channel_weights(powers: Real) -> Real:
+    """Of [times, channels, ...]."""
+    rows = powers.reshape(*powers.shape[:2], -1)
+    n = len(rows) * rows.shape[2]
+    times, cells = np.divmod(np.arange(0, n, 1 + n // 5000), rows.shape[2])
+    noise = np.quantile(rows[times, :, cells], 0.2, axis=0) + 1e-12 * rows.max(axis=(0, 2))
     return np.divide(1, noise, out=np.zeros_like(noise), where=noise > TINY)

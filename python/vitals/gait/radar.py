@@ -5,6 +5,7 @@ CW is a sweep of one step. A scatterer at range R adds exp(-j R rad_m), and a lo
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,16 +25,16 @@ class Radar:
     def has_range(self) -> bool:
         return len(self.freqs_hz) > 1
 
-    @property
+    @cached_property
     def rad_m(self) -> Real:
         """The echo's phase for each metre of range, at each step."""
         return radians_per_metre(self.freqs_hz)
 
-    @property
+    @cached_property
     def wavelength_m(self) -> float:
         return SPEED_OF_LIGHT_M_S / float(self.freqs_hz.mean())
 
-    @property
+    @cached_property
     def resolution_m(self) -> float:
         return resolution_m(self.freqs_hz) if self.has_range else math.inf
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...core.arrays import Complex, Real
-from ..doppler import TINY
+from ..doppler import TINY, profiles_of
 from ..radar import Radar
 from ..walk import Stand, Walk
 from .multipath import are_two, crowding, is_ghost_of, parted
@@ -144,10 +144,11 @@ class _Stretch:
         self._rest = frames[n:].copy()
         for start in range(0, n, size):
             self._keep(tick := frames[start : start + size].copy())
+            profiles = profiles_of(tick, self._detector.grid.weights)
             if self._radar.frame_rate_hz >= LEAST_RATE_HZ:
-                found += self._follow(self._detector.update(tick))
+                found += self._follow(self._detector.update(profiles))
             if self._stands:
-                found += map(self._stand, self._stands.update(tick, self._end_s))
+                found += map(self._stand, self._stands.update(profiles, self._end_s))
         return found
 
     def finish(self) -> list[Walk | Stand]:
@@ -168,10 +169,11 @@ class _Stretch:
         self._end += len(frames)
 
     def _around(self, track: TorsoTrack) -> tuple[Real, Complex]:
-        frames = np.concatenate(self._ticks)
-        t = np.arange(self._end - len(frames), self._end) / self._radar.frame_rate_hz
-        is_inside = (t >= track.t[0] - MARGIN_S) & (t <= track.t[-1] + MARGIN_S)
-        return t[is_inside], frames[is_inside]
+        t = np.arange(self._end - sum(map(len, self._ticks)), self._end) / self._radar.frame_rate_hz
+        inside = np.flatnonzero((t >= track.t[0] - MARGIN_S) & (t <= track.t[-1] + MARGIN_S))
+        n_early, skip = divmod(inside[0], self._detector.tick)
+        frames = np.concatenate(list(self._ticks)[n_early:])
+        return t[inside], frames[skip : skip + len(inside)]
 
     def _follow(self, looks: list[tuple[int, list[Detection]]]) -> list[Walk]:
         walks = []

@@ -11,7 +11,7 @@ from scipy.signal import find_peaks
 
 from ...core.arrays import Complex, Real
 from ...dsp.windows import hann, vertex
-from ..doppler import TINY, channel_weights, power_of, profiles_of
+from ..doppler import TINY, channel_weights, power_of
 from ..radar import Radar
 from .torso_detector import RangeGrid
 
@@ -36,7 +36,7 @@ class Stay:
 
 
 class StandFinder:
-    """Takes a tick of frames at a time."""
+    """Takes a tick of range profiles at a time."""
 
     def __init__(self, radar: Radar, grid: RangeGrid, tick_s: float) -> None:
         self._grid, self._resolution_m, self._tick_s = grid, radar.resolution_m, tick_s
@@ -52,13 +52,12 @@ class StandFinder:
     def note_walkers(self, ranges_m: list[float]) -> None:
         self._passers.append(ranges_m)
 
-    def update(self, frames: Complex, end_s: float) -> list[Stay]:
+    def update(self, profiles: Complex, end_s: float) -> list[Stay]:
         """Gives the stays that have ended."""
-        is_whole = np.isfinite(frames).all(axis=(1, 2))
+        is_whole = np.isfinite(profiles).all(axis=(1, 2))
         if not is_whole.any():
             return []
-        profiles = profiles_of(frames[is_whole], self._grid.weights)
-        weights = hann(len(frames))[is_whole]
+        profiles, weights = profiles[is_whole], hann(len(profiles))[is_whole]
         mean = np.einsum("t,tcr->cr", weights / weights.sum(), profiles)
         self._means.append(mean)
         self._flutters.append(power_of(profiles - mean).mean(axis=0))
@@ -105,7 +104,7 @@ class StandFinder:
     def _movers(self) -> list[tuple[float, bool, bool]]:
         means, lag = np.stack(self._means), self._lag
         bends = means[2 * lag :] - 2 * means[lag:-lag] + means[: -2 * lag]
-        scales = np.sqrt(channel_weights(np.median(power_of(bends), axis=0)))[:, None]
+        scales = np.sqrt(channel_weights(np.median(power_of(bends), axis=0)[None]))[:, None]
         means, bends = means * scales, bends * scales
 
         def typical(powers: Real) -> Real:

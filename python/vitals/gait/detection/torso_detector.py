@@ -9,17 +9,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import (
-    gaussian_filter1d,
     grey_opening,
-    maximum_filter,
     maximum_filter1d,
     minimum_filter1d,
     uniform_filter1d,
 )
 
+from ..._native import average_lines, blur_powers, divide_by_floors, rank_totals
 from ...core.arrays import Complex, Mask, Real
 from ...core.signal import unambiguous_range_m
-from ..doppler import TINY, Doppler, channel_weights, power_of, profiles_of, steering
+from ..doppler import TINY, Doppler, channel_weights, gaussian_taps, steering
 from ..radar import Radar
 from ..walk import BEHIND_M_S, can_unwrap, foot_speed_m_s
 
@@ -65,12 +64,12 @@ class Background:
         self._turns.append(turns / (np.abs(turns) + TINY))
 
     def update(self) -> None:
-        powers = np.stack(self._maps, axis=1)
-        self.weights = channel_weights(powers.reshape(len(powers), -1))
-        ranked = self._ranked(self._maps)
-        quiet = ranked[int(_QUIET * len(ranked))]
+        maps = np.stack(self._maps)
+        self.weights = channel_weights(maps)
+        quiet, most = rank_totals(maps, self.weights, int(_QUIET * len(maps)))
         width = min(round(_TORSO_M_S / self._doppler.bin_m_s), self._doppler.size // 2) | 1
         if self._is_coarse:
+            ranked = self._ranked(self._maps)
             # Someone may have walked all the while, but on one side only, and not as a machine.
             broad = grey_opening(quiet, (1, width), mode="wrap")
             broad = np.minimum(broad, 2 * broad[:, self._doppler.mirror])
@@ -82,7 +81,7 @@ class Background:
             floor = np.maximum(broad, self._machines(ranked))
         else:
             floor = np.maximum(quiet, uniform_filter1d(quiet, width, mode="wrap"))
-        least = max(float(np.quantile(floor, 0.3)), _DYNAMIC_RANGE * ranked.max(), TINY)
+        least = max(float(np.quantile(floor, 0.3)), _DYNAMIC_RANGE * most, TINY)
         self.floor = np.maximum(floor, least)
 
     def _ranked(self, maps: deque[Real]) -> Real:
@@ -135,6 +134,7 @@ _BODY_M = 0.65  # How far a limb reaches.
 _RANGE_SIDELOBES, _DOPPLER_SIDELOBES = 1e-4, 1e-5
 _TELLING_M_S = 2.0
 _MOST_CANDIDATES = 24
+_AROUND = np.argwhere(np.ones((3, 3))) - 1  # A cell and its neighbours.
 
 
 @dataclass(frozen=True)
@@ -149,20 +149,16 @@ class RangeGrid:
     """Ranges on a circle. CW has one."""
 
     def __init__(self, radar: Radar) -> None:
-        self.span_m, self.n, self._merged = 1.0, 1, 1
+        self.span_m, self.n, self.n_merged = 1.0, 1, 1
         if radar.has_range:
             self.span_m = unambiguous_range_m(radar.freqs_hz)
             self.span_m = min(self.span_m, max(_FARTHEST_M, 8 * radar.resolution_m))
-            self._merged = max(1, int(2 * _FINEST_M / radar.resolution_m))
-            self.n = round(2 * self.span_m / radar.resolution_m / self._merged)
+            self.n_merged = max(1, int(2 * _FINEST_M / radar.resolution_m))
+            self.n = round(2 * self.span_m / radar.resolution_m / self.n_merged)
         self.step_m = self.span_m / self.n
-        places = (np.arange(self.n * self._merged) - (self._merged - 1) / 2) / self._merged
+        places = (np.arange(self.n * self.n_merged) - (self.n_merged - 1) / 2) / self.n_merged
         self.weights = steering(radar, places * self.step_m)
         self.reach_m = _BODY_M + radar.resolution_m
-
-    def merged(self, powers: Real) -> Real:
-        """Of [..., ranges, bins]."""
-        return powers.reshape(*powers.shape[:-2], self.n, self._merged, -1).mean(axis=-2)
 
     def wrapped(self, difference_m: Real | float) -> Real:
         return (np.asarray(difference_m) + self.span_m / 2) % self.span_m - self.span_m / 2
@@ -173,14 +169,19 @@ def is_among_limbs(velocity_m_s: Real | float, torso_m_s: Real | float, radar: R
     return ahead < foot_speed_m_s(torso_m_s) + 2 * BEHIND_M_S
 
 
-def lifts_of(ratios: Real) -> Real:
-    """How far a click, or a change of gain, has lifted each whole map over the floor."""
-    rows = ratios.reshape(len(ratios), -1)
-    return np.maximum(np.quantile(rows[:, :: 1 + rows.shape[1] // 500], 0.3, axis=1), 1)
+def lifts_of(maps: Real, weights: Real, floor: Real) -> Real:
+    """How far a click, or a change of gain, has lifted each whole map over the floor.
+
+    maps are [maps, channels, ...], and weights are the channels'.
+    """
+    n = maps[0, 0].size
+    cells = slice(None, None, 1 + n // 500)
+    totals = np.einsum("tck,c->tk", maps.reshape(len(maps), -1, n)[..., cells], weights)
+    return np.maximum(np.quantile(totals / floor.reshape(-1, n)[:, cells], 0.3, axis=1), 1)
 
 
 class TorsoDetector:
-    """Takes a tick of frames at a time. It first learns the background, and then catches up."""
+    """Takes a tick of range profiles at a time. It learns the background, and then catches up."""
 
     def __init__(self, radar: Radar) -> None:
         self._radar = radar
@@ -196,14 +197,15 @@ class TorsoDetector:
         self._shifts = np.round(np.outer(ago_s, self._velocities) / self.grid.step_m).astype(int)
         self._rest = np.empty((0, radar.n_channels, len(self.grid.weights)), complex)
         self._hops: deque[Real] = deque(maxlen=_LINE_HOPS)  # Powers; for CW, spectra.
-        self._waiting: list[tuple[int, Real, Real]] = []
+        self._waiting: list[tuple[int, list[Real]]] = []
+        self._levels: deque[Real] = deque(maxlen=_LINE_HOPS)  # Under the present background.
         self._n_hops = self._n_ticks = 0
         self._is_busy = False
 
-    def update(self, frames: Complex) -> list[tuple[int, list[Detection]]]:
+    def update(self, profiles: Complex) -> list[tuple[int, list[Detection]]]:
         """Detections, with the frame at which they were made."""
         n = self.doppler.n
-        self._rest = np.concatenate([self._rest, profiles_of(frames, self.grid.weights)])
+        self._rest = np.concatenate([self._rest, profiles])
         middles = np.arange(n // 2, len(self._rest) - n // 2, self._hop)
         if not len(middles):
             return []
@@ -214,61 +216,68 @@ class TorsoDetector:
         self._hops.extend(powers if self._radar.has_range else spectra)
         self._n_hops += len(middles)
         self._n_ticks += 1
-        hops = np.stack(self._hops)
         self.background.add(powers[-3:].mean(axis=0), self._is_busy)
-        if len(hops) == _LINE_HOPS:
-            whole = own = hops
-            if not self._radar.has_range:
-                self.background.add_phases(hops[:, :, 0])
-                whole = self._powers(hops)
-                own = self._powers(self.doppler.without_images(hops, _LINE_HOPS))
+        if len(self._hops) == _LINE_HOPS:
             frame = (self._n_hops - 1 - _LINE_HOPS // 2) * self._hop + n // 2
-            self._waiting.append((frame, whole, own))
+            self._waiting.append((frame, list(self._hops)))
+            if not self._radar.has_range:
+                self.background.add_phases(np.stack(self._hops)[:, :, 0])
         if self._n_ticks < _LEARN_TICKS:
             return []
-        if self._n_ticks % 4 == 0:
-            self.background.update()
-        return self._catch_up()
+        return self._catch_up(self._n_ticks % 4 == 0)
 
     def finish(self) -> list[tuple[int, list[Detection]]]:
-        if self._waiting:
-            self.background.update()
-        return self._catch_up()
+        return self._catch_up(bool(self._waiting))
 
-    def _catch_up(self) -> list[tuple[int, list[Detection]]]:
-        found = [(frame, self._detections(self._levels(*hops))) for frame, *hops in self._waiting]
+    def _catch_up(self, learns: bool) -> list[tuple[int, list[Detection]]]:
+        if learns:
+            self.background.update()
+            self._levels.clear()
+        found = [(frame, self._detections(self._look(hops))) for frame, hops in self._waiting]
         self._waiting, self._is_busy = [], bool(found and found[-1][1])
         return found
 
-    def _powers(self, spectra: Complex) -> Real:
-        sigma = _RIPPLE_M_S / self.doppler.bin_m_s
-        return gaussian_filter1d(self.grid.merged(power_of(spectra)), sigma, mode="wrap")
+    def _look(self, hops: list[Real]) -> Real:
+        """The hops' levels. With range, those that the last look had are not worked out again."""
+        if not self._radar.has_range:
+            spectra = np.stack(hops)
+            own = self.doppler.without_images(spectra, _LINE_HOPS)
+            return self._levels_of(self._powers(spectra), self._powers(own))
+        powers = np.stack(hops[-HOPS_IN_A_TICK:] if self._levels else hops)
+        self._levels.extend(self._levels_of(powers, powers))
+        return np.stack(self._levels)
 
-    def _levels(self, whole: Real, own: Real) -> Real:
+    def _powers(self, spectra: Complex) -> Real:
+        groups = spectra.reshape(-1, self.grid.n_merged, self.doppler.size)
+        powers = blur_powers(groups, gaussian_taps(_RIPPLE_M_S / self.doppler.bin_m_s))
+        return powers.reshape(*spectra.shape[:2], self.grid.n, -1)
+
+    def _levels_of(self, whole: Real, powers: Real) -> Real:
         """Of the powers with and without mirror images."""
-        whole, powers = (
-            np.einsum("tc...,c->t...", x, self.background.weights) for x in (whole, own)
+        weights, floor = self.background.weights, self.background.floor
+        sidelobes = _RANGE_SIDELOBES * self._radar.has_range, _DOPPLER_SIDELOBES
+        levels = divide_by_floors(
+            powers, weights, floor, lifts_of(whole, weights, floor), *sidelobes
         )
-        floor = self.background.floor * lifts_of(whole / self.background.floor)[:, None, None]
-        floor += _RANGE_SIDELOBES * powers.max(axis=1, keepdims=True) * self._radar.has_range
-        floor += _DOPPLER_SIDELOBES * powers.max(axis=2, keepdims=True)
-        return np.log(np.maximum(powers / floor, 0.3))
+        return np.log(np.maximum(levels, 0.3, out=levels), out=levels)
 
     def _detections(self, levels: Real) -> list[Detection]:
         grid, bins = self.grid, self.doppler.bins(self._velocities)
-        places = (np.arange(grid.n)[:, None] + self._shifts[:, None]) % grid.n
-        lines = levels[np.arange(_LINE_HOPS)[:, None, None], places, bins]
-        scores, least = lines.mean(axis=0), np.log(self.background.threshold)
-        is_peak = (scores == maximum_filter(scores, 3, mode="wrap")) & (scores > least)
+        scores = average_lines(levels, bins, self._shifts % grid.n).T
+        least = np.log(self.background.threshold)
+        is_peak = scores > least
         if self._radar.has_range and self._radar.span_m_s < _TELLING_M_S:
             # Breathing fills so narrow a span, but stays at its range.
             in_place = maximum_filter1d(levels.mean(axis=0)[:, bins], 3, axis=0, mode="wrap")
             is_peak &= scores > in_place
         peaks = np.argwhere(is_peak & (np.abs(self._velocities) > SLOWEST_M_S))
+        around = scores[tuple(((peaks + _AROUND[:, None]) % scores.shape).T)]
+        peaks = peaks[scores[tuple(peaks.T)] == around.max(axis=1)]
         found: list[Detection] = []
         torsos: list[tuple[Real, float]] = []
         for i, k in sorted(peaks, key=lambda peak: -scores[tuple(peak)])[:_MOST_CANDIDATES]:
-            line, path_m = lines[:, i, k], places[:, i, k] * grid.step_m
+            places = (i + self._shifts[:, k]) % grid.n
+            line, path_m = levels[np.arange(_LINE_HOPS), places, bins[k]], places * grid.step_m
             velocity = float(self._velocities[k])
             if np.sort(line)[_LINE_HOPS // 4] < max(0.7 * least, scores[i, k] - 2.5):
                 continue

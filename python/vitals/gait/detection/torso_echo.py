@@ -2,9 +2,10 @@
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
+from scipy.signal import oaconvolve
 
-from ...core.arrays import Complex, Indices, Mask, Real
-from ..doppler import TINY, beams_of, power_of
+from ...core.arrays import Complex, Indices, Mask, Real, Samples
+from ..doppler import TINY, beams_of, gaussian_taps, power_of
 from ..radar import Radar
 from ..walk import usual_rate_hz
 from .ridge import best_path
@@ -110,6 +111,13 @@ def blur(x: Real, sigma_s: float) -> Real:
     return gaussian_filter1d(x, sigma_s / HOP_S, axis=0, mode="reflect")
 
 
+def _blur_at(x: Samples, sigma: float, places: Indices) -> Samples:
+    """gaussian_filter1d(x, sigma)[places], without the cost of all the other places."""
+    taps = gaussian_taps(sigma).astype(x.dtype)
+    padded = np.pad(x, len(taps) // 2, "symmetric")
+    return np.array([padded[i : i + len(taps)] @ taps for i in places])
+
+
 class TorsoEcho:
     """Its tables are [middles, bins]."""
 
@@ -134,7 +142,7 @@ class TorsoEcho:
         self.lifts = np.ones(len(middles))
         if not radar.has_range:
             smooth = gaussian_filter1d(self.powers, 0.15 / doppler.bin_m_s, mode="wrap")
-            self.lifts = lifts_of(smooth / self.floor)
+            self.lifts = lifts_of(smooth[:, None], np.ones(1), self.floor)
             self.floor = self.floor * self.lifts[:, None]
             self.powers = power_of(doppler.without_images(spectra, round(1.5 / HOP_S))).sum(axis=1)
         self._noise = np.quantile(self.floor, 0.3, axis=1, keepdims=True)
@@ -241,10 +249,9 @@ class TorsoEcho:
         path_m = np.cumsum(np.interp(np.arange(len(self._beam)), self._middles, speed)) / rate
         sigma = max(1.0, rate * min(0.12, 1 / (abs(rad_m) * _LINE_M_S)))
         line = self._beam * np.exp(-1j * rad_m * path_m)[:, None]
-        line = gaussian_filter1d(line, sigma, axis=0, mode="constant")
+        line = oaconvolve(line, gaussian_taps(sigma)[:, None], "same", axes=0)
         turns = np.sum(line[1:] * line[:-1].conj(), axis=1)
         # Where the line fades, the second term keeps the speed as it was.
-        turns = (
-            gaussian_filter1d(turns, 0.05 * rate) + gaussian_filter1d(abs(turns), 0.3 * rate) / 10
-        )
-        return speed + np.angle(turns[np.minimum(self._middles, len(turns) - 1)]) * rate / rad_m
+        at = np.minimum(self._middles, len(turns) - 1)
+        turns = _blur_at(turns, 0.05 * rate, at) + _blur_at(abs(turns), 0.3 * rate, at) / 10
+        return speed + np.angle(turns) * rate / rad_m

@@ -64,6 +64,29 @@ def fitted_body(stretch: Stretch, course: Course, radar: Radar) -> Body | None:
     return Body(model, fine, best, rivals)
 
 
+class _ChainRule:
+    """Carries a score's derivatives from the segments to the first n_free unknowns."""
+
+    def __init__(self, model: LimbModel, windows: Windows, n_free: int) -> None:
+        changes = windows.changes(model, n_free).reshape(-1, n_free)
+        shares = model.shares[: len(SEGMENTS), :n_free].astype(np.float32)
+        self._slopes = (changes[:, None] * shares).reshape(len(windows.t), -1, n_free)
+        # Most unknowns leave a segment alone, so each takes only its own into the costly product.
+        self._own = [np.flatnonzero(row) for row in shares]
+        self._each = [(row[row != 0] * changes[:, row != 0]).T for row in shares]
+
+    def slope(self, score: Score) -> Real:
+        return score.slope.ravel() @ self._slopes.reshape(score.slope.size, -1)
+
+    def curvature(self, score: Score) -> Real:
+        n = self._slopes.shape[-1]
+        halfway = (score.curvature @ self._slopes).reshape(-1, len(SEGMENTS), n)
+        total = np.zeros((n, n), np.float32)
+        for segment, own in enumerate(self._own):
+            total[own] += self._each[segment] @ halfway[:, segment]
+        return total
+
+
 def _improved(
     model: LimbModel,
     windows: Windows,
@@ -76,16 +99,15 @@ def _improved(
 ) -> Fit:
     """The first n_free unknowns are fitted."""
     unknowns = unknowns.copy()
-    slopes = windows.slopes(model, n_free)
-    flat = slopes.reshape(-1, n_free)
+    chain = _ChainRule(model, windows, n_free)
     rules = model.rules[:, :n_free]
     known = np.eye(n_free) + rules.T @ rules
     score = windows.score(model, unknowns, powers, np.asarray(noise))
     for _ in range(n_rounds):
-        curvature = known + _WEIGHT * flat.T @ (score.curvature @ slopes).reshape(flat.shape)
-        slope = _WEIGHT * score.slope.ravel() @ flat - (unknowns - textbook)[:n_free]
+        curvature = known + _WEIGHT * chain.curvature(score)
+        slope = _WEIGHT * chain.slope(score) - (unknowns - textbook)[:n_free]
         slope += (model.ruled - model.rules @ unknowns) @ rules
-        damped = linalg.cho_factor(curvature + _DAMPING * np.eye(n_free))
+        damped = linalg.cho_factor(curvature + _DAMPING * np.eye(n_free), lower=True)
         unknowns[:n_free] += _STEP * linalg.cho_solve(damped, slope)
         seen, expected = (np.bincount(_KIND_OF, x.sum(0)) for x in (score.seen, score.expected))
         powers = powers * (seen / expected)[_KIND_OF] ** _POWER_STEP

@@ -5,10 +5,11 @@ toward the radar on the body's steady progress, so that it scales with speed and
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline, PPoly
+from scipy.interpolate import BSpline, CubicSpline, make_interp_spline
 
 from ...core.arrays import Mask, Real
 from ..walk import PARTS
@@ -122,7 +123,7 @@ class LimbModel:
                 self._shares.append(_moved_by(part, side))
                 self._curves.append(_WHIM_M * np.exp(-0.5 * ((course.t - middle) / _WHIM_S) ** 2))
         self.shares: Real = np.array(self._shares).T
-        self.curves_m = CubicSpline(course.t, np.array(self._curves).T)
+        self.curves_m = make_interp_spline(course.t, np.array(self._curves).T)
         self.steady_m = CubicSpline(course.t, course.steady_m_s).antiderivative()
         self._course = course
         is_arm = np.array(["hand" in segment.shares for segment in SEGMENTS])
@@ -132,7 +133,7 @@ class LimbModel:
     def approach_m(self, unknowns: Real, t: Real) -> Real:
         """[*t.shape, SEGMENTS], on top of steady_m."""
         weights = self.curves_m.c @ (self.shares[: len(SEGMENTS)] * unknowns).T
-        return PPoly.construct_fast(weights, self.curves_m.x)(t)
+        return BSpline.construct_fast(self.curves_m.t, weights, self.curves_m.k)(t)
 
     def velocities_m_s(self, unknowns: Real, t: Real) -> Real:
         """[t, PARTS]."""
@@ -183,6 +184,7 @@ class LimbModel:
             self._curves += [spread * gain * wave.real, -spread * gain * wave.imag]
 
 
+@cache
 def _moved_by(part: str, side: int) -> Real:
     """The trunk counts as side a."""
     is_meant = (side == SIDES) | (part == "torso" and side > 0)

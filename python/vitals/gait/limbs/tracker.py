@@ -52,16 +52,18 @@ def is_told(body: Body, t: Real, has_range: bool) -> Mask:
 def _doubt_m_s(body: Body, t: Real) -> Real:
     """The fit's standard error, with the spread of the rivals that are about as likely."""
     model, _, fit, rivals = body
-    factor = linalg.cholesky(fit.curvature, lower=True)
-    slopes = model.shares[len(SEGMENTS) :] * model.curves_m(t, 1)[:, None]
-    whitened = linalg.solve_triangular(factor, slopes.reshape(-1, len(factor)).T, lower=True)
-    variance = np.sum(whitened**2, axis=0).reshape(len(t), -1)
+    covariance = linalg.inv(fit.curvature)
+    curves, variances = model.curves_m(t, 1), []
+    for shares in model.shares[len(SEGMENTS) :]:
+        own = np.flatnonzero(shares)
+        slopes = shares[own] * curves[:, own]
+        variances.append(np.sum(slopes @ covariance[np.ix_(own, own)] * slopes, axis=1))
 
     merits = np.array([rival.merit for rival in rivals])
     odds = np.exp((merits - merits.max()) / _RIVAL_MERIT)
     guesses = np.array([model.velocities_m_s(rival.unknowns, t) for rival in rivals])
     apart = np.average((guesses - guesses[merits.argmax()]) ** 2, axis=0, weights=odds)
-    return np.sqrt(variance + apart.mean(axis=0))
+    return np.sqrt(np.transpose(variances) + apart.mean(axis=0))
 
 
 _LONGEST_S = 5.0  # In one fit, over which the view of the walker changes little.

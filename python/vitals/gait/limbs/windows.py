@@ -9,6 +9,7 @@ import numpy as np
 from ...core.arrays import Complex, Indices, Mask, Real
 from ...core.signal import unambiguous_range_m
 from ...dsp.windows import hann
+from ..doppler import profiles_of
 from ..radar import Radar
 from .likelihood import Echoes, Score, score_of
 from .model import SEGMENTS, LimbModel
@@ -19,6 +20,7 @@ _HOP, _SHORTEST_HOP_S = 0.6, 0.025
 _REACH_M = 0.8
 _LEVELLING_S = 0.15
 _MOST_STEPS = 16
+_NEGLIGIBLE = 1e-9  # Products of much smaller changes are subnormal, which is slow.
 
 
 class Gate:
@@ -47,12 +49,10 @@ class Gate:
 
     def windows(self, frames: Complex, ranges_m: Real | None, starts: Indices, n: int) -> Complex:
         """[windows, channels, steps, times], each about the torso's range at its middle."""
-        cut = np.empty((len(starts), frames.shape[1], len(self.rad_m), n), complex)
-        for out, start in zip(cut, starts, strict=True):
-            range_m = 0.0 if ranges_m is None else ranges_m[start + n // 2]
-            mixing = np.exp(1j * self._rad_m * range_m)[:, None] * self._mixing
-            out[:] = np.einsum("tcs,sk->ckt", frames[start : start + n], mixing, optimize=True)
-        return cut
+        cut = frames[starts[:, None] + np.arange(n)].astype(complex, copy=False)
+        if ranges_m is not None:
+            cut *= np.exp(1j * np.outer(ranges_m[starts + n // 2], self._rad_m))[:, None, None]
+        return np.moveaxis(profiles_of(cut, self._mixing.T), 1, -1)
 
 
 def noise_rms_of(moving: Complex) -> float:
@@ -104,7 +104,12 @@ class Windows:
         power = np.maximum(power - noise, 0.01 * noise + 1e-300)
         windows /= np.sqrt(power)[:, None, None, None]
         offsets_s = (np.arange(n) - n // 2) / rate
-        self._echoes = Echoes(windows, gate.rad_m, float(radar.rad_m.mean()), offsets_s)
+        self._echoes = Echoes(
+            np.ascontiguousarray(windows, np.complex64),
+            gate.rad_m,
+            float(radar.rad_m.mean()),
+            offsets_s,
+        )
         self.noise: Real = noise / power
         self._floor = np.maximum(n * len(gate.rad_m) * 10 ** (-detail.depth_db / 10), self.noise)
 
@@ -117,18 +122,22 @@ class Windows:
     def score(self, model: LimbModel, unknowns: Real, powers: Real, noise: Real) -> Score:
         offsets_s = self._echoes.offsets_s
         t = np.add.outer(self.t, offsets_s)
-        moved_m = model.approach_m(unknowns, t)
-        paths_m = (moved_m + model.steady_m(t)[..., None]).transpose(0, 2, 1)
-        paths_m -= paths_m[..., [len(offsets_s) // 2]]
-        nearer_m = self._nearer_m + moved_m[:, len(offsets_s) // 2]
+        paths_m = model.approach_m(unknowns, t)
+        nearer_m = self._nearer_m + paths_m[:, len(offsets_s) // 2]
+        paths_m += model.steady_m(t)[..., None]
+        paths_m -= paths_m[:, [len(offsets_s) // 2]]
         return score_of(self._echoes, paths_m, nearer_m, powers, np.maximum(noise, self._floor))
 
-    def slopes(self, model: LimbModel, n_free: int) -> Real:
-        """What the first unknowns do to the segments' velocities, and then to their nearness."""
+    def changes(self, model: LimbModel, n_free: int) -> Real:
+        """What the first unknowns do to a velocity, and with range to a nearness, for a share of 1.
+
+        [windows, kinds of change, unknowns].
+        """
         # Between these two moments, a cubic has the slope of its best line over the window.
         reach_s = 0.39 * np.ptp(self._echoes.offsets_s)
         before, now, after = (
-            model.curves_m(self.t + shift)[:, None, :n_free] for shift in (-reach_s, 0, reach_s)
+            model.curves_m(self.t + shift)[:, :n_free] for shift in (-reach_s, 0, reach_s)
         )
-        shares = model.shares[: len(SEGMENTS), :n_free]
-        return np.hstack([shares * (after - before) / (2 * reach_s), shares * now])
+        changes = np.stack([(after - before) / (2 * reach_s), now], axis=1).astype(np.float32)
+        changes[np.abs(changes) < _NEGLIGIBLE] = 0
+        return changes[:, : 1 + self._echoes.has_range]
