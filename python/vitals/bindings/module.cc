@@ -17,6 +17,7 @@ PYBIND11_MODULE(_native, blocks)
     bind_subspace_estimator(blocks, kernels);
     bind_analysis(blocks);
     bind_measures(blocks);
+    bind_gait(blocks);
     bind_simd(blocks);
     bind_squeeze(blocks);
 }
