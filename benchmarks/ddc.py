@@ -5,16 +5,20 @@ scheduler spends on waking them, and leaves out the source and the sink. Linux o
 """
 
 import ctypes
+import os
 import time
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Callable
 from functools import cache, partial
 from itertools import product
 from pathlib import Path
 from statistics import median
-from typing import Any
+from tempfile import NamedTemporaryFile
+from typing import Any, NamedTuple
 
 import numpy as np
+from ddc_peers import BAND, REJECTION_DB, RIPPLE_DB, tuned_chain
 from gnuradio import blocks, gr, vitals
 from gnuradio import filter as filters
 from gnuradio.vitals import _native
@@ -24,12 +28,43 @@ from timing import against, cpu_seconds_each, each_vector_unit
 SAMP_RATE, OUT_RATE = 4e6, 500.0
 IF_FREQS = 100e3, -1e6 * np.sqrt(2)  # One repeats every 40 samples, and one never does.
 DECIMATIONS = (40, 20, 10)
-BAND_HZ, RIPPLE_DB, REJECTION_DB = 0.2 * OUT_RATE, 0.1, 90.0
+BAND_HZ = BAND * OUT_RATE
 # The source's buffer in items, where None leaves it to the scheduler, and the least speed-up.
 CASES = ((None, 12), (131_072, 4))
 ROUNDS, WARM_UP_S, MEASURE_S = 7, 0.03, 0.15
 BATCH = 65_536  # Half a large buffer, which is what a block is given at a time.
-FASTEST_RADIO, FAST_OUT_RATES = 61.44e6, (500, 1e6)  # An AD9361.
+FASTEST_RADIO, FULL_SCALE = 61.44e6, 2048  # An AD9361.
+LARGE_BUFFERS = 262_144, 1_048_576  # In items. Each chain counts with the one that suits it.
+
+
+class Job(NamedTuple):
+    samp_rate: float
+    out_rate: float
+    is_sc16: bool
+    target: float
+    stagings: tuple[tuple[int, ...], ...]  # Decimations, for tuned_chain().
+
+    def ours(self) -> list[Any]:
+        make = vitals.ddc_sc16 if self.is_sc16 else vitals.ddc
+        return [make(self.samp_rate, IF_FREQS[-1], self.out_rate, FULL_SCALE)]
+
+    def peers(self) -> dict[str, Callable[[], list[Any]]]:
+        rates = self.samp_rate, IF_FREQS[-1], self.out_rate
+        chains = {f"tuned, by {list(by)}": partial(tuned_chain, *rates, by) for by in self.stagings}
+        if (self.samp_rate, self.out_rate) == (SAMP_RATE, OUT_RATE):
+            chains["the usual chain"] = partial(stock_chain, IF_FREQS[-1])
+        return {name: partial(self._converted, make) for name, make in chains.items()}
+
+    def _converted(self, make: Callable[[], list[Any]]) -> list[Any]:
+        converter = blocks.interleaved_short_to_complex(True, False, FULL_SCALE)
+        return [converter, *make()] if self.is_sc16 else make()
+
+
+JOBS = (
+    Job(FASTEST_RADIO, 1e6, False, 3, ((32,), (24,))),
+    Job(SAMP_RATE, OUT_RATE, True, 6, ((200, 10),)),
+    Job(FASTEST_RADIO, OUT_RATE, True, 6, ((1024, 20),)),
+)
 
 
 def kaiser_low_pass(n_taps: int, rate: float, decimation: int, ripple_db: float) -> Real | None:
@@ -73,10 +108,8 @@ def stock_chain(if_freq: float) -> list[Any]:
     return [translator, *(filters.fir_filter_ccf(*stage) for stage in rest)]
 
 
-def our_chain(
-    if_freq: float, samp_rate: float = SAMP_RATE, out_rate: float = OUT_RATE
-) -> list[Any]:
-    return [vitals.ddc(samp_rate, if_freq, out_rate)]
+def our_chain(if_freq: float) -> list[Any]:
+    return [vitals.ddc(SAMP_RATE, if_freq, OUT_RATE)]
 
 
 def idle_chain() -> list[Any]:
@@ -103,11 +136,21 @@ def noise(n: int) -> np.ndarray:
     return values[-values.ctypes.data % 64 // 4 :][: 2 * n].view(np.complex64)
 
 
+def repeating_noise(item_bytes: int) -> Any:
+    """Complex or 16-bit. Like a radio's driver, a file source copies whole buffers."""
+    parts = FULL_SCALE / 8 * noise(8192).view(np.float32)
+    with NamedTemporaryFile() as file:
+        parts.astype(np.float32 if item_bytes == gr.sizeof_gr_complex else np.int16).tofile(file)
+        return blocks.file_source(item_bytes, file.name, True)
+
+
 def measure(make_chain: Callable[[], list[Any]], buffer_items: int | None) -> tuple[float, int]:
     """Samples per CPU-second, and the size that the source's buffer really had."""
-    source, chain = blocks.vector_source_c(noise(8192), repeat=True), make_chain()
+    chain = make_chain()
+    source = repeating_noise(chain[0].input_signature().sizeof_stream_item(0))
     if buffer_items:
-        source.set_min_output_buffer(buffer_items)
+        for block in source, *chain[:-1]:
+            block.set_min_output_buffer(buffer_items)
         chain[0].set_output_multiple(1)  # Or the ddc would ask for a larger buffer still.
     graph = gr.top_block()
     graph.connect(source, *chain, blocks.null_sink(gr.sizeof_gr_complex))
@@ -156,8 +199,36 @@ def compare(if_freq: float, buffer_items: int | None, target: float, limit: floa
     )
 
 
-def main() -> None:
-    gr.logging().set_default_level(gr.log_levels.warn)
+def compare_with_tuned(job: Job) -> None:
+    speeds = defaultdict(list)
+    for _, items in product(range(ROUNDS), LARGE_BUFFERS):
+        for name, chain in job.peers().items():
+            speeds[name, items].append(measure(chain, items)[0])
+        for unit in each_vector_unit():
+            speeds[unit, items].append(measure(job.ours, items)[0])
+    best = {name: max(median(speeds[name, n]) for n in LARGE_BUFFERS) for name, _ in speeds}
+    kind = "16-bit" if job.is_sc16 else "complex"
+    print(f"{kind} samples, {job.samp_rate / 1e6:g} MS/s to {job.out_rate:.0f} S/s")
+    for name in job.peers():
+        print(f"{best[name] / 1e6:>8.0f}  stock, {name}")
+    for unit in each_vector_unit():
+        label = f"ddc, {unit}, {job.samp_rate / best[unit]:.1%} of a core"
+        ratio = against(best[unit] / max(best[name] for name in job.peers()), job.target)
+        print(f"{best[unit] / 1e6:>8.0f}  {label:<32}{ratio}", flush=True)
+
+
+def against_tuned_chains() -> None:
+    print(f"ddc: million samples per CPU-second on one core, median of {ROUNDS}")
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})  # The blocks' threads inherit it.
+    try:
+        for job in JOBS:
+            compare_with_tuned(job)
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+def against_the_usual_chain() -> None:
     lengths = ", ".join(str(len(taps)) for taps in stock_taps())
     print(f"ddc: {SAMP_RATE / 1e6:g} MS/s to {OUT_RATE:g} Hz")
     print(f"stock: frequency-translating FIR and two FIR decimators, {lengths} taps")
@@ -171,10 +242,13 @@ def main() -> None:
         print(f"{'IF, Hz':>13}{'stock':>14}{'ddc':>15}{'of limit':>10}{'ratio':>8}{'target':>8}")
         for case, if_freq in product(CASES, IF_FREQS):
             print(compare(if_freq, *case, limit), flush=True)
-        for out_rate in FAST_OUT_RATES:
-            chain = partial(our_chain, IF_FREQS[-1], FASTEST_RADIO, out_rate)
-            share = FASTEST_RADIO / median(measure(chain, None)[0] for _ in range(3))
-            print(f"{FASTEST_RADIO / 1e6:g} MS/s to {out_rate:.0f} Hz takes {share:.1%} of a core")
+
+
+def main() -> None:
+    gr.logging().set_default_level(gr.log_levels.warn)
+    against_tuned_chains()
+    print()
+    against_the_usual_chain()
 
 
 if __name__ == "__main__":

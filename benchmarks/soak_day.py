@@ -99,7 +99,7 @@ class DayRadio(SimulatedRadio):
         if not self.faults:  # What was read to set the gain is not part of the day.
             self._n = 0
 
-    def read(self) -> np.ndarray:
+    def receive(self) -> np.ndarray:
         if self._due_faults and self._due_faults[0].start_s <= self._n / SAMP_RATE:
             self._break_down(self._due_faults.popleft())
         n = self._n + np.arange(BUFFER)

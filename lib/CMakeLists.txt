@@ -15,6 +15,7 @@ add_library(gnuradio-vitals ${linkage}
     subspace_estimator_impl.cc
     kernel/arc_tracker.cc
     kernel/arctan_demod.cc
+    kernel/band_pass.cc
     kernel/circle_fit.cc
     kernel/clutter_canceller.cc
     kernel/ddc.cc

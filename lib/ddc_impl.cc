@@ -9,26 +9,35 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
-#include <type_traits>
 
 namespace gr::vitals {
 namespace {
 
 constexpr double batch_s = 0.05;
 constexpr double max_batch_inputs = 262144;
+//! What the kernel's stages hand each other then stays in the fastest cache.
+constexpr double outputs_per_piece = 512;
 constexpr double usual_rate = 1e6; // Buffers are made before any tag comes.
+
+template <typename T>
+constexpr const char* block_name = "ddc";
+template <>
+constexpr const char* block_name<float> = "ddc_real";
+template <>
+constexpr const char* block_name<kernel::sc16> = "ddc_sc16";
 
 template <typename T>
 class ddc_impl : public following_block<basic_ddc<T>>
 {
 public:
-    ddc_impl(double samp_rate, double if_freq, double out_rate)
-        : gr::block(std::is_same_v<T, float> ? "ddc_real" : "ddc",
+    ddc_impl(double samp_rate, double if_freq, double out_rate, double full_scale)
+        : gr::block(block_name<T>,
                     io_signature::make(1, 1, sizeof(T)),
                     io_signature::make(1, 1, sizeof(gr_complex))),
           d_samp_rate(followed::samp_rate(samp_rate)),
           d_if_freq(followed::if_freq(if_freq)),
-          d_out_rate(out_rate)
+          d_out_rate(out_rate),
+          d_full_scale(kernel::checked("full_scale", full_scale, 1e-9, 1e9))
     {
         if (std::isnan(samp_rate)) {
             kernel::checked("out_rate", out_rate, 1e-3, 1e11);
@@ -66,20 +75,31 @@ public:
                      gr_vector_void_star& output_items) override
     {
         return this->guarded([&] {
-            if (!d_kernel || !d_kernel->ready()) {
-                const auto [n, has_changed] =
-                    this->follow(ninput_items[0], { &d_samp_rate, &d_if_freq });
-                if (has_changed || !d_kernel) {
-                    begin();
-                    d_first_in = this->nitems_read(0);
-                    d_first_out = this->nitems_written(0);
-                }
-                d_kernel->push(static_cast<const T*>(input_items[0]), n);
-                forward_tags(n);
-                this->consume_each(n);
-            }
             auto* out = static_cast<gr_complex*>(output_items[0]);
-            return static_cast<int>(d_kernel->pull(out, noutput_items));
+            if (d_kernel && d_kernel->ready()) {
+                return static_cast<int>(d_kernel->pull(out, noutput_items));
+            }
+            const auto [n, has_changed] =
+                this->follow(ninput_items[0], { &d_samp_rate, &d_if_freq });
+            if (has_changed || !d_kernel) {
+                begin();
+                d_first_in = this->nitems_read(0);
+                d_first_out = this->nitems_written(0);
+            }
+            const auto* in = static_cast<const T*>(input_items[0]);
+            const double piece =
+                std::ceil(outputs_per_piece * d_samp_rate.value() / d_out_rate);
+            int taken = 0;
+            int given = 0;
+            while (taken < n && !d_kernel->ready()) {
+                const auto count = static_cast<int>(std::min<double>(piece, n - taken));
+                d_kernel->push(in + taken, count);
+                taken += count;
+                given += d_kernel->pull(out + given, noutput_items - given);
+            }
+            forward_tags(taken);
+            this->consume_each(taken);
+            return given;
         });
     }
 
@@ -87,7 +107,7 @@ private:
     void begin()
     {
         d_kernel = std::make_unique<kernel::basic_ddc<T>>(
-            d_samp_rate.value(), d_if_freq.value_or(0.0), d_out_rate);
+            d_samp_rate.value(), d_if_freq.value_or(0.0), d_out_rate, d_full_scale);
     }
 
     void forward_tags(int n)
@@ -107,6 +127,7 @@ private:
     followed d_samp_rate;
     followed d_if_freq;
     const double d_out_rate;
+    const double d_full_scale;
     std::unique_ptr<kernel::basic_ddc<T>> d_kernel;
     std::uint64_t d_first_in = 0; // Where the kernel began.
     std::uint64_t d_first_out = 0;
@@ -117,12 +138,14 @@ private:
 
 template <typename T>
 typename basic_ddc<T>::sptr
-basic_ddc<T>::make(double samp_rate, double if_freq, double out_rate)
+basic_ddc<T>::make(double samp_rate, double if_freq, double out_rate, double full_scale)
 {
-    return gnuradio::make_block_sptr<ddc_impl<T>>(samp_rate, if_freq, out_rate);
+    return gnuradio::make_block_sptr<ddc_impl<T>>(
+        samp_rate, if_freq, out_rate, full_scale);
 }
 
 template class basic_ddc<gr_complex>;
 template class basic_ddc<float>;
+template class basic_ddc<kernel::sc16>;
 
 } // namespace gr::vitals

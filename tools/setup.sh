@@ -147,6 +147,9 @@ prepare() {
     if [[ $1 == lint ]] && ! hash clang-format clang-tidy shellcheck 2>/dev/null; then
         apt_install clang-format clang-tidy shellcheck
     fi
+    if [[ $1 == arm ]] && ! hash aarch64-linux-gnu-g++ qemu-aarch64 2>/dev/null; then
+        apt_install g++-aarch64-linux-gnu qemu-user
+    fi
     if [[ $1 == sanitize ]] && can_use_apt; then
         apt_install clang libclang-rt-dev llvm
     fi

@@ -5,25 +5,12 @@
 #include <gnuradio/vitals/kernel/ddc.h>
 
 #include <algorithm>
+#include <array>
+#include <limits>
 #include <type_traits>
 
 namespace gr::vitals::kernel {
 namespace {
-
-/*! The mixer's share of a ratio of rates.
- *
- * A triangle passes (f / its output rate)^2 of what it folds on to f. The worst f lies on
- * the resampler's skirt, and is 92 dB down when that is left a factor of 80. Very short
- * triangles do worse, and leave it 128.
- */
-std::size_t mixer_decimation(double ratio)
-{
-    if (ratio < 16 * 80) {
-        return static_cast<std::size_t>(std::max(1.0, ratio / 128));
-    }
-    const double cache_limit = std::max(512.0, ratio / 4096);
-    return static_cast<std::size_t>(std::min(ratio / 80, cache_limit)) / 8 * 8;
-}
 
 void check_mirror_is_rejected(double samp_rate, double if_freq, double out_rate)
 {
@@ -41,32 +28,42 @@ void check_mirror_is_rejected(double samp_rate, double if_freq, double out_rate)
 
 template <typename T>
 struct basic_ddc<T>::stages {
-    stages(double samp_rate, double if_freq, double ratio, std::size_t decimation)
-        : first(samp_rate, if_freq, decimation),
-          second(ratio / decimation, -static_cast<double>(first.delay()) / decimation),
-          latency_s((second.reach() + 1.0) * decimation / samp_rate)
+    stages(double samp_rate, double if_freq, double out_rate, double full_scale)
+        // Half of a real tone is at minus its frequency, and is filtered out.
+        : first(samp_rate,
+                if_freq,
+                samp_rate / out_rate,
+                is_real ? 1 : 2,
+                (is_real ? 2 : 1) / full_scale),
+          second(samp_rate / out_rate / first.decimation(),
+                 -first.delay() / first.decimation(),
+                 first.droop(resampler::lifted_at * out_rate)),
+          latency_s((second.reach() * first.decimation() + first.delay() + 1) / samp_rate)
     {
     }
 
-    mixer<T> first;
+    static constexpr bool is_real = std::is_same_v<T, float>;
+    mixer first;
     resampler second;
     double latency_s;
 };
 
 template <typename T>
-basic_ddc<T>::basic_ddc(double samp_rate, double if_freq, double out_rate)
+basic_ddc<T>::basic_ddc(double samp_rate,
+                        double if_freq,
+                        double out_rate,
+                        double full_scale)
 {
     checked("samp_rate", samp_rate, 1e-3, 1e11);
     checked("out_rate", out_rate, samp_rate / 1e8, samp_rate * 1e3);
-    if constexpr (std::is_same_v<T, float>) {
+    checked("full_scale", full_scale, 1e-9, 1e9);
+    if constexpr (stages::is_real) {
         checked("if_freq", if_freq, -1e12, 1e12);
         check_mirror_is_rejected(samp_rate, if_freq, out_rate);
     } else {
         checked("if_freq", if_freq, -samp_rate / 2, samp_rate / 2);
     }
-    const double ratio = samp_rate / out_rate;
-    d_stages =
-        std::make_unique<stages>(samp_rate, if_freq, ratio, mixer_decimation(ratio));
+    d_stages = std::make_unique<stages>(samp_rate, if_freq, out_rate, full_scale);
 }
 
 template <typename T>
@@ -75,7 +72,21 @@ basic_ddc<T>::~basic_ddc() = default;
 template <typename T>
 void basic_ddc<T>::push(const T* in, std::size_t n)
 {
-    d_stages->first.process(in, n, d_stages->second.input());
+    using part = std::conditional_t<std::is_same_v<T, sc16>, std::int16_t, float>;
+    d_stages->first.process(
+        reinterpret_cast<const part*>(in), n, d_stages->second.input());
+}
+
+template <typename T>
+void basic_ddc<T>::push_lost(std::size_t n)
+{
+    constexpr std::size_t piece = 2048;
+    std::array<float, 2 * piece> lost;
+    lost.fill(std::numeric_limits<float>::quiet_NaN());
+    for (std::size_t done = 0; done < n; done += piece) {
+        d_stages->first.process(
+            lost.data(), std::min(piece, n - done), d_stages->second.input());
+    }
 }
 
 template <typename T>
@@ -105,5 +116,6 @@ void basic_ddc<T>::reset()
 
 template class basic_ddc<std::complex<float>>;
 template class basic_ddc<float>;
+template class basic_ddc<sc16>;
 
 } // namespace gr::vitals::kernel

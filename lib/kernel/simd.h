@@ -5,6 +5,7 @@
 
 #include <complex>
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
 #include <type_traits>
 #include <utility>
@@ -64,10 +65,27 @@ VITALS_INLINE inline Pack load(const T* from)
 template <typename Pack, typename T>
 VITALS_INLINE inline Pack load_once(const T* from)
 {
-    struct __attribute__((packed, may_alias)) unaligned {
-        Pack values;
-    };
-    return reinterpret_cast<const volatile unaligned*>(from)->values;
+    auto values = load<Pack>(from);
+#if defined(__x86_64__) && !defined(__clang__)
+    asm("" : "+v"(values));
+#endif
+    return values;
+}
+
+//! As load_once(), or else from 16-bit integers.
+template <typename Pack, typename T>
+VITALS_INLINE inline Pack load_floats(const T* from)
+{
+    if constexpr (std::is_same_v<T, float>) {
+        return load_once<Pack>(from);
+    } else {
+        const auto narrow = load<pack<std::int16_t, sizeof(Pack) / 2>>(from);
+        pack<std::int32_t, sizeof(Pack)> wide{};
+        for (std::size_t lane = 0; lane < lanes_in<Pack>; ++lane) {
+            wide[lane] = narrow[lane];
+        }
+        return __builtin_convertvector(wide, Pack);
+    }
 }
 
 //! Floats into a pack of doubles.
@@ -89,6 +107,24 @@ VITALS_INLINE inline void store(T* to, const Pack& values)
     std::memcpy(to, &values, sizeof(Pack));
 }
 
+//! A pack of doubles as floats.
+template <typename Pack>
+VITALS_INLINE inline void store_narrowed(float* to, const Pack& values)
+{
+    store(to, __builtin_convertvector(values, pack<float, sizeof(Pack) / 2>));
+}
+
+//! Input usually lies in a slower cache, so n values are asked for well before their use.
+template <typename T>
+VITALS_INLINE inline void prefetch_beyond(const T* values, std::size_t n)
+{
+    constexpr std::size_t bytes_ahead = 8192;
+    constexpr std::size_t bytes_per_line = 64;
+    for (std::size_t i = 0; i < n; i += bytes_per_line / sizeof(T)) {
+        __builtin_prefetch(values + bytes_ahead / sizeof(T) + i);
+    }
+}
+
 //! The chosen lanes, where those of b are numbered after those of a. For floats.
 template <std::size_t... Lane, typename Pack>
 VITALS_INLINE inline Pack shuffled(const Pack& a, const Pack& b)
@@ -98,6 +134,15 @@ VITALS_INLINE inline Pack shuffled(const Pack& a, const Pack& b)
 #else
     return __builtin_shuffle(a, b, pack<int, sizeof(Pack)>{ Lane... });
 #endif
+}
+
+//! In each group of four lanes: lanes First and Second of a, and then those of b.
+template <std::size_t First, std::size_t Second, typename Pack, std::size_t... Lane>
+VITALS_INLINE inline Pack
+picked(const Pack& a, const Pack& b, std::index_sequence<Lane...> /*all*/)
+{
+    return shuffled<(Lane / 4 * 4 + (Lane % 2 == 0 ? First : Second) +
+                     Lane / 2 % 2 * sizeof...(Lane))...>(a, b);
 }
 
 //! Adds the two halves of a pack until only so many bytes are left.
@@ -119,6 +164,18 @@ VITALS_INLINE inline double total_of(const Pack& values)
 {
     const auto pair = folded<2 * sizeof(double)>(values);
     return pair[0] + pair[1];
+}
+
+//! For packs of floats. Each of the four totals is rounded as it would be in any place.
+template <typename Pack>
+VITALS_INLINE inline auto
+totals_of(const Pack& a, const Pack& b, const Pack& c, const Pack& d)
+{
+    const auto paired = [](const Pack& x, const Pack& y) VITALS_INLINE {
+        constexpr auto all = std::make_index_sequence<lanes_in<Pack>>();
+        return picked<0, 2>(x, y, all) + picked<1, 3>(x, y, all);
+    };
+    return folded<4 * sizeof(float)>(paired(paired(a, b), paired(c, d)));
 }
 
 template <typename Pack>

@@ -11,7 +11,7 @@ from .core.text.terminal import clean_tracebacks
 from .core.version import __version__
 
 _HOMES = {
-    "._native": "arctan_demod clutter_canceller ddc ddc_real kernel sfcw_stepper "
+    "._native": "arctan_demod clutter_canceller ddc ddc_real ddc_sc16 kernel sfcw_stepper "
     "subspace_estimator",
     ".api": "Analyzer analyze analyze_array analyze_colours analyze_gait analyze_sweeps",
     ".blocks.messages": "record_from_pmt",

@@ -14,6 +14,8 @@ COMPLEX = [
     (192_200, 0, 500),
     (640_400, 5e4, 500),
     (1000 * np.pi, 77, 100 * np.e),
+    (61.44e6, -1_414_213.6, 1e6),
+    (8000, 3000, 500),
     (501, 10, 500),
     (500, 0, 500),
 ]
@@ -46,7 +48,7 @@ def test_the_band_is_flat_and_each_output_is_on_time(make, samp_rate, if_freq, o
     assert figure("phase error, rad", np.abs(np.angle(gains)).max()) < 2 * np.pi * 0.2e-3
 
 
-@pytest.mark.parametrize(("make", "samp_rate", "if_freq", "out_rate"), CASES[:8] + CASES[10:])
+@pytest.mark.parametrize(("make", "samp_rate", "if_freq", "out_rate"), CASES[:10] + CASES[12:])
 def test_whatever_would_alias_is_90_db_down(make, samp_rate, if_freq, out_rate):
     # Beside each multiple of the output rate up to 130, and a sample of those beyond.
     last = int(samp_rate / out_rate / 2)
@@ -101,7 +103,13 @@ def test_the_phase_does_not_drift_in_three_hours():
 
 @pytest.mark.parametrize(
     ("make", "samp_rate", "if_freq"),
-    [(kernel.ddc, 4e6, 100e3), (kernel.ddc, 1e6, 123_456.7), (kernel.ddc_real, 1e6, 750_321.0)],
+    [
+        (kernel.ddc, 4e6, 100e3),
+        (kernel.ddc, 1e6, 123_456.7),
+        (kernel.ddc_real, 1e6, 750_321.0),
+        (kernel.ddc, 30_720, 3072),
+        (kernel.ddc, 2e5, 25e3),
+    ],
 )
 @pytest.mark.usefixtures("each_vector_unit")
 def test_10_um_is_recovered_under_leakage_60_db_above_the_echo(make, samp_rate, if_freq):
@@ -156,17 +164,37 @@ def test_splitting_the_input_changes_no_bit(make, samp_rate, if_freq, out_rate):
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
+@pytest.mark.parametrize("ratio", [7.3, 61.44, 2000])
 @pytest.mark.usefixtures("each_vector_unit")
-def test_a_bad_sample_spoils_only_the_outputs_beside_it(bad):
-    x = noise(200_000)
-    clean = kernel.ddc(1e6, 1e5, 500).process(x)
-    x[100_000] = bad
+def test_a_bad_sample_spoils_only_the_outputs_beside_it(bad, ratio):
+    x = noise(round(100 * ratio))
+    clean = kernel.ddc(1e6, 1e5, 1e6 / ratio).process(x)
+    x[round(50 * ratio)] = bad
 
-    out = kernel.ddc(1e6, 1e5, 500).process(x)
+    out = kernel.ddc(1e6, 1e5, 1e6 / ratio).process(x)
 
     near = np.abs(np.arange(len(out)) - 50) <= SETTLED
     assert not np.isfinite(out[50])
     np.testing.assert_array_equal(out[~near], clean[~near])
+
+
+@pytest.mark.parametrize("ratio", [0.3, 7.3, 17, 61.44, 1000, 1920, 8000])
+@pytest.mark.usefixtures("each_vector_unit")
+def test_16_bit_samples_give_what_their_floats_give_however_they_are_split_or_lost(ratio):
+    n = round(max(2000, 40 * ratio))
+    pairs = np.random.default_rng(0).integers(-(2**15), 2**15, (n, 2), np.int16)
+    pairs[5] = -(2**15), 2**15 - 1
+    lost = np.s_[n // 2 : n // 2 + round(3 * ratio)]
+    floats = pairs @ [1, 1j] / 2048
+    floats[lost] = np.nan
+    ddc = kernel.ddc_sc16(1e6, 123_456.7, 1e6 / ratio, full_scale=2048)
+
+    out = in_pieces(ddc.process, pairs[: lost.start])
+    out += [ddc.process_lost(lost.stop - lost.start), ddc.process(pairs[lost.stop :].ravel())]
+
+    expected = kernel.ddc(1e6, 123_456.7, 1e6 / ratio).process(floats)
+    assert 0 < np.isnan(expected).mean() < 0.5
+    np.testing.assert_array_equal(np.concatenate(out), expected)
 
 
 @pytest.mark.parametrize("scale", [1e-25, 32768, 1e30])

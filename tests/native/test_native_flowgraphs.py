@@ -29,6 +29,18 @@ def test_the_ddc_block_gives_every_output_of_its_kernel(name, rates, n, max_item
     np.testing.assert_array_equal(sink.data(), getattr(kernel, name)(*rates).process(x))
 
 
+@ANY_BATCH
+def test_the_16_bit_ddc_block_takes_a_radios_full_scale_to_one(max_items):
+    x = 1024 * tone(1e5, 1e6, 100_000)
+    source = blocks.vector_source_s(x.view(np.float32).round().astype(int).tolist(), False, 2)
+    sink = blocks.vector_sink_c()
+
+    run_block(vitals.ddc_sc16(1e6, 1e5, 500, full_scale=2048), [source], sink, max_items=max_items)
+
+    assert len(sink.data()) >= 44
+    np.testing.assert_allclose(sink.data(), 0.5, atol=1 / 4096)
+
+
 @pytest.mark.parametrize(("samp_rate", "out_rate"), [(1e6, 500), (44_100, 500), (17, 200)])
 def test_a_tag_stays_on_its_event_through_the_ddc(samp_rate, out_rate):
     x = np.zeros(int(max(samp_rate, 200)), complex)

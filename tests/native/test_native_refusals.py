@@ -11,7 +11,12 @@ GOOD = {
     "subspace_estimator": {"samp_rate": 10},
 }
 BAD = {
-    "ddc": {"samp_rate": [0, np.inf], "if_freq": [6e5, np.nan], "out_rate": [-500, 1e-3, 2e9]},
+    "ddc": {
+        "samp_rate": [0, np.inf],
+        "if_freq": [6e5, np.nan],
+        "out_rate": [-500, 1e-3, 2e9],
+        "full_scale": [0, -2048, np.nan],
+    },
     "ddc_real": {"samp_rate": [np.nan], "if_freq": [0, 5e5, 1e6 + 200, np.inf]},
     "clutter_canceller": {"samp_rate": [0], "converge_s": [-1], "tracking_s": [0, np.nan]},
     "arctan_demod": {
@@ -55,6 +60,14 @@ def test_a_matrix_is_not_flattened(name):
 def test_the_real_ddc_does_not_drop_q(samples):
     with pytest.raises(ValueError, match="use ddc"):
         kernel.ddc_real(**GOOD["ddc_real"]).process(samples)
+
+
+@pytest.mark.parametrize(
+    ("shape", "dtype"), [(9, np.int16), ((2, 8), np.int16), (8, np.uint16), (8, int), (8, complex)]
+)
+def test_the_16_bit_ddc_takes_only_pairs_of_int16(shape, dtype):
+    with pytest.raises(ValueError, match="int16 array of I and Q"):
+        kernel.ddc_sc16(**GOOD["ddc"]).process(np.ones(shape, dtype))
 
 
 @pytest.mark.parametrize("name", ["clutter_canceller", "subspace_estimator"])

@@ -1,5 +1,8 @@
 """Each mode of each SoapySDR radio, under the rules of that radio's own driver."""
 
+import subprocess
+import sys
+
 import pytest
 from gnuradio.vitals.core.findings import Cause
 from live import BREATH_BPM, HEART_BPM, emulated, monitored, monitoring
@@ -50,6 +53,32 @@ def test_each_mode_gives_the_persons_rates(profile, mode, tmp_path):
     assert state["max_tx_gain_db"] == 49.75
     unwanted = "transmitting", "iq_tracking", "clock_resets", "muted_calibrations"
     assert not [name for name in (*unwanted, "clamped_bandwidths") if state[name]]
+
+
+LEVEL = """
+import sys
+from gnuradio.vitals.radios.levels import listen
+from gnuradio.vitals.radios.setup import Setup
+from gnuradio.vitals.radios.transceiver import Transceiver
+transceiver = Transceiver(Setup(sys.argv[1], rx2="reference", rx_gain_db=38, tx_gain_db=49.75))
+transceiver.start()
+radio = transceiver.radio
+radio.gain("rx", 1).set(38, 0.1)
+print(radio.full_scale, abs(listen(radio)[:, 1]).mean())
+transceiver.stop()
+"""
+
+
+@pytest.mark.parametrize(
+    ("profile", "full_scale"), [("generic", None), ("b210", 32768.0), ("bladerf", 2048.0)]
+)
+def test_native_16_bit_samples_are_taken_at_the_drivers_full_scale(profile, full_scale, tmp_path):
+    with radio_of(profile, tmp_path, speed=6) as radio:
+        program = [sys.executable, "-c", LEVEL, radio.address]
+        stated, level = subprocess.check_output(program, env=radio.env, text=True).split()
+
+    assert stated == str(full_scale)
+    assert float(level) == pytest.approx(0.25, rel=0.02)  # The emulator's, at those gains.
 
 
 def test_a_b210_loses_no_step_to_the_overflows_while_it_recalibrates(tmp_path):

@@ -3,6 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/vitals/api.h>
+#include <gnuradio/vitals/kernel/ddc.h>
 #include <gnuradio/vitals/tag_follower.h>
 
 namespace gr::vitals {
@@ -18,10 +19,14 @@ class VITALS_API basic_ddc : virtual public gr::block, public tag_follower
 public:
     using sptr = std::shared_ptr<basic_ddc<T>>;
 
-    static sptr make(double samp_rate, double if_freq, double out_rate);
+    static sptr make(double samp_rate,
+                     double if_freq,
+                     double out_rate,
+                     double full_scale = kernel::usual_full_scale<T>);
 };
 
 using ddc = basic_ddc<gr_complex>;
 using ddc_real = basic_ddc<float>;
+using ddc_sc16 = basic_ddc<kernel::sc16>;
 
 } // namespace gr::vitals

@@ -1,7 +1,7 @@
 """Runs a live source through its chain into a function, for the commands."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from gnuradio import gr
 
 from ..chain import Chain, FrontEnd
 from ..core.records import Record
+from ..core.stage import Step
 from .base import Block
 from .chain_block import connect, connect_native, first_error, in_series
 from .messages import RECORDS_PORT
@@ -47,14 +48,17 @@ class Run:
         self._radar, sink, behind = connect(chain), RecordConsumer(deliver), source._behind()
         ports = [(source, port) for port in range(source._n_streams)]
         raw = in_series(self._graph, ports, behind)
-        slow, _, natives = connect_native(self._graph, raw, front.steps if front else ())
+        steps: Sequence[Step] = front.steps if front else ()
+        if not (record_to and record_to.is_raw):
+            steps = source._take_over(steps)
+        slow, _, natives = connect_native(self._graph, raw, steps)
         in_series(self._graph, slow, [self._radar])
         self._graph.msg_connect(self._radar, RECORDS_PORT, sink, RECORDS_PORT)
         self._others = [*behind, *natives, *self._radar._blocks, sink]
         if record_to and record_to.is_raw and isinstance(source, SteppedRadioSource):
             tuning = source.samp_rate, source.if_freq, source._steps
-            self._others.append(steps := StepsSink(record_to.path, *tuning, record_to.overwrite))
-            in_series(self._graph, ports, [steps])
+            self._others.append(bursts := StepsSink(record_to.path, *tuning, record_to.overwrite))
+            in_series(self._graph, ports, [bursts])
         elif record_to:
             path, is_raw, overwrite, spacing_m = record_to
             signal = replace(source.signal if is_raw else chain.signal, spacing_m=spacing_m)

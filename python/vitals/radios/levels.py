@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..core.arrays import Complex, Real
+from ..core.arrays import Complex, Real, Samples
 from .radio import BUFFER_S, Cancelled, Knob, Overflow, Radio, RadioError
+from .sc16 import as_complex
 
 LEAST_HEADROOM_DB, MOST_HEADROOM_DB = 6, 40
 PEAK_DBFS = -12.0
@@ -34,15 +35,16 @@ def listen(radio: Radio, seconds: float = BUFFER_S) -> Complex:
     raise RadioError("the radio keeps losing samples; lower --rate, or use a faster connection")
 
 
-def is_clipped(samples: Complex, stride: int = _STRIDE) -> bool:
-    some = samples[::stride]
+def is_clipped(samples: Samples, full_scale: float | None = None, stride: int = _STRIDE) -> bool:
+    some = as_complex(samples[::stride].T, full_scale)  # NumPy is quick along the last axis.
     at_rail = np.maximum(np.abs(some.real), np.abs(some.imag)) >= _RAIL
-    return bool(at_rail.mean(axis=0).max() > _CLIPPED_SHARE)
+    return bool(at_rail.mean(axis=-1).max() > _CLIPPED_SHARE)
 
 
-def peak_dbfs(samples: Complex) -> Real:
+def peak_dbfs(samples: Samples, full_scale: float | None = None) -> Real:
     """For each channel, leaving out rare bursts."""
-    return 20 * np.log10(np.percentile(np.abs(samples[::_STRIDE]), 99, axis=0) + 1e-9)
+    some = as_complex(samples[::_STRIDE], full_scale)
+    return 20 * np.log10(np.percentile(np.abs(some), 99, axis=0) + 1e-9)
 
 
 def set_headroom(radio: Radio, n_channels: int) -> list[float]:

@@ -10,8 +10,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Complex, Real
+from ..core.arrays import Complex, Real, Samples
 from ..core.errors import InputError
+from .sc16 import as_complex
 
 Direction = Literal["rx", "tx"]
 
@@ -88,6 +89,7 @@ class Radio(ABC):
     n_tx: int
     is_full_duplex = True
     is_real_time = True  # Whether samples are lost when nobody reads them.
+    full_scale: float | None = None  # Of SC16 samples, if receive() gives those.
     usual_samp_rate = 1e6
     quiet_db = 30.0  # How far under its highest gain it transmits, unless told otherwise.
     stopping = threading.Event()  # Its owner puts its own here, to cut measurements short.
@@ -145,8 +147,12 @@ class Radio(ABC):
         """Start receiving, and drop whatever is older than the last change."""
 
     @abstractmethod
+    def receive(self) -> Samples:
+        """The next BUFFER_S or so, as the radio delivers it. Raises Overflow."""
+
     def read(self) -> Complex:
-        """The next BUFFER_S or so. Raises Overflow."""
+        """The same, converted."""
+        return as_complex(self.receive(), self.full_scale)
 
     @abstractmethod
     def hopper(self, n_samples: int, tolerance_hz: float) -> "Hopper":

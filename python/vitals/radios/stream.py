@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Complex
+from ..core.arrays import Samples
 from ..core.errors import log
 from ..core.findings import Cause
 from ..core.tags import SETTINGS, Tag
@@ -23,7 +23,7 @@ _ABANDONED_S = 10.0
 _RETRY_S = 0.5
 _QUEUE_S = 1.0
 
-Item = Complex | Sweep | Tag | str | Exception  # A string is the reason for a break.
+Item = Samples | Sweep | Tag | str | Exception  # A string is the reason for a break.
 
 
 class RadioStream:
@@ -33,13 +33,17 @@ class RadioStream:
         self._transceiver = transceiver
         self.sweeper = transceiver.sweeper
         self._is_real_time = transceiver.radio.is_real_time
+        self.full_scale = transceiver.radio.full_scale
         self._stopping = transceiver.stopping
         self._thread: threading.Thread | None = None
         self.stop_error: Exception | None = None
         atexit.register(self.stop)
 
-    def start(self) -> Iterator[Complex | Tag]:
-        """Transmit, and return chunks and tags. An empty chunk means that nothing came in time."""
+    def start(self) -> Iterator[Samples | Tag]:
+        """Transmit, and return chunks and tags. An empty chunk means that nothing came in time.
+
+        A chunk may be SC16, unless it is lost or is a step of a sweep.
+        """
         item_rate = max(1 / BUFFER_S, self.sweeper.sweep_rate if self.sweeper else 0)
         self._items: queue.Queue[tuple[float, Item]] = queue.Queue(round(_QUEUE_S * item_rate))
         self._stopping.clear()
@@ -78,7 +82,7 @@ class RadioStream:
 
     def _read(self) -> Item:
         try:
-            samples = self._transceiver.receiver.read()
+            samples = self.sweeper.read() if self.sweeper else self._transceiver.radio.receive()
             self._transceiver.check_tone()
             return samples
         except Overflow:
@@ -108,10 +112,12 @@ class RadioStream:
             if is_abandoned and self._is_real_time and not isinstance(item, Exception):
                 raise RadioError("nothing takes the radio's samples, so it was switched off")
 
-    def _chunks(self) -> Iterator[Complex | Tag]:
+    def _chunks(self) -> Iterator[Samples | Tag]:
         samp_rate, width = self._transceiver.samp_rate, len(self._transceiver.setup.roles)
         timeline: Any = (
-            SweepTimeline(self.sweeper, samp_rate) if self.sweeper else Timeline(samp_rate, width)
+            SweepTimeline(self.sweeper, samp_rate)
+            if self.sweeper
+            else Timeline(samp_rate, width, self.full_scale)
         )
         while True:
             try:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..core.arrays import Complex
+from ..core.arrays import Complex, Samples
 from ..core.errors import log
 from ..core.findings import Cause
 from ..core.tags import GAP, Tag
@@ -53,18 +53,18 @@ class _Origin:
 class Timeline:
     """Not every radio says how much it lost, so there the wall clock gives the count."""
 
-    def __init__(self, samp_rate: float, width: int) -> None:
-        self._samp_rate, self._width = samp_rate, width
+    def __init__(self, samp_rate: float, width: int, full_scale: float | None = None) -> None:
+        self._samp_rate, self._width, self._full_scale = samp_rate, width, full_scale
         self._count = 0
         self._origin = _Origin()
         self._last_s = np.inf
         self._break: str | None = None  # Why samples are not coming.
         self._tagged: str | None = None
 
-    def add(self, samples: Complex, at_s: float) -> Iterator[Complex | Tag]:
+    def add(self, samples: Samples, at_s: float) -> Iterator[Samples | Tag]:
         if self._break:
             yield from self._gap(self._break, self._missing(at_s) - len(samples))
-        if is_clipped(samples):
+        if is_clipped(samples, self._full_scale):
             yield from self._gap(Cause.RADIO_CLIPPING.reason, len(samples))
         else:
             self._count, self._tagged = self._count + len(samples), None

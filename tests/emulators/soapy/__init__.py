@@ -13,7 +13,7 @@ process opens `args` under `env`, and a test watches and disturbs it through a s
                   16 MTUs, of which the newest one or two cannot be read yet
 
 A profile adds the rules of one real driver, which its file in drivers/ lists. Gains and levels
-stay as above.
+stay as above. The B210, bladeRF and LimeSDR also receive CS16, each with its own full scale.
 
 Above speed 1 the clock stops for a reader who is 4 MTUs behind or for an empty TX FIFO. It
 runs on once that has blocked the other stream for 1 s, or for 50 ms if the late stream has not

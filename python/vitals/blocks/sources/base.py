@@ -3,7 +3,7 @@
 import math
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
 import pmt
@@ -12,6 +12,7 @@ from gnuradio.gr.gateway import py_io_signature
 from ...core.arrays import Complex, Samples
 from ...core.errors import check_range
 from ...core.signal import Signal
+from ...core.stage import Step
 from ...core.tags import HEADROOM, IF_FREQ, MARKER, SETTINGS, Tag
 from ...radios.levels import peak_dbfs
 from ..base import item_of, on_dead_sink
@@ -45,12 +46,7 @@ class ChunkSource(QueuedBlock):
             self._facts.append(Tag("rx_freq", float(signal.carrier_hz)))
         if signal.if_freq:
             self._facts.append(Tag(IF_FREQ, float(signal.if_freq)))
-        # A Python block downstream can hold the GIL; the buffer rides that out.
-        vlen = signal.vlen or 1
-        n_items = max(4, int(min(max(0.5 * signal.rate_hz * vlen, 16384), 2**22)) // vlen)
-        for port in range(signal.n_streams):
-            self.set_min_output_buffer(port, n_items)
-        fit_buffers(self)
+        self._size_buffers(signal.rate_hz)
         # After an empty chunk the scheduler would otherwise sleep for 250 ms.
         self.set_blkd_input_timer_value(_IDLE_MS)
 
@@ -63,9 +59,21 @@ class ChunkSource(QueuedBlock):
         self.set_max_output_buffer(-1)
         return True
 
+    def _size_buffers(self, rate_hz: float) -> None:
+        # A Python block downstream can hold the GIL; the buffer rides that out.
+        vlen = self.signal.vlen or 1
+        n_items = max(4, int(min(max(0.5 * rate_hz * vlen, 16384), 2**22)) // vlen)
+        for port in range(self._n_streams):
+            self.set_min_output_buffer(port, n_items)
+        fit_buffers(self)
+
     def _behind(self) -> list[Any]:
         """The blocks, if any, that make its signal out of its streams."""
         return []
+
+    def _take_over(self, steps: Sequence[Step]) -> Sequence[Step]:
+        """From now on do those of its first steps that it does faster. Return the others."""
+        return steps
 
     def _work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
         while self._untold:
@@ -89,6 +97,7 @@ class LiveSource(ChunkSource):
         super().__init__(signal)
         self.samp_rate, self.carrier_hz = signal.rate_hz, signal.carrier_hz
         self._has_headroom = not signal.vlen
+        self._full_scale: float | None = None  # Of SC16 chunks.
         self._n_samples = round(duration_s * signal.rate_hz) if duration_s else 2**63
         self._meta = {"meta": meta} if meta else {}
         self._labels: deque[str] = deque()
@@ -137,7 +146,7 @@ class LiveSource(ChunkSource):
                 left = min(left, max(tail, len(item)))
             if due <= 0 and self._has_headroom and len(item):
                 due = round(self.samp_rate / 2)
-                if math.isfinite(peak := float(peak_dbfs(item).max())):
+                if math.isfinite(peak := float(peak_dbfs(item, self._full_scale).max())):
                     yield Tag(HEADROOM, -peak)
             yield item[:left]
             left, due, tail = left - len(item), due - len(item), tail - len(item)

@@ -1,16 +1,19 @@
 """A radio that transmits or sweeps the tone, as a source of what it receives."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pmt
 
 from ..._native import sfcw_stepper
-from ...core.arrays import Complex
+from ...core.arrays import Complex, Samples
 from ...core.errors import InputError, log
 from ...core.signal import Signal
+from ...core.stage import Step, TaggedStep
 from ...core.tags import Tag
+from ...frontends.cw import Downconverter
+from ...radios.sc16 import Sc16Downconverter, as_complex
 from ...radios.setup import Plan, Setup
 from ...radios.stream import RadioStream
 from ...radios.transceiver import Transceiver
@@ -31,9 +34,11 @@ class RadioSource(LiveSource):
         tuning = {"carrier_hz": transceiver.carrier_hz, "if_freq": transceiver.if_freq}
         signal = Signal.of_receivers(setup.roles, transceiver.samp_rate, **tuning)
         super().__init__(signal, duration_s, meta)
+        self._full_scale = self._stream.full_scale
+        self._ddc: TaggedStep | None = None
 
     def start(self) -> bool:
-        self._play(self._marked(self._stream.start()))
+        self._play(self._converted(self._marked(self._stream.start())))
         return super().start()
 
     def stop(self) -> bool:
@@ -41,6 +46,24 @@ class RadioSource(LiveSource):
         if self._stream.stop_error:
             self._fail(self._stream.stop_error)
         return super().stop()
+
+    def _take_over(self, steps: Sequence[Step]) -> Sequence[Step]:
+        """16-bit samples go from the radio's buffer into a ddc, and are never made complex."""
+        if not (self._full_scale and steps and isinstance(steps[0], Downconverter)):
+            return steps
+        out_rate, width = steps[0].out_rate, self._n_streams
+        ddc = Sc16Downconverter(self.samp_rate, self.if_freq, out_rate, width, self._full_scale)
+        self._ddc = TaggedStep(ddc)
+        self._facts = [Tag("rx_rate", out_rate), Tag("rx_freq", float(self.carrier_hz))]
+        self._size_buffers(out_rate)
+        return steps[1:]
+
+    def _converted(self, pieces: Iterator[Samples | Tag]) -> Iterator[Samples | Tag]:
+        for piece in pieces:
+            if self._ddc and (isinstance(piece, Tag) or len(piece)):
+                yield from self._ddc.process([piece])
+            else:
+                yield piece if isinstance(piece, Tag) else as_complex(piece, self._full_scale)
 
 
 class radio_source(RadioSource):

@@ -12,10 +12,11 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
-from ...core.arrays import Complex
+from ...core.arrays import Complex, Samples
 from ...core.errors import InputError, log, require
 from ...core.packages import libiio_fault
 from ..radio import BUFFER_S, Direction, Hopper, Knob, Overflow, Radio, RadioError, check_port
+from ..sc16 import SC16, as_complex
 from .ad936x_hopper import FastlockHopper
 
 _IIOD_PORT = 30431
@@ -84,7 +85,7 @@ def _numeric(host: str, port: int) -> str:
     return f"ip:[{number}]:{port}" if ":" in number else f"ip:{number}:{port}"
 
 
-_RX_SCALE, _TX_SCALE = 2048, 32767
+_TX_SCALE = 32767
 _SLOWEST_HZ, _FASTEST_HZ = 521e3, 61.44e6  # With the FIR filter that pyadi-iio loads.
 _MUTE_DB = -89.75
 _KERNEL_BUFFERS = 4  # Also what libiio starts with.
@@ -96,6 +97,8 @@ _DEVICES = "ad9361-phy", "cf-ad9361-lpc", "cf-ad9361-dds-core-lpc"
 
 
 class Ad936x(Radio):
+    full_scale = 2048
+
     def __init__(self, uri: str) -> None:
         self._context = context = connect(uri)
         self._phy, self._adc, self._dac = devices = [context.find_device(n) for n in _DEVICES]
@@ -230,7 +233,7 @@ class Ad936x(Radio):
                 self._sees_overflows = False
                 log.warning("the radio's registers cannot be read, so overflows show only as jumps")
 
-    def read(self) -> Complex:
+    def receive(self) -> Samples:
         self._buffer.refill()
         if self._sees_overflows and self._adc.reg_read(_STATUS) & _OVERFLOWED:
             # The break lies somewhere behind the buffers that are queued.
@@ -241,7 +244,7 @@ class Ad936x(Radio):
     def hopper(self, n_samples: int, tolerance_hz: float) -> Hopper:
         def capture() -> Complex:
             self._buffer.refill()
-            return self._samples()
+            return as_complex(self._samples(), self.full_scale)
 
         # Otherwise each move of 100 MHz would start a calibration of the transmitter.
         self.set_calibration_mode("manual")
@@ -297,10 +300,9 @@ class Ad936x(Radio):
                     raise
                 time.sleep(0.005)
 
-    def _samples(self) -> Complex:
-        levels = np.frombuffer(self._buffer.read(), "<i2")
-        parts = np.multiply(levels, np.float32(1 / _RX_SCALE), dtype=np.float32)
-        return parts.view(np.complex64).reshape(-1, self._width)
+    def _samples(self) -> Samples:
+        parts = np.frombuffer(self._buffer.read(), "<i2").astype(np.int16, copy=False)
+        return parts.view(SC16).reshape(-1, self._width)
 
     def _attribute(self, channel: str, name: str, is_output: bool = False) -> Any:
         return self._phy.find_channel(channel, is_output).attrs[name]

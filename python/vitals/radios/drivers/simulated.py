@@ -111,7 +111,7 @@ class SimulatedRadio(Radio):
     def flush(self) -> None:
         self._due = time.monotonic()
 
-    def read(self) -> Complex:
+    def receive(self) -> Complex:
         rate = self._values["rate"]
         n = _STEPS * round(BUFFER_S * rate / _STEPS)
         kind = ArrayRoom if self._is_array else Room

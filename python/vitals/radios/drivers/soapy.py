@@ -1,5 +1,6 @@
 """Any radio with a SoapySDR driver."""
 
+import ctypes
 import threading
 import time
 from contextlib import ExitStack, suppress
@@ -8,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Complex
+from ...core.arrays import Complex, Samples
 from ...core.errors import InputError, require
 from ..radio import BUFFER_S, Direction, Hopper, Knob, Overflow, Radio, RadioError, check_port
+from ..sc16 import SC16
 from .soapy_continuity import Continuity
 from .soapy_hopper import Inlet, RestartingHopper, TimedHopper
 
@@ -107,6 +109,7 @@ class SoapyRadio(Radio):
             )
         rx, tx = self._ways.values()
         self._n_heard = n_rx
+        self.full_scale = self._cs16_full_scale()
         # A B210 and a bladeRF stream only as many channels one way as the other. A spare
         # transmitter stays muted and sends zeros, and a spare receiver's samples are dropped.
         if n_tx and max(n_rx, n_tx) <= min(self.n_rx, self.n_tx):
@@ -196,11 +199,12 @@ class SoapyRadio(Radio):
         until, n_reads = time.monotonic() + stale_s, 0
         while n_reads < stale_s / BUFFER_S or time.monotonic() < until:
             with suppress(Overflow):
-                self.read()
+                self.receive()
             n_reads += 1
 
-    def read(self) -> Complex:
-        rows = np.empty((len(self._places("rx")), self._size), np.complex64)
+    def receive(self) -> Samples:
+        kind = SC16 if self.full_scale else np.dtype(np.complex64)
+        rows = np.empty((len(self._places("rx")), self._size), kind)
         done, deadline = 0, time.monotonic() + _DEAD_S
         while done < self._size:
             rests = [row[done:] for row in rows]
@@ -226,6 +230,7 @@ class SoapyRadio(Radio):
                 if self._feeder:
                     self._feeder.check()
 
+        self.full_scale = None  # The steps are cut out of a stream of floats.
         inlet = Inlet(self._soapy, self._device, self._stream("rx"), check_transmitter)
         kind = TimedHopper if inlet.has_time() else RestartingHopper
         return kind(self, n_samples, tolerance_hz, inlet)
@@ -237,6 +242,18 @@ class SoapyRadio(Radio):
                 self._end_stream(direction)
         with suppress(RuntimeError):
             self._device.close()
+
+    def _cs16_full_scale(self) -> float | None:
+        """None unless it receives CS16 natively. The bindings cannot make this call, and C can."""
+        ask = ctypes.CDLL(self._soapy._SoapySDR.__file__).SoapySDRDevice_getNativeStreamFormat
+        ask.restype, scale, rx = ctypes.c_char_p, ctypes.c_double(), self._ways["rx"]
+        device = ctypes.c_void_p(int(self._device.this))
+        native = ask(device, rx, ctypes.c_size_t(0), ctypes.byref(scale))
+        # SoapySDR answers CS16 for a driver that does not say, and some state an impossible scale.
+        is_offered = "CS16" in self._device.getStreamFormats(rx, 0)
+        return (
+            scale.value if native == b"CS16" and is_offered and 1 < scale.value <= 2**15 else None
+        )
 
     def _knob(self, name: str, what: str, places: list[tuple[int, int]]) -> Knob:
         def write(value: float) -> None:
@@ -288,8 +305,9 @@ class SoapyRadio(Radio):
     def _stream(self, direction: Direction) -> Any:
         if direction not in self._streams:
             channels = [channel for _, channel in self._places(direction)]
+            form = "CS16" if direction == "rx" and self.full_scale else "CF32"
             stream = self._device.setupStream(
-                self._ways[direction], "CF32", channels, self._stream_args(direction)
+                self._ways[direction], form, channels, self._stream_args(direction)
             )
             self._streams[direction] = stream
             if code := self._activate(stream):

@@ -11,7 +11,7 @@ class b210 : public generic
 {
 public:
     //! The two channels share 16 frames.
-    explicit b210(const std::string& path) : generic(path, { 2040, 8, 1 << 16 }) {}
+    explicit b210(const std::string& path) : generic(path, { 2040, 8, 1 << 16 }, 32768) {}
 
     std::string getDriverKey() const override { return "b200"; }
     std::string getHardwareKey() const override { return "B210"; }

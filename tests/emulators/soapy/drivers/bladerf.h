@@ -10,7 +10,9 @@ namespace emulated {
 class bladerf : public generic
 {
 public:
-    explicit bladerf(const std::string& path) : generic(path, { 2048, 32, 1 << 17 }) {}
+    explicit bladerf(const std::string& path) : generic(path, { 2048, 32, 1 << 17 }, 2048)
+    {
+    }
 
     std::string getDriverKey() const override { return "bladeRF"; }
     std::string getHardwareKey() const override { return "bladerf2"; }

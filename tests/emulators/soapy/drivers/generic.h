@@ -8,6 +8,7 @@
 #include <SoapySDR/Formats.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <stdexcept>
 
 namespace emulated {
@@ -54,8 +55,12 @@ inline stream* own(Stream* handle)
 class generic : public SoapySDR::Device
 {
 public:
-    explicit generic(const std::string& panel_path, const queues& sizes = {})
-        : d_board(panel_path, sizes)
+    //! With a full scale for CS16, that is its native format, in which it can receive.
+    explicit generic(const std::string& panel_path,
+                     const queues& sizes = {},
+                     double cs16_scale = 0)
+        : d_board(panel_path, sizes),
+          d_cs16_scale(cs16_scale)
     {
     }
 
@@ -249,12 +254,18 @@ public:
 
     // Streams
 
-    names getStreamFormats(int, size_t) const override { return { SOAPY_SDR_CF32 }; }
-
-    std::string getNativeStreamFormat(int, size_t, double& full_scale) const override
+    names getStreamFormats(int, size_t) const override
     {
-        full_scale = 1;
-        return SOAPY_SDR_CF32;
+        return d_cs16_scale ? names{ SOAPY_SDR_CS16, SOAPY_SDR_CF32 }
+                            : names{ SOAPY_SDR_CF32 };
+    }
+
+    std::string getNativeStreamFormat(int direction,
+                                      size_t channel,
+                                      double& full_scale) const override
+    {
+        full_scale = d_cs16_scale ? d_cs16_scale : 1;
+        return getStreamFormats(direction, channel)[0];
     }
 
     Stream* setupStream(int direction,
@@ -262,7 +273,9 @@ public:
                         const std::vector<size_t>& asked,
                         const Kwargs&) override
     {
-        if (format != SOAPY_SDR_CF32)
+        if (direction == SOAPY_SDR_RX)
+            d_reads_cs16 = d_cs16_scale && format == SOAPY_SDR_CS16;
+        if (format != SOAPY_SDR_CF32 && !(direction == SOAPY_SDR_RX && d_reads_cs16))
             throw std::runtime_error("the stream format must be CF32, got " + format);
         const auto channels = asked.empty() ? std::vector<size_t>{ 0 } : asked;
         if (channels.size() > getNumChannels(direction))
@@ -294,7 +307,9 @@ public:
                    long wait_us) override
     {
         long long first_ns = 0;
-        const int result = d_board.read(own(handle), buffers, n, first_ns, wait_us);
+        const int result = d_reads_cs16
+                               ? read_cs16(handle, buffers, n, first_ns, wait_us)
+                               : d_board.read(own(handle), buffers, n, first_ns, wait_us);
         const bool stamped = result > 0 && d_board.option("timestamps");
         flags = stamped ? SOAPY_SDR_HAS_TIME : 0;
         time_ns = stamped ? first_ns : 0;
@@ -332,6 +347,28 @@ protected:
     }
 
     mutable board d_board;
+
+private:
+    int read_cs16(
+        Stream* handle, void* const* buffers, size_t n, long long& first_ns, long wait_us)
+    {
+        n = std::min(n, getStreamMTU(handle));
+        d_floats.resize(4 * n);
+        const std::array<void*, 2> rows{ &d_floats[0], &d_floats[2 * n] };
+        const int result = d_board.read(own(handle), rows.data(), n, first_ns, wait_us);
+        for (size_t k = 0; result > 0 && k < d_board.width(false); k++) {
+            const float* row = &d_floats[2 * n * k];
+            std::transform(row,
+                           row + 2 * result,
+                           static_cast<std::int16_t*>(buffers[k]),
+                           [&](float x) { return x * d_cs16_scale; });
+        }
+        return result;
+    }
+
+    const float d_cs16_scale;
+    bool d_reads_cs16 = false;
+    std::vector<float> d_floats;
 };
 
 } // namespace emulated

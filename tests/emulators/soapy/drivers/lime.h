@@ -10,7 +10,8 @@ namespace emulated {
 class lime : public generic
 {
 public:
-    explicit lime(const std::string& path) : generic(path, { batch, 2048, usual_queue })
+    explicit lime(const std::string& path)
+        : generic(path, { batch, 2048, usual_queue }, 32767)
     {
     }
 
