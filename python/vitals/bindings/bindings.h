@@ -27,6 +27,7 @@ void bind_subspace_estimator(py::module& blocks, py::module& kernels);
 // These serve the Python stages, tests and benchmarks, and are not public.
 void bind_analysis(py::module& internal);
 void bind_gait(py::module& internal);
+void bind_measures(py::module& internal);
 void bind_simd(py::module& internal);
 void bind_squeeze(py::module& internal);
 

@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "measures.h"
+#include "bindings.h"
 #include "kernel/echo_measures.h"
 #include "kernel/event_measures.h"
 
-#include <pybind11/complex.h>
 #include <pybind11/eigen.h>
-#include <pybind11/stl.h>
 
 namespace gr::vitals::bindings {
 

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "bindings.h"
-#include "measures.h"
 
 PYBIND11_MODULE(_native, blocks)
 {
