@@ -32,6 +32,7 @@ def analyze(
     loopback: ArrayLike | None = None,
     waveforms: bool = False,
     setup: str | None = None,
+    offline: bool = False,
 ) -> list[Record]:
     """Return the records of a CW radar's samples, exactly as `gr-vitals analyze` gives them.
 
@@ -39,12 +40,12 @@ def analyze(
     a second receiver's sample of the transmitter, which corrects the phase. Without one, the psns
     method takes loopback: a recording of the transmitter alone, made in the same way.
     waveforms adds the waveform and aim records. setup is written as for --setup, and samples are
-    then [n] or [n, receivers].
+    then [n] or [n, receivers]. offline revises each second from the signal after it.
     Raises InputError, a ValueError, for anything that cannot be used.
     """
     channels = _as_channels(samples) if setup else _as_channel(samples, "samples")[:, None]
     pattern = None if loopback is None else _as_channel(loopback, "loopback")
-    options = Options(method, waveforms, centre_method, loopback=pattern)
+    options = Options(method, waveforms, centre_method, offline, loopback=pattern)
     return _cw_records(channels, reference, samp_rate, carrier_hz, if_freq, setup, options)
 
 
@@ -127,6 +128,7 @@ def analyze_array(
     reference: ArrayLike | None = None,
     waveforms: bool = False,
     setup: str | None = None,
+    offline: bool = False,
 ) -> list[Record]:
     """Return the records of everyone in a CW radar's samples [n, antennas].
 
@@ -136,10 +138,9 @@ def analyze_array(
     channels = _as_channels(samples) if setup else _as_antennas(samples)
     if not setup:
         check_antennas(channels.shape[1])
-    search: dict[str, Any] = {"separation": separation, "false_alarm": false_alarm}
-    options = Options(
-        method, waveforms, centre_method, correction=correction, spacing_m=spacing_m, **search
-    )
+    array: dict[str, Any] = {"correction": correction, "spacing_m": spacing_m}
+    array |= {"separation": separation, "false_alarm": false_alarm}
+    options = Options(method, waveforms, centre_method, offline, **array)
     return _cw_records(channels, reference, samp_rate, carrier_hz, if_freq, setup, options)
 
 
@@ -154,13 +155,14 @@ def analyze_sweeps(
     centre_method: str = "circle",
     correction: ArrayLike | None = None,
     waveforms: bool = False,
+    offline: bool = False,
 ) -> list[Record]:
     """Return the records of everyone in complex frames [n, steps] or [n, channels, steps].
 
     Give freqs_hz if they are sweeps, or ranges_m and carrier_hz if they are range profiles.
     correction, from a range calibration, multiplies each step. NaN marks a lost frame.
     """
-    options = Options(method, waveforms, centre_method, correction=correction)
+    options = Options(method, waveforms, centre_method, offline, correction=correction)
     return _sweep_records(frames, frame_rate_hz, freqs_hz, ranges_m, carrier_hz, options)
 
 
@@ -175,6 +177,7 @@ def analyze_chirps(
     centre_method: str = "circle",
     correction: ArrayLike | None = None,
     waveforms: bool = False,
+    offline: bool = False,
 ) -> list[Record]:
     """Return the records of everyone in an FMCW radar's real or complex beat signal.
 
@@ -184,7 +187,7 @@ def analyze_chirps(
     is as for analyze_sweeps().
     """
     signal, array = _chirps(frames, frame_rate_hz, chirp, if_freq, conjugate)
-    options = Options(method, waveforms, centre_method, correction=correction)
+    options = Options(method, waveforms, centre_method, offline, correction=correction)
     return list(run(build(signal, options), [array]))
 
 

@@ -32,6 +32,7 @@ from .gait.radar import Radar
 from .gait.stage import GaitStage
 from .physiology.heart.methods import heart_method
 from .physiology.heart.subspace import Loopback
+from .physiology.offline.stage import OfflineStage
 from .physiology.pulse_estimator import PulseEstimator
 from .physiology.reading_stage import ReadingStage
 from .physiology.subject_registry import OneSubject, SubjectRegistry
@@ -206,7 +207,7 @@ def _one_person(front: FrontEnd, options: Options) -> Stage:
         raise InputError("only the psns method uses a loopback; add --method psns")
     locator = SingleTarget(signal.rate_hz, signal.carrier_hz, options.centre_method)
     subjects = OneSubject(heart_method(options.method, loopback), loopback)
-    return ReadingStage(signal.rate_hz, settings, locator, subjects)
+    return _radar_stage(options)(signal.rate_hz, settings, locator, subjects)
 
 
 def _by_direction(front: FrontEnd, options: Options) -> Stage:
@@ -236,7 +237,7 @@ def _by_direction(front: FrontEnd, options: Options) -> Stage:
     subjects = SubjectRegistry(
         heart_method(options.method), splits=0 < array.carrier_hz <= STRAIGHT_HZ
     )
-    return ReadingStage(signal.rate_hz, settings, locator, subjects)
+    return _radar_stage(options)(signal.rate_hz, settings, locator, subjects)
 
 
 def _by_range(front: FrontEnd, options: Options) -> Stage:
@@ -248,7 +249,11 @@ def _by_range(front: FrontEnd, options: Options) -> Stage:
     settings = _radar_settings(front, options)
     subjects = SubjectRegistry(heart_method(options.method), splits=False)
     locator = RangeLocator(form, options.centre_method)
-    return ReadingStage(form.frame_rate_hz, settings, locator, subjects)
+    return _radar_stage(options)(form.frame_rate_hz, settings, locator, subjects)
+
+
+def _radar_stage(options: Options) -> Callable[..., Stage]:
+    return OfflineStage if options.offline else ReadingStage
 
 
 def _by_skin(front: FrontEnd, options: Options) -> Stage:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ..recordings.measurement import Measurement
     from ..recordings.opening import FileOptions
 
-_SAME_NAMES = "method centre_method calibration iq_calibration separation false_alarm"
+_SAME_NAMES = "method centre_method offline calibration iq_calibration separation false_alarm"
 _CHAIN_FIELDS = {name: name for name in _SAME_NAMES.split()} | {"spacing": "spacing_m"}
 
 
@@ -156,6 +156,12 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
     add_array_options(parser.add_argument_group("for several antennas"))
 
     methods = add_methods(parser)
+    methods.add_argument(
+        "--offline",
+        action="store_true",
+        default=None,
+        help="revise each second from the signal after it, for more rates",
+    )
     methods.add_argument(
         "--loopback", metavar="FILE", help="for psns: 13 s or more of the transmitter alone"
     )

@@ -22,6 +22,7 @@ class Options:
     waveforms: bool = False
     # For a radar.
     centre_method: str = "circle"
+    offline: bool = False  # Whether later signal may revise a second.
     loopback: Samples | None = None  # The transmitter alone, recorded like the signal.
     iq_calibration: FileName | None = None
     calibration: FileName | None = None  # Of range, or of an array.

@@ -54,12 +54,10 @@ class ReadingStage(Stage, Generic[_View]):
         self._epochs.interrupt(reason)
 
     def _analyse(self, samples: Samples) -> list[Record]:
-        records = []
-        for epoch in self._epochs.cut(samples):
-            view, adds_waveforms = self._locator.update(epoch), self.adds_waveforms
-            if adds_waveforms:
-                records += self._subjects.aim(epoch.t, view, self._headroom_db)
-            found = self._subjects.update(epoch, view, adds_waveforms)
-            readings = [record for record in found if record["type"] == "reading"]
-            records += self._states.update(epoch.t, readings) + found
-        return records
+        return [record for epoch in self._epochs.cut(samples) for record in self._read(epoch)]
+
+    def _read(self, epoch: Epoch) -> list[Record]:
+        view, adds_waveforms = self._locator.update(epoch), self.adds_waveforms
+        aims = self._subjects.aim(epoch.t, view, self._headroom_db) if adds_waveforms else []
+        found = self._subjects.update(epoch, view, adds_waveforms)
+        return aims + self._states.update(epoch.t, found) + found

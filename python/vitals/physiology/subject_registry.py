@@ -1,6 +1,6 @@
 """Gives each person in a room a number, and each second its records."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import count, product
 
 from ..core.findings import Cause, Finding
@@ -27,6 +27,7 @@ _PERSON = "still", "breath_hold"
 _RETURN_S = 60  # Who is found again this soon may keep their number.
 
 Slot = tuple[Track, int]  # Two people may share a track.
+Place = tuple[VitalsEstimator, int | None, Record]  # With its number, if any, and where it is.
 
 
 class OneSubject:
@@ -49,6 +50,9 @@ class OneSubject:
 
     def aim(self, t: int, view: Trace, headroom_db: float | None) -> list[Record]:
         return [aim_record(t, [view], headroom_db)]
+
+    def places(self) -> Iterator[Place]:
+        yield self._subject, FIRST_SUBJECT, {}
 
     def finish(self) -> list[Record]:
         return self._events.finish()
@@ -95,6 +99,12 @@ class SubjectRegistry:
 
     def aim(self, t: int, view: Targets, headroom_db: float | None) -> list[Record]:
         return [aim_record(t, view.traces.values(), headroom_db, view.profile)]
+
+    def places(self) -> Iterator[Place]:
+        """Whatever was measured in the last second."""
+        for track, detector in self._detectors.items():
+            for i, subject in enumerate(detector.subjects):
+                yield subject, self._numbers.get((track, i)), track.place
 
     def finish(self) -> list[Record]:
         return self._events.finish()

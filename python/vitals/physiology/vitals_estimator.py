@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ..core.findings import Cause, Finding
 from ..core.records import Record
 from ..targets.trace import TRACE_RATE, Trace
-from .breathing.breath_records import breath_records
+from .breathing.breath_records import BreathShapes
 from .breathing.peaks import Breaths, no_breaths
 from .breathing.rate import BreathRate
 from .checks.presence import Presence
@@ -13,21 +13,20 @@ from .checks.routine import Routine
 from .checks.two_people import TwoPeople
 from .decision import Estimate, Measurement, Verdict, decide
 from .echo import LEAST_HEART_BANDWIDTH_HZ, SHORTEST_S, Echo
-from .events import EventGate
 from .heart.base import HeartMethod
-from .heart.beat_records import HeartEvents
+from .vitals_records import VitalsRecords
 
 
 class VitalsEstimator:
-    # These four are of the last second.
+    # These are of the last second.
     trace: Trace
     measurement: Measurement
     verdict: Verdict
+    shapes: BreathShapes
     calm: tuple[Trace, Breaths] | None  # If a person kept still.
 
     def __init__(self, make_heart_method: Callable[[], HeartMethod]) -> None:
-        self._make_heart_method = make_heart_method
-        self._breath_gate, self._heart_events = EventGate(1.0), HeartEvents()
+        self._make_heart_method, self._records = make_heart_method, VitalsRecords()
         self.verdict = decide(Measurement(0))
         self.measurement, self.calm = Measurement(0), None
         self._start_afresh()
@@ -35,16 +34,14 @@ class VitalsEstimator:
     def update(self, trace: Trace, doubt: Finding | None = None) -> list[Record]:
         """The second's events, and then its reading. doubt is what others know against it."""
         self.trace, self.calm = trace, None
-        self.measurement = measured = self._measure(echo := self._routine.echo_of(trace))
+        measured = self._measure(echo := self._routine.echo_of(trace))
         self._routine.note(echo, measured)
         is_read = self.calm or measured.heart.is_given  # A heart is read just after a twitch too.
         findings = (*measured.findings, doubt) if doubt and is_read else measured.findings
-        self.verdict = verdict = decide(measured._replace(findings=findings))
-        if verdict.state == "absent":
-            self._heart_events.forget()
-        fresh = self._breath_gate.fresh(verdict.breath.events_s, trace.t)
-        breaths = breath_records(fresh, echo, self._breathing.found) if len(fresh) else []
-        return [*breaths, *self._heart_events.records(verdict.heart, trace.t), verdict.record()]
+        self.measurement = measured._replace(findings=findings)
+        self.verdict = decide(self.measurement)
+        self.shapes = BreathShapes.of(echo, self._breathing.found) if self.calm else BreathShapes()
+        return self._records.of(self.verdict, self.shapes)
 
     def _measure(self, echo: Echo) -> Measurement:
         """A finding that withholds both rates spares the estimators."""

@@ -1,6 +1,6 @@
 """The breath records: each breath's depth and timing, from the wave that it was found in."""
 
-from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,15 +14,29 @@ _BLUR = 0.03  # Of a breath's length. It takes most of the heartbeat out.
 _N_USUAL = 8
 
 
-def breath_records(times: Iterable[float], echo: Echo, breaths: Breaths) -> list[Record]:
-    """For those of breaths.times. Only an echo that keeps to one track shows a breath's shape."""
-    return [breath_record(t, FIRST_SUBJECT, *_shape(t, echo, breaths)) for t in times]
+class BreathShapes(NamedTuple):
+    """What a second's breath records are made from. It is small enough to keep."""
+
+    breaths: Breaths | None = None
+    scale: tuple[float, str] | None = None
+
+    @classmethod
+    def of(cls, echo: Echo, breaths: Breaths) -> "BreathShapes":
+        """Only an echo that keeps to one track shows a breath's shape."""
+        is_blurred = echo.may_fold or (echo.is_tangled and echo.residual_db >= ONE_TRACK_DB)
+        return cls() if is_blurred else cls(breaths, scale_of(echo))
+
+    def record(self, t: float) -> Record:
+        shape = _shape(t, self.breaths, self.scale) if self.breaths else ()
+        return breath_record(t, FIRST_SUBJECT, *shape)
 
 
-def _shape(t: float, echo: Echo, breaths: Breaths) -> tuple[float, str, float, float] | tuple[()]:
+def _shape(
+    t: float, breaths: Breaths, known_scale: tuple[float, str] | None
+) -> tuple[float, str, float, float] | tuple[()]:
     """The depth and its unit, and the seconds of this breath in and of the breath out before it."""
     marks = breaths.times[breaths.times <= t][-_N_USUAL - 1 :]
-    if len(marks) < 2 or echo.may_fold or echo.residual_db >= ONE_TRACK_DB:
+    if len(marks) < 2:
         return ()
     places = breaths.wave_times[:-1].searchsorted(marks)
     wave = smooth(breaths.wave, _BLUR * breaths.period_s * WAVE_RATE)[: places[-1] + 1]
@@ -34,5 +48,5 @@ def _shape(t: float, echo: Echo, breaths: Breaths) -> tuple[float, str, float, f
     half, tenth = np.interp([0.5, 0.9], (cycle[0] - cycle) / depths[-1], np.arange(len(cycle)))
     length_s = marks[-1] - marks[-2]
     inhale_s = min((tenth + (tenth - half) / 2) / WAVE_RATE, length_s)
-    scale, unit = scale_of(echo) or (1 / median(depths), "relative")
+    scale, unit = known_scale or (1 / median(depths), "relative")
     return abs(scale) * depths[-1], unit, inhale_s, length_s - inhale_s

@@ -25,9 +25,9 @@ class StateEvents:
         self._moved_s = -math.inf
         self._absences: dict[int | None, _Absence] = {None: _Absence(0, 0)}  # None: not yet seen.
 
-    def update(self, t: int, readings: list[Record]) -> list[Record]:
-        """Takes all readings of one second."""
-        records = []
+    def update(self, t: int, found: list[Record]) -> list[Record]:
+        """Takes all records of one second."""
+        records, readings = [], [record for record in found if record["type"] == "reading"]
         here = {x["subject"] for x in readings if self._shows_someone(x, len(readings) == 1)}
         for reading in readings:
             subject, state = reading["subject"], reading["state"]

@@ -1,0 +1,1 @@
+"""What --offline adds: each second is revised from the later ones before it is decided."""
