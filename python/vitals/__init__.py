@@ -45,6 +45,7 @@ _HOMES = {
     ".frontends.calibration.iq": "load_iq_calibration",
     ".frontends.calibration.range": "load_range_calibration",
     ".recordings.opening": "open_recording open_sweeps",
+    ".results": "Result read",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 

@@ -39,6 +39,7 @@ PACKAGES = {
     "Qt": (Package("PyQt5", "", debian="python3-pyqt5", conda="pyqt=5"),),
     "dashboard": (Package("pyqtgraph", "pyqtgraph", debian="python3-pyqtgraph"),),
     "pictures": (Package("matplotlib", "matplotlib", debian="python3-matplotlib"),),
+    "tables of results": (Package("pandas", "pandas", debian="python3-pandas"),),
     "video": (Package("av", "av"), Package("cv2", "opencv-python-headless")),
     "batch": tuple(Package(name, name) for name in ("dask", "distributed", "cryptography")),
     "evaluate": tuple(Package(name, name) for name in ("pyxdf", "sleepecg", "wfdb")),

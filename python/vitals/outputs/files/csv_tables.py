@@ -39,6 +39,11 @@ _TABLES = {
 }
 
 
+def columns_of(kind: str) -> Sequence[str]:
+    """Of that type of record."""
+    return _TABLES[kind][1]
+
+
 def text_cell(value: object) -> str:
     """Unknown is empty, a number stays one, and an apostrophe goes before a would-be formula."""
     if value is None or (isinstance(value, float) and not math.isfinite(value)):
