@@ -9,6 +9,7 @@ NIGHT_S, TARGET, MOST_MB = 8 * 3600, 4, 200
 SCENES = {
     "heartbeat": "--chest ideal",
     "no heartbeat": "--chest ideal --person heart_mm=0,sound_um=0",
+    "realistic chest": "--chest real",
 }
 
 
@@ -16,7 +17,7 @@ def main() -> None:
     print(f"length: analyze on one simulated person at 250 S/s\n{baseline.HEADING}")
     for name, scene in SCENES.items():
         short, long = (
-            compare(f"{seconds / 3600:.2g} h, {name}", scene, seconds, TARGET)
+            compare(f"{seconds / 3600:.2g} h, {name}", scene, seconds, TARGET, is_offline_too=True)
             for seconds in (NIGHT_S // 10, NIGHT_S)
         )
         print(

@@ -44,6 +44,13 @@ REAL_AT_LEAST = {
     "uwb": {"breath_coverage": 0.38},
     "empty": {},
 }
+OFFLINE_AT_LEAST = {
+    "bgt": {"heart_coverage": 0.74},
+    "bath": {"heart_coverage": 0.9},
+    "paced": {"breath_coverage": 0.95},
+    "uwb": {"breath_coverage": 0.95},
+    "empty": {},
+}
 ONE_PERSON = {"missed": 0, "crowded": 0}
 REAL_AT_MOST = {
     "bgt": ONE_PERSON | {"heart_error": 0.7, "heart_wrong": 0.02},
@@ -54,8 +61,8 @@ REAL_AT_MOST = {
 }
 
 
-def scored(scorer, group, at_least, at_most):
-    words = sys.executable, scorer, group, "--command", shlex.join([*COMMAND, "analyze"])
+def scored(scorer, group, at_least, at_most, *flags):
+    words = sys.executable, scorer, group, "--command", shlex.join([*COMMAND, "analyze"]), *flags
     result = subprocess.run(words, capture_output=True, text=True)
 
     told = result.stdout + result.stderr
@@ -78,3 +85,12 @@ def test_the_figures_hold_on_real_people(shared, group):
     result = scored(shared / "acceptance/score_real.py", group, REAL_AT_LEAST, REAL_AT_MOST)
 
     assert result.returncode == 0 or group in ("bgt", "uwb"), result.stdout
+
+
+@pytest.mark.parametrize("group", OFFLINE_AT_LEAST)
+def test_offline_gives_more_rates_on_real_people_and_no_more_wrong(shared, group):
+    scorer = shared / "acceptance/score_real.py"
+
+    result = scored(scorer, group, OFFLINE_AT_LEAST, REAL_AT_MOST, "--offline")
+
+    assert result.returncode == 0 or group == "bgt", result.stdout

@@ -18,11 +18,11 @@ def name_of(path):
 
 def test_only_the_chain_module_makes_a_stage_or_a_chain():
     stages = {
-        name for text in SOURCES.values() for name in re.findall(r"class (\w+)\(Stage\b", text)
+        name for text in SOURCES.values() for name in re.findall(r"class (\w+)\(\w*Stage\b", text)
     }
     call = re.compile(rf"(?<!class )\b({'|'.join([*stages, 'Chain'])})\(")
 
-    assert stages == {"GaitStage", "ReadingStage"}
+    assert stages == {"GaitStage", "OfflineStage", "ReadingStage"}
     assert [str(path) for path, text in SOURCES.items() if call.search(text)] == ["chain.py"]
 
 

@@ -14,7 +14,7 @@ from support import ROOT
 TOOL = runpy.run_path(str(ROOT / "tools/block_reference.py"))
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 FENCED = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
-OF_THE_RUN_SCRIPT = {"bench", "lint", "python", "sanitize", "test"}
+OF_THE_RUN_SCRIPT = {"arm", "bench", "lint", "python", "sanitize", "test"}
 MOST_WORDS = 25_000
 
 

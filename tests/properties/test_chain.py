@@ -78,6 +78,11 @@ def sweeps(person, seed):
     return Signal.of_sweeps(scene.form), joined(sweeps_of(scene, DURATION_S)), options
 
 
+def offline(person, seed):
+    signal, samples, options = sweeps(person, seed)
+    return signal, samples, replace(options, offline=True)
+
+
 def profiles(person, seed):
     signal, samples, _ = sweeps(person, seed)
     ranges_m, offsets_hz = np.arange(0, 5, 0.2), signal.sweep.freqs_hz - signal.carrier_hz
@@ -120,7 +125,7 @@ def chirp_gait(_, seed):
 
 
 SENSORS = [one_antenna, real_with_a_reference, array, channels, set_up, sweeps, profiles, camera]
-SENSORS += [chirps, cw_gait, sweep_gait, chirp_gait]
+SENSORS += [chirps, offline, cw_gait, sweep_gait, chirp_gait]
 
 
 def in_a_flowgraph(chain, samples, tags, most_items):
