@@ -1,5 +1,6 @@
 """What is analysed, skipped and refused. No Dask runs here."""
 
+import csv
 import json
 import os
 import sys
@@ -128,7 +129,8 @@ def test_a_table_of_format_1_keeps_its_rows(analysed):
     with pytest.raises(RuntimeError, match="earlier rows of 1"):
         analysed("a", "--iq", "nope")
 
-    assert Path("summary.csv").read_text() == text
+    (old,), (new,) = csv.DictReader(text.splitlines()), rows_in("summary.csv")
+    assert new == dict.fromkeys(new, "") | old
 
 
 def test_the_work_goes_on_when_nobody_reads_the_progress(analysed, monkeypatch):

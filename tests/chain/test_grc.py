@@ -27,7 +27,7 @@ def test_every_public_block_has_a_definition():
     others = {"InputError", "__version__", "analyze", "kernel", "open_recording", "record_from_pmt"}
     others |= {"analyze_gait", "analyze_sweeps", "load_range_calibration", "open_sweeps"}
     others |= {"analyze_array", "analyze_colours", "load_array_calibration", "load_iq_calibration"}
-    others |= {"Analyzer", "TransmitGuard", "analyze_chirps"}
+    others |= {"Analyzer", "Result", "TransmitGuard", "analyze_chirps", "read"}
     makes = str([(d["templates"], d["parameters"]) for d in DEFINITIONS.values()])
 
     assert [name for name in {*vitals.__all__} - others if name not in makes] == []

@@ -13,13 +13,14 @@ from support import ROOT, command, of_type, records_from, simulate
 
 matplotlib.use("agg")
 
+SCENE = "--duration", 300, "--person", "heart=66,breath=12,move=120-124", "--seed", 3
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     """Five minutes with a movement, which leaves a gap in the beats."""
     path = tmp_path_factory.mktemp("read")
-    person = "heart=66,breath=12,move=120-124"
-    command("simulate", path / "rest", "--duration", 300, "--person", person, "--seed", 3)
+    command("simulate", path / "rest", *SCENE, "--chest", "ideal")
     files = "--csv", path / "rest", "--edf", path / "rest.edf"
     (path / "records.json").write_text(
         json.dumps(records_from("analyze", path / "rest.sigmf-meta", "--offline", *files))
@@ -37,10 +38,14 @@ def true_intervals_ms(folder, start=0, end=300):
     return 1e3 * np.diff(beats[(beats > start) & (beats < end)])
 
 
-def test_the_beat_files_intervals_give_the_true_rmssd_with_no_cleaning(folder):
-    intervals = pd.read_csv(folder / "rest-beats.csv")["interval_ms"]
-    true = np.sqrt(np.mean(np.diff(true_intervals_ms(folder)) ** 2))
+@pytest.mark.parametrize("chest", ["ideal", "real"])
+def test_the_beat_files_intervals_give_the_true_rmssd_with_no_cleaning(chest, tmp_path):
+    command("simulate", tmp_path / "rest", *SCENE, "--chest", chest)
+    true = np.sqrt(np.mean(np.diff(true_intervals_ms(tmp_path)) ** 2))
 
+    command("analyze", tmp_path / "rest.sigmf-meta", "--csv", tmp_path / "rest")
+
+    intervals = pd.read_csv(tmp_path / "rest-beats.csv")["interval_ms"]
     assert intervals[1:].isna().any()
     assert np.sqrt((intervals.diff() ** 2).mean()) == pytest.approx(true, rel=0.1)
 

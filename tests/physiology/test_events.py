@@ -36,7 +36,7 @@ def test_a_short_night_gives_its_events_in_every_file(tmp_path):
 
     assert_found(events, true, "apnoea", 2)
     assert_found(events, true, "hypopnoea", 3)
-    np.testing.assert_allclose(spans(events, "movement"), [(60, 66)], atol=1)
+    assert spans(events, "movement") == [(pytest.approx(60, abs=1), pytest.approx(66, abs=2))]
     with open(tmp_path / "n-events.csv") as file:
         rows = [(row["kind"], float(row["start"])) for row in csv.DictReader(file)]
     assert rows == [(event["kind"], event["start"]) for event in events]

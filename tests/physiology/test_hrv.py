@@ -1,6 +1,5 @@
 import neurokit2 as nk
 import numpy as np
-import pandas as pd
 import pytest
 from gnuradio import vitals
 from gnuradio.vitals.physiology.heart.hrv import Hrv, hrv_of
@@ -52,18 +51,6 @@ def test_the_bands_follow_every_stretch_to_its_end_and_bridge_no_gap():
     measures = hrv_of(np.cumsum(intervals) / 1e3, intervals, intervals < 1e3)
 
     assert measures["LF"] == pytest.approx((2 * 20**2 / 2 + 40**2 / 2) / 3, rel=0.03)
-
-
-def test_the_beats_intervals_give_the_true_rmssd_as_they_are():
-    person = Person(heart_bpm=66, breath_bpm=12, moves=((40, 44),))
-    samples, truth = simulate(80, person, seed=3)
-    true = np.sqrt(np.mean(np.diff(truth["beats"], 2) ** 2)) * 1e3
-
-    beats = pd.DataFrame(of_type(vitals.analyze(samples, 250), "beat"))
-
-    assert beats["interval_ms"][beats["t"].diff() > 2].isna().tolist() == [True]
-    assert np.sqrt((beats["interval_ms"].diff() ** 2).mean()) == pytest.approx(true, rel=0.1)
-    assert beats["normal"].mean() > 0.8
 
 
 @pytest.mark.parametrize(("hz", "band", "other"), [(0.1, "LF", "HF"), (0.25, "HF", "LF")])

@@ -59,7 +59,7 @@ class RecordPublisher(Block):
 
     def stop(self) -> bool:
         for inlet in self.inlets:  # As in ChunkSource.stop().
-            inlet.set_max_output_buffer(-1)
+            inlet.set_max_output_buffer(0, -1)
         return True
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:

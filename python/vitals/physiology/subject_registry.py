@@ -25,6 +25,7 @@ from .waveforms import Movement, Waveforms, movement_of
 
 _PERSON = "still", "breath_hold"
 _RETURN_S = 60  # Who is found again this soon may keep their number.
+_LEFT_S = 12  # A vacant place still hears the others faintly, and so may never seem empty.
 
 Slot = tuple[Track, int]  # Two people may share a track.
 Place = tuple[VitalsEstimator, int | None, Record]  # With its number, if any, and where it is.
@@ -128,6 +129,9 @@ class SubjectRegistry:
                     return Finding(Cause.COPIED_HEART)
         return None
 
+    def _has_heart(self, track: Track, subject: VitalsEstimator) -> bool:
+        return subject.measurement.heart.is_given and not self._copied(track)
+
     def _own_slots(self) -> dict[Slot, State]:
         """Those where something lives that is no other's echo, and their states."""
         sources = {
@@ -135,6 +139,7 @@ class SubjectRegistry:
             for track, detector in self._detectors.items()
             for i, subject in enumerate(detector.subjects)
             if subject.verdict.state != "absent"
+            and (track.occupancy.vacant_s < _LEFT_S or self._has_heart(track, subject))
         }
 
         def rank_of(slot: Slot) -> tuple[bool, float]:
@@ -143,8 +148,8 @@ class SubjectRegistry:
             Parts of one trunk take turns at being the strongest, so a number is worth 3 dB.
             """
             track, subject = sources[slot]
-            has_heart = subject.measurement.heart.is_given and not self._copied(track)
-            return track.leaks and not has_heart, -track.power * (1 + (slot in self._numbers))
+            is_suspect = track.leaks and not self._has_heart(track, subject)
+            return is_suspect, -track.power * (1 + (slot in self._numbers))
 
         slots = sorted(sources, key=rank_of)
         credits, self._credits, own = self._credits, {}, {}

@@ -40,7 +40,8 @@ class RangeTrack(Track):
         return {"range_m": round(self.range_m, 3)}
 
     def distance(self, other: "RangeTrack") -> float:
-        return abs(self.range_m - other.range_m) / _RETURN_M
+        has_shifted = other.seen_s - other.moved_s < _SHIFTING_S
+        return abs(self.range_m - other.range_m) / (_SHIFT_M if has_shifted else _RETURN_M)
 
 
 class RangeLocator:

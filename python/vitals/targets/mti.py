@@ -142,7 +142,9 @@ class MovingTargetIndicator:
                 found[peak] = MovingTarget(float(range_m), float(level[peak]), is_ghost)
             visits += np.abs(ranges_m - ranges_m[peak]) < near_m
             recent = changes[-len(self._powers.values) :]
-            level = self._busy(recent.real**2 + recent.imag**2).mean(axis=0) + 1e-12
+            left = self._busy(recent.real**2 + recent.imag**2).mean(axis=0) + 1e-12
+            # A chance likeness to someone who has left would put the source in their place.
+            level = np.minimum(left, first)
 
         gone = [i for i in self._searched if not visits[i]]
         return [*found.values(), *(MovingTarget(float(ranges_m[i]), first[i], True) for i in gone)]

@@ -10,7 +10,7 @@ from ...core.choices import FALSE_ALARM, GAIT_METHODS, check_antennas
 from ...core.errors import InputError
 from ...core.options import Calibrations, Options
 from ...core.signal import ChirpFormat, Signal, SweepFormat
-from ..chain_block import ChainBlock, RecordPublisher
+from ..chain_block import ChainBlock
 from .sweeps import sweep_resampler
 
 
@@ -174,7 +174,7 @@ class sweep_gait(ChainBlock):
         super().__init__(build(signal, options))
 
 
-class vital_signs(RecordPublisher):
+class vital_signs(ChainBlock):
     """One slow complex channel in; records out of the message port "records"."""
 
     def __init__(
@@ -189,7 +189,7 @@ class vital_signs(RecordPublisher):
         super().__init__(build(signal, Options(method, centre_method=centre_method)))
 
 
-class array_vital_signs(RecordPublisher):
+class array_vital_signs(ChainBlock):
     """Vectors of slow complex channels in; records out of the message port "records".
 
     Angles need carrier_hz and spacing_m, each of which is 0 if unknown. correction, from an
@@ -222,7 +222,7 @@ class array_vital_signs(RecordPublisher):
         super().__init__(build(signal, options))
 
 
-class sweep_vital_signs(RecordPublisher):
+class sweep_vital_signs(ChainBlock):
     """Evenly timed vectors of channels x steps in; records out of the message port "records".
 
     correction, from a range calibration, multiplies each step.
@@ -243,7 +243,7 @@ class sweep_vital_signs(RecordPublisher):
         super().__init__(build(signal, options))
 
 
-class fmcw_vital_signs(RecordPublisher):
+class fmcw_vital_signs(ChainBlock):
     """Evenly timed vectors of chirps x channels x samples in; records out of the port "records".
 
     start_hz is the frequency at a chirp's first sample. The rest is as for analyze_chirps().
@@ -274,7 +274,7 @@ class fmcw_vital_signs(RecordPublisher):
         super().__init__(build(Signal.of_sweeps(form), options))
 
 
-class profile_vital_signs(RecordPublisher):
+class profile_vital_signs(ChainBlock):
     """Evenly timed vectors of channels x range bins in; records out of the port "records".
 
     carrier_hz is 0 if unknown.
@@ -296,7 +296,7 @@ class profile_vital_signs(RecordPublisher):
         )
 
 
-class camera_vital_signs(RecordPublisher):
+class camera_vital_signs(ChainBlock):
     """The vectors of a camera_source in; records out of the message port "records".
 
     has_other says that they hold a second region. The rest is as for analyze_colours().
