@@ -1,6 +1,7 @@
 """A whole recording for analysts: read() takes any file, and gives pandas tables."""
 
 import math
+import os
 from collections.abc import Iterable
 from dataclasses import fields
 from functools import cached_property
@@ -40,8 +41,8 @@ def read(
     of_chain = {name: options.pop(name) for name in _CHAIN_OPTIONS if name in options}
     if unknown := options.keys() - {known.name for known in fields(FileOptions)}:
         raise TypeError(f"read() has no option '{min(unknown)}'")
-    for name in calibration if isinstance(calibration, list | tuple) else [calibration]:
-        of_chain["iq_calibration" if is_iq_calibration(name) else "calibration"] = name
+    for name in [calibration] if isinstance(calibration, str | os.PathLike) else calibration:
+        of_chain["iq_calibration" if is_iq_calibration(str(name)) else "calibration"] = name
     of_file = FileOptions(**options)
     file = of_file.open(str(path), None if q_path is None else str(q_path))
     if loopback is not None:
@@ -95,7 +96,8 @@ class Result:
 
     def plot(self) -> Any:
         """Return a pyplot figure of everyone's rates, intervals, depths and events."""
-        figure = require("matplotlib.pyplot", "plot()").figure(figsize=(11, 8), layout="constrained")
+        pyplot = require("matplotlib.pyplot", "plot()")
+        figure = pyplot.figure(figsize=(11, 8), layout="constrained")
         overview(figure, self.readings, self.beats, self.breaths, self.events)
         return figure
 

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from gnuradio.vitals import _native as native
-from pytest import approx
 from scipy import ndimage, signal
 
 
@@ -21,7 +20,7 @@ def gaussian(x, sigma):
 @pytest.mark.usefixtures("each_vector_unit")
 @pytest.mark.parametrize(("n", "sigma"), [(1, 2), (2, 3), (47, 0.3), (49, 40), (601, 50)])
 def test_smoothing_is_a_gaussian_over_odd_reflections(n, sigma):
-    assert native.smooth(noise(n), sigma) == approx(gaussian(noise(n), sigma))
+    assert native.smooth(noise(n), sigma) == pytest.approx(gaussian(noise(n), sigma))
 
 
 @pytest.mark.parametrize("n", [2, 7, 100])
@@ -29,24 +28,24 @@ def test_the_plain_statistics_are_numpys(n):
     x, z = noise(n), noise(n, dtype=complex)
     steps = np.abs(np.diff(z))
 
-    assert native.median(x) == approx(np.median(x))
+    assert native.median(x) == pytest.approx(np.median(x))
     for percent in 0, 15, 100:
-        assert native.percentile(x, percent) == approx(np.percentile(x, percent))
-    assert native.variance(x) == approx(x.var())
-    assert native.detrended(x) == approx(signal.detrend(x))
-    assert native.block_means(x, 3) == approx(x[n % 3 :].reshape(-1, 3).mean(axis=1))
-    assert native.echo_means(z, 3) == approx(z[n % 3 :].reshape(-1, 3).mean(axis=1))
-    assert native.mean_piece(x, np.array([0, 1]), n - 1) == approx((x[1:] + x[:-1]) / 2)
-    assert native.step_sizes(z) == approx(steps)
-    assert native.step_spread(z) == approx((steps.std(), steps.mean()))
+        assert native.percentile(x, percent) == pytest.approx(np.percentile(x, percent))
+    assert native.variance(x) == pytest.approx(x.var())
+    assert native.detrended(x) == pytest.approx(signal.detrend(x))
+    assert native.block_means(x, 3) == pytest.approx(x[n % 3 :].reshape(-1, 3).mean(axis=1))
+    assert native.echo_means(z, 3) == pytest.approx(z[n % 3 :].reshape(-1, 3).mean(axis=1))
+    assert native.mean_piece(x, np.array([0, 1]), n - 1) == pytest.approx((x[1:] + x[:-1]) / 2)
+    assert native.step_sizes(z) == pytest.approx(steps)
+    assert native.step_spread(z) == pytest.approx((steps.std(), steps.mean()))
     assert native.corners(z) == tuple(complex(f(z.real), f(z.imag)) for f in (min, max))
 
 
 def test_a_survey_finds_a_rail_a_straight_line_and_a_lost_sample():
     x = np.minimum(np.sin(np.linspace(0, 2 * np.pi, 202)), 0) + 1j * noise(202)
 
-    assert native.survey(x, 1e-9)[1:] == approx((0.5, 0), abs=0.01)
-    assert native.survey(np.array([0, 1 + 2j, 2, 3, 4]), 0)[0] == approx(0.5)
+    assert native.survey(x, 1e-9)[1:] == pytest.approx((0.5, 0), abs=0.01)
+    assert native.survey(np.array([0, 1 + 2j, 2, 3, 4]), 0)[0] == pytest.approx(0.5)
     assert np.isnan(native.survey(np.append(x, np.inf), 0)).all()
 
 
@@ -59,9 +58,9 @@ def test_small_and_large_turns_add_up_to_the_unwrapped_phase(n):
 
     found, distances = native.polar_path((path + 3j).astype(np.complex64), 3j)
 
-    assert found == approx(phase - phase[0], abs=1e-5)
-    assert distances == approx(radii, abs=1e-5)
-    assert native.turns(path, 3) == approx(np.diff(phase[::3]))
+    assert found == pytest.approx(phase - phase[0], abs=1e-5)
+    assert distances == pytest.approx(radii, abs=1e-5)
+    assert native.turns(path, 3) == pytest.approx(np.diff(phase[::3]))
 
 
 def test_speeds_and_band_powers_are_those_of_the_last_samples():
@@ -71,11 +70,11 @@ def test_speeds_and_band_powers_are_those_of_the_last_samples():
 
     fast_rms, slow_rms, steps = native.speeds(x, 200, 10)
 
-    assert [fast_rms**2, slow_rms**2] == approx(
+    assert [fast_rms**2, slow_rms**2] == pytest.approx(
         [np.mean(np.abs(np.diff(x[-201:])) ** 2), np.mean(slow**2)], rel=1e-5
     )
-    assert steps == approx(slow)
-    assert native.band_powers(x, bands) == approx(bands @ np.abs(np.fft.fft(last)) ** 2)
+    assert steps == pytest.approx(slow)
+    assert native.band_powers(x, bands) == pytest.approx(bands @ np.abs(np.fft.fft(last)) ** 2)
 
 
 def test_excursions_are_the_swing_of_an_arc_once_it_shows_its_centre():
@@ -84,9 +83,9 @@ def test_excursions_are_the_swing_of_an_arc_once_it_shows_its_centre():
 
     spans, bends = np.transpose(native.excursions(demodulator, x, 1000, 40, 200, 300))
 
-    assert spans == approx([1.6] * 21, rel=0.01)
+    assert spans == pytest.approx([1.6] * 21, rel=0.01)
     # A sine's mean size is 2 / pi of its peak over whole half cycles, which the longest are.
-    assert bends[3:] == approx(0.8 * (np.pi / 100) ** 2 * 2 / np.pi, rel=0.02)
+    assert bends[3:] == pytest.approx(0.8 * (np.pi / 100) ** 2 * 2 / np.pi, rel=0.02)
 
 
 @pytest.mark.parametrize("n_terms", [4, 8])
@@ -103,8 +102,8 @@ def test_what_is_unexplained_is_the_residual_of_least_squares(n_terms):
 
     found = native.unexplained(x, other, n_terms, 50, 6)
 
-    assert found == approx((wanted.var(), quick[:, 1].var(), rest.var()))
-    assert native.unexplained(x, 0 * x, n_terms, 50, 6) == approx((found[0], 0, found[0]))
+    assert found == pytest.approx((wanted.var(), quick[:, 1].var(), rest.var()))
+    assert native.unexplained(x, 0 * x, n_terms, 50, 6) == pytest.approx((found[0], 0, found[0]))
 
 
 def test_a_removed_source_leaves_nothing_along_it():
@@ -113,8 +112,8 @@ def test_a_removed_source_leaves_nothing_along_it():
     expected = np.einsum("n,nk->k", source.conj(), columns)
     rest = columns - np.outer(source, expected)
 
-    assert native.remove_source(columns, source) == approx(expected, abs=1e-5)
-    assert columns == approx(rest, abs=1e-5)
+    assert native.remove_source(columns, source) == pytest.approx(expected, abs=1e-5)
+    assert columns == pytest.approx(rest, abs=1e-5)
 
 
 def test_crests_are_scipys_peaks_with_their_prominences():
@@ -125,10 +124,10 @@ def test_crests_are_scipys_peaks_with_their_prominences():
     peaks, places, depths, falls = native.crests(wave, 20, 6)
 
     assert peaks.tolist() == expected[expected < len(wave) - 1].tolist()
-    assert depths == approx(shape["prominences"][: len(peaks)])
-    assert falls == approx([wave[i] - wave[i:].min() for i in peaks])
-    assert places == approx(peaks, abs=0.5)
-    assert native.crests(-((np.arange(9) - 4.3) ** 2), 9, 1)[1] == approx([4.3])
+    assert depths == pytest.approx(shape["prominences"][: len(peaks)])
+    assert falls == pytest.approx([wave[i] - wave[i:].min() for i in peaks])
+    assert places == pytest.approx(peaks, abs=0.5)
+    assert native.crests(-((np.arange(9) - 4.3) ** 2), 9, 1)[1] == pytest.approx([4.3])
 
 
 def test_the_measures_of_event_times():
@@ -136,11 +135,11 @@ def test_the_measures_of_event_times():
     rows = np.array([times, np.where(times < 1.5, times, np.nan)])
 
     assert native.median_interval(times) == 1
-    assert native.uneven_share(times, 0.15) == approx(2 / 5)
-    assert native.rates_between(rows, 1, 5) == approx([4 / 3.5, 0])
-    assert np.ravel(native.mark_shifts(times[:-1] + 0.2, times)) == approx([0.2, 0, -0.8, 0])
-    assert native.phase_locking((times[1:] + times[:-1]) / 2, times) == approx(1)
-    assert native.phase_locking(np.array([1.1, 2.6]), times) == approx(0, abs=1e-9)
+    assert native.uneven_share(times, 0.15) == pytest.approx(2 / 5)
+    assert native.rates_between(rows, 1, 5) == pytest.approx([4 / 3.5, 0])
+    assert np.ravel(native.mark_shifts(times[:-1] + 0.2, times)) == pytest.approx([0.2, 0, -0.8, 0])
+    assert native.phase_locking((times[1:] + times[:-1]) / 2, times) == pytest.approx(1)
+    assert native.phase_locking(np.array([1.1, 2.6]), times) == pytest.approx(0, abs=1e-9)
     assert np.isnan(native.phase_locking(times + 5, times))
 
 
@@ -154,7 +153,7 @@ def test_timing_information_weighs_each_lines_snr_by_its_frequency(length):
     noises = ndimage.uniform_filter1d(spectra.var(axis=0, ddof=1), 3)
     snrs = np.abs(spectra.mean(axis=0)) ** 2 / noises - 1 / len(places)
 
-    assert native.timing_information(x, places, length) == approx(2 * speeds**2 @ snrs)
+    assert native.timing_information(x, places, length) == pytest.approx(2 * speeds**2 @ snrs)
 
 
 NONE, FEW = np.empty(0), np.arange(5.0)

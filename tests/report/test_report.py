@@ -274,7 +274,7 @@ def test_a_run_that_fails_before_a_reading_leaves_the_old_report(page):
     assert page.read_text() == "old"
 
 
-def test_a_live_run_saves_drafts_and_outlives_one_that_fails(browser, tmp_path, caplog, monkeypatch):
+def test_a_live_run_saves_drafts_and_outlives_a_failed_one(browser, tmp_path, caplog, monkeypatch):
     clock = SimpleNamespace(monotonic=lambda: t)
     monkeypatch.setattr("gnuradio.vitals.outputs.reports.report.time", clock)
     page = tmp_path / "disk" / "report.html"

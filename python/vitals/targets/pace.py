@@ -8,8 +8,7 @@ class Pace:
 
     def __init__(self, longest_s: int, share: float = 0.25) -> None:
         self._longest_s, self._share = longest_s, share
-        self._asked_s = 0
-        self.restart()
+        self._asked_s, self._steady_from_s, self._next_s = 0, math.inf, -math.inf
 
     def is_due(self, t: int) -> bool:
         """Ask each second. After one that was left out, nothing is known to be steady."""
@@ -27,5 +26,4 @@ class Pace:
         self._next_s = t + min(self._share * (t - self._steady_from_s), self._longest_s)
 
     def restart(self) -> None:
-        self._steady_from_s: float = math.inf
-        self._next_s: float = -math.inf
+        self._steady_from_s, self._next_s = math.inf, -math.inf

@@ -117,7 +117,7 @@ class GlitchRemover:
     def _is_glitch(self, x: Complex, first: int, last: int, usual: float) -> bool:
         changes = np.diff(x[max(first - 1, 0) : last + 2])
         size = np.abs(changes).max()
-        low, high = corners(np.ravel(self._corners) if self._corners else x)
+        low, high = corners(np.array(self._corners).ravel() if self._corners else x)
         was_held = first > 0 and x[first] == x[first - 1]  # It then only catches up.
         is_sharp = len(changes) < 3 or np.abs(np.diff(changes)).max() > GLITCH.sharp * size
         is_large = size > min(GLITCH.of_movement * abs(high - low), GLITCH.beyond_doubt * usual)

@@ -1,9 +1,8 @@
 """Holds the readings back for two minutes, and then decides each second again."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import takewhile
 from typing import Any
 
 from ...core.arrays import Samples
@@ -83,7 +82,7 @@ class OfflineStage(ReadingStage[Any]):
         # Who had a number at the time keeps it from a place that was given the same one later.
         seen.sort(key=lambda pair: pair[1].was_known)
         people = {sighting.subject: (place, sighting) for place, sighting in seen}
-        records = []
+        records: list[Record] = []
         for subject in sorted(number for number in people if number is not None):
             place, sighting = people[subject]
             found = place.records.of(decide(sighting.measurement), sighting.shapes)

@@ -76,8 +76,8 @@ class Stretch:
         """The events that are found from that time on, and from when to look next time."""
         depths, times, n = self._depths, self._times, SHORTEST_EVENT_S * _DEPTH_RATE
         is_free = np.ones(len(depths), bool)
-        for event in earlier:
-            is_free[slice(*times.searchsorted(event[1:]))] = False
+        for _, *span in earlier:
+            is_free[slice(*times.searchsorted(span))] = False
         sums = np.append(0, depths.cumsum())
         width = max(n - self._period // 2, n // 2)
         ahead = (sums[width:] - sums[:-width]) / width
@@ -162,7 +162,7 @@ class Stretch:
         return bool(evidence > LIMITS.evidence + LIMITS.per_change * change)
 
     def _turning_share(self, first: int, last: int) -> float:
-        """How fast the echo's track turns, over how fast it does nearby. Its size does not count."""
+        """How fast the echo turns, over how fast it does nearby. Its size does not count."""
         speeds, half = self._speeds, self._period // 2
         bends, powers = (
             _over_breaths(x, self._period)

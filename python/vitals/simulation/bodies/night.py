@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from typing import Any
 
 from ..scenes import Person
 
@@ -32,7 +33,10 @@ def asleep(person: Person, duration_s: float, seed: str) -> Person:
         if rng.random() < 0.4:
             turns.append((t, t := t + rng.randint(4, 12)))
         t += rng.randint(30, 450)
-    spans = {"holds": holds, "depths": depths, "moves": moves, "turns": turns}
+
+    def begun(spans: list[Any]) -> tuple[Any, ...]:
+        return tuple(span for span in spans if span[0] < duration_s)
+
     return replace(
-        person, **{key: tuple(x for x in own if x[0] < duration_s) for key, own in spans.items()}
+        person, holds=begun(holds), depths=begun(depths), moves=begun(moves), turns=begun(turns)
     )
