@@ -192,7 +192,7 @@ def test_the_time_goes_into_every_name(tmp_path):
 
     assert result.returncode == 0, result.stderr
     stems = {re.match(r"T\d{8}T\d{6}Z", path.name)[0] for path in tmp_path.glob("T*")}
-    assert (len(stems), len(list(tmp_path.glob("T*")))) == (1, 11)
+    assert (len(stems), len(list(tmp_path.glob("T*")))) == (1, 12)
 
 
 def test_a_recording_whose_folder_vanishes_is_an_error(tmp_path):

@@ -27,10 +27,10 @@ def sweep_settings(records):
 def test_two_simulated_people_are_told_apart_and_the_recording_repeats_it(tmp_path):
     radio = "sim:range=1,heart=83,breath=18,range2=1.6,breath2=11,speed=0"
     path = tmp_path / "room.sigmf-meta"
-    options = "--duration", 19, "--record", path, "--meta", "room=lab", "--sweep-rate", 20
+    options = "--duration", 26, "--record", path, "--meta", "room=lab", "--sweep-rate", 20
     records = monitored(radio, *SFCW, *options)
 
-    near, far = sorted(readings(records, 19), key=lambda reading: reading["range_m"])
+    near, far = sorted(readings(records, 26), key=lambda reading: reading["range_m"])
     assert [near["range_m"], far["range_m"]] == pytest.approx([1, 1.6], abs=0.05)
     assert [near["breath_rate_bpm"], far["breath_rate_bpm"]] == pytest.approx([18, 11], abs=1.5)
     assert near["heart_rate_bpm"] == pytest.approx(83, abs=4)

@@ -42,8 +42,10 @@ class Rhythm:
 
     _CYCLES = 4096
 
-    def __init__(self, rng, bpm, spread):
-        self._lengths_s = 60 / bpm * (1 + spread * rng.standard_normal(self._CYCLES))
+    def __init__(self, rng, bpm, spread, swing_bpm=0):
+        """A heart's intervals swing with the breaths."""
+        swing = 0.04 * np.sin(2 * np.pi * swing_bpm / bpm * np.arange(self._CYCLES))
+        self._lengths_s = 60 / bpm * (1 + swing + spread * rng.standard_normal(self._CYCLES))
         self._ends_s = np.cumsum(self._lengths_s)
         self._heights = 1 + 0.05 * rng.standard_normal(self._CYCLES)
 
@@ -58,7 +60,7 @@ class Person:
     def __init__(self, rng, range_m, heart_bpm, breath_bpm):
         self._rest_m = range_m
         self._breaths = Rhythm(rng, breath_bpm, 0.04)
-        self._beats = Rhythm(rng, heart_bpm, 0.025)
+        self._beats = Rhythm(rng, heart_bpm, 0.025, breath_bpm)
 
     def range_m(self, t):
         return (

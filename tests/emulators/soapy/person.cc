@@ -30,12 +30,12 @@ person::person(double range_m, double breath_bpm, double heart_bpm, unsigned see
 {
 }
 
-double person::rhythm::seek(double time_s)
+double person::rhythm::seek(double time_s, double stretch)
 {
     while (time_s >= start_s + length_s) {
         std::uniform_real_distribution<double> spread(-1, 1);
         start_s += length_s;
-        length_s = mean_s * (1 + 0.045 * spread(random));
+        length_s = mean_s * (1 + stretch + 0.045 * spread(random));
         size = 1 + 0.07 * spread(random);
     }
     return (time_s - start_s) / length_s;
@@ -44,9 +44,11 @@ double person::rhythm::seek(double time_s)
 double person::range_m(double time_s)
 {
     // In, more slowly out, then a pause.
-    const double breath = hump(d_breath.seek(time_s), 0, 0.38, 0.9);
+    const double breath_part = d_breath.seek(time_s, 0);
+    const double breath = hump(breath_part, 0, 0.38, 0.9);
+    // The heart quickens on breathing in.
+    const double beat_part = d_beat.seek(time_s, -0.04 * std::sin(2 * pi * breath_part));
     // A beat keeps its duration when the next one comes early or late.
-    const double beat_part = d_beat.seek(time_s);
     const double age = beat_part * d_beat.length_s / std::min(d_beat.mean_s, 0.85);
     const double beat = hump(age, 0, 0.12, 0.45) + 0.25 * hump(age, 0.36, 0.48, 0.75);
     return d_rest_m - breath_m * d_breath.size * breath - beat_m * d_beat.size * beat;

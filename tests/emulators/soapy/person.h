@@ -21,7 +21,7 @@ private:
         double start_s = 0, length_s = 0, size = 1;
 
         //! Moves to the cycle that holds time_s, and returns the part of it that is over.
-        double seek(double time_s);
+        double seek(double time_s, double stretch);
     };
 
     double d_rest_m;

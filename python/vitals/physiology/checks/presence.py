@@ -72,7 +72,7 @@ class Presence:
             self._forget()
         if self.is_known or self._suspicion <= 0:
             return None
-        is_plain = self._suspicion == LIMITS.machine_s or trace.duration_s >= LIMITS.undecided_s
+        is_plain = self._suspicion == LIMITS.machine_s or _is_decided(echo)
         return Finding(Cause.MACHINE) if is_plain else _too_short(echo)
 
     def nobody(
@@ -97,7 +97,7 @@ class Presence:
         self._is_holding = self.is_known and breath.has(Cause.BREATH_HELD)
         if self.is_known:
             return None
-        if trace.duration_s < LIMITS.undecided_s:
+        if not _is_decided(echo):
             return _too_short(echo)
         if self._log_odds > 0 or not echo.is_tangled:  # Noise and drift draw no clean arc.
             return Finding(Cause.NO_RHYTHM, self._log_odds, LIMITS.person)
@@ -120,7 +120,10 @@ class Presence:
         has_heart = heart.is_given and (heart.confidence or 1) >= SURE
         strokes = t - self._stroke_s < LIMITS.credit_s and not has_heart
         ticks = t < self._ticks_until_s and not (breath.is_given or self.is_known)
-        return Finding(Cause.MACHINE) if strokes or ticks else None
+        is_plain = t + LIMITS.credit_s < self._ticks_until_s or _is_decided(echo)
+        if strokes or (ticks and is_plain):
+            return Finding(Cause.MACHINE)
+        return _too_short(echo) if ticks else None
 
     def _forget(self) -> None:
         self._last_sign_s, self._log_odds, self._is_believed = None, 0.0, False
@@ -152,6 +155,10 @@ def _are_alike(echo: Echo, breaths: Breaths) -> bool:
     is_wide = echo.is_radar and len(echo.opinions) > 1
     doubt = -mean(opinion.person for opinion in echo.opinions) if is_wide else 0.0
     return likeness > LIMITS.alike + LIMITS.per_doubt * doubt
+
+
+def _is_decided(echo: Echo) -> bool:
+    return echo.trace.duration_s >= LIMITS.undecided_s
 
 
 def _too_short(echo: Echo) -> Finding:
