@@ -82,3 +82,15 @@ def test_a_new_rhythm_is_followed_or_withheld(change):
     rates = [reading["heart_rate_bpm"] for reading in readings(changing_to(person), CHANGE_S + 12)]
 
     assert all(rate == pytest.approx(person.heart_bpm, rel=0.1) for rate in rates if rate)
+
+
+@pytest.mark.parametrize("carrier_hz", [5.8e9, 24e9])
+def test_a_realistic_chest_is_followed_into_a_held_breath(carrier_hz):
+    person = replace(RESTING, chest="real", holds=((CHANGE_S, END_S),))
+    samples, truth = simulate(END_S, person, samp_rate=RATE, carrier_hz=carrier_hz)
+
+    found = readings(vitals.analyze(samples, RATE, carrier_hz), 40)
+
+    assert np.abs(rate_errors(readings(found, end=CHANGE_S), truth, "breath")).max() < 1
+    assert np.nanmax(np.abs(rate_errors(found, truth, "heart"))) < 3
+    assert {reading["state"] for reading in readings(found, CHANGE_S + 15)} == {"breath_hold"}

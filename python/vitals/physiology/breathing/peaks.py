@@ -2,11 +2,11 @@
 
 import statistics
 from bisect import bisect
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._native import crests
+from ..._native import crests, median_interval
 from ...core.arrays import Real
 from ...dsp.windows import block_means, levelled, median, power_spectrum, smooth, vertex
 from ...targets.trace import TRACE_RATE, Trace
@@ -19,6 +19,8 @@ _SHALLOW_DEPTH = 0.12  # Enough for a breath that comes when one is due.
 _FIRST_FALL = 0.08  # The newest breath counts once it has begun to fall.
 _LARGEST_SIGH = 4.0
 _CLEAR_SKEW = 0.25
+_N_COMPARED = 4
+_IN_STEP, _EVEN, _OVERDUE = 0.05, 0.25, 1.6  # In breaths.
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,26 @@ def count_breaths(wave: Real, end_s: float, period_s: float, usual_depth: float 
     level = smooth(wave, min(0.06 * period, 0.5 * WAVE_RATE))
     places, depths = _count(level, period, usual_depth)
     return Breaths(times[0] + places / WAVE_RATE, depths, period_s, wave, times)
+
+
+def carried_on(marks: Real, counted: Breaths, t: int) -> Breaths | None:
+    """Breaths that were marked otherwise, and then the counted ones, if those keep their rhythm."""
+    if len(marks) < _N_COMPARED or not len(counted.times):
+        return None
+    first = int(np.abs(counted.times - marks[-_N_COMPARED]).argmin())
+    own = counted.times[first:]
+    if len(own) < _N_COMPARED:
+        return None
+    leads, period_s = marks[-_N_COMPARED:] - own[:_N_COMPARED], median_interval(marks)
+    times = np.concatenate([marks, own[_N_COMPARED:] + median(leads)])
+    intervals = times[len(marks) :] - times[len(marks) - 1 : -1]
+    if (
+        leads.max() - leads.min() > _IN_STEP * period_s
+        or np.abs(intervals - period_s).max(initial=0) > _EVEN * period_s
+        or t - own[-1] > _OVERDUE * period_s
+    ):
+        return None
+    return replace(counted, times=times, depths=np.ones(len(times)), period_s=period_s)
 
 
 def no_breaths(trace: Trace) -> Breaths:

@@ -19,8 +19,9 @@ from ..checks.signal_quality import breath_likeness
 from ..decision import Estimate
 from ..echo import ONE_TRACK_DB, Echo
 from ..events import BREATH_WINDOW_S, rate_bpm
+from ..heart.base import SURE
 from ..network.cycles import BREATH, Cycles, CycleTracker
-from .peaks import WAVE_RATE, BreathFinder, Breaths, wave_of
+from .peaks import WAVE_RATE, BreathFinder, Breaths, carried_on, wave_of
 from .repetition import NO_REPETITION, repeats_of, through_folds, through_sway
 
 _FASTEST_BREATH_S = 60 / 70
@@ -99,7 +100,7 @@ class BreathRate:
         self._finder, self._tracker = BreathFinder(), CycleTracker(BREATH)
         self._gate = ConfidenceGate(BREATH_LIMITS)
         self._confidence: float | None = None  # Only the network's breaths have one.
-        self._marks = np.empty(0)
+        self._marks, self._is_followed = np.empty(0), False
         self._beat_size, self._is_holding = 0.0, False
         self._folds = NO_REPETITION
         self._null: Finding | None = None
@@ -110,6 +111,11 @@ class BreathRate:
         trace = echo.trace
         is_paused = trace.t - self._last_breath_s > 5
         counted = self._finder.update(*wave_of(trace), is_paused, echo.is_routine)
+        is_sure = echo.is_routine and echo.is_tangled and (self._confidence or 0) >= SURE
+        followed = carried_on(self._marks[:-1], counted, trace.t) if is_sure else None
+        self._is_followed = followed is not None
+        if followed:
+            return followed
         # What is left of the echo in a pause says nothing about the breaths' track.
         if echo.is_tangled and not is_paused and not _is_better_counted(echo):
             return self._by_network(echo, counted)
@@ -191,7 +197,7 @@ class BreathRate:
 
     def _hold(self, echo: Echo, breaths: Breaths) -> Finding | None:
         trace, longest_s = echo.trace, LIMITS.hold_s
-        if self._confidence is None:
+        if self._confidence is None or self._is_followed:
             last_s = max([trace.t - trace.duration_s, *breaths.times[-1:].tolist()])
             longest_s = max(longest_s, min(1.5 * breaths.period_s, 25))
         else:  # The network knows a slow breath from a pause.

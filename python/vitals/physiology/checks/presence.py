@@ -111,7 +111,7 @@ class Presence:
         A heart can be even for a moment, so ticks are remembered longer the longer they last.
         """
         t = echo.trace.t
-        if breath.is_given and not heart.is_given and _is_motor(echo, breaths):
+        if breath.is_given and not (heart.is_given or echo.is_routine) and _is_motor(echo, breaths):
             self._stroke_s = t
         if heart.has(Cause.TICKING) and not (breath.is_given or self.is_known):
             until_s = max(self._ticks_until_s, t) + LIMITS.machine_s

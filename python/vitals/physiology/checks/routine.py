@@ -1,8 +1,8 @@
 """Says in which seconds the slow checks may be left out.
 
-They judge half a minute at a time, and say the same while someone rests on one clean arc. In a
-routine second the estimators only look for more breaths and beats like the last ones. Any change
-of state or of rate brings back every check, for every second.
+They judge half a minute at a time, and say the same while someone rests. In a routine second the
+estimators only look for more breaths and beats like the last ones, and search afresh if there are
+none. Any change of state or of rate brings back every check, for every second.
 """
 
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from ...targets.pace import Pace
 from ...targets.trace import Trace
 from ..decision import Measurement
-from ..echo import TANGLED_DB, Echo
+from ..echo import Echo
 from ..heart.base import SURE
 from .confidence import agree
 
@@ -19,7 +19,6 @@ from .confidence import agree
 class Limits:
     longest_s: int = 15  # From one full look to the next,
     share: float = 0.5  # and that as a share of the time for which all has been steady.
-    residual_db: float = TANGLED_DB - 3
 
 
 LIMITS = Limits()
@@ -42,16 +41,11 @@ class Routine:
             if heart.is_given
             else not before.heart.is_given
         )
-        is_same = (
-            not findings and breath.is_given and agree(breath, before.breath) and is_same_heart
-        )
+        is_same_breath = not findings and breath.is_given and agree(breath, before.breath)
+        is_same = is_same_breath and (is_same_heart or echo.is_tangled)
         if not echo.is_routine:
-            self._checked, is_steady = measured, is_same and _is_plain(echo)
+            self._checked, is_steady = measured, is_same and echo.is_radar and not echo.may_fold
             self._residual_db = echo.residual_db if is_steady else 0.0
             self._pace.note(measured.t, is_steady)
         elif not is_same:
             self._pace.restart()
-
-
-def _is_plain(echo: Echo) -> bool:
-    return echo.is_radar and echo.residual_db < LIMITS.residual_db and not echo.may_fold

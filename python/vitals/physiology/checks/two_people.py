@@ -31,8 +31,8 @@ class TwoPeople:
 
     def check(self, echo: Echo) -> Finding | None:
         trace, was_two, self._is_two = echo.trace, self._is_two, False
-        # The second test spares the heart's network.
-        if not echo.is_tangled or (echo.breath.two < LIMITS.one and not was_two):
+        # The last test spares the heart's network.
+        if echo.is_routine or not echo.is_tangled or (echo.breath.two < LIMITS.one and not was_two):
             return None
         is_straight = 0 < trace.carrier_hz <= STRAIGHT_HZ and trace.duration_s >= SHORTEST_S
         is_suspect = is_straight and (was_two or echo.residual_db > ONE_TRACK_DB)

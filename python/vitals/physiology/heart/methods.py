@@ -47,7 +47,9 @@ class BeatHeart:
         self._is_tracking, self._hint = False, np.empty(0)
 
     def update(self, echo: Echo, breaths: Breaths) -> Estimate:
-        can_follow = echo.is_routine and self._last.is_given and self._pairs.is_clear
+        is_sure = bool(self._last.snr) and (self._last.confidence or 0) >= SURE
+        is_clear = is_sure and (echo.is_tangled or self._pairs.is_clear)
+        can_follow = echo.is_routine and self._last.is_given and is_clear
         if can_follow and (marks := self._tracker.follow(echo.trace)) is not None:
             self._last = self._followed(marks, echo.trace.t)
         else:
