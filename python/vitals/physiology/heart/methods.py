@@ -72,7 +72,8 @@ class BeatHeart:
         if self.is_idle(t) and (not self._pace.is_due(t) or t % IDLE_EVERY_S):
             return Estimate(finding=Finding(Cause.NOT_SEARCHED))
         heart = self._measured(echo, breaths)
-        self._pace.note(t, self.is_idle(t) and (heart.confidence or 0) < _FAINT)
+        if (heart.confidence or 0) < _FAINT:  # Or else the next search stays due.
+            self._pace.note(t, self.is_idle(t))
         if not heart.rate_bpm or heart.confidence is None:
             return Estimate(finding=Finding(Cause.NO_BEATS))
         if heart.confidence > HEART_LIMITS.to_stay:
