@@ -1,7 +1,8 @@
 """Times a command beside an earlier version of itself, for jobs that have no other peer.
 
 That version is taken from git and built once, in the build folder. Each command runs in a process
-of its own, on one core, and its start-up counts.
+of its own, and its start-up counts. A shared computer's speed changes from minute to minute, so both
+versions take turns on one core, and this one repeats until the other has ended.
 """
 
 import compileall
@@ -11,7 +12,10 @@ import shutil
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from statistics import fmean
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 COMMIT = "a68806bc4d032abef21f99466d577e4874eb47e4"
@@ -33,14 +37,20 @@ def compare(name: str, words: list[str], target: float, output: Path = Path(os.d
     """Prints a row under HEADING for `gr-vitals WORDS`. The output and cost are this version's."""
     from timing import against  # It loads GNU Radio, which the launcher must not.
 
-    old, new = cost_of(words, is_baseline=True), cost_of(words, output)
+    _built()
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(cost_of, words, is_baseline=True)
+        runs = [cost_of(words, output)]
+        while not running.done():
+            runs.append(cost_of(words, output))
+    old, new = running.result(), Cost(*map(fmean, zip(*runs, strict=True)))
     cells = "".join(f"{cost.cpu_s:8.1f}{cost.peak_mb:8.0f}" for cost in (old, new))
     print(f"{name:28}{cells}{against(old.cpu_s / new.cpu_s, target)}", flush=True)
     return new
 
 
 def cost_of(words: list[str], output: Path = Path(os.devnull), is_baseline: bool = False) -> Cost:
-    """Of `gr-vitals WORDS > output`."""
+    """Of `gr-vitals WORDS > output`, in an empty folder."""
     root, environment = ROOT, os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     if is_baseline:
         root = _built()
@@ -48,7 +58,8 @@ def cost_of(words: list[str], output: Path = Path(os.devnull), is_baseline: bool
         environment["PYTHONPATH"] = os.pathsep.join(paths)
     compileall.compile_dir(root / "python", quiet=1)  # As an installed package is.
     command = [sys.executable, __file__, output, sys.executable, root / "apps/gr-vitals", *words]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    with TemporaryDirectory() as folder:
+        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     if done.returncode:
         sys.exit(f"{done.stderr}'gr-vitals {' '.join(words)}' failed in {root}")
     return Cost(*map(float, done.stdout.split()))

@@ -156,10 +156,10 @@ def speed() -> None:
     scene = ["--walker", f"stop=4.5,{returns}", "--duration", str(PACING_S)]
     print(f"gait --tracks on {PACING_S} s of pacing\n{baseline.HEADING}")
     with tempfile.TemporaryDirectory() as folder:
-        file, tracks = f"{folder}/walk.sigmf-meta", f"{folder}/tracks.csv"
+        file = f"{folder}/walk.sigmf-meta"
         for name, radar in RADARS.items():
             baseline.cost_of(["simulate", file, "--force", *scene, *radar.split()])
-            baseline.compare(name, ["gait", file, "--force", "--tracks", tracks], TARGET)
+            baseline.compare(name, ["gait", file, "--tracks", "tracks.csv"], TARGET)
 
 
 def main(path: str | None = None) -> None:

@@ -137,7 +137,7 @@ std::optional<beat_fit> beat_model::refine(const series_view& places,
     }
     series intervals(n_beats - 1);
     for (Index k = 0; k + 1 < n_beats; ++k) {
-        intervals[k] = slots[k + 1].start - slots[k].start;
+        intervals[k] = std::max<Index>(slots[k + 1].start - slots[k].start, 0);
     }
     const rhythm_prior prior = prior_of(intervals, d_rate);
     const auto length =
