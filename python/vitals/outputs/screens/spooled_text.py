@@ -4,10 +4,12 @@ import math
 import os
 import tempfile
 import threading
+import time
 
 IN_MEMORY_BYTES = 2**20
 MOST_BYTES = 2**28  # A night of waveforms.
 _PIECE_BYTES = 2**16
+_GATHER_S = 0.02  # Waking for each record would slow the analysis of a file.
 
 
 class SpooledText:
@@ -53,6 +55,8 @@ class SpooledText:
             with self._spool:
                 while piece := self._next():
                     self._advance(os.write(self._descriptor, piece))
+                    if len(piece) < _PIECE_BYTES:
+                        time.sleep(_GATHER_S)
         except OSError as error:
             with self._changed:
                 self.error = self.error or error

@@ -56,18 +56,22 @@ class BreathFinder:
             period_s, usual_depth = self._previous.period_s, 0.0
         else:
             period_s, usual_depth = 1 / rhythm_hz(wave), 0.0
-        self._previous = count_breaths(self._upright(wave, period_s), end_s, period_s, usual_depth)
+        skew = 0.0 if is_steady and self._previous else _skew_of(wave, period_s)
+        self._previous = count_breaths(self._upright(wave, skew), end_s, period_s, usual_depth)
         return self._previous
 
-    def _upright(self, wave: Real, period_s: float) -> Real:
+    def _upright(self, wave: Real, skew: float) -> Real:
         """The sign of a short arc cannot be measured, but a chest rests after breathing out."""
-        swing = wave - smooth(wave, 0.6 * period_s * WAVE_RATE)
-        skew = (swing * swing).dot(swing) * len(swing) ** 0.5 / (swing.dot(swing) ** 1.5 or 1.0)
         if self._previous is None or abs(skew) > _CLEAR_SKEW:
             return -wave if skew < 0 else wave
         n = min(len(self._previous.wave), len(wave) - WAVE_RATE)
         before, now = self._previous.wave[-n:], wave[-n - WAVE_RATE : -WAVE_RATE]
         return -wave if (before[1:] - before[:-1]).dot(now[1:] - now[:-1]) < 0 else wave
+
+
+def _skew_of(wave: Real, period_s: float) -> float:
+    swing = wave - smooth(wave, 0.6 * period_s * WAVE_RATE)
+    return (swing * swing).dot(swing) * len(swing) ** 0.5 / (swing.dot(swing) ** 1.5 or 1.0)
 
 
 def count_breaths(wave: Real, end_s: float, period_s: float, usual_depth: float = 0.0) -> Breaths:
