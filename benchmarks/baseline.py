@@ -1,8 +1,8 @@
 """Times a command beside an earlier version of itself, for jobs that have no other peer.
 
 That version is taken from git and built once, in the build folder. Each command runs in a process
-of its own, and its start-up counts. A shared computer's speed changes from minute to minute, so both
-versions take turns on one core, and this one repeats until the other has ended.
+of its own, and its start-up counts. A shared computer's speed changes from minute to minute, so
+both versions take turns on one core, and this one repeats until the other has ended.
 """
 
 import compileall
