@@ -20,10 +20,10 @@ def tag(offset, key, value):
 
 @pytest.fixture(params=[False, True], ids=["inline", "detached"])
 def recorded(request, tmp_path):
-    def record(source, kind=blocks.GR_FILE_FLOAT, is_complex=True, name="x.dat"):
+    def record(source, kind=blocks.GR_FILE_FLOAT, is_complex=True, name="x.dat", change=1):
         size = source.output_signature().sizeof_stream_item(0)
-        settings = RATE, 1, kind, is_complex, 120, pmt.make_dict(), request.param
-        sink = blocks.file_meta_sink(size, str(tmp_path / name), *settings)
+        settings = kind, is_complex, 120, pmt.make_dict(), request.param
+        sink = blocks.file_meta_sink(size, str(tmp_path / name), RATE / change, change, *settings)
         flowgraph = gr.top_block()
         flowgraph.connect(source, sink)
         flowgraph.run()
@@ -56,6 +56,23 @@ def test_times_show_gaps_and_other_tags_do_not(recorded):
 def test_a_clock_that_is_set_late_makes_no_gap(recorded):
     path = recorded(blocks.vector_source_c(tone(), tags=[tag(30, "rx_time", START_S)]))
     assert_same(samples(path), tone())
+
+
+@pytest.mark.parametrize("change", [1 / 400, 0.5, 2 / 3, 2])
+@pytest.mark.parametrize("key", [None, "note", "rx_rate"])
+def test_a_relative_rate_change_gives_the_rate_at_the_sink(recorded, change, key):
+    tags = [tag(50 if key == "note" else 0, key, RATE / change)] if key else []
+    path = recorded(blocks.vector_source_c(tone(), tags=tags), change=change)
+    assert open_recording(path).samp_rate == pytest.approx(RATE, rel=1e-9)
+    assert_same(samples(path), tone())
+
+
+def test_one_late_segment_is_a_loss_or_a_rate_change_and_the_rate_decides(recorded):
+    path = recorded(blocks.vector_source_c(tone(200)), change=0.5)
+    assert "Relative Rate Change" in complaint(path)
+    assert_same(samples(path, rate=RATE), tone(200))
+    with_gap = np.insert(tone(200), [120] * 120, np.nan)
+    assert_same(samples(path, rate=2 * RATE), with_gap)
 
 
 def test_floats_are_real(recorded):

@@ -61,8 +61,11 @@ def open_meta_sink(path: Path, hints: Hints) -> Stream:
         raise InputError("it holds no samples; check that the recorder wrote to it")
     name, width = _item(first.header, hints.sample_type)
     kind, rate = SampleType(name), _value(first.header, b"rx_rate")
-    rate = rate if rate and 0 < rate < math.inf else None
     frame = kind.size * width
+    if rate and 0 < rate < math.inf:
+        rate = _rate_at_sink(_segments(headers, data), frame, rate, hints.samp_rate)
+    else:
+        rate = None
     columns = [Column(str(number + 1)) for number in range(width)]
     if hints.iq is not None and not kind.is_real:
         raise InputError("--iq picks among real channels, and it is complex; leave --iq out")
@@ -151,6 +154,38 @@ def _segments(headers: Path, data: Path) -> Iterator[_Segment]:
             if segment.n_bytes:
                 yield segment
             header, offset = following, offset + stated
+
+
+def _rate_at_sink(
+    segments: Iterator[_Segment], frame: int, stated: float, given: float | None
+) -> float:
+    """Without a rate tag, headers leave the Relative Rate Change out, but the sink's clock has it.
+
+    That clock starts at zero, and only steps on after a segment of the greatest length.
+    """
+    last = next(segments)
+    if any(_time(last.header)):
+        return stated
+    longest, steps = last.n_bytes, []
+    for segment in segments:
+        if step_s := sum(_time(segment.header)) - sum(_time(last.header)):
+            steps.append((last.n_bytes, step_s))
+        last, longest = segment, max(longest, segment.n_bytes)
+    if not steps or from_unix(_time(last.header)[0]):
+        return stated
+    first_s = steps[0][1]
+    is_steady = all(n == longest and math.isclose(s, first_s, rel_tol=1e-6) for n, s in steps)
+    if not is_steady or not 0 < first_s < math.inf:
+        return stated
+    rate = float(f"{longest // frame / first_s:.12g}")
+    if abs(first_s * stated - longest // frame) < _FEWEST_LOST - 0.5:
+        return stated
+    if len(steps) == 1 and given is None:
+        raise InputError(
+            f"its headers say {stated:g} S/s and its times {rate:g} S/s, from lost samples or a "
+            "Relative Rate Change; give the true rate with --rate HZ"
+        )
+    return given if given and len(steps) == 1 else rate
 
 
 def _with_losses(
