@@ -36,22 +36,23 @@ def test_without_a_radio_only_the_install_is_checked():
     assert "settings" not in found
 
 
-@pytest.mark.parametrize("kind", ["ad936x", "soapy"])
-def test_a_good_set_up_passes_with_the_figures_that_physics_gives(kind, tmp_path):
+# The emulated echoes are 80 and 78 dB over the thermal noise in 1 Hz. The converters' own noise
+# takes 1.3 and 0.5 dB of that.
+@pytest.mark.parametrize(("kind", "snr_db"), [("ad936x", 80 - 1.3), ("soapy", 78 - 0.5)])
+def test_a_good_set_up_passes_with_the_figures_that_physics_gives(kind, snr_db, tmp_path):
     with emulated(kind, tmp_path) as radio:
         found = checks("--radio", radio.address, env=radio.env)
         assert not radio.state()["transmitting"]
 
-    # The emulated echo is 78 to 79 dB over the noise in 1 Hz, and 30 dB under the leakage.
-    floor_um = 1e6 * math.sqrt(10 / 10**7.85) * SPEED_OF_LIGHT / (4 * math.pi * 2.45e9)
+    floor_um = 1e6 * math.sqrt(10 / 10 ** (snr_db / 10)) * SPEED_OF_LIGHT / (4 * math.pi * 2.45e9)
     assert {check["status"] for check in found.values()} == {"ok"}
     assert float(found["noise floor"]["detail"].split()[0]) == pytest.approx(floor_um, rel=0.3)
     assert int(re.search(r"(\d+) dB over", found["leakage"]["detail"])[1]) == pytest.approx(
         30, abs=3
     )
     assert int(found["headroom"]["detail"].split()[0]) == pytest.approx(12, abs=4)
-    # Half of that noise turns the phase of the leakage.
-    assert numbers(found["phase noise"])[3] == pytest.approx(-78.5 - 30 - 3, abs=2)
+    # The leakage is 30 dB over the echo, and half of the noise turns its phase.
+    assert numbers(found["phase noise"])[3] == pytest.approx(-snr_db - 30 - 3, abs=2)
     assert numbers(found["breathing"])[0] == pytest.approx(BREATH_BPM, abs=2)
     assert found["next"]["detail"].startswith("gr-vitals monitor --radio")
     assert "sweep rate" not in found  # It has one receiver.
