@@ -177,15 +177,18 @@ def _rate_at_sink(
     is_steady = all(n == longest and math.isclose(s, first_s, rel_tol=1e-6) for n, s in steps)
     if not is_steady or not 0 < first_s < math.inf:
         return stated
-    rate = float(f"{longest // frame / first_s:.12g}")
-    if abs(first_s * stated - longest // frame) < _FEWEST_LOST - 0.5:
+    n_samples = longest // frame
+    if abs(first_s * stated - n_samples) < _FEWEST_LOST - 0.5:
         return stated
-    if len(steps) == 1 and given is None:
+    rate = float(f"{n_samples / first_s:.12g}")  # With fewer digits, long files would show gaps.
+    if len(steps) > 1:
+        return rate
+    if given is None:
         raise InputError(
             f"its headers say {stated:g} S/s and its times {rate:g} S/s, from lost samples or a "
             "Relative Rate Change; give the true rate with --rate HZ"
         )
-    return given if given and len(steps) == 1 else rate
+    return given or rate
 
 
 def _with_losses(
